@@ -1,0 +1,37 @@
+PYTHON ?= python3
+BIN := .venv/bin
+
+.PHONY: demo test lint benchmark
+
+demo: .venv/.runtime
+	$(BIN)/preselect solve examples/example1.json
+	$(BIN)/preselect certify thm9 examples/eight-clauses.cnf
+
+test: .venv/.dev
+	$(BIN)/pytest -q -n 2
+
+lint: .venv/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+benchmark: .venv/.runtime .venv-baseline/.ready
+	$(BIN)/python -m benchmarks.against_mip --baseline-python .venv-baseline/bin/python $(ARGS)
+
+$(BIN)/python:
+	$(PYTHON) -m venv .venv
+
+.venv/.runtime: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet -e .
+	touch $@
+
+.venv/.dev: pyproject.toml | $(BIN)/python
+	$(BIN)/pip install --quiet -e ".[dev]"
+	touch $@ .venv/.runtime
+
+# highspy and OR-Tools each ship a libhighs, so the baselines get their own environment.
+.venv-baseline/.ready:
+	$(PYTHON) -m venv .venv-baseline
+	.venv-baseline/bin/pip install --quiet highspy pyscipopt
+	touch $@

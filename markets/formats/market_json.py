@@ -1,0 +1,183 @@
+"""The market file, format `market/1`. market.schema.json is its JSON Schema."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from markets.errors import quoted, unknown
+from markets.formats.json_node import Node, json_text, parse_json
+from markets.formats.source import Source
+from markets.market import AnyMarket, Market, MultiUnitMarket, Supply
+from markets.money import written
+from markets.valuations import Additive, Cover, Quantity, Rule, Schedule, Table, UnitDemand, Xor
+
+FORMAT = "market/1"
+Fields = dict[str, Node]
+# Each item's position, so that bundles are written in the market's order.
+Items = Mapping[str, int]
+
+
+@dataclass(frozen=True)
+class BuyerType:
+    valuation: type
+    required: tuple[str, ...]
+    read: Callable[[Fields, Items], Any]
+    write: Callable[[Any, Items], dict[str, Any]]
+    optional: tuple[str, ...] = ()
+    multi_unit: bool = False
+
+
+def _read_bids(fields: Fields, items: Items) -> list[tuple[list[str], Fraction]]:
+    bids = (node.fields(["items", "value"]) for node in fields["bids"].elements())
+    return [(bid["items"].names("item", items), bid["value"].money()) for bid in bids]
+
+
+def _write_bids(valuation: Table | Xor, items: Items) -> dict[str, Any]:
+    bids = valuation.bids.items()
+    return {"bids": [{"items": sorted(bid, key=items.__getitem__), "value": written(v)} for bid, v in bids]}
+
+
+def _by_item(node: Node, items: Items) -> Fields:
+    entries = node.entries()
+    for item in entries:
+        if item not in items:
+            raise node.error(unknown("item", item, items))
+    return entries
+
+
+def _read_values(fields: Fields, items: Items) -> dict[str, Fraction]:
+    return {item: node.money() for item, node in _by_item(fields["values"], items).items()}
+
+
+def _write_values(valuation: Additive | UnitDemand, _: Items) -> dict[str, Any]:
+    return {"values": {item: written(value) for item, value in valuation.values.items()}}
+
+
+def _read_rule(node: Node, items: Items) -> Rule:
+    fields = node.fields(["value"], ["groups", "at_least"])
+    groups = fields["groups"].elements() if "groups" in fields else []
+    options = [[option.names("item", items) for option in group.elements()] for group in groups]
+    at_least = fields["at_least"].whole() if "at_least" in fields else 0
+    return node.build(Rule, fields["value"].money(), options, at_least)
+
+
+def _write_rule(rule: Rule, items: Items) -> dict[str, Any]:
+    groups = [[sorted(option, key=items.__getitem__) for option in group] for group in rule.groups]
+    size = {"at_least": rule.at_least} if rule.at_least else {}
+    return {"value": written(rule.value), "groups": groups, **size}
+
+
+def _disposal(fields: Fields) -> bool:
+    return "free_disposal" in fields and fields["free_disposal"].flag()
+
+
+BUYER_TYPES = {
+    "table": BuyerType(
+        Table, ("bids",), lambda f, items: f["bids"].build(Table, _read_bids(f, items)), _write_bids
+    ),
+    "xor": BuyerType(
+        Xor, ("bids",), lambda f, items: f["bids"].build(Xor, _read_bids(f, items)), _write_bids
+    ),
+    "additive": BuyerType(
+        Additive, ("values",), lambda f, items: Additive(_read_values(f, items)), _write_values
+    ),
+    "unit-demand": BuyerType(
+        UnitDemand,
+        ("values",),
+        lambda f, items: UnitDemand(_read_values(f, items), _disposal(f)),
+        _write_values,
+        optional=("free_disposal",),
+    ),
+    "cover": BuyerType(
+        Cover,
+        ("rules",),
+        lambda f, items: Cover(_read_rule(node, items) for node in f["rules"].elements()),
+        lambda valuation, items: {"rules": [_write_rule(rule, items) for rule in valuation.rules]},
+    ),
+    "schedule": BuyerType(
+        Schedule,
+        ("values",),
+        lambda f, _: Schedule(f["values"].amounts()),
+        lambda valuation, _: {"values": list(map(written, valuation.values))},
+        multi_unit=True,
+    ),
+    "quantity": BuyerType(
+        Quantity,
+        ("quantity", "value"),
+        lambda f, _: f["quantity"].build(Quantity, f["quantity"].whole(), f["value"].money(), _disposal(f)),
+        lambda valuation, _: {"quantity": valuation.quantity, "value": written(valuation.worth)},
+        optional=("free_disposal",),
+        multi_unit=True,
+    ),
+}
+
+
+def type_name(valuation: object) -> str:
+    return next(name for name, kind in BUYER_TYPES.items() if isinstance(valuation, kind.valuation))
+
+
+def read(source: Source) -> AnyMarket:
+    return market_from(parse_json(source.text))
+
+
+def market_from(root: Node) -> AnyMarket:
+    root.require_format(FORMAT)
+    fields = root.fields(["format", "buyers"], ["items", "units", "supply", "description", "$schema"])
+    multi_unit = "units" in fields
+    if multi_unit == ("items" in fields):
+        raise root.error("a market has either 'items' or 'units'")
+    items = {} if multi_unit else {item: at for at, item in enumerate(fields["items"].names("item"))}
+    buyers: dict[str, Any] = {}
+    for node in fields["buyers"].elements():
+        name, valuation = _read_buyer(node, items, multi_unit)
+        if name in buyers:
+            raise node.error(f"duplicate buyer name {quoted(name)}")
+        buyers[name] = valuation
+    if not multi_unit:
+        return Market(items, buyers, _read_supply(fields["supply"], items) if "supply" in fields else None)
+    if "supply" in fields:
+        raise fields["supply"].error("the supply of a multi-unit market is its 'units'")
+    return MultiUnitMarket(fields["units"].whole(), buyers)
+
+
+def _read_buyer(node: Node, items: Items, multi_unit: bool) -> tuple[str, Any]:
+    any_field = {field for kind in BUYER_TYPES.values() for field in (*kind.required, *kind.optional)}
+    declared = node.fields(["name", "type"], sorted(any_field))["type"]
+    kind = BUYER_TYPES[declared.choice("type", BUYER_TYPES)]
+    if kind.multi_unit != multi_unit:
+        needed = "units" if kind.multi_unit else "items"
+        raise declared.error(f"{quoted(declared.data)} needs a market with {quoted(needed)}")
+    fields = node.fields(["name", "type", *kind.required], kind.optional)
+    return fields["name"].text(), kind.read(fields, items)
+
+
+def _read_supply(node: Node, items: Items) -> Supply:
+    if isinstance(node.data, str):
+        node.choice("supply", ["unlimited"])
+        return "unlimited"
+    return {item: copies.whole() for item, copies in _by_item(node, items).items()}
+
+
+def market_to_dict(market: AnyMarket) -> dict[str, Any]:
+    market = market.tabulated()
+    document: dict[str, Any] = {"format": FORMAT}
+    items: Items = {}
+    if isinstance(market, Market):
+        items = {item: at for at, item in enumerate(market.items)}
+        document["items"] = list(items)
+        if market.supply:
+            document["supply"] = market.supply
+    else:
+        document["units"] = market.units
+    document["buyers"] = []
+    for name, valuation in market.buyers.items():
+        kind = type_name(valuation)
+        disposal = {"free_disposal": True} if getattr(valuation, "free_disposal", False) else {}
+        fields = BUYER_TYPES[kind].write(valuation, items)
+        document["buyers"].append({"name": name, "type": kind, **fields, **disposal})
+    return document
+
+
+def write(market: AnyMarket) -> str:
+    return json_text(market_to_dict(market))

@@ -1,0 +1,143 @@
+"""The one place where a file becomes text: decompression, size limit and encoding."""
+
+import codecs
+import gzip
+import io
+import lzma
+import os
+import sys
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+
+from markets import limits
+from markets.errors import InputError, located, quoted, warn
+
+PathLike = str | os.PathLike[str]
+
+# UTF-32 comes first, since its little-endian mark starts with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+_XZ_MEMORY = 256 * 2**20
+
+
+@dataclass(frozen=True)
+class ReadOptions:
+    """What a file cannot say about itself. Each field is a command-line option of the same name."""
+
+    format: str | None = None
+    valuation: str | None = None
+    units: int | None = None
+    sheet: str | None = None
+    decimal: str | None = None
+    encoding: str | None = None
+
+
+@dataclass(frozen=True)
+class Source:
+    name: str
+    data: bytes
+    options: ReadOptions = ReadOptions()
+
+    @cached_property
+    def text(self) -> str:
+        """The content, with every line ending in a plain newline."""
+        text = self._decoded().lstrip("\ufeff").rstrip("\x1a")
+        if "\0" in text:
+            raise InputError("this is not a text file")
+        if not text or text.isspace():
+            raise InputError("the file is empty")
+        return text.replace("\r\n", "\n").replace("\r", "\n")
+
+    def lines(self, comments: tuple[str, ...] = ()) -> Iterator[tuple[int, list[str]]]:
+        """The number and the words of each line that is neither blank nor a comment."""
+        for number, line in enumerate(io.StringIO(self.text), 1):
+            words = line.split()
+            if words and not words[0].startswith(comments):
+                yield number, words
+
+    def warn(self, message: str) -> None:
+        warn(f"{self.name}: {message}")
+
+    def _decoded(self) -> str:
+        declared = _marked_encoding(self.data) or self.options.encoding
+        try:
+            return self.data.decode(declared or "utf-8")
+        except UnicodeDecodeError as error:
+            line = self.data.count(b"\n", 0, error.start) + 1
+        except (LookupError, UnicodeError):
+            raise InputError(f"cannot read text as {quoted(declared)}") from None
+        if declared is None and b"\0" not in self.data:
+            try:
+                text = self.data.decode("cp1252")
+            except UnicodeDecodeError:
+                pass
+            else:
+                self.warn(f"line {line}: not UTF-8, so read as Windows-1252; --encoding names another")
+                return text
+        raise InputError(f"line {line}: not {declared or 'UTF-8'} text; --encoding names another encoding")
+
+
+def _marked_encoding(data: bytes) -> str | None:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    # Every format starts with ASCII, which UTF-16 pads with zero bytes.
+    if len(data) >= 4 and data[0] and data[2] and not data[1] and not data[3]:
+        return "utf-16-le"
+    if len(data) >= 4 and data[1] and data[3] and not data[0] and not data[2]:
+        return "utf-16-be"
+    return None
+
+
+def open_source(path: PathLike, options: ReadOptions | None = None) -> Source:
+    """Read a file, or standard input for "-". gzip and xz are told by content."""
+    name = "standard input" if path == "-" else os.fspath(path)
+    with located(name):
+        try:
+            if path == "-":
+                data = sys.stdin.buffer.read(limits.MAX_FILE_BYTES + 1)
+            else:
+                with open(path, "rb") as file:
+                    require_size(os.fstat(file.fileno()).st_size)
+                    data = file.read(limits.MAX_FILE_BYTES + 1)
+        except OSError as error:
+            raise InputError(f"cannot read it: {error.strerror}") from None
+        require_size(len(data))
+        return Source(name, _decompressed(data), options or ReadOptions())
+
+
+def require_size(size: int) -> None:
+    if size > limits.MAX_FILE_BYTES:
+        raise InputError(f"the content is past the limit of {limits.MAX_FILE_BYTES // 2**20} MiB")
+
+
+def _decompressed(data: bytes) -> bytes:
+    try:
+        if data.startswith(b"\x1f\x8b"):
+            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_FILE_BYTES + 1)
+        elif data.startswith(b"\xfd7zXZ\0"):
+            data = _unxz(data)
+    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
+        raise InputError(f"the compressed file is damaged or truncated ({error})") from None
+    require_size(len(data))
+    return data
+
+
+def _unxz(data: bytes) -> bytes:
+    """Unlike lzma.open, this limits the dictionary that a header can ask for."""
+    content = bytearray()
+    while data:
+        stream = lzma.LZMADecompressor(memlimit=_XZ_MEMORY)
+        content += stream.decompress(data, limits.MAX_FILE_BYTES + 1 - len(content))
+        require_size(len(content))
+        if not stream.eof:
+            raise EOFError("it ends too early")
+        data = stream.unused_data.lstrip(b"\0")
+    return bytes(content)

@@ -1,0 +1,50 @@
+"""The unit-demand instances of Fernandes, Ferreira, Franco and Schouery (arXiv:1310.0038).
+
+`consumers items count`, then `consumer item value` lines, numbered from 0. Supply is unlimited.
+"""
+
+from fractions import Fraction
+
+from markets.errors import InputError, located
+from markets.formats.source import Source
+from markets.limits import require_count
+from markets.market import Market
+from markets.money import money, whole
+from markets.valuations import UnitDemand
+
+
+def recognises(source: Source) -> bool:
+    _, words = next(source.lines(("#",)), (0, []))
+    return len(words) == 3 and all(word.isdigit() for word in words)
+
+
+def read(source: Source) -> Market:
+    lines = source.lines(("#",))
+    number, words = next(lines, (1, []))
+    with located(f"line {number}"):
+        if len(words) != 3:
+            raise InputError("expected the header 'consumers items count'")
+        buyers = require_count(whole(words[0]), "consumers")
+        items = require_count(whole(words[1]), "items")
+        count = require_count(whole(words[2]), "valuations")
+    values: dict[int, dict[str, Fraction]] = {}
+    for seen in range(count):
+        number, words = next(lines, (0, []))
+        if not words:
+            raise InputError(f"end of file: {seen} of {count} valuations; the file looks truncated")
+        with located(f"line {number}"):
+            if len(words) != 3:
+                raise InputError("expected 'consumer item value'")
+            buyer, item = whole(words[0]), whole(words[1])
+            if buyer >= buyers or item >= items:
+                raise InputError(f"the header allows consumers below {buyers} and items below {items}")
+            if str(item) in values.setdefault(buyer, {}):
+                raise InputError(f"consumer {buyer} values item {item} twice")
+            values[buyer][str(item)] = money(words[2])
+    if surplus := [number for number, _ in lines]:
+        source.warn(
+            f"line {surplus[0]}: the header counts {count} valuations; {len(surplus)} more are ignored"
+        )
+    indifferent = UnitDemand({})
+    valuations = {f"b{i}": UnitDemand(values[i]) if i in values else indifferent for i in range(buyers)}
+    return Market(map(str, range(items)), valuations, "unlimited")

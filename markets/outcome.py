@@ -1,0 +1,145 @@
+"""Who is admitted, who gets what, and at which prices."""
+
+import math
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from markets.errors import InputError, located, quoted, unknown
+from markets.market import AnyMarket, Market, MultiUnitMarket
+from markets.money import ZERO, Number, money, total, whole
+from markets.valuations import EMPTY, Bundle, Prices
+from markets.valuations.base import as_bundle
+
+
+@dataclass(frozen=True, init=False)
+class Outcome:
+    """`allocation` holds the winners only, and `prices` only what is for sale.
+
+    `admitted` is None when every buyer is admitted.
+    """
+
+    allocation: Mapping[str, Bundle]
+    prices: Prices
+    admitted: frozenset[str] | None
+
+    def __init__(
+        self,
+        allocation: Mapping[str, Iterable[str]],
+        prices: Mapping[str, Number],
+        admitted: Iterable[str] | None = None,
+    ) -> None:
+        bundles = {name: bundle for name, items in allocation.items() if (bundle := as_bundle(items))}
+        finite = {item: money(price) for item, price in prices.items() if not is_infinite(price)}
+        object.__setattr__(self, "allocation", bundles)
+        object.__setattr__(self, "prices", finite)
+        object.__setattr__(self, "admitted", None if admitted is None else frozenset(admitted))
+
+    def payment(self, buyer: str) -> Fraction:
+        return total(self.prices[item] for item in self.allocation.get(buyer, EMPTY))
+
+    def admitting(self, buyers: Iterable[str] | None) -> "Outcome":
+        return Outcome(self.allocation, self.prices, buyers)
+
+
+@dataclass(frozen=True, init=False)
+class MultiUnitOutcome:
+    """Like Outcome, with quantities and one price. A price of None is infinite."""
+
+    allocation: Mapping[str, int]
+    price: Fraction | None
+    admitted: frozenset[str] | None
+
+    def __init__(
+        self, allocation: Mapping[str, int], price: Number | None, admitted: Iterable[str] | None = None
+    ) -> None:
+        quantities = {name: count for name, number in allocation.items() if (count := whole(number))}
+        object.__setattr__(self, "allocation", quantities)
+        object.__setattr__(self, "price", None if price is None or is_infinite(price) else money(price))
+        object.__setattr__(self, "admitted", None if admitted is None else frozenset(admitted))
+
+    @property
+    def sold(self) -> int:
+        return sum(self.allocation.values())
+
+    def payment(self, buyer: str) -> Fraction:
+        return self.allocation.get(buyer, 0) * (self.price or ZERO)
+
+    def admitting(self, buyers: Iterable[str] | None) -> "MultiUnitOutcome":
+        return MultiUnitOutcome(self.allocation, self.price, buyers)
+
+
+AnyOutcome = Outcome | MultiUnitOutcome
+
+
+def is_infinite(price: object) -> bool:
+    if isinstance(price, str):
+        return price.strip().lower() in ("inf", "infinity", "∞")
+    return isinstance(price, float) and price == math.inf
+
+
+def no_sale(market: AnyMarket) -> AnyOutcome:
+    """Nothing is for sale, which is market envy-free for everyone."""
+    return Outcome({}, {}) if isinstance(market, Market) else MultiUnitOutcome({}, None)
+
+
+def admitted_buyers(market: AnyMarket, outcome: AnyOutcome) -> list[str]:
+    return [name for name in market.buyers if outcome.admitted is None or name in outcome.admitted]
+
+
+def value_received(market: AnyMarket, outcome: AnyOutcome, buyer: str) -> Fraction:
+    if isinstance(market, Market):
+        assert isinstance(outcome, Outcome)
+        return market.buyers[buyer].value(outcome.allocation.get(buyer, EMPTY))
+    assert isinstance(outcome, MultiUnitOutcome)
+    return market.buyers[buyer].value(outcome.allocation.get(buyer, 0))
+
+
+def revenue(outcome: AnyOutcome) -> Fraction:
+    return total(map(outcome.payment, outcome.allocation))
+
+
+def welfare(market: AnyMarket, outcome: AnyOutcome) -> Fraction:
+    return total(value_received(market, outcome, buyer) for buyer in outcome.allocation)
+
+
+def objective_value(market: AnyMarket, outcome: AnyOutcome, objective: str) -> Fraction:
+    return revenue(outcome) if objective == "revenue" else welfare(market, outcome)
+
+
+def validate(market: AnyMarket, outcome: AnyOutcome) -> None:
+    """Raise InputError unless this is an outcome of the market. Stability is not looked at."""
+    for field, names in (("admitted", outcome.admitted or ()), ("allocation", outcome.allocation)):
+        with located(field):
+            for name in names:
+                if name not in market.buyers:
+                    raise unknown("buyer", name, market.buyers)
+    for name in outcome.allocation:
+        if outcome.admitted is not None and name not in outcome.admitted:
+            raise InputError(f"allocation: buyer {quoted(name)} buys but is not admitted")
+    if isinstance(market, Market) and isinstance(outcome, Outcome):
+        _validate_items(market, outcome)
+    elif isinstance(market, MultiUnitMarket) and isinstance(outcome, MultiUnitOutcome):
+        if outcome.sold > market.units:
+            raise InputError(f"allocation: {outcome.sold} units are sold, but there are {market.units}")
+        if outcome.sold and outcome.price is None:
+            raise InputError("price: units are sold at an infinite price")
+    else:
+        raise InputError("one of the market and the outcome is multi-unit, and the other is not")
+
+
+def _validate_items(market: Market, outcome: Outcome) -> None:
+    known = frozenset(market.items)
+    sold = Counter(item for bundle in outcome.allocation.values() for item in bundle)
+    for field, items in (("prices", outcome.prices.keys()), ("allocation", sold.keys())):
+        with located(field):
+            if strangers := items - known:
+                raise unknown("item", min(strangers), market.items)
+    for item, count in sold.items():
+        copies = market.copies(item)
+        if copies is not None and count > copies:
+            times = "twice" if count == 2 else f"{count} times"
+            raise InputError(f"allocation: item {quoted(item)} is sold {times}, but its supply is {copies}")
+        if item not in outcome.prices:
+            raise InputError(f"prices: item {quoted(item)} is sold but has no finite price")

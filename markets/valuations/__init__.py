@@ -1,0 +1,26 @@
+"""What buyers would pay. Every valuation answers value queries and demand queries."""
+
+from markets.valuations.base import EMPTY, Bundle, Prices, Valuation, cost
+from markets.valuations.bids import Table, Xor
+from markets.valuations.cover import Cover, Rule
+from markets.valuations.itemwise import Additive, UnitDemand
+from markets.valuations.oracle import Oracle
+from markets.valuations.units import Quantity, Schedule, UnitValuation
+
+__all__ = [
+    "EMPTY",
+    "Additive",
+    "Bundle",
+    "Cover",
+    "Oracle",
+    "Prices",
+    "Quantity",
+    "Rule",
+    "Schedule",
+    "Table",
+    "UnitDemand",
+    "UnitValuation",
+    "Valuation",
+    "Xor",
+    "cost",
+]

@@ -1,0 +1,75 @@
+"""Bundles, prices, and the two queries that a valuation over distinct items answers."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
+from itertools import combinations
+
+from markets.errors import InputError
+from markets.limits import MAX_TABULATED_ITEMS
+from markets.money import ZERO, total
+
+Bundle = frozenset[str]
+# An item without a price is not for sale: its price is infinite.
+Prices = Mapping[str, Fraction]
+EMPTY: Bundle = frozenset()
+
+
+class Valuation(ABC):
+    @abstractmethod
+    def value(self, bundle: Bundle) -> Fraction:
+        """What the buyer would pay for exactly this bundle."""
+
+    @abstractmethod
+    def demand(self, prices: Prices) -> Bundle:
+        """A bundle of the highest utility."""
+
+    def items(self) -> Bundle:
+        """The items that the valuation names."""
+        return EMPTY
+
+    def amounts(self) -> Iterable[Fraction] | None:
+        """Numbers of which every value is a sum, or None if they are not known."""
+        return None
+
+    def bid_list(self) -> Mapping[Bundle, Fraction] | None:
+        """Bundles of positive value among which a best one is always found, if there is a short list."""
+        return None
+
+    @property
+    def monotone(self) -> bool:
+        """Whether more items are known never to be worth less."""
+        return False
+
+
+def as_bundle(items: Iterable[str]) -> Bundle:
+    """A bundle from item names. A lone string is one name."""
+    return frozenset([items] if isinstance(items, str) else items)
+
+
+def cost(bundle: Iterable[str], prices: Prices) -> Fraction | None:
+    """The bundle's price, or None if part of it is not for sale."""
+    try:
+        return total(prices[item] for item in bundle)
+    except KeyError:
+        return None
+
+
+def best_offer(offers: Iterable[tuple[Bundle, Fraction]], prices: Prices) -> Bundle:
+    """The bundle of highest utility among (bundle, value) pairs and the empty bundle."""
+    best, best_utility = EMPTY, ZERO
+    for bundle, value in offers:
+        price = cost(bundle, prices)
+        if price is not None and value - price > best_utility:
+            best, best_utility = bundle, value - price
+    return best
+
+
+def all_bundles(items: Sequence[str]) -> Iterator[Bundle]:
+    """Every subset, smallest first."""
+    if len(items) > MAX_TABULATED_ITEMS:
+        raise InputError(
+            f"this needs every bundle to be listed, and {len(items)} items "
+            f"is past the limit of {MAX_TABULATED_ITEMS}"
+        )
+    return (frozenset(chosen) for size in range(len(items) + 1) for chosen in combinations(items, size))

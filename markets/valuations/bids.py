@@ -1,0 +1,66 @@
+"""Valuations given as a list of bids."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from markets.errors import InputError, quoted
+from markets.money import ZERO, Number, money
+from markets.valuations.base import EMPTY, Bundle, Prices, Valuation, as_bundle, best_offer
+
+Bids = Mapping[tuple[str, ...] | Bundle | str, Number] | Iterable[tuple[Iterable[str], Number]]
+
+
+@dataclass(frozen=True, init=False)
+class BidList(Valuation):
+    bids: Mapping[Bundle, Fraction]
+
+    def __init__(self, bids: Bids) -> None:
+        merged: dict[Bundle, Fraction] = {}
+        for items, number in bids.items() if isinstance(bids, Mapping) else bids:
+            bundle, value = as_bundle(items), money(number)
+            if value and not bundle:
+                raise InputError("a bid on no items must be worth 0")
+            if merged.get(bundle, value) != value and not self.monotone:
+                raise InputError(f"the bundle {quoted(', '.join(sorted(bundle)))} has two different values")
+            merged[bundle] = max(value, merged.get(bundle, ZERO))
+        object.__setattr__(self, "bids", merged)
+
+    def demand(self, prices: Prices) -> Bundle:
+        return best_offer(self.bids.items(), prices)
+
+    def items(self) -> Bundle:
+        return EMPTY.union(*self.bids)
+
+    def amounts(self) -> Iterable[Fraction]:
+        return self.bids.values()
+
+    def bid_list(self) -> Mapping[Bundle, Fraction]:
+        return {bundle: value for bundle, value in self.bids.items() if value}
+
+
+class Table(BidList):
+    """A listed bundle has its value and any other 0. With one bid, the paper's single-minded buyer."""
+
+    def value(self, bundle: Bundle) -> Fraction:
+        return self.bids.get(frozenset(bundle), ZERO)
+
+
+class Xor(BidList):
+    """A bundle is worth the best bid that it contains."""
+
+    def value(self, bundle: Bundle) -> Fraction:
+        return max((value for bid, value in self.bids.items() if bid <= bundle), default=ZERO)
+
+    def bid_list(self) -> Mapping[Bundle, Fraction]:
+        """Leaves out a bid that contains another worth as much: it is never the only best bundle."""
+        kept: dict[Bundle, Fraction] = {}
+        for bundle in sorted(self.bids, key=len):
+            value = self.bids[bundle]
+            if value and not any(bid <= bundle and worth >= value for bid, worth in kept.items()):
+                kept[bundle] = value
+        return kept
+
+    @property
+    def monotone(self) -> bool:
+        return True

@@ -1,0 +1,92 @@
+"""The compact valuation of Theorems 9 and 11: a bundle is worth the best rule that it satisfies.
+
+A rule lists groups of options. A bundle satisfies it when it contains one whole option of every
+group and has at least `at_least` items. No item is in two groups of a rule, and a rule with a size
+condition has single items as options. Then the cheapest satisfying bundle is found greedily, and
+both queries take polynomial time.
+"""
+
+import heapq
+from collections.abc import Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from markets.errors import InputError, quoted
+from markets.money import ZERO, Number, money, whole
+from markets.valuations.base import EMPTY, Bundle, Prices, Valuation, as_bundle, best_offer, cost
+
+Group = tuple[Bundle, ...]
+
+
+@dataclass(frozen=True, init=False)
+class Rule:
+    value: Fraction
+    groups: tuple[Group, ...]
+    at_least: int
+
+    def __init__(
+        self, value: Number, groups: Iterable[Iterable[Iterable[str]]] = (), at_least: int = 0
+    ) -> None:
+        object.__setattr__(self, "value", money(value))
+        object.__setattr__(self, "groups", tuple(tuple(map(as_bundle, group)) for group in groups))
+        object.__setattr__(self, "at_least", whole(at_least))
+        self._validate()
+
+    def _validate(self) -> None:
+        seen: set[str] = set()
+        for group in self.groups:
+            items = EMPTY.union(*group)
+            if not seen.isdisjoint(items):
+                raise InputError(f"item {quoted(min(seen & items))} is in two groups of one rule")
+            seen |= items
+            if EMPTY in group:
+                raise InputError("an option needs at least one item")
+            if self.at_least and any(len(option) > 1 for option in group):
+                raise InputError("in a rule with at_least, every option must be a single item")
+        if not self.groups and not self.at_least:
+            raise InputError("a rule needs groups or at_least, since the empty bundle is worth 0")
+
+    def accepts(self, bundle: Bundle) -> bool:
+        return len(bundle) >= self.at_least and all(
+            any(option <= bundle for option in group) for group in self.groups
+        )
+
+    def cheapest(self, prices: Prices) -> Bundle | None:
+        """The cheapest bundle for sale that satisfies the rule."""
+        chosen: set[str] = set()
+        for group in self.groups:
+            offers = [(price, option) for option in group if (price := cost(option, prices)) is not None]
+            if not offers:
+                return None
+            chosen |= min(offers, key=lambda offer: offer[0])[1]
+        if (missing := self.at_least - len(chosen)) > 0:
+            others = [item for item in prices if item not in chosen]
+            if len(others) < missing:
+                return None
+            chosen.update(heapq.nsmallest(missing, others, key=prices.__getitem__))
+        return frozenset(chosen)
+
+
+@dataclass(frozen=True, init=False)
+class Cover(Valuation):
+    rules: tuple[Rule, ...]
+
+    def __init__(self, rules: Iterable[Rule]) -> None:
+        object.__setattr__(self, "rules", tuple(rules))
+
+    def value(self, bundle: Bundle) -> Fraction:
+        return max((rule.value for rule in self.rules if rule.accepts(bundle)), default=ZERO)
+
+    def demand(self, prices: Prices) -> Bundle:
+        cheapest = ((rule.cheapest(prices), rule.value) for rule in self.rules)
+        return best_offer(((bundle, value) for bundle, value in cheapest if bundle is not None), prices)
+
+    def items(self) -> Bundle:
+        return EMPTY.union(*(option for rule in self.rules for group in rule.groups for option in group))
+
+    def amounts(self) -> Iterable[Fraction]:
+        return (rule.value for rule in self.rules)
+
+    @property
+    def monotone(self) -> bool:
+        return True

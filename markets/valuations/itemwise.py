@@ -1,0 +1,65 @@
+"""Valuations given by one number for each item."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from markets.money import ZERO, Number, money, total
+from markets.valuations.base import Bundle, Prices, Valuation, best_offer
+
+
+@dataclass(frozen=True, init=False)
+class Itemwise(Valuation):
+    """`values` keeps the positive numbers only."""
+
+    values: Mapping[str, Fraction]
+
+    def __init__(self, values: Mapping[str, Number]) -> None:
+        exact = {item: money(value) for item, value in values.items()}
+        object.__setattr__(self, "values", {item: value for item, value in exact.items() if value})
+
+    def items(self) -> Bundle:
+        return frozenset(self.values)
+
+    def amounts(self) -> Iterable[Fraction]:
+        return self.values.values()
+
+
+class Additive(Itemwise):
+    """A bundle is worth the sum of its items."""
+
+    def value(self, bundle: Bundle) -> Fraction:
+        return total(self.values[item] for item in bundle if item in self.values)
+
+    def demand(self, prices: Prices) -> Bundle:
+        return frozenset(item for item, value in self.values.items() if value > prices.get(item, value))
+
+    @property
+    def monotone(self) -> bool:
+        return True
+
+
+@dataclass(frozen=True, init=False)
+class UnitDemand(Itemwise):
+    """Wants one item. A larger bundle is worth 0, as in the paper, or its best item with free disposal."""
+
+    free_disposal: bool
+
+    def __init__(self, values: Mapping[str, Number], free_disposal: bool = False) -> None:
+        super().__init__(values)
+        object.__setattr__(self, "free_disposal", free_disposal)
+
+    def value(self, bundle: Bundle) -> Fraction:
+        if len(bundle) > 1 and not self.free_disposal:
+            return ZERO
+        return max((self.values[item] for item in bundle if item in self.values), default=ZERO)
+
+    def demand(self, prices: Prices) -> Bundle:
+        return best_offer(self.bid_list().items(), prices)
+
+    def bid_list(self) -> Mapping[Bundle, Fraction]:
+        return {frozenset([item]): value for item, value in self.values.items()}
+
+    @property
+    def monotone(self) -> bool:
+        return self.free_disposal

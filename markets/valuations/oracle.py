@@ -1,0 +1,51 @@
+"""A valuation given by the user's own Python functions."""
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from fractions import Fraction
+
+from markets.errors import InputError, located, quoted
+from markets.money import ZERO, Number, money
+from markets.valuations.base import Bundle, Prices, Valuation, all_bundles, as_bundle, best_offer
+
+OraclePrices = dict[str, Fraction | float]
+
+
+@dataclass(frozen=True, init=False)
+class Oracle(Valuation):
+    """`value(bundle)` takes a frozenset of item names. The empty bundle is worth 0 without asking.
+
+    `demand(prices)` takes every item's price, `math.inf` where it is not for sale, and returns a best
+    bundle. Without it, a demand query tries every bundle, which needs a small market.
+    """
+
+    value_of: Callable[[Bundle], Number]
+    demand_at: Callable[[OraclePrices], Iterable[str]] | None
+    market_items: tuple[str, ...]
+
+    def __init__(
+        self,
+        value: Callable[[Bundle], Number],
+        demand: Callable[[OraclePrices], Iterable[str]] | None = None,
+        market_items: tuple[str, ...] = (),
+    ) -> None:
+        object.__setattr__(self, "value_of", value)
+        object.__setattr__(self, "demand_at", demand)
+        object.__setattr__(self, "market_items", market_items)
+
+    def value(self, bundle: Bundle) -> Fraction:
+        if not bundle:
+            return ZERO
+        answer = self.value_of(bundle)
+        with located("the value function's answer"):
+            return money(answer)
+
+    def demand(self, prices: Prices) -> Bundle:
+        if self.demand_at is None:
+            return best_offer(((bundle, self.value(bundle)) for bundle in all_bundles(list(prices))), prices)
+        bundle = as_bundle(self.demand_at({**dict.fromkeys(self.market_items, math.inf), **prices}))
+        for item in bundle:
+            if item not in prices:
+                raise InputError(f"the demand function chose {quoted(item)}, which is not for sale")
+        return bundle

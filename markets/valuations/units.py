@@ -1,0 +1,90 @@
+"""Valuations over identical units, all sold at one price."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from markets.errors import InputError
+from markets.money import ZERO, Number, common_denominator, money, scaled, whole
+
+
+class UnitValuation(ABC):
+    @abstractmethod
+    def value(self, quantity: int) -> Fraction:
+        """What the buyer would pay for exactly this many units."""
+
+    @abstractmethod
+    def records(self, units: int) -> Sequence[tuple[int, Fraction]]:
+        """The (quantity, value) pairs worth more than every smaller quantity, in rising order.
+
+        At a positive price, no other quantity is ever a best choice.
+        """
+
+    @abstractmethod
+    def valued(self, units: int) -> Sequence[int]:
+        """The quantities of positive value, in rising order."""
+
+    def demand(self, price: Fraction | None, units: int) -> int:
+        """The smallest quantity of the highest utility. A price of None is infinite."""
+        if price is None:
+            return 0
+        offers = [(0, ZERO), *self.records(units)]
+        return max(offers, key=lambda offer: offer[1] - offer[0] * price)[0]
+
+
+@dataclass(frozen=True, init=False)
+class Schedule(UnitValuation):
+    """The values of 1, 2, … m units."""
+
+    values: tuple[Fraction, ...]
+
+    def __init__(self, values: Iterable[Number]) -> None:
+        object.__setattr__(self, "values", tuple(map(money, values)))
+
+    def value(self, quantity: int) -> Fraction:
+        return self.values[quantity - 1] if quantity else ZERO
+
+    def records(self, units: int) -> Sequence[tuple[int, Fraction]]:
+        return self._records
+
+    def valued(self, units: int) -> Sequence[int]:
+        return [quantity for quantity, value in enumerate(self.values, 1) if value]
+
+    @cached_property
+    def _records(self) -> list[tuple[int, Fraction]]:
+        scale, best, found = common_denominator(self.values), 0, []
+        for quantity, value in enumerate(self.values, 1):
+            if (worth := scaled(value, scale)) > best:
+                best = worth
+                found.append((quantity, value))
+        return found
+
+
+@dataclass(frozen=True, init=False)
+class Quantity(UnitValuation):
+    """Wants exactly `quantity` units, or at least that many with free disposal."""
+
+    quantity: int
+    worth: Fraction
+    free_disposal: bool
+
+    def __init__(self, quantity: int, value: Number, free_disposal: bool = False) -> None:
+        object.__setattr__(self, "quantity", whole(quantity))
+        object.__setattr__(self, "worth", money(value))
+        object.__setattr__(self, "free_disposal", free_disposal)
+        if not self.quantity:
+            raise InputError("a quantity must be at least 1")
+
+    def value(self, quantity: int) -> Fraction:
+        served = quantity >= self.quantity if self.free_disposal else quantity == self.quantity
+        return self.worth if served else ZERO
+
+    def records(self, units: int) -> Sequence[tuple[int, Fraction]]:
+        return [(self.quantity, self.worth)] if self.worth and self.quantity <= units else []
+
+    def valued(self, units: int) -> Sequence[int]:
+        if not self.records(units):
+            return []
+        return range(self.quantity, (units if self.free_disposal else self.quantity) + 1)
