@@ -30,7 +30,7 @@ $(BIN)/python:
 	$(BIN)/pip install --quiet -e ".[dev]"
 	touch $@ .venv/.runtime
 
-# highspy and OR-Tools each ship a libhighs, so the baselines get their own environment.
+# The baselines get an environment of their own, without OR-Tools.
 .venv-baseline/.ready:
 	$(PYTHON) -m venv .venv-baseline
 	.venv-baseline/bin/pip install --quiet highspy pyscipopt

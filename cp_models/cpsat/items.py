@@ -1,0 +1,98 @@
+"""The optimum of a market of items: CP-SAT proposes allocations, and an exact LP prices each one.
+
+Where integer prices lose nothing, one solve settles it. Otherwise the model is a relaxation (see
+Scale), and each allocation tried is cut off until none is left that could beat the best.
+"""
+
+from collections.abc import Iterator
+from typing import Any
+
+from cp_models.cpsat.allocation import AllocationModel
+from cp_models.cpsat.runner import maximise, new_model
+from cp_models.cpsat.scale import choose_scale
+from cp_models.cpsat.stability import StabilityModel
+from cp_models.incumbent import Incumbent
+from cp_models.pricing import Allocation, Cause, price_allocation
+from markets.budget import Budget
+from markets.errors import InternalError
+from markets.market import Market
+from markets.outcome import Outcome
+from markets.problem import Problem, Solution
+from markets.valuations import EMPTY
+
+
+def solve_items(
+    market: Market, problem: Problem | None, budget: Budget, start: Solution | None = None
+) -> Iterator[Solution]:
+    """Without a problem, this is winner determination: the best welfare, with stability ignored."""
+    return _Search(market, problem, start).run(budget)
+
+
+class _Search:
+    def __init__(self, market: Market, problem: Problem | None, start: Solution | None) -> None:
+        self.market, self.problem = market, problem
+        self.model, self.scale = new_model(), choose_scale(market, problem)
+        self.allocation = AllocationModel(self.model, market, problem.stability if problem else "mef", self.scale)
+        self.stability = StabilityModel(self.allocation, problem) if problem else None
+        self.incumbent = Incumbent(market, problem or Problem(objective="welfare"), "cpsat", start)
+        self.for_revenue = self.incumbent.objective == "revenue"
+        self.objective = self._objective()
+
+    def _objective(self) -> Any:
+        welfare = self.allocation.welfare
+        if self.stability is None or not self.for_revenue:
+            return welfare
+        if not self.scale.loose:
+            return self.stability.revenue
+        # Rounding down took less than a unit from each copy sold.
+        copies = sum(len(holding.holds) for holding in self.allocation.holdings.values())
+        rounding = min(copies, len(self.market.items)) if self.market.single_supply else copies
+        ceiling = self.model.new_int_var(0, sum(self.stability.top.values()), "")
+        self.model.add(ceiling <= self.stability.revenue + rounding)
+        self.model.add(ceiling <= welfare)
+        return ceiling
+
+    def run(self, budget: Budget) -> Iterator[Solution]:
+        while True:
+            if self.incumbent.value is not None:
+                self.model.add(self.objective > self.scale.down(self.incumbent.value))
+            tried: list[tuple[Allocation, Cause | None]] = []
+            last = None
+            for last in maximise(self.model, self.objective, self.allocation.read, budget):
+                if last.solution is None or last.bound is None:
+                    yield self.incumbent.proved()
+                    return
+                tried.append((last.solution, self._try(last.solution)))
+                state = self.incumbent.under(last.bound * self.scale.unit)
+                yield state
+                if state.settled:
+                    return
+            if last is None or not last.complete:
+                return
+            if not self.scale.loose:
+                raise InternalError("CP-SAT's optimum does not survive exact pricing")
+            for allocation, cause in tried:
+                self._cut_off(allocation, cause)
+
+    def _try(self, allocation: Allocation) -> Cause | None:
+        if self.problem is None:
+            self.incumbent.offer(Outcome(allocation, dict.fromkeys(self.market.items, 0)))
+            return None
+        priced = price_allocation(self.market, self.problem, allocation)
+        self.incumbent.offer(priced.outcome)
+        return priced.cause
+
+    def _cut_off(self, allocation: Allocation, cause: Cause | None) -> None:
+        holdings = self.allocation.holdings
+        same = {name: holding.is_exactly(allocation.get(name, EMPTY)) for name, holding in holdings.items()}
+        self.model.add_bool_or([~literal for literals in same.values() for literal in literals])
+        if cause is None or self.stability is None:
+            return
+        shared = [literal for name in sorted(cause.same_bundle) for literal in same[name]]
+        shared += [literal for name in sorted(cause.admitted) for literal in self.stability.admitted(name)]
+        shared += [~self.allocation.sold_out[item] for item in sorted(cause.left_over)]
+        if cause.loss is None:
+            self.model.add_bool_or([~literal for literal in shared])
+        elif self.for_revenue and self.incumbent.value is not None:
+            needed = self.scale.down(self.incumbent.value + cause.loss)
+            self.model.add(self.allocation.welfare > needed).only_enforce_if(shared)

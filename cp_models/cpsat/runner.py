@@ -1,0 +1,94 @@
+"""Running CP-SAT with safe settings, and hearing of each solution as it is found."""
+
+import math
+import queue
+import threading
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from typing import Any, Generic, TypeVar
+
+from ortools.sat.python import cp_model
+
+from markets.budget import Budget
+from markets.errors import InternalError
+
+T = TypeVar("T")
+# CP-SAT 9.15 can report a wrong optimum once coefficients sum past 2^31 (or-tools 5293).
+MAX_MAGNITUDE = 2**30
+
+
+def new_model() -> Any:
+    return cp_model.CpModel()
+
+
+def linear_sum(terms: Any) -> Any:
+    return cp_model.LinearExpr.sum(list(terms))
+
+
+@dataclass(frozen=True)
+class Report(Generic[T]):
+    """A solution or None, and a bound on the objective or None. `complete` ends a finished search.
+
+    A complete report without a solution means that the model is infeasible.
+    """
+
+    solution: T | None
+    bound: int | None
+    complete: bool = False
+
+
+def _solver(budget: Budget) -> Any:
+    solver = cp_model.CpSolver()
+    parameters = solver.parameters
+    parameters.num_workers = budget.workers
+    parameters.absolute_gap_limit = parameters.relative_gap_limit = 0
+    parameters.catch_sigint_signal = False
+    parameters.presolve_inclusion_work_limit = 0
+    if budget.deadline < math.inf:
+        parameters.max_time_in_seconds = budget.remaining
+    if budget.workers == 1:
+        parameters.linearization_level = 2
+    elif budget.workers < 8:
+        # The default portfolio needs 8 workers to include the search with the full LP.
+        chosen = ["max_lp", "core", "quick_restart", "pseudo_costs"][: max(2, budget.workers - 1)]
+        parameters.subsolvers.extend(chosen)
+        parameters.num_full_subsolvers = len(chosen)
+    return solver
+
+
+def maximise(model: Any, objective: Any, read: Callable[[Any], T], budget: Budget) -> Iterator[Report[T]]:
+    """`read` takes a function from a variable to its value, and returns the solution."""
+    model.maximize(objective)
+    solver = _solver(budget)
+    found: queue.SimpleQueue[Report[T] | None] = queue.SimpleQueue()
+    statuses = []
+
+    class Listener(cp_model.CpSolverSolutionCallback):  # type: ignore[misc]
+        def on_solution_callback(self) -> None:
+            found.put(Report(read(self.value), math.ceil(self.best_objective_bound)))
+
+    def work() -> None:
+        try:
+            statuses.append(solver.solve(model, Listener()))
+        finally:
+            found.put(None)
+
+    # In its own thread, so that Ctrl-C reaches this one.
+    thread = threading.Thread(target=work)
+    thread.start()
+    try:
+        while (report := found.get()) is not None:
+            if found.empty():
+                yield report
+    finally:
+        while thread.is_alive():
+            solver.stop_search()
+            thread.join(0.02)
+    if not statuses or statuses[0] == cp_model.MODEL_INVALID:
+        raise InternalError(f"CP-SAT refused the model: {model.validate()}")
+    if statuses[0] == cp_model.INFEASIBLE:
+        yield Report(None, None, complete=True)
+    elif statuses[0] == cp_model.OPTIMAL:
+        yield Report(read(solver.value), solver.value(objective), complete=True)
+    elif statuses[0] == cp_model.FEASIBLE:
+        yield Report(read(solver.value), math.ceil(solver.best_objective_bound))

@@ -1,0 +1,50 @@
+"""How a market's money becomes CP-SAT's integers."""
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+
+from cp_models.cpsat.runner import MAX_MAGNITUDE
+from cp_models.structure import amounts_of, has_integral_prices
+from markets.market import Market
+from markets.money import common_unit, total
+from markets.problem import Problem
+
+# Grid steps in the unit of the values. Finer leaves fewer allocations to price, but slows CP-SAT.
+_STEPS_PER_ITEM = 8
+
+
+@dataclass(frozen=True)
+class Scale:
+    """Amounts count `unit`s, and prices are multiples of `price_step` units.
+
+    A `loose` model is a relaxation: a buyer's own value is rounded up, a rival's down, and each
+    price in a rival bundle counts one unit more. Every stable outcome, with its prices rounded
+    down, is then a solution. A model that is not loose has exactly the problem's optimum.
+    """
+
+    unit: Fraction
+    loose: bool
+    price_step: int = 1
+
+    def up(self, amount: Fraction) -> int:
+        return math.ceil(amount / self.unit)
+
+    def down(self, amount: Fraction) -> int:
+        return math.floor(amount / self.unit)
+
+
+def choose_scale(market: Market, problem: Problem | None) -> Scale:
+    """Without a problem, the scale for winner determination, which has no prices."""
+    amounts = amounts_of(market.buyers.values())
+    tick = problem.tick if problem else None
+    unit = common_unit([*amounts, tick] if tick else amounts)
+    finest = (total(amounts) + (tick or 0)) / MAX_MAGNITUDE
+    if unit < finest:
+        return Scale(finest, loose=True)
+    if tick:
+        return Scale(unit, loose=False, price_step=int(tick / unit))
+    if problem is None or has_integral_prices(market, problem.stability):
+        return Scale(unit, loose=False)
+    steps = _STEPS_PER_ITEM * len(market.items)
+    return Scale(unit / (min(steps, unit // finest) if finest else 1), loose=True)

@@ -1,0 +1,135 @@
+"""Integer prices and utilities for an allocation model, and the constraints that make them stable."""
+
+from typing import Any
+
+from cp_models.cpsat.allocation import AllocationModel, Holding
+from cp_models.cpsat.runner import linear_sum
+from cp_models.structure import top_value
+from markets.problem import Problem
+from markets.valuations import Additive, Bundle, Cover, Rule, Valuation
+
+
+class StabilityModel:
+    def __init__(self, allocation: AllocationModel, problem: Problem) -> None:
+        self.allocation, self.problem = allocation, problem
+        self.model, self.market, self.scale = allocation.model, allocation.market, allocation.scale
+        self.top = {name: self._top(own) for name, own in self.market.buyers.items()}
+        self.cap = self._price_caps()
+        self.price = {item: self._price(cap) for item, cap in self.cap.items()}
+        self.utility = {name: self.model.new_int_var(0, top, "") for name, top in self.top.items()}
+        for name, holding in allocation.holdings.items():
+            self._define_utility(name, holding)
+        for name, valuation in self.market.buyers.items():
+            if problem.stability == "aef":
+                self._forbid_agent_envy(name, valuation)
+            else:
+                self._forbid_market_envy(name, valuation)
+        if problem.stability == "we":
+            for item, sold_out in allocation.sold_out.items():
+                self.model.add(self.price[item] == 0).only_enforce_if(~sold_out)
+        self.revenue = allocation.welfare - linear_sum(self.utility.values())
+        if self.market.single_supply:
+            self._add_money_balance()
+
+    def _top(self, valuation: Valuation) -> int:
+        if isinstance(valuation, Additive):
+            return sum(map(self.scale.up, valuation.values.values()))
+        return self.scale.up(top_value(valuation))
+
+    def _price_caps(self) -> dict[str, int]:
+        """Prices at which nobody gains from an item, so that the cap stands for infinity."""
+        caps = dict.fromkeys(self.market.items, 0)
+        for name, holding in self.allocation.holdings.items():
+            for item in holding.holds:
+                caps[item] = max(caps[item], self.top[name])
+        step = self.scale.price_step
+        return {item: -(-cap // step) * step for item, cap in caps.items()}
+
+    def _price(self, cap: int) -> Any:
+        step = self.scale.price_step
+        return step * self.model.new_int_var(0, cap // step, "")
+
+    def _paid_if(self, item: str, literal: Any) -> Any:
+        paid = self.model.new_int_var(0, self.cap[item], "")
+        self.model.add(paid == self.price[item]).only_enforce_if(literal)
+        self.model.add(paid == 0).only_enforce_if(~literal)
+        return paid
+
+    def _cost(self, bundle: Bundle) -> Any:
+        return linear_sum(self.price[item] for item in sorted(bundle))
+
+    def _rival_cost(self, bundle: Bundle) -> Any:
+        return self._cost(bundle) + self.scale.loose * len(bundle)
+
+    def _define_utility(self, name: str, holding: Holding) -> None:
+        utility, worth = self.utility[name], self.allocation.worth[name]
+        self.model.add(utility <= worth)
+        if holding.choices is None:
+            paid = linear_sum(self._paid_if(item, literal) for item, literal in holding.holds.items())
+            self.model.add(utility + paid == worth)
+            return
+        for bundle, value in (self.market.buyers[name].bid_list() or {}).items():
+            self.model.add(utility + self._cost(bundle) == self.scale.up(value)).only_enforce_if(
+                holding.choices[bundle]
+            )
+
+    def admitted(self, name: str) -> list[Any]:
+        return [self.allocation.holdings[name].wins] if self.problem.preselection else []
+
+    def _require(self, name: str, rival_utility: Any, *conditions: Any) -> None:
+        self.model.add(self.utility[name] >= rival_utility).only_enforce_if([*self.admitted(name), *conditions])
+
+    def _forbid_market_envy(self, name: str, valuation: Valuation) -> None:
+        down = self.scale.down
+        if isinstance(valuation, Additive):
+            gains = {item: self.model.new_int_var(0, down(value), "") for item, value in valuation.values.items()}
+            for item, value in valuation.values.items():
+                self.model.add(gains[item] >= down(value) - self._rival_cost(frozenset([item])))
+            self._require(name, linear_sum(gains.values()))
+        elif isinstance(valuation, Cover):
+            for rule in valuation.rules:
+                if all(rule.groups) and rule.at_least <= len(self.market.items):
+                    self._require(name, down(rule.value) - self._least_cost(rule))
+        for bundle, value in (valuation.bid_list() or {}).items():
+            self._require(name, down(value) - self._rival_cost(bundle))
+
+    def _least_cost(self, rule: Rule) -> Any:
+        """An expression that can reach the cost of the rule's cheapest bundle, and no more.
+
+        It is the dual of choosing that bundle: a floor for each group, a rate for each item counted
+        towards `at_least`, and a rebate for each item that is cheaper than the rate.
+        """
+        limit = self.scale.up(rule.value)
+        floors = [self.model.new_int_var(0, limit, "") for _ in rule.groups]
+        if not rule.at_least:
+            for floor, group in zip(floors, rule.groups, strict=True):
+                for option in group:
+                    self.model.add(floor <= self._rival_cost(option))
+            return linear_sum(floors)
+        rate = self.model.new_int_var(0, limit, "")
+        rebates = {item: self.model.new_int_var(0, limit, "") for item in self.market.items}
+        floor_of = {j: floor for floor, group in zip(floors, rule.groups, strict=True) for (j,) in group}
+        for item, rebate in rebates.items():
+            self.model.add(floor_of.get(item, 0) + rate - rebate <= self._rival_cost(frozenset([item])))
+        return linear_sum(floors) + rule.at_least * rate - linear_sum(rebates.values())
+
+    def _forbid_agent_envy(self, name: str, valuation: Valuation) -> None:
+        down = self.scale.down
+        for owner, holding in self.allocation.holdings.items():
+            if owner == name:
+                continue
+            if holding.choices is not None:
+                for bundle, chosen in holding.choices.items():
+                    if value := valuation.value(bundle):
+                        self._require(name, down(value) - self._rival_cost(bundle), chosen)
+                continue
+            paid = self.allocation.worth[owner] - self.utility[owner] + self.scale.loose * len(holding.holds)
+            if isinstance(valuation, Additive):
+                self._require(name, holding.additive_worth(valuation, down) - paid)
+            for value, condition in holding.offers(valuation):
+                self._require(name, down(value) - paid, *condition)
+
+    def _add_money_balance(self) -> None:
+        """Redundant, but it is what ties the prices to the objective in CP-SAT's LP."""
+        takings = [self._paid_if(item, sold) for item, sold in self.allocation.sold_out.items()]
+        self.model.add(linear_sum(takings) == self.revenue)

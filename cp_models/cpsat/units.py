@@ -1,0 +1,157 @@
+"""The optimum of a multi-unit market.
+
+Stability compares the one price with the points where a buyer is indifferent between two
+quantities. So the model holds the price's rank among those points, which is exact at any size.
+"""
+
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Iterator
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from cp_models.cpsat.allocation import any_of, one_of
+from cp_models.cpsat.runner import maximise, new_model
+from cp_models.cpsat.wide_sum import WideSum, add_at_most
+from cp_models.incumbent import Incumbent
+from markets.budget import Budget
+from markets.market import MultiUnitMarket
+from markets.money import ZERO, common_unit
+from markets.outcome import MultiUnitOutcome
+from markets.problem import Problem, Solution
+
+MAX_COMPARISONS = 2_000_000
+
+
+def solve_units(
+    market: MultiUnitMarket, problem: Problem, budget: Budget, start: Solution | None = None
+) -> Iterator[Solution]:
+    incumbent = Incumbent(market, problem, "cpsat", start)
+    options = _options(market, problem)
+    if options is None:
+        reason = f"not searched: the exact model would need over {MAX_COMPARISONS:,} comparisons of quantities"
+        yield replace(incumbent.under(None), trace=(reason,))
+        return
+    search = _Search(market, problem, options, incumbent, budget)
+    yield from search.best_welfare() if problem.objective == "welfare" else search.best_revenue()
+
+
+def _options(market: MultiUnitMarket, problem: Problem) -> dict[str, list[int]] | None:
+    """The quantities worth selling to each buyer, or None if there are too many."""
+    options, comparisons = {}, 0
+    for name, valuation in market.buyers.items():
+        useful = [quantity for quantity, _ in valuation.records(market.units)]
+        if problem.stability == "aef":
+            useful = list(valuation.valued(market.units)[:MAX_COMPARISONS])
+        options[name] = useful
+        comparisons += len(useful) ** 2
+        if comparisons > MAX_COMPARISONS:
+            return None
+    return options
+
+
+class _Search:
+    def __init__(
+        self,
+        market: MultiUnitMarket,
+        problem: Problem,
+        options: dict[str, list[int]],
+        incumbent: Incumbent,
+        budget: Budget,
+    ) -> None:
+        self.market, self.problem, self.incumbent, self.budget = market, problem, incumbent, budget
+        self.model = model = new_model()
+        self.takes = {name: {k: model.new_bool_var("") for k in own} for name, own in options.items()}
+        self.sold = [(k, literal) for own in self.takes.values() for k, literal in own.items()]
+        add_at_most(model, self.sold, market.units)
+        ceilings, floors = self._price_conditions()
+        tick = problem.tick
+        points = {limit - limit % tick if tick else limit for limit, _ in ceilings if limit >= 0}
+        self.prices = sorted({ZERO, *points})
+        # The last rank stands for an infinite price.
+        self.rank = model.new_int_var(0, len(self.prices), "")
+        for limit, condition in ceilings:
+            model.add(self.rank < bisect_right(self.prices, limit)).only_enforce_if(condition)
+        for limit, condition in floors:
+            model.add(self.rank >= bisect_left(self.prices, limit)).only_enforce_if(condition)
+        if problem.stability == "we":
+            self._require_clearing()
+
+    def _price_conditions(self) -> tuple[list[tuple[Fraction, list[Any]]], list[tuple[Fraction, list[Any]]]]:
+        """Upper and lower limits on the price, each with the literals that bring it into force."""
+        takers: dict[int, list[Any]] = {}
+        for quantity, literal in self.sold if self.problem.stability == "aef" else ():
+            takers.setdefault(quantity, []).append(literal)
+        on_offer = {quantity: [any_of(self.model, literals)] for quantity, literals in takers.items()}
+        ceilings, floors = [], []
+        for name, takes in self.takes.items():
+            value, wins = self.market.buyers[name].value, one_of(self.model, list(takes.values()))
+            for own, chosen in (takes if self.problem.preselection else {0: ~wins, **takes}).items():
+                for rival in (0, *takes):
+                    if rival != own:
+                        limit = (value(own) - value(rival)) / (own - rival)
+                        if rival < own:
+                            ceilings.append((limit, [chosen, *on_offer.get(rival, [])]))
+                        elif limit > 0:
+                            floors.append((limit, [chosen, *on_offer.get(rival, [])]))
+        return ceilings, floors
+
+    def _require_clearing(self) -> None:
+        free = self.model.new_bool_var("")
+        self.model.add(self.rank == 0).only_enforce_if(free)
+        if sum(quantity for quantity, _ in self.sold) < self.market.units:
+            self.model.add_bool_or([free])
+            return
+        sold = WideSum(self.model, self.sold)
+        for digit, wanted in zip(sold.digits, sold.digits_of(self.market.units), strict=True):
+            self.model.add(digit == wanted).only_enforce_if(~free)
+
+    def _read(self, value_of: Callable[[Any], int]) -> MultiUnitOutcome:
+        allocation = {name: k for name, own in self.takes.items() for k, on in own.items() if value_of(on)}
+        rank = value_of(self.rank)
+        return MultiUnitOutcome(allocation, self.prices[rank] if rank < len(self.prices) else None)
+
+    def _maximise(self, goal: WideSum, model: Any) -> Iterator[tuple[int | None, bool]]:
+        """Maximise the sum digit by digit, and then the price. Yields (bound on the sum, finished)."""
+        settled, place = 0, goal.top_place
+        for objective in (*goal.digits, self.rank):
+            report = None
+            for report in maximise(model, objective, self._read, self.budget):
+                if report.bound is None:
+                    yield None, True
+                    return
+                self.incumbent.offer(report.solution)
+                yield settled + max(0, (report.bound + 1) * place - 1), False
+            if report is None or not report.complete or report.bound is None:
+                return
+            model.add(objective == report.bound)
+            settled, place = settled + report.bound * place, place // goal.base
+        yield settled, True
+
+    def best_welfare(self) -> Iterator[Solution]:
+        values = [(self.market.buyers[name].value(k), on) for name, own in self.takes.items() for k, on in own.items()]
+        unit = common_unit(value for value, _ in values)
+        welfare = WideSum(self.model, [(int(value / unit), literal) for value, literal in values])
+        for bound, _ in self._maximise(welfare, self.model):
+            state = self.incumbent.proved() if bound is None else self.incumbent.under(bound * unit)
+            yield state
+            if state.settled:
+                return
+
+    def best_revenue(self) -> Iterator[Solution]:
+        """Sell as many units as possible, then demand a price at which that many would beat the best."""
+        sold = WideSum(self.model, self.sold)
+        while True:
+            most, finished = None, False
+            for most, finished in self._maximise(sold, self.model.clone()):  # noqa: B007
+                if most is not None:
+                    yield self.incumbent.under(most * self.prices[-1])
+            if not finished:
+                return
+            if not most:
+                break
+            lowest = bisect_right(self.prices, (self.incumbent.value or ZERO) / most)
+            if lowest == len(self.prices):
+                break
+            self.model.add(self.rank >= lowest)
+        yield self.incumbent.proved()

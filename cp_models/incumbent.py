@@ -1,0 +1,37 @@
+"""The best outcome that a search has found."""
+
+from fractions import Fraction
+
+from markets.market import AnyMarket
+from markets.outcome import AnyOutcome, no_sale, objective_value
+from markets.problem import Problem, Solution
+
+
+class Incumbent:
+    def __init__(self, market: AnyMarket, problem: Problem, method: str, start: Solution | None = None) -> None:
+        self.market, self.objective, self.method = market, problem.objective, method
+        self.outcome: AnyOutcome | None = None
+        self.value: Fraction | None = None
+        self.offer(start.outcome if start else None)
+        if problem.stability != "we":
+            self.offer(no_sale(market))
+
+    def offer(self, outcome: AnyOutcome | None) -> bool:
+        """Keep the outcome if it is better, and say whether it was."""
+        if outcome is None:
+            return False
+        value = objective_value(self.market, outcome, self.objective)
+        if self.value is not None and value <= self.value:
+            return False
+        self.outcome, self.value = outcome, value
+        return True
+
+    def under(self, bound_on_rest: Fraction | None) -> Solution:
+        """The state of a search whose unexplored part has this bound, if one is known."""
+        if bound_on_rest is not None and self.value is not None:
+            bound_on_rest = max(bound_on_rest, self.value)
+        return Solution(self.outcome, self.value, bound_on_rest, method=self.method)
+
+    def proved(self) -> Solution:
+        """The state of a search that has nothing left to explore."""
+        return Solution(self.outcome, self.value, self.value, self.outcome is None, self.method)

@@ -1,0 +1,52 @@
+"""The floating-point LP solver that guides exact searches. Nothing it says is taken on trust."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import highspy
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.float64]
+Indices = NDArray[np.intp]
+Mask = NDArray[np.bool_]
+INFINITY: float = highspy.kHighsInf
+
+
+def new_lp(gains: ArrayLike) -> Any:
+    """Maximise gains · x over x ≥ 0. HiGHS minimises, so it is given the negated gains."""
+    costs = -np.asarray(gains, dtype=float)
+    lp = highspy.Highs()
+    lp.setOptionValue("output_flag", False)
+    lp.setOptionValue("presolve", "off")
+    # No thread pool, so that the process can still fork.
+    lp.setOptionValue("threads", 1)
+    lp.addVars(len(costs), np.zeros(len(costs)), np.full(len(costs), INFINITY))
+    lp.changeColsCost(len(costs), np.arange(len(costs), dtype=np.int32), costs)
+    return lp
+
+
+def add_rows(
+    lp: Any, columns: Sequence[Any], coefficients: Sequence[Any], lower: ArrayLike, upper: ArrayLike
+) -> None:
+    if len(columns):
+        ends = np.cumsum([0, *map(len, columns)], dtype=np.int32)
+        indices, entries = np.concatenate(columns).astype(np.int32), np.concatenate(coefficients).astype(float)
+        lower, upper = np.asarray(lower, dtype=float), np.asarray(upper, dtype=float)
+        lp.addRows(len(columns), lower, upper, int(ends[-1]), ends[:-1], indices, entries)
+
+
+def run(lp: Any, seconds: float = INFINITY) -> str:
+    """Returns "optimal", "infeasible" or "unknown"."""
+    # The limit counts from the first run of this LP.
+    lp.setOptionValue("time_limit", lp.getRunTime() + seconds)
+    lp.run()
+    names = {highspy.HighsModelStatus.kOptimal: "optimal", highspy.HighsModelStatus.kInfeasible: "infeasible"}
+    return names.get(lp.getModelStatus(), "unknown")
+
+
+def basis_of(lp: Any) -> tuple[list[int], list[int]]:
+    """The basic columns and the tight rows."""
+    basis, basic = lp.getBasis(), highspy.HighsBasisStatus.kBasic
+    columns = [index for index, status in enumerate(basis.col_status) if status == basic]
+    return columns, [index for index, status in enumerate(basis.row_status) if status != basic]

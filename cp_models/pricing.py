@@ -1,0 +1,131 @@
+"""The best stable prices for a given allocation of items, and the choices that hold them down."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+
+from cp_models.linear import Program, Row, maximise, maximise_integer
+from markets.market import Market
+from markets.money import ZERO, total
+from markets.outcome import Outcome
+from markets.problem import Problem
+from markets.valuations import EMPTY, Additive, Bundle, Prices
+
+Allocation = Mapping[str, Bundle]
+
+
+@dataclass(frozen=True)
+class Cause:
+    """Any allocation that shares these choices leaves the buyers at least `loss` in utility.
+
+    With a `loss` of None, no such allocation is stable.
+    """
+
+    same_bundle: frozenset[str]
+    admitted: frozenset[str]
+    left_over: frozenset[str]
+    loss: Fraction | None
+
+
+@dataclass(frozen=True)
+class Priced:
+    outcome: Outcome | None
+    cause: Cause | None
+
+
+def price_allocation(market: Market, problem: Problem, allocation: Allocation) -> Priced:
+    return _Pricing(market, problem, allocation).solve()
+
+
+class _Pricing:
+    """One row for each pair of a buyer and a rival bundle. Demand queries supply the rivals that matter."""
+
+    def __init__(self, market: Market, problem: Problem, allocation: Allocation) -> None:
+        self.market, self.problem, self.allocation = market, problem, allocation
+        self.sold = Counter(item for bundle in allocation.values() for item in bundle)
+        self.left_over = frozenset(
+            item for item in market.items if problem.stability == "we" and self.sold[item] != market.copies(item)
+        )
+        priced = [item for item in market.items if item in self.sold and item not in self.left_over]
+        self.column = {item: index for index, item in enumerate(priced)}
+        self.for_sale = self.left_over.union(priced)
+        self.owner = {bundle: name for name, bundle in allocation.items()}
+        self.admitted = list(allocation if problem.preselection else market.buyers)
+        self.own_value = {name: market.buyers[name].value(self._own(name)) for name in self.admitted}
+        self.rows: list[Row] = []
+        self.pairs: list[tuple[str, Bundle]] = []
+        for name in self.admitted:
+            for rival in self._first_rivals(name):
+                self._add_row(name, rival)
+
+    def _own(self, name: str) -> Bundle:
+        return self.allocation.get(name, EMPTY)
+
+    def _first_rivals(self, name: str) -> Iterator[Bundle]:
+        valuation, own = self.market.buyers[name], self._own(name)
+        if own:
+            yield EMPTY
+        if self.problem.stability == "aef":
+            yield from (bundle for bundle in self.owner if valuation.value(bundle))
+        elif (bids := valuation.bid_list()) is not None:
+            yield from (bundle for bundle in bids if bundle <= self.for_sale)
+        elif isinstance(valuation, Additive):
+            yield from (own ^ {item} for item in sorted(own | (self.for_sale & valuation.items())))
+
+    def _add_row(self, name: str, rival: Bundle) -> None:
+        own = self._own(name)
+        if rival != own:
+            signs = {self.column[j]: 1 if j in own else -1 for j in own ^ rival if j in self.column}
+            limit = self.own_value[name] - self.market.buyers[name].value(rival)
+            self.rows.append(Row(signs, limit / self.problem.tick if self.problem.tick else limit))
+            self.pairs.append((name, rival))
+
+    def _add_envied(self, prices: Prices) -> bool:
+        known = len(self.rows)
+        for name in self.admitted if self.problem.stability != "aef" else ():
+            valuation = self.market.buyers[name]
+            if valuation.bid_list() is None:
+                rival = valuation.demand(prices)
+                utility = self.own_value[name] - total(prices[item] for item in self._own(name))
+                if valuation.value(rival) - total(prices[item] for item in rival) > utility:
+                    self._add_row(name, rival)
+        return len(self.rows) > known
+
+    def solve(self) -> Priced:
+        tick = self.problem.tick
+        while True:
+            program = Program([self.sold[item] for item in self.column], self.rows)
+            answer = None if tick else maximise(program)
+            point = answer.point if answer else maximise_integer(program)
+            if point is None:
+                return Priced(None, answer and self._cause(answer.multipliers, None))
+            prices = dict.fromkeys(self.left_over, ZERO)
+            prices.update((item, x * (tick or 1)) for item, x in zip(self.column, point, strict=True))
+            if not self._add_envied(prices):
+                outcome = Outcome(self.allocation, prices)
+                loss = total(self.own_value[name] - outcome.payment(name) for name in self.allocation)
+                return Priced(outcome, answer and self._cause(answer.multipliers, loss))
+
+    def _cause(self, multipliers: Mapping[int, Fraction], loss: Fraction | None) -> Cause:
+        """Read the dual solution as a proof about utilities u and prices p.
+
+        A row is "u ≥ value(rival) − p(rival)", true of any admitted buyer, added to
+        "u + p(own) = value(own)", true only while she keeps her bundle. Summed over the rows,
+        and less one copy for the objective, the second part often cancels.
+        """
+        weight: dict[str, Fraction] = defaultdict(Fraction)
+        if loss is not None:
+            weight.update(dict.fromkeys(self.allocation, Fraction(-1)))
+        same_bundle, admitted, items = set(), set(), set[str]()
+        for index, multiplier in multipliers.items():
+            name, rival = self.pairs[index]
+            weight[name] += multiplier
+            if rival:
+                admitted.add(name)
+                items |= rival
+                if self.problem.stability == "aef":
+                    same_bundle.add(self.owner[rival])
+        same_bundle.update(name for name, net in weight.items() if net)
+        items.update(*map(self._own, same_bundle))
+        return Cause(frozenset(same_bundle), frozenset(admitted), self.left_over & items, loss)

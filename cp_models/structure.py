@@ -1,0 +1,44 @@
+"""Facts about a market that let a search leave allocations or prices out."""
+
+from collections.abc import Iterable
+from fractions import Fraction
+
+from markets.market import Market
+from markets.money import ZERO, total
+from markets.valuations import Additive, Valuation
+
+
+def top_value(valuation: Valuation) -> Fraction:
+    """A value that no bundle exceeds."""
+    amounts = amounts_of([valuation])
+    return total(amounts) if isinstance(valuation, Additive) else max(amounts, default=ZERO)
+
+
+def amounts_of(valuations: Iterable[Valuation]) -> list[Fraction]:
+    return [amount for valuation in valuations for amount in valuation.amounts() or ()]
+
+
+def sticks_to_bids(market: Market, valuation: Valuation, stability: str) -> bool:
+    """Whether some optimum gives this buyer one of her bids, exactly, or nothing.
+
+    Under market envy-freeness, items beyond the bid cost 0 and can stay unsold. Under agent
+    envy-freeness, spare items can spoil her bundle for a rival without free disposal, or carry part
+    of its price when copies share a price.
+    """
+    if valuation.bid_list() is None:
+        return False
+    if stability != "aef" or not valuation.monotone:
+        return True
+    return market.single_supply and all(other.monotone for other in market.buyers.values())
+
+
+def wants_one_item(valuation: Valuation) -> bool:
+    bids = valuation.bid_list()
+    return bids is not None and all(len(bundle) == 1 for bundle in bids)
+
+
+def has_integral_prices(market: Market, stability: str) -> bool:
+    """Whether stability is a system of difference constraints, so that integer values give integer prices."""
+    if stability == "aef":
+        return market.single_supply
+    return all(isinstance(own, Additive) or wants_one_item(own) for own in market.buyers.values())

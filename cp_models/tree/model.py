@@ -1,0 +1,110 @@
+"""What the tree search needs from a pricing model.
+
+A model is a set of decisions, such as "what this buyer takes" and "who gets this item". Each
+decision takes exactly one of its choices, and a choice may belong to several decisions. A node of
+the search is a mask of the choices that are closed.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cp_models.incumbent import Incumbent
+from cp_models.linear.highs import Floats, Indices, Mask
+from cp_models.tree.relaxation import Relaxation
+from markets.budget import Budget
+
+# Scaled values must stay below this, so that sums of them fit 64 bits and floats can still steer.
+MAX_VALUE = 2**40
+TOLERANCE = 1e-6
+
+
+@dataclass(frozen=True)
+class Branch:
+    """Close some choices, and perhaps take one. Values below `floor` cannot be stable in this branch."""
+
+    close: Indices
+    take: int | None = None
+    floor: int = 0
+
+
+class Model(ABC):
+    """Column c is choice c. A further column is a second part of the choice that `twin_of` names,
+    or belongs to no choice. The objective counts units of 1/`scale`, and is whole at every allocation.
+    """
+
+    relaxation: Relaxation
+    incumbent: Incumbent
+    scale: int
+    # Set when this search has stopped paying, so that another method should take over.
+    gave_up = False
+
+    def __init__(self, decisions: Sequence[Sequence[int]], weights: Sequence[int], twin_of: Sequence[int]) -> None:
+        self.decisions = [np.array(decision, dtype=np.intp) for decision in decisions]
+        self.weights = np.array(weights, dtype=float)
+        self.twin_of = np.array(twin_of, dtype=np.intp)
+        self.choices = len(weights)
+        self.decisions_of: list[list[int]] = [[] for _ in weights]
+        for index, decision in enumerate(decisions):
+            for choice in decision:
+                self.decisions_of[choice].append(index)
+        self._members = np.concatenate(self.decisions)
+        self._starts = np.cumsum([0, *map(len, self.decisions[:-1])])
+
+    def closed_columns(self, closed: Mask) -> Mask:
+        rest = len(self.relaxation.gains) - self.choices - len(self.twin_of)
+        return np.concatenate([closed, closed[self.twin_of], np.zeros(rest, dtype=bool)])
+
+    def shares(self, point: Floats) -> Floats:
+        """How much of each choice the point takes."""
+        shares = point[: self.choices].copy()
+        shares[self.twin_of] += point[self.choices : self.choices + len(self.twin_of)]
+        return shares
+
+    def open_counts(self, closed: Mask) -> Indices:
+        """The number of choices left in each decision."""
+        return np.add.reduceat((~closed[self._members]).astype(np.intp), self._starts)
+
+    def undecided(self, closed: Mask) -> Mask:
+        """The open choices that still compete with another."""
+        contested = np.zeros(self.choices, dtype=bool)
+        contested[self._members[np.repeat(self.open_counts(closed) > 1, list(map(len, self.decisions)))]] = True
+        return contested & ~closed
+
+    def taking(self, choice: int, closed: Mask) -> Mask:
+        narrowed = closed.copy()
+        for index in self.decisions_of[choice]:
+            narrowed[self.decisions[index]] = True
+        narrowed[choice] = closed[choice]
+        return narrowed
+
+    @property
+    def target(self) -> int:
+        """The least objective that would improve on the incumbent."""
+        best = self.incumbent.value
+        return 0 if best is None else int(best * self.scale) + 1
+
+    @abstractmethod
+    def try_allocation(self, taken: Mask) -> None:
+        """Offer the incumbent the best stable outcome with exactly these choices."""
+
+    @abstractmethod
+    def round(self, point: Floats) -> None:
+        """Offer the incumbent something near a fractional point, if that is cheap."""
+
+    def explore(self, point: Floats, closed: Mask, budget: Budget) -> Iterator[None]:
+        """Spend some time on good outcomes once the root is solved. Yields after each attempt."""
+        yield from ()
+
+    def cuts(self, point: Floats) -> Sequence[Mapping[int, int]]:
+        """Valid inequalities Σ coefficient · x ≤ 0 that the point violates."""
+        return ()
+
+    def branches(self, point: Floats, closed: Mask, if_taken: Floats, floor: int) -> Sequence[Branch] | None:
+        """Branches that cover the node, or None to branch on a fractional choice.
+
+        `if_taken` estimates the bound after taking each choice, and `floor` is the node's own.
+        """
+        return None

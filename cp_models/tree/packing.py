@@ -1,0 +1,120 @@
+"""Buyers with bids, in single supply: search allocations in falling order of welfare, and price each.
+
+Welfare bounds both objectives. When every buyer is admitted there is more to use. The sold items
+with their prices form a Walrasian equilibrium, so the allocation is at least as good as any
+fractional allocation of those items. A fractional optimum therefore forces some item that it uses
+to stay unsold, and the search branches on which.
+"""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from itertools import compress
+
+import numpy as np
+
+from cp_models.incumbent import Incumbent
+from cp_models.linear.highs import Floats, Indices, Mask
+from cp_models.pricing import price_allocation
+from cp_models.tree.model import TOLERANCE, Branch, Model
+from cp_models.tree.relaxation import Relaxation
+from cp_models.tree.repair import without_envy
+from markets.budget import Budget
+from markets.market import Market
+from markets.money import scaled
+from markets.outcome import Outcome
+from markets.problem import Problem
+
+# After pricing this many allocations, welfare is too loose a bound, and CP-SAT's prices do better.
+_MAX_PRICED = 150
+_PRECISION = 2**50
+# A dive fixes one more choice in each round for every so many fractional ones.
+_DIVE_BATCH = 100
+
+
+class PackingModel(Model):
+    """Choices: each bid, each buyer losing, each item staying unsold. No problem: winner determination."""
+
+    def __init__(self, market: Market, problem: Problem | None, scale: int, incumbent: Incumbent) -> None:
+        self.market, self.problem, self.scale, self.incumbent = market, problem, scale, incumbent
+        self.bids = [(name, bundle) for name, own in market.buyers.items() for bundle in own.bid_list() or {}]
+        self.values = [scaled(market.buyers[name].value(bundle), scale) for name, bundle in self.bids]
+        by_buyer: dict[str, list[int]] = {name: [] for name in market.buyers}
+        by_item: dict[str, list[int]] = {item: [] for item in market.items}
+        for index, (name, bundle) in enumerate(self.bids):
+            for members in (by_buyer[name], *(by_item[item] for item in bundle)):
+                members.append(index)
+        groups = [*by_buyer.values(), *by_item.values()]
+        decisions = [[*members, len(self.bids) + index] for index, members in enumerate(groups)]
+        gains = self.values + [0] * len(groups)
+        super().__init__(decisions, gains, ())
+        self.relaxation = Relaxation(gains, [(dict.fromkeys(decision, 1), 1) for decision in decisions])
+        self.unsold = np.arange(self.choices - len(market.items), self.choices)
+        self.in_equilibrium = problem is not None and problem.stability != "aef" and not problem.preselection
+        self.priced: set[bytes] = set()
+
+    def try_allocation(self, taken: Mask) -> None:
+        winning = np.flatnonzero(taken[: len(self.bids)])
+        used = [decision for bid in winning for decision in self.decisions_of[bid]]
+        if len(set(used)) < len(used) or winning.tobytes() in self.priced:
+            return
+        if sum(self.values[bid] for bid in winning) < self.target:
+            return
+        allocation = dict(self.bids[bid] for bid in winning)
+        if self.problem is None:
+            self.incumbent.offer(Outcome(allocation, dict.fromkeys(self.market.items, 0)))
+            return
+        self.priced.add(winning.tobytes())
+        self.gave_up = len(self.priced) > _MAX_PRICED
+        self.incumbent.offer(price_allocation(self.market, self.problem, allocation).outcome)
+
+    def round(self, point: Floats) -> None:
+        """Pricing an allocation costs several LP solves, so only integral points are priced."""
+
+    def branches(self, point: Floats, closed: Mask, if_taken: Floats, floor: int) -> Sequence[Branch] | None:
+        if self.problem is None or not self.in_equilibrium:
+            return None
+        welfare, used = self._fractional_allocation(point)
+        # In a Walrasian equilibrium the unsold items are on offer too, so withholding one changes nothing.
+        doubtful = used[~closed[used]] if self.problem.stability == "mef" else used[:0]
+        if not len(doubtful) and welfare <= floor:
+            return None
+        doubtful = doubtful[np.argsort(if_taken[doubtful], kind="stable")]
+        first_unsold = [Branch(doubtful[:index], int(choice)) for index, choice in enumerate(doubtful)]
+        return [*first_unsold, Branch(doubtful, floor=welfare)]
+
+    def _fractional_allocation(self, point: Floats) -> tuple[int, Indices]:
+        """Round the point down exactly: its welfare, rounded up, and the unsold choices of its items."""
+        shares = {int(bid): int(point[bid] * _PRECISION) for bid in np.flatnonzero(point[: len(self.bids)] > TOLERANCE)}
+        load: dict[int, int] = defaultdict(int)
+        for bid, share in shares.items():
+            for decision in self.decisions_of[bid]:
+                load[decision] += share
+        welfare = Fraction(sum(self.values[bid] * share for bid, share in shares.items()), max([1, *load.values()]))
+        used = [len(self.bids) + decision for decision in load if decision >= len(self.market.buyers)]
+        return math.ceil(welfare), np.array(used, dtype=np.intp)
+
+    def explore(self, point: Floats, closed: Mask, budget: Budget) -> Iterator[None]:
+        """Dive to an integral point, and drop winners until it is stable."""
+        taken = self._dive(point, budget)
+        if self.problem is None or self.problem.stability == "we":
+            self.try_allocation(taken)
+        else:
+            allocation = dict(compress(self.bids, taken))
+            stable = without_envy(self.market, self.problem, allocation, budget)
+            self.incumbent.offer(price_allocation(self.market, self.problem, stable).outcome)
+        yield
+
+    def _dive(self, point: Floats, budget: Budget) -> Mask:
+        closed, bids = np.zeros(self.choices, dtype=bool), len(self.bids)
+        while len(fractional := np.flatnonzero((point[:bids] > TOLERANCE) & (point[:bids] < 1 - TOLERANCE))):
+            nearest = fractional[np.argsort(-point[fractional], kind="stable")]
+            for bid in nearest[: 1 + len(fractional) // _DIVE_BATCH]:
+                if not closed[bid]:
+                    closed = self.taking(int(bid), closed)
+            solved = self.relaxation.solve(closed, budget)
+            if solved.point is None:
+                break
+            point = solved.point
+        return point > 0.5 + TOLERANCE

@@ -1,0 +1,132 @@
+"""A linear relaxation with integer data, solved in floats and bounded exactly.
+
+Every column lies in [0, 1]. For any row multipliers y, with y ≥ 0 on inequalities,
+
+    gains · x  ≤  y · limits + Σ max(0, reduced gain of a column that is still allowed).
+
+So HiGHS's duals, rounded to integers, give a proved bound however inaccurate they are.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import compress
+
+import numpy as np
+
+from cp_models.linear import highs
+from cp_models.linear.highs import Floats, Mask
+from markets.assignment import Integers, integer_type
+from markets.budget import Budget
+
+# A cut that was slack in this many solves in a row is dropped; the separator can find it again.
+_IDLE_SOLVES = 3
+_DROP_BATCH = 20
+
+
+@dataclass(frozen=True)
+class Bound:
+    """The objective is at most (total + Σ reduced[c] · x[c]) / scale, where `reduced` ≤ 0."""
+
+    total: int
+    reduced: Integers
+    scale: int
+
+    @property
+    def value(self) -> int:
+        return self.total // self.scale
+
+
+@dataclass(frozen=True)
+class Solved:
+    """`point` is None where the LP gave none. `estimate` is its float objective."""
+
+    point: Floats | None
+    estimate: float
+    duals: Floats | None
+    empty: bool = False
+
+
+class Relaxation:
+    """Equations Σ coefficient · x = limit come first and stay; cuts Σ coefficient · x ≤ 0 come and go."""
+
+    def __init__(self, gains: Sequence[int], equations: Sequence[tuple[Mapping[int, int], int]]) -> None:
+        self.gains = np.array(gains, dtype=np.int64)
+        largest = max([1, *gains])
+        self.gain_unit = largest / 100
+        self.scale = 1 << (largest.bit_length() + 20)
+        self.lp = highs.new_lp(self.gains / self.gain_unit)
+        self.closed = np.zeros(len(gains), dtype=bool)
+        self.limits = [limit for _, limit in equations]
+        self.columns: list[Integers] = []
+        self.coefficients: list[Integers] = []
+        self.norms, self.idle = np.zeros(0), np.zeros(0, dtype=int)
+        self._add([row for row, _ in equations], self.limits)
+
+    def add_cuts(self, cuts: Sequence[Mapping[int, int]]) -> None:
+        self._drop_idle_cuts()
+        self._add(cuts, None)
+
+    def _add(self, rows: Sequence[Mapping[int, int]], limits: Sequence[int] | None) -> None:
+        columns = [np.fromiter(row.keys(), np.intp, len(row)) for row in rows]
+        coefficients = [np.fromiter(row.values(), np.int64, len(row)) for row in rows]
+        norms = np.array([max(1, *map(abs, row.values())) for row in rows], dtype=float)
+        upper = np.zeros(len(rows)) if limits is None else np.array(limits) / norms
+        lower = np.full(len(rows), -highs.INFINITY) if limits is None else upper
+        highs.add_rows(self.lp, columns, [c / n for c, n in zip(coefficients, norms, strict=True)], lower, upper)
+        self.columns += columns
+        self.coefficients += coefficients
+        self.norms = np.concatenate([self.norms, norms])
+        self.idle = np.concatenate([self.idle, np.zeros(len(rows), dtype=int)])
+
+    def _drop_idle_cuts(self) -> None:
+        keep = self.idle < _IDLE_SOLVES
+        if len(dropped := np.flatnonzero(~keep)) >= _DROP_BATCH:
+            self.lp.deleteRows(len(dropped), dropped.astype(np.int32))
+            self.columns = list(compress(self.columns, keep))
+            self.coefficients = list(compress(self.coefficients, keep))
+            self.norms, self.idle = self.norms[keep], self.idle[keep]
+
+    def solve(self, closed: Mask, budget: Budget) -> Solved:
+        """Solve with the `closed` columns held at 0."""
+        changed = np.flatnonzero(closed != self.closed).astype(np.int32)
+        upper = np.where(closed[changed], 0, highs.INFINITY)
+        self.lp.changeColsBounds(len(changed), changed, np.zeros(len(changed)), upper)
+        self.closed = closed
+        status = highs.run(self.lp, budget.remaining)
+        if status == "infeasible":
+            return Solved(None, -np.inf, None, empty=self._proves_empty())
+        if status != "optimal":
+            self.lp.clearSolver()
+            return Solved(None, np.inf, None)
+        solution = self.lp.getSolution()
+        if len(self.idle) > len(self.limits):
+            self.idle = np.where(np.array(solution.row_value) < -1e-7, self.idle + 1, 0)
+        duals = np.array(solution.row_dual) * -self.gain_unit
+        return Solved(np.array(solution.col_value), -self.lp.getObjectiveValue() * self.gain_unit, duals)
+
+    def _proves_empty(self) -> bool:
+        """A bound below 0 on the zero objective shows that there is no point."""
+        _, exists, ray = self.lp.getDualRay()
+        if not exists or not ray.any():
+            return False
+        return self.bound(ray * (-100 * self.gain_unit / np.abs(ray).max()), np.zeros_like(self.gains)).total < 0
+
+    def bound(self, duals: Floats, gains: Integers | None = None) -> Bound:
+        """The exact bound that these duals prove for the columns closed in the last solve."""
+        gains = self.gains if gains is None else gains
+        multipliers = np.rint(np.nan_to_num(duals / self.norms * self.scale, posinf=0, neginf=0))
+        cuts = multipliers[len(self.limits) :]
+        cuts[cuts < 0] = 0
+        used = np.flatnonzero(multipliers)
+        weights = [int(multiplier) for multiplier in multipliers[used].tolist()]
+        largest = int(2 * np.abs(multipliers) @ self.norms) + int(gains.max(initial=0)) * self.scale
+        exact = integer_type(largest)
+        reduced = gains.astype(exact) * self.scale
+        if len(used):
+            columns = [self.columns[row] for row in used]
+            entries = np.concatenate([self.coefficients[row] for row in used]).astype(exact)
+            per_entry: Integers = np.repeat(np.array(weights, dtype=exact), list(map(len, columns)))
+            np.subtract.at(reduced, np.concatenate(columns), entries * per_entry)
+        paid = sum(w * self.limits[row] for w, row in zip(weights, used.tolist(), strict=True) if row < len(self.limits))
+        gained = sum(reduced[(reduced > 0) & ~self.closed].tolist())
+        return Bound(paid + gained, np.minimum(reduced, 0), self.scale)

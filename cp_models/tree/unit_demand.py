@@ -1,0 +1,153 @@
+"""Best market envy-free revenue from unit-demand buyers, all admitted, in single or unlimited supply.
+
+A sale has two columns: one at the buyer's full value, and its twin at the item's price floor. A
+mix of the two is a sale at a price in between, so the model needs no prices and no big constants.
+Envy enters through the cuts of `mixing`.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from fractions import Fraction
+
+import numpy as np
+
+from cp_models.incumbent import Incumbent
+from cp_models.linear.highs import Floats, Mask
+from cp_models.tree.mixing import Cut, Sale, Separator
+from cp_models.tree.model import TOLERANCE, Model
+from cp_models.tree.relaxation import Relaxation
+from cp_models.tree.unit_demand_prices import (
+    choices_at,
+    equilibrium_on,
+    improve_prices,
+    revenue_of,
+    stable_prices,
+)
+from cp_models.tree.withholding import withhold_items
+from markets.assignment import NOTHING, Integers
+from markets.budget import Budget
+from markets.market import Market
+from markets.money import scaled
+from markets.outcome import Outcome
+
+
+class UnitDemandModel(Model):
+    def __init__(self, market: Market, scale: int, incumbent: Incumbent, budget: Budget) -> None:
+        self.market, self.scale, self.incumbent, self.budget = market, scale, incumbent, budget
+        position = {item: index for index, item in enumerate(market.items)}
+        wanted = [
+            {position[item]: scaled(value, scale) for (item,), value in (own.bid_list() or {}).items()}
+            for own in market.buyers.values()
+        ]
+        self.values = np.zeros((len(wanted), len(position)), dtype=np.int64)
+        for buyer, own in enumerate(wanted):
+            self.values[buyer, list(own)] = list(own.values())
+        self.tops: list[int] = self.values.max(axis=1).tolist()
+        self.wanted = wanted
+        self.tried: set[bytes] = set()
+        self.floors = self._start()
+        self.sales = self._useful_sales(wanted)
+        self.separator = Separator(self.sales, wanted)
+        self._build()
+
+    def _start(self) -> list[int]:
+        """Find a first outcome, and prices below which some optimum does not sell."""
+        values = self.values
+        if self.market.single_supply:
+            # Withholding items only raises the highest Walrasian prices of the others.
+            item_of = equilibrium_on(values, np.ones(values.shape[1], dtype=bool))
+            prices = self._offer(item_of)
+            assert prices is not None
+            floors: list[int] = np.where(prices > values.max(), 0, prices).tolist()
+            return floors
+        # Raising the lowest prices to the lowest value keeps every customer, and none pays less.
+        self._offer(improve_prices(values, values.max(axis=0), self.budget))
+        return [int(values[values > 0].min())] * values.shape[1]
+
+    def _useful_sales(self, wanted: Sequence[Mapping[int, int]]) -> list[Sale]:
+        room = sum(self.tops) - self.target
+        item_cliques = self.market.single_supply
+        return [
+            Sale(buyer, item, value, (buyer, len(wanted) + item) if item_cliques else (buyer,))
+            for buyer, own in enumerate(wanted)
+            for item, value in own.items()
+            if value >= self.floors[item] and self.tops[buyer] - value <= room
+        ]
+
+    def _build(self) -> None:
+        """Columns: sales, one idle choice for each decision, the sales' twins, and each buyer's utility."""
+        sales, (buyers, items) = self.sales, self.values.shape
+        idle = buyers + items if self.market.single_supply else buyers
+        decisions = [[*self.separator.members.get(clique, ()), len(sales) + clique] for clique in range(idle)]
+        super().__init__(decisions, [sale.value for sale in sales] + [0] * idle, range(len(sales)))
+        self.first_utility = self.choices + len(sales)
+        self.spans = [sale.value - self.floors[sale.item] for sale in sales]
+        equations = [
+            (dict.fromkeys([*decision, *(self.choices + e for e in decision[:-1])], 1), 1) for decision in decisions
+        ]
+        for buyer in range(buyers):
+            shares = {self.choices + e: self.spans[e] for e in decisions[buyer][:-1]}
+            equations.append(({**shares, self.first_utility + buyer: -max(1, self.tops[buyer])}, 0))
+        floors = [self.floors[sale.item] for sale in sales]
+        self.relaxation = Relaxation([s.value for s in sales] + [0] * idle + floors + [0] * buyers, equations)
+        self.buyer_of = np.array([sale.buyer for sale in sales], dtype=np.intp)
+        self.item_of = np.array([sale.item for sale in sales], dtype=np.intp)
+
+    def _shares_and_utilities(self, point: Floats) -> tuple[Floats, Floats]:
+        return self.shares(point)[: len(self.sales)], point[self.choices : self.first_utility] * self.spans
+
+    def cuts(self, point: Floats) -> Sequence[Mapping[int, int]]:
+        x, u = self._shares_and_utilities(point)
+        utilities = point[self.first_utility :] * self.tops
+        return [self._row(cut) for cut in self.separator.violated(x.tolist(), u.tolist(), utilities.tolist())]
+
+    def _row(self, cut: Cut) -> dict[int, int]:
+        row = {self.first_utility + cut.buyer: -self.tops[cut.buyer]}
+        for sale, weight in cut.weights.items():
+            row[sale] = row[self.choices + sale] = weight
+        for sale in cut.with_utility:
+            row[self.choices + sale] += self.spans[sale]
+        return row
+
+    def _offer(self, item_of: Integers) -> Integers | None:
+        prices = stable_prices(self.values, item_of)
+        if prices is not None and revenue_of(item_of, prices) >= self.target:
+            items = self.market.items
+            sold = {name: j for name, j in zip(self.market.buyers, item_of.tolist(), strict=True) if j != NOTHING}
+            exact = {items[j]: Fraction(int(prices[j]), self.scale) for j in sold.values()}
+            self.incumbent.offer(Outcome({name: [items[j]] for name, j in sold.items()}, exact))
+        return prices
+
+    def try_allocation(self, taken: Mask) -> None:
+        item_of = np.full(len(self.values), NOTHING)
+        made = taken[: len(self.sales)]
+        item_of[self.buyer_of[made]] = self.item_of[made]
+        self._offer(item_of)
+
+    def _offer_only(self, offered: Mask) -> None:
+        if offered.tobytes() not in self.tried:
+            self.tried.add(offered.tobytes())
+            self._offer(withhold_items(self.wanted, equilibrium_on(self.values, offered), self.budget))
+
+    def round(self, point: Floats) -> None:
+        if self.market.single_supply:
+            offered = point[self.choices - self.values.shape[1] : self.choices] < 0.5
+            self._offer_only(offered)
+        else:
+            self._offer(choices_at(self.values, self._prices_near(point, 0.5)))
+
+    def _prices_near(self, point: Floats, least_share: float) -> Integers:
+        x, u = self._shares_and_utilities(point)
+        made = x >= least_share - TOLERANCE
+        prices = np.full(self.values.shape[1], self.values.max() + 1)
+        paid = self.weights[: len(self.sales)][made] - u[made] / x[made]
+        np.minimum.at(prices, self.item_of[made], np.floor(paid + 0.01).astype(np.int64).clip(0))
+        return prices
+
+    def explore(self, point: Floats, closed: Mask, budget: Budget) -> Iterator[None]:
+        for share in (0.5, 0.3, 0.9):
+            if self.market.single_supply:
+                unsold = point[self.choices - self.values.shape[1] : self.choices]
+                self._offer_only(unsold < 1 - share)
+            else:
+                self._offer(improve_prices(self.values, self._prices_near(point, share), budget))
+            yield
