@@ -61,7 +61,9 @@ class ItemPricer:
 
     def allocations(self) -> Iterator[tuple[Fraction, tuple[int, ...]]]:
         buyers = range(len(self.values))
-        sizes = [range(min(self.market.copies(item) or len(buyers), len(buyers)) + 1) for item in self.market.items]
+        sizes = [
+            range(min(self.market.copies(item) or len(buyers), len(buyers)) + 1) for item in self.market.items
+        ]
         _require_few(math.prod(sum(math.comb(len(buyers), size) for size in own) for own in sizes))
         holders = [[group for size in own for group in combinations(buyers, size)] for own in sizes]
         for groups in product(*holders):
@@ -72,7 +74,9 @@ class ItemPricer:
     def best_outcome(self, allocation: Sequence[int], problem: Problem) -> AnyOutcome | None:
         """The allocation at its stable prices of the highest revenue."""
         sold = Counter(item for own in allocation for item in self.bundles[own])
-        free = {j for j in self.market.items if problem.stability == "we" and sold[j] != self.market.copies(j)}
+        free = {
+            j for j in self.market.items if problem.stability == "we" and sold[j] != self.market.copies(j)
+        }
         priced = [item for item in self.market.items if sold[item] and item not in free]
         for_sale = free.union(priced)
         rivals = {0, *allocation}
@@ -86,7 +90,10 @@ class ItemPricer:
                 difference, limit = (mine - theirs, theirs - mine), values[own] - values[rival]
                 limits[difference] = min(limit, limits.get(difference, limit))
         rows = [
-            Row({j: 1 if item in up else -1 for j, item in enumerate(priced) if item in up | down}, limit / unit)
+            Row(
+                {j: 1 if item in up else -1 for j, item in enumerate(priced) if item in up | down},
+                limit / unit,
+            )
             for (up, down), limit in limits.items()
             if up != EMPTY or limit < 0
         ]

@@ -8,7 +8,9 @@ from markets.problem import Problem, Solution
 
 
 class Incumbent:
-    def __init__(self, market: AnyMarket, problem: Problem, method: str, start: Solution | None = None) -> None:
+    def __init__(
+        self, market: AnyMarket, problem: Problem, method: str, start: Solution | None = None
+    ) -> None:
         self.market, self.objective, self.method = market, problem.objective, method
         self.outcome: AnyOutcome | None = None
         self.value: Fraction | None = None

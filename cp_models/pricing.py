@@ -45,7 +45,9 @@ class _Pricing:
         self.market, self.problem, self.allocation = market, problem, allocation
         self.sold = Counter(item for bundle in allocation.values() for item in bundle)
         self.left_over = frozenset(
-            item for item in market.items if problem.stability == "we" and self.sold[item] != market.copies(item)
+            item
+            for item in market.items
+            if problem.stability == "we" and self.sold[item] != market.copies(item)
         )
         priced = [item for item in market.items if item in self.sold and item not in self.left_over]
         self.column = {item: index for index, item in enumerate(priced)}

@@ -40,7 +40,9 @@ class Holding:
     def _satisfies(self, rule: Rule) -> list[Any]:
         conditions = []
         for group in rule.groups:
-            options = ([~self.holds[j] for j in sorted(option)] for option in group if option <= self.holds.keys())
+            options = (
+                [~self.holds[j] for j in sorted(option)] for option in group if option <= self.holds.keys()
+            )
             conditions.append(any_of(self.model, [~any_of(self.model, missing) for missing in options]))
         if rule.at_least:
             conditions.append(large := self.model.new_bool_var(""))
@@ -83,7 +85,9 @@ class AllocationModel:
             for bundle, literal in (holding.choices or {}).items():
                 for item in bundle:
                     takers[item].append(literal)
-        self.sold_out = {item: self._limit(literals, market.copies(item)) for item, literals in takers.items()}
+        self.sold_out = {
+            item: self._limit(literals, market.copies(item)) for item, literals in takers.items()
+        }
 
     def _holding(self, valuation: Valuation, stability: str) -> Holding:
         if sticks_to_bids(self.market, valuation, stability):
@@ -98,13 +102,17 @@ class AllocationModel:
             isinstance(valuation, Cover) and any(rule.at_least for rule in valuation.rules)
         )
         named = valuation.items()
-        holds = {item: self.model.new_bool_var("") for item in self.market.items if takes_any or item in named}
+        holds = {
+            item: self.model.new_bool_var("") for item in self.market.items if takes_any or item in named
+        }
         return Holding(self.model, holds, None)
 
     def _worth(self, valuation: Valuation, holding: Holding) -> Any:
         if holding.choices is not None:
             bids = valuation.bid_list() or {}
-            return linear_sum(self.scale.up(bids[bundle]) * chosen for bundle, chosen in holding.choices.items())
+            return linear_sum(
+                self.scale.up(bids[bundle]) * chosen for bundle, chosen in holding.choices.items()
+            )
         if isinstance(valuation, Additive):
             return holding.additive_worth(valuation, self.scale.up)
         claims = []

@@ -32,7 +32,9 @@ class _Search:
     def __init__(self, market: Market, problem: Problem | None, start: Solution | None) -> None:
         self.market, self.problem = market, problem
         self.model, self.scale = new_model(), choose_scale(market, problem)
-        self.allocation = AllocationModel(self.model, market, problem.stability if problem else "mef", self.scale)
+        self.allocation = AllocationModel(
+            self.model, market, problem.stability if problem else "mef", self.scale
+        )
         self.stability = StabilityModel(self.allocation, problem) if problem else None
         self.incumbent = Incumbent(market, problem or Problem(objective="welfare"), "cpsat", start)
         self.for_revenue = self.incumbent.objective == "revenue"

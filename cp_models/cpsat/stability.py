@@ -77,12 +77,16 @@ class StabilityModel:
         return [self.allocation.holdings[name].wins] if self.problem.preselection else []
 
     def _require(self, name: str, rival_utility: Any, *conditions: Any) -> None:
-        self.model.add(self.utility[name] >= rival_utility).only_enforce_if([*self.admitted(name), *conditions])
+        self.model.add(self.utility[name] >= rival_utility).only_enforce_if(
+            [*self.admitted(name), *conditions]
+        )
 
     def _forbid_market_envy(self, name: str, valuation: Valuation) -> None:
         down = self.scale.down
         if isinstance(valuation, Additive):
-            gains = {item: self.model.new_int_var(0, down(value), "") for item, value in valuation.values.items()}
+            gains = {
+                item: self.model.new_int_var(0, down(value), "") for item, value in valuation.values.items()
+            }
             for item, value in valuation.values.items():
                 self.model.add(gains[item] >= down(value) - self._rival_cost(frozenset([item])))
             self._require(name, linear_sum(gains.values()))

@@ -29,7 +29,9 @@ def solve_units(
     incumbent = Incumbent(market, problem, "cpsat", start)
     options = _options(market, problem)
     if options is None:
-        reason = f"not searched: the exact model would need over {MAX_COMPARISONS:,} comparisons of quantities"
+        reason = (
+            f"not searched: the exact model would need over {MAX_COMPARISONS:,} comparisons of quantities"
+        )
         yield replace(incumbent.under(None), trace=(reason,))
         return
     search = _Search(market, problem, options, incumbent, budget)
@@ -129,7 +131,11 @@ class _Search:
         yield settled, True
 
     def best_welfare(self) -> Iterator[Solution]:
-        values = [(self.market.buyers[name].value(k), on) for name, own in self.takes.items() for k, on in own.items()]
+        values = [
+            (self.market.buyers[name].value(k), on)
+            for name, own in self.takes.items()
+            for k, on in own.items()
+        ]
         unit = common_unit(value for value, _ in values)
         welfare = WideSum(self.model, [(int(value / unit), literal) for value, literal in values])
         for bound, _ in self._maximise(welfare, self.model):

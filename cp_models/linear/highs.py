@@ -31,7 +31,10 @@ def add_rows(
 ) -> None:
     if len(columns):
         ends = np.cumsum([0, *map(len, columns)], dtype=np.int32)
-        indices, entries = np.concatenate(columns).astype(np.int32), np.concatenate(coefficients).astype(float)
+        indices, entries = (
+            np.concatenate(columns).astype(np.int32),
+            np.concatenate(coefficients).astype(float),
+        )
         lower, upper = np.asarray(lower, dtype=float), np.asarray(upper, dtype=float)
         lp.addRows(len(columns), lower, upper, int(ends[-1]), ends[:-1], indices, entries)
 

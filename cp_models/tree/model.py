@@ -8,17 +8,20 @@ the search is a mask of the choices that are closed.
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from cp_models.incumbent import Incumbent
 from cp_models.linear.highs import Floats, Indices, Mask
 from cp_models.tree.relaxation import Relaxation
+from markets.assignment import Integers
 from markets.budget import Budget
 
 # Scaled values must stay below this, so that sums of them fit 64 bits and floats can still steer.
 MAX_VALUE = 2**40
 TOLERANCE = 1e-6
+NO_CHOICES: Indices = np.zeros(0, dtype=np.intp)
 
 
 @dataclass(frozen=True)
@@ -40,8 +43,12 @@ class Model(ABC):
     scale: int
     # Set when this search has stopped paying, so that another method should take over.
     gave_up = False
+    # The highest target among searches that run side by side.
+    shared_target: Any = None
 
-    def __init__(self, decisions: Sequence[Sequence[int]], weights: Sequence[int], twin_of: Sequence[int]) -> None:
+    def __init__(
+        self, decisions: Sequence[Sequence[int]], weights: Sequence[int], twin_of: Sequence[int]
+    ) -> None:
         self.decisions = [np.array(decision, dtype=np.intp) for decision in decisions]
         self.weights = np.array(weights, dtype=float)
         self.twin_of = np.array(twin_of, dtype=np.intp)
@@ -51,7 +58,8 @@ class Model(ABC):
             for choice in decision:
                 self.decisions_of[choice].append(index)
         self._members = np.concatenate(self.decisions)
-        self._starts = np.cumsum([0, *map(len, self.decisions[:-1])])
+        self._sizes = np.array(list(map(len, self.decisions)))
+        self._starts = np.cumsum(self._sizes) - self._sizes
 
     def closed_columns(self, closed: Mask) -> Mask:
         rest = len(self.relaxation.gains) - self.choices - len(self.twin_of)
@@ -70,7 +78,7 @@ class Model(ABC):
     def undecided(self, closed: Mask) -> Mask:
         """The open choices that still compete with another."""
         contested = np.zeros(self.choices, dtype=bool)
-        contested[self._members[np.repeat(self.open_counts(closed) > 1, list(map(len, self.decisions)))]] = True
+        contested[self._members[np.repeat(self.open_counts(closed) > 1, self._sizes)]] = True
         return contested & ~closed
 
     def taking(self, choice: int, closed: Mask) -> Mask:
@@ -84,7 +92,10 @@ class Model(ABC):
     def target(self) -> int:
         """The least objective that would improve on the incumbent."""
         best = self.incumbent.value
-        return 0 if best is None else int(best * self.scale) + 1
+        target = 0 if best is None else best.numerator * self.scale // best.denominator + 1
+        if self.shared_target is not None:
+            target = self.shared_target.value = max(target, self.shared_target.value)
+        return target
 
     @abstractmethod
     def try_allocation(self, taken: Mask) -> None:
@@ -94,7 +105,7 @@ class Model(ABC):
     def round(self, point: Floats) -> None:
         """Offer the incumbent something near a fractional point, if that is cheap."""
 
-    def explore(self, point: Floats, closed: Mask, budget: Budget) -> Iterator[None]:
+    def explore(self, point: Floats, budget: Budget) -> Iterator[None]:
         """Spend some time on good outcomes once the root is solved. Yields after each attempt."""
         yield from ()
 
@@ -102,9 +113,11 @@ class Model(ABC):
         """Valid inequalities Σ coefficient · x ≤ 0 that the point violates."""
         return ()
 
-    def branches(self, point: Floats, closed: Mask, if_taken: Floats, floor: int) -> Sequence[Branch] | None:
+    def branches(
+        self, point: Floats, closed: Mask, if_taken: Integers, floor: int
+    ) -> Sequence[Branch] | None:
         """Branches that cover the node, or None to branch on a fractional choice.
 
-        `if_taken` estimates the bound after taking each choice, and `floor` is the node's own.
+        `if_taken` is the bound after taking each choice, and `floor` is the node's own.
         """
         return None

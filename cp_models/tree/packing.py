@@ -6,10 +6,8 @@ fractional allocation of those items. A fractional optimum therefore forces some
 to stay unsold, and the search branches on which.
 """
 
-import math
-from collections import defaultdict
+import operator
 from collections.abc import Iterator, Sequence
-from fractions import Fraction
 from itertools import compress
 
 import numpy as np
@@ -20,6 +18,7 @@ from cp_models.pricing import price_allocation
 from cp_models.tree.model import TOLERANCE, Branch, Model
 from cp_models.tree.relaxation import Relaxation
 from cp_models.tree.repair import without_envy
+from markets.assignment import Integers
 from markets.budget import Budget
 from markets.market import Market
 from markets.money import scaled
@@ -27,8 +26,8 @@ from markets.outcome import Outcome
 from markets.problem import Problem
 
 # After pricing this many allocations, welfare is too loose a bound, and CP-SAT's prices do better.
-_MAX_PRICED = 150
-_PRECISION = 2**50
+_MAX_PRICED = 300
+_PRECISION = 2**40
 # A dive fixes one more choice in each round for every so many fractional ones.
 _DIVE_BATCH = 100
 
@@ -72,7 +71,9 @@ class PackingModel(Model):
     def round(self, point: Floats) -> None:
         """Pricing an allocation costs several LP solves, so only integral points are priced."""
 
-    def branches(self, point: Floats, closed: Mask, if_taken: Floats, floor: int) -> Sequence[Branch] | None:
+    def branches(
+        self, point: Floats, closed: Mask, if_taken: Integers, floor: int
+    ) -> Sequence[Branch] | None:
         if self.problem is None or not self.in_equilibrium:
             return None
         welfare, used = self._fractional_allocation(point)
@@ -86,16 +87,13 @@ class PackingModel(Model):
 
     def _fractional_allocation(self, point: Floats) -> tuple[int, Indices]:
         """Round the point down exactly: its welfare, rounded up, and the unsold choices of its items."""
-        shares = {int(bid): int(point[bid] * _PRECISION) for bid in np.flatnonzero(point[: len(self.bids)] > TOLERANCE)}
-        load: dict[int, int] = defaultdict(int)
-        for bid, share in shares.items():
-            for decision in self.decisions_of[bid]:
-                load[decision] += share
-        welfare = Fraction(sum(self.values[bid] * share for bid, share in shares.items()), max([1, *load.values()]))
-        used = [len(self.bids) + decision for decision in load if decision >= len(self.market.buyers)]
-        return math.ceil(welfare), np.array(used, dtype=np.intp)
+        shares = np.where(point > TOLERANCE, point.clip(0, 1) * _PRECISION, 0).astype(np.int64)
+        shares[len(self.bids) :] = 0
+        loads = self.relaxation.loads(shares)
+        worth = sum(map(operator.mul, self.values, shares.tolist()))
+        return -(-worth // max(1, int(loads.max()))), self.unsold[loads[len(self.market.buyers) :] > 0]
 
-    def explore(self, point: Floats, closed: Mask, budget: Budget) -> Iterator[None]:
+    def explore(self, point: Floats, budget: Budget) -> Iterator[None]:
         """Dive to an integral point, and drop winners until it is stable."""
         taken = self._dive(point, budget)
         if self.problem is None or self.problem.stability == "we":

@@ -9,7 +9,6 @@ So HiGHS's duals, rounded to integers, give a proved bound however inaccurate th
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import compress
 
 import numpy as np
 
@@ -47,7 +46,7 @@ class Solved:
 
 
 class Relaxation:
-    """Equations Σ coefficient · x = limit come first and stay; cuts Σ coefficient · x ≤ 0 come and go."""
+    """Equations Σ coefficient · x = 0 or 1 come first and stay; cuts Σ coefficient · x ≤ 0 come and go."""
 
     def __init__(self, gains: Sequence[int], equations: Sequence[tuple[Mapping[int, int], int]]) -> None:
         self.gains = np.array(gains, dtype=np.int64)
@@ -56,25 +55,35 @@ class Relaxation:
         self.scale = 1 << (largest.bit_length() + 20)
         self.lp = highs.new_lp(self.gains / self.gain_unit)
         self.closed = np.zeros(len(gains), dtype=bool)
-        self.limits = [limit for _, limit in equations]
-        self.columns: list[Integers] = []
-        self.coefficients: list[Integers] = []
+        self.limits = np.array([limit for _, limit in equations], dtype=np.int64)
+        # The matrix, one nonzero entry at a time.
+        self.entries = self.entry_rows = self.entry_columns = np.zeros(0, dtype=np.int64)
         self.norms, self.idle = np.zeros(0), np.zeros(0, dtype=int)
         self._add([row for row, _ in equations], self.limits)
+
+    def loads(self, shares: Integers) -> Integers:
+        """Each row's left side, for integers small enough not to overflow."""
+        loads = np.zeros(len(self.norms), dtype=np.int64)
+        np.add.at(loads, self.entry_rows, self.entries * shares[self.entry_columns])
+        return loads
 
     def add_cuts(self, cuts: Sequence[Mapping[int, int]]) -> None:
         self._drop_idle_cuts()
         self._add(cuts, None)
 
-    def _add(self, rows: Sequence[Mapping[int, int]], limits: Sequence[int] | None) -> None:
+    def _add(self, rows: Sequence[Mapping[int, int]], limits: Integers | None) -> None:
         columns = [np.fromiter(row.keys(), np.intp, len(row)) for row in rows]
         coefficients = [np.fromiter(row.values(), np.int64, len(row)) for row in rows]
         norms = np.array([max(1, *map(abs, row.values())) for row in rows], dtype=float)
-        upper = np.zeros(len(rows)) if limits is None else np.array(limits) / norms
+        upper = np.zeros(len(rows)) if limits is None else limits / norms
         lower = np.full(len(rows), -highs.INFINITY) if limits is None else upper
-        highs.add_rows(self.lp, columns, [c / n for c, n in zip(coefficients, norms, strict=True)], lower, upper)
-        self.columns += columns
-        self.coefficients += coefficients
+        highs.add_rows(
+            self.lp, columns, [c / n for c, n in zip(coefficients, norms, strict=True)], lower, upper
+        )
+        numbers = np.arange(len(rows)) + len(self.norms)
+        self.entry_rows = np.concatenate([self.entry_rows, np.repeat(numbers, list(map(len, rows)))])
+        self.entry_columns = np.concatenate([self.entry_columns, *columns])
+        self.entries = np.concatenate([self.entries, *coefficients])
         self.norms = np.concatenate([self.norms, norms])
         self.idle = np.concatenate([self.idle, np.zeros(len(rows), dtype=int)])
 
@@ -82,8 +91,9 @@ class Relaxation:
         keep = self.idle < _IDLE_SOLVES
         if len(dropped := np.flatnonzero(~keep)) >= _DROP_BATCH:
             self.lp.deleteRows(len(dropped), dropped.astype(np.int32))
-            self.columns = list(compress(self.columns, keep))
-            self.coefficients = list(compress(self.coefficients, keep))
+            kept = keep[self.entry_rows]
+            self.entries, self.entry_columns = self.entries[kept], self.entry_columns[kept]
+            self.entry_rows = (np.cumsum(keep) - 1)[self.entry_rows[kept]]
             self.norms, self.idle = self.norms[keep], self.idle[keep]
 
     def solve(self, closed: Mask, budget: Budget) -> Solved:
@@ -109,24 +119,23 @@ class Relaxation:
         _, exists, ray = self.lp.getDualRay()
         if not exists or not ray.any():
             return False
-        return self.bound(ray * (-100 * self.gain_unit / np.abs(ray).max()), np.zeros_like(self.gains)).total < 0
+        return (
+            self.bound(ray * (-100 * self.gain_unit / np.abs(ray).max()), np.zeros_like(self.gains)).total < 0
+        )
 
     def bound(self, duals: Floats, gains: Integers | None = None) -> Bound:
         """The exact bound that these duals prove for the columns closed in the last solve."""
         gains = self.gains if gains is None else gains
-        multipliers = np.rint(np.nan_to_num(duals / self.norms * self.scale, posinf=0, neginf=0))
+        multipliers = np.rint(np.where(np.isfinite(duals), duals, 0) / self.norms * self.scale)
         cuts = multipliers[len(self.limits) :]
         cuts[cuts < 0] = 0
-        used = np.flatnonzero(multipliers)
-        weights = [int(multiplier) for multiplier in multipliers[used].tolist()]
         largest = int(2 * np.abs(multipliers) @ self.norms) + int(gains.max(initial=0)) * self.scale
         exact = integer_type(largest)
+        weights = np.array(list(map(int, multipliers.tolist())), dtype=exact)
+        used = np.flatnonzero(multipliers[self.entry_rows])
         reduced = gains.astype(exact) * self.scale
-        if len(used):
-            columns = [self.columns[row] for row in used]
-            entries = np.concatenate([self.coefficients[row] for row in used]).astype(exact)
-            per_entry: Integers = np.repeat(np.array(weights, dtype=exact), list(map(len, columns)))
-            np.subtract.at(reduced, np.concatenate(columns), entries * per_entry)
-        paid = sum(w * self.limits[row] for w, row in zip(weights, used.tolist(), strict=True) if row < len(self.limits))
+        products = self.entries[used].astype(exact) * weights[self.entry_rows[used]]
+        np.subtract.at(reduced, self.entry_columns[used], products)
+        paid = int(weights[: len(self.limits)] @ self.limits.astype(exact))
         gained = sum(reduced[(reduced > 0) & ~self.closed].tolist())
         return Bound(paid + gained, np.minimum(reduced, 0), self.scale)

@@ -54,7 +54,9 @@ def _least_envy(
                 columns.append([column[item] for item in differing] + envy)
                 signs.append([1 if item in own else -1 for item in differing] + [-1] * len(envy))
                 limits.append(float((valuation.value(own) - valuation.value(rival)) / unit))
-                remedies.append(sorted({owner[item] for item in rival} | ({name} if problem.preselection else set())))
+                remedies.append(
+                    sorted({owner[item] for item in rival} | ({name} if problem.preselection else set()))
+                )
     lp = highs.new_lp([0] * len(column) + [-1] * len(limits))
     highs.add_rows(lp, columns, signs, [-highs.INFINITY] * len(limits), limits)
     if highs.run(lp, budget.remaining) != "optimal":

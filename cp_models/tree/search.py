@@ -1,162 +1,113 @@
-"""Best-first branch and cut. Only an exact bound ever closes a node or a choice."""
+"""The order in which nodes are visited, and how the tree is shared among cores."""
 
 import heapq
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from itertools import count
+from multiprocessing.sharedctypes import RawValue
 
 import numpy as np
 
-from cp_models.linear.highs import Floats, Mask
-from cp_models.tree.model import TOLERANCE, Branch, Model
-from cp_models.tree.relaxation import Bound, Solved
-from markets.assignment import Integers
+from cp_models.tree.model import Model
+from cp_models.tree.node import Node, Visit
+from cp_models.tree.pseudo_costs import PseudoCosts
 from markets.budget import Budget
+from markets.outcome import AnyOutcome
 from markets.problem import Solution
+from markets.processes import CAN_FORK, side_by_side
 
-_ROOT_ROUNDS = 40
-_NODE_ROUNDS = 2
 _REPORT_SECONDS = 0.5
-
-
-@dataclass(frozen=True, slots=True)
-class _Node:
-    """The parent's mask is shared, and the branch is applied only when the node is visited."""
-
-    bound: int
-    parent_closed: Mask
-    branch: Branch
-    floor: int = 0
-    # The choice branched on, how far it must move, and the parent's LP value: for pseudo-costs.
-    move: tuple[int, float, float] | None = None
-
-
-class _PseudoCosts:
-    """How much the bound has fallen when a choice was closed (row 0) or taken (row 1)."""
-
-    def __init__(self, weights: Floats) -> None:
-        self.prior = weights / max(weights.mean(), 1)
-        self.sums, self.counts = np.zeros((2, len(weights))), np.zeros((2, len(weights)))
-
-    def record(self, choice: int, taken: bool, loss: float) -> None:
-        self.sums[int(taken), choice] += loss
-        self.counts[int(taken), choice] += 1
-
-    def scores(self, shares: Floats) -> Floats:
-        average = (self.sums.sum(1) + 1e-3) / (self.counts.sum(1) + 1e-3)
-        costs = np.where(self.counts > 0, self.sums / np.maximum(self.counts, 1), average[:, None] * self.prior)
-        scores: Floats = np.maximum(costs[0] * shares, 1e-6) * np.maximum(costs[1] * (1 - shares), 1e-6)
-        return scores
+# A child within this share of the gap from the best bound is visited next, while the LP is still warm.
+_PLUNGE = 0.3
+# The open nodes are dealt out once, so there must be enough of them to even out.
+_NODES_PER_WORKER = 24
+_SECONDS_ALONE = 0.25
 
 
 class TreeSearch:
     def __init__(self, model: Model, budget: Budget) -> None:
         self.model, self.budget = model, budget
-        self.queue: list[tuple[int, int, _Node]] = []
+        self.queue: list[tuple[int, int, Node]] = []
+        self.plunge: list[Node] = []
         self.order = count(step=-1)
-        self.pseudo_costs = _PseudoCosts(model.weights)
-        self.visited = 0
-        self.reported = (0.0, -1)
+        self.pseudo_costs = PseudoCosts(model.weights)
 
     def run(self, first_bound: int) -> Iterator[Solution]:
         model = self.model
-        self._push(_Node(first_bound, np.zeros(model.choices, dtype=bool), Branch(np.zeros(0, dtype=np.intp))))
-        while self.queue and self.queue[0][2].bound >= model.target:
-            if self.budget.expired or model.gave_up:
-                yield self._state(0)
-                return
-            for bound in self._visit(heapq.heappop(self.queue)[2]):
-                if time.monotonic() > self.reported[0] or model.target != self.reported[1]:
-                    self.reported = (time.monotonic() + _REPORT_SECONDS, model.target)
-                    yield self._state(bound)
-        yield model.incumbent.proved()
+        self.plunge.append(Node(first_bound, np.zeros(model.choices, dtype=bool)))
+        bound = first_bound
+        for bound in self._search(may_split=CAN_FORK and self.budget.workers > 1):
+            yield self._state(bound)
+        if bound >= model.target and not self._stopped:
+            yield from map(self._state, self._search_side_by_side())
 
-    def _state(self, current_bound: int) -> Solution:
-        waiting = self.queue[0][2].bound if self.queue else 0
-        return self.model.incumbent.under(Fraction(max(current_bound, waiting), self.model.scale))
+    def _state(self, bound: int) -> Solution:
+        incumbent = self.model.incumbent
+        return (
+            incumbent.proved()
+            if bound < self.model.target
+            else incumbent.under(Fraction(bound, self.model.scale))
+        )
 
-    def _push(self, node: _Node) -> None:
-        if node.bound >= max(self.model.target, node.floor):
-            heapq.heappush(self.queue, (-node.bound, next(self.order), node))
+    @property
+    def _stopped(self) -> bool:
+        return self.budget.expired or self.model.gave_up
 
-    def _visit(self, node: _Node) -> Iterator[int]:
-        """Close the node or replace it by its children. Yields its bound along the way."""
-        model, bound = self.model, node.bound
-        closed = node.parent_closed.copy()
-        closed[node.branch.close] = True
-        if node.branch.take is not None:
-            closed = model.taking(node.branch.take, closed)
-        self.visited += 1
-        at_root = self.visited == 1
-        solved, exact = Solved(None, np.inf, None), None
-        for rounds_left in reversed(range((_ROOT_ROUNDS if at_root else _NODE_ROUNDS) + 1)):
-            yield bound
-            if not model.open_counts(closed).all():
-                return
-            previous, solved, exact = solved, model.relaxation.solve(model.closed_columns(closed), self.budget), None
-            if solved.empty:
-                return
-            if solved.point is None or solved.duals is None:
-                break
-            if solved.estimate >= model.target:
-                model.round(solved.point)
-            target = max(model.target, node.floor)
-            stalled = previous.estimate - solved.estimate < 0.002 * (solved.estimate - target)
-            finished = solved.estimate < target or not rounds_left or stalled or self.budget.expired
-            cuts = () if finished else model.cuts(solved.point)
-            if not cuts or at_root:
-                exact = model.relaxation.bound(solved.duals)
-                bound = min(bound, exact.value)
-                closed = closed | (self._bounds_if_taken(exact) < target)
-            if not cuts:
-                break
-            model.relaxation.add_cuts(cuts)
-        if node.move and solved.point is not None:
-            choice, distance, before = node.move
-            self.pseudo_costs.record(choice, node.branch.take is not None, max(0, before - solved.estimate) / distance)
-        if at_root and solved.point is not None and bound >= model.target:
-            yield bound
-            yield from (bound for _ in model.explore(solved.point, closed, self.budget))
-        if bound >= max(model.target, node.floor) and model.open_counts(closed).all():
-            self._branch(node, bound, closed, solved, exact)
+    def _open_bound(self) -> int:
+        """A bound on all that is not yet explored, or was cut off by the target."""
+        waiting = [node.bound for node in self.plunge] + [node.bound for *_, node in self.queue[:1]]
+        return max([self.model.target - 1, *waiting])
 
-    def _bounds_if_taken(self, exact: Bound) -> Integers:
-        model = self.model
-        reduced = exact.reduced[: model.choices].copy()
-        twins = exact.reduced[model.choices : model.choices + len(model.twin_of)]
-        reduced[model.twin_of] = np.maximum(reduced[model.twin_of], twins)
-        if abs(exact.total) >= 2**61:
-            reduced = reduced.astype(object)
-        bounds: Integers = (reduced + exact.total) // exact.scale
-        return bounds
+    def _search(self, may_split: bool) -> Iterator[int]:
+        """Yields a bound now and then, after each new incumbent, and at the end."""
+        model, started = self.model, time.monotonic()
+        next_report, reported = started, None
+        while (self.plunge or self.queue) and not self._stopped:
+            if may_split and time.monotonic() > started + _SECONDS_ALONE:
+                if len(self.plunge) + len(self.queue) >= _NODES_PER_WORKER * self.budget.workers:
+                    break
+            node = self.plunge.pop() if self.plunge else heapq.heappop(self.queue)[2]
+            if node.bound < model.target:
+                continue
+            visit = Visit(node, model, self.pseudo_costs, self.budget)
+            for _ in visit.run():
+                if (
+                    node.branch is None
+                    or time.monotonic() > next_report
+                    or model.incumbent.outcome is not reported
+                ):
+                    next_report, reported = time.monotonic() + _REPORT_SECONDS, model.incumbent.outcome
+                    yield max(visit.bound, self._open_bound())
+            self._schedule(visit)
+        yield self._open_bound()
 
-    def _branch(self, node: _Node, bound: int, closed: Mask, solved: Solved, exact: Bound | None) -> None:
-        model = self.model
-        undecided = model.undecided(closed)
-        if not undecided.any():
-            model.try_allocation(~closed)
-            return
-        shares = np.full(model.choices, 0.5) if solved.point is None else model.shares(solved.point)
-        fractional = undecided & (shares > TOLERANCE) & (shares < 1 - TOLERANCE)
-        if solved.point is not None and not fractional.any():
-            model.try_allocation(shares > 0.5)
-        if_taken = np.full(model.choices, bound) if exact is None else np.minimum(self._bounds_if_taken(exact), bound)
-        branches = None if solved.point is None else model.branches(solved.point, closed, if_taken.astype(float), node.floor)
-        if branches is not None:
-            for branch in branches:
-                own = bound if branch.take is None else int(if_taken[branch.take])
-                self._push(_Node(own, closed, branch, max(node.floor, branch.floor)))
-            return
-        if fractional.any():
-            choice = int(np.where(fractional, self.pseudo_costs.scores(shares), -1).argmax())
-        else:
-            choice = int(np.where(undecided, shares * (1 + model.weights), -1).argmax())
-        informative = bool(fractional.any()) and solved.point is not None
-        for branch, distance in (
-            (Branch(np.array([choice])), shares[choice]),
-            (Branch(np.zeros(0, dtype=np.intp), choice), 1 - shares[choice]),
-        ):
-            move = (choice, float(distance), solved.estimate) if informative else None
-            self._push(_Node(bound, closed, branch, node.floor, move))
+    def _schedule(self, visit: Visit) -> None:
+        best = max([visit.node.bound, *(node.bound for *_, node in self.queue[:1])])
+        near_best = best - _PLUNGE * (best - self.model.target)
+        for child in sorted(visit.children, key=lambda child: child.bound):
+            if child.bound >= near_best and self.model.incumbent.value:
+                self.plunge.append(child)
+            else:
+                self._enqueue(child)
+
+    def _enqueue(self, node: Node) -> None:
+        heapq.heappush(self.queue, (-node.bound, next(self.order), node))
+
+    def _search_side_by_side(self) -> Iterator[int]:
+        while self.plunge:
+            self._enqueue(self.plunge.pop())
+        ranked, workers = sorted(self.queue), self.budget.workers
+        shared_target = RawValue("q", self.model.target)
+
+        def search_share(worker: int) -> Iterator[tuple[int, AnyOutcome | None]]:
+            self.queue, self.model.shared_target = ranked[worker::workers], shared_target
+            return ((bound, self.model.incumbent.outcome) for bound in self._search(may_split=False))
+
+        bounds = [self._open_bound()] * workers
+        shares = [partial(search_share, worker) for worker in range(workers)]
+        for worker, (bound, outcome) in side_by_side(shares, self.budget):
+            bounds[worker] = bound
+            self.model.incumbent.offer(outcome)
+            yield max(bounds)

@@ -82,7 +82,8 @@ class UnitDemandModel(Model):
         self.first_utility = self.choices + len(sales)
         self.spans = [sale.value - self.floors[sale.item] for sale in sales]
         equations = [
-            (dict.fromkeys([*decision, *(self.choices + e for e in decision[:-1])], 1), 1) for decision in decisions
+            (dict.fromkeys([*decision, *(self.choices + e for e in decision[:-1])], 1), 1)
+            for decision in decisions
         ]
         for buyer in range(buyers):
             shares = {self.choices + e: self.spans[e] for e in decisions[buyer][:-1]}
@@ -112,7 +113,9 @@ class UnitDemandModel(Model):
         prices = stable_prices(self.values, item_of)
         if prices is not None and revenue_of(item_of, prices) >= self.target:
             items = self.market.items
-            sold = {name: j for name, j in zip(self.market.buyers, item_of.tolist(), strict=True) if j != NOTHING}
+            sold = {
+                name: j for name, j in zip(self.market.buyers, item_of.tolist(), strict=True) if j != NOTHING
+            }
             exact = {items[j]: Fraction(int(prices[j]), self.scale) for j in sold.values()}
             self.incumbent.offer(Outcome({name: [items[j]] for name, j in sold.items()}, exact))
         return prices
@@ -143,7 +146,7 @@ class UnitDemandModel(Model):
         np.minimum.at(prices, self.item_of[made], np.floor(paid + 0.01).astype(np.int64).clip(0))
         return prices
 
-    def explore(self, point: Floats, closed: Mask, budget: Budget) -> Iterator[None]:
+    def explore(self, point: Floats, budget: Budget) -> Iterator[None]:
         for share in (0.5, 0.3, 0.9):
             if self.market.single_supply:
                 unsold = point[self.choices - self.values.shape[1] : self.choices]

@@ -39,7 +39,11 @@ class _Sales:
             for rival, value in self.values[buyer].items():
                 if rival in buyer_of:
                     watchers[rival].append((item, own - value))
-                elif rival in self.price and rival not in changing and value > self.price[rival] + own - price[item]:
+                elif (
+                    rival in self.price
+                    and rival not in changing
+                    and value > self.price[rival] + own - price[item]
+                ):
                     price[item], fallback[item] = self.price[rival] + own - value, rival
         pending = deque(sorted(price, key=price.__getitem__))
         while pending:
@@ -68,7 +72,10 @@ class _Sales:
         buyer_of = {member: self.buyer_of[member] for member in tree if member != item}
         buyer_of.update((after, self.buyer_of[before]) for before, after in pairwise(chain))
         price, fallback = self._highest_prices(buyer_of, set(tree))
-        if sum(price.values()) - sum(self.price[member] for member in tree) > required_gain * self.price[item]:
+        if (
+            sum(price.values()) - sum(self.price[member] for member in tree)
+            > required_gain * self.price[item]
+        ):
             del self.buyer_of[item], self.price[item]
             self.buyer_of.update(buyer_of)
             self._adopt(price, fallback)

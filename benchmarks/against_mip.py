@@ -1,0 +1,172 @@
+"""The default exact `solve` against the textbook big-M model on HiGHS and SCIP.
+
+Each solver runs as a whole process, one after the other, with the same time limit.
+Writes against-mip.md and against-mip.svg.
+"""
+
+import argparse
+import statistics
+import tempfile
+import warnings
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from pathlib import Path
+
+import preselect
+from benchmarks.timing import PUBLIC, ROOT, Timed, markdown_table, timed, timed_preselect
+from markets.formats.atomic import write_file
+from markets.market import AnyMarket
+from preselect.reports.charts import Series, line_chart
+
+SIZES = (("nearby", 40), ("nearby", 60), ("bundles", 50), ("bundles", 80), ("bundles", 100))
+BASELINES = {"HiGHS": "highs", "SCIP": "scip"}
+OURS = "preselect"
+# Below this, a process's start-up is most of its time.
+HARD_SECONDS = 2
+
+
+@dataclass(frozen=True)
+class Case:
+    name: str
+    market: AnyMarket
+    preselection: bool
+    public: bool = False
+
+
+@dataclass(frozen=True)
+class Measured:
+    case: Case
+    value: Fraction
+    # By solver. A time-out counts as the limit.
+    seconds: dict[str, float]
+    solved: dict[str, bool]
+
+    @property
+    def baseline(self) -> float:
+        return min(self.seconds[name] for name in BASELINES)
+
+    @property
+    def speedup(self) -> float:
+        return self.baseline / self.seconds[OURS]
+
+
+def cases(seeds: int, public: Path) -> Iterator[Case]:
+    for path in sorted((public / "unit-demand").glob("*n=*.0")):
+        with warnings.catch_warnings(action="ignore"):
+            market = preselect.load(path)
+        if len(market.buyers) <= 100:
+            yield Case(f"public {path.name.split('-')[0]} {len(market.buyers)}", market, False, public=True)
+    for family, size in SIZES:
+        for seed in range(1, seeds + 1):
+            for preselection in (True, False):
+                yield Case(
+                    f"{family} {size}, seed {seed}",
+                    preselect.generate(family, size, size, seed=seed),
+                    preselection,
+                )
+
+
+def measure(case: Case, baseline_python: str, limit: float, path: Path) -> Measured:
+    preselect.convert(case.market, path)
+    flag, mode = ("--preselection", "preselect") if case.preselection else ("--no-preselection", "all")
+    ours = timed_preselect("solve", path, flag, "--time-limit", limit, "--json")
+    script = ROOT / "benchmarks" / "textbook_mip.py"
+    runs = {
+        name: timed(baseline_python, script, path, key, "revenue", mode, limit)
+        for name, key in BASELINES.items()
+    }
+    for name, run in runs.items():
+        require_agreement(case.name, name, ours, run)
+    solved = {OURS: ours.output["status"] == "optimal"} | {
+        name: run.output["optimal"] for name, run in runs.items()
+    }
+    seconds = {name: run.seconds if solved[name] else limit for name, run in ({OURS: ours} | runs).items()}
+    return Measured(case, Fraction(ours.output["value"]), seconds, solved)
+
+
+def require_agreement(case: str, solver: str, ours: Timed, theirs: Timed) -> None:
+    """Neither side's value may exceed the other's bound by more than the baseline's tolerance."""
+    value, bound = (float(Fraction(ours.output[key])) for key in ("value", "bound"))
+    slack = 1e-5 * bound
+    if theirs.output["value"] > bound + slack or value > theirs.output["bound"] + slack:
+        raise SystemExit(f"{case}: preselect has {value} to {bound}, but {solver} has {theirs.output}")
+
+
+def summary(label: str, results: list[Measured]) -> list[object]:
+    speedups = [result.speedup for result in results]
+    mean = f"{statistics.geometric_mean(speedups):.1f}"
+    return [label, len(results), mean, f"{min(speedups):.2f}", sum(speedup < 1 for speedup in speedups)]
+
+
+def report(results: list[Measured], limit: float) -> str:
+    generated = [result for result in results if not result.case.public]
+    groups = {
+        f"generated, better baseline needs {HARD_SECONDS} s or more": [
+            r for r in generated if r.baseline >= HARD_SECONDS
+        ],
+        "generated, the rest": [r for r in generated if r.baseline < HARD_SECONDS],
+        "public unit-demand files": [result for result in results if result.case.public],
+    }
+    rows = [
+        [
+            result.case.name,
+            "yes" if result.case.preselection else "no",
+            f"{float(result.value):.10g}",
+            *(
+                f"{seconds:.2f}" if result.solved[name] else "time-out"
+                for name, seconds in result.seconds.items()
+            ),
+            f"{result.speedup:.1f}" + (" **(lost)**" if result.speedup < 1 else ""),
+        ]
+        for result in results
+    ]
+    return "\n".join(
+        [
+            "# Against the textbook MIP\n",
+            f"Written by `make benchmark`. Seconds to a proved optimal revenue; the limit is {limit:g} s. "
+            "[Benchmarks](benchmarks.md) gives the method.\n",
+            markdown_table(
+                ["markets", "count", "speed-up, geometric mean", "least", "lost"],
+                [summary(label, group) for label, group in groups.items() if group],
+            ),
+            "![Markets solved within each time](against-mip.svg)\n",
+            markdown_table(["market", "preselection", "revenue", OURS, *BASELINES, "speed-up"], rows),
+        ]
+    )
+
+
+def cactus(results: list[Measured]) -> str:
+    series = []
+    for name in (OURS, *BASELINES):
+        times = sorted(result.seconds[name] for result in results if result.solved[name])
+        series.append(Series(name, [(float(solved), seconds) for solved, seconds in enumerate(times, 1)]))
+    return line_chart(series, f"markets solved, of {len(results)}", "seconds for each", logarithmic=True)
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--baseline-python", required=True, help="a Python with highspy and pyscipopt")
+    parser.add_argument("--time-limit", type=float, default=60)
+    parser.add_argument("--seeds", type=int, default=5)
+    parser.add_argument("--public", type=Path, default=PUBLIC, help="the folder that holds unit-demand/")
+    parser.add_argument("--out", type=Path, default=ROOT / "docs")
+    options = parser.parse_args()
+    results = []
+    with tempfile.TemporaryDirectory() as folder:
+        for case in cases(options.seeds, options.public):
+            results.append(
+                measure(case, options.baseline_python, options.time_limit, Path(folder, "market.json"))
+            )
+            print(
+                case.name,
+                case.preselection,
+                {k: round(s, 2) for k, s in results[-1].seconds.items()},
+                flush=True,
+            )
+    write_file(options.out / "against-mip.md", report(results, options.time_limit))
+    write_file(options.out / "against-mip.svg", cactus(results))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,47 @@
+"""Timing whole processes, and writing the figures as a Markdown table."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+ROOT = Path(__file__).resolve().parent.parent
+PUBLIC = ROOT.parent / "shared" / "public"
+
+
+@dataclass(frozen=True)
+class Timed:
+    output: dict[str, Any]
+    seconds: float
+    megabytes: float
+
+
+def timed(*command: object) -> Timed:
+    """Run a command that prints one JSON object. The memory is that of its largest process."""
+    with tempfile.TemporaryFile() as output:
+        started = time.perf_counter()
+        process = subprocess.Popen(
+            list(map(str, command)), stdout=output, stderr=subprocess.DEVNULL, cwd=ROOT
+        )
+        _, status, usage = os.wait4(process.pid, 0)
+        seconds = time.perf_counter() - started
+        process.returncode = os.waitstatus_to_exitcode(status)
+        output.seek(0)
+        printed = output.read()
+    kilobytes = usage.ru_maxrss / (1024 if sys.platform == "darwin" else 1)
+    return Timed(json.loads(printed) if printed.startswith(b"{") else {}, seconds, kilobytes / 1024)
+
+
+def timed_preselect(*arguments: object) -> Timed:
+    return timed(sys.executable, "-m", "preselect", *arguments)
+
+
+def markdown_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
+    lines = [columns, ["---"] * len(columns), *rows]
+    return "".join("| " + " | ".join(map(str, line)) + " |\n" for line in lines)

@@ -1,0 +1,133 @@
+"""Visiting one node of the tree. Only an exact bound ever closes a node or a choice."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cp_models.linear.highs import Mask
+from cp_models.tree.model import NO_CHOICES, TOLERANCE, Branch, Model
+from cp_models.tree.pseudo_costs import PseudoCosts
+from cp_models.tree.relaxation import Bound, Solved
+from markets.assignment import Integers
+from markets.budget import Budget
+
+_ROOT_ROUNDS = 40
+_NODE_ROUNDS = 2
+# Cutting stops when a round closes less than this share of the gap.
+_STALL = 0.002
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """The parent's mask is shared, and the branch is applied only when the node is visited."""
+
+    bound: int
+    parent_closed: Mask
+    branch: Branch | None = None
+    floor: int = 0
+    # The choice branched on, how far it must move, and the parent's LP value: for pseudo-costs.
+    move: tuple[int, float, float] | None = None
+
+
+class Visit:
+    """After `run`, `children` cover whatever in the node could still beat the incumbent."""
+
+    def __init__(self, node: Node, model: Model, pseudo_costs: PseudoCosts, budget: Budget) -> None:
+        self.node, self.model, self.pseudo_costs, self.budget = node, model, pseudo_costs, budget
+        self.bound, self.closed = node.bound, node.parent_closed.copy()
+        if node.branch is not None:
+            self.closed[node.branch.close] = True
+            if node.branch.take is not None:
+                self.closed = model.taking(node.branch.take, self.closed)
+        self.solved = Solved(None, np.inf, None)
+        self.if_taken: Integers = np.full(model.choices, node.bound)
+        self.children: list[Node] = []
+
+    @property
+    def _target(self) -> int:
+        return max(self.model.target, self.node.floor)
+
+    @property
+    def _alive(self) -> bool:
+        return (
+            not self.solved.empty
+            and self.bound >= self._target
+            and self.model.open_counts(self.closed).all().item()
+        )
+
+    def run(self) -> Iterator[None]:
+        """Yields whenever the bound or the incumbent may have improved."""
+        yield from self._solve_with_cuts()
+        point = self.solved.point
+        if self.node.move and self.node.branch and point is not None:
+            choice, distance, before = self.node.move
+            loss = max(0, before - self.solved.estimate) / distance
+            self.pseudo_costs.record(choice, self.node.branch.take is not None, loss)
+        if self.node.branch is None and point is not None and self._alive:
+            yield from self.model.explore(point, self.budget)
+        if self._alive:
+            self.children = [child for child in self._children() if child.bound >= child.floor]
+
+    def _solve_with_cuts(self) -> Iterator[None]:
+        model, at_root = self.model, self.node.branch is None
+        for rounds_left in reversed(range((_ROOT_ROUNDS if at_root else _NODE_ROUNDS) + 1)):
+            if not self._alive:
+                return
+            before = self.solved.estimate
+            solved = self.solved = model.relaxation.solve(model.closed_columns(self.closed), self.budget)
+            if solved.point is None or solved.duals is None:
+                return
+            if solved.estimate >= self._target:
+                model.round(solved.point)
+            gap = solved.estimate - self._target
+            finished = (
+                gap < 0 or not rounds_left or before - solved.estimate < _STALL * gap or self.budget.expired
+            )
+            cuts = () if finished else model.cuts(solved.point)
+            if not cuts or at_root:
+                self._apply(model.relaxation.bound(solved.duals))
+                yield
+            if not cuts:
+                return
+            model.relaxation.add_cuts(cuts)
+
+    def _apply(self, exact: Bound) -> None:
+        """Lower the bound, and close each choice whose reduced gain would take it below the target."""
+        model = self.model
+        self.bound = min(self.bound, exact.value)
+        if self.bound < self._target:
+            return
+        reduced = exact.reduced[: model.choices].astype(
+            object if exact.total >= 2**61 else exact.reduced.dtype
+        )
+        twins = exact.reduced[model.choices : model.choices + len(model.twin_of)]
+        reduced[model.twin_of] = np.maximum(reduced[model.twin_of], twins)
+        self.if_taken = np.minimum((reduced + exact.total) // exact.scale, self.bound)
+        self.closed = self.closed | (self.if_taken < self._target)
+
+    def _children(self) -> Iterator[Node]:
+        model, point, closed, floor = self.model, self.solved.point, self.closed, self.node.floor
+        undecided = model.undecided(closed)
+        if not undecided.any():
+            model.try_allocation(~closed)
+            return
+        shares = np.full(model.choices, 0.5) if point is None else model.shares(point)
+        fractional = undecided & (shares > TOLERANCE) & (shares < 1 - TOLERANCE)
+        if not fractional.any():
+            model.try_allocation(shares > 0.5)
+        branches = None if point is None else model.branches(point, closed, self.if_taken, floor)
+        if branches is not None:
+            for branch in branches:
+                bound = self.bound if branch.take is None else int(self.if_taken[branch.take])
+                yield Node(bound, closed, branch, max(floor, branch.floor))
+            return
+        informative = bool(fractional.any()) and point is not None
+        scores = self.pseudo_costs.scores(shares) if informative else shares * (1 + model.weights)
+        choice = int(np.where(fractional if informative else undecided, scores, -np.inf).argmax())
+        for branch, distance in (
+            (Branch(np.array([choice])), shares[choice]),
+            (Branch(NO_CHOICES, choice), 1 - shares[choice]),
+        ):
+            move = (choice, float(distance), self.solved.estimate) if informative else None
+            yield Node(self.bound, closed, branch, floor, move)

@@ -1,0 +1,1 @@
+"""The paper's polynomial algorithms. Each result states its guarantee."""

@@ -1,0 +1,54 @@
+"""Corollary 18 and Section 1.1: solve groups of buyers apart, then lift the best outcome to everyone."""
+
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+
+from markets.errors import InputError, quoted, unknown
+from markets.market import Market
+from markets.money import ZERO, total, written
+from markets.outcome import Outcome
+from markets.problem import Solution
+from polytime.revenue_lift import lift_revenue
+from polytime.welfare_lift import lift_welfare
+
+
+def groups_by_type(market: Market) -> list[list[str]]:
+    groups: dict[type, list[str]] = {}
+    for name, valuation in market.buyers.items():
+        groups.setdefault(type(valuation), []).append(name)
+    return list(groups.values())
+
+
+def split_and_lift(
+    market: Market, objective: str, groups: Sequence[Sequence[str]], solve_group: Callable[[Market], Solution]
+) -> Solution:
+    """`solve_group` returns an agent envy-free outcome and a bound on the group's optimum.
+
+    An optimum, restricted to one group, is agent envy-free for it. So the bounds add up.
+    """
+    _require_partition(market, groups)
+    solved = [(group, solve_group(market.restricted_to(group))) for group in groups or [[]]]
+    group, best = max(solved, key=lambda entry: entry[1].value or ZERO)
+    assert isinstance(best.outcome, Outcome)
+    admitted = group if best.outcome.admitted is None else best.outcome.admitted
+    lifted = (lift_revenue if objective == "revenue" else lift_welfare)(
+        market, best.outcome.admitting(admitted)
+    )
+    bounds = [part.bound for _, part in solved if part.bound is not None]
+    if len(bounds) < len(solved) or any(part.bound and not part.value for _, part in solved):
+        return replace(lifted, guarantee="none, since a group was not solved to a known ratio")
+    ratio = total(part.bound / part.value for _, part in solved if part.value and part.bound) or 1
+    trace = [f"group {', '.join(names)}: {objective} {written(part.value or ZERO)}" for names, part in solved]
+    guarantee = f"the optimum is at most {ratio} times this {objective}, the sum of the groups' ratios"
+    return replace(lifted, bound=total(bounds), guarantee=guarantee, trace=(*trace, *lifted.trace))
+
+
+def _require_partition(market: Market, groups: Sequence[Sequence[str]]) -> None:
+    counts = Counter(name for group in groups for name in group)
+    for name in counts:
+        if name not in market.buyers:
+            raise unknown("buyer", name, market.buyers)
+    for name in market.buyers:
+        if counts[name] != 1:
+            raise InputError(f"buyer {quoted(name)} is in {counts[name]} groups, but must be in one")

@@ -1,0 +1,28 @@
+"""The only way in which the combinatorial algorithms see valuations, with a count of what they ask."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from markets.assignment import Integers, integer_matrix
+from markets.market import Market
+from markets.valuations import Bundle
+
+
+class Queries:
+    def __init__(self, market: Market) -> None:
+        self._market = market
+        self.items, self.buyers = market.items, tuple(market.buyers)
+        self.counts = {"value": 0, "demand": 0}
+
+    def value(self, buyer: str, bundle: Bundle) -> Fraction:
+        self.counts["value"] += 1
+        return self._market.buyers[buyer].value(bundle)
+
+    def demand_at(self, buyer: str, uniform_price: Fraction) -> Bundle:
+        self.counts["demand"] += 1
+        return self._market.buyers[buyer].demand(dict.fromkeys(self.items, uniform_price))
+
+    def matrix(self, bundles: Sequence[Bundle], *further_rows: Sequence[Fraction]) -> tuple[Integers, int]:
+        """Every buyer's value for each bundle, then the further rows, as integers on one scale."""
+        rows = [[self.value(buyer, bundle) for bundle in bundles] for buyer in self.buyers]
+        return integer_matrix([*rows, *further_rows], len(bundles))

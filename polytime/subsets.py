@@ -1,0 +1,33 @@
+"""Lemma 7: the best outcome over all submarkets of k buyers."""
+
+import math
+from collections.abc import Callable
+from fractions import Fraction
+from itertools import combinations
+
+from markets.errors import InputError
+from markets.market import Market
+from markets.money import ONE, written
+from markets.outcome import AnyOutcome, objective_value
+from markets.problem import Solution
+
+
+def best_of_subsets(
+    market: Market, objective: str, k: int, algorithm: Callable[[Market], AnyOutcome], alpha: Fraction = ONE
+) -> Solution:
+    """`algorithm` must come within a factor `alpha` of the submarket's optimum with preselection.
+
+    The paper asks for that factor against the best welfare, which is more. The winners of an optimum
+    fall into ⌈n/k⌉ groups, and the outcome restricted to one group is still stable.
+    """
+    if k < 1:
+        raise InputError("k must be at least 1")
+    outcomes = (
+        algorithm(market.restricted_to(chosen))
+        for chosen in combinations(market.buyers, min(k, len(market.buyers)))
+    )
+    best = max(outcomes, key=lambda outcome: objective_value(market, outcome, objective))
+    value = objective_value(market, best, objective)
+    factor = max(1, math.ceil(Fraction(len(market.buyers), k))) * alpha
+    guarantee = f"the optimum is at most ⌈n/k⌉ · α = {written(factor)} times this {objective}"
+    return Solution(best, value, factor * value, guarantee=guarantee)

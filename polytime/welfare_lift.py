@@ -1,0 +1,47 @@
+"""Theorem 17: treat the sold bundles as goods, and find their Walrasian equilibrium among all buyers."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+
+import numpy as np
+
+from markets.assignment import NOTHING, best_assignment, highest_prices
+from markets.errors import InternalError
+from markets.market import Market
+from markets.money import written
+from markets.outcome import Outcome, welfare
+from markets.problem import Solution
+from markets.valuations import Bundle
+from polytime.queries import Queries
+
+
+def equilibrium_over(market: Market, goods: Sequence[Bundle]) -> Solution:
+    """The highest Walrasian prices when each buyer takes one of these disjoint bundles."""
+    queries = Queries(market)
+    values, scale = queries.matrix(goods)
+    good_of = best_assignment(values)
+    # A stand-in buyer who values nothing holds each unsold good, which keeps its price at 0.
+    unsold = np.setdiff1d(np.arange(len(goods)), good_of)
+    stand_ins = np.zeros((len(unsold), len(goods)), dtype=values.dtype)
+    prices = highest_prices(np.vstack([values, stand_ins]), np.concatenate([good_of, unsold]))
+    if prices is None:
+        raise InternalError("the assignment has no Walrasian prices, so it is not a best one")
+    won = {name: good for name, good in zip(queries.buyers, good_of.tolist(), strict=True) if good != NOTHING}
+    item_prices = {
+        item: Fraction(price, scale * len(bundle))
+        for bundle, price in zip(goods, prices.tolist(), strict=True)
+        for item in bundle
+    }
+    value = Fraction(sum(int(values[i, j]) for i, j in enumerate(good_of.tolist()) if j != NOTHING), scale)
+    outcome = Outcome({name: goods[good] for name, good in won.items()}, item_prices)
+    return Solution(outcome, value, queries=queries.counts)
+
+
+def lift_welfare(market: Market, outcome: Outcome) -> Solution:
+    """Only the allocation is used, so it need not be stable."""
+    lifted = equilibrium_over(market, list(outcome.allocation.values()))
+    assert lifted.queries is not None
+    lifted.queries["value"] += len(outcome.allocation)
+    guarantee = f"every buyer is admitted, and welfare is at least {written(welfare(market, outcome))}"
+    return replace(lifted, guarantee=guarantee)

@@ -1,0 +1,97 @@
+"""The `compare` command."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+from markets.budget import Budget
+from markets.formats.atomic import write_file
+from markets.formats.source import PathLike
+from markets.market import AnyMarket
+from markets.money import Number
+from markets.problem import OBJECTIVES, STABILITIES, TWELVE_PROBLEMS, Problem
+from preselect.api.files import MarketLike, as_market
+from preselect.api.methods import Request
+from preselect.api.result import SUCCESS, UNDECIDED, Interrupted, Result
+from preselect.api.solution import SolveResult, optional_amount
+from preselect.api.solving import Progress, price_tick, run
+from preselect.reports.document import Document
+
+
+@dataclass(frozen=True, repr=False)
+class CompareResult(Result):
+    market: AnyMarket
+    # By keys such as "mef/revenue/preselect" and "we/welfare/all".
+    results: Mapping[str, SolveResult]
+
+    @property
+    def optima(self) -> dict[str, Fraction | None]:
+        """The settled problems only. None means that no equilibrium exists."""
+        return {key: result.value for key, result in self.results.items() if result.solution.settled}
+
+    @property
+    def gains(self) -> dict[str, Fraction | None]:
+        """The optimum with preselection over the one without, where both are known and positive."""
+        optima, gains = self.optima, {}
+        for key in (f"{stability}/{objective}" for stability in STABILITIES for objective in OBJECTIVES):
+            chosen, everyone = optima.get(f"{key}/preselect"), optima.get(f"{key}/all")
+            gains[key] = chosen / everyone if chosen and everyone else None
+        return gains
+
+    @property
+    def exit_status(self) -> int:
+        done = len(self.results) == len(TWELVE_PROBLEMS) and all(
+            one.complete for one in self.results.values()
+        )
+        return SUCCESS if done else UNDECIDED
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "optima": {key: optional_amount(value) for key, value in self.optima.items()},
+            "gains": {key: optional_amount(gain) for key, gain in self.gains.items()},
+            "results": {key: result.to_dict() for key, result in self.results.items()},
+        }
+
+    def document(self) -> Document:
+        from preselect.reports.comparison import comparison_document
+
+        return comparison_document(self)
+
+    def __repr__(self) -> str:
+        return f"<CompareResult: {len(self.optima)} of 12 problems settled>"
+
+
+def compare(
+    market: MarketLike,
+    *,
+    prices: str = "exact",
+    tick: Number | None = None,
+    method: str = "auto",
+    prove: bool = False,
+    html: PathLike | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> CompareResult:
+    """All twelve optima. Each problem gets an equal share of the time that is left."""
+    budget, step = Budget.of(time_limit, workers), price_tick(prices, tick)
+    market = as_market(market)
+    results: dict[str, SolveResult] = {}
+    for index, listed in enumerate(TWELVE_PROBLEMS):
+        if budget.expired:
+            break
+        if progress:
+            progress(f"{listed.key} ({index + 1} of 12)")
+        problem = Problem(listed.stability, listed.objective, listed.preselection, step)
+        request = Request(market, problem, budget.at_most(budget.remaining / (12 - index)))
+        try:
+            results[problem.key] = run(request, method, prove, None)
+        except KeyboardInterrupt as stop:
+            if isinstance(stop, Interrupted) and isinstance(stop.result, SolveResult):
+                results[problem.key] = stop.result
+            raise Interrupted(CompareResult(market, results)) from None
+    result = CompareResult(market, results)
+    if html is not None:
+        write_file(html, result.to_html())
+    return result

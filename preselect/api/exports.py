@@ -1,0 +1,13 @@
+"""The public names of `preselect`."""
+
+from markets.errors import InputError, InputWarning, InternalError
+from markets.market import Market, MultiUnitMarket
+from markets.outcome import MultiUnitOutcome, Outcome
+from markets.valuations import Additive, Cover, Oracle, Quantity, Rule, Schedule, Table, UnitDemand, Xor
+from preselect.api.checking import CheckResult, check
+from preselect.api.comparing import CompareResult, compare
+from preselect.api.files import convert, generate, load
+from preselect.api.lifting import lift, maximal_prices
+from preselect.api.result import Interrupted
+from preselect.api.solution import SolveResult
+from preselect.api.solving import solve

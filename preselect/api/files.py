@@ -1,0 +1,89 @@
+"""Loading, saving, converting and generating markets."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+from markets.errors import InputError
+from markets.formats.atomic import write_file
+from markets.formats.json_node import Node
+from markets.formats.market_json import market_from
+from markets.formats.outcome_json import load_outcome, outcome_from
+from markets.formats.registry import load_market, write_market
+from markets.formats.source import PathLike, ReadOptions
+from markets.generators import generate_market
+from markets.market import AnyMarket, Market, MultiUnitMarket
+from markets.money import Number, money
+from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome
+
+MarketLike = AnyMarket | PathLike | dict[str, Any]
+OutcomeLike = AnyOutcome | PathLike | dict[str, Any]
+
+_FORMAT_BY_SUFFIX = {".csv": "csv", ".cats": "cats", ".tex": "latex"}
+
+
+def load(
+    path: PathLike,
+    format: str | None = None,
+    *,
+    valuation: str | None = None,
+    units: int | None = None,
+    sheet: str | None = None,
+    decimal: str | None = None,
+    encoding: str | None = None,
+) -> AnyMarket:
+    """Read a market in any format. The options say what a table or its bytes leave open."""
+    return load_market(path, ReadOptions(format, valuation, units, sheet, decimal, encoding))
+
+
+def as_market(market: MarketLike) -> AnyMarket:
+    if isinstance(market, Market | MultiUnitMarket):
+        return market
+    return market_from(Node(market)) if isinstance(market, dict) else load(market)
+
+
+def as_outcome(outcome: OutcomeLike, market: AnyMarket) -> AnyOutcome:
+    if isinstance(outcome, Outcome | MultiUnitOutcome):
+        return outcome
+    if isinstance(outcome, dict):
+        return outcome_from(Node(outcome), market)
+    if not isinstance(outcome, str | os.PathLike):
+        raise InputError("expected an outcome, its dictionary or its file")
+    return load_outcome(outcome, market)
+
+
+def format_for(path: PathLike | None, to: str | None) -> str:
+    suffix = Path(path).suffix.lower() if path else ""
+    if to is None and suffix in (".xlsx", ".xls", ".tsv", ".gz", ".xz"):
+        raise InputError(f"{path}: {suffix} files are read but not written; use .json, .csv, .cats or .tex")
+    return to or _FORMAT_BY_SUFFIX.get(suffix, "json")
+
+
+def convert(market: MarketLike, out: PathLike | None = None, *, to: str | None = None) -> str:
+    """The market as json, csv, cats or a latex table, also written to `out` if that is given.
+
+    CSV and CATS are refused where they would lose something.
+    """
+    to = format_for(out, to)
+    if to == "latex":
+        from preselect.reports.latex import market_table
+
+        text = market_table(as_market(market))
+    else:
+        text = write_market(as_market(market), to)
+    if out is not None:
+        write_file(out, text)
+    return text
+
+
+def generate(
+    family: str,
+    buyers: int = 3,
+    items: int = 3,
+    *,
+    seed: int = 0,
+    max_value: int = 20,
+    epsilon: Number = "1/100",
+) -> AnyMarket:
+    """A seeded random market of a class or benchmark family, or the tight market of claim20 or claim25."""
+    return generate_market(family, buyers, items, seed, max_value, money(epsilon))

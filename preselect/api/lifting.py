@@ -1,0 +1,79 @@
+"""The `lift` command, and the maximal prices of Claim 13."""
+
+import time
+from dataclasses import replace
+
+from markets.errors import InputError
+from markets.market import AnyMarket, Market
+from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, objective_value
+from markets.problem import Problem, Solution
+from markets.stability import Envy, is_stable, violations
+from preselect.api.files import MarketLike, OutcomeLike, as_market, as_outcome
+from preselect.api.solution import SolveResult
+from preselect.api.tracker import Tracker
+from preselect.reports.outcomes import envy_sentence
+
+
+def lift(market: MarketLike, outcome: OutcomeLike, objective: str = "revenue") -> SolveResult:
+    """From an outcome that is agent envy-free for some buyers, one that is for all.
+
+    With distinct items nothing is lost (Theorems 16 and 17). In a multi-unit market, at most half is.
+    """
+    started, problem = time.monotonic(), Problem("aef", objective, preselection=False)
+    market, given = _accepted(market, outcome)
+    return _result(market, problem, _lifted(market, given, objective), started)
+
+
+def maximal_prices(market: MarketLike, outcome: OutcomeLike) -> SolveResult:
+    """Claim 13: the same allocation and buyers, at the highest agent envy-free prices."""
+    from polytime import revenue_lift
+
+    started = time.monotonic()
+    market, given = _accepted(market, outcome)
+    if not isinstance(market, Market) or not isinstance(given, Outcome):
+        raise InputError("Claim 13 is about markets of distinct items")
+    solution = replace(revenue_lift.maximal_prices(market, given), method="claim13")
+    return _result(market, Problem("aef"), solution, started)
+
+
+def _accepted(market: MarketLike, outcome: OutcomeLike) -> tuple[AnyMarket, AnyOutcome]:
+    market = as_market(market)
+    given = as_outcome(outcome, market)
+    if isinstance(market, Market) and not market.single_supply:
+        raise InputError("Claim 13 and Theorems 16 and 17 need a single copy of each item")
+    envy = next(violations(market, given, "aef"), None)
+    if isinstance(envy, Envy):
+        raise InputError(
+            f"the outcome is not agent envy-free for its admitted buyers: {envy_sentence(market, envy)}"
+        )
+    return market, given
+
+
+def _lifted(market: AnyMarket, given: AnyOutcome, objective: str) -> Solution:
+    from polytime.multi_unit_bounds import half_welfare
+    from polytime.multi_unit_lift import lift_multi_unit_revenue
+    from polytime.revenue_lift import lift_revenue
+    from polytime.welfare_lift import lift_welfare
+
+    if isinstance(market, Market):
+        assert isinstance(given, Outcome)
+        if objective == "revenue":
+            return replace(lift_revenue(market, given), method="thm16")
+        return replace(lift_welfare(market, given), method="thm17")
+    assert isinstance(given, MultiUnitOutcome)
+    if objective == "revenue":
+        lifted = replace(lift_multi_unit_revenue(market, given), method="thm24")
+    else:
+        lifted = replace(half_welfare(market), method="half-welfare")
+    everyone = given.admitting(None)
+    if objective_value(market, given, objective) > (lifted.value or 0) and is_stable(market, everyone, "aef"):
+        return replace(
+            lifted, outcome=everyone, trace=("the given outcome is better, and nobody is envious in it",)
+        )
+    return lifted
+
+
+def _result(market: AnyMarket, problem: Problem, solution: Solution, started: float) -> SolveResult:
+    tracker = Tracker(market, problem)
+    tracker.update(solution)
+    return SolveResult(market, problem, tracker.checked(admit_more=False), True, time.monotonic() - started)

@@ -1,0 +1,46 @@
+"""What every command's result can do."""
+
+from abc import ABC, abstractmethod
+from typing import Any
+
+from preselect.reports.document import Document
+
+SUCCESS, DEFINITE_NO, BAD_INPUT, UNDECIDED, INTERRUPTED = 0, 1, 2, 3, 130
+
+
+class Result(ABC):
+    @abstractmethod
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+
+    @abstractmethod
+    def document(self) -> Document:
+        """What a person reads."""
+
+    @property
+    @abstractmethod
+    def exit_status(self) -> int: ...
+
+    def to_html(self) -> str:
+        """A page that needs no other file."""
+        from preselect.reports.html import page
+
+        return page(self.document())
+
+    def _repr_html_(self) -> str:
+        from preselect.reports.html import fragment
+
+        return fragment(self.document())
+
+    def __str__(self) -> str:
+        from preselect.reports.terminal import as_text
+
+        return as_text(self.document())
+
+
+class Interrupted(KeyboardInterrupt):
+    """Ctrl-C. `result` holds the best that was known by then."""
+
+    def __init__(self, result: Result) -> None:
+        super().__init__()
+        self.result = result

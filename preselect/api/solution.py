@@ -1,0 +1,120 @@
+"""The result of `solve` and of `lift`."""
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+from typing import Any
+
+from markets.formats import outcome_json
+from markets.market import AnyMarket, Market
+from markets.money import written
+from markets.outcome import AnyOutcome, admitted_buyers, revenue, welfare
+from markets.problem import Problem, Solution
+from preselect.api.result import DEFINITE_NO, SUCCESS, UNDECIDED, Result
+from preselect.reports.document import Document
+from verify.evidence import Check
+
+
+def optional_amount(amount: Fraction | None) -> str | None:
+    return None if amount is None else written(amount)
+
+
+@dataclass(frozen=True, repr=False)
+class SolveResult(Result):
+    market: AnyMarket
+    problem: Problem
+    solution: Solution
+    # Whether everything that was asked for ran to its end. An approximation that did is a success.
+    complete: bool
+    seconds: float
+    # Z3's checks under `prove`, and whether they confirm the whole result.
+    checks: tuple[Check, ...] = field(default=())
+    confirmed: bool = False
+
+    @property
+    def status(self) -> str:
+        return self.solution.status
+
+    @property
+    def value(self) -> Fraction | None:
+        return self.solution.value
+
+    @property
+    def bound(self) -> Fraction | None:
+        return self.solution.bound
+
+    @property
+    def outcome(self) -> AnyOutcome | None:
+        return self.solution.outcome
+
+    @property
+    def revenue(self) -> Fraction | None:
+        return self.outcome and revenue(self.outcome)
+
+    @property
+    def welfare(self) -> Fraction | None:
+        return self.outcome and welfare(self.market, self.outcome)
+
+    @property
+    def admitted(self) -> list[str]:
+        return admitted_buyers(self.market, self.outcome) if self.outcome else []
+
+    @property
+    def method(self) -> str:
+        return self.solution.method
+
+    @property
+    def guarantee(self) -> str:
+        return self.solution.guarantee
+
+    @property
+    def queries(self) -> dict[str, int] | None:
+        return self.solution.queries
+
+    @property
+    def trace(self) -> tuple[str, ...]:
+        return self.solution.trace
+
+    @property
+    def proved_by(self) -> list[str]:
+        """The methods that each show optimality, or that no equilibrium exists."""
+        if not self.solution.settled:
+            return []
+        return list(dict.fromkeys([self.method, *(["z3"] if self.confirmed else [])]))
+
+    @property
+    def exit_status(self) -> int:
+        if not self.complete:
+            return UNDECIDED
+        return DEFINITE_NO if self.status == "infeasible" else SUCCESS
+
+    def to_dict(self) -> dict[str, Any]:
+        prices = "prices" if isinstance(self.market, Market) else "price"
+        no_outcome = {"admitted": [], "allocation": None, prices: None}
+        return {
+            "format": outcome_json.FORMAT,
+            "status": self.status,
+            "stability": self.problem.stability,
+            "objective": self.problem.objective,
+            "preselection": self.problem.preselection,
+            "tick": optional_amount(self.problem.tick),
+            "value": optional_amount(self.value),
+            "bound": optional_amount(self.bound),
+            "revenue": optional_amount(self.revenue),
+            "welfare": optional_amount(self.welfare),
+            **(outcome_json.outcome_to_dict(self.market, self.outcome) if self.outcome else no_outcome),
+            "method": self.method,
+            "proved_by": self.proved_by,
+            "guarantee": self.guarantee or None,
+            "queries": self.queries,
+            "trace": list(self.trace),
+            "checks": [check.to_dict() for check in self.checks],
+            "seconds": round(self.seconds, 3),
+        }
+
+    def document(self) -> Document:
+        from preselect.reports.outcomes import solution_document
+
+        return solution_document(self)
+
+    def __repr__(self) -> str:
+        return f"<SolveResult {self.problem.key}: {self.status}, value {optional_amount(self.value)}>"

@@ -1,0 +1,63 @@
+"""The best outcome and the best bound heard from any method, and the gate that an outcome must pass."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+from cp_models.structure import top_value
+from markets.errors import InternalError
+from markets.market import AnyMarket, Market
+from markets.money import ZERO, total
+from markets.outcome import Outcome, admitted_buyers, no_sale, objective_value
+from markets.problem import Problem, Solution
+from markets.stability import admit_the_content, is_stable
+
+
+def plain_bound(market: AnyMarket) -> Fraction | None:
+    """Everyone's top value, added up. None where that would need queries to a user's function."""
+    if isinstance(market, Market):
+        known = all(own.amounts() is not None for own in market.buyers.values())
+        return total(map(top_value, market.buyers.values())) if known else None
+    records = [own.records(market.units) for own in market.buyers.values()]
+    best_rate = max((value / quantity for own in records for quantity, value in own), default=ZERO)
+    return min(total(own[-1][1] for own in records if own), best_rate * market.units)
+
+
+class Tracker:
+    def __init__(self, market: AnyMarket, problem: Problem) -> None:
+        self.market, self.problem = market, problem
+        self.best = Solution() if problem.stability == "we" else Solution(no_sale(market), ZERO)
+
+    def update(self, solution: Solution) -> None:
+        """A method's own figure for its value is not used: the outcome is valued afresh."""
+        best = self.best
+        outcome, value = best.outcome, best.value
+        if solution.outcome is not None:
+            offered = objective_value(self.market, solution.outcome, self.problem.objective)
+            if value is None or offered >= value:
+                outcome, value = solution.outcome, offered
+        bound = min((known for known in (best.bound, solution.bound) if known is not None), default=None)
+        self.best = replace(solution, outcome=outcome, value=value, bound=bound)
+
+    def checked(self, admit_more: bool = True) -> Solution:
+        """The best solution, once the plain checker has passed it.
+
+        With `admit_more`, every buyer who is content with the outcome is admitted.
+        """
+        best, stability = self.best, self.problem.stability
+        if best.bound is None and not best.infeasible:
+            best = replace(best, bound=plain_bound(self.market))
+        if best.outcome is None:
+            return best
+        if best.infeasible or (best.bound is not None and best.value is not None and best.value > best.bound):
+            raise InternalError(f"{best.method} gave a bound that a stable outcome exceeds")
+        outcome = admit_the_content(self.market, best.outcome, stability) if admit_more else best.outcome
+        if outcome is None or not (admit_more or is_stable(self.market, outcome, stability)):
+            raise InternalError(f"{best.method} gave an outcome that the checker refuses")
+        if not self.problem.preselection and len(admitted_buyers(self.market, outcome)) < len(
+            self.market.buyers
+        ):
+            raise InternalError(f"{best.method} left a buyer envious")
+        prices = outcome.prices.values() if isinstance(outcome, Outcome) else [outcome.price or ZERO]
+        if self.problem.tick and any(price % self.problem.tick for price in prices):
+            raise InternalError(f"{best.method} gave a price off the grid")
+        return replace(best, outcome=outcome)

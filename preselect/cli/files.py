@@ -1,0 +1,104 @@
+"""The commands that write a market: generate and convert."""
+
+import json
+import os
+from typing import TYPE_CHECKING, Annotated
+
+from typer import Argument, Option
+
+import preselect
+from markets.errors import InputError
+from preselect.cli import options as o
+from preselect.cli.running import execute
+
+if TYPE_CHECKING:
+    from markets.market import AnyMarket
+
+_FAMILIES = (
+    "A class: general, monotone, additive, unit-demand, single-minded, multi-unit, multi-unit-single-minded. "
+    "A benchmark family: nearby, bundles, schedule. A tight family: claim20, claim25."
+)
+To = Annotated[
+    str | None, Option(metavar="json|csv|cats|latex", help="[default: by the name of -o, or json]")
+]
+
+
+def read_market(
+    path: str,
+    format: str | None,
+    valuation: str | None,
+    units: int | None,
+    sheet: str | None,
+    decimal: str | None,
+    encoding: str | None,
+) -> "AnyMarket":
+    return preselect.load(
+        path, format, valuation=valuation, units=units, sheet=sheet, decimal=decimal, encoding=encoding
+    )
+
+
+def emit_market(
+    market: "AnyMarket", out: str | None, to: str | None, as_json: bool, source: str = "-"
+) -> str:
+    """Write the market, and return what belongs on standard output."""
+    from markets.market import size_of
+    from preselect.api.files import format_for
+    from preselect.reports.markets import size_text
+
+    if out is None or out == "-":
+        text = preselect.convert(market, to=to)
+        return (
+            json.dumps({"to": to, "text": text}) + "\n"
+            if as_json and format_for(None, to) != "json"
+            else text
+        )
+    if os.path.exists(out) and os.path.exists(source) and os.path.samefile(out, source):
+        raise InputError(f"{out}: this is the input file; choose another name for the output")
+    preselect.convert(market, out, to=to)
+    if as_json:
+        return json.dumps({"written": out, "buyers": len(market.buyers), "items": size_of(market)}) + "\n"
+    return f"Wrote a market with {size_text(market)}.\n"
+
+
+def generate(
+    family: Annotated[str, Argument(metavar="FAMILY", help=_FAMILIES)],
+    buyers: Annotated[int, Option(metavar="N", help="How many buyers. Not for claim20.")] = 3,
+    items: Annotated[int, Option(metavar="M", help="How many items or units. Not for claim25.")] = 3,
+    seed: o.Seed = 0,
+    max_value: Annotated[int, Option(metavar="V", help="The largest value drawn for a class.")] = 20,
+    epsilon: Annotated[str, Option(metavar="E", help="The ε′ of the tight families.")] = "1/100",
+    out: o.Output = None,
+    to: To = None,
+    as_json: o.Json = False,
+) -> None:
+    """Make a seeded random market, or a tight example."""
+
+    def work(_: object) -> str:
+        market = preselect.generate(family, buyers, items, seed=seed, max_value=max_value, epsilon=epsilon)
+        return emit_market(market, out, to, as_json)
+
+    execute(work, as_json)
+
+
+def convert(
+    market: o.MarketFile,
+    out: o.Output = None,
+    to: To = None,
+    as_json: o.Json = False,
+    format: o.Format = None,
+    valuation: o.Valuation = None,
+    units: o.Units = None,
+    sheet: o.Sheet = None,
+    decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+) -> None:
+    """Write a market as JSON, CSV, CATS or LaTeX."""
+
+    def work(_: object) -> str:
+        loaded = read_market(market, format, valuation, units, sheet, decimal, encoding)
+        return emit_market(loaded, out, to, as_json, market)
+
+    execute(work, as_json)
+
+
+COMMANDS = (generate, convert)

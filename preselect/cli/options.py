@@ -1,0 +1,40 @@
+"""Options that several commands share."""
+
+from typing import Annotated
+
+from typer import Argument, Option
+
+_READING = "For a CSV, TSV or xlsx table: "
+
+MarketFile = Annotated[str, Argument(metavar="MARKET", help="A market file, or - for standard input.")]
+OutcomeFile = Annotated[
+    str, Argument(metavar="OUTCOME", help="An outcome file, such as the output of solve --json.")
+]
+Json = Annotated[bool, Option("--json", help="Print one JSON object on standard output.")]
+TimeLimit = Annotated[float | None, Option(metavar="SECONDS", help="Stop, and report what is known.")]
+Workers = Annotated[int | None, Option(metavar="N", help="Cores to use. [default: all]")]
+Stability = Annotated[
+    str, Option(metavar="mef|aef|we", help="Market envy-free, agent envy-free or Walrasian.")
+]
+Objective = Annotated[str, Option(metavar="revenue|welfare", help="What to maximise.")]
+Preselection = Annotated[bool, Option(help="Whether buyers may be left out.")]
+Prices = Annotated[str, Option(metavar="exact|integer", help="Any rational prices, or integers only.")]
+Tick = Annotated[str | None, Option(metavar="T", help="Allow only prices that are multiples of T.")]
+Prove = Annotated[bool, Option("--prove", help="Have Z3 confirm the result from its own encoding.")]
+Certificate = Annotated[str | None, Option("--out", metavar="DIR", help="Save a certificate for recheck.")]
+Output = Annotated[
+    str | None, Option("-o", "--out", metavar="FILE", help="Write here, not to standard output.")
+]
+Html = Annotated[str | None, Option(metavar="FILE", help="Also write a self-contained page.")]
+Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
+Format = Annotated[
+    str | None,
+    Option(metavar="NAME", help="json, csv, tsv, xlsx, cats, knapsack or unit-demand. [default: by content]"),
+]
+Valuation = Annotated[
+    str | None, Option(metavar="TYPE", help=_READING + "additive, unit-demand, schedule, xor or table.")
+]
+Units = Annotated[int | None, Option(metavar="N", help=_READING + "the supply, for a list of quantities.")]
+Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of an xlsx workbook.")]
+Decimal = Annotated[str | None, Option(metavar="point|comma", help=_READING + "the decimal mark.")]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1250.")]

@@ -1,0 +1,159 @@
+"""The commands about one market: solve, check, compare and lift."""
+
+from typing import Annotated
+
+from typer import Option
+
+import preselect
+from preselect.cli import options as o
+from preselect.cli.files import read_market
+from preselect.cli.running import Run, execute
+from preselect.api.result import Result
+
+_METHODS = (
+    "Exact: auto, cpsat, z3, brute, claim8, thm21. With a guarantee: uniform-price, thm10, lemma7, split, "
+    "claim19, thm22, half-welfare."
+)
+
+
+def solve(
+    market: o.MarketFile,
+    stability: o.Stability = "mef",
+    objective: o.Objective = "revenue",
+    preselection: o.Preselection = True,
+    prices: o.Prices = "exact",
+    tick: o.Tick = None,
+    method: Annotated[str, Option(metavar="NAME", help=_METHODS)] = "auto",
+    epsilon: Annotated[str, Option(metavar="E", help="The accuracy of thm22.")] = "1/20",
+    k: Annotated[int, Option("--k", metavar="K", help="The size of lemma7's submarkets.")] = 1,
+    group: Annotated[
+        list[str] | None,
+        Option(metavar="A,B,…", help="A group of buyers for split; repeat it. [default: by type]"),
+    ] = None,
+    prove: o.Prove = False,
+    out: o.Certificate = None,
+    time_limit: o.TimeLimit = None,
+    workers: o.Workers = None,
+    as_json: o.Json = False,
+    format: o.Format = None,
+    valuation: o.Valuation = None,
+    units: o.Units = None,
+    sheet: o.Sheet = None,
+    decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+) -> None:
+    """Find the best stable outcome of a market."""
+
+    def work(run: Run) -> Result:
+        return preselect.solve(
+            read_market(market, format, valuation, units, sheet, decimal, encoding),
+            stability,
+            objective,
+            preselection,
+            prices=prices,
+            tick=tick,
+            method=method,
+            prove=prove,
+            out=out,
+            epsilon=epsilon,
+            k=k,
+            groups=[names.split(",") for names in group] if group else None,
+            time_limit=run.time_left,
+            workers=workers,
+            progress=run.progress,
+        )
+
+    execute(work, as_json, time_limit)
+
+
+def check(
+    market: o.MarketFile,
+    outcome: o.OutcomeFile,
+    stability: o.Stability = "mef",
+    preselection: o.Preselection = True,
+    z3: Annotated[bool, Option(help="Whether Z3 gives its own verdict too.")] = True,
+    time_limit: o.TimeLimit = None,
+    workers: o.Workers = None,
+    as_json: o.Json = False,
+    format: o.Format = None,
+    valuation: o.Valuation = None,
+    units: o.Units = None,
+    sheet: o.Sheet = None,
+    decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+) -> None:
+    """Check that an outcome is stable, and name any envy."""
+
+    def work(run: Run) -> Result:
+        loaded = read_market(market, format, valuation, units, sheet, decimal, encoding)
+        return preselect.check(loaded, outcome, stability, preselection, z3=z3, time_limit=run.time_left)
+
+    execute(work, as_json, time_limit)
+
+
+def compare(
+    market: o.MarketFile,
+    prices: o.Prices = "exact",
+    tick: o.Tick = None,
+    method: Annotated[str, Option(metavar="auto|cpsat|z3|brute", help="An exact method.")] = "auto",
+    prove: o.Prove = False,
+    html: o.Html = None,
+    time_limit: o.TimeLimit = None,
+    workers: o.Workers = None,
+    as_json: o.Json = False,
+    format: o.Format = None,
+    valuation: o.Valuation = None,
+    units: o.Units = None,
+    sheet: o.Sheet = None,
+    decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+) -> None:
+    """Find all twelve optima, and what preselection gains."""
+
+    def work(run: Run) -> Result:
+        return preselect.compare(
+            read_market(market, format, valuation, units, sheet, decimal, encoding),
+            prices=prices,
+            tick=tick,
+            method=method,
+            prove=prove,
+            html=html,
+            time_limit=run.time_left,
+            workers=workers,
+            progress=run.progress,
+        )
+
+    execute(work, as_json, time_limit)
+
+
+def lift(
+    market: o.MarketFile,
+    outcome: o.OutcomeFile,
+    objective: o.Objective = "revenue",
+    prices_only: Annotated[
+        bool, Option("--prices-only", help="Admit nobody new; only raise the prices, as in Claim 13.")
+    ] = False,
+    time_limit: o.TimeLimit = None,
+    workers: o.Workers = None,
+    as_json: o.Json = False,
+    format: o.Format = None,
+    valuation: o.Valuation = None,
+    units: o.Units = None,
+    sheet: o.Sheet = None,
+    decimal: o.Decimal = None,
+    encoding: o.Encoding = None,
+) -> None:
+    """Admit every buyer to an agent envy-free outcome."""
+
+    def work(_: Run) -> Result:
+        loaded = read_market(market, format, valuation, units, sheet, decimal, encoding)
+        return (
+            preselect.maximal_prices(loaded, outcome)
+            if prices_only
+            else preselect.lift(loaded, outcome, objective)
+        )
+
+    execute(work, as_json, time_limit)
+
+
+COMMANDS = (solve, check, compare, lift)

@@ -1,0 +1,133 @@
+"""What every command does around its work: progress, warnings, errors, output and exit status."""
+
+import json
+import math
+import os
+import signal
+import sys
+import time
+import warnings
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, redirect_stdout, suppress
+from typing import Any, NoReturn
+
+import typer
+
+from markets.errors import InputError, InputWarning, InternalError
+from preselect.api.result import BAD_INPUT, INTERRUPTED, UNDECIDED, Interrupted, Result
+from preselect.reports.document import visible
+
+# Work outside a solver's process, such as reading, is stopped this long after the time limit.
+_OVERRUN_SECONDS = 1.7
+
+
+class _OutOfTime(BaseException):
+    pass
+
+
+class Run:
+    """The clock and the progress line of one command."""
+
+    def __init__(self, time_limit: float | None) -> None:
+        self._started, self._limit = time.monotonic(), time_limit
+        self._on_terminal = sys.stderr.isatty()
+        self._message = ""
+
+    @property
+    def time_left(self) -> float:
+        """Never None, so that solvers run in a process of their own and Ctrl-C always works."""
+        if self._limit is None:
+            return math.inf
+        return max(0.0, self._limit - (time.monotonic() - self._started)) if self._limit >= 0 else self._limit
+
+    def progress(self, message: str) -> None:
+        self._message = message
+
+    def _tick(self, *_: object) -> None:
+        elapsed = time.monotonic() - self._started
+        if self._limit is not None and elapsed > self._limit + _OVERRUN_SECONDS >= _OVERRUN_SECONDS:
+            raise _OutOfTime
+        if self._on_terminal:
+            width = os.get_terminal_size(2).columns or 80
+            os.write(2, f"\r\x1b[K{visible(f'{elapsed:.0f} s  {self._message}')[: width - 1]}".encode())
+
+    def clear_line(self) -> None:
+        if self._on_terminal:
+            os.write(2, b"\r\x1b[K")
+
+    @contextmanager
+    def ticking(self) -> Iterator[None]:
+        """A timer signal, not a thread, because solvers' processes are forked."""
+        if not hasattr(signal, "setitimer"):
+            yield
+            return
+        previous = signal.signal(signal.SIGALRM, self._tick)
+        signal.setitimer(signal.ITIMER_REAL, 1, 0.1)
+        try:
+            yield
+        finally:
+            signal.setitimer(signal.ITIMER_REAL, 0)
+            signal.signal(signal.SIGALRM, previous)
+            self.clear_line()
+
+
+def execute(work: Callable[[Run], Result | str], as_json: bool, time_limit: float | None = None) -> NoReturn:
+    """`work` returns a result, or the text of a file for standard output."""
+    run, status = Run(time_limit), None
+
+    def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
+        run.clear_line()
+        print(f"warning: {visible(str(message))}", file=sys.stderr)
+
+    try:
+        # A user's Python file may print; that must not end up in the JSON.
+        with warnings.catch_warnings(), redirect_stdout(sys.stderr), run.ticking():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = show_warning
+            result = work(run)
+    except Interrupted as stop:
+        print("interrupted: this is the best known so far", file=sys.stderr)
+        result, status = stop.result, INTERRUPTED
+    except KeyboardInterrupt:
+        _fail("interrupted", "interrupted", INTERRUPTED, as_json)
+    except _OutOfTime:
+        _fail("unknown", "the time limit passed before there was a result", UNDECIDED, as_json)
+    except InputError as error:
+        _fail("error", str(error), BAD_INPUT, as_json)
+    except MemoryError:
+        _fail("unknown", "there is not enough memory", UNDECIDED, as_json)
+    except InternalError as error:
+        _fail("unknown", f"no answer is given, because {error}", UNDECIDED, as_json)
+    except Exception:
+        # Python's own status for a crash is 1, which here would mean a definite no.
+        sys.excepthook(*sys.exc_info())
+        _fail("unknown", "this is a fault in preselect; please report it with the input", UNDECIDED, as_json)
+    _print(result, as_json)
+    raise typer.Exit(status or (0 if isinstance(result, str) else result.exit_status))
+
+
+def _print(result: Result | str, as_json: bool) -> None:
+    with suppress(AttributeError):
+        sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        if isinstance(result, str):
+            sys.stdout.write(result)
+        elif as_json:
+            print(json.dumps(result.to_dict()))
+        else:
+            from preselect.reports.terminal import show
+
+            show(result.document())
+        sys.stdout.flush()
+    except OSError as error:
+        # Otherwise Python would fail again, when it flushes on exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        if not isinstance(error, BrokenPipeError):
+            _fail("error", f"standard output: cannot write it: {error.strerror}", BAD_INPUT, as_json=False)
+
+
+def _fail(status: str, message: str, code: int, as_json: bool) -> NoReturn:
+    print(f"error: {visible(message)}", file=sys.stderr)
+    if as_json:
+        print(json.dumps({"status": status, "error": message}))
+    raise typer.Exit(code)

@@ -1,0 +1,88 @@
+"""A market as a LaTeX table, in the style of the paper's Tables 4 and 5. It needs no package."""
+
+from collections.abc import Sequence
+from fractions import Fraction
+
+from markets.errors import InputError
+from markets.market import AnyMarket, Market
+from markets.money import written
+from markets.valuations import Additive, Quantity
+from markets.valuations.base import all_bundles
+from markets.valuations.itemwise import Itemwise
+from preselect.reports.document import visible
+
+_MAX_COLUMNS = 64
+_ESCAPES = str.maketrans(
+    {character: "\\" + character for character in "&%$#_{}"}
+    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
+    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
+    # After a line break, LaTeX would take these for its arguments.
+    | {"[": "{[}", "]": "{]}", "*": "{*}"}
+)
+
+
+def _text(content: str) -> str:
+    return visible(content).translate(_ESCAPES)
+
+
+def _number(value: Fraction) -> str:
+    return f"${written(value)}$"
+
+
+def _tabular(columns: Sequence[str], rows: dict[str, list[str]], notes: Sequence[str]) -> str:
+    if len(columns) > _MAX_COLUMNS:
+        raise InputError(f"a LaTeX table stops at {_MAX_COLUMNS} columns, and this market needs more")
+    lines = [" & ".join(["Buyer", *columns]) + r" \\ \hline"]
+    lines += [" & ".join([_text(name), *cells]) + r" \\" for name, cells in rows.items()]
+    lines += [r"\hline", *(rf"\multicolumn{{{len(columns) + 1}}}{{l}}{{{note}}} \\" for note in notes)]
+    return "\n".join([rf"\begin{{tabular}}{{l|{'r' * len(columns)}}}", *lines, r"\end{tabular}", ""])
+
+
+def market_table(market: AnyMarket) -> str:
+    if isinstance(market, Market):
+        return _item_table(market)
+    supply = [f"Supply: {market.units} units."]
+    wants = {name: own for name, own in market.buyers.items() if isinstance(own, Quantity)}
+    if len(wants) == len(market.buyers):
+        rows = {
+            name: [("$\\geq " if own.free_disposal else "$") + f"{own.quantity}$", _number(own.worth)]
+            for name, own in wants.items()
+        }
+        return _tabular(["Quantity", "Value"], rows, supply)
+    quantities = range(1, market.units + 1)
+    rows = {name: [_number(own.value(k)) for k in quantities] for name, own in market.buyers.items()}
+    return _tabular([f"${k}$" for k in quantities], rows, supply)
+
+
+def _item_table(market: Market) -> str:
+    """Single items where they say it all, the listed bids where nothing else has value, or every bundle."""
+    valuations = list(market.buyers.values())
+    notes = []
+    if all(isinstance(own, Additive) for own in valuations):
+        bundles, notes = [frozenset([item]) for item in market.items], ["Valuations are additive."]
+    elif (
+        all(own.bid_list() is not None for own in valuations)
+        and len({own.monotone for own in valuations}) == 1
+    ):
+        itemwise = all(isinstance(own, Itemwise) for own in valuations)
+        named = (
+            [frozenset([j]) for j in market.items]
+            if itemwise
+            else [b for v in valuations for b in v.bid_list() or ()]
+        )
+        bundles = sorted(
+            set(named), key=lambda bundle: (len(bundle), sorted(map(market.items.index, bundle)))
+        )
+        others = "the best of these that it contains" if valuations[0].monotone else "0"
+        notes = [f"Any other bundle is worth {others}."]
+    else:
+        bundles = list(all_bundles(market.items))[1:]
+    if market.supply == "unlimited":
+        notes.append("Supply is unlimited.")
+    elif market.supply:
+        notes.append(
+            "Copies: " + ", ".join(f"{_text(j)}: {count}" for j, count in market.supply.items()) + "."
+        )
+    columns = [r"\{" + ", ".join(_text(j) for j in market.items if j in bundle) + r"\}" for bundle in bundles]
+    rows = {name: [_number(own.value(bundle)) for bundle in bundles] for name, own in market.buyers.items()}
+    return _tabular(columns, rows, notes)

@@ -1,0 +1,68 @@
+"""Bundles, markets and checks in words and tables."""
+
+from collections.abc import Sequence
+
+from markets.formats.market_json import type_name
+from markets.market import AnyMarket, Market, size_of
+from markets.valuations import Bundle, Cover, Quantity, Schedule, UnitValuation, Valuation
+from markets.valuations.bids import BidList
+from markets.valuations.itemwise import Itemwise
+from preselect.reports.document import Table, amount, counted, listed
+from verify.evidence import Check
+
+
+def bundle_text(market: AnyMarket, bundle: Bundle | int) -> str:
+    if not bundle:
+        return "nothing"
+    if isinstance(bundle, int):
+        return counted(bundle, "unit")
+    assert isinstance(market, Market)
+    return "{" + listed([item for item in market.items if item in bundle]) + "}"
+
+
+def size_text(market: AnyMarket) -> str:
+    goods = counted(size_of(market), "item" if isinstance(market, Market) else "unit")
+    return f"{counted(len(market.buyers), 'buyer')} and {goods}"
+
+
+def valuation_text(market: AnyMarket, valuation: Valuation | UnitValuation) -> str:
+    if isinstance(valuation, Schedule):
+        return listed(list(map(amount, valuation.values)), "")
+    if isinstance(valuation, Quantity):
+        return f"{amount(valuation.worth)} for {bundle_text(market, valuation.quantity)}"
+    if isinstance(valuation, BidList):
+        return listed(
+            [f"{bundle_text(market, bid)}: {amount(v)}" for bid, v in valuation.bids.items()], "no bids"
+        )
+    if isinstance(valuation, Itemwise):
+        return listed([f"{item}: {amount(value)}" for item, value in valuation.values.items()], "all 0")
+    assert isinstance(valuation, Cover)
+    return listed(
+        [f"{amount(rule.value)} for {counted(len(rule.groups), 'group')}" for rule in valuation.rules]
+    )
+
+
+def market_table(market: AnyMarket) -> Table:
+    market = market.tabulated()
+    rows = [
+        [
+            name,
+            type_name(own) + ", free disposal" * getattr(own, "free_disposal", False),
+            valuation_text(market, own),
+        ]
+        for name, own in market.buyers.items()
+    ]
+    return Table(["buyer", "type", "values"], rows)
+
+
+def checks_table(checks: Sequence[Check]) -> Table:
+    rows = [
+        [
+            check.statement + (f" ({check.detail})" if check.detail else ""),
+            check.engine,
+            check.verdict,
+            f"{check.seconds:.2f}",
+        ]
+        for check in checks
+    ]
+    return Table(["statement", "engine", "verdict", "seconds"], rows, numeric=[3])

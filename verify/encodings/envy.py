@@ -1,0 +1,123 @@
+"""Obligations about one given outcome: is anyone envious, and what is it worth."""
+
+from collections import Counter
+from collections.abc import Iterator
+from fractions import Fraction
+
+from markets.market import AnyMarket, Market, MultiUnitMarket
+from markets.money import total, written
+from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, admitted_buyers
+from markets.problem import STABILITIES
+from markets.valuations import EMPTY, Cover, Prices, Quantity, Schedule, UnitValuation, Valuation
+from verify import smt
+from verify.encodings.bundles import ItemClasses, SymbolicBundle, value_term
+from verify.evidence import Obligation
+from verify.smt import Bool, Real, Script
+
+
+def stability_obligation(market: AnyMarket, outcome: AnyOutcome, stability: str) -> Obligation:
+    script, lemmas = Script(), list[Bool]()
+    if isinstance(market, Market):
+        assert isinstance(outcome, Outcome)
+        faults = list(_item_faults(script, lemmas, market, outcome, stability))
+    else:
+        assert isinstance(outcome, MultiUnitOutcome)
+        faults = list(_unit_faults(script, market, outcome, stability))
+    return Obligation(f"the outcome is {STABILITIES[stability]}", script, smt.any_of(faults), lemmas)
+
+
+def value_obligation(market: AnyMarket, outcome: AnyOutcome, objective: str, claimed: Fraction) -> Obligation:
+    script = Script()
+    parts: list[Real]
+    if isinstance(market, Market):
+        assert isinstance(outcome, Outcome)
+        parts = [
+            _price_sum(bundle, outcome.prices)
+            if objective == "revenue"
+            else value_term(script, market.buyers[name], SymbolicBundle.known(bundle))
+            for name, bundle in outcome.allocation.items()
+        ]
+    else:
+        assert isinstance(outcome, MultiUnitOutcome)
+        parts = [
+            smt.apply("*", quantity, outcome.price or 0)
+            if objective == "revenue"
+            else unit_value(market.buyers[name], quantity)
+            for name, quantity in outcome.allocation.items()
+        ]
+    wrong = smt.negation(smt.apply("=", smt.add(parts), claimed))
+    return Obligation(f"the outcome's {objective} is {written(claimed)}", script, wrong)
+
+
+def _price_sum(bundle: frozenset[str], prices: Prices) -> Real:
+    at_each_price = Counter(prices[item] for item in bundle)
+    return smt.add(smt.apply("*", count, price) for price, count in sorted(at_each_price.items()))
+
+
+def _item_faults(
+    script: Script, lemmas: list[Bool], market: Market, outcome: Outcome, stability: str
+) -> Iterator[Bool]:
+    sold = {EMPTY: None} | {
+        outcome.allocation[name]: None for name in market.buyers if name in outcome.allocation
+    }
+    known = {bundle: SymbolicBundle.known(bundle) for bundle in sold}
+    cost = {bundle: script.named("cost", _price_sum(bundle, outcome.prices)) for bundle in sold}
+    for_sale = [item for item in market.items if item in outcome.prices]
+    for name in admitted_buyers(market, outcome):
+        valuation, own = market.buyers[name], outcome.allocation.get(name, EMPTY)
+        utility = script.named("utility", smt.minus(value_term(script, valuation, known[own]), cost[own]))
+        if stability == "aef":
+            for rival in sold:
+                gain = smt.minus(value_term(script, valuation, known[rival]), cost[rival])
+                yield smt.apply(">", gain, utility)
+        else:
+            yield smt.apply(">", rival_utility(script, lemmas, valuation, for_sale, outcome.prices), utility)
+    if stability == "we":
+        taken = Counter(item for bundle in outcome.allocation.values() for item in bundle)
+        left_over = {outcome.prices.get(j) for j in market.items if taken[j] != market.copies(j)}
+        yield None in left_over
+        yield from (smt.apply(">", price, 0) for price in sorted(p for p in left_over if p is not None))
+
+
+def rival_utility(
+    script: Script, lemmas: list[Bool], valuation: Valuation, for_sale: list[str], prices: Prices
+) -> Real:
+    """The buyer's utility for an unknown bundle, which ranges over all that are for sale."""
+    classes = ItemClasses(for_sale, [valuation], lambda item: prices[item].as_integer_ratio())
+    rival = SymbolicBundle.unknown(script, classes, counted=True)
+    # Without a floor for each group, Z3 would try every combination of options.
+    for rule in valuation.rules if isinstance(valuation, Cover) else ():
+        for group in rule.groups if len(rule.groups) > 1 else ():
+            if affordable := [option for option in group if option <= prices.keys()]:
+                spent = rival.weighted(prices, classes.within(EMPTY.union(*affordable)))
+                floor = min(total(prices[item] for item in option) for option in affordable)
+                lemmas.append(smt.implies(rival.covers(group), smt.at_least(spent, floor)))
+    return smt.minus(value_term(script, valuation, rival), rival.weighted(prices))
+
+
+def unit_value(valuation: UnitValuation, quantity: Real) -> Real:
+    if isinstance(valuation, Quantity):
+        compare = smt.at_least if valuation.free_disposal else smt.equal
+        return smt.choose(compare(quantity, valuation.quantity), valuation.worth)
+    assert isinstance(valuation, Schedule) and isinstance(quantity, int)
+    return valuation.values[quantity - 1] if quantity else 0
+
+
+def _unit_faults(
+    script: Script, market: MultiUnitMarket, outcome: MultiUnitOutcome, stability: str
+) -> Iterator[Bool]:
+    if stability == "we" and outcome.sold < market.units:
+        yield outcome.price is None or smt.apply(">", outcome.price, 0)
+    if outcome.price is None:
+        return
+    price = script.amount("price")
+    script.require(smt.equal(price, outcome.price))
+    for name in admitted_buyers(market, outcome):
+        valuation, own = market.buyers[name], outcome.allocation.get(name, 0)
+        utility = script.named("utility", smt.minus(unit_value(valuation, own), smt.times(own, price)))
+        if stability != "aef" and isinstance(valuation, Quantity):
+            rival = script.whole("quantity", market.units)
+            yield smt.above(smt.minus(unit_value(valuation, rival), smt.times(outcome.price, rival)), utility)
+            continue
+        for k in sorted({0, *outcome.allocation.values()}) if stability == "aef" else range(market.units + 1):
+            yield smt.above(smt.minus(unit_value(valuation, k), smt.times(k, price)), utility)

@@ -1,0 +1,64 @@
+"""Obligations that no outcome of a market is worth more than some amount."""
+
+from fractions import Fraction
+
+from markets.market import AnyMarket, Market
+from markets.money import written
+from markets.problem import STABILITIES, Problem
+from verify import smt
+from verify.encodings.bundles import ItemClasses, SymbolicBundle, value_term
+from verify.encodings.item_outcomes import UnknownItemOutcome
+from verify.encodings.unit_outcomes import UnknownUnitOutcome
+from verify.evidence import Obligation
+from verify.smt import Script
+
+UnknownOutcome = UnknownItemOutcome | UnknownUnitOutcome
+
+
+def unknown_outcome(script: Script, market: AnyMarket, problem: Problem) -> UnknownOutcome:
+    if isinstance(market, Market):
+        return UnknownItemOutcome(script, market, problem)
+    return UnknownUnitOutcome(script, market, problem)
+
+
+def optimum_obligation(
+    market: AnyMarket, problem: Problem, limit: Fraction | None, strict: bool = False
+) -> Obligation:
+    """No stable outcome exceeds the limit or, if `strict`, reaches it. With no limit: none exists."""
+    script = Script()
+    outcome = unknown_outcome(script, market, problem)
+    kind = f"{STABILITIES[problem.stability]} outcome"
+    kind += "" if problem.preselection else " for all buyers"
+    kind += f" with prices in steps of {written(problem.tick)}" if problem.tick else ""
+    if limit is None:
+        return Obligation(f"there is no {kind}", script)
+    statement = f"every {kind} has {problem.objective} {'below' if strict else 'at most'} {written(limit)}"
+    goal = (smt.at_least if strict else smt.above)(outcome.objective, limit)
+    return Obligation(statement, script, goal, list(outcome.lemmas()))
+
+
+def allocation_obligation(market: Market, limit: Fraction) -> Obligation:
+    """Stable or not, no outcome has more welfare, nor more revenue if nobody pays above her value."""
+    script = Script()
+    classes = ItemClasses(market.items, market.buyers.values(), market.copies)
+    bundles = [SymbolicBundle.unknown(script, classes) for _ in market.buyers]
+    for first, members in classes.members.items():
+        copies = market.copies(first)
+        if copies == 1 and len(members) == 1:
+            script.require_at_most_one(bundle.full[first] for bundle in bundles)
+        elif copies is not None:
+            script.require(
+                smt.at_most(smt.add(bundle.counts[first] for bundle in bundles), copies * len(members))
+            )
+            # Implied by the sum. Stated as clauses, it lets Z3 search without arithmetic.
+            if copies == 1:
+                script.require_at_most_one(bundle.full[first] for bundle in bundles)
+    values = [
+        value_term(script, own, bundle) for own, bundle in zip(market.buyers.values(), bundles, strict=True)
+    ]
+    payments = [script.amount("payment") for _ in values]
+    script.require(smt.all_of(map(smt.at_most, payments, values)))
+    goal = smt.any_of([smt.above(smt.add(values), limit), smt.above(smt.add(payments), limit)])
+    return Obligation(
+        f"every outcome, stable or not, has welfare and revenue at most {written(limit)}", script, goal
+    )

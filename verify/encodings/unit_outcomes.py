@@ -1,0 +1,72 @@
+"""An unknown stable outcome of a multi-unit market."""
+
+from collections.abc import Iterator, Sequence
+
+from markets.errors import InputError
+from markets.market import MultiUnitMarket
+from markets.outcome import MultiUnitOutcome
+from markets.problem import Problem
+from markets.valuations import Quantity, UnitValuation
+from verify import smt
+from verify.encodings.envy import unit_value
+from verify.encodings.item_outcomes import unknown_price
+from verify.prover import Prover
+from verify.smt import Bool, Script
+
+_MAX_QUANTITIES = 100_000
+
+
+def _quantities(valuation: UnitValuation, units: int, stability: str) -> Sequence[int]:
+    """A quantity buyer is sold no amount that she values at 0, and spare units only under agent envy."""
+    if not isinstance(valuation, Quantity):
+        return range(1, units + 1)
+    most = units if valuation.free_disposal and stability == "aef" else min(units, valuation.quantity)
+    if most - valuation.quantity > _MAX_QUANTITIES:
+        raise InputError(f"Z3's encoding lists each quantity, and stops at {_MAX_QUANTITIES:,} for one buyer")
+    return range(valuation.quantity, most + 1)
+
+
+class UnknownUnitOutcome:
+    def __init__(self, script: Script, market: MultiUnitMarket, problem: Problem) -> None:
+        self.price = price = unknown_price(script, problem.tick)
+        self.takes = {
+            name: {
+                k: script.boolean("takes") for k in _quantities(valuation, market.units, problem.stability)
+            }
+            for name, valuation in market.buyers.items()
+        }
+        self.choices = [chosen for own in self.takes.values() for chosen in own.values()]
+        sold = script.named(
+            "sold", smt.add(smt.choose(on, k) for own in self.takes.values() for k, on in own.items())
+        )
+        script.require(smt.at_most(sold, market.units))
+        if problem.stability == "we":
+            script.require(smt.any_of([smt.at_least(sold, market.units), smt.at_most(price, 0)]))
+        parts = []
+        for name, takes in self.takes.items():
+            script.require_at_most_one(takes.values())
+            worth = {k: unit_value(market.buyers[name], k) for k in takes}
+            value = script.named("value", smt.add(smt.choose(on, worth[k]) for k, on in takes.items()))
+            payment = script.named(
+                "payment", smt.add(smt.choose(on, smt.times(k, price)) for k, on in takes.items())
+            )
+            parts.append(payment if problem.objective == "revenue" else value)
+            utility = script.named("utility", smt.minus(value, payment))
+            script.require(smt.at_least(utility, 0))
+            admitted = not problem.preselection or script.named_condition("wins", smt.any_of(takes.values()))
+            for k in takes:
+                on_offer = problem.stability != "aef" or smt.any_of(
+                    own.get(k, False) for own in self.takes.values()
+                )
+                content = smt.at_least(utility, smt.minus(worth[k], smt.times(k, price)))
+                script.require(smt.implies(smt.both(admitted, on_offer), content))
+        self.objective = smt.add(parts)
+
+    def lemmas(self) -> Iterator[Bool]:
+        yield from ()
+
+    def read(self, prover: Prover) -> MultiUnitOutcome:
+        allocation = {
+            name: k for name, own in self.takes.items() for k, on in own.items() if prover.holds(on)
+        }
+        return MultiUnitOutcome(allocation, prover.value(self.price))

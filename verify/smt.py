@@ -1,0 +1,181 @@
+"""Terms and scripts in standard SMT-LIB 2.
+
+A term is its text, or a Python constant, which is folded. So a construction written with these
+functions also runs on concrete inputs, and can be compared with the code that it describes.
+Only generated symbols appear in a script, never a user's names.
+"""
+
+import operator
+from collections.abc import Callable, Iterable
+from fractions import Fraction
+
+from markets.money import written
+
+Bool = bool | str
+Real = Fraction | int | str
+Term = Bool | Real
+
+
+def text(term: Term) -> str:
+    if isinstance(term, str):
+        return term
+    if isinstance(term, bool):
+        return "true" if term else "false"
+    numerator, _, denominator = written(Fraction(abs(term))).partition("/")
+    size = f"(/ {numerator}.0 {denominator}.0)" if denominator else f"{numerator}.0"
+    return f"(- {size})" if term < 0 else size
+
+
+def apply(function: str, *arguments: Term) -> str:
+    """An application that is left for the solver to evaluate."""
+    return f"({function} {' '.join(map(text, arguments))})"
+
+
+def _junction(function: str, absorbing: bool, terms: Iterable[Bool]) -> Bool:
+    open_terms = []
+    for term in terms:
+        if isinstance(term, str):
+            open_terms.append(term)
+        elif term == absorbing:
+            return absorbing
+    if not open_terms:
+        return not absorbing
+    return open_terms[0] if len(open_terms) == 1 else apply(function, *open_terms)
+
+
+def all_of(terms: Iterable[Bool]) -> Bool:
+    return _junction("and", False, terms)
+
+
+def any_of(terms: Iterable[Bool]) -> Bool:
+    return _junction("or", True, terms)
+
+
+def both(*terms: Bool) -> Bool:
+    return all_of(terms)
+
+
+def negation(term: Bool) -> Bool:
+    return f"(not {term})" if isinstance(term, str) else not term
+
+
+def implies(condition: Bool, consequence: Bool) -> Bool:
+    return any_of([negation(condition), consequence])
+
+
+def choose(condition: Bool, then: Real, otherwise: Real = 0) -> Real:
+    if not isinstance(condition, str):
+        return then if condition else otherwise
+    return then if then == otherwise else apply("ite", condition, then, otherwise)
+
+
+def add(terms: Iterable[Real]) -> Real:
+    constant: Fraction | int = 0
+    parts: list[Real] = []
+    for term in terms:
+        if isinstance(term, str):
+            parts.append(term)
+        else:
+            constant += term
+    if constant or not parts:
+        parts.append(constant)
+    return parts[0] if len(parts) == 1 else apply("+", *parts)
+
+
+def times(left: Real, right: Real) -> Real:
+    if not isinstance(left, str) and not isinstance(right, str):
+        return left * right
+    if left == 0 or right == 0:
+        return 0
+    return right if left == 1 else left if right == 1 else apply("*", left, right)
+
+
+def minus(left: Real, right: Real) -> Real:
+    return apply("-", left, right) if isinstance(right, str) else add([left, -right])
+
+
+def count(conditions: Iterable[Bool]) -> Real:
+    return add(choose(condition, 1) for condition in conditions)
+
+
+def _comparison(symbol: str, holds: Callable[[Fraction, Fraction], bool]) -> Callable[[Real, Real], Bool]:
+    def compare(left: Real, right: Real) -> Bool:
+        if isinstance(left, str) or isinstance(right, str):
+            return apply(symbol, left, right) if left != right else holds(Fraction(), Fraction())
+        return holds(Fraction(left), Fraction(right))
+
+    return compare
+
+
+at_least = _comparison(">=", operator.ge)
+at_most = _comparison("<=", operator.le)
+above = _comparison(">", operator.gt)
+below = _comparison("<", operator.lt)
+equal = _comparison("=", operator.eq)
+
+
+class Script:
+    """Declarations and assertions. The question is whether they can all hold."""
+
+    def __init__(self) -> None:
+        self.lines: list[str] = []
+        self._has_integers = False
+        self.nonlinear = False
+
+    def copy(self) -> "Script":
+        copied = Script()
+        copied.lines, copied._has_integers, copied.nonlinear = (
+            list(self.lines),
+            self._has_integers,
+            self.nonlinear,
+        )
+        return copied
+
+    def _declare(self, hint: str, sort: str) -> str:
+        name = f"{hint}_{len(self.lines)}"
+        self.lines.append(f"(declare-fun {name} () {sort})")
+        return name
+
+    def boolean(self, hint: str) -> str:
+        return self._declare(hint, "Bool")
+
+    def amount(self, hint: str) -> str:
+        """A real number of at least 0."""
+        name = self._declare(hint, "Real")
+        self.require(at_least(name, 0))
+        return name
+
+    def whole(self, hint: str, highest: int | None = None) -> str:
+        """An integer of at least 0, as a real term."""
+        self._has_integers = True
+        term = f"(to_real {self._declare(hint, 'Int')})"
+        self.require(both(at_least(term, 0), highest is None or at_most(term, highest)))
+        return term
+
+    def _define(self, hint: str, sort: str, term: str) -> str:
+        name = f"{hint}_{len(self.lines)}"
+        self.lines.append(f"(define-fun {name} () {sort} {term})")
+        return name
+
+    def named(self, hint: str, term: Real) -> Real:
+        """A short name for a term that is used many times."""
+        return self._define(hint, "Real", term) if isinstance(term, str) and "(" in term else term
+
+    def named_condition(self, hint: str, term: Bool) -> Bool:
+        return self._define(hint, "Bool", term) if isinstance(term, str) and "(" in term else term
+
+    def require(self, term: Bool) -> None:
+        if term is not True:
+            self.lines.append(f"(assert {text(term)})")
+
+    def require_at_most_one(self, conditions: Iterable[Bool]) -> None:
+        seen: Bool = False
+        for condition in conditions:
+            self.require(negation(both(seen, condition)))
+            seen = self.named_condition("seen", any_of([seen, condition]))
+
+    def text(self, statement: str) -> str:
+        logic = f"QF_{'N' if self.nonlinear else 'L'}{'I' if self._has_integers else ''}RA"
+        comment = " ".join(statement.encode("ascii", "replace").decode().split())
+        header = [f"; preselect obligation/1. unsat proves: {comment}", f"(set-logic {logic})"]
+        return "\n".join([*header, *self.lines, "(check-sat)", ""])
