@@ -6,7 +6,7 @@ the search is a mask of the choices that are closed.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -14,7 +14,7 @@ import numpy as np
 
 from cp_models.incumbent import Incumbent
 from cp_models.linear.highs import Floats, Indices, Mask
-from cp_models.tree.relaxation import Relaxation
+from cp_models.tree.relaxation import Relaxation, Row
 from markets.assignment import Integers
 from markets.budget import Budget
 
@@ -41,6 +41,7 @@ class Model(ABC):
     relaxation: Relaxation
     incumbent: Incumbent
     scale: int
+    cut_rounds_below_root: int
     # Set when this search has stopped paying, so that another method should take over.
     gave_up = False
     # The highest target among searches that run side by side.
@@ -106,11 +107,11 @@ class Model(ABC):
         """Offer the incumbent something near a fractional point, if that is cheap."""
 
     def explore(self, point: Floats, budget: Budget) -> Iterator[None]:
-        """Spend some time on good outcomes once the root is solved. Yields after each attempt."""
+        """Spend some time on good outcomes near a fractional point. Yields after each attempt."""
         yield from ()
 
-    def cuts(self, point: Floats) -> Sequence[Mapping[int, int]]:
-        """Valid inequalities Σ coefficient · x ≤ 0 that the point violates."""
+    def cuts(self, point: Floats) -> Sequence[Row]:
+        """Valid inequalities that the point violates."""
         return ()
 
     def branches(

@@ -13,7 +13,6 @@ from markets.assignment import Integers
 from markets.budget import Budget
 
 _ROOT_ROUNDS = 40
-_NODE_ROUNDS = 2
 # Cutting stops when a round closes less than this share of the gap.
 _STALL = 0.002
 
@@ -64,14 +63,12 @@ class Visit:
             choice, distance, before = self.node.move
             loss = max(0, before - self.solved.estimate) / distance
             self.pseudo_costs.record(choice, self.node.branch.take is not None, loss)
-        if self.node.branch is None and point is not None and self._alive:
-            yield from self.model.explore(point, self.budget)
         if self._alive:
             self.children = [child for child in self._children() if child.bound >= child.floor]
 
     def _solve_with_cuts(self) -> Iterator[None]:
         model, at_root = self.model, self.node.branch is None
-        for rounds_left in reversed(range((_ROOT_ROUNDS if at_root else _NODE_ROUNDS) + 1)):
+        for rounds_left in reversed(range((_ROOT_ROUNDS if at_root else model.cut_rounds_below_root) + 1)):
             if not self._alive:
                 return
             before = self.solved.estimate

@@ -2,12 +2,13 @@
 
 Welfare bounds both objectives. When every buyer is admitted there is more to use. The sold items
 with their prices form a Walrasian equilibrium, so the allocation is at least as good as any
-fractional allocation of those items. A fractional optimum therefore forces some item that it uses
-to stay unsold, and the search branches on which.
+fractional allocation of those items. Where a fractional one beats an allocation that the search has
+reached, one of that allocation's items must stay unsold, and the search branches on which.
 """
 
 import operator
 from collections.abc import Iterator, Sequence
+from functools import cached_property
 from itertools import compress
 
 import numpy as np
@@ -16,7 +17,8 @@ from cp_models.incumbent import Incumbent
 from cp_models.linear.highs import Floats, Indices, Mask
 from cp_models.pricing import price_allocation
 from cp_models.tree.model import TOLERANCE, Branch, Model
-from cp_models.tree.relaxation import Relaxation
+from cp_models.tree.parity_cuts import parity_cuts
+from cp_models.tree.relaxation import Relaxation, Row
 from cp_models.tree.repair import without_envy
 from markets.assignment import Integers
 from markets.budget import Budget
@@ -32,10 +34,19 @@ _PRECISION = 2**40
 _DIVE_BATCH = 100
 
 
+def _is_integral(point: Floats) -> bool:
+    return bool(((point <= TOLERANCE) | (point >= 1 - TOLERANCE)).all())
+
+
 class PackingModel(Model):
     """Choices: each bid, each buyer losing, each item staying unsold. No problem: winner determination."""
 
-    def __init__(self, market: Market, problem: Problem | None, scale: int, incumbent: Incumbent) -> None:
+    # Deeper down, parity cuts cost more time than the nodes they save.
+    cut_rounds_below_root = 0
+
+    def __init__(
+        self, market: Market, problem: Problem | None, scale: int, incumbent: Incumbent, budget: Budget
+    ) -> None:
         self.market, self.problem, self.scale, self.incumbent = market, problem, scale, incumbent
         self.bids = [(name, bundle) for name, own in market.buyers.items() for bundle in own.bid_list() or {}]
         self.values = [scaled(market.buyers[name].value(bundle), scale) for name, bundle in self.bids]
@@ -48,7 +59,9 @@ class PackingModel(Model):
         decisions = [[*members, len(self.bids) + index] for index, members in enumerate(groups)]
         gains = self.values + [0] * len(groups)
         super().__init__(decisions, gains, ())
-        self.relaxation = Relaxation(gains, [(dict.fromkeys(decision, 1), 1) for decision in decisions])
+        self.equations = [(dict.fromkeys(decision, 1), 1) for decision in decisions]
+        self.relaxation = Relaxation(gains, self.equations)
+        self.budget = budget
         self.unsold = np.arange(self.choices - len(market.items), self.choices)
         self.in_equilibrium = problem is not None and problem.stability != "aef" and not problem.preselection
         self.priced: set[bytes] = set()
@@ -58,7 +71,8 @@ class PackingModel(Model):
         used = [decision for bid in winning for decision in self.decisions_of[bid]]
         if len(set(used)) < len(used) or winning.tobytes() in self.priced:
             return
-        if sum(self.values[bid] for bid in winning) < self.target:
+        welfare = sum(self.values[bid] for bid in winning)
+        if welfare < self.target or (self.in_equilibrium and self._floor(taken.astype(float))[0] > welfare):
             return
         allocation = dict(self.bids[bid] for bid in winning)
         if self.problem is None:
@@ -71,12 +85,17 @@ class PackingModel(Model):
     def round(self, point: Floats) -> None:
         """Pricing an allocation costs several LP solves, so only integral points are priced."""
 
+    def cuts(self, point: Floats) -> Sequence[Row]:
+        return list(parity_cuts(self.decisions, self.decisions_of, point))
+
     def branches(
         self, point: Floats, closed: Mask, if_taken: Integers, floor: int
     ) -> Sequence[Branch] | None:
         if self.problem is None or not self.in_equilibrium:
             return None
-        welfare, used = self._fractional_allocation(point)
+        if self.problem.stability == "mef" and not _is_integral(point):
+            return None
+        welfare, used = self._floor(point)
         # In a Walrasian equilibrium the unsold items are on offer too, so withholding one changes nothing.
         doubtful = used[~closed[used]] if self.problem.stability == "mef" else used[:0]
         if not len(doubtful) and welfare <= floor:
@@ -85,11 +104,27 @@ class PackingModel(Model):
         first_unsold = [Branch(doubtful[:index], int(choice)) for index, choice in enumerate(doubtful)]
         return [*first_unsold, Branch(doubtful, floor=welfare)]
 
+    @cached_property
+    def _uncut(self) -> Relaxation:
+        return Relaxation(self.relaxation.gains.tolist(), self.equations)
+
+    def _floor(self, point: Floats) -> tuple[int, Indices]:
+        """The welfare that an equilibrium needs if it offers the point's items, and their unsold choices."""
+        welfare, used = self._fractional_allocation(point)
+        if _is_integral(point):
+            # The cuts hide fractional allocations of these items that may be better still.
+            closed = np.zeros(self.choices, dtype=bool)
+            for choice in np.setdiff1d(self.unsold, used).tolist():
+                closed[self.decisions[choice - len(self.bids)][:-1]] = True
+            if (best := self._uncut.solve(closed, self.budget).point) is not None:
+                welfare = max(welfare, self._fractional_allocation(np.where(closed, 0, best))[0])
+        return welfare, used
+
     def _fractional_allocation(self, point: Floats) -> tuple[int, Indices]:
         """Round the point down exactly: its welfare, rounded up, and the unsold choices of its items."""
         shares = np.where(point > TOLERANCE, point.clip(0, 1) * _PRECISION, 0).astype(np.int64)
         shares[len(self.bids) :] = 0
-        loads = self.relaxation.loads(shares)
+        loads = self.relaxation.loads(shares)[: len(self.decisions)]
         worth = sum(map(operator.mul, self.values, shares.tolist()))
         return -(-worth // max(1, int(loads.max()))), self.unsold[loads[len(self.market.buyers) :] > 0]
 

@@ -17,6 +17,8 @@ from cp_models.linear.highs import Floats, Mask
 from markets.assignment import Integers, integer_type
 from markets.budget import Budget
 
+# Coefficients by column, and a limit.
+Row = tuple[Mapping[int, int], int]
 # A cut that was slack in this many solves in a row is dropped; the separator can find it again.
 _IDLE_SOLVES = 3
 _DROP_BATCH = 20
@@ -46,20 +48,20 @@ class Solved:
 
 
 class Relaxation:
-    """Equations Σ coefficient · x = 0 or 1 come first and stay; cuts Σ coefficient · x ≤ 0 come and go."""
+    """Equations come first and stay; cuts, which are inequalities, come and go."""
 
-    def __init__(self, gains: Sequence[int], equations: Sequence[tuple[Mapping[int, int], int]]) -> None:
+    def __init__(self, gains: Sequence[int], equations: Sequence[Row]) -> None:
         self.gains = np.array(gains, dtype=np.int64)
         largest = max([1, *gains])
         self.gain_unit = largest / 100
         self.scale = 1 << (largest.bit_length() + 20)
         self.lp = highs.new_lp(self.gains / self.gain_unit)
         self.closed = np.zeros(len(gains), dtype=bool)
-        self.limits = np.array([limit for _, limit in equations], dtype=np.int64)
+        self.equations = len(equations)
         # The matrix, one nonzero entry at a time.
-        self.entries = self.entry_rows = self.entry_columns = np.zeros(0, dtype=np.int64)
+        self.limits = self.entries = self.entry_rows = self.entry_columns = np.zeros(0, dtype=np.int64)
         self.norms, self.idle = np.zeros(0), np.zeros(0, dtype=int)
-        self._add([row for row, _ in equations], self.limits)
+        self._add(equations, exactly=True)
 
     def loads(self, shares: Integers) -> Integers:
         """Each row's left side, for integers small enough not to overflow."""
@@ -67,16 +69,17 @@ class Relaxation:
         np.add.at(loads, self.entry_rows, self.entries * shares[self.entry_columns])
         return loads
 
-    def add_cuts(self, cuts: Sequence[Mapping[int, int]]) -> None:
+    def add_cuts(self, cuts: Sequence[Row]) -> None:
         self._drop_idle_cuts()
-        self._add(cuts, None)
+        self._add(cuts, exactly=False)
 
-    def _add(self, rows: Sequence[Mapping[int, int]], limits: Integers | None) -> None:
+    def _add(self, added: Sequence[Row], exactly: bool) -> None:
+        rows, limits = [row for row, _ in added], np.array([limit for _, limit in added], dtype=np.int64)
         columns = [np.fromiter(row.keys(), np.intp, len(row)) for row in rows]
         coefficients = [np.fromiter(row.values(), np.int64, len(row)) for row in rows]
         norms = np.array([max(1, *map(abs, row.values())) for row in rows], dtype=float)
-        upper = np.zeros(len(rows)) if limits is None else limits / norms
-        lower = np.full(len(rows), -highs.INFINITY) if limits is None else upper
+        upper = limits / norms
+        lower = upper if exactly else np.full(len(rows), -highs.INFINITY)
         highs.add_rows(
             self.lp, columns, [c / n for c, n in zip(coefficients, norms, strict=True)], lower, upper
         )
@@ -84,6 +87,7 @@ class Relaxation:
         self.entry_rows = np.concatenate([self.entry_rows, np.repeat(numbers, list(map(len, rows)))])
         self.entry_columns = np.concatenate([self.entry_columns, *columns])
         self.entries = np.concatenate([self.entries, *coefficients])
+        self.limits = np.concatenate([self.limits, limits])
         self.norms = np.concatenate([self.norms, norms])
         self.idle = np.concatenate([self.idle, np.zeros(len(rows), dtype=int)])
 
@@ -94,7 +98,7 @@ class Relaxation:
             kept = keep[self.entry_rows]
             self.entries, self.entry_columns = self.entries[kept], self.entry_columns[kept]
             self.entry_rows = (np.cumsum(keep) - 1)[self.entry_rows[kept]]
-            self.norms, self.idle = self.norms[keep], self.idle[keep]
+            self.limits, self.norms, self.idle = self.limits[keep], self.norms[keep], self.idle[keep]
 
     def solve(self, closed: Mask, budget: Budget) -> Solved:
         """Solve with the `closed` columns held at 0."""
@@ -109,8 +113,10 @@ class Relaxation:
             self.lp.clearSolver()
             return Solved(None, np.inf, None)
         solution = self.lp.getSolution()
-        if len(self.idle) > len(self.limits):
-            self.idle = np.where(np.array(solution.row_value) < -1e-7, self.idle + 1, 0)
+        if len(self.idle) > self.equations:
+            self.idle = np.where(
+                np.array(solution.row_value) < self.limits / self.norms - 1e-6, self.idle + 1, 0
+            )
         duals = np.array(solution.row_dual) * -self.gain_unit
         return Solved(np.array(solution.col_value), -self.lp.getObjectiveValue() * self.gain_unit, duals)
 
@@ -127,15 +133,17 @@ class Relaxation:
         """The exact bound that these duals prove for the columns closed in the last solve."""
         gains = self.gains if gains is None else gains
         multipliers = np.rint(np.where(np.isfinite(duals), duals, 0) / self.norms * self.scale)
-        cuts = multipliers[len(self.limits) :]
+        cuts = multipliers[self.equations :]
         cuts[cuts < 0] = 0
-        largest = int(2 * np.abs(multipliers) @ self.norms) + int(gains.max(initial=0)) * self.scale
+        largest = (
+            int(2 * np.abs(multipliers) @ (self.norms + self.limits)) + int(gains.max(initial=0)) * self.scale
+        )
         exact = integer_type(largest)
         weights = np.array(list(map(int, multipliers.tolist())), dtype=exact)
         used = np.flatnonzero(multipliers[self.entry_rows])
         reduced = gains.astype(exact) * self.scale
         products = self.entries[used].astype(exact) * weights[self.entry_rows[used]]
         np.subtract.at(reduced, self.entry_columns[used], products)
-        paid = int(weights[: len(self.limits)] @ self.limits.astype(exact))
+        paid = int(weights @ self.limits.astype(exact))
         gained = sum(reduced[(reduced > 0) & ~self.closed].tolist())
         return Bound(paid + gained, np.minimum(reduced, 0), self.scale)

@@ -19,8 +19,8 @@ from markets.problem import Solution
 from markets.processes import CAN_FORK, side_by_side
 
 _REPORT_SECONDS = 0.5
-# A child within this share of the gap from the best bound is visited next, while the LP is still warm.
-_PLUNGE = 0.3
+# Best-first search finds outcomes late, so this share of the time goes to looking for them.
+_EXPLORING = 0.05
 # The open nodes are dealt out once, so there must be enough of them to even out.
 _NODES_PER_WORKER = 24
 _SECONDS_ALONE = 0.25
@@ -30,13 +30,12 @@ class TreeSearch:
     def __init__(self, model: Model, budget: Budget) -> None:
         self.model, self.budget = model, budget
         self.queue: list[tuple[int, int, Node]] = []
-        self.plunge: list[Node] = []
         self.order = count(step=-1)
         self.pseudo_costs = PseudoCosts(model.weights)
 
     def run(self, first_bound: int) -> Iterator[Solution]:
         model = self.model
-        self.plunge.append(Node(first_bound, np.zeros(model.choices, dtype=bool)))
+        self._enqueue(Node(first_bound, np.zeros(model.choices, dtype=bool)))
         bound = first_bound
         for bound in self._search(may_split=CAN_FORK and self.budget.workers > 1):
             yield self._state(bound)
@@ -57,20 +56,17 @@ class TreeSearch:
 
     def _open_bound(self) -> int:
         """A bound on all that is not yet explored, or was cut off by the target."""
-        waiting = [node.bound for node in self.plunge] + [node.bound for *_, node in self.queue[:1]]
-        return max([self.model.target - 1, *waiting])
+        return max([self.model.target - 1, *(node.bound for *_, node in self.queue[:1])])
 
     def _search(self, may_split: bool) -> Iterator[int]:
         """Yields a bound now and then, after each new incumbent, and at the end."""
         model, started = self.model, time.monotonic()
-        next_report, reported = started, None
-        while (self.plunge or self.queue) and not self._stopped:
-            if may_split and time.monotonic() > started + _SECONDS_ALONE:
-                if len(self.plunge) + len(self.queue) >= _NODES_PER_WORKER * self.budget.workers:
-                    break
-            node = self.plunge.pop() if self.plunge else heapq.heappop(self.queue)[2]
-            if node.bound < model.target:
-                continue
+        next_report, next_exploration, reported = started, started, None
+        while self._open_bound() >= model.target and self.queue and not self._stopped:
+            enough_nodes = len(self.queue) >= _NODES_PER_WORKER * self.budget.workers
+            if may_split and enough_nodes and time.monotonic() > started + _SECONDS_ALONE:
+                break
+            node = heapq.heappop(self.queue)[2]
             visit = Visit(node, model, self.pseudo_costs, self.budget)
             for _ in visit.run():
                 if (
@@ -80,24 +76,21 @@ class TreeSearch:
                 ):
                     next_report, reported = time.monotonic() + _REPORT_SECONDS, model.incumbent.outcome
                     yield max(visit.bound, self._open_bound())
-            self._schedule(visit)
-        yield self._open_bound()
-
-    def _schedule(self, visit: Visit) -> None:
-        best = max([visit.node.bound, *(node.bound for *_, node in self.queue[:1])])
-        near_best = best - _PLUNGE * (best - self.model.target)
-        for child in sorted(visit.children, key=lambda child: child.bound):
-            if child.bound >= near_best and self.model.incumbent.value:
-                self.plunge.append(child)
-            else:
+            for child in visit.children:
                 self._enqueue(child)
+            if (
+                visit.children
+                and visit.solved.point is not None
+                and (now := time.monotonic()) > next_exploration
+            ):
+                yield from (self._open_bound() for _ in model.explore(visit.solved.point, self.budget))
+                next_exploration = now + (time.monotonic() - now) / _EXPLORING
+        yield self._open_bound()
 
     def _enqueue(self, node: Node) -> None:
         heapq.heappush(self.queue, (-node.bound, next(self.order), node))
 
     def _search_side_by_side(self) -> Iterator[int]:
-        while self.plunge:
-            self._enqueue(self.plunge.pop())
         ranked, workers = sorted(self.queue), self.budget.workers
         shared_target = RawValue("q", self.model.target)
 

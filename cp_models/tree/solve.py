@@ -36,7 +36,7 @@ def solve_by_tree(
     if problem and _fits_unit_demand(market, problem):
         model = UnitDemandModel(market, scale, incumbent, budget)
     elif market.single_supply:
-        model = PackingModel(market, problem, scale, incumbent)
+        model = PackingModel(market, problem, scale, incumbent, budget)
     else:
         return
     yield from TreeSearch(model, budget).run(scaled(total(tops), scale))

@@ -14,7 +14,7 @@ from cp_models.incumbent import Incumbent
 from cp_models.linear.highs import Floats, Mask
 from cp_models.tree.mixing import Cut, Sale, Separator
 from cp_models.tree.model import TOLERANCE, Model
-from cp_models.tree.relaxation import Relaxation
+from cp_models.tree.relaxation import Relaxation, Row
 from cp_models.tree.unit_demand_prices import (
     choices_at,
     equilibrium_on,
@@ -31,6 +31,8 @@ from markets.outcome import Outcome
 
 
 class UnitDemandModel(Model):
+    cut_rounds_below_root = 2
+
     def __init__(self, market: Market, scale: int, incumbent: Incumbent, budget: Budget) -> None:
         self.market, self.scale, self.incumbent, self.budget = market, scale, incumbent, budget
         position = {item: index for index, item in enumerate(market.items)}
@@ -96,10 +98,12 @@ class UnitDemandModel(Model):
     def _shares_and_utilities(self, point: Floats) -> tuple[Floats, Floats]:
         return self.shares(point)[: len(self.sales)], point[self.choices : self.first_utility] * self.spans
 
-    def cuts(self, point: Floats) -> Sequence[Mapping[int, int]]:
+    def cuts(self, point: Floats) -> Sequence[Row]:
         x, u = self._shares_and_utilities(point)
         utilities = point[self.first_utility :] * self.tops
-        return [self._row(cut) for cut in self.separator.violated(x.tolist(), u.tolist(), utilities.tolist())]
+        return [
+            (self._row(cut), 0) for cut in self.separator.violated(x.tolist(), u.tolist(), utilities.tolist())
+        ]
 
     def _row(self, cut: Cut) -> dict[int, int]:
         row = {self.first_utility + cut.buyer: -self.tops[cut.buyer]}
