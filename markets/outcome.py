@@ -39,6 +39,9 @@ class Outcome:
     def payment(self, buyer: str) -> Fraction:
         return total(self.prices[item] for item in self.allocation.get(buyer, EMPTY))
 
+    def is_on_grid(self, tick: Fraction | None) -> bool:
+        return tick is None or not any(price % tick for price in self.prices.values())
+
     def admitting(self, buyers: Iterable[str] | None) -> "Outcome":
         return Outcome(self.allocation, self.prices, buyers)
 
@@ -65,6 +68,9 @@ class MultiUnitOutcome:
 
     def payment(self, buyer: str) -> Fraction:
         return self.allocation.get(buyer, 0) * (self.price or ZERO)
+
+    def is_on_grid(self, tick: Fraction | None) -> bool:
+        return tick is None or not (self.price or ZERO) % tick
 
     def admitting(self, buyers: Iterable[str] | None) -> "MultiUnitOutcome":
         return MultiUnitOutcome(self.allocation, self.price, buyers)

@@ -3,11 +3,15 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from markets.budget import Budget
+from markets.outcome import AnyOutcome
 from verify import smt
-from verify.smt import Bool, Script
+from verify.smt import Bool, Lemma, Script
+
+if TYPE_CHECKING:
+    from verify.prover import Prover
 
 
 @dataclass(frozen=True)
@@ -46,38 +50,43 @@ def timed(statement: str, engine: str, fault: Callable[[], str | None], success:
 
 @dataclass(frozen=True)
 class Obligation:
-    """The statement is true if the script is unsatisfiable.
+    """The statement is true if the script and the goal cannot both hold.
 
-    Lemmas follow from the script and only speed Z3 up. They are proved before they are used.
-    `goal` is the part of the question that the lemmas do not need.
+    Lemmas should follow from the two, and only speed Z3 up. They are proved before they are used.
     """
 
     statement: str
     script: Script
     goal: Bool = True
-    lemmas: Sequence[Bool] = ()
+    lemmas: Sequence[Lemma] = ()
+    # Turns Z3's model, where the statement is false, into the outcome that shows it.
+    read: "Callable[[Prover], AnyOutcome] | None" = None
 
     def discharge(self, budget: Budget) -> Iterator[Check]:
-        script = self.script.copy()
-        if lemmas := [lemma for lemma in self.lemmas if lemma is not True]:
-            denial = self.script.copy()
-            denial.require(smt.negation(smt.all_of(lemmas)))
-            check = _ask(f"{len(lemmas)} lemmas towards: {self.statement}", denial, budget)
-            # A lemma that fails says nothing about the statement, so Z3 must do without.
-            if check.passed:
-                yield check
-                for lemma in lemmas:
-                    script.require(lemma)
+        yield from self.attempt(budget)[0]
+
+    def attempt(self, budget: Budget) -> tuple[list[Check], "Prover"]:
+        """The checks, the statement's last. If that is refuted, the prover holds a counterexample."""
+        from verify.prover import Prover
+
+        script, checks, started = self.script.copy(), [], time.monotonic()
         script.require(self.goal)
-        yield _ask(self.statement, script, budget)
+        if self.lemmas:
+            from verify.lemmas import prove_lemmas
 
-
-def _ask(statement: str, script: Script, budget: Budget) -> Check:
-    from verify.prover import Prover
-
-    started = time.monotonic()
-    verdict = {"unsat": "proved", "sat": "refuted", "unknown": "unknown"}[Prover(script).check(budget)]
-    return Check(statement, "z3", verdict, time.monotonic() - started, obligation=script.text(statement))
+            proved, denial = prove_lemmas(script, self.lemmas, budget)
+            if proved:
+                statement = f"{len(proved)} lemmas, used for the next statement"
+                checks.append(
+                    Check(statement, "z3", "proved", time.monotonic() - started, "", denial.text(statement))
+                )
+                script.require(smt.all_of(proved))
+        started, prover = time.monotonic(), Prover(script)
+        verdict = {"unsat": "proved", "sat": "refuted", "unknown": "unknown"}[prover.check(budget)]
+        checks.append(
+            Check(self.statement, "z3", verdict, time.monotonic() - started, "", script.text(self.statement))
+        )
+        return checks, prover
 
 
 def status_of(checks: Sequence[Check], finished: bool) -> str:

@@ -22,6 +22,9 @@ class Prover:
         self.script = script
         self._context = z3.Context()
         self._solver = z3.SimpleSolver(ctx=self._context)
+        if not script.nonlinear:
+            # The older simplex engine is several times quicker on these scripts.
+            self._solver.set("arith.solver", 2)
         self._parser = z3.ParserContext(self._context)
         self._sent = 0
         self._model: Any = None
@@ -37,16 +40,17 @@ class Prover:
         """Returns "sat", "unsat" or "unknown". `effort` limits Z3's steps, the same on every machine."""
         if budget.expired:
             return "unknown"
-        switches = [self.script.boolean("assume") for _ in assumptions]
-        self.script.lines += [
-            f"(assert (=> {on} {text(a)}))" for on, a in zip(switches, assumptions, strict=True)
-        ]
         self._catch_up()
         self._solver.set(timeout=_milliseconds(budget), rlimit=effort)
-        answer = str(self._solver.check(*(z3.Bool(name, self._context) for name in switches)))
+        if assumptions:
+            self._solver.push()
+            self._solver.add(self._parsed("".join(f"(assert {text(term)})" for term in assumptions)))
+        answer = str(self._solver.check())
         if answer == "unknown" and self._solver.reason_unknown() == "interrupted from keyboard":
             raise KeyboardInterrupt
         self._model = self._solver.model() if answer == "sat" else None
+        if assumptions:
+            self._solver.pop()
         return answer
 
     def _expression(self, term: Term) -> Any:

@@ -6,7 +6,9 @@ Only generated symbols appear in a script, never a user's names.
 """
 
 import operator
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
+from dataclasses import dataclass
 from fractions import Fraction
 
 from markets.money import written
@@ -14,6 +16,7 @@ from markets.money import written
 Bool = bool | str
 Real = Fraction | int | str
 Term = Bool | Real
+_ASSERT = "(assert "
 
 
 def text(term: Term) -> str:
@@ -114,25 +117,42 @@ below = _comparison("<", operator.lt)
 equal = _comparison("=", operator.eq)
 
 
+@dataclass(frozen=True)
+class Lemma:
+    """A claim that should follow from the assertions that mention only its symbols and those of `about`."""
+
+    claim: Bool
+    about: Sequence[Term] = ()
+
+
 class Script:
     """Declarations and assertions. The question is whether they can all hold."""
 
     def __init__(self) -> None:
         self.lines: list[str] = []
+        self._names = 0
         self._has_integers = False
         self.nonlinear = False
 
     def copy(self) -> "Script":
-        copied = Script()
-        copied.lines, copied._has_integers, copied.nonlinear = (
-            list(self.lines),
-            self._has_integers,
-            self.nonlinear,
-        )
+        copied = copy(self)
+        copied.lines = list(self.lines)
         return copied
 
+    def assertions(self) -> list[str]:
+        return [line[len(_ASSERT) : -1] for line in self.lines if line.startswith(_ASSERT)]
+
+    def without_assertions(self) -> "Script":
+        bare = self.copy()
+        bare.lines = [line for line in self.lines if not line.startswith(_ASSERT)]
+        return bare
+
+    def _name(self, hint: str) -> str:
+        self._names += 1
+        return f"{hint}_{self._names}"
+
     def _declare(self, hint: str, sort: str) -> str:
-        name = f"{hint}_{len(self.lines)}"
+        name = self._name(hint)
         self.lines.append(f"(declare-fun {name} () {sort})")
         return name
 
@@ -152,8 +172,23 @@ class Script:
         self.require(both(at_least(term, 0), highest is None or at_most(term, highest)))
         return term
 
+    def variable(self, hint: str, term: Real) -> Real:
+        """A variable equal to the term. A long sum then fills one row of Z3's tableau, not many."""
+        if not isinstance(term, str):
+            return term
+        name = self._declare(hint, "Real")
+        self.require(both(at_least(name, term), at_most(name, term)))
+        return name
+
+    def indicator(self, condition: Bool) -> Real:
+        """1 or 0. Unlike an `ite`, it has bounds before the condition is decided, so sums can be bounded."""
+        share = self.amount("share")
+        self.require(both(at_most(share, 1), implies(condition, at_least(share, 1))))
+        self.require(any_of([condition, at_most(share, 0)]))
+        return share
+
     def _define(self, hint: str, sort: str, term: str) -> str:
-        name = f"{hint}_{len(self.lines)}"
+        name = self._name(hint)
         self.lines.append(f"(define-fun {name} () {sort} {term})")
         return name
 
@@ -166,7 +201,7 @@ class Script:
 
     def require(self, term: Bool) -> None:
         if term is not True:
-            self.lines.append(f"(assert {text(term)})")
+            self.lines.append(f"{_ASSERT}{text(term)})")
 
     def require_at_most_one(self, conditions: Iterable[Bool]) -> None:
         seen: Bool = False

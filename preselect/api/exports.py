@@ -11,3 +11,9 @@ from preselect.api.lifting import lift, maximal_prices
 from preselect.api.result import Interrupted
 from preselect.api.solution import SolveResult
 from preselect.api.solving import solve
+from preselect.api.certifying import CertifyResult, certify, recheck, reduce
+from reductions.reduction import Reduction
+from reductions.sources import Solved, SourceProblem
+from reductions.sources.formula import Formula
+from reductions.sources.graph import Graph
+from reductions.sources.numbers import SubsetSum

@@ -6,7 +6,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from markets.budget import Budget
-from markets.errors import InputError, InternalError, located, require_choice
+from markets.errors import InputError, InternalError, located, require_choice, warn
 from markets.formats.source import PathLike
 from markets.market import Market
 from markets.money import ONE, Number, money, written
@@ -55,12 +55,15 @@ def solve(
     request = Request(as_market(market), problem, budget, accuracy, k, groups, subsolver, money(alpha))
     if out is None:
         return run(request, method, prove, progress)
-    from verify.certificates import require_replaceable, save_solution
+    from verify.certificates.contents import save_solution
+    from verify.certificates.folder import require_replaceable
 
     require_replaceable(out)
     result = run(request, method, True, progress)
     if result.confirmed:
         save_solution(out, result.market, problem, result.solution, result.checks)
+    else:
+        warn(f"{out}: no certificate is saved, since Z3 did not finish")
     return result
 
 

@@ -7,7 +7,7 @@ from cp_models.structure import top_value
 from markets.errors import InternalError
 from markets.market import AnyMarket, Market
 from markets.money import ZERO, total
-from markets.outcome import Outcome, admitted_buyers, no_sale, objective_value
+from markets.outcome import admitted_buyers, no_sale, objective_value
 from markets.problem import Problem, Solution
 from markets.stability import admit_the_content, is_stable
 
@@ -57,7 +57,6 @@ class Tracker:
             self.market.buyers
         ):
             raise InternalError(f"{best.method} left a buyer envious")
-        prices = outcome.prices.values() if isinstance(outcome, Outcome) else [outcome.price or ZERO]
-        if self.problem.tick and any(price % self.problem.tick for price in prices):
+        if not outcome.is_on_grid(self.problem.tick):
             raise InternalError(f"{best.method} gave a price off the grid")
         return replace(best, outcome=outcome)

@@ -63,19 +63,18 @@ class SymbolicBundle:
         self.size: Real = smt.add(counts.values())
 
     @staticmethod
-    def unknown(script: Script, classes: ItemClasses, counted: bool = False) -> "SymbolicBundle":
-        """A class of one item is a Boolean, which suits search, unless `counted`, which suits sums."""
+    def unknown(script: Script, classes: ItemClasses) -> "SymbolicBundle":
         counts: dict[str, Real] = {}
         full: dict[str, Bool] = {}
         for first, members in classes.members.items():
-            if len(members) == 1 and not counted:
+            if len(members) == 1:
                 full[first] = script.boolean("has")
-                counts[first] = smt.choose(full[first], 1)
+                counts[first] = script.indicator(full[first])
             else:
                 counts[first] = script.whole("count", len(members))
                 full[first] = smt.at_least(counts[first], len(members))
         bundle = SymbolicBundle(classes, counts, full)
-        bundle.size = script.named("size", bundle.size)
+        bundle.size = script.variable("size", bundle.size)
         return bundle
 
     @staticmethod

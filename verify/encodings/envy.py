@@ -12,11 +12,11 @@ from markets.valuations import EMPTY, Cover, Prices, Quantity, Schedule, UnitVal
 from verify import smt
 from verify.encodings.bundles import ItemClasses, SymbolicBundle, value_term
 from verify.evidence import Obligation
-from verify.smt import Bool, Real, Script
+from verify.smt import Bool, Lemma, Real, Script
 
 
 def stability_obligation(market: AnyMarket, outcome: AnyOutcome, stability: str) -> Obligation:
-    script, lemmas = Script(), list[Bool]()
+    script, lemmas = Script(), list[Lemma]()
     if isinstance(market, Market):
         assert isinstance(outcome, Outcome)
         faults = list(_item_faults(script, lemmas, market, outcome, stability))
@@ -35,7 +35,8 @@ def value_obligation(market: AnyMarket, outcome: AnyOutcome, objective: str, cla
             _price_sum(bundle, outcome.prices)
             if objective == "revenue"
             else value_term(script, market.buyers[name], SymbolicBundle.known(bundle))
-            for name, bundle in outcome.allocation.items()
+            for name in market.buyers
+            if (bundle := outcome.allocation.get(name))
         ]
     else:
         assert isinstance(outcome, MultiUnitOutcome)
@@ -43,7 +44,8 @@ def value_obligation(market: AnyMarket, outcome: AnyOutcome, objective: str, cla
             smt.apply("*", quantity, outcome.price or 0)
             if objective == "revenue"
             else unit_value(market.buyers[name], quantity)
-            for name, quantity in outcome.allocation.items()
+            for name in market.buyers
+            if (quantity := outcome.allocation.get(name))
         ]
     wrong = smt.negation(smt.apply("=", smt.add(parts), claimed))
     return Obligation(f"the outcome's {objective} is {written(claimed)}", script, wrong)
@@ -55,7 +57,7 @@ def _price_sum(bundle: frozenset[str], prices: Prices) -> Real:
 
 
 def _item_faults(
-    script: Script, lemmas: list[Bool], market: Market, outcome: Outcome, stability: str
+    script: Script, lemmas: list[Lemma], market: Market, outcome: Outcome, stability: str
 ) -> Iterator[Bool]:
     sold = {EMPTY: None} | {
         outcome.allocation[name]: None for name in market.buyers if name in outcome.allocation
@@ -80,18 +82,23 @@ def _item_faults(
 
 
 def rival_utility(
-    script: Script, lemmas: list[Bool], valuation: Valuation, for_sale: list[str], prices: Prices
+    script: Script, lemmas: list[Lemma], valuation: Valuation, for_sale: list[str], prices: Prices
 ) -> Real:
     """The buyer's utility for an unknown bundle, which ranges over all that are for sale."""
     classes = ItemClasses(for_sale, [valuation], lambda item: prices[item].as_integer_ratio())
-    rival = SymbolicBundle.unknown(script, classes, counted=True)
+    rival = SymbolicBundle.unknown(script, classes)
     # Without a floor for each group, Z3 would try every combination of options.
     for rule in valuation.rules if isinstance(valuation, Cover) else ():
         for group in rule.groups if len(rule.groups) > 1 else ():
             if affordable := [option for option in group if option <= prices.keys()]:
-                spent = rival.weighted(prices, classes.within(EMPTY.union(*affordable)))
+                parts = classes.within(EMPTY.union(*affordable)) or []
                 floor = min(total(prices[item] for item in option) for option in affordable)
-                lemmas.append(smt.implies(rival.covers(group), smt.at_least(spent, floor)))
+                enough = smt.at_least(rival.weighted(prices, parts), floor)
+                if rule.at_least:
+                    enough = smt.at_least(smt.add(rival.counts[first] for first in parts), 1)
+                lemmas.append(
+                    Lemma(smt.implies(rival.covers(group), enough), [rival.counts[first] for first in parts])
+                )
     return smt.minus(value_term(script, valuation, rival), rival.weighted(prices))
 
 

@@ -10,7 +10,7 @@ from markets.valuations import EMPTY, Additive, Bundle, Cover, Rule, Valuation
 from verify import smt
 from verify.encodings.bundles import ItemClasses, SymbolicBundle, listed_bids, value_term
 from verify.prover import Prover
-from verify.smt import Bool, Real, Script
+from verify.smt import Bool, Lemma, Real, Script, Term
 
 
 def unknown_price(script: Script, tick: Fraction | None) -> Real:
@@ -25,16 +25,19 @@ class UnknownItemOutcome:
         self.price = {item: unknown_price(script, problem.tick) for item in market.items}
         self.bundle = {name: SymbolicBundle.unknown(script, self.classes) for name in market.buyers}
         self.choices = [has for bundle in self.bundle.values() for has in bundle.full.values()]
-        self.paid = {
-            name: {item: self._paid(bundle, item) for item in market.items}
-            for name, bundle in self.bundle.items()
-        }
+        self.paid, self.unpaid = (
+            {name: {item: script.amount(hint) for item in market.items} for name in market.buyers}
+            for hint in ("paid", "unpaid")
+        )
+        self._split_prices()
+        # The least cost of each rule that has a single group.
+        self.floors: list[Real] = []
         self.payment = {
-            name: script.named("payment", smt.add(own.values())) for name, own in self.paid.items()
+            name: script.variable("payment", smt.add(own.values())) for name, own in self.paid.items()
         }
         self.value = {name: value_term(script, own, self.bundle[name]) for name, own in market.buyers.items()}
         self.utility = {
-            n: script.named("utility", smt.minus(self.value[n], self.payment[n])) for n in market.buyers
+            n: script.variable("utility", smt.minus(self.value[n], self.payment[n])) for n in market.buyers
         }
         self.objective = smt.add((self.payment if problem.objective == "revenue" else self.value).values())
         self.admitted = {
@@ -49,10 +52,15 @@ class UnknownItemOutcome:
                     smt.implies(self.admitted[name], smt.at_least(self.utility[name], rival_utility))
                 )
 
-    def _paid(self, bundle: SymbolicBundle, item: str) -> Real:
-        paid = self.script.amount("paid")
-        self.script.require(smt.equal(paid, smt.choose(bundle.full[item], self.price[item])))
-        return paid
+    def _split_prices(self) -> None:
+        """For each buyer a price is a paid plus an unpaid part, so that her choice only moves bounds."""
+        for name, bundle in self.bundle.items():
+            for item, price in self.price.items():
+                paid, unpaid, has = self.paid[name][item], self.unpaid[name][item], bundle.full[item]
+                whole = smt.add([paid, unpaid])
+                self.script.require(smt.both(smt.at_least(whole, price), smt.at_most(whole, price)))
+                self.script.require(smt.implies(has, smt.at_most(unpaid, 0)))
+                self.script.require(smt.any_of([has, smt.at_most(paid, 0)]))
 
     def _limit_supply(self) -> None:
         for item in self.market.items:
@@ -97,23 +105,61 @@ class UnknownItemOutcome:
         for item, lacking in lack.items():
             script.require(smt.at_least(smt.add([self.price[item], lacking]), level))
         floors = [script.amount("floor") for _ in rule.groups]
+        self.floors += floors if len(floors) == 1 else []
         for floor, group in zip(floors, rule.groups, strict=True):
             for option in group:
                 topped_up = smt.add([self._cost(option), *(lack[item] for item in option if item in lack)])
                 script.require(smt.at_least(topped_up, smt.add([floor, level])))
         return smt.minus(smt.add([*floors, smt.times(rule.at_least, level)]), smt.add(lack.values()))
 
-    def lemmas(self) -> Iterator[Bool]:
-        """A buyer who covers a group pays for it at least the value of its least option, less her utility."""
+    def lemmas(self, least_revenue: Fraction) -> Iterator[Lemma]:
+        """Likely consequences of stability and of reaching this revenue, for rules with many groups."""
         for name, valuation in self.market.buyers.items() if self.problem.stability != "aef" else ():
             for rule in valuation.rules if isinstance(valuation, Cover) else ():
-                for group in filter(None, rule.groups) if len(rule.groups) > 1 else ():
-                    if worth := min(map(valuation.value, group)):
-                        spent = [
-                            self.paid[name][item] for item in self.classes.within(EMPTY.union(*group)) or ()
-                        ]
-                        enough = smt.at_least(smt.add([*spent, self.utility[name]]), worth)
-                        yield smt.implies(self.bundle[name].covers(group), enough)
+                if len(rule.groups) > 1 and all(rule.groups):
+                    pays_in_full = len(self.market.buyers) == 1 and rule.value == least_revenue
+                    yield from self._rule_lemmas(name, rule, pays_in_full)
+
+    def _rule_lemmas(self, name: str, rule: Rule, pays_in_full: bool) -> Iterator[Lemma]:
+        """She pays for each group at least the value of its least option, less her utility.
+
+        If she pays the rule's value in full, what the other groups take then caps each price.
+        """
+        bundle, paid, utility = self.bundle[name], self.paid[name], self.utility[name]
+        floors = [min(map(self.market.buyers[name].value, group)) for group in rule.groups]
+        parts = [self.classes.within(EMPTY.union(*group)) or [] for group in rule.groups]
+        totals = [utility, self.value[name], self.payment[name], *paid.values()]
+        if pays_in_full:
+            yield Lemma(bundle.satisfies(rule), totals)
+            yield Lemma(smt.at_most(utility, 0), totals)
+        spent = [smt.add(paid[item] for item in items) for items in parts]
+        for group, floor, items, own in zip(rule.groups, floors, parts, spent, strict=True):
+            if floor:
+                about = [
+                    *self.floors,
+                    self.admitted[name],
+                    *(term for item in items for term in self._terms_of(name, item)),
+                ]
+                enough = smt.at_least(smt.add([own, utility]), floor)
+                if pays_in_full:
+                    yield Lemma(bundle.covers(group), [bundle.satisfies(rule)])
+                yield Lemma(enough if pays_in_full else smt.implies(bundle.covers(group), enough), about)
+        spare = rule.value - sum(floors)
+        for floor, items, own in zip(floors, parts, spent, strict=True) if pays_in_full else ():
+            yield Lemma(smt.at_most(own, floor + spare), totals)
+            about = [term for item in items for term in self._terms_of(name, item)]
+            for item in items:
+                yield Lemma(
+                    smt.implies(bundle.full[item], smt.at_most(self.price[item], floor + spare)), about
+                )
+
+    def _terms_of(self, name: str, item: str) -> list[Term]:
+        return [
+            self.price[item],
+            self.bundle[name].full[item],
+            self.paid[name][item],
+            self.unpaid[name][item],
+        ]
 
     def read(self, prover: Prover) -> Outcome:
         allocation = {

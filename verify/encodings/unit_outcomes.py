@@ -1,6 +1,6 @@
 """An unknown stable outcome of a multi-unit market."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 
 from markets.errors import InputError
 from markets.market import MultiUnitMarket
@@ -11,7 +11,7 @@ from verify import smt
 from verify.encodings.envy import unit_value
 from verify.encodings.item_outcomes import unknown_price
 from verify.prover import Prover
-from verify.smt import Bool, Script
+from verify.smt import Script
 
 _MAX_QUANTITIES = 100_000
 
@@ -61,9 +61,6 @@ class UnknownUnitOutcome:
                 content = smt.at_least(utility, smt.minus(worth[k], smt.times(k, price)))
                 script.require(smt.implies(smt.both(admitted, on_offer), content))
         self.objective = smt.add(parts)
-
-    def lemmas(self) -> Iterator[Bool]:
-        yield from ()
 
     def read(self, prover: Prover) -> MultiUnitOutcome:
         allocation = {

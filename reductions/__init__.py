@@ -1,0 +1,1 @@
+"""The paper's reductions, and the problems that they start from."""

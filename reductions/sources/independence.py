@@ -1,0 +1,115 @@
+"""Maximum independent set."""
+
+from collections.abc import Collection, Iterator
+from itertools import combinations, compress, product
+from random import Random
+
+from reductions.sources.graph import Graph
+from reductions.sources.graph_files import read_graph, write_dimacs
+from reductions.sources.problem import Solved, SourceProblem
+
+
+def is_independent(graph: Graph, chosen: Collection[int]) -> bool:
+    within = set(chosen)
+    if len(within) < len(chosen) or not within <= set(graph.vertices):
+        return False
+    return not any(u in within and v in within for u, v in graph.edges)
+
+
+def solve(graph: Graph) -> Solved:
+    """Take the forced vertices, then branch and bound with a cover by cliques."""
+    degree = dict.fromkeys(graph.vertices, 0)
+    for edge in graph.edges:
+        for vertex in edge:
+            degree[vertex] += 1
+    order = sorted(graph.vertices, key=degree.__getitem__)
+    position = {vertex: index for index, vertex in enumerate(order)}
+    neighbours = [0] * graph.order
+    for u, v in graph.edges:
+        neighbours[position[u]] |= 1 << position[v]
+        neighbours[position[v]] |= 1 << position[u]
+    taken, rest = _take_simplicial(neighbours)
+    return Solved({order[index] for index in _members(taken | _largest(neighbours, rest))})
+
+
+def _members(vertices: int) -> Iterator[int]:
+    while vertices:
+        lowest = vertices & -vertices
+        yield lowest.bit_length() - 1
+        vertices ^= lowest
+
+
+def _take_simplicial(neighbours: list[int]) -> tuple[int, int]:
+    """A vertex whose neighbours form a clique is in some largest set. Returns those, and the rest."""
+    taken, rest, before = 0, (1 << len(neighbours)) - 1, None
+    while rest != before:
+        before = rest
+        for vertex in _members(before):
+            around = neighbours[vertex] & rest
+            if rest >> vertex & 1 and all(
+                around & ~neighbours[other] == 1 << other for other in _members(around)
+            ):
+                taken, rest = taken | 1 << vertex, rest & ~around & ~(1 << vertex)
+    return taken, rest
+
+
+def _clique_cover(neighbours: list[int], candidates: int) -> list[tuple[int, int]]:
+    """Each vertex with the number of greedy cliques so far. A set has at most one vertex of each."""
+    numbered, cliques = [], 0
+    while candidates:
+        cliques, joinable = cliques + 1, candidates
+        while joinable:
+            vertex = (joinable & -joinable).bit_length() - 1
+            numbered.append((vertex, cliques))
+            candidates, joinable = candidates ^ 1 << vertex, joinable & neighbours[vertex]
+    return numbered
+
+
+def _largest(neighbours: list[int], vertices: int) -> int:
+    best = 0
+    stack = [(0, vertices, _clique_cover(neighbours, vertices))]
+    while stack:
+        chosen, candidates, numbered = stack.pop()
+        if chosen.bit_count() > best.bit_count():
+            best = chosen
+        if numbered and chosen.bit_count() + numbered[-1][1] > best.bit_count():
+            vertex, _ = numbered.pop()
+            candidates ^= 1 << vertex
+            compatible = candidates & ~neighbours[vertex]
+            stack.append((chosen, candidates, numbered))
+            stack.append((chosen | 1 << vertex, compatible, _clique_cover(neighbours, compatible)))
+    return best
+
+
+def _all_of_size(order: int) -> Iterator[Graph]:
+    pairs = list(combinations(range(1, order + 1), 2))
+    return (Graph(order, compress(pairs, present)) for present in product((False, True), repeat=len(pairs)))
+
+
+def _random(random: Random) -> Graph:
+    order, density = random.randint(4, 7), random.random()
+    return Graph(order, (pair for pair in combinations(range(1, order + 1), 2) if random.random() < density))
+
+
+def _smaller(graph: Graph) -> Iterator[Graph]:
+    for gone in graph.vertices:
+        kept = (edge for edge in graph.edges if gone not in edge)
+        yield Graph(graph.order - 1, ([vertex - (vertex > gone) for vertex in edge] for edge in kept))
+    for dropped in graph.edges:
+        yield Graph(graph.order, (edge for edge in graph.edges if edge != dropped))
+
+
+INDEPENDENT_SET = SourceProblem(
+    "independent-set",
+    solve,
+    is_independent,
+    size=len,
+    all_of_size=_all_of_size,
+    random=_random,
+    smaller=_smaller,
+    read=read_graph,
+    write=write_dimacs,
+    engine="branch and bound",
+    size_text="{} vertices",
+    suffix=".col",
+)

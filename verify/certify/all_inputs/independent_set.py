@@ -1,0 +1,98 @@
+"""Theorem 6 for every graph on n vertices: one Boolean for each possible edge."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from itertools import combinations
+from random import Random
+
+from reductions.independent_set import edge_item, private_item
+from reductions.sources.graph import Graph
+from verify import smt
+from verify.certify.all_inputs.family import Input, Solution
+from verify.certify.all_inputs.item_family import Has, ItemFamily, Sale
+from verify.prover import Prover
+from verify.smt import Bool, Real, Script
+
+
+class GraphFamily(ItemFamily):
+    walrasian = True
+
+    def __init__(self, order: int) -> None:
+        self.order, self.description = order, f"{order} vertices"
+        self.solution_keys = range(1, order + 1)
+        self.pairs = list(combinations(self.solution_keys, 2))
+        # The vertices that want each item, if it exists.
+        self.ends: dict[str, tuple[int, ...]] = {edge_item(*pair): pair for pair in self.pairs}
+        self.ends.update((private_item(vertex), (vertex,)) for vertex in self.solution_keys)
+        self.items, self.buyers = list(self.ends), list(map(str, self.solution_keys))
+
+    def unknown_input(self, script: Script) -> Input:
+        return {pair: script.boolean("edge") for pair in self.pairs}
+
+    def known_input(self, instance: Graph) -> Input:
+        return {pair: pair in instance.edges for pair in self.pairs}
+
+    def read_input(self, prover: Prover, given: Input) -> Graph:
+        return Graph(self.order, (pair for pair in self.pairs if prover.holds(given[pair])))
+
+    def random_instance(self, random: Random) -> Graph:
+        return Graph(self.order, random.sample(self.pairs, random.randint(0, len(self.pairs))))
+
+    def input_size(self, given: Input) -> Real:
+        return smt.count(given.values())
+
+    def solves(self, given: Input, solution: Solution) -> Bool:
+        return smt.negation(
+            smt.any_of(smt.both(given[u, v], solution[u], solution[v]) for u, v in self.pairs)
+        )
+
+    def exists(self, given: Input, item: str) -> Bool:
+        ends = self.ends[item]
+        if len(ends) == 2:
+            return smt.both(given[ends])
+        return smt.negation(smt.any_of(given[pair] for pair in self.pairs if ends[0] in pair))
+
+    def _wanted(self, given: Input, vertex: int) -> Has:
+        return {item: vertex in ends and self.exists(given, item) for item, ends in self.ends.items()}
+
+    def _is_wanted(self, given: Input, vertex: int, has: Has) -> Bool:
+        wanted = self._wanted(given, vertex)
+        return smt.all_of(
+            smt.both(smt.implies(has[j], wanted[j]), smt.implies(wanted[j], has[j])) for j in self.items
+        )
+
+    def value(self, given: Input, buyer: str, has: Has) -> Real:
+        return smt.choose(self._is_wanted(given, int(buyer), has), 1)
+
+    def forward(self, given: Input, solution: Solution) -> Sale:
+        wanted = {vertex: self._wanted(given, vertex) for vertex in self.solution_keys}
+        prices: dict[str, Real] = dict.fromkeys(self.items, 0)
+        for vertex, own in wanted.items():
+            size = smt.count(own.values())
+            price: Real = 1
+            for degree in range(2, self.order):
+                price = smt.choose(smt.equal(size, degree), Fraction(1, degree), price)
+            prices.update(
+                (j, smt.choose(solution[vertex], price, prices[j])) for j in own if vertex in self.ends[j]
+            )
+        return Sale(
+            {
+                str(v): {j: smt.both(solution[v], wants) for j, wants in own.items()}
+                for v, own in wanted.items()
+            },
+            prices,
+            dict.fromkeys(self.items, True),
+            {str(vertex): chosen for vertex, chosen in solution.items()},
+            {str(vertex): smt.choose(chosen, 1) for vertex, chosen in solution.items()},
+        )
+
+    def backward(self, given: Input, bundles: Mapping[str, Has]) -> Solution:
+        return {vertex: self._is_wanted(given, vertex, bundles[str(vertex)]) for vertex in self.solution_keys}
+
+    def wrongly_good(self, solves: Bool, back: Solution, values: list[Real], payments: list[Real]) -> Bool:
+        """Buyer by buyer, which is stronger than comparing the sums. Nobody pays above her value."""
+        excess = (
+            smt.above(value, smt.choose(chosen, 1))
+            for value, chosen in zip(values, back.values(), strict=True)
+        )
+        return smt.any_of([smt.negation(solves), *excess])

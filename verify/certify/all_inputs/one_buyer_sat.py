@@ -1,0 +1,75 @@
+"""Theorem 9 for every formula on ν variables: one Boolean for each possible clause."""
+
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from itertools import product
+from random import Random
+
+from markets.valuations import Bundle
+from reductions.one_buyer_sat import BUYER
+from reductions.sources.formula import Formula, literal_name, possible_clauses
+from verify import smt
+from verify.certify.all_inputs.family import Input, Solution, literal_holds
+from verify.certify.all_inputs.item_family import Has, ItemFamily, Sale
+from verify.prover import Prover
+from verify.smt import Bool, Real, Script
+
+
+class OneBuyerFamily(ItemFamily):
+    def __init__(self, variables: int, epsilon: Fraction) -> None:
+        self.variables, self.epsilon = variables, epsilon
+        self.description = f"{variables} variables"
+        self.solution_keys = range(1, variables + 1)
+        self.clauses, self.literals = possible_clauses(variables), Formula(variables, ()).literals
+        self.items, self.buyers = list(map(literal_name, self.literals)), [BUYER]
+
+    def unknown_input(self, script: Script) -> Input:
+        return {clause: script.boolean("clause") for clause in self.clauses}
+
+    def known_input(self, instance: Formula) -> Input:
+        present = {tuple(sorted(clause, key=abs)) for clause in instance.clauses}
+        return {clause: clause in present for clause in self.clauses}
+
+    def read_input(self, prover: Prover, given: Input) -> Formula:
+        return Formula(self.variables, (clause for clause, present in given.items() if prover.holds(present)))
+
+    def random_instance(self, random: Random) -> Formula:
+        return Formula(self.variables, random.sample(self.clauses, random.choice((0, 1, 2, 4, 8, 30))))
+
+    def input_size(self, given: Input) -> Real:
+        return smt.count(given.values())
+
+    def executable_solution(self, solution: Solution) -> Solution:
+        return solution
+
+    def solves(self, given: Input, solution: Solution) -> Bool:
+        return smt.all_of(
+            smt.implies(present, smt.any_of(literal_holds(literal, solution) for literal in clause))
+            for clause, present in given.items()
+        )
+
+    def value(self, given: Input, buyer: str, has: Has) -> Real:
+        represents = smt.all_of(
+            smt.any_of([has[literal_name(v)], has[literal_name(-v)]]) for v in self.solution_keys
+        )
+        contains_clause = smt.any_of(
+            smt.all_of([*(has[literal_name(literal)] for literal in clause), present])
+            for clause, present in given.items()
+        )
+        otherwise = smt.choose(contains_clause, 3 + self.epsilon, smt.choose(smt.any_of(has.values()), 1))
+        return smt.choose(represents, self.variables, otherwise)
+
+    def forward(self, given: Input, solution: Solution) -> Sale:
+        sold = {literal_name(literal): literal_holds(-literal, solution) for literal in self.literals}
+        return Sale({BUYER: sold}, dict.fromkeys(sold, 1), sold, {BUYER: True}, {BUYER: self.variables})
+
+    def backward(self, given: Input, bundles: Mapping[str, Has]) -> Solution:
+        return {v: smt.negation(bundles[BUYER][literal_name(v)]) for v in self.solution_keys}
+
+    def rivals(self) -> Iterator[Bundle]:
+        """The least bundles of each value; a single literal is among the clauses."""
+        assignments = product(*((v, -v) for v in self.solution_keys))
+        return (frozenset(map(literal_name, literals)) for literals in (*self.clauses, *assignments))
+
+    def wrongly_good(self, solves: Bool, back: Solution, values: list[Real], payments: list[Real]) -> Bool:
+        return smt.both(smt.at_least(payments[0], self.variables), smt.negation(solves))

@@ -1,0 +1,100 @@
+"""Theorem 11 for every formula of γ clauses on ν variables: one Boolean for each literal of each clause."""
+
+from collections.abc import Mapping
+from fractions import Fraction
+from random import Random
+
+from reductions.sources.formula import Formula, possible_clauses
+from reductions.two_buyer_sat import CLAUSE_BUYER, VARIABLE_BUYER, copy_name
+from verify import smt
+from verify.certify.all_inputs.family import Input, Solution, literal_holds
+from verify.certify.all_inputs.item_family import Has, ItemFamily, Sale
+from verify.prover import Prover
+from verify.smt import Bool, Real, Script
+
+
+class TwoBuyerFamily(ItemFamily):
+    def __init__(self, variables: int, clauses: int) -> None:
+        self.variables, self.clauses = variables, range(clauses)
+        self.description = f"{variables} variables and {clauses} clauses"
+        self.solution_keys, self.literals = range(1, variables + 1), Formula(variables, ()).literals
+        self.copies = [(literal, clause) for literal in self.literals for clause in self.clauses]
+        self.items, self.buyers = [copy_name(*copy) for copy in self.copies], [VARIABLE_BUYER, CLAUSE_BUYER]
+        self.half = variables * clauses
+
+    def unknown_input(self, script: Script) -> Input:
+        given = {copy: script.boolean("occurs") for copy in self.copies}
+        for clause in self.clauses:
+            occurs = [given[literal, clause] for literal in self.literals]
+            script.require(smt.both(smt.any_of(occurs), smt.at_most(smt.count(occurs), 3)))
+            for v in self.solution_keys:
+                script.require_at_most_one([given[v, clause], given[-v, clause]])
+        return given
+
+    def known_input(self, instance: Formula) -> Input:
+        return {(literal, clause): literal in instance.clauses[clause] for literal, clause in self.copies}
+
+    def read_input(self, prover: Prover, given: Input) -> Formula:
+        clauses = (
+            [lit for lit in self.literals if prover.holds(given[lit, clause])] for clause in self.clauses
+        )
+        return Formula(self.variables, clauses)
+
+    def random_instance(self, random: Random) -> Formula:
+        return Formula(self.variables, random.choices(possible_clauses(self.variables), k=len(self.clauses)))
+
+    def input_size(self, given: Input) -> Real:
+        return smt.count(given.values())
+
+    def executable_solution(self, solution: Solution) -> Solution:
+        return solution
+
+    def solves(self, given: Input, solution: Solution) -> Bool:
+        return smt.all_of(
+            smt.any_of(
+                smt.both(given[literal, clause], literal_holds(literal, solution))
+                for literal in self.literals
+            )
+            for clause in self.clauses
+        )
+
+    def _has_all_copies(self, has: Has, literal: int) -> Bool:
+        return smt.all_of(has[copy_name(literal, clause)] for clause in self.clauses)
+
+    def value(self, given: Input, buyer: str, has: Has) -> Real:
+        if buyer == VARIABLE_BUYER:
+            groups = (
+                smt.any_of(self._has_all_copies(has, literal) for literal in (v, -v))
+                for v in self.solution_keys
+            )
+            return smt.choose(smt.all_of(groups), 1)
+        covered = smt.all_of(
+            smt.any_of(
+                smt.both(given[literal, clause], has[copy_name(literal, clause)]) for literal in self.literals
+            )
+            for clause in self.clauses
+        )
+        return smt.choose(smt.both(covered, self.large_enough(has)), 1)
+
+    def large_enough(self, has: Has) -> Bool:
+        return smt.at_least(smt.count(has.values()), self.half)
+
+    def forward(self, given: Input, solution: Solution) -> Sale:
+        bundles = {
+            buyer: {
+                copy_name(lit, clause): literal_holds(sign * lit, solution) for lit, clause in self.copies
+            }
+            for buyer, sign in ((VARIABLE_BUYER, -1), (CLAUSE_BUYER, 1))
+        }
+        prices, everything = (
+            dict.fromkeys(self.items, Fraction(1, self.half)),
+            dict.fromkeys(self.items, True),
+        )
+        return Sale(bundles, prices, everything, dict.fromkeys(bundles, True), dict.fromkeys(bundles, 1))
+
+    def backward(self, given: Input, bundles: Mapping[str, Has]) -> Solution:
+        return {v: smt.negation(self._has_all_copies(bundles[VARIABLE_BUYER], v)) for v in self.solution_keys}
+
+    def wrongly_good(self, solves: Bool, back: Solution, values: list[Real], payments: list[Real]) -> Bool:
+        beyond_gap = smt.any_of(smt.above(smt.add(amounts), 1) for amounts in (values, payments))
+        return smt.both(beyond_gap, smt.negation(solves))

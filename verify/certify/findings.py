@@ -1,0 +1,29 @@
+"""What certifying yields besides its checks."""
+
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from markets.outcome import AnyOutcome
+from reductions.sources import Solved
+from verify.evidence import Check
+
+
+@dataclass(frozen=True)
+class Findings:
+    """Any field may be left out; `merged` adds later findings to earlier ones."""
+
+    answer: str | int | None = None
+    solved: Solved | None = None
+    outcome: AnyOutcome | None = None
+    notes: tuple[str, ...] | None = None
+    # Which inputs the checks speak of.
+    covers: str | None = None
+    # A source instance on which the reduction fails.
+    counterexample: Any = None
+
+    def merged(self, later: "Findings") -> "Findings":
+        known = {field.name: getattr(later, field.name) for field in fields(later)}
+        return replace(self, **{name: value for name, value in known.items() if value is not None})
+
+
+Step = Check | Findings

@@ -1,0 +1,64 @@
+"""The proofs' side claims: valuations are monotone, and the demand oracle returns a best bundle."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from fractions import Fraction
+from random import Random
+
+from cp_models.structure import top_value
+from markets.budget import Budget
+from markets.market import Market
+from markets.money import ONE, total
+from markets.valuations import Prices, Valuation
+from verify import smt
+from verify.encodings.bundles import ItemClasses, SymbolicBundle, value_term
+from verify.encodings.envy import rival_utility
+from verify.evidence import Check, Obligation
+from verify.smt import Bool, Lemma, Script
+
+_PRICE_LEVELS = tuple(map(Fraction, ("0", "1/4", "1/2", "3/4", "1", "3/2")))
+
+
+def monotone_checks(market: Market, budget: Budget) -> Iterator[Check]:
+    script, drops = Script(), []
+    for valuation in market.tabulated().buyers.values():
+        classes = ItemClasses(market.items, [valuation])
+        less, more = (SymbolicBundle.unknown(script, classes) for _ in range(2))
+        for first in classes.members:
+            script.require(smt.at_most(less.counts[first], more.counts[first]))
+        drops.append(smt.above(value_term(script, valuation, less), value_term(script, valuation, more)))
+    return Obligation("every valuation is monotone", script, smt.any_of(drops)).discharge(budget)
+
+
+def demand_checks(market: Market, budget: Budget) -> Iterator[Check]:
+    """The oracle is Python code, so prices are sampled. At each, Z3 covers every bundle."""
+    stated, random = market.tabulated(), Random(0)
+    samples = 6 if len(market.items) <= 64 else 1
+    script, lemmas, faults = Script(), list[Lemma](), list[Bool]()
+    for name, valuation in stated.buyers.items():
+        for _ in range(samples):
+            prices = _sample_prices(market, valuation, random)
+            answer = market.buyers[name].demand(prices)
+            if not answer <= prices.keys():
+                faults.append(True)
+                continue
+            worth = value_term(script, valuation, SymbolicBundle.known(answer))
+            utility = smt.minus(worth, total(prices[item] for item in answer))
+            faults.append(smt.above(rival_utility(script, lemmas, valuation, list(prices), prices), utility))
+    statement = (
+        f"the demand oracle returns a best bundle, at {samples * len(market.buyers)} sampled price vectors"
+    )
+    *proved_lemmas, check = Obligation(statement, script, smt.any_of(faults), lemmas).discharge(budget)
+    yield from proved_lemmas
+    yield replace(check, verdict="sampled") if check.passed else check
+
+
+def _sample_prices(market: Market, valuation: Valuation, random: Random) -> Prices:
+    """Near the level where her best bundle stops paying, which is where an oracle has choices to make."""
+    favourite = valuation.demand(dict.fromkeys(market.items, Fraction(0)))
+    unit = top_value(valuation) / max(1, len(favourite)) or ONE
+    levels = [level * unit for level in _PRICE_LEVELS]
+    few = len(market.items) <= 64
+    classes = ItemClasses.singletons(market.items) if few else ItemClasses(market.items, [valuation])
+    price = {first: random.choice(levels) for first in classes.members}
+    return {item: price[classes.class_of[item]] for item in market.items if not few or random.random() > 0.05}
