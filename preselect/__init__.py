@@ -1,23 +1,41 @@
 """Exact solver and verifier for envy-free pricing with buyer preselection. See docs/python.md."""
 
 from importlib import import_module
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 __version__ = "0.1.0"
 
-if TYPE_CHECKING:
-    from preselect.api.exports import *  # noqa: F403
+# Names load on first use, so that a command imports only the solvers it needs.
+_EXPORTS = {
+    "markets.errors": "InputError InputWarning InternalError",
+    "markets.market": "Market MultiUnitMarket",
+    "markets.outcome": "MultiUnitOutcome Outcome",
+    "markets.valuations": "Additive Cover Oracle Quantity Rule Schedule Table UnitDemand Xor",
+    "preselect.api.auditing": "AuditResult audit",
+    "preselect.api.certifying": "CertifyResult certify recheck reduce",
+    "preselect.api.checking": "CheckResult check",
+    "preselect.api.comparing": "CompareResult compare",
+    "preselect.api.files": "convert generate load",
+    "preselect.api.hunting": "HuntResult hunt",
+    "preselect.api.lifting": "lift maximal_prices",
+    "preselect.api.result": "Interrupted",
+    "preselect.api.solution": "SolveResult",
+    "preselect.api.solving": "solve",
+    "reductions.reduction": "Reduction",
+    "reductions.sources": "Solved SourceProblem",
+    "reductions.sources.formula": "Formula",
+    "reductions.sources.graph": "Graph",
+    "reductions.sources.numbers": "SubsetSum",
+}
+_MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names.split()}
+__all__ = sorted(_MODULE_OF)
 
 
 def __getattr__(name: str) -> Any:
-    """Names load on first use, which keeps `preselect --help` quick."""
-    if name.startswith("_") and name != "__all__" or name in ("api", "cli", "reports"):
-        raise AttributeError(name)
-    try:
-        return getattr(import_module("preselect.api.exports"), name)
-    except AttributeError:
-        raise AttributeError(f"module 'preselect' has no attribute {name!r}") from None
+    if name not in _MODULE_OF:
+        raise AttributeError(f"module 'preselect' has no attribute {name!r}")
+    return getattr(import_module(_MODULE_OF[name]), name)
 
 
 def __dir__() -> list[str]:
-    return [*__getattr__("__all__"), "__version__"]
+    return [*__all__, "__version__"]

@@ -13,8 +13,7 @@ from markets.money import Number, money
 from markets.outcome import AnyOutcome
 from markets.processes import supervised
 from preselect.api.files import convert
-from preselect.api.result import DEFINITE_NO, SUCCESS, UNDECIDED, Interrupted, Result
-from preselect.api.solving import Progress
+from preselect.api.result import DEFINITE_NO, SUCCESS, UNDECIDED, Interrupted, Progress, Result
 from preselect.reports.document import Document
 from reductions.reduction import Reduction
 from reductions.registry import REDUCTIONS

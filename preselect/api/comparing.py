@@ -13,9 +13,9 @@ from markets.money import Number
 from markets.problem import OBJECTIVES, STABILITIES, TWELVE_PROBLEMS, Problem
 from preselect.api.files import MarketLike, as_market
 from preselect.api.methods import Request
-from preselect.api.result import SUCCESS, UNDECIDED, Interrupted, Result
+from preselect.api.result import SUCCESS, UNDECIDED, Interrupted, Progress, Result
 from preselect.api.solution import SolveResult, optional_amount
-from preselect.api.solving import Progress, price_tick, run
+from preselect.api.solving import price_tick, run
 from preselect.reports.document import Document
 
 

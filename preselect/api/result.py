@@ -1,11 +1,14 @@
 """What every command's result can do."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Callable
 from typing import Any
 
 from preselect.reports.document import Document
 
 SUCCESS, DEFINITE_NO, BAD_INPUT, UNDECIDED, INTERRUPTED = 0, 1, 2, 3, 130
+# Called with a line about the work so far.
+Progress = Callable[[str], None]
 
 
 class Result(ABC):

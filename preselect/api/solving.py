@@ -15,12 +15,10 @@ from markets.problem import Problem, Solution
 from markets.processes import supervised
 from preselect.api.files import MarketLike, as_market
 from preselect.api.methods import ALIASES, METHODS, Request
-from preselect.api.result import Interrupted
+from preselect.api.result import Interrupted, Progress
 from preselect.api.solution import SolveResult
 from preselect.api.tracker import Tracker
 from verify.evidence import Check
-
-Progress = Callable[[str], None]
 
 
 def solve(

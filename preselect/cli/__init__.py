@@ -3,7 +3,7 @@
 import typer
 
 from preselect import __version__
-from preselect.cli import evidence, files, pricing
+from preselect.cli import claims, files, pricing, reductions
 
 app = typer.Typer(
     add_completion=False,
@@ -31,7 +31,7 @@ def _overview(
     """
 
 
-for _command in (*pricing.COMMANDS, *evidence.COMMANDS, *files.COMMANDS):
+for _command in (*pricing.COMMANDS, *reductions.COMMANDS, *claims.COMMANDS, *files.COMMANDS):
     app.command()(_command)
 
 

@@ -5,10 +5,10 @@ from typing import Annotated
 from typer import Option
 
 import preselect
+from preselect.api.result import Result
 from preselect.cli import options as o
 from preselect.cli.files import read_market
 from preselect.cli.running import Run, execute
-from preselect.api.result import Result
 
 _METHODS = (
     "Exact: auto, cpsat, z3, brute, claim8, thm21. With a guarantee: uniform-price, thm10, lemma7, split, "

@@ -1,4 +1,4 @@
-"""The commands about proofs: reduce, certify, recheck, hunt and audit."""
+"""The commands about proofs: reduce, certify and recheck."""
 
 from typing import Annotated
 

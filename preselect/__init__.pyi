@@ -1,0 +1,45 @@
+# The names that __init__.py loads on first use, for type checkers and editors.
+from markets.errors import InputError as InputError
+from markets.errors import InputWarning as InputWarning
+from markets.errors import InternalError as InternalError
+from markets.market import Market as Market
+from markets.market import MultiUnitMarket as MultiUnitMarket
+from markets.outcome import MultiUnitOutcome as MultiUnitOutcome
+from markets.outcome import Outcome as Outcome
+from markets.valuations import Additive as Additive
+from markets.valuations import Cover as Cover
+from markets.valuations import Oracle as Oracle
+from markets.valuations import Quantity as Quantity
+from markets.valuations import Rule as Rule
+from markets.valuations import Schedule as Schedule
+from markets.valuations import Table as Table
+from markets.valuations import UnitDemand as UnitDemand
+from markets.valuations import Xor as Xor
+from preselect.api.auditing import AuditResult as AuditResult
+from preselect.api.auditing import audit as audit
+from preselect.api.certifying import CertifyResult as CertifyResult
+from preselect.api.certifying import certify as certify
+from preselect.api.certifying import recheck as recheck
+from preselect.api.certifying import reduce as reduce
+from preselect.api.checking import CheckResult as CheckResult
+from preselect.api.checking import check as check
+from preselect.api.comparing import CompareResult as CompareResult
+from preselect.api.comparing import compare as compare
+from preselect.api.files import convert as convert
+from preselect.api.files import generate as generate
+from preselect.api.files import load as load
+from preselect.api.hunting import HuntResult as HuntResult
+from preselect.api.hunting import hunt as hunt
+from preselect.api.lifting import lift as lift
+from preselect.api.lifting import maximal_prices as maximal_prices
+from preselect.api.result import Interrupted as Interrupted
+from preselect.api.solution import SolveResult as SolveResult
+from preselect.api.solving import solve as solve
+from reductions.reduction import Reduction as Reduction
+from reductions.sources import Solved as Solved
+from reductions.sources import SourceProblem as SourceProblem
+from reductions.sources.formula import Formula as Formula
+from reductions.sources.graph import Graph as Graph
+from reductions.sources.numbers import SubsetSum as SubsetSum
+
+__version__: str

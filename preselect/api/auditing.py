@@ -1,0 +1,102 @@
+"""The `audit` command."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from markets.budget import Budget
+from markets.errors import require_choice
+from markets.formats.atomic import write_file
+from markets.formats.market_json import market_to_dict
+from markets.formats.source import PathLike
+from preselect.api.result import DEFINITE_NO, SUCCESS, UNDECIDED, Interrupted, Progress, Result
+from preselect.reports.document import Document
+from verify.claims.catalogue import CLAIMS
+from verify.claims.claim import Trial
+from verify.claims.row import Row, run_tests
+from verify.pools import local_pool
+
+
+@dataclass(frozen=True, repr=False)
+class AuditResult(Result):
+    rows: tuple[Row, ...]
+
+    @property
+    def statuses(self) -> dict[str, str]:
+        return {row.claim.id: row.status for row in self.rows}
+
+    @property
+    def surprises(self) -> list[Row]:
+        """Rows refuted that are no known erratum, and errata that were not found."""
+        return [
+            row
+            for row in self.rows
+            if row.status != "unknown" and (row.status == "refuted") != row.claim.erratum
+        ]
+
+    @property
+    def exit_status(self) -> int:
+        if self.surprises:
+            return DEFINITE_NO
+        return UNDECIDED if "unknown" in self.statuses.values() else SUCCESS
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"claims": list(map(_row_to_dict, self.rows))}
+
+    def document(self) -> Document:
+        from preselect.reports.audit import audit_document
+
+        return audit_document(self)
+
+    def __repr__(self) -> str:
+        return f"<AuditResult: {len(self.rows)} claims, {len(self.surprises)} surprises>"
+
+
+def _row_to_dict(row: Row) -> dict[str, Any]:
+    refutation = row.refutation
+    return {
+        "id": row.claim.id,
+        "title": row.claim.title,
+        "statement": row.claim.statement,
+        "status": row.status,
+        "evidence": " ".join(row.evidence),
+        "not_checked": row.claim.beyond or None,
+        "erratum": row.claim.erratum,
+        "command": row.command,
+        "checks": [trial.check.to_dict() for trial in row.trials],
+        "market": market_to_dict(refutation.market) if refutation and refutation.market else None,
+        "counterexample": refutation and refutation.input,
+    }
+
+
+def audit(
+    only: Sequence[str] | None = None,
+    *,
+    html: PathLike | None = None,
+    time_limit: float | None = None,
+    workers: int | None = None,
+    progress: Progress | None = None,
+) -> AuditResult:
+    """Test every result of the paper, or those named in `only`."""
+    budget, chosen = Budget.of(time_limit, workers), [only] if isinstance(only, str) else list(only or CLAIMS)
+    for claim_id in chosen:
+        require_choice("claim", claim_id, CLAIMS)
+    claims = [claim for claim in CLAIMS.values() if claim.id in chosen]
+    trials: dict[int, list[Trial]] = {}
+
+    def result() -> AuditResult:
+        return AuditResult(
+            tuple(Row(claim, tuple(trials.get(index, ()))) for index, claim in enumerate(claims))
+        )
+
+    pool = local_pool(lambda index, seconds: run_tests(claims[index], Budget.of(seconds, 1)), budget)
+    try:
+        for index, found in pool.results(range(len(claims))):
+            trials[index] = found
+            if progress:
+                progress(f"{len(trials)} of {len(claims)} claims done")
+    except KeyboardInterrupt:
+        raise Interrupted(result()) from None
+    if html is not None:
+        write_file(html, result().to_html())
+    return result()

@@ -1,0 +1,110 @@
+"""The reports of `audit` and `hunt`."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from markets.generators import claim20_market, claim25_market
+from markets.market import MultiUnitMarket
+from markets.problem import Problem
+from preselect.reports.charts import bar_chart
+from preselect.reports.comparison import envy_figure, revenue_figure
+from preselect.reports.document import Block, Code, Document, Entry, Figure, amount, counted
+from preselect.reports.markets import market_table, size_text
+from verify.claims import examples
+from verify.claims.row import Row
+from verify.hunt.measures import optimum
+
+if TYPE_CHECKING:
+    from preselect.api.auditing import AuditResult
+    from preselect.api.hunting import HuntResult
+
+_VERDICTS = {
+    "holds": "holds within the bounds",
+    "refuted": "refuted",
+    "not-found": "no counterexample found",
+    "unknown": "undecided",
+}
+_GOOD = {"holds": True, "refuted": False}
+
+
+def hunt_document(result: "HuntResult") -> Document:
+    blocks: list[Block] = []
+    title = f"{_VERDICTS[result.status].capitalize()}: {result.subject}"
+    if result.maximising:
+        title = (
+            f"Largest value found: {amount(result.value) if result.market else 'none'}, for {result.subject}"
+        )
+        bound = f"No market within the bounds exceeds {amount(result.bound)}."
+        blocks.append("No upper bound is proved." if result.bound is None else bound)
+    if result.market is not None:
+        blocks += [f"Witness, with {size_text(result.market)}: {result.detail}.", market_table(result.market)]
+    if result.market is not None and not result.maximising and result.evidence:
+        blocks.append("Before it, no counterexample turned up here:")
+    blocks += result.evidence
+    if result.status == "not-found" and not result.maximising:
+        blocks.append("This is no proof: the search did not cover every market within the bounds.")
+    return Document(title, blocks, _GOOD.get(result.status))
+
+
+def audit_document(result: "AuditResult") -> Document:
+    counts = Counter(result.statuses.values())
+    blocks: list[Block] = [
+        f"{counted(len(result.rows), 'claim')}: "
+        + ", ".join(f"{n} {_VERDICTS[s]}" for s, n in counts.items()).replace("holds", "hold")
+        + ".",
+        "Proved: by Z3 or exact arithmetic, for everything within the stated bounds. Checked in full: every case "
+        "of a finite set. Sampled: seeded random cases. A machine checks no claim for every size.",
+    ]
+    if surprises := result.surprises:
+        blocks.append("Not as documented: " + ", ".join(row.claim.id for row in surprises) + ".")
+    for row in result.rows:
+        blocks += _row_blocks(row)
+    title = "Audit of Pricing Problems with Buyer Preselection (JAIR 74, 2022)"
+    return Document(title, blocks, False if surprises else None if counts["unknown"] else True)
+
+
+def _row_blocks(row: Row) -> Iterator[Block]:
+    claim, refutation = row.claim, row.refutation
+    details = [
+        ("Statement", claim.statement),
+        *(("" if i else "Evidence", line) for i, line in enumerate(row.evidence)),
+    ]
+    details += [("Not shown", claim.beyond)] * bool(claim.beyond) + [("Command", row.command)]
+    exact = (
+        row.status == "holds" and claim.id.startswith("example") and row.trials[0].check.verdict == "proved"
+    )
+    yield Entry(claim.title, "holds" if exact else _VERDICTS[row.status], _GOOD.get(row.status), details)
+    if refutation and refutation.market is not None:
+        yield from (f"Witness, with {size_text(refutation.market)}:", market_table(refutation.market))
+    if refutation and refutation.input is not None:
+        yield from ("Witness:", Code(refutation.input))
+    if row.status == "holds":
+        yield from filter(None, _figures(claim.id))
+
+
+def _figures(claim_id: str) -> Iterator[Figure | None]:
+    epsilon = examples.EPSILON
+    if claim_id == "example1":
+        best = optimum(examples.EXAMPLE1, Problem()).outcome
+        yield best and envy_figure(examples.EXAMPLE1, best, "mef")
+        yield revenue_figure(examples.EXAMPLE1)
+    elif claim_id == "claim20":
+        markets = {f"m = {m}": (claim20_market(m, epsilon), m) for m in range(2, 7)}
+        yield _gain_figure(markets, "mef", "Example 4 against Claim 19's bound of m")
+    elif claim_id == "claim25":
+        markets = {f"x = {x}": (claim25_market(x, epsilon), 2) for x in (2, 3, 5, 10, 20)}
+        yield _gain_figure(markets, "aef", "Example 5 against Theorem 24's bound of 2")
+
+
+def _gain_figure(markets: dict[str, tuple[MultiUnitMarket, int]], stability: str, caption: str) -> Figure:
+    def draw() -> str:
+        gains = {
+            label: (examples.gain(market, stability, "revenue"), limit)
+            for label, (market, limit) in markets.items()
+        }
+        return bar_chart(
+            [(label, float(gain), amount(gain), limit) for label, (gain, limit) in gains.items()]
+        )
+
+    return Figure(f"What preselection gains in revenue: {caption} (red), with ε′ = {examples.EPSILON}.", draw)

@@ -1,0 +1,309 @@
+"""Every numbered result of the paper, its examples, and the remarks of its Section 6."""
+
+from dataclasses import replace
+from functools import partial
+
+from markets.market import Market
+from markets.valuations import Table
+from reductions import independent_set
+from reductions.sources.graph import Graph
+from verify.claims import examples, guarantees
+from verify.claims.claim import Claim, Hunted, figures_of, for_all_inputs, on_small_inputs
+from verify.claims.multi_unit_lift import LiftQuestion, lift_fault
+from verify.hunt.properties import conjecture, predicate
+
+_COMPLEXITY = "The step from the reduction to hardness, which needs P ≠ NP and inputs of every size."
+_POLYNOMIAL = "That the running time is polynomial, and markets beyond these bounds."
+
+
+def _statement(text: str, kind: str, buyers: int, items: int) -> Hunted:
+    return Hunted(text, partial(conjecture, text), kind, buyers, items)
+
+
+def _algorithm(
+    name: str, kind: str, buyers: int, items: int, about: str = "the algorithm meets its guarantee"
+) -> Hunted:
+    return Hunted(about, lambda: predicate(getattr(guarantees, name)), kind, buyers, items)
+
+
+def _procedure(printed: bool) -> Hunted:
+    about = f"the {'printed' if printed else 'repaired'} procedure keeps half of the revenue, from any given outcome"
+    build = partial(predicate, partial(lift_fault, printed=printed), partial(LiftQuestion, printed=printed))
+    return Hunted(about, build, "multi-unit", 3, 9)
+
+
+def _market_as_printed(graph: Graph) -> Market:
+    """An isolated vertex wants the empty bundle, which the paper's model values at 0."""
+    edges = {edge: independent_set.edge_item(*edge) for edge in graph.edges}
+    wanted = {v: [item for edge, item in edges.items() if v in edge] for v in graph.vertices}
+    items = independent_set.market(graph).items
+    return Market(items, {graph.label(v): Table([(own, 1)] if own else []) for v, own in wanted.items()})
+
+
+def _gain_at_most(factor: str, stability: str, objective: str) -> str:
+    return f"opt({stability}, {objective}, preselect) <= {factor}opt({stability}, {objective}, all)"
+
+
+_LISTED = (
+    Claim(
+        "thm6",
+        "Theorem 6",
+        "With single-minded buyers and preselection, the best market envy-free revenue and welfare both equal "
+        "a graph's independence number, once each isolated vertex has an item of its own.",
+        [for_all_inputs("thm6", 6)],
+        "The step to inapproximability, which needs Zuckerman's theorem, P ≠ NP and graphs of every size.",
+    ),
+    Claim(
+        "thm6-printed",
+        "Theorem 6, the printed construction",
+        "The same holds with the edges as the only items.",
+        [on_small_inputs(replace(independent_set.REDUCTION, market=_market_as_printed), 3)],
+        erratum=True,
+    ),
+    Claim(
+        "lemma7",
+        "Lemma 7",
+        "An α-approximation for k buyers gives a ⌈n/k⌉·α-approximation with preselection.",
+        [
+            _algorithm(
+                "lemma7",
+                "general",
+                4,
+                3,
+                "the best submarket of 1 or 2 buyers, solved exactly, meets the ratio",
+            )
+        ],
+        _POLYNOMIAL,
+    ),
+    Claim(
+        "claim8",
+        "Claim 8",
+        "With one buyer, the best market envy-free welfare is her highest value, and one demand query finds it.",
+        [
+            _statement("n > 1 or opt(mef, welfare, all) == max_welfare", "general", 1, 4),
+            _algorithm("claim8", "general", 1, 4),
+        ],
+    ),
+    Claim(
+        "thm9",
+        "Theorem 9",
+        "One buyer with a monotone valuation yields revenue ν just if a formula is satisfiable, for ν ≥ 4 and "
+        "0 < ε < ν − 3.",
+        [for_all_inputs("thm9", 6)],
+        _COMPLEXITY,
+    ),
+    Claim(
+        "thm10",
+        "Theorem 10",
+        "Selling to the best single buyer is within n of the best welfare, and within n·2⌈log₂ 2m⌉ for revenue.",
+        [_algorithm("thm10", "general", 3, 4)],
+        _POLYNOMIAL,
+    ),
+    Claim(
+        "thm11",
+        "Theorem 11",
+        "With two buyers, welfare and revenue reach 2 if a formula is satisfiable, and are at most 1 if not, "
+        "under either notion of envy.",
+        [for_all_inputs("thm11", 4)],
+        _COMPLEXITY,
+    ),
+    Claim(
+        "claim13",
+        "Claim 13",
+        "The prices of an agent envy-free outcome can be raised to maximal ones, keeping the allocation.",
+        [
+            _algorithm(
+                "claim13",
+                "general",
+                3,
+                3,
+                "the algorithm reaches the exact LP's revenue, for every allocation",
+            )
+        ],
+        _POLYNOMIAL,
+    ),
+    Claim(
+        "lemma14",
+        "Lemma 14",
+        "At maximal prices, some winner has utility 0.",
+        [
+            _algorithm(
+                "lemma14",
+                "general",
+                3,
+                3,
+                "it holds at the exact LP's prices, for every allocation with a winner",
+            )
+        ],
+    ),
+    Claim(
+        "lemma15",
+        "Lemma 15",
+        "At maximal prices, a winner with positive utility is indifferent to another winner's bundle.",
+        [_algorithm("lemma15", "general", 3, 3, "it holds at the exact LP's prices, for every allocation")],
+    ),
+    Claim(
+        "thm16",
+        "Theorem 16",
+        "With distinct items, preselection does not raise the best agent envy-free revenue.",
+        [
+            _statement(_gain_at_most("", "aef", "revenue"), "general", 2, 3),
+            _algorithm("thm16", "general", 4, 3),
+        ],
+        _POLYNOMIAL,
+    ),
+    Claim(
+        "thm17",
+        "Theorem 17",
+        "With distinct items, preselection does not raise the best agent envy-free welfare.",
+        [
+            _statement(_gain_at_most("", "aef", "welfare"), "general", 2, 3),
+            _algorithm("thm17", "general", 4, 3),
+        ],
+        _POLYNOMIAL,
+    ),
+    Claim(
+        "cor18",
+        "Corollary 18",
+        "An approximation with preselection lifts to one without, of the same ratio; the ratios of groups add up.",
+        [
+            _algorithm(
+                "cor18", "general", 4, 3, "solving two groups and lifting the better is within a factor 2"
+            )
+        ],
+        _POLYNOMIAL,
+    ),
+    Claim(
+        "claim19",
+        "Claim 19",
+        "With m identical units, preselection gains at most a factor m under market envy-freeness.",
+        [
+            _statement(
+                " and ".join(_gain_at_most("m * ", "mef", o) for o in ("revenue", "welfare")),
+                "multi-unit",
+                3,
+                4,
+            ),
+            _algorithm("claim19", "multi-unit", 3, 5),
+        ],
+    ),
+    Claim(
+        "claim20",
+        "Claim 20",
+        "That factor is approached, by two single-minded buyers.",
+        [figures_of(examples.claim20, "Example 4 with m from 2 to 8, and ε of 1/2 and 1/100")],
+        "The limit for every m and ε.",
+    ),
+    Claim(
+        "thm21",
+        "Theorem 21",
+        "A knapsack at each of polynomially many prices solves a multi-unit market with preselection exactly.",
+        [_algorithm("thm21", "multi-unit", 4, 5)],
+        "The running time. By our reading, the proof spends the stated O(nm²) at each candidate price.",
+    ),
+    Claim(
+        "thm22",
+        "Theorem 22",
+        "With single-minded buyers of units, the problem with preselection has an FPTAS.",
+        [_algorithm("thm22", "multi-unit-single-minded", 4, 7)],
+        "The running time. By our reading, the proof spends the stated O(n²/ε) at each of n prices.",
+    ),
+    Claim(
+        "thm23",
+        "Theorem 23",
+        "With single-minded buyers of s units and preselection, revenue s is reached just if a subset sums to s.",
+        [for_all_inputs("thm23", 5)],
+        _COMPLEXITY,
+    ),
+    Claim(
+        "thm24",
+        "Theorem 24",
+        "In a multi-unit market, preselection at most doubles the best agent envy-free revenue.",
+        [_procedure(printed=False), _statement(_gain_at_most("2 * ", "aef", "revenue"), "multi-unit", 3, 4)],
+        _POLYNOMIAL,
+    ),
+    Claim(
+        "thm24-printed",
+        "Theorem 24, the printed procedure",
+        "The procedure in the proof, which offers every quantity, keeps half of the revenue.",
+        [_procedure(printed=True)],
+        erratum=True,
+    ),
+    Claim(
+        "claim25",
+        "Claim 25",
+        "The factor 2 is approached, for revenue and for welfare, by single-minded buyers.",
+        [figures_of(examples.claim25, "Example 5 with ε of 1/2, 1/4 and 1/10")],
+        "The limit for every ε.",
+    ),
+    Claim(
+        "example1",
+        "Example 1 and Table 6",
+        "Leaving out one of two buyers raises revenue and welfare from 2 to 3.",
+        [figures_of(examples.example1)],
+    ),
+    Claim(
+        "example2",
+        "Example 2",
+        "An outcome can be agent envy-free and not market envy-free.",
+        [figures_of(examples.example2)],
+    ),
+    Claim(
+        "example3",
+        "Example 3",
+        "Lifting a maximal outcome from three buyers to five raises revenue from 25 to 29.",
+        [figures_of(examples.example3)],
+    ),
+    Claim(
+        "example3-printed",
+        "Example 3, two printed details",
+        "E₂ is empty, and u₄(X₃) is −2.",
+        [figures_of(examples.example3_printed)],
+        erratum=True,
+    ),
+    Claim(
+        "example4",
+        "Example 4",
+        "Preselection raises the market envy-free optimum from 1 + ε′ to m.",
+        [figures_of(examples.example4, "m from 2 to 6, with ε′ = 1/100")],
+    ),
+    Claim(
+        "example5",
+        "Example 5",
+        "Preselection raises the agent envy-free revenue from x(1 + ε′) to 2x − 1.",
+        [figures_of(examples.example5, "x from 2 to 5, with ε′ = 1/100")],
+    ),
+    Claim(
+        "example5-printed",
+        "Example 5, the printed welfare",
+        "The welfare of that outcome is 2x − 1 too.",
+        [figures_of(examples.example5_printed)],
+        erratum=True,
+    ),
+    Claim(
+        "walrasian-hardness",
+        "Section 6, Theorem 6 for Walrasian equilibria",
+        "The outcome that an independent set maps to is a Walrasian equilibrium, so Theorem 6 carries over.",
+        [for_all_inputs("thm6", 6)],
+        _COMPLEXITY,
+    ),
+    Claim(
+        "walrasian-approximation",
+        "Section 6, Theorem 10 for Walrasian equilibria",
+        "Selling to the best single buyer at price 0 is a Walrasian equilibrium within n of the best welfare.",
+        [_algorithm("walrasian_approximation", "general", 3, 4)],
+        _POLYNOMIAL,
+    ),
+    Claim(
+        "welfare-bound",
+        "Section 6, the open welfare bound",
+        "Not a result of the paper: in a multi-unit market, some agent envy-free outcome for all buyers has half "
+        "of the best welfare.",
+        [
+            _statement("max_welfare <= 2 * opt(aef, welfare, all)", "multi-unit", 3, 4),
+            _algorithm("half_welfare", "multi-unit", 4, 6),
+        ],
+        "Markets beyond these bounds, for which docs/findings.md has a written proof.",
+    ),
+)
+CLAIMS = {claim.id: claim for claim in _LISTED}

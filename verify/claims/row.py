@@ -1,0 +1,64 @@
+"""One row of the audit: a claim, and what its tests found."""
+
+from dataclasses import dataclass
+
+from markets.budget import Budget
+from markets.errors import InputError, InternalError
+from verify.claims.claim import Claim, Trial
+from verify.evidence import Check
+from verify.user_code import describe_failure
+
+KINDS = {
+    "proved": "proved",
+    "checked": "checked in full",
+    "sampled": "sampled",
+    "refuted": "refuted",
+    "unknown": "undecided",
+}
+
+
+def run_tests(claim: Claim, budget: Budget) -> list[Trial]:
+    trials: list[Trial] = []
+    for test in claim.tests:
+        try:
+            trials += test(budget)
+        # An algorithm that crashes, or returns something that is no outcome, has shown nothing.
+        except (InputError, InternalError, ArithmeticError, LookupError, AssertionError) as error:
+            trials.append(
+                Trial(Check("the test ran to its end", "python", "unknown", detail=describe_failure(error)))
+            )
+    return trials
+
+
+@dataclass(frozen=True)
+class Row:
+    claim: Claim
+    # Empty if the time ran out first.
+    trials: tuple[Trial, ...] = ()
+
+    @property
+    def status(self) -> str:
+        """`holds` is always within the bounds that the evidence states."""
+        verdicts = {trial.check.verdict for trial in self.trials}
+        if "refuted" in verdicts:
+            return "refuted"
+        if not verdicts or "unknown" in verdicts:
+            return "unknown"
+        return "not-found" if verdicts == {"sampled"} else "holds"
+
+    @property
+    def evidence(self) -> list[str]:
+        checks = (trial.check for trial in self.trials)
+        lines = [
+            f"{KINDS[c.verdict].capitalize()}: {c.statement}" + f" ({c.detail})" * bool(c.detail) + "."
+            for c in checks
+        ]
+        return lines or ["Undecided: the time ran out."]
+
+    @property
+    def refutation(self) -> Trial | None:
+        return next((trial for trial in self.trials if trial.check.verdict == "refuted"), None)
+
+    @property
+    def command(self) -> str:
+        return f"preselect audit --only {self.claim.id}"

@@ -1,0 +1,121 @@
+"""The search engine: small grids in full, up to symmetry, then seeded random and local search."""
+
+import math
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
+from itertools import combinations_with_replacement, islice, product
+from random import Random
+
+from markets.budget import Budget
+from markets.money import ZERO
+from verify.hunt.properties import Judgement, Property
+from verify.hunt.shrink import is_better
+from verify.hunt.space import Space, Vectors, Witness, as_items
+
+GRID_VALUES = tuple(map(Fraction, range(3)))
+GRID_CHUNK = 250
+_MAX_GRID = 4000
+_WALK_STEPS = 40
+
+
+def _grid_vectors(space: Space) -> list[tuple[Fraction, ...]]:
+    return [vector for vector in product(GRID_VALUES, repeat=len(space.keys)) if space.admits(vector)]
+
+
+def grid_chunks(space: Space) -> int:
+    """How many tasks cover the space's grid; 0 if it is too large."""
+    if space.size > 6 or len(space.keys) > 7:
+        return 0
+    markets = math.comb(len(_grid_vectors(space)) + space.buyers - 1, space.buyers)
+    return math.ceil(markets / GRID_CHUNK) if markets <= _MAX_GRID else 0
+
+
+def grid(space: Space, chunk: int) -> Iterator[Vectors]:
+    """One market for each way to order the buyers and to name the items."""
+    relabellings = list(space.relabellings())
+    every = combinations_with_replacement(_grid_vectors(space), space.buyers)
+    for vectors in islice(every, chunk * GRID_CHUNK, (chunk + 1) * GRID_CHUNK):
+        if all(
+            sorted(tuple(own[i] for i in source) for own in vectors) >= list(vectors)
+            for source in relabellings
+        ):
+            yield vectors
+
+
+def _fitted(space: Space, vector: list[Fraction], kept: int) -> list[Fraction]:
+    """The vector brought into the class, without lowering entry `kept`."""
+    if space.kind.endswith("single-minded"):
+        return [value if index == kept else ZERO for index, value in enumerate(vector)]
+    if space.kind == "monotone":
+        entries = list(zip(map(as_items, space.keys), vector, strict=True))
+        return [max(value for part, value in entries if part <= bundle) for bundle, _ in entries]
+    return vector
+
+
+def random_vectors(space: Space, random: Random) -> Vectors:
+    """Small ranges make ties, sparse vectors make near single-minded buyers, and values grow with size."""
+    top, density = random.choice((2, 4, 10, 50)), random.choice((1, 0.6, 2 / len(space.keys)))
+    sizes = [key if isinstance(key, int) else len(key) for key in space.keys]
+    vectors = []
+    for _ in range(space.buyers):
+        kept = random.randrange(len(sizes))
+        drawn = [
+            random.randint(0, top * k) * (i == kept or random.random() < density) for i, k in enumerate(sizes)
+        ]
+        vectors.append(_fitted(space, list(map(Fraction, drawn)), kept))
+    return vectors
+
+
+def _neighbour(space: Space, vectors: Vectors, random: Random) -> Vectors:
+    factor = 2 if random.random() < 0.1 else 1
+    changed = [[value * factor for value in vector] for vector in vectors]
+    buyer, index = random.randrange(space.buyers), random.randrange(len(space.keys))
+    if (held := [i for i, value in enumerate(changed[buyer]) if value]) and random.random() < 0.6:
+        index = random.choice(held)
+    value, highest = changed[buyer][index], int(max(map(max, changed)))
+    steps = (
+        0,
+        value + 1,
+        value - 1,
+        value * 2,
+        value // 2,
+        value * 5 // 4,
+        value * 4 // 5,
+        random.randint(0, highest + 1),
+    )
+    changed[buyer][index] = Fraction(max(0, random.choice(steps)))
+    changed[buyer] = _fitted(space, changed[buyer], index)
+    return changed
+
+
+def judged(space: Space, markets: Iterable[Vectors], tested: Property) -> Iterator[tuple[Vectors, Judgement]]:
+    return ((vectors, tested.judge(space.market(vectors))) for vectors in markets)
+
+
+def walk(space: Space, tested: Property, random: Random) -> Iterator[tuple[Vectors, Judgement]]:
+    """Climb the score from the best of some random markets. With no score to climb, keep drawing."""
+    best: tuple[Vectors, Fraction] | None = None
+    for step in range(_WALK_STEPS * (3 if tested.expression else 1)):
+        climbing = best is not None and step >= _WALK_STEPS // 2 and tested.expression is not None
+        vectors = _neighbour(space, best[0], random) if best and climbing else random_vectors(space, random)
+        judgement = tested.judge(space.market(vectors))
+        yield vectors, judgement
+        if judgement.score is not None and (best is None or judgement.score >= best[1]):
+            best = vectors, judgement.score
+
+
+def best_witness(
+    space: Space, trials: Iterable[tuple[Vectors, Judgement]], tested: Property, budget: Budget
+) -> tuple[Witness | None, int, bool]:
+    """The first counterexample or the highest value, the number of markets tried, and whether all were."""
+    best, tried = None, 0
+    for vectors, judgement in trials:
+        tried += 1
+        if judgement.fault is not None:
+            found = Witness(space, vectors, judgement.fault, judgement.score if tested.maximising else None)
+            if not tested.maximising:
+                return found, tried, True
+            best = found if is_better(found, best) else best
+        if budget.expired:
+            return best, tried, False
+    return best, tried, True

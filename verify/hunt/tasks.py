@@ -1,0 +1,121 @@
+"""A hunt as a numbered list of tasks. What a task finds depends only on the job and its number."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from fractions import Fraction
+from itertools import count
+from random import Random
+
+from markets.budget import Budget
+from markets.errors import InputError, require_choice
+from markets.limits import MAX_TABULATED_ITEMS
+from verify.hunt import search
+from verify.hunt.maximise import maximise
+from verify.hunt.optima import OptimaQuestion
+from verify.hunt.properties import Property
+from verify.hunt.question import Undecided
+from verify.hunt.space import CLASSES, Space, Witness
+
+ENGINES = ("auto", "symbolic", "search")
+MAX_BOUND = 64
+# Allocations in a space that `auto` still gives to Z3, and that `symbolic` does.
+_AUTO_ALLOCATIONS = 300
+_MAX_ALLOCATIONS = 20_000
+_MAX_GRID_TASKS = 60
+
+
+@dataclass(frozen=True)
+class Job:
+    """`mode` is claim, conjecture, maximize or python, and `text` is the id, the expression or the code."""
+
+    mode: str
+    text: str
+    kind: str
+    buyers: int
+    items: int
+    seed: int = 0
+    engine: str = "auto"
+
+    def __post_init__(self) -> None:
+        require_choice("class", self.kind, CLASSES)
+        require_choice("engine", self.engine, ENGINES)
+        tabulated = self.kind in ("single-minded", "monotone", "general")
+        most = MAX_TABULATED_ITEMS // 2 if tabulated else MAX_BOUND
+        if not 1 <= self.buyers <= MAX_BOUND or not 1 <= self.items <= most:
+            raise InputError(
+                f"for this class, buyers must be from 1 to {MAX_BOUND} and items from 1 to {most}"
+            )
+
+    @property
+    def spaces(self) -> list[Space]:
+        return [Space(self.kind, n, m) for n in range(1, self.buyers + 1) for m in range(1, self.items + 1)]
+
+
+@dataclass(frozen=True)
+class Task:
+    """`method` is symbolic, grid or random; `number` counts a grid's chunks, or the random walks."""
+
+    method: str
+    space: Space
+    number: int = 0
+
+
+@dataclass(frozen=True)
+class TaskResult:
+    """A finished symbolic task without a witness has proved that its space holds none."""
+
+    finished: bool
+    witness: Witness | None = None
+    tried: int = 0
+    bound: Fraction | None = None
+
+
+def plan(job: Job, tested: Property, search_tasks: int) -> list[Task]:
+    """A larger `search_tasks` only lengthens the list, so a saved search can be carried further."""
+    if job.engine == "symbolic" and tested.question is None:
+        raise InputError("this is a Python predicate, which only the search engine can run")
+    if job.engine == "symbolic" and job.spaces[-1].allocation_count > _MAX_ALLOCATIONS:
+        raise InputError(f"the symbolic engine stops at {_MAX_ALLOCATIONS:,} allocations; lower the bounds")
+    limit = (
+        {"auto": _AUTO_ALLOCATIONS, "symbolic": _MAX_ALLOCATIONS, "search": 0}[job.engine]
+        if tested.question
+        else 0
+    )
+    symbolic = [Task("symbolic", space) for space in job.spaces if space.allocation_count <= limit]
+    rest = [space for space in job.spaces if space.allocation_count > limit]
+    return symbolic + [
+        task for _, task in zip(range(search_tasks if rest else 0), _search_tasks(job, rest), strict=False)
+    ]
+
+
+def _search_tasks(job: Job, spaces: list[Space]) -> Iterator[Task]:
+    room = _MAX_GRID_TASKS
+    for space in spaces:
+        if space.buyers <= 6 and (chunks := search.grid_chunks(space)) <= room:
+            room -= chunks
+            yield from (Task("grid", space, chunk) for chunk in range(chunks))
+    for number in count():
+        random = Random(f"size {job.seed} {number}")
+        # Half at the largest size, which has the most room for a counterexample.
+        yield Task("random", spaces[-1] if number % 2 == 0 else random.choice(spaces), number)
+
+
+def run_task(job: Job, tested: Property, task: Task, budget: Budget) -> TaskResult:
+    space = task.space
+    if task.method == "symbolic":
+        assert tested.question is not None
+        try:
+            question = tested.question(space, budget)
+            if tested.maximising:
+                assert isinstance(question, OptimaQuestion)
+                witness, bound, finished = maximise(question)
+                return TaskResult(finished, witness, bound=bound)
+            return TaskResult(True, question.smallest_counterexample())
+        except Undecided:
+            return TaskResult(False)
+    if task.method == "grid":
+        trials = search.judged(space, search.grid(space, task.number), tested)
+    else:
+        trials = search.walk(space, tested, Random(f"walk {job.seed} {task.number}"))
+    witness, tried, finished = search.best_witness(space, trials, tested, budget)
+    return TaskResult(finished, witness, tried)

@@ -1,0 +1,152 @@
+"""Running numbered tasks on this machine's cores or on a Dask cluster. A lost task is run again."""
+
+from abc import ABC, abstractmethod
+from collections import Counter, deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import suppress
+from multiprocessing.connection import wait
+from typing import Any, Generic, TypeVar
+
+from markets.budget import Budget
+from markets.errors import InputError, quoted
+from markets.processes import CAN_FORK, Forked, ProcessDied, seconds_to_wait
+
+T = TypeVar("T")
+_ATTEMPTS = 3
+_CONNECT_SECONDS = 10
+
+
+class Pool(ABC, Generic[T]):
+    """`work` takes a task's number and the seconds that are left."""
+
+    def __init__(self, work: Callable[[int, float], T], budget: Budget) -> None:
+        self.work, self.budget = work, budget
+        self.running: dict[int, Any] = {}
+
+    @property
+    @abstractmethod
+    def slots(self) -> int: ...
+
+    @abstractmethod
+    def _start(self, number: int) -> Any: ...
+
+    @abstractmethod
+    def _collect(self, seconds: float) -> list[tuple[int, T | None]]:
+        """Wait for tasks to end. None stands for one whose worker died."""
+
+    @abstractmethod
+    def _stop(self, handle: Any) -> None: ...
+
+    def close(self) -> None:
+        while self.running:
+            self._stop(self.running.popitem()[1])
+
+    def results(
+        self, numbers: Iterable[int], wanted: Callable[[int], bool] = lambda _: True
+    ) -> Iterator[tuple[int, T]]:
+        """In order of completion. A task that is no longer `wanted` is dropped, even while it runs."""
+        pending, attempts = deque(numbers), Counter[int]()
+        try:
+            while seconds_to_wait(self.budget):
+                for number in [number for number in self.running if not wanted(number)]:
+                    self._stop(self.running.pop(number))
+                while pending and len(self.running) < self.slots and not self.budget.expired:
+                    if wanted(number := pending.popleft()):
+                        attempts[number] += 1
+                        self.running[number] = self._start(number)
+                if not self.running:
+                    return
+                for number, result in self._collect(seconds_to_wait(self.budget)):
+                    self._stop(self.running.pop(number))
+                    if result is not None:
+                        yield number, result
+                    elif attempts[number] < _ATTEMPTS:
+                        pending.appendleft(number)
+        finally:
+            self.close()
+
+
+class InlinePool(Pool[T]):
+    """In this process, one task at a time."""
+
+    slots = 1
+
+    def _start(self, number: int) -> T:
+        return self.work(number, self.budget.remaining)
+
+    def _collect(self, seconds: float) -> list[tuple[int, T | None]]:
+        return list(self.running.items())
+
+    def _stop(self, handle: Any) -> None:
+        pass
+
+
+class ForkPool(Pool[T]):
+    """A process for each task, so that a killed worker takes only that task with it."""
+
+    @property
+    def slots(self) -> int:
+        return self.budget.workers
+
+    def _start(self, number: int) -> Forked[T]:
+        return Forked(lambda: [self.work(number, self.budget.remaining)])
+
+    def _collect(self, seconds: float) -> list[tuple[int, T | None]]:
+        wait([child.receiver for child in self.running.values()], seconds)
+        ended: list[tuple[int, T | None]] = []
+        for number, child in self.running.items():
+            try:
+                ended += [(number, result) for result in child.receive()]
+            except ProcessDied:
+                ended.append((number, None))
+        return ended
+
+    def _stop(self, handle: Any) -> None:
+        handle.kill()
+
+
+class DaskPool(Pool[T]):
+    def __init__(self, work: Callable[[int, float], T], budget: Budget, address: str) -> None:
+        super().__init__(work, budget)
+        try:
+            import distributed
+        except ImportError:
+            raise InputError("--scheduler needs Dask: install preselect with its extra, [cluster]") from None
+        self.distributed = distributed
+        try:
+            timeout = max(0.1, min(_CONNECT_SECONDS, budget.remaining))
+            self.client = distributed.Client(address, timeout=timeout, set_as_default=False)
+        except (OSError, ValueError) as error:
+            raise InputError(f"cannot reach the scheduler {quoted(address)}: {error}") from None
+
+    @property
+    def slots(self) -> int:
+        """Workers come and go on a batch system. A queue twice their number keeps them busy."""
+        return max(2, 2 * int(sum(self.client.nthreads().values())))
+
+    def _start(self, number: int) -> Any:
+        return self.client.submit(self.work, number, self.budget.remaining, pure=False, priority=-number)
+
+    def _collect(self, seconds: float) -> list[tuple[int, T | None]]:
+        with suppress(TimeoutError):
+            self.distributed.wait(list(self.running.values()), min(seconds, 5), return_when="FIRST_COMPLETED")
+        ended: list[tuple[int, T | None]] = []
+        for number, future in self.running.items():
+            if future.done():
+                try:
+                    ended.append((number, future.result()))
+                except (self.distributed.KilledWorker, CancelledError):
+                    ended.append((number, None))
+        return ended
+
+    def _stop(self, handle: Any) -> None:
+        handle.cancel()
+
+    def close(self) -> None:
+        super().close()
+        self.client.close()
+
+
+def local_pool(work: Callable[[int, float], T], budget: Budget) -> Pool[T]:
+    return ForkPool(work, budget) if CAN_FORK else InlinePool(work, budget)
