@@ -101,13 +101,13 @@ class _Pricing:
             answer = None if tick else maximise(program)
             point = answer.point if answer else maximise_integer(program)
             if point is None:
-                return Priced(None, answer and self._cause(answer.multipliers, None))
+                return Priced(None, self._cause(answer.multipliers, None) if answer else None)
             prices = dict.fromkeys(self.left_over, ZERO)
             prices.update((item, x * (tick or 1)) for item, x in zip(self.column, point, strict=True))
             if not self._add_envied(prices):
                 outcome = Outcome(self.allocation, prices)
                 loss = total(self.own_value[name] - outcome.payment(name) for name in self.allocation)
-                return Priced(outcome, answer and self._cause(answer.multipliers, loss))
+                return Priced(outcome, self._cause(answer.multipliers, loss) if answer else None)
 
     def _cause(self, multipliers: Mapping[int, Fraction], loss: Fraction | None) -> Cause:
         """Read the dual solution as a proof about utilities u and prices p.

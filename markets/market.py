@@ -49,12 +49,17 @@ class Market:
     def single_supply(self) -> bool:
         return not self.supply
 
+    @property
+    def has_functions(self) -> bool:
+        """Whether some valuation is known only through its queries."""
+        return any(valuation.amounts() is None for valuation in self.buyers.values())
+
     def restricted_to(self, buyers: Iterable[str]) -> "Market":
         return Market(self.items, {name: self.buyers[name] for name in buyers}, self.supply)
 
     def tabulated(self) -> "Market":
         """The same market with each function valuation written out as a table."""
-        if all(valuation.amounts() is not None for valuation in self.buyers.values()):
+        if not self.has_functions:
             return self
         buyers = dict(self.buyers)
         for name, valuation in self.buyers.items():

@@ -59,9 +59,8 @@ def _for_revenue(bids: list[_Bid], units: int, loss: Fraction) -> list[_Bid]:
     totals: dict[int, _Chain | None] = {0: None}
     best_revenue, best = ZERO, totals[0]
     for bid in bids:
-        totals = {
-            t + bid.quantity: (bid, rest) for t, rest in totals.items() if t + bid.quantity <= units
-        } | totals
+        grown = {t + bid.quantity: (bid, rest) for t, rest in totals.items() if t + bid.quantity <= units}
+        totals = {**grown, **totals}
         ends: dict[int, tuple[int, int]] = {}
         for sold in totals:
             least, greatest = ends.get(sold // width, (sold, sold))

@@ -83,9 +83,10 @@ class PriceSweep:
                 yield price * min(units, demand), rank
             elif not (only_joins and problem.preselection):
                 yield Fraction(worth, scale) if clearing is None else charged, rank
-            for edge in edges if clearing is not None else ():
-                before, after = (max(ZERO, Fraction(v, scale) - clearing * k) for k, v in (edge[0], edge[-1]))
-                charged += after - before
+            if clearing is not None:
+                for edge in edges:
+                    before, after = (Fraction(v, scale) - clearing * k for k, v in (edge[0], edge[-1]))
+                    charged += max(ZERO, after) - max(ZERO, before)
 
     def _demanded(self, name: str, rank: int) -> list[Point]:
         ranks, edges = self.ranks[name], self.edges[name]

@@ -116,7 +116,7 @@ class DaskPool(Pool[T]):
         self.distributed = distributed
         try:
             timeout = max(0.1, min(_CONNECT_SECONDS, budget.remaining))
-            self.client = distributed.Client(address, timeout=timeout, set_as_default=False)
+            self.client = distributed.Client(address, timeout=timeout)
         except (OSError, ValueError) as error:
             raise InputError(f"cannot reach the scheduler {quoted(address)}: {error}") from None
 

@@ -24,7 +24,7 @@ def text(term: Term) -> str:
         return term
     if isinstance(term, bool):
         return "true" if term else "false"
-    numerator, _, denominator = written(Fraction(abs(term))).partition("/")
+    numerator, _, denominator = written(abs(Fraction(term))).partition("/")
     size = f"(/ {numerator}.0 {denominator}.0)" if denominator else f"{numerator}.0"
     return f"(- {size})" if term < 0 else size
 

@@ -46,5 +46,5 @@ def choose_scale(market: Market, problem: Problem | None) -> Scale:
         return Scale(unit, loose=False, price_step=int(tick / unit))
     if problem is None or has_integral_prices(market, problem.stability):
         return Scale(unit, loose=False)
-    steps = _STEPS_PER_ITEM * len(market.items)
+    steps = _STEPS_PER_ITEM * max(1, len(market.items))
     return Scale(unit / (min(steps, unit // finest) if finest else 1), loose=True)

@@ -139,10 +139,10 @@ class Relaxation:
             int(2 * np.abs(multipliers) @ (self.norms + self.limits)) + int(gains.max(initial=0)) * self.scale
         )
         exact = integer_type(largest)
-        weights = np.array(list(map(int, multipliers.tolist())), dtype=exact)
+        weights: Integers = np.array(list(map(int, multipliers.tolist())), dtype=exact)
         used = np.flatnonzero(multipliers[self.entry_rows])
-        reduced = gains.astype(exact) * self.scale
-        products = self.entries[used].astype(exact) * weights[self.entry_rows[used]]
+        reduced: Integers = gains.astype(exact) * self.scale
+        products: Integers = self.entries[used].astype(exact) * weights[self.entry_rows[used]]
         np.subtract.at(reduced, self.entry_columns[used], products)
         paid = int(weights @ self.limits.astype(exact))
         gained = sum(reduced[(reduced > 0) & ~self.closed].tolist())

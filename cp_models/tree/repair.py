@@ -43,7 +43,7 @@ def _least_envy(
     owner = {item: name for name, bundle in allocation.items() for item in sorted(bundle)}
     column = {item: index for index, item in enumerate(owner)}
     sold_bundles = set(allocation.values())
-    columns, signs, limits, remedies = [], [], [], []
+    columns, signs, limits, remedies = [], [], list[float](), []
     for name in allocation if problem.preselection else market.buyers:
         valuation, own = market.buyers[name], allocation.get(name, EMPTY)
         rivals = sold_bundles if problem.stability == "aef" else valuation.bid_list() or {}

@@ -18,6 +18,7 @@ from markets.formats.source import Source, require_size
 from markets.limits import require_count
 from markets.money import as_decimal, written
 
+_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _DELIMITERS = "\t;,"
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"
 # A spreadsheet would run a cell that starts with one of these, so it is written behind an apostrophe.
@@ -60,7 +61,7 @@ def guarded(name: str) -> str:
 
 
 def is_workbook(source: Source) -> bool:
-    return source.data.startswith(b"PK\x03\x04")
+    return source.data.startswith((b"PK\x03\x04", _OLD_WORKBOOK))
 
 
 def _clean(text: str) -> str:
@@ -68,7 +69,7 @@ def _clean(text: str) -> str:
 
 
 def read_grid(source: Source) -> Grid:
-    if source.data.startswith(b"\xd0\xcf\x11\xe0"):
+    if source.data.startswith(_OLD_WORKBOOK):
         raise InputError("this is an old .xls or an encrypted workbook; save it as .xlsx or CSV")
     return _workbook_grid(source) if is_workbook(source) else _text_grid(source.text)
 

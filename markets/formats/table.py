@@ -143,7 +143,8 @@ def _bundles(layout: Layout, source: Source) -> dict[int, list[str]]:
     separated = any(_SEPARATORS.search(cell.name) for cell in cells)
     if not separated and (spaced := next((cell for cell in cells if len(cell.name.split()) > 1), None)):
         source.warn(
-            f"{spaced.place}: {quoted(spaced.name)} is read as several items; if it is one, call the column 'item'"
+            f"{spaced.place}: {quoted(spaced.name)} is read as several items; if it is one, call the "
+            "column 'item'"
         )
     bundles = {}
     for cell in cells:

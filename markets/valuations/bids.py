@@ -3,12 +3,14 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from markets.errors import InputError, quoted
 from markets.money import ZERO, Number, money
 from markets.valuations.base import EMPTY, Bundle, Prices, Valuation, as_bundle, best_offer
 
-Bids = Mapping[tuple[str, ...] | Bundle | str, Number] | Iterable[tuple[Iterable[str], Number]]
+# A bundle is a collection of item names, or one name.
+Bids = Mapping[Any, Number] | Iterable[tuple[Iterable[str], Number]]
 
 
 @dataclass(frozen=True, init=False)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from markets.budget import Budget
@@ -30,7 +30,7 @@ class CertifyResult(Result):
     subject: str
     source: SourceProblem | None
     checks: tuple[Check, ...] = ()
-    findings: Findings = Findings()
+    findings: Findings = field(default_factory=Findings)
     finished: bool = False
 
     @property

@@ -6,6 +6,7 @@ from typing import Any
 
 from markets.budget import Budget
 from markets.errors import InternalError
+from markets.limits import MAX_TABULATED_ITEMS
 from markets.market import AnyMarket, Market
 from markets.money import written
 from markets.outcome import AnyOutcome, revenue, welfare
@@ -105,12 +106,10 @@ def check(
 
 
 def _z3_verdict(market: AnyMarket, outcome: AnyOutcome, stability: str, budget: Budget) -> str:
-    from markets.limits import MAX_TABULATED_ITEMS
     from verify.encodings.envy import stability_obligation
 
-    if isinstance(market, Market) and len(market.items) > MAX_TABULATED_ITEMS:
-        if any(own.amounts() is None for own in market.buyers.values()):
-            return "skipped"
+    if isinstance(market, Market) and market.has_functions and len(market.items) > MAX_TABULATED_ITEMS:
+        return "skipped"
 
     def work() -> list[str]:
         *_, last = stability_obligation(market.tabulated(), outcome, stability).discharge(budget)

@@ -104,11 +104,11 @@ def hunt(
         return _from_audit(str(claim), budget)
     if callable(claim) and state is not None:
         raise InputError("a state file needs the predicate in a .py file, so that a change to it is noticed")
-    chosen = (
-        given if given is not None else default
+    kind, most_buyers, most_items = (
+        default if given is None else given
         for given, default in zip((market_class, buyers, items), target.bounds, strict=True)
     )
-    job = Job(target.mode, target.text, *chosen, seed=seed, engine=engine)
+    job = Job(target.mode, target.text, str(kind), int(most_buyers), int(most_items), seed, engine)
     if target.mode == "claim":
         _require_fitting_class(job, target.bounds[0])
     running = Hunt(job, target.build, tasks, state)

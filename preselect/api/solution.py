@@ -48,11 +48,11 @@ class SolveResult(Result):
 
     @property
     def revenue(self) -> Fraction | None:
-        return self.outcome and revenue(self.outcome)
+        return revenue(self.outcome) if self.outcome else None
 
     @property
     def welfare(self) -> Fraction | None:
-        return self.outcome and welfare(self.market, self.outcome)
+        return welfare(self.market, self.outcome) if self.outcome else None
 
     @property
     def admitted(self) -> list[str]:
@@ -89,7 +89,7 @@ class SolveResult(Result):
 
     def to_dict(self) -> dict[str, Any]:
         prices = "prices" if isinstance(self.market, Market) else "price"
-        no_outcome = {"admitted": [], "allocation": None, prices: None}
+        no_outcome: dict[str, Any] = {"admitted": [], "allocation": None, prices: None}
         return {
             "format": outcome_json.FORMAT,
             "status": self.status,

@@ -15,8 +15,7 @@ from markets.stability import admit_the_content, is_stable
 def plain_bound(market: AnyMarket) -> Fraction | None:
     """Everyone's top value, added up. None where that would need queries to a user's function."""
     if isinstance(market, Market):
-        known = all(own.amounts() is not None for own in market.buyers.values())
-        return total(map(top_value, market.buyers.values())) if known else None
+        return None if market.has_functions else total(map(top_value, market.buyers.values()))
     records = [own.records(market.units) for own in market.buyers.values()]
     best_rate = max((value / quantity for own in records for quantity, value in own), default=ZERO)
     return min(total(own[-1][1] for own in records if own), best_rate * market.units)

@@ -53,7 +53,8 @@ def audit_document(result: "AuditResult") -> Document:
         f"{counted(len(result.rows), 'claim')}: "
         + ", ".join(f"{n} {_VERDICTS[s]}" for s, n in counts.items()).replace("holds", "hold")
         + ".",
-        "Proved: by Z3 or exact arithmetic, for everything within the stated bounds. Checked in full: every case "
+        "Proved: by Z3 or exact arithmetic, for everything within the stated bounds. Checked in "
+        "full: every case "
         "of a finite set. Sampled: seeded random cases. A machine checks no claim for every size.",
     ]
     if surprises := result.surprises:
@@ -87,7 +88,7 @@ def _figures(claim_id: str) -> Iterator[Figure | None]:
     epsilon = examples.EPSILON
     if claim_id == "example1":
         best = optimum(examples.EXAMPLE1, Problem()).outcome
-        yield best and envy_figure(examples.EXAMPLE1, best, "mef")
+        yield envy_figure(examples.EXAMPLE1, best, "mef") if best else None
         yield revenue_figure(examples.EXAMPLE1)
     elif claim_id == "claim20":
         markets = {f"m = {m}": (claim20_market(m, epsilon), m) for m in range(2, 7)}

@@ -78,7 +78,8 @@ def line_chart(series: Sequence[Series], x_label: str, y_label: str, logarithmic
             parts.append(f'<polyline points="{path}" fill="none" stroke="{colour}" {stroke}/>')
             parts.append(_line(legend, 18, legend + 26, 18, colour, stroke))
         else:
-            ring = f'r="{max(3, 7 - 2 * index)}" fill="{"none" if index == 0 else colour}" stroke="{colour}" stroke-width="2"'
+            radius, fill = (3, colour) if index else (7, "none")
+            ring = f'r="{radius}" fill="{fill}" stroke="{colour}" stroke-width="2"'
             parts += [f'<circle cx="{x:.1f}" cy="{y:.1f}" {ring}/>' for x, y in [*placed, (legend + 18, 18)]]
         parts.append(_label(legend + 32, 22, one.name))
     return _svg(bottom + 55, f"{y_label} against {x_label}", parts)

@@ -1,6 +1,6 @@
 """The report of `compare`."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from typing import TYPE_CHECKING
 
@@ -8,6 +8,7 @@ from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.outcome import AnyOutcome
 from markets.problem import STABILITIES, Problem
 from markets.stability import Envy, violations
+from markets.valuations import Bundle
 from preselect.reports.charts import Series, arrow_chart, bar_chart, line_chart
 from preselect.reports.document import Block, Document, Figure, Table, amount
 from preselect.reports.markets import bundle_text, size_text
@@ -74,7 +75,7 @@ def _figures(result: "CompareResult") -> Iterator[Block]:
         if gain is not None and gain < _MAX_DRAWN_AMOUNT and best.problem.tick is None
     ]
     if bars:
-        caption = "What preselection gains, as a ratio. A red mark is the most that any market of this kind can gain."
+        caption = "What preselection gains, as a ratio. Red marks the most that any such market can gain."
         yield Figure(caption, lambda: bar_chart(bars))
     if best.outcome is not None and (figure := envy_figure(market, best.outcome, "mef")):
         yield figure
@@ -94,7 +95,8 @@ def envy_figure(market: AnyMarket, outcome: AnyOutcome, stability: str) -> Figur
     envies = [v for v in violations(market, outcome.admitting(None), stability) if isinstance(v, Envy)]
     if not envies:
         return None
-    envies, winners = envies[:_MAX_DRAWN_BUYERS], list(outcome.allocation.items())[:_MAX_DRAWN_BUYERS]
+    allocation: Mapping[str, Bundle | int] = outcome.allocation
+    envies, winners = envies[:_MAX_DRAWN_BUYERS], list(allocation.items())[:_MAX_DRAWN_BUYERS]
     sources = [
         f"{envy.buyer} wants {bundle_text(market, envy.prefers)} (+{amount(envy.gain)})" for envy in envies
     ]
@@ -106,7 +108,8 @@ def envy_figure(market: AnyMarket, outcome: AnyOutcome, stability: str) -> Figur
         if isinstance(held, int) or isinstance(envy.prefers, int) or held & envy.prefers
     ]
     caption = (
-        "Who envies whom at the best market envy-free revenue: the buyers left out, with what they would gain, "
+        "Who envies whom at the best market envy-free revenue: the buyers left out, with what they "
+        "would gain, "
         "and the winners who hold what they want."
     )
     return Figure(caption, lambda: arrow_chart(sources, targets, arrows))

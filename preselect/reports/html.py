@@ -40,7 +40,8 @@ def _table(table: Table) -> str:
         )
 
     body = "".join(row(cells, "td") for cells in table.rows)
-    return f'<div class="wide"><table><thead>{row(table.columns, "th")}</thead><tbody>{body}</tbody></table></div>'
+    head = row(table.columns, "th")
+    return f'<div class="wide"><table><thead>{head}</thead><tbody>{body}</tbody></table></div>'
 
 
 def _block(block: Block) -> str:
@@ -73,6 +74,7 @@ def page(document: Document) -> str:
         '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
         f"<title>{text(document.title)}</title>"
-        "<style>body { font-family: system-ui, sans-serif; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }"
+        "<style>body { font-family: system-ui, sans-serif; max-width: 62rem; margin: 2rem auto; "
+        "padding: 0 1rem; }"
         f"</style></head><body>\n{fragment(document)}\n</body></html>\n"
     )

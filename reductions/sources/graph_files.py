@@ -66,7 +66,7 @@ def _labels(source: Source, order: int) -> list[str]:
 def _read_list(source: Source) -> Graph:
     """Two names a line for an edge, or one for a vertex."""
     number_of: dict[str, int] = {}
-    edges = []
+    edges: list[list[int]] = []
     for number, line in enumerate(source.text.split("\n"), 1):
         with located(f"line {number}"):
             names = _names_on(line.strip())

@@ -75,7 +75,7 @@ def read(source: Source) -> SubsetSum:
             root.require_format(FORMAT)
         numbers = [node.build(_positive, node.data) for node in fields["numbers"].elements()]
         return SubsetSum(numbers, fields["target"].build(_positive, fields["target"].data))
-    numbers, targets = [], []
+    numbers, targets = [], list[int]()
     for number, words in source.lines(("#",)):
         with located(f"line {number}"):
             if any(re.search(r"\d,\d{3}(?!\d)", word) for word in words):

@@ -4,6 +4,7 @@ import hashlib
 import os
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -40,10 +41,8 @@ def require_replaceable(path: PathLike) -> None:
         if folder.samefile("."):
             raise InputError("the certificate needs a folder of its own, not the current one")
         present = {entry.name for entry in folder.iterdir()}
-        try:
-            present -= {MANIFEST, *Certificate.open(folder).checksums} if present else set()
-        except InputError:
-            pass
+        with suppress(InputError):
+            present -= {MANIFEST, *Certificate.open(folder).checksums}
         if present:
             raise InputError(
                 f"it holds {quoted(min(present))}, which is no part of a certificate; choose a new folder"

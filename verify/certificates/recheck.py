@@ -93,7 +93,7 @@ def _solution(certificate: Certificate, budget: Budget) -> Iterator[Step]:
     problem = Problem(listed.stability, listed.objective, listed.preselection, _amount(certificate, "tick"))
     market = _market(certificate)
     outcome, bound = _outcome(certificate, market), _amount(certificate, "bound")
-    value = outcome and objective_value(market, outcome, problem.objective)
+    value = objective_value(market, outcome, problem.objective) if outcome else None
     solution = Solution(outcome, value, bound, infeasible=outcome is None and bound is None)
     claims = (certificate.field("status").text(), _amount(certificate, "value"))
     yield _same("the manifest states the outcome's value and status", claims == (solution.status, value))

@@ -70,7 +70,7 @@ class _Certifier:
             yield from demand_checks(self.market, self.budget)
 
     def _solved(self, stored: Solved | None) -> Solved:
-        """A stored solution or DRAT proof is checked later. That it is best, or that none exists, is redone."""
+        """A stored solution or DRAT proof is checked later. Any other stored answer is redone."""
         size = self.source.size
         if stored is None or (stored.solution is None and stored.proof is None):
             return self.source.solve(self.instance)

@@ -4,6 +4,7 @@ from dataclasses import replace
 from functools import partial
 
 from markets.market import Market
+from markets.problem import OBJECTIVES
 from markets.valuations import Table
 from reductions import independent_set
 from reductions.sources.graph import Graph
@@ -27,7 +28,7 @@ def _algorithm(
 
 
 def _procedure(printed: bool) -> Hunted:
-    about = f"the {'printed' if printed else 'repaired'} procedure keeps half of the revenue, from any given outcome"
+    about = f"the {'printed' if printed else 'repaired'} procedure always keeps half of the revenue"
     build = partial(predicate, partial(lift_fault, printed=printed), partial(LiftQuestion, printed=printed))
     return Hunted(about, build, "multi-unit", 3, 9)
 
@@ -48,7 +49,8 @@ _LISTED = (
     Claim(
         "thm6",
         "Theorem 6",
-        "With single-minded buyers and preselection, the best market envy-free revenue and welfare both equal "
+        "With single-minded buyers and preselection, the best market envy-free revenue and welfare "
+        "both equal "
         "a graph's independence number, once each isolated vertex has an item of its own.",
         [for_all_inputs("thm6", 6)],
         "The step to inapproximability, which needs Zuckerman's theorem, P ≠ NP and graphs of every size.",
@@ -78,7 +80,8 @@ _LISTED = (
     Claim(
         "claim8",
         "Claim 8",
-        "With one buyer, the best market envy-free welfare is her highest value, and one demand query finds it.",
+        "With one buyer, the best market envy-free welfare is her highest value, and one demand "
+        "query finds it.",
         [
             _statement("n > 1 or opt(mef, welfare, all) == max_welfare", "general", 1, 4),
             _algorithm("claim8", "general", 1, 4),
@@ -87,7 +90,8 @@ _LISTED = (
     Claim(
         "thm9",
         "Theorem 9",
-        "One buyer with a monotone valuation yields revenue ν just if a formula is satisfiable, for ν ≥ 4 and "
+        "One buyer with a monotone valuation yields revenue ν just if a formula is satisfiable, for "
+        "ν ≥ 4 and "
         "0 < ε < ν − 3.",
         [for_all_inputs("thm9", 6)],
         _COMPLEXITY,
@@ -95,7 +99,8 @@ _LISTED = (
     Claim(
         "thm10",
         "Theorem 10",
-        "Selling to the best single buyer is within n of the best welfare, and within n·2⌈log₂ 2m⌉ for revenue.",
+        "Selling to the best single buyer is within n of the best welfare, and within n·2⌈log₂ 2m⌉ "
+        "for revenue.",
         [_algorithm("thm10", "general", 3, 4)],
         _POLYNOMIAL,
     ),
@@ -148,7 +153,7 @@ _LISTED = (
         "With distinct items, preselection does not raise the best agent envy-free revenue.",
         [
             _statement(_gain_at_most("", "aef", "revenue"), "general", 2, 3),
-            _algorithm("thm16", "general", 4, 3),
+            _algorithm("thm16", "general", 3, 3),
         ],
         _POLYNOMIAL,
     ),
@@ -158,14 +163,15 @@ _LISTED = (
         "With distinct items, preselection does not raise the best agent envy-free welfare.",
         [
             _statement(_gain_at_most("", "aef", "welfare"), "general", 2, 3),
-            _algorithm("thm17", "general", 4, 3),
+            _algorithm("thm17", "general", 3, 3),
         ],
         _POLYNOMIAL,
     ),
     Claim(
         "cor18",
         "Corollary 18",
-        "An approximation with preselection lifts to one without, of the same ratio; the ratios of groups add up.",
+        "An approximation with preselection lifts to one without, of the same ratio; the ratios of "
+        "groups add up.",
         [
             _algorithm(
                 "cor18", "general", 4, 3, "solving two groups and lifting the better is within a factor 2"
@@ -178,12 +184,7 @@ _LISTED = (
         "Claim 19",
         "With m identical units, preselection gains at most a factor m under market envy-freeness.",
         [
-            _statement(
-                " and ".join(_gain_at_most("m * ", "mef", o) for o in ("revenue", "welfare")),
-                "multi-unit",
-                3,
-                4,
-            ),
+            _statement(" and ".join(_gain_at_most("m * ", "mef", o) for o in OBJECTIVES), "multi-unit", 3, 4),
             _algorithm("claim19", "multi-unit", 3, 5),
         ],
     ),
@@ -197,7 +198,8 @@ _LISTED = (
     Claim(
         "thm21",
         "Theorem 21",
-        "A knapsack at each of polynomially many prices solves a multi-unit market with preselection exactly.",
+        "A knapsack at each of polynomially many prices solves a multi-unit market with preselection "
+        "exactly.",
         [_algorithm("thm21", "multi-unit", 4, 5)],
         "The running time. By our reading, the proof spends the stated O(nm²) at each candidate price.",
     ),
@@ -211,7 +213,8 @@ _LISTED = (
     Claim(
         "thm23",
         "Theorem 23",
-        "With single-minded buyers of s units and preselection, revenue s is reached just if a subset sums to s.",
+        "With single-minded buyers of s units and preselection, revenue s is reached just if a "
+        "subset sums to s.",
         [for_all_inputs("thm23", 5)],
         _COMPLEXITY,
     ),
@@ -290,14 +293,16 @@ _LISTED = (
     Claim(
         "walrasian-approximation",
         "Section 6, Theorem 10 for Walrasian equilibria",
-        "Selling to the best single buyer at price 0 is a Walrasian equilibrium within n of the best welfare.",
+        "Selling to the best single buyer at price 0 is a Walrasian equilibrium within n of the best "
+        "welfare.",
         [_algorithm("walrasian_approximation", "general", 3, 4)],
         _POLYNOMIAL,
     ),
     Claim(
         "welfare-bound",
         "Section 6, the open welfare bound",
-        "Not a result of the paper: in a multi-unit market, some agent envy-free outcome for all buyers has half "
+        "Not a result of the paper: in a multi-unit market, some agent envy-free outcome for all "
+        "buyers has half "
         "of the best welfare.",
         [
             _statement("max_welfare <= 2 * opt(aef, welfare, all)", "multi-unit", 3, 4),

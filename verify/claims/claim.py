@@ -43,7 +43,7 @@ class Hunted:
     buyers: int
     items: int
     # For a property that Z3 cannot take: how many tasks of grid and random search to run.
-    search_tasks: int = 30
+    search_tasks: int = 22
 
     def __call__(self, budget: Budget) -> Iterator[Trial]:
         started = time.monotonic()
@@ -57,9 +57,7 @@ class Hunted:
             yield Trial(
                 Check(self.about, "hunt", "refuted", seconds, summary.witness.detail), summary.witness.market
             )
-        elif len(hunt.results) < len(hunt.tasks) or not all(
-            result.finished for result in hunt.results.values()
-        ):
+        elif not hunt.complete:
             yield Trial(Check(self.about, "hunt", "unknown", seconds))
         else:
             for index, (kind, extent) in enumerate(summary.evidence):

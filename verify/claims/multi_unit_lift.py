@@ -31,7 +31,8 @@ def _lifted(market: MultiUnitMarket, given: MultiUnitOutcome, printed: bool) -> 
 
 def _fault(market: MultiUnitMarket, given: MultiUnitOutcome, printed: bool) -> str | None:
     lifted = _lifted(market, given, printed)
-    start = f"from selling {[given.allocation.get(name, 0) for name in market.buyers]} at price {written(given.price)}"
+    quantities = [given.allocation.get(name, 0) for name in market.buyers]
+    start = f"from selling {quantities} at price {written(given.price)}"
     if lifted.sold > market.units or not is_stable(market, lifted, "aef"):
         return f"{start}, the result is not agent envy-free"
     if 2 * revenue(lifted) < revenue(given):

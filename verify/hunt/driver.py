@@ -12,7 +12,7 @@ from verify.hunt.properties import Property, confirm
 from verify.hunt.shrink import shrink
 from verify.hunt.space import Witness
 from verify.hunt.state import State
-from verify.hunt.summary import Summary, first_counterexample, summarise
+from verify.hunt.summary import Summary, first_counterexample, proved_spaces, summarise
 from verify.hunt.tasks import Job, TaskResult, plan, run_task
 from verify.pools import Pool
 
@@ -44,27 +44,36 @@ class Hunt:
         self.remote_work: Work = _RemoteWork(job, build)
         self.state = None if state is None else State(state, job, self.tasks)
         self.results: dict[int, TaskResult] = dict(self.state.results) if self.state else {}
+        self._proved = proved_spaces(self.tasks, self.results)
+        first = None if self.tested.maximising else first_counterexample(self.results)
+        self._needed_below = len(self.tasks) if first is None else first
+
+    def _is_needed(self, number: int) -> bool:
+        """Only a task before the first counterexample, on a size that is still open, can change the finding."""
+        return number < self._needed_below and self.tasks[number].space not in self._proved
+
+    @property
+    def complete(self) -> bool:
+        needed = filter(self._is_needed, range(len(self.tasks)))
+        return all(number in self.results and self.results[number].finished for number in needed)
 
     def work(self, number: int, seconds: float) -> TaskResult:
         return run_task(self.job, self.tested, self.tasks[number], Budget.of(seconds, 1))
 
     def run(self, pool: Pool[TaskResult]) -> Iterator[str]:
         """Yields a line of progress after each task."""
-        last = None if self.tested.maximising else first_counterexample(self.results)
         next_save = 0.0
         todo = [number for number in range(len(self.tasks)) if number not in self.results]
         try:
-            for number, result in pool.results(todo, lambda number: last is None or number < last):
+            for number, result in pool.results(todo, self._is_needed):
                 self.results[number] = result
+                self._proved += proved_spaces(self.tasks, {number: result})
                 if result.witness and not self.tested.maximising:
-                    last = number if last is None else min(last, number)
+                    self._needed_below = min(self._needed_below, number)
                 if self.state and (time.monotonic() > next_save or self.tasks[number].method == "symbolic"):
                     self.state.save(self.results)
                     next_save = time.monotonic() + _SAVE_SECONDS
-                yield (
-                    f"{len(self.results):,} of {len(self.tasks):,} tasks done"
-                    + ", with a counterexample" * (last is not None)
-                )
+                yield f"{len(self.results):,} of {len(self.tasks):,} tasks done"
         finally:
             pool.close()
             if self.state:

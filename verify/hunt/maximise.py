@@ -4,11 +4,12 @@ import math
 from fractions import Fraction
 
 from verify import smt
-from verify.hunt.expression import Ratio
+from verify.hunt.expression import Measures, Ratio
 from verify.hunt.measures import describe
 from verify.hunt.optima import OptimaQuestion
 from verify.hunt.question import Undecided
 from verify.hunt.space import Witness
+from verify.smt import Bool
 
 TOLERANCE = Fraction(1, 100)
 # Past this the expression is taken to have no bound worth finding.
@@ -19,13 +20,19 @@ _STEPS = 60
 def maximise(question: OptimaQuestion) -> tuple[Witness | None, Fraction | None, bool]:
     """The best market found, an upper bound if one is proved, and whether the search came to its end."""
     expression, best, upper = question.expression, None, None
-    ratio = expression.ratio(question.terms)
 
     def beyond(threshold: Fraction | None) -> Witness | None:
-        finite = smt.above(ratio.bottom, 0)
-        found = question.measured(
-            finite if threshold is None else ratio.compared(smt.above, Ratio(threshold))
-        )
+        """With no threshold, any market where the value is finite."""
+
+        def condition(measures: Measures) -> Bool:
+            ratio = expression.ratio(measures)
+            return (
+                smt.above(ratio.bottom, 0)
+                if threshold is None
+                else ratio.compared(smt.above, Ratio(threshold))
+            )
+
+        found = question.market_where(condition)
         return found and Witness(
             question.space, found[0], describe(found[1]), expression.ratio(found[1]).value
         )

@@ -1,5 +1,6 @@
 """A question to Z3 about every market of a space, with the buyers' values as real unknowns."""
 
+import math
 from abc import ABC, abstractmethod
 from itertools import pairwise
 
@@ -26,6 +27,7 @@ class Question(ABC):
         self.values = [space.values(vector) for vector in self.unknowns]
         self.script.require(smt.all_of(map(space.admits, self.unknowns)))
         self.prover = Prover(self.script)
+        self.candidates_left = math.inf
 
     def order_buyers(self) -> None:
         """For a question that does not depend on who is who."""
@@ -33,6 +35,9 @@ class Question(ABC):
         self.script.require(smt.all_of(smt.at_least(first, second) for first, second in pairwise(totals)))
 
     def candidate(self, *assumptions: Bool, effort: int = 0) -> Vectors | None:
+        self.candidates_left -= 1
+        if self.candidates_left < 0:
+            raise Undecided
         answer = self.prover.check(self.budget, *assumptions, effort=effort)
         if answer == "unknown":
             raise Undecided

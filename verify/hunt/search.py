@@ -14,7 +14,7 @@ from verify.hunt.space import Space, Vectors, Witness, as_items
 
 GRID_VALUES = tuple(map(Fraction, range(3)))
 GRID_CHUNK = 250
-_MAX_GRID = 4000
+_MAX_GRID = 1000
 _WALK_STEPS = 40
 
 

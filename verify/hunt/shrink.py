@@ -10,7 +10,7 @@ from verify.hunt.properties import Property
 from verify.hunt.space import Space, Vectors, Witness
 
 _MAX_JUDGEMENTS = 3000
-_SMALL_MAXIMA = (*range(1, 31), 40, 50, 64, 100, 200, 500, 1000)
+_SMALL_MAXIMA = (*range(1, 31), 40, 50, 64, 100, 200, 500, 1000, 2000, 5000, 10**4, 10**5)
 
 
 def _complexity(space: Space, vectors: Vectors) -> tuple[int, int, int, Fraction, Fraction]:

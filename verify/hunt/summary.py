@@ -49,7 +49,8 @@ class Summary:
             ),
             (
                 "sampled",
-                f"{self.sampled:,} {self.job.kind} markets from seed {self.job.seed}, with {_sizes(self.job.spaces)}",
+                f"{self.sampled:,} {self.job.kind} markets from seed {self.job.seed}, with "
+                f"{_sizes(self.job.spaces)}",
                 self.sampled,
             ),
         ]
@@ -72,24 +73,35 @@ def first_counterexample(results: Mapping[int, TaskResult]) -> int | None:
     return min((index for index, result in results.items() if result.witness), default=None)
 
 
+def proved_spaces(tasks: Sequence[Task], results: Mapping[int, TaskResult]) -> list[Space]:
+    """Those in which Z3 left no counterexample or, when maximising, no value above its bound."""
+    finished = ((tasks[index], result) for index, result in results.items() if result.finished)
+    return [
+        task.space
+        for task, result in finished
+        if task.method == "symbolic" and (result.witness is None or result.bound is not None)
+    ]
+
+
 def summarise(job: Job, tasks: Sequence[Task], results: Mapping[int, TaskResult]) -> Summary:
     """Tasks after the first counterexample are left out, so the number of workers changes nothing."""
     maximising = job.mode == "maximize"
     last = None if maximising else first_counterexample(results)
+    proved = proved_spaces(tasks, results)
     done = [
-        (task, results[i]) for i, task in enumerate(tasks) if i in results and (last is None or i <= last)
+        (task, results[index])
+        for index, task in enumerate(tasks)
+        if index in results
+        and (last is None or index <= last)
+        and (task.method == "symbolic" or task.space not in proved)
     ]
+    proved = [task.space for task, _ in done if task.method == "symbolic" and task.space in proved]
     witness = None
     for _, result in done:
         if result.witness and (not maximising or is_better(result.witness, witness)):
             witness = result.witness
     clean = [
         (task, result) for task, result in done if result.finished and (maximising or not result.witness)
-    ]
-    proved = [
-        task.space
-        for task, result in clean
-        if task.method == "symbolic" and (not maximising or result.bound is not None or not result.witness)
     ]
     chunks = [task.space for task, _ in clean if task.method == "grid"]
     gridded = [space for space in dict.fromkeys(chunks) if chunks.count(space) == search.grid_chunks(space)]

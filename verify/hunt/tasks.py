@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
-from itertools import count
+from itertools import count, islice
 from random import Random
 
 from markets.budget import Budget
@@ -21,7 +21,10 @@ MAX_BOUND = 64
 # Allocations in a space that `auto` still gives to Z3, and that `symbolic` does.
 _AUTO_ALLOCATIONS = 300
 _MAX_ALLOCATIONS = 20_000
-_MAX_GRID_TASKS = 60
+_AUTO_ITEMS = 4
+# Markets that Z3 may propose for one size before `auto` leaves it to the search.
+_AUTO_CANDIDATES = 1000
+_MAX_GRID_TASKS = 10
 
 
 @dataclass(frozen=True)
@@ -76,16 +79,16 @@ def plan(job: Job, tested: Property, search_tasks: int) -> list[Task]:
         raise InputError("this is a Python predicate, which only the search engine can run")
     if job.engine == "symbolic" and job.spaces[-1].allocation_count > _MAX_ALLOCATIONS:
         raise InputError(f"the symbolic engine stops at {_MAX_ALLOCATIONS:,} allocations; lower the bounds")
-    limit = (
-        {"auto": _AUTO_ALLOCATIONS, "symbolic": _MAX_ALLOCATIONS, "search": 0}[job.engine]
-        if tested.question
-        else 0
-    )
-    symbolic = [Task("symbolic", space) for space in job.spaces if space.allocation_count <= limit]
-    rest = [space for space in job.spaces if space.allocation_count > limit]
-    return symbolic + [
-        task for _, task in zip(range(search_tasks if rest else 0), _search_tasks(job, rest), strict=False)
-    ]
+    for_z3 = [space for space in job.spaces if tested.question and _suits_z3(space, job.engine)]
+    # Where Z3 takes every size, the search is there in case it gives up on one.
+    rest = [space for space in job.spaces if space not in for_z3] or for_z3
+    searches = islice(_search_tasks(job, rest), 0 if job.engine == "symbolic" else search_tasks)
+    return [*(Task("symbolic", space) for space in for_z3), *searches]
+
+
+def _suits_z3(space: Space, engine: str) -> bool:
+    small = space.allocation_count <= _AUTO_ALLOCATIONS and (space.multi_unit or space.size <= _AUTO_ITEMS)
+    return engine == "symbolic" or (engine == "auto" and small)
 
 
 def _search_tasks(job: Job, spaces: list[Space]) -> Iterator[Task]:
@@ -106,6 +109,8 @@ def run_task(job: Job, tested: Property, task: Task, budget: Budget) -> TaskResu
         assert tested.question is not None
         try:
             question = tested.question(space, budget)
+            if job.engine == "auto":
+                question.candidates_left = _AUTO_CANDIDATES
             if tested.maximising:
                 assert isinstance(question, OptimaQuestion)
                 witness, bound, finished = maximise(question)

@@ -1,0 +1,25 @@
+"""Independent set: each vertex wants her own item and her edges, so only neighbours compete."""
+
+from preselect import Market, Outcome, Reduction, Table
+
+
+def wanted(graph, vertex):
+    return {f"e{u}-{v}" for u, v in graph.edges if vertex in (u, v)} | {f"v{vertex}"}
+
+
+def market(graph):
+    buyers = {f"b{vertex}": Table([(wanted(graph, vertex), 1)]) for vertex in graph.vertices}
+    return Market(sorted({item for vertex in graph.vertices for item in wanted(graph, vertex)}), buyers)
+
+
+def to_outcome(graph, chosen):
+    allocation = {f"b{vertex}": wanted(graph, vertex) for vertex in chosen}
+    prices = {item: 0 for bundle in allocation.values() for item in bundle}
+    return Outcome(allocation, prices, admitted=allocation)
+
+
+def to_solution(graph, outcome):
+    return {vertex for vertex in graph.vertices if f"b{vertex}" in outcome.allocation}
+
+
+reduction = Reduction("independent-set", market, to_outcome, to_solution, problems=["mef/welfare/preselect"])

@@ -1,0 +1,139 @@
+"""Proofs for every input of a size, and their tie to the reductions that run."""
+
+from fractions import Fraction
+from itertools import product
+from random import Random
+
+import pytest
+
+import preselect
+from markets.budget import Budget
+from markets.valuations.base import all_bundles
+from reductions.registry import REDUCTIONS
+from reductions.sources import SOURCES
+from tests.test_broken_reductions import BROKEN
+from verify import smt
+from verify.certify.all_inputs.independent_set import GraphFamily
+from verify.certify.all_inputs.one_buyer_sat import OneBuyerFamily
+from verify.certify.all_inputs.prove import certify_families, families_for
+from verify.certify.all_inputs.subset_sum import TARGET, SubsetSumFamily
+from verify.certify.all_inputs.two_buyer_sat import TwoBuyerFamily
+from verify.certify.findings import Findings
+from verify.prover import Prover
+
+HALF = Fraction(1, 2)
+FAMILIES = {
+    "thm6": GraphFamily(3),
+    "thm9": OneBuyerFamily(4, HALF),
+    "thm11": TwoBuyerFamily(2, 2),
+    "thm23": SubsetSumFamily(3),
+}
+
+
+@pytest.mark.parametrize(
+    ("theorem", "size", "covers"),
+    [
+        ("thm9", 6, "4 to 6 variables"),
+        ("thm11", 4, "1 to 4 variables with 1 to 8 clauses"),
+        ("thm6", 6, "1 to 6 vertices"),
+        ("thm23", 5, "1 to 5 positive integers"),
+    ],
+)
+def test_every_input_of_a_size(theorem, size, covers):
+    result = preselect.certify(theorem, all=True, size=size)
+    assert result.status == "certified"
+    assert covers in result.to_dict()["covers"]
+
+
+def test_epsilon_of_one_is_refuted_with_a_smallest_formula():
+    result = preselect.certify("thm9", all=True, size=4, epsilon=1)
+    assert (result.status, len(result.counterexample.clauses)) == ("refuted", 2)
+    assert SOURCES["sat"].solve(result.counterexample).solution is None
+    assert preselect.solve(preselect.Market(*_parts(result.counterexample))).value == 4
+    assert preselect.certify("thm9", all=True, size=5, epsilon=1).status == "certified"
+
+
+def _parts(formula):
+    market = REDUCTIONS["thm9"](Fraction(1)).market(formula)
+    return market.items, market.buyers
+
+
+@pytest.mark.parametrize("theorem", ["thm6", "thm9", "thm11"])
+def test_the_terms_give_the_executable_value_of_every_bundle(theorem):
+    family, random = FAMILIES[theorem], Random(0)
+    for instance in (family.random_instance(random) for _ in range(12)):
+        market, given = REDUCTIONS[theorem](HALF).market(instance), family.known_input(instance)
+        for (name, valuation), bundle in product(market.buyers.items(), all_bundles(market.items)):
+            assert family.value(
+                given, name, {item: item in bundle for item in family.items}
+            ) == valuation.value(bundle)
+
+
+@pytest.mark.parametrize("theorem", FAMILIES)
+def test_the_unknown_input_ranges_over_the_instances_and_their_solutions(theorem):
+    family, random, source = FAMILIES[theorem], Random(1), REDUCTIONS[theorem](HALF).source_problem
+    script = smt.Script()
+    unknown = family.unknown_input(script)
+    prover = Prover(script)
+    for instance in (family.random_instance(random) for _ in range(30)):
+        known, solution = family.known_input(instance), family.random_solution(random)
+        assert prover.check(Budget(), *(smt.apply("=", unknown[key], known[key]) for key in unknown)) == "sat"
+        assert family.known_input(family.read_input(prover, unknown)) == known
+        expected = source.is_solution(instance, family.executable_solution(solution))
+        assert prover.holds(family.solves(unknown, solution)) == family.solves(known, solution) == expected
+
+
+def run(reduction, families):
+    steps = list(certify_families(reduction, families, Budget()))
+    found = [step.counterexample for step in steps if isinstance(step, Findings) and step.counterexample]
+    return steps[-1].verdict, found[-1] if found else None
+
+
+class NoSizeCondition(TwoBuyerFamily):
+    def large_enough(self, has):
+        return True
+
+
+class OneUnitTooMany(SubsetSumFamily):
+    def units(self, given):
+        return smt.add([given[TARGET], 1])
+
+
+class OverchargedUnits(SubsetSumFamily):
+    price = 2
+
+
+class AnySupersetWillDo(GraphFamily):
+    def backward(self, given, bundles):
+        return {vertex: smt.any_of(bundles[str(vertex)].values()) for vertex in self.solution_keys}
+
+
+@pytest.mark.parametrize(
+    ("theorem", "family"),
+    [
+        ("thm11", NoSizeCondition(2, 1)),
+        ("thm23", OneUnitTooMany(2)),
+        ("thm23", OverchargedUnits(1)),
+        ("thm6", AnySupersetWillDo(3)),
+    ],
+)
+def test_a_broken_construction_is_refuted(theorem, family):
+    verdict, counterexample = run(REDUCTIONS[theorem](HALF), [family])
+    assert verdict == "refuted"
+    assert counterexample is not None
+
+
+@pytest.mark.parametrize(
+    "name",
+    [
+        "thm9: clauses worth 3",
+        "thm9: sold literals read as true",
+        "thm11: prices doubled",
+        "thm6: any one edge will do",
+        "thm23: one unit too many",
+    ],
+)
+def test_the_proof_does_not_cover_code_that_differs(name):
+    theorem = name.partition(":")[0]
+    verdict, _ = run(BROKEN[name], families_for(theorem, 3, 2, HALF)[0])
+    assert verdict in ("refuted", "unknown")

@@ -1,0 +1,133 @@
+"""Workers, resuming, and the cluster."""
+
+import json
+import os
+import signal
+import subprocess
+import time
+
+import pytest
+
+import preselect
+from tests.support import ROOT, cli_json, started
+
+SEARCH = {
+    "conjecture": "opt(aef, welfare, preselect) <= 5/4 * opt(aef, welfare, all)",
+    "market_class": "multi-unit",
+    "buyers": 3,
+    "items": 5,
+    "engine": "search",
+    "seed": 3,
+    "tasks": 120,
+}
+
+
+def predicate_file(tmp_path, body):
+    path = tmp_path / "predicate.py"
+    path.write_text(
+        f"import os, pathlib, signal, time\nhere = pathlib.Path({str(tmp_path)!r})\n\ndef "
+        f"holds(market):\n{body}\n"
+    )
+    return path
+
+
+@pytest.fixture(scope="module")
+def finding():
+    result = preselect.hunt(**SEARCH, workers=1).to_dict()
+    assert result["status"] == "refuted"
+    return result
+
+
+def test_the_finding_does_not_depend_on_the_workers(finding):
+    assert preselect.hunt(**SEARCH, workers=3).to_dict() == finding
+
+
+def test_a_dask_cluster_gives_the_same_finding(finding, tmp_path):
+    from distributed import LocalCluster
+
+    dying = predicate_file(
+        tmp_path,
+        "    if not (here / 'died').exists():\n        (here / 'died').touch()\n        "
+        "os._exit(1)\n    return len(market.buyers) < 2",
+    )
+    with LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        worker_dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+    ) as cluster:
+        assert preselect.hunt(**SEARCH, scheduler=cluster.scheduler_address).to_dict() == finding
+        assert (
+            preselect.hunt("claim19", buyers=2, items=2, scheduler=cluster.scheduler_address).status
+            == "holds"
+        )
+        assert preselect.hunt(dying, scheduler=cluster.scheduler_address).status == "refuted"
+
+
+def test_a_killed_worker_costs_nothing(tmp_path):
+    body = "    if not (here / 'died').exists():\n        (here / 'died').touch()\n        os.kill(os.getpid(), signal.SIGKILL)\n    return False"
+    result = preselect.hunt(predicate_file(tmp_path, body), buyers=1, items=1, tasks=1)
+    assert result.status == "refuted"
+    assert (tmp_path / "died").exists()
+
+
+def test_a_task_that_always_dies_is_not_counted(tmp_path):
+    result = preselect.hunt(predicate_file(tmp_path, "    os._exit(1)"), buyers=1, items=1, tasks=1)
+    assert (result.status, result.evidence) == ("not-found", ())
+
+
+@pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
+def test_a_stopped_search_resumes(tmp_path, how):
+    body = "    with open(here / 'calls', 'a') as log:\n        log.write('.')\n    while len(market.buyers) > 1 and not (here / 'go').exists():\n        time.sleep(0.01)\n    return True"
+    state = tmp_path / "state.json"
+    arguments = [
+        "hunt",
+        predicate_file(tmp_path, body),
+        "--class",
+        "additive",
+        "--items",
+        "2",
+        "--tasks",
+        "6",
+        "--workers",
+        "1",
+    ]
+    process = started(*arguments, "--state", state, stdout=subprocess.DEVNULL)
+    while not state.exists() and process.poll() is None:
+        time.sleep(0.05)
+    os.kill(process.pid, how)
+    assert process.wait() == (130 if how == signal.SIGINT else -how)
+    assert 1 <= len(json.loads(state.read_text())["tasks"]) < 6
+    (tmp_path / "go").touch()
+    calls = []
+    for extra in (["--state", state], []):
+        (tmp_path / "calls").write_text("")
+        calls.append((cli_json(*arguments, *extra, status=3), len((tmp_path / "calls").read_text())))
+    assert calls[0][0] == calls[1][0]
+    assert calls[0][1] < calls[1][1]
+
+
+def test_a_state_file_belongs_to_one_search(tmp_path, finding):
+    state = tmp_path / "state.json"
+    preselect.hunt(**SEARCH | {"tasks": 3}, state=state)
+    for _ in range(2):
+        assert preselect.hunt(**SEARCH, state=state).to_dict() == finding
+    saved = state.read_text()
+    with pytest.raises(preselect.InputError, match="another search"):
+        preselect.hunt(**SEARCH | {"seed": 4}, state=state)
+    assert state.read_text() == saved
+
+
+def test_a_state_file_of_format_1_still_opens(tmp_path):
+    state = tmp_path / "state.json"
+    state.write_text((ROOT / "tests" / "stored" / "hunt-state-1.json").read_text())
+    result = preselect.hunt(
+        maximize="opt(mef, revenue, preselect) / opt(mef, revenue, all)",
+        market_class="multi-unit",
+        items=2,
+        state=state,
+        time_limit=0,
+    )
+    assert (result.status, result.bound) == ("holds", 2)
