@@ -23,7 +23,7 @@ from preselect import (
 )
 from reductions.sources import SOURCES
 from tests import strategies as some
-from tests.support import EXAMPLES, ROOT, parse, source
+from tests.support import EXAMPLES, ROOT, parse, quietly, source
 
 SCHEMA = json.loads((ROOT / "markets" / "formats" / "market.schema.json").read_text())
 read_formula, read_graph, read_numbers = (
@@ -132,6 +132,7 @@ REFUSED = [
     ("1 1 2\n0 0 5\n", "1 of 2 valuations"),
     ("1 1 1\n0 1 5\n", "line 2: the header allows"),
     ("p cnf 1 1\n1 0\n", "not a market"),
+    ("// a note\n" + market_with(""), "line 1, column 1: invalid JSON"),
     ("hello", "not a known market format"),
     (" \n", "empty"),
 ]
@@ -197,6 +198,12 @@ def test_cnf_quirks(text):
     assert read_formula(source(text)) == Formula(3, [[1, -2], [3]])
 
 
+@pytest.mark.parametrize("top", ["Friends,\n", "left,right\n"])
+def test_a_title_above_an_edge_list_is_warned_of(top):
+    with pytest.warns(InputWarning, match="with #"):
+        read_graph(source(top + "a,b\nb,c\n"))
+
+
 def test_a_counted_empty_clause_is_kept():
     assert read_formula(source("p cnf 1 2\n1 0\n0\n")).clauses == ((1,), ())
 
@@ -217,7 +224,7 @@ def test_graph_quirks(text):
     "text", ["# note\na b\nb c\nd\n", "Source,Target\na,b\nc,b\nd,\n", "a b {}\nb c {}\nd\n"]
 )
 def test_edge_lists(text):
-    graph = read_graph(source(text))
+    graph = quietly(read_graph, source(text))
     assert graph == Graph(4, [(1, 2), (2, 3)], "abcd")
     assert read_graph(source(SOURCES["independent-set"].write(graph))) == graph
 

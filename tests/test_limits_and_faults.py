@@ -37,8 +37,9 @@ def zip_bomb():
     return saved.getvalue()
 
 
-def quantity(value):
-    return f'{{"format": "market/1", "units": 1, "buyers": [{{"name": "A", "type": "quantity", "quantity": 1, "value": {value}}}]}}'
+def with_value(value):
+    text = '{"format": "market/1", "units": 1, "buyers": [{"name":"A", "type": "schedule", "values": [V]}]}'
+    return text.replace("V", value)
 
 
 PAST_A_LIMIT = {
@@ -46,8 +47,8 @@ PAST_A_LIMIT = {
     "xz": (["convert"], lambda: lzma.compress(b" " * 2**24, preset=0) * 100),
     "xlsx": (["convert"], zip_bomb),
     "nesting": (["convert"], lambda: "[" * 10**6),
-    "digits": (["convert"], lambda: quantity("9" * 10**6)),
-    "exponent": (["convert"], lambda: quantity("1e999999999")),
+    "digits": (["convert"], lambda: with_value("9" * 10**6)),
+    "exponent": (["convert"], lambda: with_value("1e999999999")),
     "exponent in a table": (["convert"], lambda: "buyer,items,value\nA,a,1e-999999999\n"),
     "cats goods": (["convert"], lambda: "goods 999999999999\nbids 0\n"),
     "knapsack count": (["convert"], lambda: "999999999999 1\n"),
@@ -108,7 +109,9 @@ def test_a_full_disk_leaves_the_old_content_and_nothing_else(tmp_path, monkeypat
 
 def test_a_kill_during_a_write_leaves_the_old_content(tmp_path):
     (tmp_path / "market.json").write_text("old")
-    code = "import os, sys, preselect; os.fsync = lambda _: os.kill(os.getpid(), 9); preselect.convert(*sys.argv[1:])"
+    code = (
+        "import os,sys,preselect as p; os.fsync = lambda _: os.kill(os.getpid(), 9); p.convert(*sys.argv[1:])"
+    )
     done = subprocess.run(
         [sys.executable, "-c", code, EXAMPLES / "example1.json", tmp_path / "market.json"], cwd=ROOT
     )

@@ -67,7 +67,11 @@ def test_a_dask_cluster_gives_the_same_finding(finding, tmp_path):
 
 
 def test_a_killed_worker_costs_nothing(tmp_path):
-    body = "    if not (here / 'died').exists():\n        (here / 'died').touch()\n        os.kill(os.getpid(), signal.SIGKILL)\n    return False"
+    body = """
+    if not (here / 'died').exists():
+        (here / 'died').touch()
+        os.kill(os.getpid(), signal.SIGKILL)
+    return False"""
     result = preselect.hunt(predicate_file(tmp_path, body), buyers=1, items=1, tasks=1)
     assert result.status == "refuted"
     assert (tmp_path / "died").exists()
@@ -80,7 +84,12 @@ def test_a_task_that_always_dies_is_not_counted(tmp_path):
 
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_search_resumes(tmp_path, how):
-    body = "    with open(here / 'calls', 'a') as log:\n        log.write('.')\n    while len(market.buyers) > 1 and not (here / 'go').exists():\n        time.sleep(0.01)\n    return True"
+    body = """
+    with open(here / 'calls', 'a') as log:
+        log.write('.')
+    while len(market.buyers) > 1 and not (here / 'go').exists():
+        time.sleep(0.01)
+    return True"""
     state = tmp_path / "state.json"
     arguments = [
         "hunt",

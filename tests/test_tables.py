@@ -35,7 +35,7 @@ VARIATIONS = {
     "thousands commas": 'buyer,café,b\nZoë,"$1,234.50",$2\nBo,,$3\n',
     "thousands spaces": "buyer;café;b\nZoë;1\u00a0234,5;2\nBo;0;3\n",
     "a declared delimiter": "sep=;\nbuyer;café;b\nZoë;1234.5;2\nBo;0;3\n",
-    "title and blank rows": "Valuations for March,,\n\n,,\nBUYER , café , b\n\nZoë, 1234.5, 2\n,,\nBo, 0, 3\n\n",
+    "title and blank rows": "For March,,\n\n,,\nBUYER , café , b\n\nZoë, 1234.5, 2\n,,\nBo, 0, 3\n\n",
     "an empty corner": ",café,b\nZoë,1234.5,2\nBo,0,3",
     "another label": "Who,café,b,\nZoë,1234.5,2,\nBo,0,3,\n",
     "an empty first column": ",buyer,café,b\n,Zoë,1234.5,2\n,Bo,0,3\n",
@@ -114,6 +114,23 @@ def test_a_code_page_is_never_guessed_silently():
 def test_an_ambiguous_table_gets_its_cause(text, options, message):
     with pytest.raises(InputError, match=message):
         parse(text, **options)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("buyer,items,value\nAnn,a,1\nANN.,b,2\n", "'Ann' and 'ANN.' look alike"),
+        ("ID,buyer,type,a\n1,Ann,additive,5\n", "'ID' is read as an item"),
+        ("buyer,items,value,note\nAnn,a,1,x\n", "'note' is ignored"),
+    ],
+)
+def test_a_likely_slip_is_warned_of(text, message):
+    with pytest.warns(InputWarning, match=message):
+        parse(text)
+
+
+def test_a_matrix_of_numbered_items_is_not_taken_for_a_benchmark():
+    assert parse("\t1\t2\n1\t3\t4\n", valuation="additive") == Market("12", {"1": Additive({"1": 3, "2": 4})})
 
 
 def test_the_decimal_option_settles_it():

@@ -19,7 +19,9 @@ class Format:
 
 
 def is_json(source: Source) -> bool:
-    return bool(re.match(r'\s*(\{|\[\s*[\[{"\d\]])', source.text))
+    """Also true of JSON behind a comment, so that the error speaks of JSON."""
+    starts_as_json = re.match(r'\s*(\{|\[\s*[\[{"\d\]])', source.text)
+    return bool(starts_as_json or re.search(r'^\{\s*"', source.text[:4096], re.MULTILINE))
 
 
 def _is_delimited(source: Source) -> bool:
@@ -58,7 +60,9 @@ def _detected(source: Source) -> str:
     if not grid.is_workbook(source) and re.search(r"^p[ \t]+(cnf|edge|col)\b", source.text, re.MULTILINE):
         raise InputError("this is a formula or a graph, not a market; `preselect reduce` turns it into one")
     for name, known in FORMATS.items():
-        if known.recognises(source):
+        # With numbers for names, a table can start like a benchmark file.
+        ruled_out = source.options.valuation and name in ("knapsack", "unit-demand")
+        if not ruled_out and known.recognises(source):
             return name
     raise InputError(f"line 1: not a known market format ({', '.join(FORMATS)}); --format names one")
 

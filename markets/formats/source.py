@@ -6,8 +6,9 @@ import io
 import lzma
 import os
 import sys
+import unicodedata
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -64,6 +65,14 @@ class Source:
 
     def warn(self, message: str) -> None:
         warn(f"{self.name}: {message}")
+
+    def warn_of_lookalikes(self, names: Iterable[str], kind: str) -> None:
+        """Names that differ only in case, width or a closing mark are more often a slip than two things."""
+        seen: dict[str, str] = {}
+        for name in names:
+            key = unicodedata.normalize("NFKC", name).casefold().rstrip(".,;: ")
+            if (first := seen.setdefault(key, name)) != name:
+                self.warn(f"{quoted(first)} and {quoted(name)} look alike, but are read as two {kind}")
 
     def _decoded(self) -> str:
         declared = _marked_encoding(self.data) or self.options.encoding

@@ -18,6 +18,7 @@ Amounts = Callable[[Iterable[Cell]], dict[Cell, Fraction]]
 
 _MATRIX_TYPES = ("additive", "unit-demand", "schedule")
 _LIST_TYPES = ("xor", "table", "additive", "unit-demand")
+_ROW_NUMBERS = ("id", "#", "no", "nr", "index", "row")
 _SEPARATORS = re.compile(r"[+,;|]")
 _QUANTITY_LABEL = re.compile(r"(\d{1,9})( ?units?)?", re.IGNORECASE)
 
@@ -67,8 +68,13 @@ def _read_matrix(layout: Layout, amounts: Amounts, source: Source) -> AnyMarket:
     labels = layout.unassigned
     items = _distinct(labels, "item")
     names = _distinct((layout.cell(row, "buyer") for row in layout.body), "buyer")
+    for label in labels:
+        if label.text.lower().rstrip(".") in _ROW_NUMBERS:
+            source.warn(
+                f"{label.place}: {quoted(label.text)} is read as an item; remove it if it numbers the rows"
+            )
     counts = [_QUANTITY_LABEL.fullmatch(item) for item in items]
-    says_units = bool(counts) and all(count and count[2] for count in counts)
+    says_units = any(count and count[2] for count in counts)
     default = source.options.valuation or ("schedule" if says_units else None)
     kinds = [_type_of(layout, row, default, _MATRIX_TYPES) for row in layout.body]
     item_at = {label.column: label.name for label in labels}
@@ -98,15 +104,8 @@ def _rows_by_buyer(layout: Layout, source: Source) -> dict[str, list[Row]]:
     rows: dict[str, list[Row]] = {}
     for row in layout.body:
         rows.setdefault(layout.cell(row, "buyer").name, []).append(row)
-    _warn_of_case(rows, "buyers", source)
+    source.warn_of_lookalikes(rows, "buyers")
     return rows
-
-
-def _warn_of_case(names: Iterable[str], kind: str, source: Source) -> None:
-    seen: dict[str, str] = {}
-    for name in names:
-        if (first := seen.setdefault(name.casefold(), name)) != name:
-            source.warn(f"{quoted(first)} and {quoted(name)} differ only in case, and are read as two {kind}")
 
 
 def _read_bids(layout: Layout, amounts: Amounts, source: Source) -> Market:
@@ -121,7 +120,7 @@ def _read_bids(layout: Layout, amounts: Amounts, source: Source) -> Market:
                 raise InputError("her rows give different types")
             buyers[name] = _valuation(kinds.pop(), bids)
     items = dict.fromkeys(item for bundle in bundle_of.values() for item in bundle)
-    _warn_of_case(items, "items", source)
+    source.warn_of_lookalikes(items, "items")
     return Market(items, buyers)
 
 

@@ -3,6 +3,8 @@
 import csv
 import json
 import re
+from collections import Counter
+from unicodedata import normalize
 
 from markets.errors import InputError, located
 from markets.formats.json_node import parse_json
@@ -67,6 +69,7 @@ def _read_list(source: Source) -> Graph:
     """Two names a line for an edge, or one for a vertex."""
     number_of: dict[str, int] = {}
     edges: list[list[int]] = []
+    lone: dict[int, int] = {}
     for number, line in enumerate(source.text.split("\n"), 1):
         with located(f"line {number}"):
             names = _names_on(line.strip())
@@ -78,7 +81,28 @@ def _read_list(source: Source) -> Graph:
             require_count(len(edges) + len(number_of), "vertices and edges")
             if len(vertices) == 2:
                 edges.append(vertices)
-    return Graph(len(number_of), edges, number_of)
+            else:
+                lone[vertices[0]] = number
+    graph = Graph(len(number_of), edges, number_of)
+    _warn_of_titles(source, graph, lone)
+    source.warn_of_lookalikes(number_of, "vertices")
+    return graph
+
+
+def _warn_of_titles(source: Source, graph: Graph, lone: dict[int, int]) -> None:
+    """A title or an unknown header reads as a vertex or an edge, and would change the answer."""
+    degree = Counter(vertex for edge in graph.edges for vertex in edge)
+    if isolated := [vertex for vertex in lone if not degree[vertex] and not graph.label(vertex).isdigit()]:
+        shown = quoted(graph.label(isolated[0]))
+        source.warn(f"line {lone[isolated[0]]}: {shown} is read as an isolated vertex; start a title with #")
+    if (
+        graph.order > 2
+        and (1, 2) in graph.edges
+        and degree[1] == degree[2] == 1
+        and not graph.label(1).isdigit()
+    ):
+        shown = quoted(f"{graph.label(1)} {graph.label(2)}")
+        source.warn(f"the first row, {shown}, is read as an edge; start a header with #")
 
 
 def _names_on(line: str) -> list[str]:
@@ -90,7 +114,7 @@ def _names_on(line: str) -> list[str]:
     except csv.Error as error:
         raise InputError(str(error)) from None
     # NetworkX writes an edge's empty attributes after it.
-    return [name for field in fields if (name := field.strip()) and name != "{}"]
+    return [name for field in fields if (name := normalize("NFC", field.strip())) and name != "{}"]
 
 
 def write_dimacs(graph: Graph) -> str:

@@ -49,7 +49,7 @@ class Hunt:
         self._needed_below = len(self.tasks) if first is None else first
 
     def _is_needed(self, number: int) -> bool:
-        """Only a task before the first counterexample, on a size that is still open, can change the finding."""
+        """Only a task on an open size, before the first counterexample, can change the finding."""
         return number < self._needed_below and self.tasks[number].space not in self._proved
 
     @property
