@@ -119,5 +119,17 @@ def _search(market: Market, problem: Problem | None, budget: Budget) -> Iterator
         yield latest
     if (latest is None or not latest.settled) and not budget.expired:
         from cp_models.cpsat.items import solve_items
+        from polytime.single_buyer import best_single_buyer
 
+        if (
+            latest is None
+            and problem
+            and problem.preselection
+            and problem.stability != "we"
+            and not problem.tick
+        ):
+            # Theorem 10 gives something to return if CP-SAT finds nothing in time.
+            yield (
+                latest := replace(best_single_buyer(market, problem.objective), guarantee="", queries=None)
+            )
         yield from solve_items(market, problem, budget, latest)

@@ -9,6 +9,7 @@ from typer import Argument, Option
 import preselect
 from markets.errors import InputError
 from preselect.cli import options as o
+from preselect.cli.reading import MarketFile, reads_market
 from preselect.cli.running import execute
 
 if TYPE_CHECKING:
@@ -21,20 +22,6 @@ _FAMILIES = (
 To = Annotated[
     str | None, Option(metavar="json|csv|cats|latex", help="[default: by the name of -o, or json]")
 ]
-
-
-def read_market(
-    path: str,
-    format: str | None,
-    valuation: str | None,
-    units: int | None,
-    sheet: str | None,
-    decimal: str | None,
-    encoding: str | None,
-) -> "AnyMarket":
-    return preselect.load(
-        path, format, valuation=valuation, units=units, sheet=sheet, decimal=decimal, encoding=encoding
-    )
 
 
 def emit_market(
@@ -80,23 +67,18 @@ def generate(
     execute(work, as_json)
 
 
+@reads_market
 def convert(
-    market: o.MarketFile,
+    market: MarketFile,
     out: o.Output = None,
     to: To = None,
     as_json: o.Json = False,
-    format: o.Format = None,
-    valuation: o.Valuation = None,
-    units: o.Units = None,
-    sheet: o.Sheet = None,
-    decimal: o.Decimal = None,
-    encoding: o.Encoding = None,
 ) -> None:
     """Write a market as JSON, CSV, CATS or LaTeX."""
 
     def work(_: object) -> str:
-        loaded = read_market(market, format, valuation, units, sheet, decimal, encoding)
-        return emit_market(loaded, out, to, as_json, market)
+        loaded = market.load()
+        return emit_market(loaded, out, to, as_json, market.path)
 
     execute(work, as_json)
 

@@ -4,9 +4,6 @@ from typing import Annotated
 
 from typer import Argument, Option
 
-_READING = "For a CSV, TSV or xlsx table: "
-
-MarketFile = Annotated[str, Argument(metavar="MARKET", help="A market file, or - for standard input.")]
 OutcomeFile = Annotated[
     str, Argument(metavar="OUTCOME", help="An outcome file, such as the output of solve --json.")
 ]
@@ -27,14 +24,4 @@ Output = Annotated[
 ]
 Html = Annotated[str | None, Option(metavar="FILE", help="Also write a self-contained page.")]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
-Format = Annotated[
-    str | None,
-    Option(metavar="NAME", help="json, csv, tsv, xlsx, cats, knapsack or unit-demand. [default: by content]"),
-]
-Valuation = Annotated[
-    str | None, Option(metavar="TYPE", help=_READING + "additive, unit-demand, schedule, xor or table.")
-]
-Units = Annotated[int | None, Option(metavar="N", help=_READING + "the supply, for a list of quantities.")]
-Sheet = Annotated[str | None, Option(metavar="NAME", help="The sheet of an xlsx workbook.")]
-Decimal = Annotated[str | None, Option(metavar="point|comma", help=_READING + "the decimal mark.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1250.")]

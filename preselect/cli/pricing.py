@@ -7,7 +7,7 @@ from typer import Option
 import preselect
 from preselect.api.result import Result
 from preselect.cli import options as o
-from preselect.cli.files import read_market
+from preselect.cli.reading import MarketFile, reads_market
 from preselect.cli.running import Run, execute
 
 _METHODS = (
@@ -16,8 +16,9 @@ _METHODS = (
 )
 
 
+@reads_market
 def solve(
-    market: o.MarketFile,
+    market: MarketFile,
     stability: o.Stability = "mef",
     objective: o.Objective = "revenue",
     preselection: o.Preselection = True,
@@ -35,18 +36,12 @@ def solve(
     time_limit: o.TimeLimit = None,
     workers: o.Workers = None,
     as_json: o.Json = False,
-    format: o.Format = None,
-    valuation: o.Valuation = None,
-    units: o.Units = None,
-    sheet: o.Sheet = None,
-    decimal: o.Decimal = None,
-    encoding: o.Encoding = None,
 ) -> None:
     """Find the best stable outcome of a market."""
 
     def work(run: Run) -> Result:
         return preselect.solve(
-            read_market(market, format, valuation, units, sheet, decimal, encoding),
+            market.load(),
             stability,
             objective,
             preselection,
@@ -66,8 +61,9 @@ def solve(
     execute(work, as_json, time_limit)
 
 
+@reads_market
 def check(
-    market: o.MarketFile,
+    market: MarketFile,
     outcome: o.OutcomeFile,
     stability: o.Stability = "mef",
     preselection: o.Preselection = True,
@@ -75,24 +71,19 @@ def check(
     time_limit: o.TimeLimit = None,
     workers: o.Workers = None,
     as_json: o.Json = False,
-    format: o.Format = None,
-    valuation: o.Valuation = None,
-    units: o.Units = None,
-    sheet: o.Sheet = None,
-    decimal: o.Decimal = None,
-    encoding: o.Encoding = None,
 ) -> None:
     """Check that an outcome is stable, and name any envy."""
 
     def work(run: Run) -> Result:
-        loaded = read_market(market, format, valuation, units, sheet, decimal, encoding)
+        loaded = market.load()
         return preselect.check(loaded, outcome, stability, preselection, z3=z3, time_limit=run.time_left)
 
     execute(work, as_json, time_limit)
 
 
+@reads_market
 def compare(
-    market: o.MarketFile,
+    market: MarketFile,
     prices: o.Prices = "exact",
     tick: o.Tick = None,
     method: Annotated[str, Option(metavar="auto|cpsat|z3|brute", help="An exact method.")] = "auto",
@@ -101,18 +92,12 @@ def compare(
     time_limit: o.TimeLimit = None,
     workers: o.Workers = None,
     as_json: o.Json = False,
-    format: o.Format = None,
-    valuation: o.Valuation = None,
-    units: o.Units = None,
-    sheet: o.Sheet = None,
-    decimal: o.Decimal = None,
-    encoding: o.Encoding = None,
 ) -> None:
     """Find all twelve optima, and what preselection gains."""
 
     def work(run: Run) -> Result:
         return preselect.compare(
-            read_market(market, format, valuation, units, sheet, decimal, encoding),
+            market.load(),
             prices=prices,
             tick=tick,
             method=method,
@@ -126,8 +111,9 @@ def compare(
     execute(work, as_json, time_limit)
 
 
+@reads_market
 def lift(
-    market: o.MarketFile,
+    market: MarketFile,
     outcome: o.OutcomeFile,
     objective: o.Objective = "revenue",
     prices_only: Annotated[
@@ -136,17 +122,11 @@ def lift(
     time_limit: o.TimeLimit = None,
     workers: o.Workers = None,
     as_json: o.Json = False,
-    format: o.Format = None,
-    valuation: o.Valuation = None,
-    units: o.Units = None,
-    sheet: o.Sheet = None,
-    decimal: o.Decimal = None,
-    encoding: o.Encoding = None,
 ) -> None:
     """Admit every buyer to an agent envy-free outcome."""
 
     def work(_: Run) -> Result:
-        loaded = read_market(market, format, valuation, units, sheet, decimal, encoding)
+        loaded = market.load()
         return (
             preselect.maximal_prices(loaded, outcome)
             if prices_only

@@ -101,11 +101,9 @@ def envy_figure(market: AnyMarket, outcome: AnyOutcome, stability: str) -> Figur
         f"{envy.buyer} wants {bundle_text(market, envy.prefers)} (+{amount(envy.gain)})" for envy in envies
     ]
     targets = [f"{name} has {bundle_text(market, bundle)}" for name, bundle in winners]
+    held = [bundle for _, bundle in winners]
     arrows = [
-        (source, target)
-        for source, envy in enumerate(envies)
-        for target, (_, held) in enumerate(winners)
-        if isinstance(held, int) or isinstance(envy.prefers, int) or held & envy.prefers
+        (source, target) for source, envy in enumerate(envies) for target in _holders(envy.prefers, held)
     ]
     caption = (
         "Who envies whom at the best market envy-free revenue: the buyers left out, with what they "
@@ -113,6 +111,14 @@ def envy_figure(market: AnyMarket, outcome: AnyOutcome, stability: str) -> Figur
         "and the winners who hold what they want."
     )
     return Figure(caption, lambda: arrow_chart(sources, targets, arrows))
+
+
+def _holders(wanted: Bundle | int, held: list[Bundle | int]) -> list[int]:
+    """Those with the very bundle or quantity or, failing that, with some of it."""
+    exact = [index for index, own in enumerate(held) if own == wanted]
+    return exact or [
+        i for i, own in enumerate(held) if isinstance(own, int) or isinstance(wanted, int) or own & wanted
+    ]
 
 
 def revenue_figure(market: MultiUnitMarket) -> Figure | None:

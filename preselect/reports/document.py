@@ -10,11 +10,6 @@ _MAX_LISTED = 40
 
 
 @dataclass(frozen=True)
-class Heading:
-    text: str
-
-
-@dataclass(frozen=True)
 class Table:
     columns: Sequence[str]
     rows: Sequence[Sequence[str]]
@@ -45,7 +40,7 @@ class Figure:
     draw: Callable[[], str]
 
 
-Block = str | Heading | Table | Code | Entry | Figure
+Block = str | Table | Code | Entry | Figure
 
 
 @dataclass(frozen=True)

@@ -3,14 +3,13 @@
 from collections.abc import Sequence
 from html import escape
 
-from preselect.reports.document import Block, Code, Document, Entry, Figure, Heading, Table, visible
+from preselect.reports.document import Block, Code, Document, Entry, Figure, Table, visible
 
 _CLASSES = {True: "yes", False: "no", None: "open"}
 _STYLE = """
 .preselect { max-width: 62rem; line-height: 1.5; overflow-wrap: anywhere; }
 .preselect h1 { font-size: 1.4rem; }
-.preselect h2 { font-size: 1.15rem; margin-top: 2rem; }
-.preselect h3 { font-size: 1rem; margin: 0 0 .3rem; }
+.preselect h2 { font-size: 1rem; margin: 0 0 .3rem; }
 .preselect p { margin: .4rem 0; }
 .preselect .yes { color: #1a7f37; } .preselect .no { color: #cf222e; } .preselect .open { color: #9a6700; }
 .preselect .wide { overflow-x: auto; }
@@ -45,8 +44,6 @@ def _table(table: Table) -> str:
 
 
 def _block(block: Block) -> str:
-    if isinstance(block, Heading):
-        return f"<h2>{text(block.text)}</h2>"
     if isinstance(block, Table):
         return _table(block)
     if isinstance(block, Code):
@@ -58,7 +55,7 @@ def _block(block: Block) -> str:
             f"<dt>{text(label)}</dt><dd>{text(content)}</dd>" for label, content in block.details
         )
         verdict = f'<span class="{_CLASSES[block.good]}">{text(block.verdict)}</span>'
-        return f"<section><h3>{text(block.title)}: {verdict}</h3><dl>{details}</dl></section>"
+        return f"<section><h2>{text(block.title)}: {verdict}</h2><dl>{details}</dl></section>"
     return f"<p>{text(block)}</p>"
 
 

@@ -8,7 +8,7 @@ from rich.padding import Padding
 from rich.table import Table as RichTable
 from rich.text import Text
 
-from preselect.reports.document import Code, Document, Entry, Heading, Table, visible
+from preselect.reports.document import Code, Document, Entry, Table, visible
 
 _MAX_ROWS = 200
 _STYLES = {True: "bold green", False: "bold red", None: "bold yellow"}
@@ -19,16 +19,19 @@ def _text(content: str, style: str = "") -> Text:
     return Text(visible(content), style=style)
 
 
-def show(document: Document, console: Console | None = None) -> None:
-    if console is None:
-        console = Console()
-        console.width = console.width if console.is_terminal else _PIPE_WIDTH
+def show(document: Document) -> None:
+    console = Console()
+    if console.is_terminal:
+        _lay_out(document, console)
+    else:
+        print(as_text(document))
+
+
+def _lay_out(document: Document, console: Console) -> None:
     console.print(_text(document.title, _STYLES[document.good]), soft_wrap=True)
     for block in document.blocks:
         if isinstance(block, str):
             console.print(_text(block), soft_wrap=True)
-        elif isinstance(block, Heading):
-            console.print(Text("\n"), _text(block.text, "bold"), sep="")
         elif isinstance(block, Code):
             for line in block.text.splitlines():
                 console.print(_text(f"  {line}"), soft_wrap=True)
@@ -65,5 +68,5 @@ def _show_entry(entry: Entry, console: Console) -> None:
 
 def as_text(document: Document) -> str:
     output = io.StringIO()
-    show(document, Console(file=output, width=_PIPE_WIDTH, force_jupyter=False, color_system=None))
+    _lay_out(document, Console(file=output, width=_PIPE_WIDTH, force_jupyter=False, color_system=None))
     return "\n".join(line.rstrip() for line in output.getvalue().splitlines())

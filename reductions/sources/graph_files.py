@@ -6,7 +6,7 @@ import re
 from collections import Counter
 from unicodedata import normalize
 
-from markets.errors import InputError, located
+from markets.errors import InputError, located, quoted
 from markets.formats.json_node import parse_json
 from markets.formats.source import Source
 from markets.limits import require_count

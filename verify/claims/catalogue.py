@@ -58,7 +58,7 @@ _LISTED = (
     Claim(
         "thm6-printed",
         "Theorem 6, the printed construction",
-        "The same holds with the edges as the only items.",
+        "The optimum equals the independence number when the edges are the only items.",
         [on_small_inputs(replace(independent_set.REDUCTION, market=_market_as_printed), 3)],
         erratum=True,
     ),
@@ -191,7 +191,7 @@ _LISTED = (
     Claim(
         "claim20",
         "Claim 20",
-        "That factor is approached, by two single-minded buyers.",
+        "Two single-minded buyers bring the market envy-free gain of preselection near m.",
         [figures_of(examples.claim20, "Example 4 with m from 2 to 8, and ε of 1/2 and 1/100")],
         "The limit for every m and ε.",
     ),
@@ -235,7 +235,7 @@ _LISTED = (
     Claim(
         "claim25",
         "Claim 25",
-        "The factor 2 is approached, for revenue and for welfare, by single-minded buyers.",
+        "Single-minded buyers bring the agent envy-free gain near 2, for revenue and for welfare.",
         [figures_of(examples.claim25, "Example 5 with ε of 1/2, 1/4 and 1/10")],
         "The limit for every ε.",
     ),
@@ -279,7 +279,7 @@ _LISTED = (
     Claim(
         "example5-printed",
         "Example 5, the printed welfare",
-        "The welfare of that outcome is 2x − 1 too.",
+        "The welfare with preselection is 2x − 1, like the revenue.",
         [figures_of(examples.example5_printed)],
         erratum=True,
     ),

@@ -92,8 +92,9 @@ def example3() -> Iterator[Figure]:
 
 
 def example3_printed() -> Iterator[Figure]:
-    indifferent = [owner for owner in "13" if _example3_utility("2", owner) == _example3_utility("2", "2")]
-    yield "E₂", [], indifferent
+    own = _example3_utility("2", "2")
+    indifferent = [f"X{owner}" for owner in "13" if _example3_utility("2", owner) == own]
+    yield "E₂", "{}", "{" + ", ".join(indifferent) + "}"
     yield "u₄(X₃)", -2, _example3_utility("4", "3")
 
 

@@ -38,9 +38,6 @@ class GraphFamily(ItemFamily):
     def random_instance(self, random: Random) -> Graph:
         return Graph(self.order, random.sample(self.pairs, random.randint(0, len(self.pairs))))
 
-    def input_size(self, given: Input) -> Real:
-        return smt.count(given.values())
-
     def solves(self, given: Input, solution: Solution) -> Bool:
         return smt.negation(
             smt.any_of(smt.both(given[u, v], solution[u], solution[v]) for u, v in self.pairs)

@@ -34,6 +34,9 @@ class ItemFamily(Family):
     buyers: list[str]
     walrasian = False
 
+    def input_size(self, given: Input) -> Real:
+        return smt.count(given.values())
+
     def exists(self, given: Input, item: str) -> Bool:
         return True
 

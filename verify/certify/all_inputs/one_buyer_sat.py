@@ -36,9 +36,6 @@ class OneBuyerFamily(ItemFamily):
     def random_instance(self, random: Random) -> Formula:
         return Formula(self.variables, random.sample(self.clauses, random.choice((0, 1, 2, 4, 8, 30))))
 
-    def input_size(self, given: Input) -> Real:
-        return smt.count(given.values())
-
     def executable_solution(self, solution: Solution) -> Solution:
         return solution
 

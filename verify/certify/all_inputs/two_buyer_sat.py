@@ -43,9 +43,6 @@ class TwoBuyerFamily(ItemFamily):
     def random_instance(self, random: Random) -> Formula:
         return Formula(self.variables, random.choices(possible_clauses(self.variables), k=len(self.clauses)))
 
-    def input_size(self, given: Input) -> Real:
-        return smt.count(given.values())
-
     def executable_solution(self, solution: Solution) -> Solution:
         return solution
 

@@ -1,0 +1,54 @@
+"""The MARKET argument with the options for reading it, which every command on a market has."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import TYPE_CHECKING, Annotated, Any
+
+from typer import Argument, Option
+
+import preselect
+from preselect.cli import options as o
+
+if TYPE_CHECKING:
+    from markets.market import AnyMarket
+
+_PATH = Annotated[str, Argument(metavar="MARKET", help="A market file, or - for standard input.")]
+_FORMATS = "json, csv, tsv, xlsx, cats, knapsack or unit-demand. [default: by content]"
+_OPTIONS = {
+    "format": Annotated[str | None, Option(metavar="NAME", help=_FORMATS)],
+    "valuation": Annotated[
+        str | None, Option(metavar="TYPE", help="For a table: additive, unit-demand, schedule, xor or table.")
+    ],
+    "units": Annotated[int | None, Option(metavar="N", help="For a table of quantities: the supply.")],
+    "sheet": Annotated[str | None, Option(metavar="NAME", help="The sheet of an xlsx workbook.")],
+    "decimal": Annotated[str | None, Option(metavar="point|comma", help="For a table: the decimal mark.")],
+    "encoding": o.Encoding,
+}
+
+
+@dataclass(frozen=True)
+class MarketFile:
+    path: str
+    options: dict[str, Any]
+
+    def load(self) -> "AnyMarket":
+        return preselect.load(self.path, **self.options)
+
+
+def reads_market(command: Callable[..., None]) -> Callable[..., None]:
+    """The command's first parameter is a MarketFile. Typer sees a path and the options in its place."""
+
+    @wraps(command)
+    def with_options(market: str, **arguments: Any) -> None:
+        command(MarketFile(market, {name: arguments.pop(name) for name in _OPTIONS}), **arguments)
+
+    first, *others = inspect.signature(command).parameters.values()
+    added = [first.replace(name=name, annotation=kind, default=None) for name, kind in _OPTIONS.items()]
+    signature = inspect.Signature([first.replace(annotation=_PATH), *others, *added])
+    with_options.__signature__ = signature  # type: ignore[attr-defined]
+    with_options.__annotations__ = {
+        name: parameter.annotation for name, parameter in signature.parameters.items()
+    }
+    return with_options
