@@ -5,13 +5,16 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from cp_models.cpsat.runner import MAX_MAGNITUDE
-from cp_models.structure import amounts_of, has_integral_prices
+from cp_models.structure import amounts_of, has_integral_prices, top_value
 from markets.market import Market
-from markets.money import common_unit, total
+from markets.money import ZERO, common_unit, total
 from markets.problem import Problem
 
 # Grid steps in the unit of the values. Finer leaves fewer allocations to price, but slows CP-SAT.
 _STEPS_PER_ITEM = 8
+# CP-SAT can refute a cycle of price constraints one step at a time, so no price may range over too many.
+_EXACT_RANGE = 2**20
+_LOOSE_RANGE = 2**16
 
 
 @dataclass(frozen=True)
@@ -40,11 +43,13 @@ def choose_scale(market: Market, problem: Problem | None) -> Scale:
     tick = problem.tick if problem else None
     unit = common_unit([*amounts, tick] if tick else amounts)
     finest = (total(amounts) + (tick or 0)) / MAX_MAGNITUDE
-    if unit < finest:
-        return Scale(finest, loose=True)
+    top = max([tick or ZERO, *map(top_value, market.buyers.values())]) if problem else ZERO
+    coarse = max(finest, top / _LOOSE_RANGE)
+    if unit < max(finest, top / _EXACT_RANGE):
+        return Scale(coarse, loose=True)
     if tick:
         return Scale(unit, loose=False, price_step=int(tick / unit))
     if problem is None or has_integral_prices(market, problem.stability):
         return Scale(unit, loose=False)
     steps = _STEPS_PER_ITEM * max(1, len(market.items))
-    return Scale(unit / (min(steps, unit // finest) if finest else 1), loose=True)
+    return Scale(unit / (max(1, min(steps, unit // coarse)) if coarse else 1), loose=True)
