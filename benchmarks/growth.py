@@ -140,9 +140,9 @@ from markets.formats.registry import read_market
 from markets.formats.source import open_source
 from reductions.sources import SOURCES
 read = read_market if sys.argv[1] == "market" else SOURCES[sys.argv[1]].read
-started = time.perf_counter()
+started = time.process_time()
 read(open_source(sys.argv[2]))
-print('{"seconds": %f}' % (time.perf_counter() - started))
+print('{"seconds": %f}' % (time.process_time() - started))
 """
 
 
@@ -166,7 +166,7 @@ def main() -> None:
             "both the "
             "buyers and the supply shrink.\n",
             markdown_table(["case", "a tenth", "full", "ratio", "MB"], list(algorithm_rows(Path(folder)))),
-            "## Readers\n\nThe reading alone.\n",
+            "## Readers\n\nProcessor time of the reading alone.\n",
             markdown_table(
                 ["format", "20,000 entries", "200,000 entries", "ratio"], list(reader_rows(Path(folder)))
             ),

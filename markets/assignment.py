@@ -1,6 +1,6 @@
 """Assignment markets, where each buyer takes one good, in exact integer arithmetic.
 
-Library matchers work in floats or in 64 bits, and return no prices, so these two are written here.
+Library matchers work in floats or in 64 bits, and return no prices, so these are written here.
 """
 
 from collections.abc import Sequence
@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from markets.errors import InternalError
 from markets.money import common_denominator, scaled
 
 # Holds int64 where that cannot overflow, and Python integers otherwise.
@@ -102,3 +103,14 @@ def highest_prices(values: Integers, good_of: Integers) -> Integers | None:
         if prices.min() < 0:
             break
     return None
+
+
+def walrasian_prices(values: Integers, good_of: Integers) -> Integers:
+    """The highest prices that support a best assignment when unsold goods are on offer at 0."""
+    # A stand-in buyer who values nothing holds each unsold good, which keeps its price at 0.
+    unsold = np.setdiff1d(np.arange(values.shape[1]), good_of)
+    stand_ins = np.zeros((len(unsold), values.shape[1]), dtype=values.dtype)
+    prices = highest_prices(np.vstack([values, stand_ins]), np.concatenate([good_of, unsold]))
+    if prices is None:
+        raise InternalError("the assignment has no Walrasian prices, so it is not a best one")
+    return prices

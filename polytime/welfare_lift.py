@@ -4,10 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-import numpy as np
-
-from markets.assignment import NOTHING, best_assignment, highest_prices
-from markets.errors import InternalError
+from markets.assignment import NOTHING, best_assignment, walrasian_prices
 from markets.market import Market
 from markets.money import written
 from markets.outcome import Outcome, welfare
@@ -21,12 +18,7 @@ def equilibrium_over(market: Market, goods: Sequence[Bundle]) -> Solution:
     queries = Queries(market)
     values, scale = queries.matrix(goods)
     good_of = best_assignment(values)
-    # A stand-in buyer who values nothing holds each unsold good, which keeps its price at 0.
-    unsold = np.setdiff1d(np.arange(len(goods)), good_of)
-    stand_ins = np.zeros((len(unsold), len(goods)), dtype=values.dtype)
-    prices = highest_prices(np.vstack([values, stand_ins]), np.concatenate([good_of, unsold]))
-    if prices is None:
-        raise InternalError("the assignment has no Walrasian prices, so it is not a best one")
+    prices = walrasian_prices(values, good_of)
     won = {name: good for name, good in zip(queries.buyers, good_of.tolist(), strict=True) if good != NOTHING}
     item_prices = {
         item: Fraction(price, scale * len(bundle))

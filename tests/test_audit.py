@@ -67,7 +67,7 @@ BUGS = [
     ("lemma15", guarantees, "_maximal_outcomes", halved_lp_prices),
     ("thm16", revenue_lift._Sales, "admit", lambda self, buyer: False),
     ("example3", revenue_lift._Sales, "admit", lambda self, buyer: False),
-    ("thm17", welfare_lift, "highest_prices", lambda values, _: values[0] * 0),
+    ("thm17", welfare_lift, "walrasian_prices", lambda values, _: values[0] * 0),
     ("cor18", groups, "lift_revenue", lambda market, outcome: Solution(outcome.admitting(None), Fraction(0))),
     ("claim19", multi_unit_bounds, "best_rate", sells_nothing),
     ("thm21", price_sweep, "best_choices", lambda classes, *_, **__: [0] * len(classes)),

@@ -23,7 +23,7 @@ from cp_models.tree.unit_demand_prices import (
     stable_prices,
 )
 from cp_models.tree.withholding import withhold_items
-from markets.assignment import NOTHING, Integers
+from markets.assignment import NOTHING, Integers, walrasian_prices
 from markets.budget import Budget
 from markets.market import Market
 from markets.money import scaled
@@ -57,9 +57,8 @@ class UnitDemandModel(Model):
         if self.market.single_supply:
             # Withholding items only raises the highest Walrasian prices of the others.
             item_of = equilibrium_on(values, np.ones(values.shape[1], dtype=bool))
-            prices = self._offer(item_of)
-            assert prices is not None
-            floors: list[int] = np.where(prices > values.max(), 0, prices).tolist()
+            self._offer(item_of)
+            floors: list[int] = walrasian_prices(values, item_of).tolist()
             return floors
         # Raising the lowest prices to the lowest value keeps every customer, and none pays less.
         self._offer(improve_prices(values, values.max(axis=0), self.budget))
@@ -113,7 +112,7 @@ class UnitDemandModel(Model):
             row[self.choices + sale] += self.spans[sale]
         return row
 
-    def _offer(self, item_of: Integers) -> Integers | None:
+    def _offer(self, item_of: Integers) -> None:
         prices = stable_prices(self.values, item_of)
         if prices is not None and revenue_of(item_of, prices) >= self.target:
             items = self.market.items
@@ -122,7 +121,6 @@ class UnitDemandModel(Model):
             }
             exact = {items[j]: Fraction(int(prices[j]), self.scale) for j in sold.values()}
             self.incumbent.offer(Outcome({name: [items[j]] for name, j in sold.items()}, exact))
-        return prices
 
     def try_allocation(self, taken: Mask) -> None:
         item_of = np.full(len(self.values), NOTHING)

@@ -111,6 +111,7 @@ BUYER_TYPES = {
         multi_unit=True,
     ),
 }
+_ANY_FIELD = sorted({field for kind in BUYER_TYPES.values() for field in (*kind.required, *kind.optional)})
 
 
 def type_name(valuation: object) -> str:
@@ -142,8 +143,7 @@ def market_from(root: Node) -> AnyMarket:
 
 
 def _read_buyer(node: Node, items: Items, multi_unit: bool) -> tuple[str, Any]:
-    any_field = {field for kind in BUYER_TYPES.values() for field in (*kind.required, *kind.optional)}
-    declared = node.fields(["name", "type"], sorted(any_field))["type"]
+    declared = node.fields(["name", "type"], _ANY_FIELD)["type"]
     kind = BUYER_TYPES[declared.choice("type", BUYER_TYPES)]
     if kind.multi_unit != multi_unit:
         needed = "units" if kind.multi_unit else "items"
