@@ -23,7 +23,7 @@ class Timed:
 
 
 def timed(*command: object) -> Timed:
-    """Run a command that prints one JSON object. The memory is that of its largest process, or ours if more."""
+    """Run a command that prints one JSON object. The memory is at least that of its largest process."""
     with tempfile.TemporaryFile() as output:
         started = time.perf_counter()
         process = subprocess.Popen(
