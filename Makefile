@@ -8,7 +8,7 @@ demo: .venv/.runtime
 	$(BIN)/preselect certify thm9 examples/eight-clauses.cnf
 
 test: .venv/.dev
-	$(BIN)/pytest -q -n 2
+	$(BIN)/pytest -q -n 2 --dist worksteal
 
 lint: .venv/.dev
 	$(BIN)/ruff check .
