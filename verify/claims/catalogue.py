@@ -1,7 +1,9 @@
 """Every numbered result of the paper, its examples, and the remarks of its Section 6."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 from markets.market import Market
 from markets.problem import OBJECTIVES
@@ -22,9 +24,13 @@ def _statement(text: str, kind: str, buyers: int, items: int) -> Hunted:
 
 
 def _algorithm(
-    name: str, kind: str, buyers: int, items: int, about: str = "the algorithm meets its guarantee"
+    fault: Callable[[Any], str | None],
+    kind: str,
+    buyers: int,
+    items: int,
+    about: str = "the algorithm meets its guarantee",
 ) -> Hunted:
-    return Hunted(about, lambda: predicate(getattr(guarantees, name)), kind, buyers, items)
+    return Hunted(about, partial(predicate, fault), kind, buyers, items)
 
 
 def _procedure(printed: bool) -> Hunted:
@@ -68,7 +74,7 @@ _LISTED = (
         "An α-approximation for k buyers gives a ⌈n/k⌉·α-approximation with preselection.",
         [
             _algorithm(
-                "lemma7",
+                guarantees.lemma7,
                 "general",
                 4,
                 3,
@@ -84,7 +90,7 @@ _LISTED = (
         "query finds it.",
         [
             _statement("n > 1 or opt(mef, welfare, all) == max_welfare", "general", 1, 4),
-            _algorithm("claim8", "general", 1, 4),
+            _algorithm(guarantees.claim8, "general", 1, 4),
         ],
     ),
     Claim(
@@ -101,7 +107,7 @@ _LISTED = (
         "Theorem 10",
         "Selling to the best single buyer is within n of the best welfare, and within n·2⌈log₂ 2m⌉ "
         "for revenue.",
-        [_algorithm("thm10", "general", 3, 4)],
+        [_algorithm(guarantees.thm10, "general", 3, 4)],
         _POLYNOMIAL,
     ),
     Claim(
@@ -118,7 +124,7 @@ _LISTED = (
         "The prices of an agent envy-free outcome can be raised to maximal ones, keeping the allocation.",
         [
             _algorithm(
-                "claim13",
+                guarantees.claim13,
                 "general",
                 3,
                 3,
@@ -133,7 +139,7 @@ _LISTED = (
         "At maximal prices, some winner has utility 0.",
         [
             _algorithm(
-                "lemma14",
+                guarantees.lemma14,
                 "general",
                 3,
                 3,
@@ -145,7 +151,11 @@ _LISTED = (
         "lemma15",
         "Lemma 15",
         "At maximal prices, a winner with positive utility is indifferent to another winner's bundle.",
-        [_algorithm("lemma15", "general", 3, 3, "it holds at the exact LP's prices, for every allocation")],
+        [
+            _algorithm(
+                guarantees.lemma15, "general", 3, 3, "it holds at the exact LP's prices, for every allocation"
+            )
+        ],
     ),
     Claim(
         "thm16",
@@ -153,7 +163,7 @@ _LISTED = (
         "With distinct items, preselection does not raise the best agent envy-free revenue.",
         [
             _statement(_gain_at_most("", "aef", "revenue"), "general", 2, 3),
-            _algorithm("thm16", "general", 3, 3),
+            _algorithm(guarantees.thm16, "general", 3, 3),
         ],
         _POLYNOMIAL,
     ),
@@ -163,7 +173,7 @@ _LISTED = (
         "With distinct items, preselection does not raise the best agent envy-free welfare.",
         [
             _statement(_gain_at_most("", "aef", "welfare"), "general", 2, 3),
-            _algorithm("thm17", "general", 3, 3),
+            _algorithm(guarantees.thm17, "general", 3, 3),
         ],
         _POLYNOMIAL,
     ),
@@ -174,7 +184,11 @@ _LISTED = (
         "groups add up.",
         [
             _algorithm(
-                "cor18", "general", 4, 3, "solving two groups and lifting the better is within a factor 2"
+                guarantees.cor18,
+                "general",
+                4,
+                3,
+                "solving two groups and lifting the better is within a factor 2",
             )
         ],
         _POLYNOMIAL,
@@ -185,7 +199,7 @@ _LISTED = (
         "With m identical units, preselection gains at most a factor m under market envy-freeness.",
         [
             _statement(" and ".join(_gain_at_most("m * ", "mef", o) for o in OBJECTIVES), "multi-unit", 3, 4),
-            _algorithm("claim19", "multi-unit", 3, 5),
+            _algorithm(guarantees.claim19, "multi-unit", 3, 5),
         ],
     ),
     Claim(
@@ -200,14 +214,14 @@ _LISTED = (
         "Theorem 21",
         "A knapsack at each of polynomially many prices solves a multi-unit market with preselection "
         "exactly.",
-        [_algorithm("thm21", "multi-unit", 4, 5)],
+        [_algorithm(guarantees.thm21, "multi-unit", 4, 5)],
         "The running time. By our reading, the proof spends the stated O(nm²) at each candidate price.",
     ),
     Claim(
         "thm22",
         "Theorem 22",
         "With single-minded buyers of units, the problem with preselection has an FPTAS.",
-        [_algorithm("thm22", "multi-unit-single-minded", 4, 7)],
+        [_algorithm(guarantees.thm22, "multi-unit-single-minded", 4, 7)],
         "The running time. By our reading, the proof spends the stated O(n²/ε) at each of n prices.",
     ),
     Claim(
@@ -295,7 +309,7 @@ _LISTED = (
         "Section 6, Theorem 10 for Walrasian equilibria",
         "Selling to the best single buyer at price 0 is a Walrasian equilibrium within n of the best "
         "welfare.",
-        [_algorithm("walrasian_approximation", "general", 3, 4)],
+        [_algorithm(guarantees.walrasian_approximation, "general", 3, 4)],
         _POLYNOMIAL,
     ),
     Claim(
@@ -306,7 +320,7 @@ _LISTED = (
         "of the best welfare.",
         [
             _statement("max_welfare <= 2 * opt(aef, welfare, all)", "multi-unit", 3, 4),
-            _algorithm("half_welfare", "multi-unit", 4, 6),
+            _algorithm(guarantees.half_welfare, "multi-unit", 4, 6),
         ],
         "Markets beyond these bounds, for which docs/findings.md has a written proof.",
     ),
