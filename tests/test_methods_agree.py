@@ -35,6 +35,14 @@ def test_on_rational_prices(market, problem):
 
 
 @given(some.markets, some.grid_problems)
+@example(
+    Market(
+        "abc",
+        {"x": Xor({"c": HUGE + 2}), "y": UnitDemand({"a": HUGE, "b": HUGE + 3, "c": 3 * HUGE}, True)},
+        "unlimited",
+    ),
+    Problem("aef", tick=Fraction(3, 4)),
+)
 def test_on_a_price_grid(market, problem):
     assert_agreement(market, problem)
 

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 from markets.budget import Budget
 from markets.market import AnyMarket
+from markets.money import ZERO
 from markets.problem import Problem, Solution
 from verify import smt
 from verify.encodings.gaps import unknown_outcome
@@ -16,12 +17,23 @@ def solve_with_z3(market: AnyMarket, problem: Problem, budget: Budget) -> Iterat
     script = Script()
     outcome = unknown_outcome(script, market, problem)
     prover, best = Prover(script), Solution(method="z3")
-    while (answer := prover.check(budget)) == "sat":
-        if problem.objective == "revenue":
+    leap = ZERO
+    while True:
+        ahead = [smt.above(outcome.objective, (best.value or ZERO) + leap)] if leap else []
+        if (answer := prover.check(budget, *ahead)) == "unknown":
+            return
+        if answer == "unsat" and not leap:
+            yield replace(best, bound=best.value, infeasible=best.outcome is None)
+            return
+        if answer == "unsat":
+            leap = leap / 2 if problem.tick and leap > problem.tick else ZERO
+            continue
+        if problem.tick:
+            # Optimize can climb a wide grid one step at a time, so the leaps double instead.
+            leap = 2 * leap or problem.tick
+        elif problem.objective == "revenue":
             prover.improve(outcome.objective, outcome.choices, budget)
         value = prover.value(outcome.objective)
         best = Solution(outcome.read(prover), value, method="z3")
         yield best
         script.require(smt.above(outcome.objective, value))
-    if answer == "unsat":
-        yield replace(best, bound=best.value, infeasible=best.outcome is None)
