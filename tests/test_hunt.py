@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import preselect
 from markets.budget import Budget
-from markets.problem import Problem
+from markets.problem import Problem, Solution
 from preselect import InputError
 from tests import strategies as some
 from tests.support import EXAMPLES, best
@@ -206,3 +206,9 @@ def test_a_claim_keeps_to_its_class():
     with pytest.raises(InputError, match="is about multi-unit markets"):
         preselect.hunt("claim19", market_class="general")
     assert preselect.hunt("example3").status == "holds"
+
+
+def test_a_witness_that_cpsat_disputes_is_withheld(monkeypatch):
+    monkeypatch.setattr("verify.hunt.measures._by_cpsat", lambda *_: Solution(value=Fraction(0)))
+    with pytest.raises(preselect.InternalError, match="disagree on the witness"):
+        preselect.hunt(conjecture="max_welfare < 3", buyers=1, items=1)

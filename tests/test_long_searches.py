@@ -140,3 +140,15 @@ def test_a_state_file_of_format_1_still_opens(tmp_path):
         time_limit=0,
     )
     assert (result.status, result.bound) == ("holds", 2)
+
+
+def test_a_saved_witness_that_is_none_is_refused(tmp_path):
+    state, options = tmp_path / "state.json", {"conjecture": "max_welfare < 3", "buyers": 1, "items": 1}
+    assert preselect.hunt(**options, state=state).status == "refuted"
+    saved = json.loads(state.read_text())
+    for task in saved["tasks"]:
+        if "values" in task:
+            task["values"] = [["1"]]
+    state.write_text(json.dumps(saved))
+    with pytest.raises(preselect.InternalError, match="saved witness"):
+        preselect.hunt(**options, state=state)
