@@ -10,7 +10,7 @@ from cp_models.linear import Program, Row, maximise, maximise_integer
 from markets.errors import InputError
 from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.money import ONE, ZERO, total
-from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, objective_value
+from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome
 from markets.problem import Problem, Solution, final
 from markets.valuations import EMPTY, Bundle
 from markets.valuations.base import all_bundles
@@ -28,7 +28,7 @@ def solve_brute(market: AnyMarket, problem: Problem) -> Iterator[Solution]:
         outcome = pricer.best_outcome(allocation, problem)
         if outcome is None:
             continue
-        value = objective_value(market, outcome, problem.objective)
+        value = problem.objective.of(market, outcome)
         if best_value is None or value > best_value:
             best, best_value = outcome, value
             yield Solution(best, value, welfare, method="brute")
@@ -75,12 +75,12 @@ class ItemPricer:
         """The allocation at its stable prices of the highest revenue."""
         sold = Counter(item for own in allocation for item in self.bundles[own])
         free = {
-            j for j in self.market.items if problem.stability == "we" and sold[j] != self.market.copies(j)
+            j for j in self.market.items if problem.stability.must_clear and sold[j] != self.market.copies(j)
         }
         priced = [item for item in self.market.items if sold[item] and item not in free]
         for_sale = free.union(priced)
         rivals = {0, *allocation}
-        if problem.stability != "aef":
+        if problem.stability.all_are_rivals:
             rivals = {number for number, bundle in enumerate(self.bundles) if bundle <= for_sale}
         unit = problem.tick or ONE
         limits: dict[tuple[Bundle, Bundle], Fraction] = {}
@@ -123,9 +123,9 @@ class UnitPricer:
         """The lowest and the highest stable price. The range may be empty, and None is infinite."""
         units = self.market.units
         lowest = ZERO
-        highest = ZERO if problem.stability == "we" and sum(allocation) < units else None
+        highest = ZERO if problem.stability.must_clear and sum(allocation) < units else None
         for values, own in zip(self.values, allocation, strict=True):
-            rivals = {0, *allocation} if problem.stability == "aef" else range(units + 1)
+            rivals = {0, *allocation} if problem.stability.only_sold_are_rivals else range(units + 1)
             for rival in rivals if own or not problem.preselection else ():
                 if rival != own:
                     indifferent = (values[own] - values[rival]) / (own - rival)

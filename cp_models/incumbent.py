@@ -3,7 +3,7 @@
 from fractions import Fraction
 
 from markets.market import AnyMarket
-from markets.outcome import AnyOutcome, no_sale, objective_value
+from markets.outcome import AnyOutcome, no_sale
 from markets.problem import Problem, Solution
 
 
@@ -15,14 +15,14 @@ class Incumbent:
         self.outcome: AnyOutcome | None = None
         self.value: Fraction | None = None
         self.offer(start.outcome if start else None)
-        if problem.stability != "we":
+        if not problem.stability.must_clear:
             self.offer(no_sale(market))
 
     def offer(self, outcome: AnyOutcome | None) -> bool:
         """Keep the outcome if it is better, and say whether it was."""
         if outcome is None:
             return False
-        value = objective_value(self.market, outcome, self.objective)
+        value = self.objective.of(self.market, outcome)
         if self.value is not None and value <= self.value:
             return False
         self.outcome, self.value = outcome, value

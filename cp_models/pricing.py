@@ -47,7 +47,7 @@ class _Pricing:
         self.left_over = frozenset(
             item
             for item in market.items
-            if problem.stability == "we" and self.sold[item] != market.copies(item)
+            if problem.stability.must_clear and self.sold[item] != market.copies(item)
         )
         priced = [item for item in market.items if item in self.sold and item not in self.left_over]
         self.column = {item: index for index, item in enumerate(priced)}
@@ -68,7 +68,7 @@ class _Pricing:
         valuation, own = self.market.buyers[name], self._own(name)
         if own:
             yield EMPTY
-        if self.problem.stability == "aef":
+        if self.problem.stability.only_sold_are_rivals:
             yield from (bundle for bundle in self.owner if valuation.value(bundle))
         elif (bids := valuation.bid_list()) is not None:
             yield from (bundle for bundle in bids if bundle <= self.for_sale)
@@ -85,7 +85,7 @@ class _Pricing:
 
     def _add_envied(self, prices: Prices) -> bool:
         known = len(self.rows)
-        for name in self.admitted if self.problem.stability != "aef" else ():
+        for name in self.admitted if self.problem.stability.all_are_rivals else ():
             valuation = self.market.buyers[name]
             if valuation.bid_list() is None:
                 rival = valuation.demand(prices)
@@ -126,7 +126,7 @@ class _Pricing:
             if rival:
                 admitted.add(name)
                 items |= rival
-                if self.problem.stability == "aef":
+                if self.problem.stability.only_sold_are_rivals:
                     same_bundle.add(self.owner[rival])
         same_bundle.update(name for name, net in weight.items() if net)
         items.update(*map(self._own, same_bundle))

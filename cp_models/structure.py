@@ -5,6 +5,7 @@ from fractions import Fraction
 
 from markets.market import Market
 from markets.money import ZERO, total
+from markets.problem import Stability
 from markets.valuations import Additive, Valuation
 
 
@@ -18,7 +19,7 @@ def amounts_of(valuations: Iterable[Valuation]) -> list[Fraction]:
     return [amount for valuation in valuations for amount in valuation.amounts() or ()]
 
 
-def sticks_to_bids(market: Market, valuation: Valuation, stability: str) -> bool:
+def sticks_to_bids(market: Market, valuation: Valuation, stability: Stability) -> bool:
     """Whether some optimum gives this buyer one of her bids, exactly, or nothing.
 
     Under market envy-freeness, items beyond the bid cost 0 and can stay unsold. Under agent
@@ -27,7 +28,7 @@ def sticks_to_bids(market: Market, valuation: Valuation, stability: str) -> bool
     """
     if valuation.bid_list() is None:
         return False
-    if stability != "aef" or not valuation.monotone:
+    if stability.all_are_rivals or not valuation.monotone:
         return True
     return market.single_supply and all(other.monotone for other in market.buyers.values())
 
@@ -37,8 +38,8 @@ def wants_one_item(valuation: Valuation) -> bool:
     return bids is not None and all(len(bundle) == 1 for bundle in bids)
 
 
-def has_integral_prices(market: Market, stability: str) -> bool:
+def has_integral_prices(market: Market, stability: Stability) -> bool:
     """Whether stability is a system of difference constraints, so that integer values give integer prices."""
-    if stability == "aef":
+    if stability.only_sold_are_rivals:
         return market.single_supply
     return all(isinstance(own, Additive) or wants_one_item(own) for own in market.buyers.values())

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import Literal
+from typing import ClassVar, Concatenate, Literal, ParamSpec, TypeVar
 
 from markets.errors import InputError, located, quoted, unknown
 from markets.money import Number, whole
@@ -11,12 +11,15 @@ from markets.valuations import Bundle, Oracle, Schedule, Table, UnitValuation, V
 from markets.valuations.base import all_bundles
 
 Supply = Mapping[str, int] | Literal["unlimited"]
+P = ParamSpec("P")
+T = TypeVar("T")
 
 
 @dataclass(frozen=True, init=False)
 class Market:
     """Distinct items. Copies of an item share a price, and a buyer takes at most one of them."""
 
+    good: ClassVar[str] = "item"
     items: tuple[str, ...]
     buyers: Mapping[str, Valuation]
     supply: Supply
@@ -40,6 +43,11 @@ class Market:
         object.__setattr__(self, "buyers", valuations)
         with located("supply"):
             object.__setattr__(self, "supply", _checked_supply(supply or {}, known))
+
+    @property
+    def size(self) -> int:
+        """The paper's m."""
+        return len(self.items)
 
     def copies(self, item: str) -> int | None:
         """How many copies there are; None for unlimited."""
@@ -74,6 +82,9 @@ class Market:
 class MultiUnitMarket:
     """Identical units, all sold at one price."""
 
+    good: ClassVar[str] = "unit"
+    has_functions: ClassVar[bool] = False
+    single_supply: ClassVar[bool] = True
     units: int
     buyers: Mapping[str, UnitValuation]
 
@@ -87,6 +98,10 @@ class MultiUnitMarket:
                 valuations[name] = _unit_valuation(given, self.units)
         object.__setattr__(self, "buyers", valuations)
 
+    @property
+    def size(self) -> int:
+        return self.units
+
     def restricted_to(self, buyers: Iterable[str]) -> "MultiUnitMarket":
         return MultiUnitMarket(self.units, {name: self.buyers[name] for name in buyers})
 
@@ -97,9 +112,17 @@ class MultiUnitMarket:
 AnyMarket = Market | MultiUnitMarket
 
 
-def size_of(market: AnyMarket) -> int:
-    """The paper's m: the number of items or units."""
-    return len(market.items) if isinstance(market, Market) else market.units
+def for_kind(
+    market: AnyMarket,
+    of_items: Callable[Concatenate[Market, P], T],
+    of_units: Callable[Concatenate[MultiUnitMarket, P], T],
+    *arguments: P.args,
+    **options: P.kwargs,
+) -> T:
+    """Hand the market to the code for its kind."""
+    if isinstance(market, Market):
+        return of_items(market, *arguments, **options)
+    return of_units(market, *arguments, **options)
 
 
 def _checked_names(names: Iterable[str], kind: str) -> tuple[str, ...]:

@@ -2,12 +2,13 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Concatenate
 
 from markets.errors import InputError, located, quoted, unknown
-from markets.market import AnyMarket, Market, MultiUnitMarket
+from markets.market import AnyMarket, Market, MultiUnitMarket, P, T
 from markets.money import ZERO, Number, money, total, whole
 from markets.valuations import EMPTY, Bundle, Prices
 from markets.valuations.base import as_bundle
@@ -79,6 +80,23 @@ class MultiUnitOutcome:
 AnyOutcome = Outcome | MultiUnitOutcome
 
 
+def by_kind(
+    market: AnyMarket,
+    outcome: AnyOutcome,
+    of_items: Callable[Concatenate[Market, Outcome, P], T],
+    of_units: Callable[Concatenate[MultiUnitMarket, MultiUnitOutcome, P], T],
+    *arguments: P.args,
+    **options: P.kwargs,
+) -> T:
+    """Like `for_kind`, for a market and an outcome of it."""
+    match market, outcome:
+        case Market() as items, Outcome() as sale:
+            return of_items(items, sale, *arguments, **options)
+        case MultiUnitMarket() as units, MultiUnitOutcome() as split:
+            return of_units(units, split, *arguments, **options)
+    raise InputError("one of the market and the outcome is multi-unit, and the other is not")
+
+
 def is_infinite(price: object) -> bool:
     if isinstance(price, str):
         return price.strip().lower() in ("inf", "infinity", "∞")
@@ -95,11 +113,12 @@ def admitted_buyers(market: AnyMarket, outcome: AnyOutcome) -> list[str]:
 
 
 def value_received(market: AnyMarket, outcome: AnyOutcome, buyer: str) -> Fraction:
-    if isinstance(market, Market):
-        assert isinstance(outcome, Outcome)
-        return market.buyers[buyer].value(outcome.allocation.get(buyer, EMPTY))
-    assert isinstance(outcome, MultiUnitOutcome)
-    return market.buyers[buyer].value(outcome.allocation.get(buyer, 0))
+    return by_kind(
+        market,
+        outcome,
+        lambda items, sale: items.buyers[buyer].value(sale.allocation.get(buyer, EMPTY)),
+        lambda units, split: units.buyers[buyer].value(split.allocation.get(buyer, 0)),
+    )
 
 
 def revenue(outcome: AnyOutcome) -> Fraction:
@@ -108,10 +127,6 @@ def revenue(outcome: AnyOutcome) -> Fraction:
 
 def welfare(market: AnyMarket, outcome: AnyOutcome) -> Fraction:
     return total(value_received(market, outcome, buyer) for buyer in outcome.allocation)
-
-
-def objective_value(market: AnyMarket, outcome: AnyOutcome, objective: str) -> Fraction:
-    return revenue(outcome) if objective == "revenue" else welfare(market, outcome)
 
 
 def validate(market: AnyMarket, outcome: AnyOutcome) -> None:
@@ -124,15 +139,14 @@ def validate(market: AnyMarket, outcome: AnyOutcome) -> None:
     for name in outcome.allocation:
         if outcome.admitted is not None and name not in outcome.admitted:
             raise InputError(f"allocation: buyer {quoted(name)} buys but is not admitted")
-    if isinstance(market, Market) and isinstance(outcome, Outcome):
-        _validate_items(market, outcome)
-    elif isinstance(market, MultiUnitMarket) and isinstance(outcome, MultiUnitOutcome):
-        if outcome.sold > market.units:
-            raise InputError(f"allocation: {outcome.sold} units are sold, but there are {market.units}")
-        if outcome.sold and outcome.price is None:
-            raise InputError("price: units are sold at an infinite price")
-    else:
-        raise InputError("one of the market and the outcome is multi-unit, and the other is not")
+    by_kind(market, outcome, _validate_items, _validate_units)
+
+
+def _validate_units(market: MultiUnitMarket, outcome: MultiUnitOutcome) -> None:
+    if outcome.sold > market.units:
+        raise InputError(f"allocation: {outcome.sold} units are sold, but there are {market.units}")
+    if outcome.sold and outcome.price is None:
+        raise InputError("price: units are sold at an infinite price")
 
 
 def _validate_items(market: Market, outcome: Outcome) -> None:

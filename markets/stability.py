@@ -5,11 +5,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
 
-from markets.errors import require_choice
 from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.money import ZERO, total
-from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, admitted_buyers, validate
-from markets.problem import STABILITIES
+from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, admitted_buyers, by_kind, validate
+from markets.problem import Stability
 from markets.valuations import EMPTY, Bundle
 
 
@@ -42,13 +41,9 @@ Violation = Envy | Unsold
 
 
 def violations(market: AnyMarket, outcome: AnyOutcome, stability: str) -> Iterator[Violation]:
-    require_choice("stability", stability, STABILITIES)
+    notion = Stability.named(stability)
     validate(market, outcome)
-    if isinstance(market, Market):
-        assert isinstance(outcome, Outcome)
-        return _item_violations(market, outcome, stability)
-    assert isinstance(outcome, MultiUnitOutcome)
-    return _unit_violations(market, outcome, stability)
+    return by_kind(market, outcome, _item_violations, _unit_violations, notion)
 
 
 def is_stable(market: AnyMarket, outcome: AnyOutcome, stability: str) -> bool:
@@ -65,13 +60,13 @@ def admit_the_content(market: AnyMarket, outcome: AnyOutcome, stability: str) ->
     return outcome.admitting(name for name in market.buyers if name not in left_out)
 
 
-def _item_violations(market: Market, outcome: Outcome, stability: str) -> Iterator[Violation]:
+def _item_violations(market: Market, outcome: Outcome, stability: Stability) -> Iterator[Violation]:
     sold = {bundle: outcome.payment(name) for name, bundle in outcome.allocation.items()}
     for name in admitted_buyers(market, outcome):
         valuation, own = market.buyers[name], outcome.allocation.get(name, EMPTY)
         utility = valuation.value(own) - sold.get(own, ZERO)
         rivals = sold
-        if stability != "aef":
+        if stability.all_are_rivals:
             demanded = valuation.demand(outcome.prices)
             rivals = {demanded: total(outcome.prices[item] for item in demanded)}
         best, best_utility = EMPTY, ZERO
@@ -80,7 +75,7 @@ def _item_violations(market: Market, outcome: Outcome, stability: str) -> Iterat
                 best, best_utility = bundle, value - price
         if best_utility > utility:
             yield Envy(name, best, utility, best_utility)
-    if stability == "we":
+    if stability.must_clear:
         taken = Counter(item for bundle in outcome.allocation.values() for item in bundle)
         for item in market.items:
             if taken[item] != market.copies(item) and outcome.prices.get(item) != 0:
@@ -88,7 +83,7 @@ def _item_violations(market: Market, outcome: Outcome, stability: str) -> Iterat
 
 
 def _unit_violations(
-    market: MultiUnitMarket, outcome: MultiUnitOutcome, stability: str
+    market: MultiUnitMarket, outcome: MultiUnitOutcome, stability: Stability
 ) -> Iterator[Violation]:
     price = outcome.price or ZERO
     sold = {quantity: quantity * price for quantity in sorted({0, *outcome.allocation.values()})}
@@ -96,7 +91,7 @@ def _unit_violations(
         valuation, own = market.buyers[name], outcome.allocation.get(name, 0)
         utility = valuation.value(own) - sold[own]
         rivals = sold
-        if stability != "aef":
+        if stability.all_are_rivals:
             demanded = valuation.demand(outcome.price, market.units)
             rivals = {demanded: demanded * price}
         best, best_utility = 0, ZERO
@@ -105,5 +100,5 @@ def _unit_violations(
                 best, best_utility = quantity, value - payment
         if best_utility > utility:
             yield Envy(name, best, utility, best_utility)
-    if stability == "we" and outcome.sold < market.units and outcome.price != 0:
+    if stability.must_clear and outcome.sold < market.units and outcome.price != 0:
         yield Unsold(None, outcome.price)

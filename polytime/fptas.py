@@ -9,8 +9,8 @@ from markets.assignment import Integers, integer_type
 from markets.errors import InputError
 from markets.market import MultiUnitMarket
 from markets.money import ZERO, total, written
-from markets.outcome import MultiUnitOutcome, objective_value
-from markets.problem import Solution
+from markets.outcome import MultiUnitOutcome
+from markets.problem import Objective, Solution
 from polytime.knapsack import is_set
 
 _MAX_TABLE_BITS = 4 * 10**9
@@ -29,7 +29,7 @@ class _Bid:
 _Chain = tuple[_Bid, "_Chain | None"]
 
 
-def fptas(market: MultiUnitMarket, objective: str, epsilon: Fraction) -> Solution:
+def fptas(market: MultiUnitMarket, objective: Objective, epsilon: Fraction) -> Solution:
     if epsilon <= 0:
         raise InputError("epsilon must be positive")
     bids = [
@@ -38,11 +38,11 @@ def fptas(market: MultiUnitMarket, objective: str, epsilon: Fraction) -> Solutio
         for quantity, value in valuation.records(market.units)
     ]
     bids.sort(key=lambda bid: bid.rate, reverse=True)
-    search = _for_revenue if objective == "revenue" else _for_welfare
+    search = _for_revenue if objective.counts_payments else _for_welfare
     winners = search(bids, market.units, epsilon / (1 + epsilon)) if bids else []
     price = min((bid.rate for bid in winners), default=None)
     outcome = MultiUnitOutcome({bid.buyer: bid.quantity for bid in winners}, price)
-    value = objective_value(market, outcome, objective)
+    value = objective.of(market, outcome)
     guarantee = f"the optimum is at most 1 + ε = {written(1 + epsilon)} times this {objective}"
     return Solution(
         outcome, value, min(value * (1 + epsilon), total(bid.value for bid in bids)), guarantee=guarantee

@@ -8,7 +8,7 @@ from markets.errors import InputError, quoted, unknown
 from markets.market import Market
 from markets.money import ZERO, total, written
 from markets.outcome import Outcome
-from markets.problem import Solution
+from markets.problem import Objective, Solution
 from polytime.revenue_lift import lift_revenue
 from polytime.welfare_lift import lift_welfare
 
@@ -21,7 +21,10 @@ def groups_by_type(market: Market) -> list[list[str]]:
 
 
 def split_and_lift(
-    market: Market, objective: str, groups: Sequence[Sequence[str]], solve_group: Callable[[Market], Solution]
+    market: Market,
+    objective: Objective,
+    groups: Sequence[Sequence[str]],
+    solve_group: Callable[[Market], Solution],
 ) -> Solution:
     """`solve_group` returns an agent envy-free outcome and a bound on the group's optimum.
 
@@ -32,7 +35,7 @@ def split_and_lift(
     group, best = max(solved, key=lambda entry: entry[1].value or ZERO)
     assert isinstance(best.outcome, Outcome)
     admitted = group if best.outcome.admitted is None else best.outcome.admitted
-    lifted = (lift_revenue if objective == "revenue" else lift_welfare)(
+    lifted = (lift_revenue if objective.counts_payments else lift_welfare)(
         market, best.outcome.admitting(admitted)
     )
     bounds = [part.bound for _, part in solved if part.bound is not None]

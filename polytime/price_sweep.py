@@ -10,7 +10,7 @@ from fractions import Fraction
 
 from markets.market import MultiUnitMarket
 from markets.money import ZERO
-from markets.outcome import MultiUnitOutcome, objective_value
+from markets.outcome import MultiUnitOutcome
 from markets.problem import Problem, Solution
 from polytime.demand_curve import DemandCurve, Point, demand_curve
 from polytime.knapsack import best_choices
@@ -47,7 +47,7 @@ class PriceSweep:
             if best_value is not None and bound <= best_value:
                 break
             if (outcome := self._best_at(rank)) is not None:
-                value = objective_value(self.market, outcome, self.problem.objective)
+                value = self.problem.objective.of(self.market, outcome)
                 if best_value is None or value > best_value:
                     best, best_value = outcome, value
                     yield Solution(best, value, bound)
@@ -79,7 +79,7 @@ class PriceSweep:
                 clearing, charged = price, Fraction(worth_above, scale) + price * (units - demand_above)
             # Where buyers only join, the next price allows every allocation that this one does.
             only_joins = bool(edges) and all(len(edge) == 2 and edge[0][0] == 0 for edge in edges)
-            if problem.objective == "revenue":
+            if problem.objective.counts_payments:
                 yield price * min(units, demand), rank
             elif not (only_joins and problem.preselection):
                 yield Fraction(worth, scale) if clearing is None else charged, rank
@@ -96,7 +96,7 @@ class PriceSweep:
         return [edges[index - 1][-1]] if index else [(0, 0)]
 
     def _best_at(self, rank: int) -> MultiUnitOutcome | None:
-        price, for_revenue = self.prices[rank], self.problem.objective == "revenue"
+        price, for_revenue = self.prices[rank], self.problem.objective.counts_payments
         least, classes = [], []
         for name in self.edges:
             points = self._demanded(name, rank)
@@ -105,7 +105,7 @@ class PriceSweep:
             classes.append(
                 [(k - base, k - base if for_revenue else v - base_value) for k, v in points if k > base]
             )
-        must_clear = self.problem.stability == "we" and price > 0
+        must_clear = self.problem.stability.must_clear and price > 0
         extra = best_choices(classes, self.market.units - sum(least), fill=must_clear)
         if extra is None:
             return None

@@ -5,7 +5,7 @@ from fractions import Fraction
 from markets.market import Market
 from markets.money import ZERO, total
 from markets.outcome import Outcome, no_sale
-from markets.problem import Solution
+from markets.problem import Objective, Solution
 from polytime.queries import Queries
 
 # An outcome for one buyer, its value, and the most that any bundle is worth to her.
@@ -38,15 +38,15 @@ def best_uniform_price(queries: Queries, buyer: str) -> Sale:
     return Outcome({buyer: bundle}, dict.fromkeys(queries.items, price), [buyer]), price * len(bundle), top
 
 
-def best_single_buyer(market: Market, objective: str) -> Solution:
+def best_single_buyer(market: Market, objective: Objective) -> Solution:
     """Theorem 10, which is Lemma 7 with k = 1. With one buyer it is Claim 8, or the uniform price."""
     queries = Queries(market)
-    sell = give_away if objective == "welfare" else best_uniform_price
+    sell = give_away if objective.counts_values else best_uniform_price
     sales = [sell(queries, buyer) for buyer in queries.buyers]
-    nobody = Outcome({}, dict.fromkeys(market.items, ZERO)) if objective == "welfare" else no_sale(market)
+    nobody = Outcome({}, dict.fromkeys(market.items, ZERO)) if objective.counts_values else no_sale(market)
     outcome, value, _ = max(sales, key=lambda sale: sale[1], default=(nobody, ZERO, ZERO))
     factor, formula = max(1, len(sales)), "n"
-    if objective == "revenue":
+    if objective.counts_payments:
         factor, formula = factor * 2 * price_levels(len(market.items)), "n · 2⌈log₂ 2m⌉"
     guarantee = f"the best welfare of any allocation is at most {formula} = {factor} times this {objective}"
     return Solution(

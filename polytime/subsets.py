@@ -8,12 +8,16 @@ from itertools import combinations
 from markets.errors import InputError
 from markets.market import Market
 from markets.money import ONE, written
-from markets.outcome import AnyOutcome, objective_value
-from markets.problem import Solution
+from markets.outcome import AnyOutcome
+from markets.problem import Objective, Solution
 
 
 def best_of_subsets(
-    market: Market, objective: str, k: int, algorithm: Callable[[Market], AnyOutcome], alpha: Fraction = ONE
+    market: Market,
+    objective: Objective,
+    k: int,
+    algorithm: Callable[[Market], AnyOutcome],
+    alpha: Fraction = ONE,
 ) -> Solution:
     """`algorithm` must come within a factor `alpha` of the submarket's optimum with preselection.
 
@@ -26,8 +30,8 @@ def best_of_subsets(
         algorithm(market.restricted_to(chosen))
         for chosen in combinations(market.buyers, min(k, len(market.buyers)))
     )
-    best = max(outcomes, key=lambda outcome: objective_value(market, outcome, objective))
-    value = objective_value(market, best, objective)
+    best = max(outcomes, key=lambda outcome: objective.of(market, outcome))
+    value = objective.of(market, best)
     factor = max(1, math.ceil(Fraction(len(market.buyers), k))) * alpha
     guarantee = f"the optimum is at most ⌈n/k⌉ · α = {written(factor)} times this {objective}"
     return Solution(best, value, factor * value, guarantee=guarantee)

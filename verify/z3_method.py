@@ -31,7 +31,7 @@ def solve_with_z3(market: AnyMarket, problem: Problem, budget: Budget) -> Iterat
         if problem.tick:
             # Optimize can climb a wide grid one step at a time, so the leaps double instead.
             leap = 2 * leap or problem.tick
-        elif problem.objective == "revenue":
+        elif problem.objective.counts_payments:
             prover.improve(outcome.objective, outcome.choices, budget)
         value = prover.value(outcome.objective)
         best = Solution(outcome.read(prover), value, method="z3")

@@ -8,6 +8,7 @@ from cp_models.cpsat.runner import linear_sum
 from cp_models.cpsat.scale import Scale
 from cp_models.structure import sticks_to_bids
 from markets.market import Market
+from markets.problem import Stability
 from markets.valuations import Additive, Bundle, Cover, Rule, Valuation
 
 
@@ -72,7 +73,7 @@ def one_of(model: Any, literals: list[Any]) -> Any:
 
 
 class AllocationModel:
-    def __init__(self, model: Any, market: Market, stability: str, scale: Scale) -> None:
+    def __init__(self, model: Any, market: Market, stability: Stability, scale: Scale) -> None:
         self.model, self.market, self.scale = model, market, scale
         self.holdings = {name: self._holding(own, stability) for name, own in market.buyers.items()}
         self.worth = {name: self._worth(own, self.holdings[name]) for name, own in market.buyers.items()}
@@ -89,7 +90,7 @@ class AllocationModel:
             item: self._limit(literals, market.copies(item)) for item, literals in takers.items()
         }
 
-    def _holding(self, valuation: Valuation, stability: str) -> Holding:
+    def _holding(self, valuation: Valuation, stability: Stability) -> Holding:
         if sticks_to_bids(self.market, valuation, stability):
             choices = {bundle: self.model.new_bool_var("") for bundle in valuation.bid_list() or {}}
             self.model.add_at_most_one(choices.values())
@@ -98,7 +99,7 @@ class AllocationModel:
                 for item in sorted(bundle):
                     containing.setdefault(item, []).append(literal)
             return Holding(self.model, {j: any_of(self.model, own) for j, own in containing.items()}, choices)
-        takes_any = stability == "aef" or (
+        takes_any = stability.only_sold_are_rivals or (
             isinstance(valuation, Cover) and any(rule.at_least for rule in valuation.rules)
         )
         named = valuation.items()

@@ -17,7 +17,7 @@ from markets.budget import Budget
 from markets.errors import InternalError
 from markets.market import Market
 from markets.outcome import Outcome
-from markets.problem import Problem, Solution
+from markets.problem import Problem, Solution, Stability
 from markets.valuations import EMPTY
 
 
@@ -33,11 +33,11 @@ class _Search:
         self.market, self.problem = market, problem
         self.model, self.scale = new_model(), choose_scale(market, problem)
         self.allocation = AllocationModel(
-            self.model, market, problem.stability if problem else "mef", self.scale
+            self.model, market, problem.stability if problem else Stability.MEF, self.scale
         )
         self.stability = StabilityModel(self.allocation, problem) if problem else None
         self.incumbent = Incumbent(market, problem or Problem(objective="welfare"), "cpsat", start)
-        self.for_revenue = self.incumbent.objective == "revenue"
+        self.for_revenue = self.incumbent.objective.counts_payments
         self.objective = self._objective()
 
     def _objective(self) -> Any:

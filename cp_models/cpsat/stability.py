@@ -20,11 +20,11 @@ class StabilityModel:
         for name, holding in allocation.holdings.items():
             self._define_utility(name, holding)
         for name, valuation in self.market.buyers.items():
-            if problem.stability == "aef":
+            if problem.stability.only_sold_are_rivals:
                 self._forbid_agent_envy(name, valuation)
             else:
                 self._forbid_market_envy(name, valuation)
-        if problem.stability == "we":
+        if problem.stability.must_clear:
             for item, sold_out in allocation.sold_out.items():
                 self.model.add(self.price[item] == 0).only_enforce_if(~sold_out)
         self.revenue = allocation.welfare - linear_sum(self.utility.values())

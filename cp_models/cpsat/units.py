@@ -35,7 +35,7 @@ def solve_units(
         yield replace(incumbent.under(None), trace=(reason,))
         return
     search = _Search(market, problem, options, incumbent, budget)
-    yield from search.best_welfare() if problem.objective == "welfare" else search.best_revenue()
+    yield from search.best_welfare() if problem.objective.counts_values else search.best_revenue()
 
 
 def _options(market: MultiUnitMarket, problem: Problem) -> dict[str, list[int]] | None:
@@ -43,7 +43,7 @@ def _options(market: MultiUnitMarket, problem: Problem) -> dict[str, list[int]] 
     options, comparisons = {}, 0
     for name, valuation in market.buyers.items():
         useful = [quantity for quantity, _ in valuation.records(market.units)]
-        if problem.stability == "aef":
+        if problem.stability.only_sold_are_rivals:
             useful = list(valuation.valued(market.units)[:MAX_COMPARISONS])
         options[name] = useful
         comparisons += len(useful) ** 2
@@ -76,13 +76,13 @@ class _Search:
             model.add(self.rank < bisect_right(self.prices, limit)).only_enforce_if(condition)
         for limit, condition in floors:
             model.add(self.rank >= bisect_left(self.prices, limit)).only_enforce_if(condition)
-        if problem.stability == "we":
+        if problem.stability.must_clear:
             self._require_clearing()
 
     def _price_conditions(self) -> tuple[list[tuple[Fraction, list[Any]]], list[tuple[Fraction, list[Any]]]]:
         """Upper and lower limits on the price, each with the literals that bring it into force."""
         takers: dict[int, list[Any]] = {}
-        for quantity, literal in self.sold if self.problem.stability == "aef" else ():
+        for quantity, literal in self.sold if self.problem.stability.only_sold_are_rivals else ():
             takers.setdefault(quantity, []).append(literal)
         on_offer = {quantity: [any_of(self.model, literals)] for quantity, literals in takers.items()}
         ceilings, floors = [], []

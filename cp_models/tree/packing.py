@@ -25,7 +25,7 @@ from markets.budget import Budget
 from markets.market import Market
 from markets.money import scaled
 from markets.outcome import Outcome
-from markets.problem import Problem
+from markets.problem import Problem, Stability
 
 # After pricing this many allocations, welfare is too loose a bound, and CP-SAT's prices do better.
 _MAX_PRICED = 300
@@ -63,7 +63,9 @@ class PackingModel(Model):
         self.relaxation = Relaxation(gains, self.equations)
         self.budget = budget
         self.unsold = np.arange(self.choices - len(market.items), self.choices)
-        self.in_equilibrium = problem is not None and problem.stability != "aef" and not problem.preselection
+        self.in_equilibrium = (
+            problem is not None and problem.stability.all_are_rivals and not problem.preselection
+        )
         self.priced: set[bytes] = set()
 
     def try_allocation(self, taken: Mask) -> None:
@@ -93,11 +95,11 @@ class PackingModel(Model):
     ) -> Sequence[Branch] | None:
         if self.problem is None or not self.in_equilibrium:
             return None
-        if self.problem.stability == "mef" and not _is_integral(point):
+        if self.problem.stability is Stability.MEF and not _is_integral(point):
             return None
         welfare, used = self._floor(point)
         # In a Walrasian equilibrium the unsold items are on offer too, so withholding one changes nothing.
-        doubtful = used[~closed[used]] if self.problem.stability == "mef" else used[:0]
+        doubtful = used[~closed[used]] if self.problem.stability is Stability.MEF else used[:0]
         if not len(doubtful) and welfare <= floor:
             return None
         doubtful = doubtful[np.argsort(if_taken[doubtful], kind="stable")]
@@ -131,7 +133,7 @@ class PackingModel(Model):
     def explore(self, point: Floats, budget: Budget) -> Iterator[None]:
         """Dive to an integral point, and drop winners until it is stable."""
         taken = self._dive(point, budget)
-        if self.problem is None or self.problem.stability == "we":
+        if self.problem is None or self.problem.stability.must_clear:
             self.try_allocation(taken)
         else:
             allocation = dict(compress(self.bids, taken))

@@ -46,7 +46,7 @@ def _least_envy(
     columns, signs, limits, remedies = [], [], list[float](), []
     for name in allocation if problem.preselection else market.buyers:
         valuation, own = market.buyers[name], allocation.get(name, EMPTY)
-        rivals = sold_bundles if problem.stability == "aef" else valuation.bid_list() or {}
+        rivals = sold_bundles if problem.stability.only_sold_are_rivals else valuation.bid_list() or {}
         for rival in (EMPTY, *filter(valuation.value, rivals)):
             if rival != own and rival <= owner.keys():
                 differing = sorted(own ^ rival)

@@ -11,7 +11,7 @@ from cp_models.tree.unit_demand import UnitDemandModel
 from markets.budget import Budget
 from markets.market import Market
 from markets.money import common_denominator, scaled, total
-from markets.problem import Problem, Solution
+from markets.problem import Problem, Solution, Stability
 
 _MAX_MATRIX = 20_000_000
 
@@ -23,7 +23,7 @@ def solve_by_tree(
 
     Without a problem, this is winner determination.
     """
-    stability = problem.stability if problem else "mef"
+    stability = problem.stability if problem else Stability.MEF
     valuations = market.buyers.values()
     if (problem and problem.tick) or not all(sticks_to_bids(market, own, stability) for own in valuations):
         return
@@ -45,8 +45,8 @@ def solve_by_tree(
 def _fits_unit_demand(market: Market, problem: Problem) -> bool:
     """With single items, an unsold item is priced out, so agent and market envy are the same."""
     return (
-        problem.objective == "revenue"
-        and problem.stability != "we"
+        problem.objective.counts_payments
+        and not problem.stability.must_clear
         and not problem.preselection
         and (market.single_supply or market.supply == "unlimited")
         and len(market.buyers) * len(market.items) <= _MAX_MATRIX

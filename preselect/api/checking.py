@@ -10,6 +10,7 @@ from markets.limits import MAX_TABULATED_ITEMS
 from markets.market import AnyMarket, Market
 from markets.money import written
 from markets.outcome import AnyOutcome, revenue, welfare
+from markets.problem import Stability
 from markets.processes import supervised
 from markets.stability import Unsold, Violation, violations
 from preselect.api.files import MarketLike, OutcomeLike, as_market, as_outcome
@@ -112,7 +113,7 @@ def _z3_verdict(market: AnyMarket, outcome: AnyOutcome, stability: str, budget: 
         return "skipped"
 
     def work() -> list[str]:
-        *_, last = stability_obligation(market.tabulated(), outcome, stability).discharge(budget)
+        *_, last = stability_obligation(market.tabulated(), outcome, Stability(stability)).discharge(budget)
         return [{"proved": "stable", "refuted": "unstable"}.get(last.verdict, "unknown")]
 
     return next(iter(list(supervised(work, budget))), "unknown")

@@ -10,7 +10,7 @@ from markets.formats.atomic import write_file
 from markets.formats.source import PathLike
 from markets.market import AnyMarket
 from markets.money import Number
-from markets.problem import OBJECTIVES, STABILITIES, TWELVE_PROBLEMS, Problem
+from markets.problem import TWELVE_PROBLEMS, Objective, Problem, Stability
 from preselect.api.files import MarketLike, as_market
 from preselect.api.methods import Request
 from preselect.api.result import SUCCESS, UNDECIDED, Interrupted, Progress, Result
@@ -34,7 +34,7 @@ class CompareResult(Result):
     def gains(self) -> dict[str, Fraction | None]:
         """The optimum with preselection over the one without, where both are known and positive."""
         optima, gains = self.optima, {}
-        for key in (f"{stability}/{objective}" for stability in STABILITIES for objective in OBJECTIVES):
+        for key in (f"{stability}/{objective}" for stability in Stability for objective in Objective):
             chosen, everyone = optima.get(f"{key}/preselect"), optima.get(f"{key}/all")
             gains[key] = chosen / everyone if chosen and everyone else None
         return gains

@@ -11,8 +11,8 @@ from cp_models.structure import wants_one_item
 from markets.budget import Budget
 from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.money import ZERO
-from markets.outcome import Outcome, objective_value
-from markets.problem import Problem, Solution
+from markets.outcome import Outcome
+from markets.problem import Problem, Solution, Stability
 from markets.valuations import Quantity
 
 # The Hungarian method keeps a dense matrix.
@@ -22,10 +22,12 @@ _MAX_MATCHING = 4_000_000
 def solve_exactly(market: AnyMarket, problem: Problem, budget: Budget) -> Iterator[Solution]:
     if isinstance(market, MultiUnitMarket):
         return _multi_unit(market, problem, budget)
-    if len(market.buyers) == 1 and problem.objective == "welfare":
+    if len(market.buyers) == 1 and problem.objective.counts_values:
         from polytime.single_buyer import best_single_buyer
 
-        return iter([replace(best_single_buyer(market, "welfare"), method="claim8", guarantee="exact")])
+        return iter(
+            [replace(best_single_buyer(market, problem.objective), method="claim8", guarantee="exact")]
+        )
     return _items(market.tabulated(), problem, budget)
 
 
@@ -39,17 +41,17 @@ def _multi_unit(market: MultiUnitMarket, problem: Problem, budget: Budget) -> It
         same_as_mef = problem.preselection and all(
             isinstance(own, Quantity) and not own.free_disposal for own in market.buyers.values()
         )
-        settles = problem.stability != "aef" or same_as_mef
+        settles = problem.stability.all_are_rivals or same_as_mef
         sweep = PriceSweep(
-            market, problem if problem.stability != "aef" else replace(problem, stability="mef")
+            market, problem if problem.stability.all_are_rivals else replace(problem, stability=Stability.MEF)
         )
         for start in sweep.solutions() if sweep.fits_memory else ():
             yield replace(start, method="thm21") if settles else replace(start, bound=None, guarantee="")
         if settles and start is not None:
             return
         half = half_welfare(market)
-        if problem.stability == "aef" and half.outcome is not None:
-            value = objective_value(market, half.outcome, problem.objective)
+        if problem.stability.only_sold_are_rivals and half.outcome is not None:
+            value = problem.objective.of(market, half.outcome)
             yield Solution(half.outcome, value, half.bound, method="half-welfare")
     from cp_models.cpsat.units import solve_units
 
@@ -59,24 +61,27 @@ def _multi_unit(market: MultiUnitMarket, problem: Problem, budget: Budget) -> It
 def _items(market: Market, problem: Problem, budget: Budget) -> Iterator[Solution]:
     single = market.single_supply and problem.tick is None
     unit_demand = all(map(wants_one_item, market.buyers.values()))
-    if single and unit_demand and problem.objective == "welfare" and _matching_fits(market):
+    if single and unit_demand and problem.objective.counts_values and _matching_fits(market):
         from polytime.welfare_lift import equilibrium_over
 
         # A Walrasian equilibrium has the best welfare of any allocation.
         solved = equilibrium_over(market, [frozenset([item]) for item in market.items])
         yield replace(solved, bound=solved.value, method="matching", guarantee="exact")
-    elif single and problem.stability == "aef" and problem.objective == "welfare":
+    elif single and problem.stability.only_sold_are_rivals and problem.objective.counts_values:
         from polytime.welfare_lift import lift_welfare
 
         yield from _price_best_allocations(
             market, problem, budget, lambda won: lift_welfare(market, won).outcome
         )
-    elif single and problem.preselection and problem.stability != "aef" and _all_single_minded(market):
+    elif single and problem.preselection and problem.stability.all_are_rivals and _all_single_minded(market):
         yield from _price_best_allocations(market, problem, budget, lambda won: _charge_values(market, won))
     else:
         # Theorems 16 and 17; and with unlimited supply, a buyer left out could simply buy what she envies.
         gains_nothing = market.supply == "unlimited" or (
-            single and (problem.stability == "aef" or (unit_demand and problem.stability == "mef"))
+            single
+            and (
+                problem.stability.only_sold_are_rivals or (unit_demand and problem.stability is Stability.MEF)
+            )
         )
         yield from _search(market, replace(problem, preselection=False) if gains_nothing else problem, budget)
 
@@ -107,7 +112,7 @@ def _price_best_allocations(
         if found.value != latest:
             latest, outcome = found.value, priced(found.outcome)
         assert isinstance(outcome, Outcome)
-        yield replace(found, outcome=outcome, value=objective_value(market, outcome, problem.objective))
+        yield replace(found, outcome=outcome, value=problem.objective.of(market, outcome))
 
 
 def _search(market: Market, problem: Problem | None, budget: Budget) -> Iterator[Solution]:
@@ -125,7 +130,7 @@ def _search(market: Market, problem: Problem | None, budget: Budget) -> Iterator
             latest is None
             and problem
             and problem.preselection
-            and problem.stability != "we"
+            and not problem.stability.must_clear
             and not problem.tick
         ):
             # Theorem 10 gives something to return if CP-SAT finds nothing in time.

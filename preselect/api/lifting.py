@@ -4,9 +4,9 @@ import time
 from dataclasses import replace
 
 from markets.errors import InputError
-from markets.market import AnyMarket, Market
-from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, objective_value
-from markets.problem import Problem, Solution
+from markets.market import AnyMarket, Market, MultiUnitMarket
+from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, by_kind
+from markets.problem import Objective, Problem, Solution
 from markets.stability import Envy, is_stable, violations
 from preselect.api.files import MarketLike, OutcomeLike, as_market, as_outcome
 from preselect.api.solution import SolveResult
@@ -21,7 +21,9 @@ def lift(market: MarketLike, outcome: OutcomeLike, objective: str = "revenue") -
     """
     started, problem = time.monotonic(), Problem("aef", objective, preselection=False)
     market, given = _accepted(market, outcome)
-    return _result(market, problem, _lifted(market, given, objective), started)
+    return _result(
+        market, problem, by_kind(market, given, _lift_items, _lift_units, problem.objective), started
+    )
 
 
 def maximal_prices(market: MarketLike, outcome: OutcomeLike) -> SolveResult:
@@ -39,7 +41,7 @@ def maximal_prices(market: MarketLike, outcome: OutcomeLike) -> SolveResult:
 def _accepted(market: MarketLike, outcome: OutcomeLike) -> tuple[AnyMarket, AnyOutcome]:
     market = as_market(market)
     given = as_outcome(outcome, market)
-    if isinstance(market, Market) and not market.single_supply:
+    if not market.single_supply:
         raise InputError("Claim 13 and Theorems 16 and 17 need a single copy of each item")
     envy = next(violations(market, given, "aef"), None)
     if isinstance(envy, Envy):
@@ -49,24 +51,25 @@ def _accepted(market: MarketLike, outcome: OutcomeLike) -> tuple[AnyMarket, AnyO
     return market, given
 
 
-def _lifted(market: AnyMarket, given: AnyOutcome, objective: str) -> Solution:
-    from polytime.multi_unit_bounds import half_welfare
-    from polytime.multi_unit_lift import lift_multi_unit_revenue
+def _lift_items(market: Market, given: Outcome, objective: Objective) -> Solution:
     from polytime.revenue_lift import lift_revenue
     from polytime.welfare_lift import lift_welfare
 
-    if isinstance(market, Market):
-        assert isinstance(given, Outcome)
-        if objective == "revenue":
-            return replace(lift_revenue(market, given), method="thm16")
-        return replace(lift_welfare(market, given), method="thm17")
-    assert isinstance(given, MultiUnitOutcome)
-    if objective == "revenue":
+    if objective.counts_payments:
+        return replace(lift_revenue(market, given), method="thm16")
+    return replace(lift_welfare(market, given), method="thm17")
+
+
+def _lift_units(market: MultiUnitMarket, given: MultiUnitOutcome, objective: Objective) -> Solution:
+    from polytime.multi_unit_bounds import half_welfare
+    from polytime.multi_unit_lift import lift_multi_unit_revenue
+
+    if objective.counts_payments:
         lifted = replace(lift_multi_unit_revenue(market, given), method="thm24")
     else:
         lifted = replace(half_welfare(market), method="half-welfare")
     everyone = given.admitting(None)
-    if objective_value(market, given, objective) > (lifted.value or 0) and is_stable(market, everyone, "aef"):
+    if objective.of(market, given) > (lifted.value or 0) and is_stable(market, everyone, "aef"):
         return replace(
             lifted, outcome=everyone, trace=("the given outcome is better, and nobody is envious in it",)
         )

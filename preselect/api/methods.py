@@ -9,7 +9,7 @@ from markets.errors import InputError
 from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.money import ONE
 from markets.outcome import AnyOutcome, no_sale
-from markets.problem import Problem, Solution
+from markets.problem import Problem, Solution, Stability
 from markets.stability import admit_the_content
 from markets.valuations import Quantity
 from preselect.api.exact import solve_exactly
@@ -79,7 +79,7 @@ def _thm10(request: Request) -> Iterator[Solution]:
     problem = request.problem
     request.require(problem.preselection or len(request.market.buyers) <= 1, "preselection")
     request.require(
-        problem.stability != "we" or problem.objective == "welfare", "--objective welfare under we"
+        not problem.stability.must_clear or problem.objective.counts_values, "--objective welfare under we"
     )
     yield best_single_buyer(request.items, problem.objective)
 
@@ -115,7 +115,8 @@ def _lemma7(request: Request) -> Iterator[Solution]:
         yield from _thm10(request)
         return
     request.require(
-        request.problem.preselection and request.problem.stability != "we", "preselection, and mef or aef"
+        request.problem.preselection and not request.problem.stability.must_clear,
+        "preselection, and mef or aef",
     )
     parts: list[Solution] = []
 
@@ -135,7 +136,8 @@ def _split(request: Request) -> Iterator[Solution]:
 
     market = request.items
     request.require(
-        request.problem.stability == "aef" and market.single_supply, "--stability aef and single supply"
+        request.problem.stability.only_sold_are_rivals and market.single_supply,
+        "--stability aef and single supply",
     )
     groups = request.groups or groups_by_type(market)
     yield split_and_lift(market, request.problem.objective, groups, lambda part: _solve_part(request, part))
@@ -144,14 +146,14 @@ def _split(request: Request) -> Iterator[Solution]:
 def _claim19(request: Request) -> Iterator[Solution]:
     from polytime.multi_unit_bounds import best_rate
 
-    request.require(request.problem.stability != "we", "--stability mef or aef")
+    request.require(not request.problem.stability.must_clear, "--stability mef or aef")
     yield best_rate(request.units)
 
 
 def _thm21(request: Request) -> Iterator[Solution]:
     from polytime.price_sweep import PriceSweep
 
-    request.require(request.problem.stability != "aef", "--stability mef or we")
+    request.require(request.problem.stability.all_are_rivals, "--stability mef or we")
     sweep = PriceSweep(request.units, request.problem)
     request.require(
         sweep.fits_memory, "a smaller supply, since its table has a column for each unit; try thm22"
@@ -163,7 +165,9 @@ def _thm22(request: Request) -> Iterator[Solution]:
     from polytime.fptas import fptas
 
     problem = request.problem
-    request.require(problem.stability == "mef" and problem.preselection, "--stability mef and preselection")
+    request.require(
+        problem.stability is Stability.MEF and problem.preselection, "--stability mef and preselection"
+    )
     request.require(
         all(isinstance(own, Quantity) for own in request.units.buyers.values()), "quantity buyers"
     )
@@ -175,7 +179,8 @@ def _half_welfare(request: Request) -> Iterator[Solution]:
 
     problem = request.problem
     request.require(
-        problem.stability == "aef" and problem.objective == "welfare", "--stability aef --objective welfare"
+        problem.stability.only_sold_are_rivals and problem.objective.counts_values,
+        "--stability aef --objective welfare",
     )
     yield half_welfare(request.units)
 

@@ -7,7 +7,7 @@ from cp_models.structure import top_value
 from markets.errors import InternalError
 from markets.market import AnyMarket, Market
 from markets.money import ZERO, total
-from markets.outcome import admitted_buyers, no_sale, objective_value
+from markets.outcome import admitted_buyers, no_sale
 from markets.problem import Problem, Solution
 from markets.stability import admit_the_content, is_stable
 
@@ -24,14 +24,14 @@ def plain_bound(market: AnyMarket) -> Fraction | None:
 class Tracker:
     def __init__(self, market: AnyMarket, problem: Problem) -> None:
         self.market, self.problem = market, problem
-        self.best = Solution() if problem.stability == "we" else Solution(no_sale(market), ZERO)
+        self.best = Solution() if problem.stability.must_clear else Solution(no_sale(market), ZERO)
 
     def update(self, solution: Solution) -> None:
         """A method's own figure for its value is not used: the outcome is valued afresh."""
         best = self.best
         outcome, value = best.outcome, best.value
         if solution.outcome is not None:
-            offered = objective_value(self.market, solution.outcome, self.problem.objective)
+            offered = self.problem.objective.of(self.market, solution.outcome)
             if value is None or offered >= value:
                 outcome, value = solution.outcome, offered
         bound = min((known for known in (best.bound, solution.bound) if known is not None), default=None)

@@ -28,7 +28,6 @@ def emit_market(
     market: "AnyMarket", out: str | None, to: str | None, as_json: bool, source: str = "-"
 ) -> str:
     """Write the market, and return what belongs on standard output."""
-    from markets.market import size_of
     from preselect.api.files import format_for
     from preselect.reports.markets import size_text
 
@@ -43,7 +42,7 @@ def emit_market(
         raise InputError(f"{out}: this is the input file; choose another name for the output")
     preselect.convert(market, out, to=to)
     if as_json:
-        return json.dumps({"written": out, "buyers": len(market.buyers), "items": size_of(market)}) + "\n"
+        return json.dumps({"written": out, "buyers": len(market.buyers), "items": market.size}) + "\n"
     return f"Wrote a market with {size_text(market)}.\n"
 
 

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.outcome import AnyOutcome
-from markets.problem import STABILITIES, Problem
+from markets.problem import Problem, Stability
 from markets.stability import Envy, violations
 from markets.valuations import Bundle
 from preselect.reports.charts import Series, arrow_chart, bar_chart, line_chart
@@ -37,7 +37,7 @@ def comparison_document(result: "CompareResult") -> Document:
         stability, objective = key.split("/")
         cells = [_cell(result.results.get(f"{key}/{mode}")) for mode in ("preselect", "all")]
         factor = "" if gain is None else "none" if gain == 1 else f"× {amount(gain)}"
-        rows.append([STABILITIES[stability], objective, *cells, factor])
+        rows.append([Stability(stability).adjective, objective, *cells, factor])
     solved = list(result.results.values())
     settled = [one for one in solved if one.solution.settled]
     blocks: list[Block] = [
@@ -66,7 +66,7 @@ def _figures(result: "CompareResult") -> Iterator[Block]:
         return
     bars = [
         (
-            f"{STABILITIES[key.split('/')[0]]} {key.split('/')[1]}",
+            f"{Stability(key.split('/')[0]).adjective} {key.split('/')[1]}",
             float(gain),
             amount(gain),
             _ceiling(market, key),

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 from markets.formats.market_json import type_name
-from markets.market import AnyMarket, Market, size_of
+from markets.market import AnyMarket, Market
 from markets.valuations import Bundle, Cover, Quantity, Schedule, UnitValuation, Valuation
 from markets.valuations.bids import BidList
 from markets.valuations.itemwise import Itemwise
@@ -21,7 +21,7 @@ def bundle_text(market: AnyMarket, bundle: Bundle | int) -> str:
 
 
 def size_text(market: AnyMarket) -> str:
-    goods = counted(size_of(market), "item" if isinstance(market, Market) else "unit")
+    goods = counted(market.size, "item" if isinstance(market, Market) else "unit")
     return f"{counted(len(market.buyers), 'buyer')} and {goods}"
 
 

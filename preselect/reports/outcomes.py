@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from markets.market import AnyMarket, Market
 from markets.outcome import AnyOutcome, Outcome, admitted_buyers, revenue, value_received, welfare
-from markets.problem import STABILITIES, Problem
+from markets.problem import Problem, Stability
 from markets.stability import Envy, Violation
 from preselect.reports.document import Block, Code, Document, Table, amount, listed
 from preselect.reports.markets import bundle_text, checks_table
@@ -23,7 +23,7 @@ _Z3_VERDICTS = {
 def problem_text(problem: Problem) -> str:
     buyers = "with preselection" if problem.preselection else "all buyers admitted"
     grid = "integer prices only" if problem.tick == 1 else f"prices in steps of {amount(problem.tick)} only"
-    return f"{STABILITIES[problem.stability]}, {buyers}" + (f", {grid}" if problem.tick else "")
+    return f"{problem.stability.adjective}, {buyers}" + (f", {grid}" if problem.tick else "")
 
 
 def envy_sentence(market: AnyMarket, envy: Envy) -> str:
@@ -103,7 +103,7 @@ def solution_document(result: "SolveResult") -> Document:
 
 
 def check_document(result: "CheckResult") -> Document:
-    notion = STABILITIES[result.stability]
+    notion = Stability(result.stability).adjective
     blocks: list[Block] = [_violation_sentence(result.market, violation) for violation in result.violations]
     blocks += outcome_blocks(result.market, result.outcome)
     blocks.append(_Z3_VERDICTS.get(result.z3, "Z3 agrees, from its own encoding."))

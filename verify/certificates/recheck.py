@@ -14,7 +14,7 @@ from markets.formats.json_node import parse_json
 from markets.formats.outcome_json import outcome_from
 from markets.market import AnyMarket
 from markets.money import written
-from markets.outcome import AnyOutcome, admitted_buyers, objective_value
+from markets.outcome import AnyOutcome, admitted_buyers
 from markets.problem import TWELVE_PROBLEMS, Problem, Solution
 from markets.stability import is_stable
 from reductions.registry import REDUCTIONS
@@ -93,7 +93,7 @@ def _solution(certificate: Certificate, budget: Budget) -> Iterator[Step]:
     problem = Problem(listed.stability, listed.objective, listed.preselection, _amount(certificate, "tick"))
     market = _market(certificate)
     outcome, bound = _outcome(certificate, market), _amount(certificate, "bound")
-    value = objective_value(market, outcome, problem.objective) if outcome else None
+    value = problem.objective.of(market, outcome) if outcome else None
     solution = Solution(outcome, value, bound, infeasible=outcome is None and bound is None)
     claims = (certificate.field("status").text(), _amount(certificate, "value"))
     yield _same("the manifest states the outcome's value and status", claims == (solution.status, value))

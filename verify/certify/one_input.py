@@ -13,8 +13,8 @@ from markets.budget import Budget
 from markets.errors import InputError
 from markets.market import AnyMarket, Market
 from markets.money import money, written
-from markets.outcome import AnyOutcome, admitted_buyers, objective_value, validate
-from markets.problem import STABILITIES, Problem, final
+from markets.outcome import AnyOutcome, admitted_buyers, validate
+from markets.problem import Objective, Problem, final
 from markets.stability import is_stable
 from reductions.reduction import Reduction
 from reductions.sources import Solved
@@ -116,7 +116,7 @@ class _Certifier:
         for stability in dict.fromkeys(problem.stability for problem in self.problems):
             yield from stability_obligation(self.stated, outcome, stability).discharge(self.budget)
         for objective in dict.fromkeys(problem.objective for problem in self.problems):
-            value = objective_value(self.market, outcome, objective)
+            value = objective.of(self.market, outcome)
             yield from value_obligation(self.stated, outcome, objective, value).discharge(self.budget)
 
     def _outcome_fault(self, outcome: AnyOutcome, target: Fraction) -> str | None:
@@ -129,11 +129,11 @@ class _Certifier:
                 self.market.buyers
             ):
                 return "it leaves a buyer out"
-            if (value := objective_value(self.market, outcome, problem.objective)) < target:
+            if (value := problem.objective.of(self.market, outcome)) < target:
                 return f"its {problem.objective} is {written(value)}"
         for stability in dict.fromkeys(problem.stability for problem in self.problems):
             if not is_stable(self.market, outcome, stability):
-                return f"it is not {STABILITIES[stability]}"
+                return f"it is not {stability.adjective}"
         return None
 
     def _upper_bounds(self, limit: Fraction, strict: bool) -> list[tuple[Obligation, Problem | None]]:
@@ -165,8 +165,8 @@ class _Certifier:
     def _found(
         self, outcome: AnyOutcome, problem: Problem | None, check: Check, is_yes: bool
     ) -> Iterator[Step]:
-        objective = problem.objective if problem else "welfare"
-        worth = f"{objective} {written(objective_value(self.market, outcome, objective))}"
+        objective = problem.objective if problem else Objective.WELFARE
+        worth = f"{objective} {written(objective.of(self.market, outcome))}"
         if problem and problem.preselection:
             outcome = outcome.admitting(outcome.allocation)
         if not is_yes:
@@ -204,7 +204,7 @@ class _Certifier:
             else:
                 best = final(solve_units(market, problem or self.problems[0], self.budget))
             kind = (
-                f"{STABILITIES[problem.stability]} {problem.objective}"
+                f"{problem.stability.adjective} {problem.objective}"
                 if problem
                 else "welfare of any allocation"
             )

@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any
 
 from markets.market import Market
-from markets.problem import OBJECTIVES
+from markets.problem import Objective
 from markets.valuations import Table
 from reductions import independent_set
 from reductions.sources.graph import Graph
@@ -198,7 +198,7 @@ _LISTED = (
         "Claim 19",
         "With m identical units, preselection gains at most a factor m under market envy-freeness.",
         [
-            _statement(" and ".join(_gain_at_most("m * ", "mef", o) for o in OBJECTIVES), "multi-unit", 3, 4),
+            _statement(" and ".join(_gain_at_most("m * ", "mef", o) for o in Objective), "multi-unit", 3, 4),
             _algorithm(guarantees.claim19, "multi-unit", 3, 5),
         ],
     ),

@@ -8,7 +8,7 @@ from markets.generators import claim20_market, claim25_market
 from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.money import ZERO
 from markets.outcome import MultiUnitOutcome, Outcome, revenue, welfare
-from markets.problem import OBJECTIVES, Problem
+from markets.problem import Objective, Problem
 from markets.stability import is_stable
 from markets.valuations import Additive, Quantity, Table
 from polytime import multi_unit_lift, revenue_lift
@@ -56,7 +56,7 @@ def indifference_prices(market: MultiUnitMarket) -> list[Fraction]:
 
 
 def example1() -> Iterator[Figure]:
-    for objective in OBJECTIVES:
+    for objective in Objective:
         yield f"{objective} with and without preselection", (3, 2), _optima(EXAMPLE1, "mef", objective)
     best = optimum(EXAMPLE1, Problem()).outcome
     yield "the best outcome", MultiUnitOutcome({"1": 2}, "3/2"), best
@@ -100,7 +100,7 @@ def example3_printed() -> Iterator[Figure]:
 
 def example4() -> Iterator[Figure]:
     for units in range(2, 7):
-        for objective in OBJECTIVES:
+        for objective in Objective:
             yield (
                 f"{objective} at m = {units}",
                 (units, 1 + EPSILON),
@@ -115,7 +115,7 @@ def claim20() -> Iterator[Figure]:
             yield (
                 f"a gain of m − {epsilon} at m = {units}",
                 True,
-                all(gain(market, "mef", o) >= units - epsilon for o in OBJECTIVES),
+                all(gain(market, "mef", o) >= units - epsilon for o in Objective),
             )
 
 
@@ -154,5 +154,5 @@ def claim25() -> Iterator[Figure]:
         yield (
             f"a gain of 2 − {epsilon} at x = {x}",
             True,
-            all(gain(market, "aef", o) >= 2 - epsilon for o in OBJECTIVES),
+            all(gain(market, "aef", o) >= 2 - epsilon for o in Objective),
         )

@@ -8,8 +8,8 @@ from fractions import Fraction
 from cp_models.brute import ItemPricer, brute_optimum, max_welfare
 from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.money import ZERO, written
-from markets.outcome import AnyOutcome, Outcome, admitted_buyers, objective_value, revenue, welfare
-from markets.problem import OBJECTIVES, Problem, Solution, final
+from markets.outcome import AnyOutcome, Outcome, admitted_buyers, revenue, welfare
+from markets.problem import Objective, Problem, Solution, final
 from markets.stability import is_stable
 from polytime import (
     fptas,
@@ -35,7 +35,7 @@ def _shortfall(market: AnyMarket, solution: Solution, problem: Problem, needed: 
     everyone = len(admitted_buyers(market, outcome)) == len(market.buyers)
     if not is_stable(market, outcome, problem.stability) or not (problem.preselection or everyone):
         return f"the outcome for {problem.key} is not stable"
-    value = objective_value(market, outcome, problem.objective)
+    value = problem.objective.of(market, outcome)
     return (
         None if value >= needed else f"the {problem.objective} is {written(value)}, below {written(needed)}"
     )
@@ -73,12 +73,13 @@ def claim8(market: Market) -> str | None:
     parts = (market.restricted_to([name]) for name in market.buyers)
     problem = Problem("mef", "welfare", preselection=False)
     return _first(
-        _shortfall(p, single_buyer.best_single_buyer(p, "welfare"), problem, max_welfare(p)) for p in parts
+        _shortfall(p, single_buyer.best_single_buyer(p, Objective.WELFARE), problem, max_welfare(p))
+        for p in parts
     )
 
 
 def lemma7(market: Market) -> str | None:
-    def fault(objective: str, k: int) -> str | None:
+    def fault(objective: Objective, k: int) -> str | None:
         problem = Problem("mef", objective)
 
         def exactly(part: Market) -> AnyOutcome:
@@ -89,12 +90,15 @@ def lemma7(market: Market) -> str | None:
         needed = _optimum(market, problem) / math.ceil(len(market.buyers) / k)
         return _shortfall(market, subsets.best_of_subsets(market, objective, k, exactly), problem, needed)
 
-    return _first(fault(objective, k) for objective in OBJECTIVES for k in (1, 2))
+    return _first(fault(objective, k) for objective in Objective for k in (1, 2))
 
 
 def thm10(market: Market) -> str | None:
     share = max_welfare(market) / len(market.buyers)
-    needed = {"welfare": share, "revenue": share / (2 * math.ceil(math.log2(2 * len(market.items))))}
+    needed = {
+        Objective.WELFARE: share,
+        Objective.REVENUE: share / (2 * math.ceil(math.log2(2 * len(market.items)))),
+    }
     return _first(
         _shortfall(market, single_buyer.best_single_buyer(market, o), Problem("mef", o), needed[o])
         for o in needed
@@ -104,7 +108,7 @@ def thm10(market: Market) -> str | None:
 def walrasian_approximation(market: Market) -> str | None:
     needed = max_welfare(market) / len(market.buyers)
     return _shortfall(
-        market, single_buyer.best_single_buyer(market, "welfare"), Problem("we", "welfare"), needed
+        market, single_buyer.best_single_buyer(market, Objective.WELFARE), Problem("we", "welfare"), needed
     )
 
 
@@ -166,7 +170,7 @@ def cor18(market: Market) -> str | None:
     names = list(market.buyers)
     halves = [half for half in (names[::2], names[1::2]) if half]
 
-    def fault(objective: str) -> str | None:
+    def fault(objective: Objective) -> str | None:
         def exactly(part: Market) -> Solution:
             solved = brute_optimum(part, Problem("aef", objective))
             assert solved.outcome is not None
@@ -176,7 +180,7 @@ def cor18(market: Market) -> str | None:
         needed = _optimum(market, problem) / len(halves)
         return _shortfall(market, groups.split_and_lift(market, objective, halves, exactly), problem, needed)
 
-    return _first(map(fault, OBJECTIVES))
+    return _first(map(fault, Objective))
 
 
 def claim19(market: MultiUnitMarket) -> str | None:
@@ -185,12 +189,12 @@ def claim19(market: MultiUnitMarket) -> str | None:
         _shortfall(
             market, solution, Problem("mef", o, False), _optimum(market, Problem("mef", o)) / market.units
         )
-        for o in OBJECTIVES
+        for o in Objective
     )
 
 
 def thm21(market: MultiUnitMarket) -> str | None:
-    problems = (Problem("mef", objective) for objective in OBJECTIVES)
+    problems = (Problem("mef", objective) for objective in Objective)
     return _first(
         _shortfall(market, final(price_sweep.PriceSweep(market, p).solutions()), p, _optimum(market, p))
         for p in problems
@@ -200,7 +204,7 @@ def thm21(market: MultiUnitMarket) -> str | None:
 def thm22(market: MultiUnitMarket) -> str | None:
     return _first(
         _shortfall(market, fptas.fptas(market, o, epsilon), Problem("mef", o), best / (1 + epsilon))
-        for o in OBJECTIVES
+        for o in Objective
         for best in [_optimum(market, Problem("mef", o))]
         for epsilon in (Fraction(1), Fraction(1, 4), Fraction(1, 20))
     )

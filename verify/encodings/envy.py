@@ -7,7 +7,7 @@ from fractions import Fraction
 from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.money import total, written
 from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, admitted_buyers
-from markets.problem import STABILITIES
+from markets.problem import Objective, Stability
 from markets.valuations import EMPTY, Cover, Prices, Quantity, Schedule, UnitValuation, Valuation
 from verify import smt
 from verify.encodings.bundles import ItemClasses, SymbolicBundle, value_term
@@ -15,7 +15,7 @@ from verify.evidence import Obligation
 from verify.smt import Bool, Lemma, Real, Script
 
 
-def stability_obligation(market: AnyMarket, outcome: AnyOutcome, stability: str) -> Obligation:
+def stability_obligation(market: AnyMarket, outcome: AnyOutcome, stability: Stability) -> Obligation:
     script, lemmas = Script(), list[Lemma]()
     if isinstance(market, Market):
         assert isinstance(outcome, Outcome)
@@ -23,17 +23,19 @@ def stability_obligation(market: AnyMarket, outcome: AnyOutcome, stability: str)
     else:
         assert isinstance(outcome, MultiUnitOutcome)
         faults = list(_unit_faults(script, market, outcome, stability))
-    return Obligation(f"the outcome is {STABILITIES[stability]}", script, smt.any_of(faults), lemmas)
+    return Obligation(f"the outcome is {stability.adjective}", script, smt.any_of(faults), lemmas)
 
 
-def value_obligation(market: AnyMarket, outcome: AnyOutcome, objective: str, claimed: Fraction) -> Obligation:
+def value_obligation(
+    market: AnyMarket, outcome: AnyOutcome, objective: Objective, claimed: Fraction
+) -> Obligation:
     script = Script()
     parts: list[Real]
     if isinstance(market, Market):
         assert isinstance(outcome, Outcome)
         parts = [
             _price_sum(bundle, outcome.prices)
-            if objective == "revenue"
+            if objective.counts_payments
             else value_term(script, market.buyers[name], SymbolicBundle.known(bundle))
             for name in market.buyers
             if (bundle := outcome.allocation.get(name))
@@ -42,7 +44,7 @@ def value_obligation(market: AnyMarket, outcome: AnyOutcome, objective: str, cla
         assert isinstance(outcome, MultiUnitOutcome)
         parts = [
             smt.apply("*", quantity, outcome.price or 0)
-            if objective == "revenue"
+            if objective.counts_payments
             else unit_value(market.buyers[name], quantity)
             for name in market.buyers
             if (quantity := outcome.allocation.get(name))
@@ -57,7 +59,7 @@ def _price_sum(bundle: frozenset[str], prices: Prices) -> Real:
 
 
 def _item_faults(
-    script: Script, lemmas: list[Lemma], market: Market, outcome: Outcome, stability: str
+    script: Script, lemmas: list[Lemma], market: Market, outcome: Outcome, stability: Stability
 ) -> Iterator[Bool]:
     sold = {EMPTY: None} | {
         outcome.allocation[name]: None for name in market.buyers if name in outcome.allocation
@@ -68,13 +70,13 @@ def _item_faults(
     for name in admitted_buyers(market, outcome):
         valuation, own = market.buyers[name], outcome.allocation.get(name, EMPTY)
         utility = script.named("utility", smt.minus(value_term(script, valuation, known[own]), cost[own]))
-        if stability == "aef":
+        if stability.only_sold_are_rivals:
             for rival in sold:
                 gain = smt.minus(value_term(script, valuation, known[rival]), cost[rival])
                 yield smt.apply(">", gain, utility)
         else:
             yield smt.apply(">", rival_utility(script, lemmas, valuation, for_sale, outcome.prices), utility)
-    if stability == "we":
+    if stability.must_clear:
         taken = Counter(item for bundle in outcome.allocation.values() for item in bundle)
         left_over = {outcome.prices.get(j) for j in market.items if taken[j] != market.copies(j)}
         yield None in left_over
@@ -111,9 +113,9 @@ def unit_value(valuation: UnitValuation, quantity: Real) -> Real:
 
 
 def _unit_faults(
-    script: Script, market: MultiUnitMarket, outcome: MultiUnitOutcome, stability: str
+    script: Script, market: MultiUnitMarket, outcome: MultiUnitOutcome, stability: Stability
 ) -> Iterator[Bool]:
-    if stability == "we" and outcome.sold < market.units:
+    if stability.must_clear and outcome.sold < market.units:
         yield outcome.price is None or smt.apply(">", outcome.price, 0)
     if outcome.price is None:
         return
@@ -122,9 +124,13 @@ def _unit_faults(
     for name in admitted_buyers(market, outcome):
         valuation, own = market.buyers[name], outcome.allocation.get(name, 0)
         utility = script.named("utility", smt.minus(unit_value(valuation, own), smt.times(own, price)))
-        if stability != "aef" and isinstance(valuation, Quantity):
+        if stability.all_are_rivals and isinstance(valuation, Quantity):
             rival = script.whole("quantity", market.units)
             yield smt.above(smt.minus(unit_value(valuation, rival), smt.times(outcome.price, rival)), utility)
             continue
-        for k in sorted({0, *outcome.allocation.values()}) if stability == "aef" else range(market.units + 1):
+        for k in (
+            sorted({0, *outcome.allocation.values()})
+            if stability.only_sold_are_rivals
+            else range(market.units + 1)
+        ):
             yield smt.above(smt.minus(unit_value(valuation, k), smt.times(k, price)), utility)

@@ -6,7 +6,7 @@ from itertools import cycle, islice
 from markets.market import AnyMarket, Market
 from markets.money import ZERO, written
 from markets.outcome import Outcome
-from markets.problem import STABILITIES, Problem
+from markets.problem import Problem
 from markets.valuations import Cover
 from verify import smt
 from verify.encodings.bundles import ItemClasses, SymbolicBundle, value_term
@@ -31,14 +31,14 @@ def optimum_obligation(
     """No stable outcome exceeds the limit or, if `strict`, reaches it. With no limit: none exists."""
     script = Script()
     outcome = unknown_outcome(script, market, problem)
-    kind = f"{STABILITIES[problem.stability]} outcome"
+    kind = f"{problem.stability.adjective} outcome"
     kind += "" if problem.preselection else " for all buyers"
     kind += f" with prices in steps of {written(problem.tick)}" if problem.tick else ""
     if limit is None:
         return Obligation(f"there is no {kind}", script)
     statement = f"every {kind} has {problem.objective} {_limit_text(limit, strict)}"
     goal = (smt.at_least if strict else smt.above)(outcome.objective, limit)
-    least_revenue = limit if problem.objective == "revenue" else ZERO
+    least_revenue = limit if problem.objective.counts_payments else ZERO
     lemmas = list(outcome.lemmas(least_revenue)) if isinstance(outcome, UnknownItemOutcome) else []
     return Obligation(statement, script, goal, lemmas, outcome.read)
 

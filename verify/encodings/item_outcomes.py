@@ -39,7 +39,7 @@ class UnknownItemOutcome:
         self.utility = {
             n: script.variable("utility", smt.minus(self.value[n], self.payment[n])) for n in market.buyers
         }
-        self.objective = smt.add((self.payment if problem.objective == "revenue" else self.value).values())
+        self.objective = smt.add((self.payment if problem.objective.counts_payments else self.value).values())
         self.admitted = {
             name: not problem.preselection or script.named_condition("wins", smt.any_of(bundle.full.values()))
             for name, bundle in self.bundle.items()
@@ -72,7 +72,7 @@ class UnknownItemOutcome:
             elif copies is not None:
                 self.script.require(smt.at_most(smt.count(takers), copies))
                 sold_out = smt.at_least(smt.count(takers), copies)
-            if self.problem.stability == "we":
+            if self.problem.stability.must_clear:
                 self.script.require(smt.any_of([sold_out, smt.at_most(self.price[item], 0)]))
 
     def _cost(self, bundle: Bundle) -> Real:
@@ -80,7 +80,7 @@ class UnknownItemOutcome:
 
     def _rival_utilities(self, name: str, valuation: Valuation) -> Iterator[Real]:
         """Terms that the buyer's utility must reach, just if she prefers no bundle to her own."""
-        if self.problem.stability == "aef":
+        if self.problem.stability.only_sold_are_rivals:
             for owner, bundle in self.bundle.items():
                 if owner != name:
                     yield smt.minus(value_term(self.script, valuation, bundle), self.payment[owner])
@@ -114,7 +114,7 @@ class UnknownItemOutcome:
 
     def lemmas(self, least_revenue: Fraction) -> Iterator[Lemma]:
         """Likely consequences of stability and of reaching this revenue, for rules with many groups."""
-        for name, valuation in self.market.buyers.items() if self.problem.stability != "aef" else ():
+        for name, valuation in self.market.buyers.items() if self.problem.stability.all_are_rivals else ():
             for rule in valuation.rules if isinstance(valuation, Cover) else ():
                 if len(rule.groups) > 1 and all(rule.groups):
                     pays_in_full = len(self.market.buyers) == 1 and rule.value == least_revenue

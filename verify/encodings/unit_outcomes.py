@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from markets.errors import InputError
 from markets.market import MultiUnitMarket
 from markets.outcome import MultiUnitOutcome
-from markets.problem import Problem
+from markets.problem import Problem, Stability
 from markets.valuations import Quantity, UnitValuation
 from verify import smt
 from verify.encodings.envy import unit_value
@@ -16,11 +16,15 @@ from verify.smt import Script
 _MAX_QUANTITIES = 100_000
 
 
-def _quantities(valuation: UnitValuation, units: int, stability: str) -> Sequence[int]:
+def _quantities(valuation: UnitValuation, units: int, stability: Stability) -> Sequence[int]:
     """A quantity buyer is sold no amount that she values at 0, and spare units only under agent envy."""
     if not isinstance(valuation, Quantity):
         return range(1, units + 1)
-    most = units if valuation.free_disposal and stability == "aef" else min(units, valuation.quantity)
+    most = (
+        units
+        if valuation.free_disposal and stability.only_sold_are_rivals
+        else min(units, valuation.quantity)
+    )
     if most - valuation.quantity > _MAX_QUANTITIES:
         raise InputError(f"Z3's encoding lists each quantity, and stops at {_MAX_QUANTITIES:,} for one buyer")
     return range(valuation.quantity, most + 1)
@@ -40,7 +44,7 @@ class UnknownUnitOutcome:
             "sold", smt.add(smt.choose(on, k) for own in self.takes.values() for k, on in own.items())
         )
         script.require(smt.at_most(sold, market.units))
-        if problem.stability == "we":
+        if problem.stability.must_clear:
             script.require(smt.any_of([smt.at_least(sold, market.units), smt.at_most(price, 0)]))
         parts = []
         for name, takes in self.takes.items():
@@ -50,12 +54,12 @@ class UnknownUnitOutcome:
             payment = script.named(
                 "payment", smt.add(smt.choose(on, smt.times(k, price)) for k, on in takes.items())
             )
-            parts.append(payment if problem.objective == "revenue" else value)
+            parts.append(payment if problem.objective.counts_payments else value)
             utility = script.named("utility", smt.minus(value, payment))
             script.require(smt.at_least(utility, 0))
             admitted = not problem.preselection or script.named_condition("wins", smt.any_of(takes.values()))
             for k in takes:
-                on_offer = problem.stability != "aef" or smt.any_of(
+                on_offer = problem.stability.all_are_rivals or smt.any_of(
                     own.get(k, False) for own in self.takes.values()
                 )
                 content = smt.at_least(utility, smt.minus(worth[k], smt.times(k, price)))

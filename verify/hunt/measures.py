@@ -7,7 +7,7 @@ from fractions import Fraction
 from cp_models.brute import brute_optimum, max_welfare
 from markets.budget import Budget
 from markets.errors import InputError
-from markets.market import AnyMarket, Market, size_of
+from markets.market import AnyMarket, Market
 from markets.money import ZERO, written
 from markets.problem import Problem, Solution, final
 from verify.hunt.expression import HAS_EQUILIBRIUM, MAX_WELFARE, Measure
@@ -46,7 +46,7 @@ def _best_unit_welfare(units: int, offers: Iterable[Iterable[tuple[int, Fraction
 
 
 def _is_small(market: AnyMarket) -> bool:
-    buyers, size = len(market.buyers), size_of(market)
+    buyers, size = len(market.buyers), market.size
     count = (buyers + 1) ** size if isinstance(market, Market) else math.comb(size + buyers, buyers)
     return bool(count <= _FEW_ALLOCATIONS)
 
@@ -69,7 +69,7 @@ def measure_of(market: AnyMarket, measure: Measure, by_cpsat: bool = False) -> F
             if _is_small(market) and not by_cpsat
             else _by_cpsat(market, None).value or ZERO
         )
-    return Fraction(len(market.buyers) if measure == "n" else size_of(market))
+    return Fraction(len(market.buyers) if measure == "n" else market.size)
 
 
 def measure_all(

@@ -77,14 +77,18 @@ class OptimaQuestion(Question):
     def _worth(self, measure: Measure, allocation: Allocation, prices: Mapping[str, Real]) -> Real:
         if not isinstance(measure, Problem):
             return 1
-        if measure.objective == "welfare":
+        if measure.objective.counts_values:
             return self._welfare(allocation)
         return smt.add(_cost(own, prices) for own in allocation)
 
     def _comparisons(self, problem: Problem, allocation: Allocation) -> Iterator[tuple[int, Option, Option]]:
         """Each admitted buyer, her own option, and an option that she must not prefer."""
         options = self.space.options
-        rivals = [o for o in options if not o or o in allocation] if problem.stability == "aef" else options
+        rivals = (
+            [o for o in options if not o or o in allocation]
+            if problem.stability.only_sold_are_rivals
+            else options
+        )
         for buyer, own in enumerate(allocation):
             if own or not problem.preselection:
                 yield from ((buyer, own, rival) for rival in rivals if rival != own)
@@ -97,7 +101,7 @@ class OptimaQuestion(Question):
             if as_items(rival) <= prices.keys():
                 mine, other = (smt.minus(self.values[buyer][o], _cost(o, prices)) for o in (own, rival))
                 conditions.append(smt.at_least(mine, other))
-        if problem.stability == "we":
+        if problem.stability.must_clear:
             conditions += [smt.at_most(prices[good], 0) for good in self._left_over(allocation)]
         return smt.all_of(conditions)
 
@@ -142,7 +146,7 @@ class OptimaQuestion(Question):
             pricings = [{UNIT: self._highest_unit_price(problem, allocation)}]
         else:
             pricings = [self._vertex_prices(problem, allocation, outcome.prices, vectors)]
-            if problem.objective == "welfare":
+            if problem.objective.counts_values:
                 # Giving the items away is often stable too, and covers far more markets than one vertex.
                 pricings.append(dict.fromkeys(pricings[0], 0))
         for prices in pricings:
@@ -167,7 +171,7 @@ class OptimaQuestion(Question):
                 )
 
     def _highest_unit_price(self, problem: Problem, allocation: Allocation) -> Real:
-        if problem.stability == "we" and self._left_over(allocation):
+        if problem.stability.must_clear and self._left_over(allocation):
             return 0
         price: Real | None = None
         for buyer, own, rival in self._comparisons(problem, allocation):

@@ -10,14 +10,14 @@ from hypothesis import strategies as st
 import preselect
 from cp_models.brute import UnitPricer, max_welfare, quantity_splits
 from markets.outcome import revenue
-from markets.problem import OBJECTIVES, Problem
+from markets.problem import Objective, Problem
 from polytime.multi_unit_bounds import half_welfare
 from polytime.multi_unit_lift import lift_as_printed, lift_multi_unit_revenue
 from preselect import MultiUnitMarket, MultiUnitOutcome, Quantity, Schedule
 from tests import strategies as some
 from tests.support import EXAMPLES, assert_stable, best, solve
 
-objectives = st.sampled_from(OBJECTIVES)
+objectives = st.sampled_from(list(Objective))
 SEARCH = settings(max_examples=3000, phases=["generate"])
 
 
@@ -52,7 +52,7 @@ def test_theorem22(market, objective, epsilon):
     assert_stable(market, result, "mef")
 
 
-@pytest.mark.parametrize("objective", OBJECTIVES)
+@pytest.mark.parametrize("objective", Objective)
 def test_theorem22_really_approximates_and_ignores_the_supply(objective):
     ratios = []
     for seed in range(6):

@@ -9,13 +9,12 @@ from hypothesis import strategies as st
 
 import preselect
 from cp_models.brute import ItemPricer, max_welfare
-from markets.outcome import objective_value
-from markets.problem import OBJECTIVES, Problem
+from markets.problem import Objective, Problem
 from preselect import InputError, Market, Oracle, Outcome
 from tests import strategies as some
 from tests.support import EXAMPLES, assert_stable, best
 
-objectives = st.sampled_from(OBJECTIVES)
+objectives = st.sampled_from(list(Objective))
 one_buyer = some.item_markets(buyers=1, items=4, least=1)
 
 
@@ -105,9 +104,7 @@ def test_claim13_reaches_the_highest_prices(drawn):
 def test_theorems_16_and_17_lose_nothing(drawn, objective):
     market, outcome, _ = drawn
     result = preselect.lift(market, outcome, objective)
-    assert (
-        objective_value(market, outcome, objective) <= result.value <= best(market, "aef", objective, False)
-    )
+    assert objective.of(market, outcome) <= result.value <= best(market, "aef", objective, False)
     assert result.queries["demand"] == 0
     assert_stable(market, result, "aef", everyone=True)
 
@@ -173,7 +170,7 @@ def test_an_oracle_with_hundreds_of_items_is_only_queried():
     result = preselect.solve(market, method="thm10")
     assert result.queries == {"value": 3, "demand": 3 * 11}
     assert len(asked) <= 3 + 2
-    for objective in OBJECTIVES:
+    for objective in Objective:
         assert preselect.lift(market, result.outcome, objective).value >= result.value
     with pytest.raises(InputError, match="300 items is past the limit"):
         preselect.solve(market)

@@ -20,7 +20,7 @@ from polytime import (
     welfare_lift,
 )
 from reductions import registry
-from tests.test_broken_reductions import BROKEN
+from tests.verify.certify.test_one_input import BROKEN
 from verify.claims import examples, guarantees
 from verify.claims.catalogue import CLAIMS
 

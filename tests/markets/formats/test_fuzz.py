@@ -12,8 +12,8 @@ from markets.formats.json_node import parse_json
 from markets.formats.outcome_json import outcome_from
 from markets.formats.registry import FORMATS, read_market
 from reductions.sources import SOURCES
+from tests.markets.formats.test_table import workbook
 from tests.support import EXAMPLES, quietly, source
-from tests.test_tables import workbook
 from verify.hunt.expression import Expression
 
 MARKET = preselect.load(EXAMPLES / "example3.json")

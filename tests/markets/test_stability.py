@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import preselect
-from markets.problem import STABILITIES
+from markets.problem import Stability
 from markets.valuations import cost
 from markets.valuations.base import all_bundles
 from preselect import InputError, Market, MultiUnitMarket, MultiUnitOutcome, Outcome, Quantity, Table, Xor
@@ -53,7 +53,7 @@ def outcomes(draw, market):
 
 
 @settings(max_examples=max(250, settings().max_examples))
-@given(some.markets, st.sampled_from(list(STABILITIES)), st.data())
+@given(some.markets, st.sampled_from(list(Stability)), st.data())
 def test_z3_agrees_with_the_plain_checker(market, stability, data):
     result = preselect.check(market, data.draw(outcomes(market)), stability)
     assert result.z3 == ("stable" if result.stable else "unstable")

@@ -11,7 +11,7 @@ from markets.budget import Budget
 from markets.valuations.base import all_bundles
 from reductions.registry import REDUCTIONS
 from reductions.sources import SOURCES
-from tests.test_broken_reductions import BROKEN
+from tests.verify.certify.test_one_input import BROKEN
 from verify import smt
 from verify.certify.all_inputs.independent_set import GraphFamily
 from verify.certify.all_inputs.one_buyer_sat import OneBuyerFamily
