@@ -95,7 +95,7 @@ def test_claim13_reaches_the_highest_prices(drawn):
     market, given_outcome, highest = drawn
     result = preselect.maximal_prices(market, given_outcome)
     assert result.outcome.allocation == given_outcome.allocation
-    assert result.value == objective_value(market, highest, "revenue")
+    assert result.value == Objective.REVENUE.of(market, highest)
     assert_stable(market, result, "aef")
 
 
