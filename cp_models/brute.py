@@ -2,9 +2,9 @@
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
-from itertools import combinations, product
+from itertools import combinations, product, takewhile
 
 from cp_models.linear import Program, Row, maximise, maximise_integer
 from markets.errors import InputError
@@ -19,7 +19,7 @@ MAX_ALLOCATIONS = 2_000_000
 
 
 def solve_brute(market: AnyMarket, problem: Problem) -> Iterator[Solution]:
-    pricer = ItemPricer(market) if isinstance(market, Market) else UnitPricer(market)
+    pricer = _pricer(market)
     best, best_value = None, None
     # Revenue never exceeds welfare, so the rest can be skipped once welfare falls to the best value.
     for welfare, allocation in sorted(pricer.allocations(), key=lambda entry: -entry[0]):
@@ -41,8 +41,12 @@ def brute_optimum(market: AnyMarket, problem: Problem) -> Solution:
 
 def max_welfare(market: AnyMarket) -> Fraction:
     """The best welfare when stability is ignored."""
-    pricer = ItemPricer(market) if isinstance(market, Market) else UnitPricer(market)
+    pricer = _pricer(market)
     return max(welfare for welfare, _ in pricer.allocations())
+
+
+def _pricer(market: AnyMarket) -> "ItemPricer | UnitPricer":
+    return ItemPricer(market) if isinstance(market, Market) else UnitPricer(market)
 
 
 def _require_few(allocations: int) -> None:
@@ -107,16 +111,24 @@ class ItemPricer:
 
 
 class UnitPricer:
-    """An allocation is a tuple of quantities, one for each buyer."""
+    """An allocation is a tuple of quantities, one for each buyer.
+
+    A quantity worth 0 is neither sold nor compared: taking nothing is always as good.
+    """
 
     def __init__(self, market: MultiUnitMarket) -> None:
         self.market = market
         buyers = len(market.buyers)
-        _require_few(math.comb(min(market.units, MAX_ALLOCATIONS) + buyers, buyers))
-        self.values = [list(map(own.value, range(market.units + 1))) for own in market.buyers.values()]
+        valued = [own.valued(market.units)[:MAX_ALLOCATIONS] for own in market.buyers.values()]
+        splits = math.comb(min(market.units, MAX_ALLOCATIONS) + buyers, buyers)
+        _require_few(min(splits, math.prod(len(own) + 1 for own in valued)))
+        self.values = [
+            {k: own.value(k) for k in (0, *quantities)}
+            for own, quantities in zip(market.buyers.values(), valued, strict=True)
+        ]
 
     def allocations(self) -> Iterator[tuple[Fraction, tuple[int, ...]]]:
-        for allocation in quantity_splits(len(self.values), self.market.units):
+        for allocation in _splits(self.values, self.market.units):
             yield total(values[own] for values, own in zip(self.values, allocation, strict=True)), allocation
 
     def price_range(self, allocation: Sequence[int], problem: Problem) -> tuple[Fraction, Fraction | None]:
@@ -125,10 +137,10 @@ class UnitPricer:
         lowest = ZERO
         highest = ZERO if problem.stability.must_clear and sum(allocation) < units else None
         for values, own in zip(self.values, allocation, strict=True):
-            rivals = {0, *allocation} if problem.stability.only_sold_are_rivals else range(units + 1)
+            rivals = {0, *allocation} if problem.stability.only_sold_are_rivals else values
             for rival in rivals if own or not problem.preselection else ():
                 if rival != own:
-                    indifferent = (values[own] - values[rival]) / (own - rival)
+                    indifferent = (values.get(own, ZERO) - values.get(rival, ZERO)) / (own - rival)
                     if rival > own:
                         lowest = max(lowest, indifferent)
                     elif highest is None or indifferent < highest:
@@ -146,7 +158,12 @@ class UnitPricer:
 
 def quantity_splits(buyers: int, units: int) -> list[tuple[int, ...]]:
     """Every way to give at most `units` units to the buyers."""
+    return _splits([range(units + 1)] * buyers, units)
+
+
+def _splits(options: Iterable[Iterable[int]], units: int) -> list[tuple[int, ...]]:
+    """Each buyer's options are in rising order."""
     splits: list[tuple[int, ...]] = [()]
-    for _ in range(buyers):
-        splits = [(*split, own) for split in splits for own in range(units - sum(split) + 1)]
+    for own in options:
+        splits = [(*split, k) for split in splits for k in takewhile((units - sum(split)).__ge__, own)]
     return splits

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
-from typing import ClassVar, Concatenate, Literal, ParamSpec, TypeVar
+from typing import Any, ClassVar, Concatenate, Literal, ParamSpec, TypeVar
 
 from markets.errors import InputError, located, quoted, unknown
 from markets.money import Number, whole
@@ -48,6 +48,10 @@ class Market:
     def size(self) -> int:
         """The paper's m."""
         return len(self.items)
+
+    def named(self, bundle: Any) -> list[str]:
+        """A buyer's share as files and reports give it: her items, in the market's order."""
+        return [item for item in self.items if item in bundle]
 
     def copies(self, item: str) -> int | None:
         """How many copies there are; None for unlimited."""
@@ -101,6 +105,9 @@ class MultiUnitMarket:
     @property
     def size(self) -> int:
         return self.units
+
+    def named(self, quantity: Any) -> int:
+        return int(quantity)
 
     def restricted_to(self, buyers: Iterable[str]) -> "MultiUnitMarket":
         return MultiUnitMarket(self.units, {name: self.buyers[name] for name in buyers})

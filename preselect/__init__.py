@@ -10,7 +10,7 @@ _EXPORTS = {
     "markets.errors": "InputError InputWarning InternalError",
     "markets.market": "Market MultiUnitMarket",
     "markets.outcome": "MultiUnitOutcome Outcome",
-    "markets.valuations": "Additive Cover Oracle Quantity Rule Schedule Table UnitDemand Xor",
+    "markets.valuations": "Additive Cover Oracle Quantities Quantity Rule Schedule Table UnitDemand Xor",
     "preselect.api.auditing": "AuditResult audit",
     "preselect.api.certifying": "CertifyResult certify recheck reduce",
     "preselect.api.checking": "CheckResult check",

@@ -9,6 +9,7 @@ from markets.outcome import Outcome as Outcome
 from markets.valuations import Additive as Additive
 from markets.valuations import Cover as Cover
 from markets.valuations import Oracle as Oracle
+from markets.valuations import Quantities as Quantities
 from markets.valuations import Quantity as Quantity
 from markets.valuations import Rule as Rule
 from markets.valuations import Schedule as Schedule

@@ -10,7 +10,7 @@ from markets.formats.json_node import Node, json_text, parse_json
 from markets.formats.source import Source
 from markets.market import AnyMarket, Market, MultiUnitMarket, Supply
 from markets.money import written
-from markets.valuations import Additive, Cover, Quantity, Rule, Schedule, Table, UnitDemand, Xor
+from markets.valuations import Additive, Cover, Quantities, Quantity, Rule, Schedule, Table, UnitDemand, Xor
 
 FORMAT = "market/1"
 Fields = dict[str, Node]
@@ -72,6 +72,12 @@ def _disposal(fields: Fields) -> bool:
     return "free_disposal" in fields and fields["free_disposal"].flag()
 
 
+def _read_quantities(fields: Fields, _: Items) -> Quantities:
+    bids = (node.fields(["quantity", "value"]) for node in fields["bids"].elements())
+    pairs = [(bid["quantity"].whole(), bid["value"].money()) for bid in bids]
+    return fields["bids"].build(Quantities, pairs, _disposal(fields))
+
+
 BUYER_TYPES = {
     "table": BuyerType(
         Table, ("bids",), lambda f, items: f["bids"].build(Table, _read_bids(f, items)), _write_bids
@@ -107,6 +113,16 @@ BUYER_TYPES = {
         ("quantity", "value"),
         lambda f, _: f["quantity"].build(Quantity, f["quantity"].whole(), f["value"].money(), _disposal(f)),
         lambda valuation, _: {"quantity": valuation.quantity, "value": written(valuation.worth)},
+        optional=("free_disposal",),
+        multi_unit=True,
+    ),
+    "quantities": BuyerType(
+        Quantities,
+        ("bids",),
+        _read_quantities,
+        lambda valuation, _: {
+            "bids": [{"quantity": k, "value": written(v)} for k, v in valuation.bids.items()]
+        },
         optional=("free_disposal",),
         multi_unit=True,
     ),

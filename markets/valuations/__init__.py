@@ -5,7 +5,7 @@ from markets.valuations.bids import Table, Xor
 from markets.valuations.cover import Cover, Rule
 from markets.valuations.itemwise import Additive, UnitDemand
 from markets.valuations.oracle import Oracle
-from markets.valuations.units import Quantity, Schedule, UnitValuation
+from markets.valuations.units import Quantities, Quantity, Schedule, UnitValuation
 
 __all__ = [
     "EMPTY",
@@ -14,6 +14,7 @@ __all__ = [
     "Cover",
     "Oracle",
     "Prices",
+    "Quantities",
     "Quantity",
     "Rule",
     "Schedule",

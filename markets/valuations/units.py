@@ -1,10 +1,12 @@
 """Valuations over identical units, all sold at one price."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from bisect import bisect_right
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 from markets.errors import InputError
 from markets.money import ZERO, Number, common_denominator, money, scaled, whole
@@ -36,9 +38,12 @@ class UnitValuation(ABC):
 
 @dataclass(frozen=True, init=False)
 class Schedule(UnitValuation):
-    """The values of 1, 2, … m units."""
+    """The values of 1, 2, … m units. A dictionary from quantity to value gives a `Quantities`."""
 
     values: tuple[Fraction, ...]
+
+    def __new__(cls, values: Iterable[Number] = ()) -> Any:
+        return Quantities(values) if isinstance(values, Mapping) else super().__new__(cls)
 
     def __init__(self, values: Iterable[Number]) -> None:
         object.__setattr__(self, "values", tuple(map(money, values)))
@@ -88,3 +93,46 @@ class Quantity(UnitValuation):
         if not self.records(units):
             return []
         return range(self.quantity, (units if self.free_disposal else self.quantity) + 1)
+
+
+@dataclass(frozen=True, init=False)
+class Quantities(UnitValuation):
+    """Values a few quantities. Any other is worth 0 or, with free disposal, the best bid that it covers."""
+
+    # In rising order of quantity.
+    bids: Mapping[int, Fraction]
+    free_disposal: bool
+
+    def __init__(
+        self, bids: Mapping[int, Number] | Iterable[tuple[int, Number]], free_disposal: bool = False
+    ) -> None:
+        merged: dict[int, Fraction] = {}
+        for count, number in bids.items() if isinstance(bids, Mapping) else bids:
+            quantity, value = whole(count), money(number)
+            if value and not quantity:
+                raise InputError("a bid on no units must be worth 0")
+            if merged.setdefault(quantity, value) != value:
+                raise InputError(f"the quantity {quantity} has two different values")
+        object.__setattr__(self, "bids", {k: merged[k] for k in sorted(merged) if k})
+        object.__setattr__(self, "free_disposal", free_disposal)
+
+    def value(self, quantity: int) -> Fraction:
+        if not self.free_disposal:
+            return self.bids.get(quantity, ZERO)
+        covered = self.records(quantity)
+        return covered[-1][1] if covered else ZERO
+
+    def records(self, units: int) -> Sequence[tuple[int, Fraction]]:
+        return self._records[: bisect_right(self._records, units, key=lambda record: record[0])]
+
+    def valued(self, units: int) -> Sequence[int]:
+        listed = [quantity for quantity, value in self.bids.items() if value and quantity <= units]
+        return range(listed[0], units + 1) if listed and self.free_disposal else listed
+
+    @cached_property
+    def _records(self) -> list[tuple[int, Fraction]]:
+        found: list[tuple[int, Fraction]] = []
+        for quantity, value in self.bids.items():
+            if value > (found[-1][1] if found else ZERO):
+                found.append((quantity, value))
+        return found

@@ -7,7 +7,7 @@ from typing import Any
 from markets.budget import Budget
 from markets.errors import InternalError
 from markets.limits import MAX_TABULATED_ITEMS
-from markets.market import AnyMarket, Market
+from markets.market import AnyMarket
 from markets.money import written
 from markets.outcome import AnyOutcome, revenue, welfare
 from markets.problem import Stability
@@ -61,13 +61,10 @@ class CheckResult(Result):
                 "item": violation.item,
                 "price": written(violation.price),
             }
-        prefers: Any = violation.prefers
         return {
             "kind": "envy",
             "buyer": violation.buyer,
-            "prefers": [j for j in self.market.items if j in prefers]
-            if isinstance(self.market, Market)
-            else prefers,
+            "prefers": self.market.named(violation.prefers),
             "utility": written(violation.utility),
             "preferred_utility": written(violation.preferred_utility),
             "gain": written(violation.gain),
@@ -109,7 +106,7 @@ def check(
 def _z3_verdict(market: AnyMarket, outcome: AnyOutcome, stability: str, budget: Budget) -> str:
     from verify.encodings.envy import stability_obligation
 
-    if isinstance(market, Market) and market.has_functions and len(market.items) > MAX_TABULATED_ITEMS:
+    if market.has_functions and market.size > MAX_TABULATED_ITEMS:
         return "skipped"
 
     def work() -> list[str]:

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from markets.errors import InputError
-from markets.market import AnyMarket, Market
+from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
 from markets.money import written
-from markets.valuations import Additive, Quantity
+from markets.valuations import Additive, Quantities, Quantity
 from markets.valuations.base import all_bundles
 from markets.valuations.itemwise import Itemwise
 from preselect.reports.document import visible
@@ -29,9 +29,13 @@ def _number(value: Fraction) -> str:
     return f"${written(value)}$"
 
 
-def _tabular(columns: Sequence[str], rows: dict[str, list[str]], notes: Sequence[str]) -> str:
-    if len(columns) > _MAX_COLUMNS:
+def _require_narrow(columns: int) -> None:
+    if columns > _MAX_COLUMNS:
         raise InputError(f"a LaTeX table stops at {_MAX_COLUMNS} columns, and this market needs more")
+
+
+def _tabular(columns: Sequence[str], rows: dict[str, list[str]], notes: Sequence[str]) -> str:
+    _require_narrow(len(columns))
     lines = [" & ".join(["Buyer", *columns]) + r" \\ \hline"]
     lines += [" & ".join([_text(name), *cells]) + r" \\" for name, cells in rows.items()]
     lines += [r"\hline", *(rf"\multicolumn{{{len(columns) + 1}}}{{l}}{{{note}}} \\" for note in notes)]
@@ -39,8 +43,10 @@ def _tabular(columns: Sequence[str], rows: dict[str, list[str]], notes: Sequence
 
 
 def market_table(market: AnyMarket) -> str:
-    if isinstance(market, Market):
-        return _item_table(market)
+    return for_kind(market, _item_table, _unit_table)
+
+
+def _unit_table(market: MultiUnitMarket) -> str:
     supply = [f"Supply: {market.units} units."]
     wants = {name: own for name, own in market.buyers.items() if isinstance(own, Quantity)}
     if len(wants) == len(market.buyers):
@@ -49,7 +55,13 @@ def market_table(market: AnyMarket) -> str:
             for name, own in wants.items()
         }
         return _tabular(["Quantity", "Value"], rows, supply)
-    quantities = range(1, market.units + 1)
+    quantities: Sequence[int] = range(1, market.units + 1)
+    few = [own for own in market.buyers.values() if isinstance(own, Quantities)]
+    if len(few) == len(market.buyers) and len({own.free_disposal for own in few}) == 1:
+        quantities = sorted({k for own in few for k in own.bids})
+        others = "the best of these that it covers" if few[0].free_disposal else "0"
+        supply.insert(0, f"Any other quantity is worth {others}.")
+    _require_narrow(len(quantities[: _MAX_COLUMNS + 1]))
     rows = {name: [_number(own.value(k)) for k in quantities] for name, own in market.buyers.items()}
     return _tabular([f"${k}$" for k in quantities], rows, supply)
 

@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from markets.formats.market_json import type_name
-from markets.market import AnyMarket, Market
-from markets.valuations import Bundle, Cover, Quantity, Schedule, UnitValuation, Valuation
+from markets.market import AnyMarket
+from markets.valuations import Bundle, Cover, Quantities, Quantity, Schedule, UnitValuation, Valuation
 from markets.valuations.bids import BidList
 from markets.valuations.itemwise import Itemwise
 from preselect.reports.document import Table, amount, counted, listed
@@ -14,14 +14,12 @@ from verify.evidence import Check
 def bundle_text(market: AnyMarket, bundle: Bundle | int) -> str:
     if not bundle:
         return "nothing"
-    if isinstance(bundle, int):
-        return counted(bundle, "unit")
-    assert isinstance(market, Market)
-    return "{" + listed([item for item in market.items if item in bundle]) + "}"
+    named = market.named(bundle)
+    return counted(named, "unit") if isinstance(named, int) else "{" + listed(named) + "}"
 
 
 def size_text(market: AnyMarket) -> str:
-    goods = counted(market.size, "item" if isinstance(market, Market) else "unit")
+    goods = counted(market.size, market.good)
     return f"{counted(len(market.buyers), 'buyer')} and {goods}"
 
 
@@ -30,7 +28,7 @@ def valuation_text(market: AnyMarket, valuation: Valuation | UnitValuation) -> s
         return listed(list(map(amount, valuation.values)), "")
     if isinstance(valuation, Quantity):
         return f"{amount(valuation.worth)} for {bundle_text(market, valuation.quantity)}"
-    if isinstance(valuation, BidList):
+    if isinstance(valuation, BidList | Quantities):
         return listed(
             [f"{bundle_text(market, bid)}: {amount(v)}" for bid, v in valuation.bids.items()], "no bids"
         )
