@@ -43,7 +43,11 @@ def run(lp: Any, seconds: float = INFINITY) -> str:
     """Returns "optimal", "infeasible" or "unknown"."""
     # The limit counts from the first run of this LP.
     lp.setOptionValue("time_limit", lp.getRunTime() + seconds)
+    # HiGHS keeps the thread pool of an earlier run, and fails any run that asks for another size. So
+    # neither take over the calling program's pool nor leave ours to it.
+    highspy.Highs.resetThreadScheduler(False)
     lp.run()
+    highspy.Highs.resetThreadScheduler(False)
     names = {highspy.HighsModelStatus.kOptimal: "optimal", highspy.HighsModelStatus.kInfeasible: "infeasible"}
     return names.get(lp.getModelStatus(), "unknown")
 
