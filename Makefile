@@ -1,14 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/pytest -q -n 2 --dist worksteal
 
-.PHONY: demo test lint benchmark
+.PHONY: demo test test-all mutants lint benchmark
 
 demo: .venv/.runtime
 	$(BIN)/preselect solve examples/example1.json
 	$(BIN)/preselect certify thm9 examples/eight-clauses.cnf
 
 test: .venv/.dev
-	$(BIN)/pytest -q -n 2 --dist worksteal
+	$(PYTEST) -m "not slow"
+
+test-all: test
+	$(PYTEST) -m slow
+
+mutants: .venv/.dev
+	$(BIN)/python -m tests.mutants.run $(ARGS)
 
 lint: .venv/.dev
 	$(BIN)/ruff check .

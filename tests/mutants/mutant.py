@@ -1,0 +1,57 @@
+"""A bug planted in a copy of the source, and the verdict that the verifier gives on it."""
+
+import json
+import os
+import shlex
+import shutil
+import subprocess
+from dataclasses import dataclass
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from tests.support import COMMAND, ROOT
+
+COPIED = ("markets", "polytime", "cp_models", "reductions", "verify", "preselect", "examples")
+
+
+@dataclass(frozen=True)
+class Mutant:
+    """In `file`, the one occurrence of `old` becomes `new`. Then `preselect <command>` must refute it."""
+
+    name: str
+    file: str
+    old: str
+    new: str
+    command: str
+
+    def planted(self):
+        text = (ROOT / self.file).read_text()
+        if text.count(self.old) != 1:
+            raise LookupError(f"{self.name}: {self.file} has {self.old!r} {text.count(self.old)} times")
+        return text.replace(self.old, self.new)
+
+    def verdict(self):
+        with TemporaryDirectory() as folder:
+            for name in COPIED:
+                shutil.copytree(ROOT / name, Path(folder, name))
+            Path(folder, self.file).write_text(self.planted())
+            return verdict_of(self.command, folder)
+
+
+def verdict_of(command, folder=ROOT):
+    """A crash also exits with 1, so only a report that comes with that status is a refutation."""
+    done = subprocess.run(
+        [*COMMAND, *shlex.split(command), "--json"],
+        cwd=folder,
+        env={**os.environ, "PYTHONPATH": str(folder)},
+        capture_output=True,
+        text=True,
+    )
+    try:
+        report = json.loads(done.stdout)
+    except ValueError:
+        report = {}
+    statuses = [report.get("status"), *(claim["status"] for claim in report.get("claims", ()))]
+    if done.returncode == 1 and "refuted" in statuses:
+        return "refuted"
+    return {0: "passed", 3: "undecided"}.get(done.returncode, f"failed: {done.stderr.strip()[-200:]}")
