@@ -10,6 +10,10 @@ class InputError(ValueError):
     """Bad input or usage. The message reads `file: place: cause`."""
 
 
+class LimitError(InputError):
+    """Input past a size limit of ours. It says nothing against the input itself."""
+
+
 class InputWarning(UserWarning):
     """The input was read, in a way its author should know about."""
 
@@ -24,7 +28,7 @@ def located(place: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{place}: {error}") from None
+        raise type(error)(f"{place}: {error}") from None
 
 
 def warn(message: str) -> None:

@@ -1,6 +1,6 @@
 """Sizes past which input is refused at once. docs/formats.md lists them for users."""
 
-from markets.errors import InputError
+from markets.errors import LimitError
 
 MAX_FILE_BYTES = 128 * 2**20
 MAX_NESTING = 32
@@ -13,5 +13,5 @@ MAX_TABULATED_ITEMS = 16
 def require_count(count: int, what: str) -> int:
     if count > MAX_COUNT:
         shown = f"{count:,}" if count < 10**30 else "over 10^30"
-        raise InputError(f"{shown} {what} is past the limit of {MAX_COUNT:,}")
+        raise LimitError(f"{shown} {what} is past the limit of {MAX_COUNT:,}")
     return count

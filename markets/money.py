@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-from markets.errors import InputError, quoted
+from markets.errors import InputError, LimitError, quoted
 from markets.limits import MAX_DIGITS, MAX_EXPONENT
 
 Number = Fraction | int | str | float | Decimal
@@ -45,13 +45,13 @@ def whole(number: object) -> int:
 def _parse(text: str) -> Fraction:
     text = text.strip()
     if len(text) > MAX_DIGITS:
-        raise InputError(f"a number of {len(text):,} characters is past the limit of {MAX_DIGITS:,}")
+        raise LimitError(f"a number of {len(text):,} characters is past the limit of {MAX_DIGITS:,}")
     match = _NUMERAL.fullmatch(text)
     if match is None:
         finite = "finite " if text.lstrip("+-").lower() in _NOT_FINITE else ""
         raise InputError(f"{quoted(text)} is not a {finite}number")
     if abs(int(match["exponent"] or 0)) > MAX_EXPONENT:
-        raise InputError(f"the exponent of {quoted(text)} is past the limit of {MAX_EXPONENT}")
+        raise LimitError(f"the exponent of {quoted(text)} is past the limit of {MAX_EXPONENT}")
     try:
         return Fraction(text)
     except ZeroDivisionError:

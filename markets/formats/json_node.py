@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from markets.errors import InputError, quoted, unknown
+from markets.errors import InputError, LimitError, quoted, unknown
 from markets.limits import MAX_NESTING
 from markets.money import money, whole
 
@@ -40,7 +40,8 @@ class Node:
     path: str = ""
 
     def error(self, cause: object) -> InputError:
-        return InputError(f"{self.path or 'top level'}: {cause}")
+        kind = type(cause) if isinstance(cause, InputError) else InputError
+        return kind(f"{self.path or 'top level'}: {cause}")
 
     def build(self, make: Callable[..., T], *arguments: Any) -> T:
         """Call `make`, and blame this place for an InputError."""
@@ -128,7 +129,7 @@ def parse_json(text: str) -> Node:
     for bracket in _ALL_BUT_BRACKETS.sub("", text):
         depth += 1 if bracket in "[{" else -1
         if depth > MAX_NESTING:
-            raise InputError(f"the nesting is past the limit of {MAX_NESTING} levels")
+            raise LimitError(f"the nesting is past the limit of {MAX_NESTING} levels")
     try:
         data = json.loads(
             text, object_pairs_hook=_object, parse_int=_Numeral, parse_float=_Numeral, parse_constant=_Numeral

@@ -13,7 +13,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from markets import limits
-from markets.errors import InputError, located, quoted, warn
+from markets.errors import InputError, LimitError, located, quoted, warn
 
 PathLike = str | os.PathLike[str]
 
@@ -124,7 +124,7 @@ def open_source(path: PathLike, options: ReadOptions | None = None) -> Source:
 
 def require_size(size: int) -> None:
     if size > limits.MAX_FILE_BYTES:
-        raise InputError(f"the content is past the limit of {limits.MAX_FILE_BYTES // 2**20} MiB")
+        raise LimitError(f"the content is past the limit of {limits.MAX_FILE_BYTES // 2**20} MiB")
 
 
 def _decompressed(data: bytes) -> bytes:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations
 
-from markets.errors import InputError
+from markets.errors import LimitError
 from markets.limits import MAX_TABULATED_ITEMS
 from markets.money import ZERO, total
 
@@ -68,7 +68,7 @@ def best_offer(offers: Iterable[tuple[Bundle, Fraction]], prices: Prices) -> Bun
 def all_bundles(items: Sequence[str]) -> Iterator[Bundle]:
     """Every subset, smallest first."""
     if len(items) > MAX_TABULATED_ITEMS:
-        raise InputError(
+        raise LimitError(
             f"this needs every bundle to be listed, and {len(items)} items "
             f"is past the limit of {MAX_TABULATED_ITEMS}"
         )
