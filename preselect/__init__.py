@@ -1,7 +1,8 @@
 """Exact solver and verifier for envy-free pricing with buyer preselection. See docs/python.md."""
 
-from importlib import import_module
 from typing import Any
+
+from preselect.own_packages import own_module
 
 __version__ = "0.1.0"
 
@@ -34,7 +35,7 @@ __all__ = sorted(_MODULE_OF)
 def __getattr__(name: str) -> Any:
     if name not in _MODULE_OF:
         raise AttributeError(f"module 'preselect' has no attribute {name!r}")
-    return getattr(import_module(_MODULE_OF[name]), name)
+    return getattr(own_module(_MODULE_OF[name]), name)
 
 
 def __dir__() -> list[str]:

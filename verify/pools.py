@@ -5,12 +5,14 @@ from collections import Counter, deque
 from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import CancelledError
 from contextlib import suppress
+from functools import partial
 from multiprocessing.connection import wait
 from typing import Any, Generic, TypeVar
 
 from markets.budget import Budget
-from markets.errors import InputError, quoted
-from markets.processes import CAN_FORK, Forked, ProcessDied, seconds_to_wait
+from markets.errors import InputError, quoted, warn
+from markets.processes import seconds_to_wait, start, warn_of_memory
+from markets.processes.child import Child, OutOfMemory, ProcessDied, Unsendable
 
 T = TypeVar("T")
 _ATTEMPTS = 3
@@ -23,6 +25,7 @@ class Pool(ABC, Generic[T]):
     def __init__(self, work: Callable[[int, float], T], budget: Budget) -> None:
         self.work, self.budget = work, budget
         self.running: dict[int, Any] = {}
+        self._warned: set[str] = set()
 
     @property
     @abstractmethod
@@ -63,8 +66,19 @@ class Pool(ABC, Generic[T]):
                         yield number, result
                     elif attempts[number] < _ATTEMPTS:
                         pending.appendleft(number)
+                    else:
+                        self._warn_once(
+                            "a task is left undone: its worker kept dying, perhaps for lack of memory"
+                        )
+        except OutOfMemory:
+            warn_of_memory()
         finally:
             self.close()
+
+    def _warn_once(self, message: str) -> None:
+        if message not in self._warned:
+            self._warned.add(message)
+            warn(message)
 
 
 class InlinePool(Pool[T]):
@@ -82,28 +96,57 @@ class InlinePool(Pool[T]):
         pass
 
 
-class ForkPool(Pool[T]):
-    """A process for each task, so that a killed worker takes only that task with it."""
+class ProcessPool(Pool[T]):
+    """A process runs one task at a time, so that a killed worker takes only that task with it."""
+
+    def __init__(self, work: Callable[[int, float], T], budget: Budget) -> None:
+        super().__init__(work, budget)
+        self._idle: list[Child[T]] = []
+        self._received: dict[Child[T], list[T]] = {}
 
     @property
     def slots(self) -> int:
         return self.budget.workers
 
-    def _start(self, number: int) -> Forked[T]:
-        return Forked(lambda: [self.work(number, self.budget.remaining)])
+    def _start(self, number: int) -> Child[T]:
+        task = partial(_run_task, self.work, number, self.budget)
+        while self._idle:
+            if (child := self._idle.pop()).take(task):
+                return child
+            child.kill()
+        return start(task)
 
     def _collect(self, seconds: float) -> list[tuple[int, T | None]]:
         wait([child.receiver for child in self.running.values()], seconds)
         ended: list[tuple[int, T | None]] = []
         for number, child in self.running.items():
             try:
-                ended += [(number, result) for result in child.receive()]
+                self._received.setdefault(child, []).extend(child.receive())
             except ProcessDied:
                 ended.append((number, None))
+                continue
+            except Unsendable as reason:
+                self._warn_once(str(reason))
+                self._received[child] = _run_task(self.work, number, self.budget)
+            if child.finished:
+                ended.append((number, self._received[child][0]))
         return ended
 
-    def _stop(self, handle: Any) -> None:
-        handle.kill()
+    def _stop(self, handle: Child[T]) -> None:
+        self._received.pop(handle, None)
+        if handle.finished:
+            self._idle.append(handle)
+        else:
+            handle.kill()
+
+    def close(self) -> None:
+        super().close()
+        while self._idle:
+            self._idle.pop().kill()
+
+
+def _run_task(work: Callable[[int, float], T], number: int, budget: Budget) -> list[T]:
+    return [work(number, budget.remaining)]
 
 
 class DaskPool(Pool[T]):
@@ -149,4 +192,4 @@ class DaskPool(Pool[T]):
 
 
 def local_pool(work: Callable[[int, float], T], budget: Budget) -> Pool[T]:
-    return ForkPool(work, budget) if CAN_FORK else InlinePool(work, budget)
+    return ProcessPool(work, budget)

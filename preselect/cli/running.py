@@ -13,6 +13,7 @@ from typing import Any, NoReturn
 
 import typer
 
+from markets import memory
 from markets.errors import InputError, InputWarning, InternalError
 from preselect.api.result import BAD_INPUT, INTERRUPTED, UNDECIDED, Interrupted, Result
 from preselect.reports.document import visible
@@ -81,7 +82,7 @@ def execute(work: Callable[[Run], Result | str], as_json: bool, time_limit: floa
 
     try:
         # A user's Python file may print; that must not end up in the JSON.
-        with warnings.catch_warnings(), redirect_stdout(sys.stderr), run.ticking():
+        with warnings.catch_warnings(), redirect_stdout(sys.stderr), run.ticking(), memory.watched():
             warnings.simplefilter("always", InputWarning)
             warnings.showwarning = show_warning
             result = work(run)

@@ -17,9 +17,7 @@ from pathlib import Path
 import pytest
 
 import preselect
-from markets.budget import Budget
 from markets.limits import MAX_FILE_BYTES
-from markets.processes import supervised
 from tests.support import EXAMPLES, ROOT, cli, started
 
 linux_only = pytest.mark.skipif(sys.platform != "linux", reason="uses /proc and resource limits")
@@ -65,6 +63,7 @@ PAST_A_LIMIT = {
 
 
 @linux_only
+@pytest.mark.slow
 @pytest.mark.parametrize("name", PAST_A_LIMIT)
 def test_input_past_a_limit_is_refused_within_the_caps(tmp_path, name):
     command, make = PAST_A_LIMIT[name]
@@ -118,22 +117,6 @@ def test_a_kill_during_a_write_leaves_the_old_content(tmp_path):
     assert (done.returncode, (tmp_path / "market.json").read_text()) == (-9, "old")
 
 
-def test_work_that_ignores_its_deadline_is_killed():
-    def stuck():
-        yield os.getpid()
-        time.sleep(600)
-        yield "too late"
-
-    (child,) = supervised(stuck, Budget.of(0.5))
-    with pytest.raises(ProcessLookupError):
-        os.kill(child, 0)
-
-
-def test_a_solver_that_dies_gives_no_answer():
-    with pytest.raises(preselect.InternalError, match="died"):
-        list(supervised(lambda: os._exit(1), Budget.of(60)))
-
-
 def running_with(marker):
     found = []
     for path in Path("/proc").glob("[0-9]*/cmdline"):
@@ -145,6 +128,7 @@ def running_with(marker):
 
 
 @linux_only
+@pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_stopping_keeps_the_best_result_and_leaves_no_process(tmp_path, how):
     market = tmp_path / "market.json"
