@@ -4,11 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from itertools import chain
 
 from cp_models.linear import Program, Row, maximise, maximise_integer
 from markets.market import Market
 from markets.money import ZERO, total
-from markets.outcome import Outcome
+from markets.outcome import Outcome, admitted_buyers
 from markets.problem import Problem
 from markets.valuations import EMPTY, Additive, Bundle, Prices
 
@@ -35,25 +36,46 @@ class Priced:
 
 
 def price_allocation(market: Market, problem: Problem, allocation: Allocation) -> Priced:
-    return _Pricing(market, problem, allocation).solve()
+    admitted = list(allocation if problem.preselection else market.buyers)
+    return _Pricing(market, problem, allocation, admitted, Counter(chain(*allocation.values()))).solve()
+
+
+def least_item_prices(market: Market, outcome: Outcome, problem: Problem) -> Outcome | None:
+    """The stable prices of least sum, unsold items included, for this allocation and these buyers."""
+    weights = dict.fromkeys(market.items, -1)
+    return (
+        _Pricing(market, problem, outcome.allocation, admitted_buyers(market, outcome), weights)
+        .solve()
+        .outcome
+    )
 
 
 class _Pricing:
-    """One row for each pair of a buyer and a rival bundle. Demand queries supply the rivals that matter."""
+    """One row for each pair of a buyer and a rival bundle. Demand queries supply the rivals that matter.
 
-    def __init__(self, market: Market, problem: Problem, allocation: Allocation) -> None:
+    The weighted sum of the prices is maximised. An item without a weight is not for sale.
+    """
+
+    def __init__(
+        self,
+        market: Market,
+        problem: Problem,
+        allocation: Allocation,
+        admitted: list[str],
+        weights: Mapping[str, int],
+    ) -> None:
         self.market, self.problem, self.allocation = market, problem, allocation
+        self.admitted, self.weights = admitted, weights
         self.sold = Counter(item for bundle in allocation.values() for item in bundle)
         self.left_over = frozenset(
             item
             for item in market.items
             if problem.stability.must_clear and self.sold[item] != market.copies(item)
         )
-        priced = [item for item in market.items if item in self.sold and item not in self.left_over]
+        priced = [item for item in market.items if item in weights and item not in self.left_over]
         self.column = {item: index for index, item in enumerate(priced)}
         self.for_sale = self.left_over.union(priced)
         self.owner = {bundle: name for name, bundle in allocation.items()}
-        self.admitted = list(allocation if problem.preselection else market.buyers)
         self.own_value = {name: market.buyers[name].value(self._own(name)) for name in self.admitted}
         self.rows: list[Row] = []
         self.pairs: list[tuple[str, Bundle]] = []
@@ -97,7 +119,7 @@ class _Pricing:
     def solve(self) -> Priced:
         tick = self.problem.tick
         while True:
-            program = Program([self.sold[item] for item in self.column], self.rows)
+            program = Program([self.weights[item] for item in self.column], self.rows)
             answer = None if tick else maximise(program)
             point = answer.point if answer else maximise_integer(program)
             if point is None:

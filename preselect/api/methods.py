@@ -6,7 +6,7 @@ from fractions import Fraction
 
 from markets.budget import Budget
 from markets.errors import InputError
-from markets.market import AnyMarket, Market, MultiUnitMarket
+from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
 from markets.money import ONE
 from markets.outcome import AnyOutcome, no_sale
 from markets.problem import Problem, Solution, Stability
@@ -27,6 +27,7 @@ class Request:
     # For lemma7 and split: the user's own algorithm for a submarket, and its approximation ratio.
     subsolver: Callable[[Market], AnyOutcome] | None = None
     alpha: Fraction = ONE
+    least_prices: bool = False
 
     def require(self, holds: bool, what: str) -> None:
         if not holds:
@@ -56,9 +57,7 @@ def _cpsat(request: Request) -> Iterator[Solution]:
     from cp_models.cpsat.items import solve_items
     from cp_models.cpsat.units import solve_units
 
-    if isinstance(request.market, MultiUnitMarket):
-        return solve_units(request.market, request.problem, request.budget)
-    return solve_items(request.market.tabulated(), request.problem, request.budget)
+    return for_kind(request.market.tabulated(), solve_items, solve_units, request.problem, request.budget)
 
 
 def _brute(request: Request) -> Iterator[Solution]:

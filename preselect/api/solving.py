@@ -14,6 +14,7 @@ from markets.outcome import AnyOutcome
 from markets.problem import Problem, Solution
 from markets.processes import supervised
 from preselect.api.files import MarketLike, as_market
+from preselect.api.least_prices import with_least_prices
 from preselect.api.methods import ALIASES, METHODS, Request
 from preselect.api.result import Interrupted, Progress
 from preselect.api.solution import SolveResult
@@ -40,17 +41,23 @@ def solve(
     subsolver: Callable[[Market], AnyOutcome] | None = None,
     alpha: Number = 1,
     progress: Progress | None = None,
+    least_prices: bool = False,
 ) -> SolveResult:
     """The best stable outcome. At a time limit, the best found and a valid bound.
 
     `prove` has Z3 confirm the result, and `out` saves that as a certificate. `epsilon` is for the
     method thm22, `k` for lemma7, `groups` for split, and `subsolver` with its ratio `alpha` for both.
+    `least_prices`, for welfare, gives the allocation found at its stable prices of least sum.
     """
     budget = Budget.of(time_limit, workers)
     problem = Problem(stability, objective, preselection, price_tick(prices, tick))
     with located("epsilon"):
         accuracy = money(epsilon)
-    request = Request(as_market(market), problem, budget, accuracy, k, groups, subsolver, money(alpha))
+    if least_prices and not problem.objective.counts_values:
+        raise InputError("--least-prices needs --objective welfare, since lower prices lose revenue")
+    request = Request(
+        as_market(market), problem, budget, accuracy, k, groups, subsolver, money(alpha), least_prices
+    )
     if out is None:
         return run(request, method, prove, progress)
     from verify.certificates.contents import save_solution
@@ -101,7 +108,8 @@ def run(request: Request, method: str, prove: bool, progress: Progress | None) -
                     progress(f"best {written(tracker.best.value)}, bound {written(tracker.best.bound)}")
     except KeyboardInterrupt:
         raise Interrupted(result()) from None
-    return _confirmed(result(), request.budget, progress) if prove else result()
+    found = with_least_prices(result(), request.budget) if request.least_prices else result()
+    return _confirmed(found, request.budget, progress) if prove else found
 
 
 def _confirmed(result: SolveResult, budget: Budget, progress: Progress | None) -> SolveResult:

@@ -31,6 +31,9 @@ def solve(
         list[str] | None,
         Option(metavar="A,B,…", help="A group of buyers for split; repeat it. [default: by type]"),
     ] = None,
+    least_prices: Annotated[
+        bool, Option("--least-prices", help="For welfare: the stable prices of least sum, as in VCG.")
+    ] = False,
     prove: o.Prove = False,
     out: o.Certificate = None,
     time_limit: o.TimeLimit = None,
@@ -52,6 +55,7 @@ def solve(
             out=out,
             epsilon=epsilon,
             k=k,
+            least_prices=least_prices,
             groups=[names.split(",") for names in group] if group else None,
             time_limit=run.time_left,
             workers=workers,

@@ -1,0 +1,36 @@
+"""`solve --least-prices`: the outcome found, repriced and checked again."""
+
+from dataclasses import replace
+
+from markets.budget import Budget
+from markets.errors import warn
+from markets.processes import supervised
+from preselect.api.result import Interrupted
+from preselect.api.solution import SolveResult
+from preselect.api.tracker import Tracker
+
+# A search that used up the time limit still gets its outcome repriced, if that is quick.
+_GRACE_SECONDS = 1.0
+
+
+def with_least_prices(result: SolveResult, budget: Budget) -> SolveResult:
+    from cp_models.least_prices import at_least_prices
+
+    market, outcome, problem = result.market, result.outcome, result.problem
+    if outcome is None:
+        return result
+    budget = replace(budget, deadline=budget.deadline + _GRACE_SECONDS)
+    try:
+        lowered = list(supervised(lambda: [at_least_prices(market, outcome, problem)], budget))
+    except KeyboardInterrupt:
+        raise Interrupted(replace(result, complete=False)) from None
+    if not lowered:
+        warn("the time ran out before the least prices were found; those shown are stable, but may be higher")
+        return replace(result, complete=False)
+    tracker = Tracker(market, problem)
+    trace = (
+        *result.trace,
+        "the prices are the stable ones of least sum, for this allocation and these buyers",
+    )
+    tracker.update(replace(result.solution, outcome=lowered[0], trace=trace))
+    return replace(result, solution=tracker.checked(admit_more=False))
