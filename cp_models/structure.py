@@ -4,9 +4,12 @@ from collections.abc import Iterable
 from fractions import Fraction
 
 from markets.market import Market
-from markets.money import ZERO, total
+from markets.money import ZERO, common_unit, total
 from markets.problem import Stability
 from markets.valuations import Additive, Valuation
+
+# CP-SAT can refute a cycle of price constraints one step at a time, so no price may range over more.
+EXACT_RANGE = 2**20
 
 
 def top_value(valuation: Valuation) -> Fraction:
@@ -17,6 +20,12 @@ def top_value(valuation: Valuation) -> Fraction:
 
 def amounts_of(valuations: Iterable[Valuation]) -> list[Fraction]:
     return [amount for valuation in valuations for amount in valuation.amounts() or ()]
+
+
+def has_wide_range(market: Market) -> bool:
+    """Whether the top value is so many times the unit of the values that CP-SAT must round them."""
+    valuations = market.buyers.values()
+    return max(map(top_value, valuations), default=ZERO) > EXACT_RANGE * common_unit(amounts_of(valuations))
 
 
 def sticks_to_bids(market: Market, valuation: Valuation, stability: Stability) -> bool:

@@ -13,10 +13,15 @@ from verify.prover import Prover
 from verify.smt import Script
 
 
-def solve_with_z3(market: AnyMarket, problem: Problem, budget: Budget) -> Iterator[Solution]:
+def solve_with_z3(
+    market: AnyMarket, problem: Problem, budget: Budget, start: Solution | None = None
+) -> Iterator[Solution]:
     script = Script()
     outcome = unknown_outcome(script, market, problem)
     prover, best = Prover(script), Solution(method="z3")
+    if start is not None and start.value is not None:
+        best = replace(best, outcome=start.outcome, value=start.value)
+        script.require(smt.above(outcome.objective, start.value))
     leap = ZERO
     while True:
         ahead = [smt.above(outcome.objective, (best.value or ZERO) + leap)] if leap else []

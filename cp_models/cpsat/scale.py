@@ -5,15 +5,13 @@ from dataclasses import dataclass
 from fractions import Fraction
 
 from cp_models.cpsat.runner import MAX_MAGNITUDE
-from cp_models.structure import amounts_of, has_integral_prices, top_value
+from cp_models.structure import EXACT_RANGE, amounts_of, has_integral_prices, top_value
 from markets.market import Market
 from markets.money import ZERO, common_unit, total
 from markets.problem import Problem
 
 # Grid steps in the unit of the values. Finer leaves fewer allocations to price, but slows CP-SAT.
 _STEPS_PER_ITEM = 8
-# CP-SAT can refute a cycle of price constraints one step at a time, so no price may range over too many.
-_EXACT_RANGE = 2**20
 _LOOSE_RANGE = 2**16
 
 
@@ -45,7 +43,7 @@ def choose_scale(market: Market, problem: Problem | None) -> Scale:
     finest = (total(amounts) + (tick or 0)) / MAX_MAGNITUDE
     top = max([tick or ZERO, *map(top_value, market.buyers.values())]) if problem else ZERO
     coarse = max(finest, top / _LOOSE_RANGE)
-    if unit < max(finest, top / _EXACT_RANGE):
+    if unit < max(finest, top / EXACT_RANGE):
         return Scale(coarse, loose=True)
     if tick:
         return Scale(unit, loose=False, price_step=int(tick / unit))

@@ -12,6 +12,7 @@ from typing import Any
 
 from cp_models.cpsat.allocation import any_of, one_of
 from cp_models.cpsat.runner import maximise, new_model
+from cp_models.cpsat.unit_stages import Options, stages
 from cp_models.cpsat.wide_sum import WideSum, add_at_most
 from cp_models.incumbent import Incumbent
 from markets.budget import Budget
@@ -27,29 +28,43 @@ def solve_units(
     market: MultiUnitMarket, problem: Problem, budget: Budget, start: Solution | None = None
 ) -> Iterator[Solution]:
     incumbent = Incumbent(market, problem, "cpsat", start)
-    options = _options(market, problem)
-    if options is None:
-        reason = (
-            f"not searched: the exact model would need over {MAX_COMPARISONS:,} comparisons of quantities"
-        )
-        yield replace(incumbent.under(None), trace=(reason,))
-        return
-    search = _Search(market, problem, options, incumbent, budget)
-    yield from search.best_welfare() if problem.objective.counts_values else search.best_revenue()
+    for options, rest in stages(market, problem, incumbent, MAX_COMPARISONS):
+        rivals = _rivals(market, problem, options)
+        if rivals is None:
+            break
+        search = _Search(market, problem, options, rivals, incumbent, budget)
+        finished = False
+        for state in search.best_welfare() if problem.objective.counts_values else search.best_revenue():
+            finished = state.settled
+            if rest is not None and (finished or state.bound is not None):
+                state = incumbent.under(max(rest, state.bound or ZERO))
+            yield state
+            if state.settled:
+                return
+        if not finished:
+            return
+    reason = f"not searched: the exact model would need over {MAX_COMPARISONS:,} comparisons of quantities"
+    yield replace(incumbent.under(None), trace=(reason,))
 
 
-def _options(market: MultiUnitMarket, problem: Problem) -> dict[str, list[int]] | None:
-    """The quantities worth selling to each buyer, or None if there are too many."""
-    options, comparisons = {}, 0
+def _rivals(market: MultiUnitMarket, problem: Problem, options: Options) -> Options | None:
+    """The quantities that each buyer could prefer to her own, or None if there are too many."""
+    on_sale = sorted({quantity for own in options.values() for quantity in own})
+    rivals, comparisons = {}, 0
     for name, valuation in market.buyers.items():
-        useful = [quantity for quantity, _ in valuation.records(market.units)]
-        if problem.stability.only_sold_are_rivals:
-            useful = list(valuation.valued(market.units)[:MAX_COMPARISONS])
-        options[name] = useful
-        comparisons += len(useful) ** 2
+        if problem.stability.all_are_rivals:
+            rivals[name] = [quantity for quantity, _ in valuation.records(market.units)]
+        else:
+            few = min(on_sale, valuation.valued(market.units)[: len(on_sale) + 1], key=len)
+            rivals[name] = [k for k in few if valuation.value(k) and _holds(on_sale, k)]
+        comparisons += (len(options[name]) + 1) * len(rivals[name])
         if comparisons > MAX_COMPARISONS:
             return None
-    return options
+    return rivals
+
+
+def _holds(rising: list[int], quantity: int) -> bool:
+    return bisect_left(rising, quantity) < bisect_right(rising, quantity)
 
 
 class _Search:
@@ -57,7 +72,8 @@ class _Search:
         self,
         market: MultiUnitMarket,
         problem: Problem,
-        options: dict[str, list[int]],
+        options: Options,
+        rivals: Options,
         incumbent: Incumbent,
         budget: Budget,
     ) -> None:
@@ -66,7 +82,7 @@ class _Search:
         self.takes = {name: {k: model.new_bool_var("") for k in own} for name, own in options.items()}
         self.sold = [(k, literal) for own in self.takes.values() for k, literal in own.items()]
         add_at_most(model, self.sold, market.units)
-        ceilings, floors = self._price_conditions()
+        ceilings, floors = self._price_conditions(rivals)
         tick = problem.tick
         points = {limit - limit % tick if tick else limit for limit, _ in ceilings if limit >= 0}
         self.prices = sorted({ZERO, *points})
@@ -79,7 +95,9 @@ class _Search:
         if problem.stability.must_clear:
             self._require_clearing()
 
-    def _price_conditions(self) -> tuple[list[tuple[Fraction, list[Any]]], list[tuple[Fraction, list[Any]]]]:
+    def _price_conditions(
+        self, rivals: Options
+    ) -> tuple[list[tuple[Fraction, list[Any]]], list[tuple[Fraction, list[Any]]]]:
         """Upper and lower limits on the price, each with the literals that bring it into force."""
         takers: dict[int, list[Any]] = {}
         for quantity, literal in self.sold if self.problem.stability.only_sold_are_rivals else ():
@@ -89,7 +107,7 @@ class _Search:
         for name, takes in self.takes.items():
             value, wins = self.market.buyers[name].value, one_of(self.model, list(takes.values()))
             for own, chosen in (takes if self.problem.preselection else {0: ~wins, **takes}).items():
-                for rival in (0, *takes):
+                for rival in (0, *rivals[name]):
                     if rival != own:
                         limit = (value(own) - value(rival)) / (own - rival)
                         if rival < own:

@@ -1,11 +1,12 @@
 """The best outcome and the best bound heard from any method, and the gate that an outcome must pass."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 
 from cp_models.structure import top_value
 from markets.errors import InternalError
-from markets.market import AnyMarket, Market
+from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
 from markets.money import ZERO, total
 from markets.outcome import admitted_buyers, no_sale
 from markets.problem import Problem, Solution
@@ -14,8 +15,16 @@ from markets.stability import admit_the_content, is_stable
 
 def plain_bound(market: AnyMarket) -> Fraction | None:
     """Everyone's top value, added up. None where that would need queries to a user's function."""
-    if isinstance(market, Market):
-        return None if market.has_functions else total(map(top_value, market.buyers.values()))
+    return for_kind(market, _item_bound, _unit_bound)
+
+
+def _item_bound(market: Market) -> Fraction | None:
+    if market.has_functions:
+        return None
+    return total(map(top_value, market.buyers.values()))
+
+
+def _unit_bound(market: MultiUnitMarket) -> Fraction | None:
     records = [own.records(market.units) for own in market.buyers.values()]
     best_rate = max((value / quantity for own in records for quantity, value in own), default=ZERO)
     return min(total(own[-1][1] for own in records if own), best_rate * market.units)
@@ -36,6 +45,14 @@ class Tracker:
                 outcome, value = solution.outcome, offered
         bound = min((known for known in (best.bound, solution.bound) if known is not None), default=None)
         self.best = replace(solution, outcome=outcome, value=value, bound=bound)
+
+    def until_settled(self, solutions: Iterable[Solution]) -> Iterator[Solution]:
+        """The best so far after each of these, until nothing is left to find."""
+        for solution in solutions:
+            self.update(solution)
+            yield self.best
+            if self.best.settled:
+                return
 
     def checked(self, admit_more: bool = True) -> Solution:
         """The best solution, once the plain checker has passed it.

@@ -1,0 +1,84 @@
+"""Each shortcut of the default method gives the optimum that listing every allocation does."""
+
+from fractions import Fraction
+
+import pytest
+from hypothesis import given, settings
+
+import preselect
+from cp_models.brute import brute_optimum
+from cp_models.offers import list_offers
+from markets.budget import Budget
+from markets.problem import Problem, final
+from preselect import Additive, Market, Xor
+from preselect.api.exact import searching
+from tests import strategies as some
+from tests.support import ROOT, assert_stable, solve
+
+STALLS = ROOT / "tests" / "faults" / "stalls"
+
+
+@pytest.mark.parametrize("examples", [15, pytest.param(80, marks=pytest.mark.slow)])
+@pytest.mark.parametrize(
+    ("kinds", "supply"),
+    [(["additive"], True), (["additive"], False), (["unit-demand"], True), ([], "unlimited")],
+)
+def test_markets_with_structure(kinds, supply, examples):
+    @settings(max_examples=examples)
+    @given(some.item_markets(items=2, kinds=kinds, supply=supply), some.problems)
+    def check(market, problem):
+        result, listed = solve(market, problem, workers=1), brute_optimum(market, problem)
+        assert (result.status, result.value) == (listed.status, listed.value)
+
+    check()
+
+
+@settings(max_examples=30)
+@given(some.item_markets(kinds=["unit-demand"]))
+def test_listing_the_items_on_offer(market):
+    found = final(list_offers(market, Problem(preselection=False), Budget(), None))
+    assert found.value == found.bound == brute_optimum(market, Problem()).value
+
+
+def test_listing_without_time_proves_nothing():
+    market = preselect.generate("unit-demand", 3, 3)
+    assert not final(list_offers(market, Problem(preselection=False), Budget.of(0), None)).settled
+
+
+@pytest.mark.parametrize(
+    ("name", "problem", "value"),
+    [
+        ("wide-range-additive", Problem(), 2000041),
+        ("wide-range-zero-welfare", Problem("mef", "welfare", False), 2000050),
+        ("float-third-ties", Problem(), 6),
+        ("near-ties-unit-demand", Problem(), 1299999999994),
+        ("aef-revenue-zero", Problem("aef"), 6488),
+    ],
+)
+def test_values_of_a_wide_range(name, problem, value):
+    result = solve(preselect.load(STALLS / f"{name}.json"), problem, workers=1)
+    assert (result.status, result.value) == ("optimal", value)
+
+
+@pytest.mark.slow
+def test_a_wide_range_among_buyers_of_several_kinds():
+    given = preselect.load(STALLS / "wide-range-additive.json")
+    market = Market(given.items, {**given.buyers, "b4": Xor({"house": 2_000_000})})
+    result = preselect.solve(market, workers=1)
+    assert (result.status, result.value) == ("optimal", 2000041)
+
+
+@pytest.mark.parametrize("supply", [None, "unlimited"])
+def test_there_is_an_outcome_and_a_bound_before_cpsat_starts(supply):
+    given = preselect.generate("additive", 9, 8, seed=1)
+    market = Market(given.items, {**given.buyers, "x": Xor({"g1": Fraction(1, 2)})}, supply)
+    starts = list(searching._cheap_starts(market, Problem("aef", preselection=False), Budget(workers=1)))
+    best = max(starts, key=lambda start: start.value or 0)
+    assert_stable(market, best, "aef", everyone=True)
+    assert best.value >= preselect.solve(given, preselection=False).value
+    assert supply or min(start.bound for start in starts if start.bound) == best.value
+
+
+def test_bundling_can_beat_item_prices_when_there_are_copies():
+    market = Market("ab", {"x": Additive({"a": 3, "b": 1}), "y": Additive({"a": 1, "b": 3})}, "unlimited")
+    assert [preselect.solve(market, stability).value for stability in ("mef", "aef")] == [6, 8]
