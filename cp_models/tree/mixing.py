@@ -27,12 +27,17 @@ class Sale:
 
 
 @dataclass(frozen=True)
-class Cut:
-    """U[buyer] ≥ Σ weights[e] · x[e] + Σ u[e] over `with_utility`."""
+class Mixing:
+    """U[buyer] ≥ Σ weights[e] · x[e] + Σ u[e] over `with_utility`.
+
+    `steps` are the levels up to H, each with its clique, and `with_utility` is part of the clique `top`.
+    """
 
     buyer: int
-    weights: Mapping[int, int]
+    steps: Sequence[tuple[int, int]]
+    top: int
     with_utility: Sequence[int]
+    weights: Mapping[int, int]
 
 
 class Separator:
@@ -44,7 +49,9 @@ class Separator:
                 self.members[clique].append(index)
         self._heights: dict[tuple[int, int], list[tuple[int, int]]] = {}
 
-    def violated(self, x: Sequence[float], u: Sequence[float], utilities: Sequence[float]) -> Iterator[Cut]:
+    def violated(
+        self, x: Sequence[float], u: Sequence[float], utilities: Sequence[float]
+    ) -> Iterator[Mixing]:
         """At most one cut for each buyer."""
         active: dict[int, list[tuple[float, int, Sale]]] = defaultdict(list)
         for index, share in enumerate(x):
@@ -75,7 +82,7 @@ class Separator:
 
     def _cut(
         self, buyer: int, steps: list[tuple[int, int]], top: int, x: Sequence[float], u: Sequence[float]
-    ) -> Cut:
+    ) -> Mixing:
         """Sales that the point does not use join in wherever they add to the right side."""
         weights: dict[int, int] = defaultdict(int)
         level = 0
@@ -89,7 +96,7 @@ class Separator:
             if height >= level or u[index] + (height - level) * x[index] > TOLERANCE:
                 weights[index] += height - level
                 with_utility.append(index)
-        return Cut(buyer, weights, with_utility)
+        return Mixing(buyer, steps, top, with_utility, weights)
 
 
 def _best_levels(

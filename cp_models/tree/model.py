@@ -14,7 +14,7 @@ import numpy as np
 
 from cp_models.incumbent import Incumbent
 from cp_models.linear.highs import Floats, Indices, Mask
-from cp_models.tree.relaxation import Relaxation, Row
+from cp_models.tree.relaxation import Cut, Relaxation
 from markets.assignment import Integers
 from markets.budget import Budget
 
@@ -26,11 +26,15 @@ NO_CHOICES: Indices = np.zeros(0, dtype=np.intp)
 
 @dataclass(frozen=True)
 class Branch:
-    """Close some choices, and perhaps take one. Values below `floor` cannot be stable in this branch."""
+    """Close some choices, and perhaps take one. Values below `floor` cannot be stable in this branch.
+
+    The reason is the fractional allocation that takes the choices in proportion to `shares`.
+    """
 
     close: Indices
     take: int | None = None
     floor: int = 0
+    shares: Integers | None = None
 
 
 class Model(ABC):
@@ -41,6 +45,8 @@ class Model(ABC):
     relaxation: Relaxation
     incumbent: Incumbent
     scale: int
+    # Everyone's top value, added up.
+    first_bound: int
     cut_rounds_below_root: int
     # Set when this search has stopped paying, so that another method should take over.
     gave_up = False
@@ -110,7 +116,7 @@ class Model(ABC):
         """Spend some time on good outcomes near a fractional point. Yields after each attempt."""
         yield from ()
 
-    def cuts(self, point: Floats) -> Sequence[Row]:
+    def cuts(self, point: Floats) -> Sequence[Cut]:
         """Valid inequalities that the point violates."""
         return ()
 

@@ -41,7 +41,14 @@ class Visit:
                 self.closed = model.taking(node.branch.take, self.closed)
         self.solved = Solved(None, np.inf, None)
         self.if_taken: Integers = np.full(model.choices, node.bound)
-        self.children: list[Node] = []
+        # Each exact bound, and whether it closed a choice.
+        self.bounds: list[tuple[Bound, bool]] = []
+        # The branches cover the node. The children are those that their floors do not rule out.
+        self.branches: list[Node] = []
+
+    @property
+    def children(self) -> list[Node]:
+        return [child for child in self.branches if child.bound >= child.floor]
 
     @property
     def _target(self) -> int:
@@ -50,7 +57,7 @@ class Visit:
     @property
     def _alive(self) -> bool:
         return (
-            not self.solved.empty
+            self.solved.refutation is None
             and self.bound >= self._target
             and self.model.open_counts(self.closed).all().item()
         )
@@ -64,7 +71,7 @@ class Visit:
             loss = max(0, before - self.solved.estimate) / distance
             self.pseudo_costs.record(choice, self.node.branch.take is not None, loss)
         if self._alive:
-            self.children = [child for child in self._children() if child.bound >= child.floor]
+            self.branches = list(self._branches())
 
     def _solve_with_cuts(self) -> Iterator[None]:
         model, at_root = self.model, self.node.branch is None
@@ -83,7 +90,9 @@ class Visit:
             )
             cuts = () if finished else model.cuts(solved.point)
             if not cuts or at_root:
-                self._apply(model.relaxation.bound(solved.duals))
+                exact, closed_before = model.relaxation.bound(solved.duals), self.closed
+                self._apply(exact)
+                self.bounds.append((exact, bool((self.closed != closed_before).any())))
                 yield
             if not cuts:
                 return
@@ -103,7 +112,7 @@ class Visit:
         self.if_taken = np.minimum((reduced + exact.total) // exact.scale, self.bound)
         self.closed = self.closed | (self.if_taken < self._target)
 
-    def _children(self) -> Iterator[Node]:
+    def _branches(self) -> Iterator[Node]:
         model, point, closed, floor = self.model, self.solved.point, self.closed, self.node.floor
         undecided = model.undecided(closed)
         if not undecided.any():

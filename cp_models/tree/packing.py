@@ -10,6 +10,7 @@ import operator
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 from itertools import compress
+from typing import NamedTuple
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from cp_models.linear.highs import Floats, Indices, Mask
 from cp_models.pricing import price_allocation
 from cp_models.tree.model import TOLERANCE, Branch, Model
 from cp_models.tree.parity_cuts import parity_cuts
-from cp_models.tree.relaxation import Relaxation, Row
+from cp_models.tree.relaxation import Cut, Relaxation
 from cp_models.tree.repair import without_envy
 from markets.assignment import Integers
 from markets.budget import Budget
@@ -38,6 +39,14 @@ def _is_integral(point: Floats) -> bool:
     return bool(((point <= TOLERANCE) | (point >= 1 - TOLERANCE)).all())
 
 
+class _Floor(NamedTuple):
+    """A fractional allocation: its welfare, rounded up, the unsold choices of its items, and its shares."""
+
+    welfare: int
+    used: Indices
+    shares: Integers
+
+
 class PackingModel(Model):
     """Choices: each bid, each buyer losing, each item staying unsold. No problem: winner determination."""
 
@@ -55,6 +64,7 @@ class PackingModel(Model):
         for index, (name, bundle) in enumerate(self.bids):
             for members in (by_buyer[name], *(by_item[item] for item in bundle)):
                 members.append(index)
+        self.first_bound = sum(max((self.values[bid] for bid in own), default=0) for own in by_buyer.values())
         groups = [*by_buyer.values(), *by_item.values()]
         decisions = [[*members, len(self.bids) + index] for index, members in enumerate(groups)]
         gains = self.values + [0] * len(groups)
@@ -74,7 +84,9 @@ class PackingModel(Model):
         if len(set(used)) < len(used) or winning.tobytes() in self.priced:
             return
         welfare = sum(self.values[bid] for bid in winning)
-        if welfare < self.target or (self.in_equilibrium and self._floor(taken.astype(float))[0] > welfare):
+        if welfare < self.target:
+            return
+        if self.in_equilibrium and self._floor(taken.astype(float)).welfare > welfare:
             return
         allocation = dict(self.bids[bid] for bid in winning)
         if self.problem is None:
@@ -87,7 +99,7 @@ class PackingModel(Model):
     def round(self, point: Floats) -> None:
         """Pricing an allocation costs several LP solves, so only integral points are priced."""
 
-    def cuts(self, point: Floats) -> Sequence[Row]:
+    def cuts(self, point: Floats) -> Sequence[Cut]:
         return list(parity_cuts(self.decisions, self.decisions_of, point))
 
     def branches(
@@ -97,38 +109,41 @@ class PackingModel(Model):
             return None
         if self.problem.stability is Stability.MEF and not _is_integral(point):
             return None
-        welfare, used = self._floor(point)
+        welfare, used, shares = self._floor(point)
         # In a Walrasian equilibrium the unsold items are on offer too, so withholding one changes nothing.
         doubtful = used[~closed[used]] if self.problem.stability is Stability.MEF else used[:0]
         if not len(doubtful) and welfare <= floor:
             return None
         doubtful = doubtful[np.argsort(if_taken[doubtful], kind="stable")]
         first_unsold = [Branch(doubtful[:index], int(choice)) for index, choice in enumerate(doubtful)]
-        return [*first_unsold, Branch(doubtful, floor=welfare)]
+        return [*first_unsold, Branch(doubtful, floor=welfare, shares=shares)]
 
     @cached_property
     def _uncut(self) -> Relaxation:
         return Relaxation(self.relaxation.gains.tolist(), self.equations)
 
-    def _floor(self, point: Floats) -> tuple[int, Indices]:
-        """The welfare that an equilibrium needs if it offers the point's items, and their unsold choices."""
-        welfare, used = self._fractional_allocation(point)
+    def _floor(self, point: Floats) -> _Floor:
+        """The welfare that an equilibrium needs if it offers the point's items."""
+        floor = self._fractional_allocation(point)
         if _is_integral(point):
             # The cuts hide fractional allocations of these items that may be better still.
             closed = np.zeros(self.choices, dtype=bool)
-            for choice in np.setdiff1d(self.unsold, used).tolist():
+            for choice in np.setdiff1d(self.unsold, floor.used).tolist():
                 closed[self.decisions[choice - len(self.bids)][:-1]] = True
             if (best := self._uncut.solve(closed, self.budget).point) is not None:
-                welfare = max(welfare, self._fractional_allocation(np.where(closed, 0, best))[0])
-        return welfare, used
+                better = self._fractional_allocation(np.where(closed, 0, best))
+                if better.welfare > floor.welfare:
+                    return better._replace(used=floor.used)
+        return floor
 
-    def _fractional_allocation(self, point: Floats) -> tuple[int, Indices]:
-        """Round the point down exactly: its welfare, rounded up, and the unsold choices of its items."""
+    def _fractional_allocation(self, point: Floats) -> _Floor:
+        """Round the point down exactly."""
         shares = np.where(point > TOLERANCE, point.clip(0, 1) * _PRECISION, 0).astype(np.int64)
         shares[len(self.bids) :] = 0
         loads = self.relaxation.loads(shares)[: len(self.decisions)]
         worth = sum(map(operator.mul, self.values, shares.tolist()))
-        return -(-worth // max(1, int(loads.max()))), self.unsold[loads[len(self.market.buyers) :] > 0]
+        used = self.unsold[loads[len(self.market.buyers) :] > 0]
+        return _Floor(-(-worth // max(1, int(loads.max()))), used, shares)
 
     def explore(self, point: Floats, budget: Budget) -> Iterator[None]:
         """Dive to an integral point, and drop winners until it is stable."""

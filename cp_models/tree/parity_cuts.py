@@ -11,16 +11,15 @@ import numpy as np
 
 from cp_models.linear.highs import Floats, Indices
 from cp_models.tree.model import TOLERANCE
+from cp_models.tree.relaxation import Cut
 
 _MAX_ROWS_ADDED = 21
 _MAX_CUTS = 12
 _LEAST_VIOLATION = 0.1
 
 
-def parity_cuts(
-    rows: Sequence[Indices], rows_of: Sequence[Sequence[int]], point: Floats
-) -> Iterator[tuple[dict[int, int], int]]:
-    """Coefficients and limits. Each row's columns sum to exactly 1."""
+def parity_cuts(rows: Sequence[Indices], rows_of: Sequence[Sequence[int]], point: Floats) -> Iterator[Cut]:
+    """Each row's columns sum to exactly 1. A cut's origin is the tuple of the rows that were added up."""
     fractional = np.flatnonzero((point > TOLERANCE) & (point < 1 - TOLERANCE))
     columns = fractional[np.argsort(-point[fractional], kind="stable")].tolist()
     weights = point[columns].tolist()
@@ -44,8 +43,10 @@ def parity_cuts(
                 if size % 2 and (violation := 1 - sum(weights[bit] for bit in _bits(odd))) > _LEAST_VIOLATION:
                     found[added] = violation / size**0.5
     for added in sorted(found, key=found.__getitem__, reverse=True)[:_MAX_CUTS]:
-        counts = Counter(column for row in _bits(added) for column in rows[row].tolist())
-        yield {column: count // 2 for column, count in counts.items() if count > 1}, added.bit_count() // 2
+        summed = tuple(_bits(added))
+        counts = Counter(column for row in summed for column in rows[row].tolist())
+        halves = {column: count // 2 for column, count in counts.items() if count > 1}
+        yield Cut((halves, len(summed) // 2), summed)
 
 
 def _bits(bit_set: int) -> Iterator[int]:

@@ -9,6 +9,7 @@ So HiGHS's duals, rounded to integers, give a proved bound however inaccurate th
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import compress
 
 import numpy as np
 
@@ -25,12 +26,25 @@ _DROP_BATCH = 20
 
 
 @dataclass(frozen=True)
+class Cut:
+    """An inequality, with the separator's own account of why it holds, from which a proof derives it."""
+
+    row: Row
+    origin: object = None
+
+
+@dataclass(frozen=True)
 class Bound:
-    """The objective is at most (total + Σ reduced[c] · x[c]) / scale, where `reduced` ≤ 0."""
+    """The objective is at most (total + Σ reduced[c] · x[c]) / scale, where `reduced` ≤ 0.
+
+    Each row has a multiplier, and an origin: an equation's number, or that of the cut.
+    """
 
     total: int
     reduced: Integers
     scale: int
+    multipliers: Integers
+    origins: Sequence[object]
 
     @property
     def value(self) -> int:
@@ -39,12 +53,15 @@ class Bound:
 
 @dataclass(frozen=True)
 class Solved:
-    """`point` is None where the LP gave none. `estimate` is its float objective."""
+    """`point` is None where the LP gave none. `estimate` is its float objective.
+
+    A `refutation` is a bound below 0 on the zero objective, which shows that there is no point.
+    """
 
     point: Floats | None
     estimate: float
     duals: Floats | None
-    empty: bool = False
+    refutation: Bound | None = None
 
 
 class Relaxation:
@@ -61,6 +78,8 @@ class Relaxation:
         # The matrix, one nonzero entry at a time.
         self.limits = self.entries = self.entry_rows = self.entry_columns = np.zeros(0, dtype=np.int64)
         self.norms, self.idle = np.zeros(0), np.zeros(0, dtype=int)
+        # Replaced and never changed, since bounds share it.
+        self.origins: list[object] = list(range(len(equations)))
         self._add(equations, exactly=True)
 
     def loads(self, shares: Integers) -> Integers:
@@ -69,9 +88,10 @@ class Relaxation:
         np.add.at(loads, self.entry_rows, self.entries * shares[self.entry_columns])
         return loads
 
-    def add_cuts(self, cuts: Sequence[Row]) -> None:
+    def add_cuts(self, cuts: Sequence[Cut]) -> None:
         self._drop_idle_cuts()
-        self._add(cuts, exactly=False)
+        self._add([cut.row for cut in cuts], exactly=False)
+        self.origins = self.origins + [cut.origin for cut in cuts]
 
     def _add(self, added: Sequence[Row], exactly: bool) -> None:
         rows, limits = [row for row, _ in added], np.array([limit for _, limit in added], dtype=np.int64)
@@ -99,6 +119,7 @@ class Relaxation:
             self.entries, self.entry_columns = self.entries[kept], self.entry_columns[kept]
             self.entry_rows = (np.cumsum(keep) - 1)[self.entry_rows[kept]]
             self.limits, self.norms, self.idle = self.limits[keep], self.norms[keep], self.idle[keep]
+            self.origins = list(compress(self.origins, keep))
 
     def solve(self, closed: Mask, budget: Budget) -> Solved:
         """Solve with the `closed` columns held at 0."""
@@ -108,7 +129,7 @@ class Relaxation:
         self.closed = closed
         status = highs.run(self.lp, budget.remaining)
         if status == "infeasible":
-            return Solved(None, -np.inf, None, empty=self._proves_empty())
+            return Solved(None, -np.inf, None, self._refutation())
         if status != "optimal":
             self.lp.clearSolver()
             return Solved(None, np.inf, None)
@@ -120,14 +141,12 @@ class Relaxation:
         duals = np.array(solution.row_dual) * -self.gain_unit
         return Solved(np.array(solution.col_value), -self.lp.getObjectiveValue() * self.gain_unit, duals)
 
-    def _proves_empty(self) -> bool:
-        """A bound below 0 on the zero objective shows that there is no point."""
+    def _refutation(self) -> Bound | None:
         _, exists, ray = self.lp.getDualRay()
         if not exists or not ray.any():
-            return False
-        return (
-            self.bound(ray * (-100 * self.gain_unit / np.abs(ray).max()), np.zeros_like(self.gains)).total < 0
-        )
+            return None
+        bound = self.bound(ray * (-100 * self.gain_unit / np.abs(ray).max()), np.zeros_like(self.gains))
+        return bound if bound.total < 0 else None
 
     def bound(self, duals: Floats, gains: Integers | None = None) -> Bound:
         """The exact bound that these duals prove for the columns closed in the last solve."""
@@ -146,4 +165,4 @@ class Relaxation:
         np.subtract.at(reduced, self.entry_columns[used], products)
         paid = int(weights @ self.limits.astype(exact))
         gained = sum(reduced[(reduced > 0) & ~self.closed].tolist())
-        return Bound(paid + gained, np.minimum(reduced, 0), self.scale)
+        return Bound(paid + gained, np.minimum(reduced, 0), self.scale, weights, self.origins)

@@ -2,7 +2,7 @@
 
 import heapq
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
 from itertools import count
@@ -27,16 +27,17 @@ _SECONDS_ALONE = 0.25
 
 
 class TreeSearch:
-    def __init__(self, model: Model, budget: Budget) -> None:
-        self.model, self.budget = model, budget
+    """`watch` is shown each finished visit in this process, so a search with one worker shows it all."""
+
+    def __init__(self, model: Model, budget: Budget, watch: Callable[[Visit], None] | None = None) -> None:
+        self.model, self.budget, self.watch = model, budget, watch
         self.queue: list[tuple[int, int, Node]] = []
         self.order = count(step=-1)
         self.pseudo_costs = PseudoCosts(model.weights)
 
-    def run(self, first_bound: int) -> Iterator[Solution]:
-        model = self.model
-        self._enqueue(Node(first_bound, np.zeros(model.choices, dtype=bool)))
-        bound = first_bound
+    def run(self) -> Iterator[Solution]:
+        model, bound = self.model, self.model.first_bound
+        self._enqueue(Node(bound, np.zeros(model.choices, dtype=bool)))
         for bound in self._search(may_split=CAN_FORK and self.budget.workers > 1):
             yield self._state(bound)
         if bound >= model.target and not self._stopped:
@@ -76,6 +77,8 @@ class TreeSearch:
                 ):
                     next_report, reported = time.monotonic() + _REPORT_SECONDS, model.incumbent.outcome
                     yield max(visit.bound, self._open_bound())
+            if self.watch:
+                self.watch(visit)
             for child in visit.children:
                 self._enqueue(child)
             if (

@@ -3,14 +3,14 @@
 from collections.abc import Iterator
 
 from cp_models.incumbent import Incumbent
-from cp_models.structure import amounts_of, sticks_to_bids, top_value, wants_one_item
-from cp_models.tree.model import MAX_VALUE, Model
+from cp_models.structure import sticks_to_bids, wants_one_item
+from cp_models.tree.model import MAX_VALUE
 from cp_models.tree.packing import PackingModel
 from cp_models.tree.search import TreeSearch
 from cp_models.tree.unit_demand import UnitDemandModel
 from markets.budget import Budget
 from markets.market import Market
-from markets.money import common_denominator, scaled, total
+from markets.money import common_denominator
 from markets.problem import Problem, Solution, Stability
 
 _MAX_MATRIX = 20_000_000
@@ -24,22 +24,27 @@ def solve_by_tree(
     Without a problem, this is winner determination.
     """
     stability = problem.stability if problem else Stability.MEF
-    valuations = market.buyers.values()
-    if (problem and problem.tick) or not all(sticks_to_bids(market, own, stability) for own in valuations):
-        return
-    scale = common_denominator(amounts_of(valuations))
-    tops = list(map(top_value, valuations))
-    if not 0 < max(tops, default=0) * scale < MAX_VALUE:
-        return
+    if all(sticks_to_bids(market, own, stability) for own in market.buyers.values()) and (
+        model := model_of_bids(market, problem, budget, start)
+    ):
+        yield from TreeSearch(model, budget).run()
+
+
+def model_of_bids(
+    market: Market, problem: Problem | None, budget: Budget, start: Solution | None = None
+) -> UnitDemandModel | PackingModel | None:
+    """A model in which each buyer takes one of her bids or nothing, if one fits."""
+    bid_lists = [own.bid_list() for own in market.buyers.values()]
+    if None in bid_lists or (problem and problem.tick):
+        return None
+    values = [value for bids in bid_lists for value in (bids or {}).values()]
+    scale = common_denominator(values)
+    if not 0 < max(values, default=0) * scale < MAX_VALUE:
+        return None
     incumbent = Incumbent(market, problem or Problem(objective="welfare"), "branch-and-cut", start)
-    model: Model
     if problem and _fits_unit_demand(market, problem):
-        model = UnitDemandModel(market, scale, incumbent, budget)
-    elif market.single_supply:
-        model = PackingModel(market, problem, scale, incumbent, budget)
-    else:
-        return
-    yield from TreeSearch(model, budget).run(scaled(total(tops), scale))
+        return UnitDemandModel(market, scale, incumbent, budget)
+    return PackingModel(market, problem, scale, incumbent, budget) if market.single_supply else None
 
 
 def _fits_unit_demand(market: Market, problem: Problem) -> bool:

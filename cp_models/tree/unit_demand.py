@@ -12,9 +12,9 @@ import numpy as np
 
 from cp_models.incumbent import Incumbent
 from cp_models.linear.highs import Floats, Mask
-from cp_models.tree.mixing import Cut, Sale, Separator
+from cp_models.tree.mixing import Mixing, Sale, Separator
 from cp_models.tree.model import TOLERANCE, Model
-from cp_models.tree.relaxation import Relaxation, Row
+from cp_models.tree.relaxation import Cut, Relaxation
 from cp_models.tree.unit_demand_prices import (
     choices_at,
     equilibrium_on,
@@ -44,7 +44,9 @@ class UnitDemandModel(Model):
         for buyer, own in enumerate(wanted):
             self.values[buyer, list(own)] = list(own.values())
         self.tops: list[int] = self.values.max(axis=1).tolist()
-        self.wanted = wanted
+        self.wanted, self.first_bound = wanted, sum(self.tops)
+        # In single supply, the allocation of the equilibrium whose prices are the floors.
+        self.equilibrium: Integers | None = None
         self.tried: set[bytes] = set()
         self.floors = self._start()
         self.sales = self._useful_sales(wanted)
@@ -56,7 +58,7 @@ class UnitDemandModel(Model):
         values = self.values
         if self.market.single_supply:
             # Withholding items only raises the highest Walrasian prices of the others.
-            item_of = equilibrium_on(values, np.ones(values.shape[1], dtype=bool))
+            item_of = self.equilibrium = equilibrium_on(values, np.ones(values.shape[1], dtype=bool))
             self._offer(item_of)
             floors: list[int] = walrasian_prices(values, item_of).tolist()
             return floors
@@ -65,7 +67,7 @@ class UnitDemandModel(Model):
         return [int(values[values > 0].min())] * values.shape[1]
 
     def _useful_sales(self, wanted: Sequence[Mapping[int, int]]) -> list[Sale]:
-        room = sum(self.tops) - self.target
+        room = self.first_bound - self.target
         item_cliques = self.market.single_supply
         return [
             Sale(buyer, item, value, (buyer, len(wanted) + item) if item_cliques else (buyer,))
@@ -97,14 +99,13 @@ class UnitDemandModel(Model):
     def _shares_and_utilities(self, point: Floats) -> tuple[Floats, Floats]:
         return self.shares(point)[: len(self.sales)], point[self.choices : self.first_utility] * self.spans
 
-    def cuts(self, point: Floats) -> Sequence[Row]:
+    def cuts(self, point: Floats) -> Sequence[Cut]:
         x, u = self._shares_and_utilities(point)
         utilities = point[self.first_utility :] * self.tops
-        return [
-            (self._row(cut), 0) for cut in self.separator.violated(x.tolist(), u.tolist(), utilities.tolist())
-        ]
+        violated = self.separator.violated(x.tolist(), u.tolist(), utilities.tolist())
+        return [Cut((self._row(cut), 0), cut) for cut in violated]
 
-    def _row(self, cut: Cut) -> dict[int, int]:
+    def _row(self, cut: Mixing) -> dict[int, int]:
         row = {self.first_utility + cut.buyer: -self.tops[cut.buyer]}
         for sale, weight in cut.weights.items():
             row[sale] = row[self.choices + sale] = weight

@@ -164,7 +164,8 @@ def test_parity_cuts_keep_every_allocation():
     for market in map(crowded, range(25)):
         model = packing.PackingModel(market, None, 1, Incumbent(market, ALL, ""), ONE_CORE)
         point = model.relaxation.solve(np.zeros(model.choices, dtype=bool), ONE_CORE).point
-        for coefficients, limit in parity_cuts(model.decisions, model.decisions_of, point):
+        for cut in parity_cuts(model.decisions, model.decisions_of, point):
+            coefficients, limit = cut.row
             assert sum(c * point[column] for column, c in coefficients.items()) > limit
             for taken in product(*model.decisions[:4]):
                 used = [decision for choice in taken for decision in model.decisions_of[choice]]
@@ -189,7 +190,7 @@ def test_a_wrong_float_solver_cannot_change_the_optimum(monkeypatch, fault):
             return replace(
                 solved, estimate=-1, duals=solved.duals * random.uniform(-0.5, 1.5, len(solved.duals))
             )
-        return Solved(None, -np.inf, None, empty=fault == "false infeasibility" and self._proves_empty())
+        return Solved(None, -np.inf, None, self._refutation() if fault == "false infeasibility" else None)
 
     monkeypatch.setattr(Relaxation, "solve", unreliable)
     for seed in range(4):
