@@ -10,6 +10,7 @@ So HiGHS's duals, rounded to integers, give a proved bound however inaccurate th
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import compress
+from typing import Any
 
 import numpy as np
 
@@ -81,6 +82,19 @@ class Relaxation:
         # Replaced and never changed, since bounds share it.
         self.origins: list[object] = list(range(len(equations)))
         self._add(equations, exactly=True)
+
+    def __getstate__(self) -> dict[str, Any]:
+        """HiGHS cannot be pickled, so a spawned process builds its own LP from the matrix."""
+        return {**vars(self), "lp": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, closed=np.zeros_like(state["closed"]))
+        self.lp = highs.new_lp(self.gains / self.gain_unit)
+        cuts = np.searchsorted(self.entry_rows, np.arange(1, len(self.norms)))
+        upper = self.limits / self.norms
+        lower = np.where(np.arange(len(upper)) < self.equations, upper, -highs.INFINITY)
+        entries = self.entries / self.norms[self.entry_rows]
+        highs.add_rows(self.lp, np.split(self.entry_columns, cuts), np.split(entries, cuts), lower, upper)
 
     def loads(self, shares: Integers) -> Integers:
         """Each row's left side, for integers small enough not to overflow."""

@@ -6,7 +6,6 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from functools import partial
 from itertools import count
-from multiprocessing.sharedctypes import RawValue
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from cp_models.tree.pseudo_costs import PseudoCosts
 from markets.budget import Budget
 from markets.outcome import AnyOutcome
 from markets.problem import Solution
-from markets.processes import CAN_FORK, side_by_side
+from markets.processes import SharedInteger, side_by_side
 
 _REPORT_SECONDS = 0.5
 # Best-first search finds outcomes late, so this share of the time goes to looking for them.
@@ -38,7 +37,7 @@ class TreeSearch:
     def run(self) -> Iterator[Solution]:
         model, bound = self.model, self.model.first_bound
         self._enqueue(Node(bound, np.zeros(model.choices, dtype=bool)))
-        for bound in self._search(may_split=CAN_FORK and self.budget.workers > 1):
+        for bound in self._search(may_split=self.budget.workers > 1):
             yield self._state(bound)
         if bound >= model.target and not self._stopped:
             yield from map(self._state, self._search_side_by_side())
@@ -95,7 +94,7 @@ class TreeSearch:
 
     def _search_side_by_side(self) -> Iterator[int]:
         ranked, workers = sorted(self.queue), self.budget.workers
-        shared_target = RawValue("q", self.model.target)
+        shared_target = SharedInteger(self.model.target)
 
         def search_share(worker: int) -> Iterator[tuple[int, AnyOutcome | None]]:
             self.queue, self.model.shared_target = ranked[worker::workers], shared_target
