@@ -19,7 +19,8 @@ def to_outcome(graph, chosen):
 
 
 def to_solution(graph, outcome):
-    return {vertex for vertex in graph.vertices if f"b{vertex}" in outcome.allocation}
+    # A buyer may be given items that are worth nothing to her, so it is not enough that she has some.
+    return {v for v in graph.vertices if outcome.allocation.get(f"b{v}") == wanted(graph, v)}
 
 
 reduction = Reduction("independent-set", market, to_outcome, to_solution, problems=["mef/welfare/preselect"])

@@ -19,7 +19,7 @@ def to_outcome(graph, chosen):
 
 
 def to_solution(graph, outcome):
-    return {vertex for vertex in graph.vertices if f"b{vertex}" in outcome.allocation}
+    return {v for v in graph.vertices if outcome.allocation.get(f"b{v}") == wanted(graph, v)}
 
 
 reduction = Reduction("independent-set", market, to_outcome, to_solution, problems=["mef/welfare/preselect"])

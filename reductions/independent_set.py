@@ -9,6 +9,7 @@ from fractions import Fraction
 from markets.market import Market
 from markets.outcome import Outcome
 from markets.valuations import Table
+from reductions.construction import Construction, Option
 from reductions.reduction import Reduction
 from reductions.sources.graph import Graph
 
@@ -68,3 +69,11 @@ REDUCTION = Reduction(
     any_outcome=True,
     notes=_notes,
 )
+COMPLEMENT = Option(
+    "complement",
+    "Use the graph's complement, to find its clique number.",
+    default=False,
+    describe=lambda chosen: "on the complement" if chosen else "on the graph itself, not its complement",
+    transform=Graph.complement,
+)
+CONSTRUCTION = Construction("Theorem 6", "a graph", lambda: REDUCTION, [COMPLEMENT])

@@ -10,8 +10,10 @@ from functools import partial
 from markets.errors import InputError
 from markets.limits import require_count
 from markets.market import Market
+from markets.money import money
 from markets.outcome import Outcome
 from markets.valuations import Cover, Rule
+from reductions.construction import Construction, Option
 from reductions.reduction import Reduction
 from reductions.sources.formula import Assignment, Formula, is_true, literal_name
 from reductions.three_cnf import three_cnf
@@ -71,3 +73,7 @@ def reduction(epsilon: Fraction) -> Reduction:
         monotone=True,
         notes=partial(_notes, epsilon=epsilon),
     )
+
+
+EPSILON = Option("epsilon", "The ε of Theorem 9.", "E", money, "1/2", describe="ε = {}".format, harmless=True)
+CONSTRUCTION = Construction("Theorem 9", "a DIMACS formula", reduction, [EPSILON])

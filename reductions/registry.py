@@ -1,14 +1,119 @@
-"""The paper's reductions by name. Each is built from an ε, which only Theorem 9 uses."""
+"""The reductions that have a name, and one of them with its options chosen."""
 
-from collections.abc import Callable
-from fractions import Fraction
+import inspect
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass
+from itertools import product
+from typing import Any, TypeVar
 
+from markets.errors import InputError, located, require_choice, warn
 from reductions import independent_set, one_buyer_sat, subset_sum, two_buyer_sat
+from reductions.construction import Construction, Option
 from reductions.reduction import Reduction
 
-REDUCTIONS: dict[str, Callable[[Fraction], Reduction]] = {
-    "thm6": lambda _: independent_set.REDUCTION,
-    "thm9": one_buyer_sat.reduction,
-    "thm11": lambda _: two_buyer_sat.REDUCTION,
-    "thm23": lambda _: subset_sum.REDUCTION,
+F = TypeVar("F", bound=Callable[..., Any])
+REDUCTIONS: dict[str, Construction] = {
+    "thm6": independent_set.CONSTRUCTION,
+    "thm9": one_buyer_sat.CONSTRUCTION,
+    "thm11": two_buyer_sat.CONSTRUCTION,
+    "thm23": subset_sum.CONSTRUCTION,
 }
+OPTIONS = {option.name: option for construction in REDUCTIONS.values() for option in construction.options}
+
+
+def owners_of(option: Option) -> str:
+    return " and ".join(name for name, construction in REDUCTIONS.items() if option in construction.options)
+
+
+def with_options(annotate: Callable[[Option], Any] = lambda _: Any) -> Callable[[F], F]:
+    """Show every declared option in the signature of a function, in place of its `**options`."""
+
+    def decorate(function: F) -> F:
+        *fixed, rest = inspect.signature(function).parameters.values()
+        added = [
+            rest.replace(
+                name=name, kind=rest.KEYWORD_ONLY, default=option.default, annotation=annotate(option)
+            )
+            for name, option in OPTIONS.items()
+        ]
+        function.__signature__ = inspect.signature(function).replace(parameters=fixed + added)  # type: ignore[attr-defined]
+        function.__annotations__.update((parameter.name, parameter.annotation) for parameter in added)
+        return function
+
+    return decorate
+
+
+def chosen_options(declared: Mapping[str, Option], given: Mapping[str, Any]) -> dict[str, Any]:
+    """A value for each declared option. None, and a default, stand for an option that was left out."""
+    values = {name: option.value_of(None) for name, option in declared.items()}
+    for name, text in given.items():
+        require_choice("option", name, OPTIONS)
+        option = declared.get(name, OPTIONS[name])
+        with located(name):
+            value = option.value_of(text)
+        if name in declared:
+            values[name] = value
+        elif value != option.value_of(None):
+            misplaced = f"--{name} is an option of {owners_of(option)} only"
+            if not option.harmless:
+                raise InputError(misplaced)
+            warn(f"{misplaced}, and has no effect here")
+    return values
+
+
+@dataclass(frozen=True)
+class Theorem:
+    """A named reduction, with a value for each of its options: None where one is still to be given."""
+
+    name: str
+    values: Mapping[str, Any]
+
+    @staticmethod
+    def named(name: str, /, **given: Any) -> "Theorem":
+        require_choice("reduction", name, REDUCTIONS)
+        declared = {option.name: option for option in REDUCTIONS[name].options}
+        return Theorem(name, chosen_options(declared, given))
+
+    @property
+    def _chosen(self) -> list[tuple[Option, Any]]:
+        return [(option, self.values[option.name]) for option in REDUCTIONS[self.name].options]
+
+    @property
+    def reduction(self) -> Reduction:
+        for option, value in self._chosen:
+            if value is None:
+                raise InputError(f"{self.name} needs --{option.name} {option.metavar}")
+        arguments = {option.name: value for option, value in self._chosen if not option.transform}
+        return REDUCTIONS[self.name].build(**arguments)
+
+    def reduced(self, instance: Any) -> Any:
+        """The instance that the reduction is applied to."""
+        for option, value in self._chosen:
+            instance = option.transform(instance) if option.transform and value else instance
+        return instance
+
+    def swept(self, size: int) -> Iterator["Theorem"]:
+        """One for each value of the options that `--all` goes through."""
+        ranges = [
+            option.sweep(size) if value is None and option.sweep else [value]
+            for option, value in self._chosen
+        ]
+        return (
+            Theorem(self.name, dict(zip(self.values, values, strict=True))) for values in product(*ranges)
+        )
+
+    @property
+    def subject(self) -> str:
+        changes = (option.describe(value) for option, value in self._chosen if option.transform and value)
+        return " ".join([self.name, *changes])
+
+    @property
+    def settings(self) -> list[str]:
+        return [
+            f"every value of --{option.name}" if value is None else option.describe(value)
+            for option, value in self._chosen
+        ]
+
+    @property
+    def description(self) -> str:
+        return ", ".join([f"{REDUCTIONS[self.name].title} ({self.name})", *self.settings])

@@ -6,6 +6,7 @@ There are s units, and each number a is a buyer who pays a for exactly a units.
 from markets.market import MultiUnitMarket
 from markets.outcome import MultiUnitOutcome
 from markets.valuations import Quantity
+from reductions.construction import Construction
 from reductions.reduction import Reduction
 from reductions.sources.numbers import SubsetSum
 
@@ -30,3 +31,4 @@ def to_solution(instance: SubsetSum, outcome: MultiUnitOutcome) -> set[int]:
 
 
 REDUCTION = Reduction("subset-sum", market, to_outcome, to_solution, target=lambda instance: instance.target)
+CONSTRUCTION = Construction("Theorem 23", "a subset-sum file", lambda: REDUCTION)

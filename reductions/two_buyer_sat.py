@@ -12,6 +12,7 @@ from markets.limits import require_count
 from markets.market import Market
 from markets.outcome import Outcome
 from markets.valuations import Cover, Rule
+from reductions.construction import Construction
 from reductions.reduction import Reduction
 from reductions.sources.formula import Assignment, Formula, is_true, literal_name
 from reductions.three_cnf import three_cnf
@@ -68,3 +69,4 @@ REDUCTION = Reduction(
     monotone=True,
     notes=lambda given: _converted(given).notes,
 )
+CONSTRUCTION = Construction("Theorem 11", "a DIMACS formula", lambda: REDUCTION)

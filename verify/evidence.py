@@ -67,13 +67,20 @@ class Obligation:
 
     def attempt(self, budget: Budget) -> tuple[list[Check], "Prover"]:
         """The checks, the statement's last. If that is refuted, the prover holds a counterexample."""
+        checks, prover = self.prepare(budget)
+        started = time.monotonic()
+        verdict = {"unsat": "proved", "sat": "refuted", "unknown": "unknown"}[prover.check(budget)]
+        text = prover.script.text(self.statement)
+        return [*checks, Check(self.statement, "z3", verdict, time.monotonic() - started, "", text)], prover
+
+    def prepare(self, budget: Budget) -> tuple[list[Check], "Prover"]:
+        """The check of the lemmas, if there are any, and a prover that is ready to seek counterexamples."""
+        from verify.lemmas import prove_lemmas
         from verify.prover import Prover
 
         script, checks, started = self.script.copy(), [], time.monotonic()
         script.require(self.goal)
         if self.lemmas:
-            from verify.lemmas import prove_lemmas
-
             proved, denial = prove_lemmas(script, self.lemmas, budget)
             if proved:
                 statement = f"{len(proved)} lemmas, used for the next statement"
@@ -81,12 +88,7 @@ class Obligation:
                     Check(statement, "z3", "proved", time.monotonic() - started, "", denial.text(statement))
                 )
                 script.require(smt.all_of(proved))
-        started, prover = time.monotonic(), Prover(script)
-        verdict = {"unsat": "proved", "sat": "refuted", "unknown": "unknown"}[prover.check(budget)]
-        checks.append(
-            Check(self.statement, "z3", verdict, time.monotonic() - started, "", script.text(self.statement))
-        )
-        return checks, prover
+        return checks, Prover(script)
 
 
 def status_of(checks: Sequence[Check], finished: bool) -> str:

@@ -6,18 +6,20 @@ from markets.budget import Budget
 from markets.market import AnyMarket
 from markets.problem import Problem, Solution
 from verify.encodings.envy import stability_obligation, value_obligation
-from verify.encodings.gaps import optimum_obligation
+from verify.encodings.gaps import Ceiling, optimum_obligation
 from verify.evidence import Check
 
 
 def solution_checks(
     market: AnyMarket, problem: Problem, solution: Solution, budget: Budget
 ) -> Iterator[Check]:
-    """The outcome is stable and has its value, and no stable outcome exceeds the bound."""
+    """The outcome is stable and has its value, and no stable outcome exceeds the bound, or exists at all."""
     market = market.tabulated()
     if solution.outcome is not None and solution.value is not None:
         outcome = solution.outcome if problem.preselection else solution.outcome.admitting(None)
         yield from stability_obligation(market, outcome, problem.stability).discharge(budget)
         yield from value_obligation(market, outcome, problem.objective, solution.value).discharge(budget)
     if solution.infeasible or solution.bound is not None:
-        yield from optimum_obligation(market, problem, solution.bound).discharge(budget)
+        # A bound from earlier in the search is true of an infeasible problem, but does not show that it is.
+        ceiling = Ceiling(None if solution.infeasible else solution.bound)
+        yield from optimum_obligation(market, problem, ceiling).discharge(budget)

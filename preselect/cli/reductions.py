@@ -1,6 +1,7 @@
 """The commands about proofs: reduce, certify and recheck."""
 
-from typing import Annotated
+import os
+from typing import Annotated, Any
 
 from typer import Argument, Option
 
@@ -9,54 +10,67 @@ from preselect.api.result import Result
 from preselect.cli import options as o
 from preselect.cli.files import emit_market
 from preselect.cli.running import Run, execute
+from reductions import construction
+from reductions.registry import REDUCTIONS, owners_of, with_options
 
-_INPUTS = "A DIMACS formula (thm9, thm11), a graph (thm6) or a subset-sum file (thm23)."
-Epsilon = Annotated[str, Option(metavar="E", help="The ε of Theorem 9.")]
-Complement = Annotated[
-    bool, Option("--complement", help="Use the graph's complement, to find its clique number.")
+_NAME = Annotated[
+    str, Argument(metavar="NAME|FILE.py", help=f"{', '.join(REDUCTIONS)}, or a file of your own.")
 ]
+_INPUTS = "; ".join(f"{name}: {own.reads}" for name, own in REDUCTIONS.items()) + "."
 GraphFormat = Annotated[
-    str | None, Option(metavar="dimacs|edges", help="A graph's format. [default: by content]")
+    str | None,
+    Option(
+        metavar="NAME", help="A graph file's layout, such as dimacs, edges or counted. [default: by content]"
+    ),
 ]
 
 
+def _as_flag(declared: construction.Option) -> Any:
+    """The reduction parses the text itself."""
+    help = f"For {owners_of(declared)}. {declared.help}"
+    if declared.metavar is None:
+        return Annotated[bool, Option(f"--{declared.name}", help=help)]
+    return Annotated[str | None, Option(metavar=declared.metavar, help=help)]
+
+
+@with_options(_as_flag)
 def reduce(
-    reduction: Annotated[str, Argument(metavar="thm6|thm9|thm11|thm23")],
+    reduction: _NAME,
     input: Annotated[str, Argument(metavar="INPUT", help=_INPUTS)],
     out: o.Output = None,
-    complement: Complement = False,
-    epsilon: Epsilon = "1/2",
     as_json: o.Json = False,
     format: GraphFormat = None,
     encoding: o.Encoding = None,
+    **options: Any,
 ) -> None:
-    """Build the market of one of the paper's reductions."""
+    """Build the market that a reduction makes of an input."""
 
     def work(_: Run) -> str:
-        market = preselect.reduce(
-            reduction, input, epsilon=epsilon, complement=complement, format=format, encoding=encoding
+        market = preselect.reduce(reduction, input, format=format, encoding=encoding, **options)
+        is_own_file = (
+            reduction.endswith(".py") and out and os.path.exists(out) and os.path.samefile(out, reduction)
         )
-        return emit_market(market, out, None, as_json, input)
+        return emit_market(market, out, None, as_json, reduction if is_own_file else input)
 
     execute(work, as_json)
 
 
+@with_options(_as_flag)
 def certify(
-    reduction: Annotated[str, Argument(metavar="thm6|thm9|thm11|thm23|FILE.py")],
+    reduction: _NAME,
     inputs: Annotated[list[str] | None, Argument(metavar="[INPUT]", help=_INPUTS)] = None,
-    all: Annotated[bool, Option("--all", help="Prove it for every input up to --size.")] = False,
+    all: Annotated[bool, Option("--all", help="Cover every input up to --size.")] = False,
     size: Annotated[int | None, Option(metavar="N", help="Variables, vertices or numbers.")] = None,
-    clauses: Annotated[int, Option(metavar="N", help="The most clauses, for thm11 --all.")] = 8,
+    clauses: Annotated[int, Option(metavar="N", help="The most clauses, for --all on formulas.")] = 8,
     samples: Annotated[int, Option(metavar="N", help="Generated inputs, for FILE.py.")] = 30,
     seed: o.Seed = 0,
-    complement: Complement = False,
-    epsilon: Epsilon = "1/2",
     out: o.Certificate = None,
     time_limit: o.TimeLimit = None,
     workers: o.Workers = None,
     as_json: o.Json = False,
     format: GraphFormat = None,
     encoding: o.Encoding = None,
+    **options: Any,
 ) -> None:
     """Certify a reduction on one input, or on all small ones."""
 
@@ -69,14 +83,13 @@ def certify(
             clauses=clauses,
             samples=samples,
             seed=seed,
-            epsilon=epsilon,
-            complement=complement,
             out=out,
             format=format,
             encoding=encoding,
             time_limit=run.time_left,
             workers=workers,
             progress=run.progress,
+            **options,
         )
 
     execute(work, as_json, time_limit)

@@ -1,27 +1,29 @@
 """The report of `certify` and `recheck`."""
 
-from typing import TYPE_CHECKING
+from collections.abc import Mapping, Sequence
+from typing import Any
 
 from preselect.reports.document import Block, Code, Document
 from preselect.reports.markets import checks_table
-
-if TYPE_CHECKING:
-    from preselect.api.certifying import CertifyResult
+from verify.evidence import Check
 
 
-def certification_document(result: "CertifyResult") -> Document:
-    findings = result.findings
-    blocks: list[Block] = []
-    if result.answer is not None:
-        blocks.append(f"Answer: {result.answer}.")
-    if findings.covers:
-        blocks.append(f"{'Covers' if result.status == 'certified' else 'Tried on'} {findings.covers}.")
-    blocks += findings.notes or ()
-    if result.checks:
-        blocks.append(checks_table(result.checks))
-    if result.counterexample_text is not None:
-        blocks += ["This input breaks the reduction:", Code(result.counterexample_text)]
-    if result.status == "unknown":
+def certification_document(result: Mapping[str, Any], checks: Sequence[Check]) -> Document:
+    """`result` has the fields that `--json` prints."""
+    status, blocks = result["status"], list[Block]()
+    certified = status == "certified"
+    if result["answer"] is not None:
+        blocks.append(f"Answer: {result['answer']}.")
+    if result["covers"]:
+        blocks.append(f"{'Covers' if certified else 'Tried on'} {result['covers']}.")
+    blocks += result["notes"]
+    if result["claim"]:
+        blocks.append(f"{'Claim' if certified else 'Claim, not established'}: {result['claim']}.")
+    if checks:
+        blocks.append(checks_table(checks))
+    if result["counterexample"] is not None:
+        blocks += ["This input breaks the reduction:", Code(result["counterexample"])]
+    if status == "unknown":
         blocks.append("Not every check was completed, so nothing is certified.")
-    good = {"certified": True, "refuted": False}.get(result.status)
-    return Document(f"{result.status.capitalize()}: {result.subject}", blocks, good)
+    good = {"certified": True, "refuted": False}.get(status)
+    return Document(f"{status.capitalize()}: {result['subject']}", blocks, good)

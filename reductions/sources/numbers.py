@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from itertools import combinations_with_replacement
 from random import Random
 
-from markets.errors import InputError, located
+from markets.errors import InputError, LimitError, located
 from markets.formats.json_node import parse_json
 from markets.formats.registry import is_json
 from markets.formats.source import Source
 from markets.limits import require_count
 from markets.money import whole
-from reductions.sources.problem import Solved, SourceProblem
+from reductions.sources.problem import Solved, SourceProblem, only
 
 FORMAT = "subset-sum/1"
 _MAX_SUMS = 5_000_000
@@ -60,7 +60,7 @@ def _sums(instance: SubsetSum, positions: range) -> dict[int, int]:
             s + number: chosen | 1 << index for s, chosen in sums.items() if s + number <= instance.target
         } | sums
         if len(sums) > _MAX_SUMS:
-            raise InputError(
+            raise LimitError(
                 f"half of the numbers reach over {_MAX_SUMS:,} sums, which is the solver's limit"
             )
     return sums
@@ -128,4 +128,5 @@ SUBSET_SUM = SourceProblem(
     write=write,
     engine="meet in the middle",
     size_text="{0} numbers, with the numbers and the target up to {0}",
+    accept=only(SubsetSum),
 )

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any
 
+from markets.errors import InputError
 from markets.formats.source import Source
 
 
@@ -18,7 +19,7 @@ class Solved:
 
 @dataclass(frozen=True)
 class SourceProblem:
-    """`size` is given for an optimisation problem, and left out for a yes-or-no problem.
+    """`size` is given for a problem of a least or a greatest solution, and left out for a yes-or-no problem.
 
     `all_of_size` lists small instances, `random` draws one, and `smaller` lists an instance's
     simplifications, for shrinking a failure.
@@ -38,3 +39,23 @@ class SourceProblem:
     answers: tuple[str, str] = ("yes", "no")
     size_text: str = "size {}"
     suffix: str = ".txt"
+    # Turns an object that a user gave into an instance, or raises InputError.
+    accept: Callable[[Any], Any] = lambda given: given
+
+    def read_instance(self, source: Source) -> Any:
+        if self.read is None:
+            raise InputError(f"the source problem {self.name} has no reader")
+        return self.read(source)
+
+
+def only(kind: type) -> Callable[[Any], Any]:
+    """An `accept` for instances of one class."""
+
+    def accept(given: Any) -> Any:
+        if not isinstance(given, kind):
+            raise InputError(
+                f"expected a file name or a preselect.{kind.__name__}, got {type(given).__name__}"
+            )
+        return given
+
+    return accept

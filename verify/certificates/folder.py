@@ -5,7 +5,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -62,7 +62,7 @@ def save(
     manifest = {
         "format": FORMAT,
         **fields,
-        "checks": [check.to_dict() | file_of.get(id(check), {}) for check in checks],
+        "checks": [replace(check, detail="").to_dict() | file_of.get(id(check), {}) for check in checks],
         "files": {name: checksum(content.encode()) for name, content in contents.items()},
     }
     write_folder(path, {**contents, MANIFEST: json_text(manifest)})

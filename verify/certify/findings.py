@@ -20,6 +20,11 @@ class Findings:
     covers: str | None = None
     # A source instance on which the reduction fails.
     counterexample: Any = None
+    # The named reduction with its options, and what is claimed.
+    theorem: str | None = None
+    claim: str | None = None
+    # How the check of the back map fell short of every outcome.
+    back_map_sampled: str | None = None
 
     def merged(self, later: "Findings") -> "Findings":
         known = {field.name: getattr(later, field.name) for field in fields(later)}

@@ -6,216 +6,130 @@ The source problem and the market are each decided on their own, and only then c
 import time
 from collections.abc import Iterator
 from dataclasses import replace
-from fractions import Fraction
 from typing import Any
 
 from markets.budget import Budget
-from markets.errors import InputError
-from markets.market import AnyMarket, Market
-from markets.money import money, written
-from markets.outcome import AnyOutcome, admitted_buyers, validate
-from markets.problem import Objective, Problem, final
-from markets.stability import is_stable
+from markets.money import written
+from reductions.ranges import Range
 from reductions.reduction import Reduction
 from reductions.sources import Solved
+from verify.certify.back_map import Witness, back_map_steps
+from verify.certify.case import LIMITS, Case, MapError, blaming_the_reduction
 from verify.certify.drat import proof_fault
 from verify.certify.findings import Findings, Step
-from verify.certify.side_claims import demand_checks, monotone_checks
-from verify.encodings.envy import stability_obligation, value_obligation
-from verify.encodings.gaps import allocation_obligation, optimum_obligation
-from verify.evidence import Check, Obligation, timed
+from verify.certify.forward import forward_checks
+from verify.certify.market_side import bound_market, decide_market
+from verify.certify.side_claims import side_checks
+from verify.encodings.gaps import Ceiling
+from verify.evidence import Check, timed
 
-# Z3 has no counting argument, so with more buyers than this CP-SAT bounds the welfare in its place.
-_MAX_Z3_BUYERS = 20
+MAPS_WORK = "the maps work on this input"
+# The engine of a check that a size limit stopped.
+LIMIT = "limit"
 
 
 def certify_input(
     reduction: Reduction, instance: Any, budget: Budget, stored: Solved | None = None
 ) -> Iterator[Step]:
-    """Stops at the first check that does not pass. `stored` is checked in place of a fresh solution."""
-    for step in _Certifier(reduction, instance, budget).steps(stored):
+    """`stored` is checked in place of a fresh solution. An input outside the premises raises InputError."""
+    return certify_case(Case(reduction, instance, budget), stored)
+
+
+def certify_case(case: Case, stored: Solved | None = None) -> Iterator[Step]:
+    """Stops at the first check that does not pass."""
+    try:
+        for step in _steps(case, stored):
+            yield step
+            if isinstance(step, Check) and not step.passed:
+                return
+    except MapError as error:
+        yield Check(MAPS_WORK, "python", "refuted", detail=str(error))
+    except LIMITS as error:
+        yield past_limit(error)
+
+
+def past_limit(error: Exception) -> Check:
+    return Check(
+        "the input is within our limits", LIMIT, "unknown", detail=str(error) or type(error).__name__
+    )
+
+
+def _steps(case: Case, stored: Solved | None) -> Iterator[Step]:
+    with blaming_the_reduction():
+        notes = case.reduction.notes_for(case.instance)
+    yield Findings(notes=notes, covers="this input")
+    started = time.monotonic()
+    solved = _solved(case, stored)
+    solution, size = solved.solution, case.size_of(solved.solution)
+    yield replace(_source_check(case, solved, size), seconds=time.monotonic() - started)
+    yield Findings(case.source.answers[solution is None] if size is None else size, solved)
+    with blaming_the_reduction():
+        target, gap = case.reduction.target_for(case.instance, size), case.reduction.gap_for(case.instance)
+    ceiling = Ceiling(target.low, strict=True) if gap is None else Ceiling(gap)
+    ceiling = Ceiling(None) if case.reduction.equilibrium else ceiling
+    yield Findings(claim=_claim(case, solution is not None, size, target, ceiling))
+    if gap is not None and gap >= target.low:
+        yield Check("the gap is below the target", "exact checker", "refuted")
+    if solution is None:
+        yield from decide_market(case, ceiling, is_yes=False)
+    else:
+        yield from _both_directions(case, solution, target, ceiling)
+    yield from side_checks(case)
+
+
+def _both_directions(case: Case, solution: Any, target: Range, ceiling: Ceiling) -> Iterator[Step]:
+    size = case.size_of(solution)
+    with blaming_the_reduction():
+        outcome = case.reduction.to_outcome(case.instance, solution)
+    yield Findings(outcome=outcome)
+    yield from forward_checks(case, outcome, target.low)
+    found: list[Witness] = yield from (
+        decide_market(case, ceiling, is_yes=True) if size is None else bound_market(case, target)
+    )
+    for step in back_map_steps(case, size, ceiling, [(outcome, case.problems[0]), *found]):
+        if isinstance(step, Findings) and step.back_map_sampled:
+            step = replace(
+                step, covers=f"this input, with the back map only sampled: {step.back_map_sampled}"
+            )
         yield step
-        if isinstance(step, Check) and not step.passed:
-            return
 
 
-class _Certifier:
-    def __init__(self, reduction: Reduction, instance: Any, budget: Budget) -> None:
-        self.reduction, self.instance, self.budget = reduction, instance, budget
-        self.source, self.problems = reduction.source_problem, reduction.pricing_problems
-        self.market: AnyMarket = reduction.market(instance)
-        self.stated = self.market.tabulated()
+def _solved(case: Case, stored: Solved | None) -> Solved:
+    """A stored solution or DRAT proof is checked later. Any other stored answer is redone."""
+    if stored is None or (stored.solution is None and stored.proof is None):
+        return case.source.solve(case.instance)
+    if case.source.size is None:
+        return stored
+    fresh = case.source.solve(case.instance)
+    return stored if case.size_of(stored.solution) == case.size_of(fresh.solution) else fresh
 
-    def steps(self, stored: Solved | None) -> Iterator[Step]:
-        reduction = self.reduction
-        yield Findings(
-            notes=tuple(reduction.notes(self.instance) if reduction.notes else ()), covers="this input"
+
+def _source_check(case: Case, solved: Solved, size: int | None) -> Check:
+    engine, proof = case.source.engine, solved.proof
+    if solved.solution is not None:
+        statement = (
+            "the input has a solution" if size is None else f"a best solution of the input has size {size}"
         )
-        started = time.monotonic()
-        solved = self._solved(stored)
-        solution = solved.solution
-        size = None if self.source.size is None or solution is None else self.source.size(solution)
-        check = self._source_check(solved, size)
-        yield replace(check, seconds=time.monotonic() - started)
-        yield Findings(self.source.answers[solution is None] if size is None else size, solved)
-        target = self._target(size)
-        if solution is not None:
-            yield from self._forward(solution, target)
-        if size is None:
-            yield from self._decide_market(solution is not None, target)
-        else:
-            yield from self._bound_market(size, target)
-        if isinstance(self.market, Market):
-            yield from monotone_checks(self.market, self.budget) if reduction.monotone else ()
-            yield from demand_checks(self.market, self.budget)
+        return timed(statement, engine, lambda: case.solution_fault(solved.solution, None))
+    if case.source.size is not None:
+        return Check("the input has an optimum", engine, "unknown", detail="it has no solution at all")
+    if proof is None:
+        return Check("the input has no solution", engine, "proved")
+    return timed(
+        "the formula is unsatisfiable, by its DRAT proof",
+        "dratify",
+        lambda: proof_fault(case.instance, proof),
+    )
 
-    def _solved(self, stored: Solved | None) -> Solved:
-        """A stored solution or DRAT proof is checked later. Any other stored answer is redone."""
-        size = self.source.size
-        if stored is None or (stored.solution is None and stored.proof is None):
-            return self.source.solve(self.instance)
-        if size is None:
-            return stored
-        fresh = self.source.solve(self.instance)
-        return stored if size(stored.solution) >= size(fresh.solution) else fresh
 
-    def _target(self, size: int | None) -> Fraction:
-        target = self.reduction.target
-        if target is None:
-            return Fraction(size or 0)
-        return money(target(self.instance) if size is None else target(self.instance, size))
-
-    def _source_check(self, solved: Solved, size: int | None) -> Check:
-        source, instance = self.source, self.instance
-        if solved.solution is not None:
-            statement = (
-                "the input has a solution"
-                if size is None
-                else f"a best solution of the input has size {size}"
-            )
-            return timed(statement, source.engine, lambda: self._solution_fault(solved.solution, None))
-        if solved.proof is None:
-            return Check("the input has no solution", source.engine, "proved")
-        proof = solved.proof
-        return timed(
-            "the formula is unsatisfiable, by its DRAT proof", "dratify", lambda: proof_fault(instance, proof)
-        )
-
-    def _solution_fault(self, solution: Any, size: int | None) -> str | None:
-        if solution is None or not self.source.is_solution(self.instance, solution):
-            return "it is not a solution"
-        if size is not None and self.source.size is not None and self.source.size(solution) < size:
-            return f"its size is {self.source.size(solution)}, not {size}"
-        return None
-
-    def _forward(self, solution: Any, target: Fraction) -> Iterator[Step]:
-        outcome = self.reduction.to_outcome(self.instance, solution)
-        yield Findings(outcome=outcome)
-        statement = f"the solution maps to a stable outcome worth {written(target)}"
-        yield timed(statement, "exact checker", lambda: self._outcome_fault(outcome, target))
-        for stability in dict.fromkeys(problem.stability for problem in self.problems):
-            yield from stability_obligation(self.stated, outcome, stability).discharge(self.budget)
-        for objective in dict.fromkeys(problem.objective for problem in self.problems):
-            value = objective.of(self.market, outcome)
-            yield from value_obligation(self.stated, outcome, objective, value).discharge(self.budget)
-
-    def _outcome_fault(self, outcome: AnyOutcome, target: Fraction) -> str | None:
-        try:
-            validate(self.market, outcome)
-        except InputError as error:
-            return str(error)
-        for problem in self.problems:
-            if not problem.preselection and len(admitted_buyers(self.market, outcome)) < len(
-                self.market.buyers
-            ):
-                return "it leaves a buyer out"
-            if (value := problem.objective.of(self.market, outcome)) < target:
-                return f"its {problem.objective} is {written(value)}"
-        for stability in dict.fromkeys(problem.stability for problem in self.problems):
-            if not is_stable(self.market, outcome, stability):
-                return f"it is not {stability.adjective}"
-        return None
-
-    def _upper_bounds(self, limit: Fraction, strict: bool) -> list[tuple[Obligation, Problem | None]]:
-        if self.reduction.any_outcome and isinstance(self.stated, Market):
-            return [(allocation_obligation(self.stated, limit, strict), None)]
-        return [
-            (optimum_obligation(self.stated, problem, limit, strict), problem) for problem in self.problems
-        ]
-
-    def _decide_market(self, is_yes: bool, target: Fraction) -> Iterator[Step]:
-        """Z3 is asked the same question whatever the source's answer, and sees only the market."""
-        gap = self.reduction.gap
-        limit = target if gap is None else money(gap(self.instance))
-        if gap is not None and limit >= target:
-            yield Check("the gap is below the target", "exact checker", "refuted")
-        for obligation, problem in self._upper_bounds(limit, strict=gap is None):
-            (*lemmas, check), prover = obligation.attempt(self.budget)
-            yield from lemmas
-            if check.verdict == "unknown" or (check.passed and not is_yes):
-                yield check
-            elif check.passed:
-                yield replace(
-                    check, statement="the market reaches its target", verdict="refuted", obligation=None
-                )
-            else:
-                assert obligation.read is not None
-                yield from self._found(obligation.read(prover), problem, check, is_yes)
-
-    def _found(
-        self, outcome: AnyOutcome, problem: Problem | None, check: Check, is_yes: bool
-    ) -> Iterator[Step]:
-        objective = problem.objective if problem else Objective.WELFARE
-        worth = f"{objective} {written(objective.of(self.market, outcome))}"
-        if problem and problem.preselection:
-            outcome = outcome.admitting(outcome.allocation)
-        if not is_yes:
-            yield Findings(outcome=outcome)
-            yield replace(check, detail=f"the input has no solution, yet an outcome has {worth}")
-            return
-        stable = problem is None or is_stable(self.market, outcome, problem.stability)
-        statement = f"from the market alone, there is an outcome with {worth}"
-        yield Check(
-            statement,
-            "z3",
-            "proved" if stable else "refuted",
-            check.seconds,
-            "" if stable else "it is not stable",
-        )
-        yield self._back(outcome, None)
-
-    def _back(self, outcome: AnyOutcome, size: int | None) -> Check:
-        statement = "that outcome maps back to a solution" + ("" if size is None else f" of size {size}")
-        back = self.reduction.to_solution
-        return timed(
-            statement, "exact checker", lambda: self._solution_fault(back(self.instance, outcome), size)
-        )
-
-    def _bound_market(self, size: int, target: Fraction) -> Iterator[Step]:
-        """CP-SAT finds the market's optimum without being told the source's. Z3 confirms small ones."""
-        from cp_models.cpsat.items import solve_items
-        from cp_models.cpsat.units import solve_units
-
-        market = self.stated
-        for problem in [None] if self.reduction.any_outcome and isinstance(market, Market) else self.problems:
-            started = time.monotonic()
-            if isinstance(market, Market):
-                best = final(solve_items(market, problem, self.budget))
-            else:
-                best = final(solve_units(market, problem or self.problems[0], self.budget))
-            kind = (
-                f"{problem.stability.adjective} {problem.objective}"
-                if problem
-                else "welfare of any allocation"
-            )
-            verdict = "unknown" if not best.settled else "proved" if best.value == target else "refuted"
-            detail = f"it is {'not attained' if best.value is None else written(best.value)}" * (
-                verdict == "refuted"
-            )
-            statement = f"from the market alone, the best {kind} is {written(target)}"
-            yield Check(statement, "cpsat", verdict, time.monotonic() - started, detail)
-            assert best.outcome is not None
-            yield self._back(best.outcome, size)
-        if len(market.buyers) <= _MAX_Z3_BUYERS:
-            for obligation, _ in self._upper_bounds(target, strict=False):
-                yield from obligation.discharge(self.budget)
+def _claim(case: Case, is_yes: bool, size: int | None, target: Range, ceiling: Ceiling) -> str:
+    optimum = f"the optimum of {', '.join(problem.key for problem in case.problems)}"
+    if size is not None:
+        return f"a best solution of the input has size {size}, and {optimum} is {target}"
+    if case.reduction.equilibrium:
+        market_side = f"the market has {'a' if is_yes else 'no'} Walrasian equilibrium for all buyers"
+    elif is_yes:
+        market_side = f"{optimum} reaches the target {written(target.low)}"
+    else:
+        market_side = f"{optimum} is {ceiling}, where the target is {written(target.low)}"
+    return f"the input has {'a' if is_yes else 'no'} solution, and {market_side}"

@@ -1,44 +1,73 @@
 """The proofs' side claims: valuations are monotone, and the demand oracle returns a best bundle."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 from random import Random
+from typing import Any
 
 from cp_models.structure import top_value
 from markets.budget import Budget
-from markets.market import Market
+from markets.market import Market, MultiUnitMarket, for_kind
 from markets.money import ONE, total
 from markets.valuations import Prices, Valuation
 from verify import smt
+from verify.certify.case import Case, blaming_the_reduction
 from verify.encodings.bundles import ItemClasses, SymbolicBundle, value_term
 from verify.encodings.envy import rival_utility
-from verify.evidence import Check, Obligation
+from verify.encodings.unit_values import offers_of
+from verify.evidence import Check, Obligation, timed
 from verify.smt import Bool, Lemma, Script
 
+_MONOTONE = "every valuation is monotone"
 _PRICE_LEVELS = tuple(map(Fraction, ("0", "1/4", "1/2", "3/4", "1", "3/2")))
 
 
-def monotone_checks(market: Market, budget: Budget) -> Iterator[Check]:
+def side_checks(case: Case) -> Iterator[Check]:
+    return for_kind(case.stated, _item_checks, _unit_checks, case)
+
+
+def _item_checks(market: Market, case: Case) -> Iterator[Check]:
+    if case.reduction.monotone:
+        yield from _monotone_checks(market, case.budget)
+    yield from _demand_checks(market, case.market.buyers, case.budget)
+
+
+def _unit_checks(market: MultiUnitMarket, case: Case) -> Iterator[Check]:
+    if case.reduction.monotone:
+        yield timed(_MONOTONE, "exact checker", lambda: _falling_value(market))
+
+
+def _falling_value(market: MultiUnitMarket) -> str | None:
+    """A value can fall only just after a listed quantity."""
+    for name, own in market.buyers.items():
+        for quantity in offers_of(own).up_to(market.units - 1).worth:
+            if own.value(quantity + 1) < own.value(quantity):
+                return f"{name} values {quantity + 1} units below {quantity}"
+    return None
+
+
+def _monotone_checks(market: Market, budget: Budget) -> Iterator[Check]:
     script, drops = Script(), []
-    for valuation in market.tabulated().buyers.values():
+    for valuation in market.buyers.values():
         classes = ItemClasses(market.items, [valuation])
         less, more = (SymbolicBundle.unknown(script, classes) for _ in range(2))
         for first in classes.members:
             script.require(smt.at_most(less.counts[first], more.counts[first]))
         drops.append(smt.above(value_term(script, valuation, less), value_term(script, valuation, more)))
-    return Obligation("every valuation is monotone", script, smt.any_of(drops)).discharge(budget)
+    return Obligation(_MONOTONE, script, smt.any_of(drops)).discharge(budget)
 
 
-def demand_checks(market: Market, budget: Budget) -> Iterator[Check]:
+def _demand_checks(market: Market, oracles: Mapping[str, Any], budget: Budget) -> Iterator[Check]:
     """The oracle is Python code, so prices are sampled. At each, Z3 covers every bundle."""
-    stated, random = market.tabulated(), Random(0)
+    random = Random(0)
     samples = 6 if len(market.items) <= 64 else 1
     script, lemmas, faults = Script(), list[Lemma](), list[Bool]()
-    for name, valuation in stated.buyers.items():
+    for name, valuation in market.buyers.items():
         for _ in range(samples):
             prices = _sample_prices(market, valuation, random)
-            answer = market.buyers[name].demand(prices)
+            with blaming_the_reduction():
+                answer = oracles[name].demand(prices)
             if not answer <= prices.keys():
                 faults.append(True)
                 continue

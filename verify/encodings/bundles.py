@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
 
+from markets.errors import LimitError
 from markets.valuations import Additive, Bundle, Cover, Rule, Table, UnitDemand, Valuation, Xor
 from verify import smt
 from verify.smt import Bool, Real, Script
@@ -49,10 +50,9 @@ class ItemClasses:
 def named_bundles(valuation: Valuation) -> Iterable[Bundle]:
     if isinstance(valuation, Cover):
         return (option for rule in valuation.rules for group in rule.groups for option in group)
-    if isinstance(valuation, Table | Xor):
-        return valuation.bids
-    assert isinstance(valuation, Additive | UnitDemand)
-    return (frozenset([item]) for item in valuation.values)
+    if isinstance(valuation, Additive):
+        return (frozenset([item]) for item in valuation.values)
+    return listed_bids(valuation)
 
 
 class SymbolicBundle:
@@ -116,8 +116,9 @@ def offers(valuation: Valuation, bundle: SymbolicBundle) -> list[tuple[Fraction,
 def listed_bids(valuation: Valuation) -> Mapping[Bundle, Fraction]:
     if isinstance(valuation, UnitDemand):
         return {frozenset([item]): value for item, value in valuation.values.items()}
-    assert isinstance(valuation, Table | Xor)
-    return valuation.bids
+    if isinstance(valuation, Table | Xor):
+        return valuation.bids
+    raise LimitError(f"Z3 has no encoding of the valuation {type(valuation).__name__}")
 
 
 def value_term(script: Script, valuation: Valuation, bundle: SymbolicBundle) -> Real:

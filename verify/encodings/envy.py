@@ -6,23 +6,19 @@ from fractions import Fraction
 
 from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.money import total, written
-from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, admitted_buyers
+from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, admitted_buyers, by_kind
 from markets.problem import Objective, Stability
-from markets.valuations import EMPTY, Cover, Prices, Quantity, Schedule, UnitValuation, Valuation
+from markets.valuations import EMPTY, Cover, Prices, Schedule, Valuation
 from verify import smt
 from verify.encodings.bundles import ItemClasses, SymbolicBundle, value_term
+from verify.encodings.unit_values import offers_of
 from verify.evidence import Obligation
 from verify.smt import Bool, Lemma, Real, Script
 
 
 def stability_obligation(market: AnyMarket, outcome: AnyOutcome, stability: Stability) -> Obligation:
     script, lemmas = Script(), list[Lemma]()
-    if isinstance(market, Market):
-        assert isinstance(outcome, Outcome)
-        faults = list(_item_faults(script, lemmas, market, outcome, stability))
-    else:
-        assert isinstance(outcome, MultiUnitOutcome)
-        faults = list(_unit_faults(script, market, outcome, stability))
+    faults = list(by_kind(market, outcome, _item_faults, _unit_faults, stability, script, lemmas))
     return Obligation(f"the outcome is {stability.adjective}", script, smt.any_of(faults), lemmas)
 
 
@@ -30,27 +26,31 @@ def value_obligation(
     market: AnyMarket, outcome: AnyOutcome, objective: Objective, claimed: Fraction
 ) -> Obligation:
     script = Script()
-    parts: list[Real]
-    if isinstance(market, Market):
-        assert isinstance(outcome, Outcome)
-        parts = [
-            _price_sum(bundle, outcome.prices)
-            if objective.counts_payments
-            else value_term(script, market.buyers[name], SymbolicBundle.known(bundle))
-            for name in market.buyers
-            if (bundle := outcome.allocation.get(name))
-        ]
-    else:
-        assert isinstance(outcome, MultiUnitOutcome)
-        parts = [
-            smt.apply("*", quantity, outcome.price or 0)
-            if objective.counts_payments
-            else unit_value(market.buyers[name], quantity)
-            for name in market.buyers
-            if (quantity := outcome.allocation.get(name))
-        ]
+    parts = by_kind(market, outcome, _item_parts, _unit_parts, objective, script)
     wrong = smt.negation(smt.apply("=", smt.add(parts), claimed))
     return Obligation(f"the outcome's {objective} is {written(claimed)}", script, wrong)
+
+
+def _item_parts(market: Market, outcome: Outcome, objective: Objective, script: Script) -> list[Real]:
+    return [
+        _price_sum(bundle, outcome.prices)
+        if objective.counts_payments
+        else value_term(script, market.buyers[name], SymbolicBundle.known(bundle))
+        for name in market.buyers
+        if (bundle := outcome.allocation.get(name))
+    ]
+
+
+def _unit_parts(
+    market: MultiUnitMarket, outcome: MultiUnitOutcome, objective: Objective, script: Script
+) -> list[Real]:
+    return [
+        smt.apply("*", quantity, outcome.price or 0)
+        if objective.counts_payments
+        else offers_of(market.buyers[name]).value(quantity)
+        for name in market.buyers
+        if (quantity := outcome.allocation.get(name))
+    ]
 
 
 def _price_sum(bundle: frozenset[str], prices: Prices) -> Real:
@@ -59,7 +59,7 @@ def _price_sum(bundle: frozenset[str], prices: Prices) -> Real:
 
 
 def _item_faults(
-    script: Script, lemmas: list[Lemma], market: Market, outcome: Outcome, stability: Stability
+    market: Market, outcome: Outcome, stability: Stability, script: Script, lemmas: list[Lemma]
 ) -> Iterator[Bool]:
     sold = {EMPTY: None} | {
         outcome.allocation[name]: None for name in market.buyers if name in outcome.allocation
@@ -104,16 +104,12 @@ def rival_utility(
     return smt.minus(value_term(script, valuation, rival), rival.weighted(prices))
 
 
-def unit_value(valuation: UnitValuation, quantity: Real) -> Real:
-    if isinstance(valuation, Quantity):
-        compare = smt.at_least if valuation.free_disposal else smt.equal
-        return smt.choose(compare(quantity, valuation.quantity), valuation.worth)
-    assert isinstance(valuation, Schedule) and isinstance(quantity, int)
-    return valuation.values[quantity - 1] if quantity else 0
-
-
 def _unit_faults(
-    script: Script, market: MultiUnitMarket, outcome: MultiUnitOutcome, stability: Stability
+    market: MultiUnitMarket,
+    outcome: MultiUnitOutcome,
+    stability: Stability,
+    script: Script,
+    lemmas: list[Lemma],
 ) -> Iterator[Bool]:
     if stability.must_clear and outcome.sold < market.units:
         yield outcome.price is None or smt.apply(">", outcome.price, 0)
@@ -121,16 +117,14 @@ def _unit_faults(
         return
     price = script.amount("price")
     script.require(smt.equal(price, outcome.price))
+    sold = sorted({0, *outcome.allocation.values()})
     for name in admitted_buyers(market, outcome):
         valuation, own = market.buyers[name], outcome.allocation.get(name, 0)
-        utility = script.named("utility", smt.minus(unit_value(valuation, own), smt.times(own, price)))
-        if stability.all_are_rivals and isinstance(valuation, Quantity):
+        value = offers_of(valuation).value
+        utility = script.named("utility", smt.minus(value(own), smt.times(own, price)))
+        if stability.all_are_rivals and not isinstance(valuation, Schedule):
             rival = script.whole("quantity", market.units)
-            yield smt.above(smt.minus(unit_value(valuation, rival), smt.times(outcome.price, rival)), utility)
+            yield smt.above(smt.minus(value(rival), smt.times(outcome.price, rival)), utility)
             continue
-        for k in (
-            sorted({0, *outcome.allocation.values()})
-            if stability.only_sold_are_rivals
-            else range(market.units + 1)
-        ):
-            yield smt.above(smt.minus(unit_value(valuation, k), smt.times(k, price)), utility)
+        for k in sold if stability.only_sold_are_rivals else range(market.units + 1):
+            yield smt.above(smt.minus(value(k), smt.times(k, price)), utility)

@@ -1,95 +1,124 @@
 """Obligations that no outcome of a market is worth more than some amount."""
 
+from dataclasses import dataclass
 from fractions import Fraction
-from itertools import cycle, islice
 
-from markets.market import AnyMarket, Market
+from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
 from markets.money import ZERO, written
-from markets.outcome import Outcome
 from markets.problem import Problem
 from markets.valuations import Cover
 from verify import smt
-from verify.encodings.bundles import ItemClasses, SymbolicBundle, value_term
+from verify.encodings.allocations import UnknownAllocation
+from verify.encodings.bundles import ItemClasses
 from verify.encodings.item_outcomes import UnknownItemOutcome
-from verify.encodings.unit_outcomes import UnknownUnitOutcome
+from verify.encodings.quantities import UnknownQuantities
+from verify.encodings.unit_outcomes import UnknownUnitOutcome, can_list
+from verify.encodings.unknown import Unknown, UnknownPriced
 from verify.evidence import Obligation
-from verify.prover import Prover
-from verify.smt import Script
+from verify.smt import Bool, Real, Script
 
-UnknownOutcome = UnknownItemOutcome | UnknownUnitOutcome
+EveryOutcome = UnknownItemOutcome | UnknownQuantities
+UnknownOutcome = EveryOutcome | UnknownUnitOutcome
+# With more items than this, those that no valuation tells apart are counted, not listed.
+_MAX_LISTED_ITEMS = 64
+
+
+@dataclass(frozen=True)
+class Ceiling:
+    """At most `limit` or, if `strict`, below it. Every outcome is beyond a limit of None."""
+
+    limit: Fraction | None
+    strict: bool = False
+
+    def is_broken_by(self, amount: Real) -> Bool:
+        return self.limit is None or (smt.at_least if self.strict else smt.above)(amount, self.limit)
+
+    @property
+    def beyond(self) -> str:
+        return f"{'at least' if self.strict else 'more than'} {written(self.limit)}"
+
+    def __str__(self) -> str:
+        return f"{'below' if self.strict else 'at most'} {written(self.limit)}"
 
 
 def unknown_outcome(script: Script, market: AnyMarket, problem: Problem) -> UnknownOutcome:
-    if isinstance(market, Market):
-        return UnknownItemOutcome(script, market, problem)
-    return UnknownUnitOutcome(script, market, problem)
+    """It ranges over enough stable outcomes to include a best one."""
+    return for_kind(market, _unknown_items, _unknown_units, script, problem)
 
 
-def optimum_obligation(
-    market: AnyMarket, problem: Problem, limit: Fraction | None, strict: bool = False
-) -> Obligation:
-    """No stable outcome exceeds the limit or, if `strict`, reaches it. With no limit: none exists."""
+def _unknown_items(market: Market, script: Script, problem: Problem) -> EveryOutcome:
+    return UnknownItemOutcome(script, market, problem)
+
+
+def _all_units(market: MultiUnitMarket, script: Script, problem: Problem) -> EveryOutcome:
+    return UnknownQuantities(script, market, problem)
+
+
+def _unknown_units(market: MultiUnitMarket, script: Script, problem: Problem) -> UnknownOutcome:
+    encoding = UnknownUnitOutcome if can_list(market, problem.stability) else UnknownQuantities
+    return encoding(script, market, problem)
+
+
+def outcome_kind(problem: Problem) -> str:
+    kind = f"{problem.stability.adjective} outcome" + " for all buyers" * (not problem.preselection)
+    return kind + (f" with prices in steps of {written(problem.tick)}" if problem.tick else "")
+
+
+def _stable_within(script: Script, outcome: UnknownOutcome, problem: Problem, ceiling: Ceiling) -> Obligation:
+    if ceiling.limit is None:
+        return Obligation(f"there is no {outcome_kind(problem)}", script, read=outcome.read)
+    statement = f"every {outcome_kind(problem)} has {problem.objective} {ceiling}"
+    lemmas = list(outcome.lemmas(ceiling.limit if problem.objective.counts_payments else ZERO))
+    return Obligation(statement, script, ceiling.is_broken_by(outcome.objective), lemmas, outcome.read)
+
+
+def optimum_obligation(market: AnyMarket, problem: Problem, ceiling: Ceiling) -> Obligation:
+    """No stable outcome is beyond the ceiling."""
     script = Script()
-    outcome = unknown_outcome(script, market, problem)
-    kind = f"{problem.stability.adjective} outcome"
-    kind += "" if problem.preselection else " for all buyers"
-    kind += f" with prices in steps of {written(problem.tick)}" if problem.tick else ""
-    if limit is None:
-        return Obligation(f"there is no {kind}", script)
-    statement = f"every {kind} has {problem.objective} {_limit_text(limit, strict)}"
-    goal = (smt.at_least if strict else smt.above)(outcome.objective, limit)
-    least_revenue = limit if problem.objective.counts_payments else ZERO
-    lemmas = list(outcome.lemmas(least_revenue)) if isinstance(outcome, UnknownItemOutcome) else []
-    return Obligation(statement, script, goal, lemmas, outcome.read)
+    return _stable_within(script, unknown_outcome(script, market, problem), problem, ceiling)
 
 
-def allocation_obligation(market: Market, limit: Fraction, strict: bool = False) -> Obligation:
+def allocation_obligation(market: AnyMarket, ceiling: Ceiling) -> Obligation:
     """Stable or not, no outcome has more welfare, nor more revenue if nobody pays above her value."""
     script = Script()
-    classes = ItemClasses(market.items, market.buyers.values(), market.copies)
-    bundles = [SymbolicBundle.unknown(script, classes) for _ in market.buyers]
-    # Where a spare item can do no harm, nothing is lost by handing every item out.
-    give_all = bool(bundles) and all(isinstance(own, Cover) for own in market.buyers.values())
-    for first, members in classes.members.items():
-        copies = market.copies(first)
-        if copies == 1 and len(members) == 1:
-            script.require_at_most_one(bundle.full[first] for bundle in bundles)
-            script.require(not give_all or smt.any_of(bundle.full[first] for bundle in bundles))
-        elif copies is not None:
-            script.require(
-                smt.at_most(smt.add(bundle.counts[first] for bundle in bundles), copies * len(members))
-            )
-            if copies == 1 and give_all:
-                script.require(
-                    smt.at_least(smt.add(bundle.counts[first] for bundle in bundles), len(members))
-                )
-            # Implied by the sum. Stated as clauses, it lets Z3 search without arithmetic.
-            if copies == 1:
-                script.require_at_most_one(bundle.full[first] for bundle in bundles)
-    values = [
-        value_term(script, own, bundle) for own, bundle in zip(market.buyers.values(), bundles, strict=True)
-    ]
+    allocation = for_kind(market, _best_items, _any_units, script)
+    values = list(allocation.value.values())
     payments = [script.amount("payment") for _ in values]
     script.require(smt.all_of(map(smt.at_most, payments, values)))
-    exceeds = smt.at_least if strict else smt.above
-    goal = smt.any_of([exceeds(smt.add(values), limit), exceeds(smt.add(payments), limit)])
-
-    def read(prover: Prover) -> Outcome:
-        """The allocation, given away. Buyers take each class's items in turn, so copies never clash."""
-        turns = {first: cycle(members) for first, members in classes.members.items()}
-        allocation = {
-            name: [
-                j
-                for first, turn in turns.items()
-                for j in islice(turn, int(prover.value(bundle.counts[first])))
-            ]
-            for name, bundle in zip(market.buyers, bundles, strict=True)
-        }
-        return Outcome(allocation, dict.fromkeys(market.items, ZERO))
-
-    statement = f"every outcome, stable or not, has welfare and revenue {_limit_text(limit, strict)}"
-    return Obligation(statement, script, goal, read=read)
+    goal = smt.any_of(ceiling.is_broken_by(smt.add(amounts)) for amounts in (values, payments))
+    statement = f"every outcome, stable or not, has welfare and revenue {ceiling}"
+    return Obligation(statement, script, goal, read=allocation.read)
 
 
-def _limit_text(limit: Fraction, strict: bool) -> str:
-    return f"{'below' if strict else 'at most'} {written(limit)}"
+def _best_items(market: Market, script: Script) -> Unknown:
+    # Where a spare item can do no harm, nothing is lost by handing every item out.
+    give_all = bool(market.buyers) and all(isinstance(own, Cover) for own in market.buyers.values())
+    classes = ItemClasses(market.items, market.buyers.values(), market.copies)
+    return UnknownAllocation(script, market, classes, give_all)
+
+
+def _any_items(market: Market, script: Script) -> Unknown:
+    classes = ItemClasses(market.items, market.buyers.values(), market.copies)
+    few = len(market.items) <= _MAX_LISTED_ITEMS
+    return UnknownAllocation(script, market, ItemClasses.singletons(market.items) if few else classes)
+
+
+def _any_units(market: MultiUnitMarket, script: Script) -> Unknown:
+    return UnknownQuantities(script, market, None)
+
+
+def allocations_beyond(market: AnyMarket, ceiling: Ceiling) -> tuple[Obligation, Unknown]:
+    """An obligation whose counterexamples are all the allocations with welfare beyond the ceiling."""
+    script = Script()
+    allocation = for_kind(market, _any_items, _any_units, script)
+    goal = ceiling.is_broken_by(smt.add(allocation.value.values()))
+    return Obligation(f"every allocation has welfare {ceiling}", script, goal), allocation
+
+
+def outcomes_beyond(
+    market: AnyMarket, problem: Problem, ceiling: Ceiling
+) -> tuple[Obligation, UnknownPriced]:
+    """An obligation whose counterexamples are all the stable outcomes beyond the ceiling."""
+    script = Script()
+    outcome = for_kind(market, _unknown_items, _all_units, script, problem)
+    return _stable_within(script, outcome, problem, ceiling), outcome

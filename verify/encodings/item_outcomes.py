@@ -1,29 +1,27 @@
 """An unknown stable outcome of a market of items."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from fractions import Fraction
 
 from markets.market import Market
-from markets.outcome import Outcome
+from markets.money import ZERO, total
+from markets.outcome import AnyOutcome, Outcome
 from markets.problem import Problem
 from markets.valuations import EMPTY, Additive, Bundle, Cover, Rule, Valuation
 from verify import smt
-from verify.encodings.bundles import ItemClasses, SymbolicBundle, listed_bids, value_term
+from verify.encodings.allocations import Holdings
+from verify.encodings.bundles import ItemClasses, listed_bids, value_term
+from verify.encodings.unknown import unknown_price
 from verify.prover import Prover
 from verify.smt import Bool, Lemma, Real, Script, Term
 
 
-def unknown_price(script: Script, tick: Fraction | None) -> Real:
-    """Finite, which loses nothing: a price above every value does the work of an infinite one."""
-    return script.named("price", smt.times(tick, script.whole("ticks"))) if tick else script.amount("price")
-
-
-class UnknownItemOutcome:
+class UnknownItemOutcome(Holdings):
     def __init__(self, script: Script, market: Market, problem: Problem) -> None:
-        self.script, self.market, self.problem = script, market, problem
-        self.classes = ItemClasses.singletons(market.items)
+        self.problem = problem
         self.price = {item: unknown_price(script, problem.tick) for item in market.items}
-        self.bundle = {name: SymbolicBundle.unknown(script, self.classes) for name in market.buyers}
+        self.prices = list(self.price.values())
+        super().__init__(script, market, ItemClasses.singletons(market.items))
         self.choices = [has for bundle in self.bundle.values() for has in bundle.full.values()]
         self.paid, self.unpaid = (
             {name: {item: script.amount(hint) for item in market.items} for name in market.buyers}
@@ -162,8 +160,14 @@ class UnknownItemOutcome:
         ]
 
     def read(self, prover: Prover) -> Outcome:
-        allocation = {
-            name: [item for item, has in bundle.full.items() if prover.holds(has)]
-            for name, bundle in self.bundle.items()
-        }
-        return Outcome(allocation, {item: prover.value(price) for item, price in self.price.items()})
+        prices = {item: prover.value(price) for item, price in self.price.items()}
+        return Outcome(self.read_allocation(prover), prices)
+
+    @property
+    def prohibitive_price(self) -> Fraction:
+        return 1 + max((total(own.amounts() or ()) for own in self.market.buyers.values()), default=ZERO)
+
+    def repriced(self, outcome: Outcome, prices: Sequence[Fraction]) -> list[AnyOutcome]:
+        priced, sold = dict(zip(self.price, prices, strict=True)), EMPTY.union(*outcome.allocation.values())
+        withdrawn = {item: price for item, price in priced.items() if item in sold}
+        return [Outcome(outcome.allocation, listed, outcome.admitted) for listed in (priced, withdrawn)]

@@ -1,33 +1,36 @@
-"""An unknown stable outcome of a multi-unit market."""
+"""An unknown stable outcome of a multi-unit market, with a Boolean for each quantity worth selling."""
 
 from collections.abc import Sequence
+from fractions import Fraction
 
-from markets.errors import InputError
 from markets.market import MultiUnitMarket
 from markets.outcome import MultiUnitOutcome
 from markets.problem import Problem, Stability
-from markets.valuations import Quantity, UnitValuation
+from markets.valuations import Quantity, Schedule, UnitValuation
 from verify import smt
-from verify.encodings.envy import unit_value
-from verify.encodings.item_outcomes import unknown_price
+from verify.encodings.unit_values import offers_of
+from verify.encodings.unknown import unknown_price
 from verify.prover import Prover
-from verify.smt import Script
+from verify.smt import Lemma, Script
 
-_MAX_QUANTITIES = 100_000
+_MAX_SPARE = 100_000
 
 
-def _quantities(valuation: UnitValuation, units: int, stability: Stability) -> Sequence[int]:
+def _quantities(valuation: UnitValuation, units: int, stability: Stability) -> range:
     """A quantity buyer is sold no amount that she values at 0, and spare units only under agent envy."""
     if not isinstance(valuation, Quantity):
         return range(1, units + 1)
-    most = (
-        units
-        if valuation.free_disposal and stability.only_sold_are_rivals
-        else min(units, valuation.quantity)
-    )
-    if most - valuation.quantity > _MAX_QUANTITIES:
-        raise InputError(f"Z3's encoding lists each quantity, and stops at {_MAX_QUANTITIES:,} for one buyer")
-    return range(valuation.quantity, most + 1)
+    spare = valuation.free_disposal and stability.only_sold_are_rivals
+    return range(valuation.quantity, (units if spare else min(units, valuation.quantity)) + 1)
+
+
+def can_list(market: MultiUnitMarket, stability: Stability) -> bool:
+    """Whether this encoding suits the market: it would give a `quantities` buyer a Boolean for each unit."""
+    for own in market.buyers.values():
+        listed = _quantities(own, market.units, stability)
+        if not isinstance(own, Schedule) and not (isinstance(own, Quantity) and not listed[_MAX_SPARE + 1 :]):
+            return False
+    return True
 
 
 class UnknownUnitOutcome:
@@ -49,7 +52,8 @@ class UnknownUnitOutcome:
         parts = []
         for name, takes in self.takes.items():
             script.require_at_most_one(takes.values())
-            worth = {k: unit_value(market.buyers[name], k) for k in takes}
+            offers = offers_of(market.buyers[name])
+            worth = {k: offers.value(k) for k in takes}
             value = script.named("value", smt.add(smt.choose(on, worth[k]) for k, on in takes.items()))
             payment = script.named(
                 "payment", smt.add(smt.choose(on, smt.times(k, price)) for k, on in takes.items())
@@ -71,3 +75,6 @@ class UnknownUnitOutcome:
             name: k for name, own in self.takes.items() for k, on in own.items() if prover.holds(on)
         }
         return MultiUnitOutcome(allocation, prover.value(self.price))
+
+    def lemmas(self, least_revenue: Fraction) -> Sequence[Lemma]:
+        return ()

@@ -1,14 +1,16 @@
 """All inputs of one size, as terms.
 
-Each construction is written with `smt`, so with a concrete input it evaluates to constants. That is
-how it is compared with the executable reduction.
+A family is a model of a reduction, not the code that runs. It is written with `smt`, so with a concrete
+input it evaluates to constants. That is how it is compared with the code.
 """
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from random import Random
 from typing import Any
 
+from markets.problem import Problem
 from reductions.reduction import Reduction
 from verify import smt
 from verify.prover import Prover
@@ -17,6 +19,7 @@ from verify.smt import Bool, Real, Script
 # The input's unknowns, and a solution's, by keys of the family's choosing.
 Input = Mapping[Any, Any]
 Solution = Mapping[int, Bool]
+CLAUSE_SHAPE = "each of one to three literals on distinct variables"
 
 
 def literal_holds(literal: int, solution: Solution) -> Bool:
@@ -26,6 +29,17 @@ def literal_holds(literal: int, solution: Solution) -> Bool:
 class Family(ABC):
     description: str
     solution_keys: range
+    # What the two directions prove, besides `target`: the most that an input without a solution yields,
+    # and whether the backward direction takes in outcomes that are not stable.
+    gap: int | None = None
+    any_outcome = False
+
+    @abstractmethod
+    def target(self, instance: Any, size: int | None) -> int:
+        """What the outcome of a solution is worth. `size` is that of a best solution, if they have one."""
+
+    @abstractmethod
+    def speaks_of(self, problem: Problem) -> bool: ...
 
     @abstractmethod
     def unknown_input(self, script: Script) -> Input: ...
@@ -55,8 +69,10 @@ class Family(ABC):
         """An outcome beyond the bound for inputs without a solution does not map back to one."""
 
     @abstractmethod
-    def differences(self, reduction: Reduction, instance: Any, random: Random) -> Iterator[str]:
-        """Where the executable reduction departs from this construction, on one instance."""
+    def differences(
+        self, reduction: Reduction, instance: Any, solution: Solution, random: Random
+    ) -> Iterator[str]:
+        """Where the executable maps depart from this model, on one instance and a would-be solution."""
 
     def executable_solution(self, solution: Solution) -> Any:
         """A constant solution as the executable maps take it: by default, the set of keys that hold."""
@@ -64,3 +80,11 @@ class Family(ABC):
 
     def random_solution(self, random: Random) -> Solution:
         return {key: random.random() < 0.5 for key in self.solution_keys}
+
+
+@dataclass(frozen=True)
+class Scope:
+    """Families, smallest first, and the inputs that they cover, in words."""
+
+    families: Sequence[Family]
+    extent: str

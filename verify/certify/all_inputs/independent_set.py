@@ -5,17 +5,18 @@ from fractions import Fraction
 from itertools import combinations
 from random import Random
 
+from markets.problem import Problem
 from reductions.independent_set import edge_item, private_item
 from reductions.sources.graph import Graph
 from verify import smt
-from verify.certify.all_inputs.family import Input, Solution
+from verify.certify.all_inputs.family import Input, Scope, Solution
 from verify.certify.all_inputs.item_family import Has, ItemFamily, Sale
 from verify.prover import Prover
 from verify.smt import Bool, Real, Script
 
 
 class GraphFamily(ItemFamily):
-    walrasian = True
+    walrasian = any_outcome = True
 
     def __init__(self, order: int) -> None:
         self.order, self.description = order, f"{order} vertices"
@@ -25,6 +26,12 @@ class GraphFamily(ItemFamily):
         self.ends: dict[str, tuple[int, ...]] = {edge_item(*pair): pair for pair in self.pairs}
         self.ends.update((private_item(vertex), (vertex,)) for vertex in self.solution_keys)
         self.items, self.buyers = list(self.ends), list(map(str, self.solution_keys))
+
+    def target(self, instance: Graph, size: int | None) -> int:
+        return size or 0
+
+    def speaks_of(self, problem: Problem) -> bool:
+        return problem.preselection
 
     def unknown_input(self, script: Script) -> Input:
         return {pair: script.boolean("edge") for pair in self.pairs}
@@ -93,3 +100,8 @@ class GraphFamily(ItemFamily):
             for value, chosen in zip(values, back.values(), strict=True)
         )
         return smt.any_of([smt.negation(solves), *excess])
+
+
+def scope(size: int, clauses: int, complement: bool) -> Scope:
+    """The graphs of one order are the complements of the graphs of that order."""
+    return Scope([GraphFamily(order) for order in range(1, size + 1)], f"every graph on 1 to {size} vertices")

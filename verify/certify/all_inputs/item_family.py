@@ -4,7 +4,7 @@ from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from random import Random
-from typing import Any
+from typing import Any, cast
 
 from markets.market import Market
 from markets.outcome import Outcome, admitted_buyers
@@ -120,14 +120,14 @@ class ItemFamily(Family):
         back = self.backward(given, bundles)
         return self.wrongly_good(self.solves(given, back), back, values, payments)
 
-    def differences(self, reduction: Reduction, instance: Any, random: Random) -> Iterator[str]:
-        given, market = self.known_input(instance), reduction.market(instance)
-        assert isinstance(market, Market)
+    def differences(
+        self, reduction: Reduction, instance: Any, solution: Solution, random: Random
+    ) -> Iterator[str]:
+        given, market = self.known_input(instance), cast(Market, reduction.market(instance))
         items = [item for item in self.items if self.exists(given, item)]
         if sorted(market.items) != sorted(items) or list(market.buyers) != self.buyers or market.supply:
             yield "the items or the buyers"
             return
-        solution = self.random_solution(random)
         sale = self.forward(given, solution)
         sold = {buyer: frozenset(j for j in items if own[j]) for buyer, own in sale.bundles.items()}
         if self.solves(given, solution):

@@ -5,11 +5,12 @@ from fractions import Fraction
 from itertools import product
 from random import Random
 
+from markets.problem import Problem
 from markets.valuations import Bundle
-from reductions.one_buyer_sat import BUYER
+from reductions.one_buyer_sat import BUYER, LEAST_VARIABLES, require_epsilon
 from reductions.sources.formula import Formula, literal_name, possible_clauses
 from verify import smt
-from verify.certify.all_inputs.family import Input, Solution, literal_holds
+from verify.certify.all_inputs.family import CLAUSE_SHAPE, Input, Scope, Solution, literal_holds
 from verify.certify.all_inputs.item_family import Has, ItemFamily, Sale
 from verify.prover import Prover
 from verify.smt import Bool, Real, Script
@@ -22,6 +23,13 @@ class OneBuyerFamily(ItemFamily):
         self.solution_keys = range(1, variables + 1)
         self.clauses, self.literals = possible_clauses(variables), Formula(variables, ()).literals
         self.items, self.buyers = list(map(literal_name, self.literals)), [BUYER]
+
+    def target(self, instance: Formula, size: int | None) -> int:
+        return self.variables
+
+    def speaks_of(self, problem: Problem) -> bool:
+        stability = problem.stability
+        return problem.objective.counts_payments and stability.all_are_rivals and not stability.must_clear
 
     def unknown_input(self, script: Script) -> Input:
         return {clause: script.boolean("clause") for clause in self.clauses}
@@ -70,3 +78,12 @@ class OneBuyerFamily(ItemFamily):
 
     def wrongly_good(self, solves: Bool, back: Solution, values: list[Real], payments: list[Real]) -> Bool:
         return smt.both(smt.at_least(payments[0], self.variables), smt.negation(solves))
+
+
+def scope(size: int, clauses: int, epsilon: Fraction) -> Scope:
+    size = max(size, LEAST_VARIABLES)
+    require_epsilon(epsilon, size)
+    within_premise = [count for count in range(LEAST_VARIABLES, size) if epsilon < count - 3] + [size]
+    counts = f"{within_premise[0]} to {size}" if len(within_premise) > 1 else size
+    extent = f"every formula on {counts} variables with any number of clauses, {CLAUSE_SHAPE}; ε = {epsilon}"
+    return Scope([OneBuyerFamily(count, epsilon) for count in within_premise], extent)

@@ -1,56 +1,65 @@
-"""Proving both directions for whole families of inputs, or finding a smallest input that fails."""
+"""Every input up to a size: proved at once where a reduction has a model, and otherwise one by one."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
-from fractions import Fraction
 from itertools import product
-from random import Random
 from typing import Any
 
 from markets.budget import Budget
 from markets.errors import InputError
-from reductions.one_buyer_sat import LEAST_VARIABLES, require_epsilon
 from reductions.reduction import Reduction
+from reductions.registry import Theorem
 from verify import smt
-from verify.certify.all_inputs.family import Family, Input
-from verify.certify.all_inputs.independent_set import GraphFamily
-from verify.certify.all_inputs.one_buyer_sat import OneBuyerFamily
-from verify.certify.all_inputs.subset_sum import SubsetSumFamily
-from verify.certify.all_inputs.two_buyer_sat import TwoBuyerFamily
+from verify.certify.all_inputs import independent_set, one_buyer_sat, subset_sum, two_buyer_sat
+from verify.certify.all_inputs.comparison import compare_with_code
+from verify.certify.all_inputs.family import Family, Input, Scope
 from verify.certify.findings import Findings, Step
-from verify.certify.many_inputs import failure_on, shrunk
-from verify.evidence import Check, Obligation, timed
+from verify.certify.many_inputs import certify_batch, listed, trial
+from verify.evidence import Check, Obligation
 from verify.prover import Prover
 from verify.smt import Script
 
+# Each takes the size, the most clauses, and the reduction's options.
+MODELS: dict[str, Callable[..., Scope]] = {
+    "thm6": independent_set.scope,
+    "thm9": one_buyer_sat.scope,
+    "thm11": two_buyer_sat.scope,
+    "thm23": subset_sum.scope,
+}
 MAX_SIZE = 12
 MAX_CLAUSES = 100
-_COMPARISONS = 150
-_CLAUSES = "each of one to three literals on distinct variables"
+_ONLY_A_MODEL = (
+    "Z3's proofs are about a model: the construction written a second time, as terms. The code that runs, "
+    "with its target, gap and problems, is compared with that model on sampled inputs only."
+)
 
 
-def families_for(name: str, size: int, clauses: int, epsilon: Fraction) -> tuple[list[Family], str]:
-    """The families, smallest first, and the inputs that they cover."""
+def scope_of(theorem: Theorem, size: int, clauses: int) -> Scope:
+    """A scope without families is one whose inputs are listed."""
     if not 1 <= size <= MAX_SIZE or not 1 <= clauses <= MAX_CLAUSES:
         raise InputError(f"the size must be from 1 to {MAX_SIZE}, and the clauses from 1 to {MAX_CLAUSES}")
-    sizes = range(1, size + 1)
-    if name == "thm6":
-        return list(map(GraphFamily, sizes)), f"every graph on 1 to {size} vertices"
-    if name == "thm23":
-        return list(
-            map(SubsetSumFamily, sizes)
-        ), f"every list of 1 to {size} positive integers, with any positive target"
-    if name == "thm11":
-        families = [
-            TwoBuyerFamily(variables, count) for variables in sizes for count in range(1, clauses + 1)
-        ]
-        return [*families], f"every formula on 1 to {size} variables with 1 to {clauses} clauses, {_CLAUSES}"
-    size = max(size, LEAST_VARIABLES)
-    require_epsilon(epsilon, size)
-    within_premise = [count for count in range(LEAST_VARIABLES, size) if epsilon < count - 3] + [size]
-    counts = f"{within_premise[0]} to {size}" if len(within_premise) > 1 else size
-    covers = f"every formula on {counts} variables with any number of clauses, {_CLAUSES}; ε = {epsilon}"
-    return [OneBuyerFamily(count, epsilon) for count in within_premise], covers
+    source = next(theorem.swept(size)).reduction.source_problem
+    if theorem.name in MODELS:
+        return MODELS[theorem.name](size, clauses, **theorem.values)
+    return Scope([], "every input of up to " + source.size_text.format(size))
+
+
+def certify_all(theorem: Theorem, size: int, budget: Budget, clauses: int = 8) -> Iterator[Step]:
+    scope, variants = scope_of(theorem, size, clauses), list(theorem.swept(size))
+    problems = ", ".join(variants[0].reduction.problems)
+    yield Findings(claim=f"the reduction is right for {problems}, on {scope.extent}")
+    if scope.families:
+        yield Findings(covers=f"{scope.extent}, in a model of the construction", notes=(_ONLY_A_MODEL,))
+        yield from certify_families(theorem.reduction, scope.families, budget)
+        return
+    covered = []
+    for variant in variants:
+        batch = listed(variant.reduction.source_problem, size)
+        batch = replace(batch, description=", ".join([batch.description, *variant.settings]))
+        if not (extent := (yield from certify_batch(variant.reduction, batch, budget))):
+            return
+        covered.append(extent)
+        yield Findings(covers="; ".join(covered))
 
 
 def certify_families(reduction: Reduction, families: Sequence[Family], budget: Budget) -> Iterator[Step]:
@@ -63,7 +72,7 @@ def certify_families(reduction: Reduction, families: Sequence[Family], budget: B
             yield check
             if not check.passed:
                 return
-    yield from _compare_with_code(reduction, families, budget)
+    yield from compare_with_code(reduction, families, budget)
 
 
 def _directions(family: Family) -> Iterator[tuple[Obligation, Input]]:
@@ -82,45 +91,38 @@ def _directions(family: Family) -> Iterator[tuple[Obligation, Input]]:
 def _counterexample(
     reduction: Reduction, family: Family, given: Input, prover: Prover, check: Check, budget: Budget
 ) -> Iterator[Step]:
-    """An input with no solution comes first, since it breaks the theorem and not only a map."""
-    instance = family.read_input(prover, given)
-    yield Findings(counterexample=instance)
-    keys = family.solution_keys
+    """An input on which the model fails refutes the reduction only if the code fails on it too."""
+    failing, is_least = _failing_inputs(family, given, prover, budget)
+    for instance in reversed(failing):
+        if failure := trial(reduction, instance, budget).refutation:
+            least = is_least and instance is failing[-1]
+            remark = "no smaller input of this kind fails" if least else "a smaller input may fail too"
+            cause = failure.detail or failure.statement
+            yield Findings(counterexample=instance)
+            yield replace(check, detail=f"{remark}; the executable reduction fails on it as well: {cause}")
+            return
+    yield replace(
+        check, verdict="unknown", detail="the model fails, but the code was not seen to fail with it"
+    )
+
+
+def _failing_inputs(family: Family, given: Input, prover: Prover, budget: Budget) -> tuple[list[Any], bool]:
+    """Ever smaller ones, and whether the last is a smallest.
+
+    Inputs with no solution are preferred, since they break the theorem and not only a map.
+    """
+    failing, keys = [family.read_input(prover, given)], family.solution_keys
     solutions = (dict(zip(keys, values, strict=True)) for values in product((False, True), repeat=len(keys)))
     unsolvable = smt.negation(smt.any_of(family.solves(given, solution) for solution in solutions))
     if prover.check(budget.at_most(20), unsolvable) == "sat":
         prover.script.require(unsolvable)
     size, answer = family.input_size(given), prover.check(budget)
     while answer == "sat":
-        instance = family.read_input(prover, given)
-        yield Findings(counterexample=instance)
+        failing.append(family.read_input(prover, given))
         answer = prover.check(budget.at_most(20), smt.below(size, prover.value(size)))
-    failure = failure_on(reduction, instance, budget)
-    remarks = ["no smaller input of this kind fails" if answer == "unsat" else "a smaller input may fail too"]
-    if failure is not None and failure.verdict == "refuted":
-        remarks.append(f"the executable reduction fails on it as well: {failure.detail or failure.statement}")
-    yield replace(check, detail="; ".join(remarks))
+    return failing, answer == "unsat"
 
 
-def _compare_with_code(reduction: Reduction, families: Sequence[Family], budget: Budget) -> Iterator[Step]:
-    random, differing = Random(0), list[Any]()
-    rounds = -(-_COMPARISONS // len(families))
-
-    def difference() -> str | None:
-        for family, _ in product(families, range(rounds)):
-            instance = family.random_instance(random)
-            for part in family.differences(reduction, instance, random):
-                differing.append(instance)
-                return f"they differ in {part}"
-        return None
-
-    statement = (
-        f"the construction proved above is the one that runs, on {rounds * len(families)} sampled inputs"
-    )
-    check = timed(statement, "exact checker", difference, success="sampled")
-    failure = failure_on(reduction, differing[0], budget) if differing else None
-    if failure is not None and failure.verdict == "refuted":
-        yield from shrunk(reduction, differing[0], failure, budget)
-    else:
-        # A difference does not show the code wrong, but the proof is then not about it.
-        yield check if check.passed else replace(check, verdict="unknown")
+def families_for(name: str, size: int, clauses: int, epsilon: Any) -> tuple[Sequence[Family], str]:
+    scope = scope_of(Theorem.named(name, epsilon=epsilon), size, clauses)
+    return scope.families, scope.extent

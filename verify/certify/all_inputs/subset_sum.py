@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator, Mapping
 from random import Random
+from typing import cast
 
 from markets.market import MultiUnitMarket
 from markets.outcome import MultiUnitOutcome
+from markets.problem import Problem
 from reductions.reduction import Reduction
 from reductions.sources.numbers import SubsetSum
 from reductions.subset_sum import buyer_name
 from verify import smt
-from verify.certify.all_inputs.family import Family, Input, Solution
+from verify.certify.all_inputs.family import Family, Input, Scope, Solution
 from verify.prover import Prover
 from verify.smt import Bool, Real, Script
 
@@ -21,6 +23,12 @@ class SubsetSumFamily(Family):
 
     def __init__(self, count: int) -> None:
         self.description, self.solution_keys = f"{count} numbers", range(count)
+
+    def target(self, instance: SubsetSum, size: int | None) -> int:
+        return instance.target
+
+    def speaks_of(self, problem: Problem) -> bool:
+        return problem.preselection and problem.objective.counts_payments and not problem.stability.must_clear
 
     def unknown_input(self, script: Script) -> Input:
         given = {key: script.whole("number") for key in (*self.solution_keys, TARGET)}
@@ -85,9 +93,10 @@ class SubsetSumFamily(Family):
         reaches = smt.at_least(smt.times(price, sold), given[TARGET])
         return smt.both(reaches, smt.negation(self.solves(given, self.backward(quantities))))
 
-    def differences(self, reduction: Reduction, instance: SubsetSum, random: Random) -> Iterator[str]:
-        given, market = self.known_input(instance), reduction.market(instance)
-        assert isinstance(market, MultiUnitMarket)
+    def differences(
+        self, reduction: Reduction, instance: SubsetSum, solution: Solution, random: Random
+    ) -> Iterator[str]:
+        given, market = self.known_input(instance), cast(MultiUnitMarket, reduction.market(instance))
         names = list(map(buyer_name, self.solution_keys))
         if market.units != self.units(given) or list(market.buyers) != names:
             yield "the units or the buyers"
@@ -97,7 +106,6 @@ class SubsetSumFamily(Family):
                 market.buyers[name].value(k) != self.value(given, buyer, k) for k in range(market.units + 1)
             ):
                 yield "a valuation"
-        solution = self.random_solution(random)
         chosen, quantities = self.executable_solution(solution), self.forward(given, solution)
         expected = MultiUnitOutcome(
             {names[i]: int(k) for i, k in quantities.items()}, self.price, (names[i] for i in chosen)
@@ -106,3 +114,8 @@ class SubsetSumFamily(Family):
             yield "the map from a solution to an outcome"
         if reduction.to_solution(instance, expected) != self.executable_solution(self.backward(quantities)):
             yield "the map from an outcome to a solution"
+
+
+def scope(size: int, clauses: int) -> Scope:
+    families = [SubsetSumFamily(count) for count in range(1, size + 1)]
+    return Scope(families, f"every list of 1 to {size} positive integers, with any positive target")

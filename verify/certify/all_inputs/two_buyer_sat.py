@@ -2,18 +2,23 @@
 
 from collections.abc import Mapping
 from fractions import Fraction
+from itertools import product
 from random import Random
 
+from markets.problem import Problem
 from reductions.sources.formula import Formula, possible_clauses
 from reductions.two_buyer_sat import CLAUSE_BUYER, VARIABLE_BUYER, copy_name
 from verify import smt
-from verify.certify.all_inputs.family import Input, Solution, literal_holds
+from verify.certify.all_inputs.family import CLAUSE_SHAPE, Input, Scope, Solution, literal_holds
 from verify.certify.all_inputs.item_family import Has, ItemFamily, Sale
 from verify.prover import Prover
 from verify.smt import Bool, Real, Script
 
 
 class TwoBuyerFamily(ItemFamily):
+    gap = 1
+    any_outcome = True
+
     def __init__(self, variables: int, clauses: int) -> None:
         self.variables, self.clauses = variables, range(clauses)
         self.description = f"{variables} variables and {clauses} clauses"
@@ -21,6 +26,12 @@ class TwoBuyerFamily(ItemFamily):
         self.copies = [(literal, clause) for literal in self.literals for clause in self.clauses]
         self.items, self.buyers = [copy_name(*copy) for copy in self.copies], [VARIABLE_BUYER, CLAUSE_BUYER]
         self.half = variables * clauses
+
+    def target(self, instance: Formula, size: int | None) -> int:
+        return len(self.buyers)
+
+    def speaks_of(self, problem: Problem) -> bool:
+        return not problem.stability.must_clear
 
     def unknown_input(self, script: Script) -> Input:
         given = {copy: script.boolean("occurs") for copy in self.copies}
@@ -95,3 +106,12 @@ class TwoBuyerFamily(ItemFamily):
     def wrongly_good(self, solves: Bool, back: Solution, values: list[Real], payments: list[Real]) -> Bool:
         beyond_gap = smt.any_of(smt.above(smt.add(amounts), 1) for amounts in (values, payments))
         return smt.both(beyond_gap, smt.negation(solves))
+
+
+def formulas_up_to(size: int, clauses: int) -> str:
+    return f"every formula on 1 to {size} variables with 1 to {clauses} clauses, {CLAUSE_SHAPE}"
+
+
+def scope(size: int, clauses: int) -> Scope:
+    shapes = product(range(1, size + 1), range(1, clauses + 1))
+    return Scope([TwoBuyerFamily(*shape) for shape in shapes], formulas_up_to(size, clauses))

@@ -1,0 +1,75 @@
+"""The `reduce` command, and what it shares with `certify`: finding the reduction, its options and input."""
+
+import os
+from collections.abc import Mapping
+from typing import Any
+
+from markets.errors import InputError, located, warn
+from markets.formats.source import PathLike, ReadOptions, open_source
+from markets.market import AnyMarket
+from preselect.api.files import convert
+from reductions.reduction import Reduction
+from reductions.registry import Theorem, chosen_options, with_options
+from reductions.sources import SourceProblem
+from verify.certify.case import MapError, blaming_the_reduction, market_of
+from verify.user_code import defined_in, read_code
+
+
+def is_users(reduction: PathLike | Reduction) -> bool:
+    return isinstance(reduction, Reduction) or os.fspath(reduction).endswith(".py")
+
+
+def users_reduction(given: PathLike | Reduction, options: Mapping[str, Any]) -> tuple[Reduction, str]:
+    """The reduction, and what to call it."""
+    chosen_options({}, options)
+    if isinstance(given, Reduction):
+        return given, "your reduction"
+    name = os.fspath(given)
+    reduction = defined_in(read_code(given), name, "reduction")
+    if not isinstance(reduction, Reduction):
+        raise InputError(f"{name}: 'reduction' must be a preselect.Reduction")
+    return reduction, name
+
+
+def as_instance(given: Any, source: SourceProblem, options: ReadOptions) -> Any:
+    """From a file, or from a Python object."""
+    if not isinstance(given, str | os.PathLike):
+        return source.accept(given)
+    opened = open_source(given, options)
+    with located(opened.name):
+        return source.read_instance(opened)
+
+
+@with_options()
+def reduce(
+    reduction: PathLike | Reduction,
+    input: Any,
+    out: PathLike | None = None,
+    *,
+    format: str | None = None,
+    encoding: str | None = None,
+    **options: Any,
+) -> AnyMarket:
+    """The market for an input, by a named reduction, your own, or a .py file that defines `reduction`.
+
+    `options` are those that a named reduction declares, such as `epsilon`. A conversion comes as a warning.
+    """
+    reading = ReadOptions(format, encoding=encoding)
+    if is_users(reduction):
+        maps, name = users_reduction(reduction, options)
+        instance = as_instance(input, maps.source_problem, reading)
+        try:
+            with blaming_the_reduction():
+                market, notes = market_of(maps, instance), maps.notes_for(instance)
+        except MapError as error:
+            raise InputError(f"{name}: {error}") from None
+    else:
+        theorem = Theorem.named(str(reduction), **options)
+        maps = theorem.reduction
+        instance = theorem.reduced(as_instance(input, maps.source_problem, reading))
+        market, notes = maps.market(instance), maps.notes_for(instance)
+    for note in notes:
+        warn(note)
+    if out is not None:
+        convert(market, out)
+    return market

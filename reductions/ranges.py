@@ -1,0 +1,35 @@
+"""What a reduction claims of a market's optimum: one value, or a range."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+
+from markets.errors import InputError
+from markets.money import Number, money, written
+
+
+@dataclass(frozen=True, init=False)
+class Range:
+    """`Range(low, high)` holds both ends, and `Range(low, below=high)` only the low one."""
+
+    low: Fraction
+    high: Fraction
+    holds_high: bool
+
+    def __init__(self, low: Number, high: Number | None = None, *, below: Number | None = None) -> None:
+        ends = [end for end in (high, below) if end is not None]
+        if len(ends) != 1:
+            raise InputError("a range is Range(low, high) or Range(low, below=high)")
+        object.__setattr__(self, "low", money(low))
+        object.__setattr__(self, "high", money(ends[0]))
+        object.__setattr__(self, "holds_high", below is None)
+        if self.low not in self:
+            raise InputError(f"no amount is {self}")
+
+    def __contains__(self, amount: Fraction) -> bool:
+        return self.low <= amount < self.high or (self.holds_high and self.low <= amount == self.high)
+
+    def __str__(self) -> str:
+        if self.holds_high and self.low == self.high:
+            return written(self.low)
+        relation = "at most" if self.holds_high else "below"
+        return f"at least {written(self.low)} and {relation} {written(self.high)}"

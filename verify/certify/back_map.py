@@ -1,0 +1,186 @@
+"""Checking the back map on every allocation that it could be given.
+
+Z3 proposes an outcome beyond the ceiling, and the map runs on it. A blocking clause then removes each
+allocation that the map could not tell from that one, until none is left or the cap is reached.
+"""
+
+import time
+from collections.abc import Iterator, Sequence
+from typing import Any
+
+from markets.errors import InternalError
+from markets.market import AnyMarket
+from markets.money import written
+from markets.outcome import AnyOutcome, value_received
+from markets.problem import Problem
+from verify import smt
+from verify.certify.case import LIMITS, Case, MapError, blaming_the_reduction
+from verify.certify.findings import Findings, Step
+from verify.certify.price_samples import PriceSampler, admissions
+from verify.certify.watching import everything, watched
+from verify.encodings.gaps import Ceiling, allocations_beyond, outcomes_beyond
+from verify.encodings.unknown import Reads, Unknown, UnknownPriced, answered
+from verify.evidence import Check
+from verify.prover import Prover
+from verify.smt import Bool
+
+# The most allocations listed for one problem. A long script gets fewer, down to the least cap.
+CAP, LEAST_CAP = 200, 12
+_LINES_TIMES_CAP = 150_000
+# Z3's steps for one allocation. Unlike seconds, they give the same verdict on every machine.
+_EFFORT = 1_500_000
+# With more buyers than this, Z3 would not find even one allocation.
+_MAX_BUYERS = 40
+
+# An outcome, and the problem for which it is stable, if any.
+Witness = tuple[AnyOutcome, Problem | None]
+
+
+class _Wrong(Exception):
+    def __init__(self, outcome: AnyOutcome, fault: str) -> None:
+        self.outcome, self.fault = outcome, fault
+
+
+def back_map_steps(
+    case: Case, size: int | None, ceiling: Ceiling, known: Sequence[Witness]
+) -> Iterator[Step]:
+    """`known` outcomes are tried first, so that even the largest market has some."""
+    kind = "outcome, stable or not," if case.reduction.any_outcome else "stable outcome"
+    beyond = "" if ceiling.limit is None else f" worth {ceiling.beyond}"
+    statement = f"every {kind}{beyond} maps back to a solution" + ("" if size is None else f" of size {size}")
+    started, search = time.monotonic(), _Search(case, size, ceiling)
+    try:
+        search.run(known)
+    except _Wrong as wrong:
+        yield Findings(outcome=wrong.outcome)
+        detail = f"{wrong.fault}, when {_described(case.market, wrong.outcome)}"
+        yield Check(statement, "exact checker", "refuted", time.monotonic() - started, detail)
+        return
+    shortfall = "; ".join(search.shortfalls)
+    verdict = "unknown" if search.out_of_time else "sampled" if shortfall else "checked"
+    yield Check(statement, "exact checker", verdict, time.monotonic() - started, shortfall)
+    if verdict == "sampled":
+        yield Findings(back_map_sampled=shortfall)
+
+
+class _Search:
+    def __init__(self, case: Case, size: int | None, ceiling: Ceiling) -> None:
+        self.case, self.size, self.ceiling, self.budget = case, size, ceiling, case.budget
+        self.buyers = list(case.market.buyers)
+        self.shortfalls: dict[str, None] = {}
+        self.reads_prices = self.out_of_time = False
+
+    def run(self, known: Sequence[Witness]) -> None:
+        for outcome, problem in known:
+            self._try(outcome, problem)
+        if len(self.buyers) > _MAX_BUYERS:
+            self.shortfalls[f"allocations are not listed for over {_MAX_BUYERS} buyers"] = None
+            return
+        if self.case.reduction.any_outcome and not self.reads_prices:
+            self._all_allocations()
+        # Only a stable outcome has prices that mean something.
+        if self.reads_prices or not self.case.reduction.any_outcome:
+            for problem in self.case.problems:
+                self._all_stable(problem)
+
+    def _all_allocations(self) -> None:
+        obligation, unknown = allocations_beyond(self.case.stated, self.ceiling)
+        _, prover = obligation.prepare(self.budget)
+        for outcome in self._proposals(prover, unknown):
+            reads = self._try(outcome, None)
+            if reads.prices:
+                return
+            self._block(prover, unknown, outcome, reads)
+
+    def _all_stable(self, problem: Problem) -> None:
+        obligation, unknown = outcomes_beyond(self.case.stated, problem, self.ceiling)
+        _, prover = obligation.prepare(self.budget)
+        highest = unknown.prohibitive_price
+        prover.script.require(smt.all_of(smt.at_most(price, highest) for price in unknown.prices))
+        sampler = PriceSampler(prover, unknown, _cap(prover) // 2, _EFFORT, self.budget)
+        for proposal in self._proposals(prover, unknown):
+            outcome = self.case.confirmed(proposal, problem)
+            reads = self._try(outcome, problem)
+            if reads.prices:
+                self._try_prices(sampler, unknown, outcome, problem)
+            self._block(prover, unknown, outcome, reads)
+
+    def _try_prices(
+        self, sampler: PriceSampler, unknown: UnknownPriced, outcome: AnyOutcome, problem: Problem
+    ) -> None:
+        market = self.case.stated
+        for point in sampler.points(unknown.agrees(outcome, everything(self.buyers))):
+            for repriced in unknown.repriced(outcome, point):
+                if self.ceiling.is_broken_by(problem.objective.of(market, repriced)):
+                    for variant in admissions(market, repriced, problem):
+                        if (fault := self._result(variant)[1]) is not None:
+                            raise _Wrong(variant, fault)
+
+    def _proposals(self, prover: Prover, unknown: Unknown) -> Iterator[AnyOutcome]:
+        """First one for each set of buyers who get something of value, so that a sample is varied."""
+        cap, seen, varied = _cap(prover), list[Bool](), True
+        for count in range(cap + 1):
+            answer = prover.check(self.budget, *seen, effort=_EFFORT)
+            if seen and answer != "sat":
+                seen, varied = [], False
+                answer = prover.check(self.budget, effort=_EFFORT)
+            if answer == "unsat":
+                return
+            if answer == "unknown":
+                self.out_of_time |= self.budget.expired
+                self.shortfalls["Z3 reached its cap on effort before it had listed every allocation"] = None
+                return
+            if count < cap:
+                outcome = unknown.read(prover)
+                yield outcome
+                seen += [smt.negation(self._same_served(unknown, outcome))] if varied else []
+        self.shortfalls[f"there are more allocations than the cap of {cap}"] = None
+
+    def _same_served(self, unknown: Unknown, outcome: AnyOutcome) -> Bool:
+        return smt.all_of(
+            answered(smt.above(value, 0), value_received(self.case.stated, outcome, name) > 0)
+            for name, value in unknown.value.items()
+        )
+
+    def _block(self, prover: Prover, unknown: Unknown, outcome: AnyOutcome, reads: Reads) -> None:
+        if not unknown.can_express(outcome, reads):
+            self.shortfalls["items that no valuation tells apart were tried in one order only"] = None
+        prover.script.require(smt.negation(unknown.agrees(outcome, reads)))
+
+    def _result(self, outcome: Any) -> tuple[Any, str | None]:
+        """The solution that the map gives, and what is wrong with it."""
+        case = self.case
+        try:
+            with blaming_the_reduction():
+                solution = case.reduction.to_solution(case.instance, outcome)
+                return solution, case.solution_fault(solution, self.size)
+        except MapError as error:
+            return None, str(error)
+
+    def _try(self, outcome: AnyOutcome, problem: Problem | None) -> Reads:
+        """The verdict comes from the real outcome. The stand-in only says how many others it speaks for."""
+        result = self._result(outcome.admitting(outcome.admitted))
+        try:
+            agrees, reads = watched(lambda seen: bool(self._result(seen) == result), outcome, self.buyers)
+        except (*LIMITS, InternalError, ValueError):
+            agrees = False
+        reads = reads if agrees else everything(self.buyers)
+        if reads.prices:
+            self.reads_prices = True
+            self.shortfalls["the map reads prices or who is admitted, which were sampled"] = None
+        if result[1] is not None and (problem is not None or not reads.prices):
+            raise _Wrong(outcome, result[1])
+        return reads
+
+
+def _cap(prover: Prover) -> int:
+    return max(LEAST_CAP, min(CAP, _LINES_TIMES_CAP // (len(prover.script.lines) + 1)))
+
+
+def _described(market: AnyMarket, outcome: AnyOutcome) -> str:
+    sales = [
+        f"{name} gets {market.named(share)} for {written(outcome.payment(name))}"
+        for name, share in outcome.allocation.items()
+    ]
+    text = ", ".join(sales).replace("'", "") or "nothing is sold"
+    return text if len(text) <= 300 else f"{', '.join(outcome.allocation)} win"[:300]

@@ -1,0 +1,81 @@
+"""Other prices, and other admitted buyers, that could go with one allocation."""
+
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+from random import Random
+
+from markets.budget import Budget
+from markets.market import AnyMarket
+from markets.outcome import AnyOutcome
+from markets.problem import Problem
+from markets.stability import admit_the_content, is_stable
+from verify import smt
+from verify.encodings.unknown import UnknownPriced, is_exactly
+from verify.prover import Prover
+from verify.smt import Bool, Real
+
+Point = tuple[Fraction, ...]
+_PRICES_MOVED_ALONE = 6
+_MIXTURES = 8
+_STEPS = tuple(Fraction(step, 8) for step in range(1, 8))
+
+
+class PriceSampler:
+    """`searches` bounds the number of extreme points sought, over all allocations."""
+
+    def __init__(self, prover: Prover, unknown: UnknownPriced, searches: int, effort: int, budget: Budget):
+        self.prover, self.unknown, self.budget = prover, unknown, budget
+        self.searches, self.effort, self.random = searches, effort, Random(0)
+
+    def points(self, same_allocation: Bool) -> list[Point]:
+        """The last model's prices, the extreme ones for its allocation, and some between those."""
+        first = self._point()
+        extremes = list(dict.fromkeys([first, *self._extremes(first, same_allocation)]))
+        return list(dict.fromkeys([*extremes, *self._between(extremes)]))
+
+    def _point(self) -> Point:
+        return tuple(map(self.prover.value, self.unknown.prices))
+
+    def _possible(self, *conditions: Bool) -> bool:
+        return self.prover.check(self.budget, *conditions, effort=self.effort) == "sat"
+
+    def _extremes(self, first: Point, same: Bool) -> Iterator[Point]:
+        prices = self.unknown.prices
+        moves = {
+            price: smt.negation(is_exactly(price, now)) for price, now in zip(prices, first, strict=True)
+        }
+        if self.searches <= 0 or not self._possible(same, smt.any_of(moves.values())):
+            return
+        yield self._point()
+        alone = self.random.sample(prices, min(len(prices), _PRICES_MOVED_ALONE))
+        free: list[Real] = [price for price in alone if self._possible(same, moves[price])]
+        for direction in dict.fromkeys([smt.add(prices), *free]):
+            for sign in (1, -1):
+                self.searches -= 1
+                if self._possible(same):
+                    self.prover.improve(smt.times(sign, direction), [same], self.budget)
+                    yield self._point()
+
+    def _between(self, extremes: Sequence[Point]) -> Iterator[Point]:
+        """The stable prices of one allocation are convex."""
+        ends = min(extremes, key=sum), max(extremes, key=sum)
+        yield from (_mixed(ends, [step, 1 - step]) for step in _STEPS)
+        for _ in range(_MIXTURES):
+            weights = [self.random.randint(1, 4) ** 3 for _ in extremes]
+            yield _mixed(extremes, [Fraction(weight, sum(weights)) for weight in weights])
+
+
+def _mixed(points: Sequence[Point], weights: Sequence[Fraction]) -> Point:
+    return tuple(
+        sum((weight * price for weight, price in zip(weights, prices, strict=True)), Fraction())
+        for prices in zip(*points, strict=True)
+    )
+
+
+def admissions(market: AnyMarket, outcome: AnyOutcome, problem: Problem) -> Iterator[AnyOutcome]:
+    """Those that are stable: with the winners alone, with all who are content, and with everybody."""
+    most = admit_the_content(market, outcome, problem.stability)
+    if most is not None and problem.preselection:
+        yield from (outcome.admitting(outcome.allocation), most)
+    if is_stable(market, outcome.admitting(None), problem.stability):
+        yield outcome.admitting(None)
