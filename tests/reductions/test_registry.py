@@ -1,5 +1,6 @@
 """The four reductions on single inputs, against plain enumeration."""
 
+import inspect
 from dataclasses import replace
 from fractions import Fraction
 from itertools import combinations, product
@@ -49,6 +50,7 @@ def independence_number(graph):
     return max(len(chosen) for chosen in subsets if not set(combinations(chosen, 2)) & set(graph.edges))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("theorem", ["thm9", "thm11"])
 @FEW
 @given(formula=formulas())
@@ -71,6 +73,7 @@ def test_conversion_keeps_every_model_and_says_what_it_did(formula):
     assert (converted.formula != formula) == any("equisatisfiably" in note for note in converted.notes)
 
 
+@pytest.mark.slow
 @FEW
 @given(graphs())
 def test_theorem6(graph):
@@ -83,6 +86,7 @@ def test_the_independent_set_solver(graph):
     assert len(SOURCES["independent-set"].solve(graph).solution) == independence_number(graph)
 
 
+@pytest.mark.slow
 @FEW
 @given(st.builds(SubsetSum, st.lists(st.integers(1, 9) | st.just(10**20), max_size=5), st.integers(1, 20)))
 def test_theorem23(instance):
@@ -94,7 +98,7 @@ def test_theorem23(instance):
 def test_the_eight_clauses_give_seven_halves(tmp_path):
     with pytest.warns(preselect.InputWarning, match="unused variables were added"):
         preselect.reduce("thm9", EXAMPLES / "eight-clauses.cnf", tmp_path / "market.json")
-    result = preselect.solve(tmp_path / "market.json", prove=True)
+    result = preselect.solve(tmp_path / "market.json", method="cpsat", prove=True)
     assert (result.value, result.proved_by) == (Fraction(7, 2), ["cpsat", "z3"])
 
 
@@ -151,3 +155,20 @@ def test_running_out_of_time_certifies_nothing():
     apart = [[-a[hole], -b[hole]] for a, b in combinations(pigeons, 2) for hole in range(12)]
     result = preselect.certify("thm9", Formula(156, pigeons + apart), time_limit=0.3)
     assert (result.status, result.exit_status) == ("unknown", 3)
+
+
+def test_an_option_goes_only_with_the_reduction_that_declares_it():
+    with pytest.raises(InputError, match="--complement is an option of thm6 only"):
+        preselect.reduce("thm23", SubsetSum([1], 1), complement=True)
+    with pytest.raises(InputError, match="unknown option 'epsilom'; did you mean 'epsilon'"):
+        preselect.reduce("thm9", EIGHT, epsilom=1)
+    with pytest.raises(InputError, match="epsilon: "):
+        preselect.reduce("thm9", EIGHT, epsilon="much")
+    with pytest.warns(preselect.InputWarning, match="no effect"):
+        assert preselect.reduce("thm23", SubsetSum([1], 1), epsilon=1, complement=False).units == 1
+
+
+def test_the_options_are_in_the_signatures():
+    for function in (preselect.reduce, preselect.certify):
+        parameters = inspect.signature(function).parameters
+        assert (parameters["epsilon"].default, parameters["complement"].default) == ("1/2", False)

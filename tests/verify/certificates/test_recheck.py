@@ -4,6 +4,7 @@ import json
 import os
 import re
 import shutil
+from functools import cache
 
 import cvc5
 import pytest
@@ -30,12 +31,26 @@ MAKERS = {
 }
 
 
+# These take under half a second to make and to recheck.
+QUICK = ("unsat", "subset", "no-subset", "solution", "grid", "no-equilibrium")
+
+
+def cases(names, certificate_of=lambda name: name):
+    return [
+        pytest.param(name, marks=[pytest.mark.slow] * (certificate_of(name) not in QUICK)) for name in names
+    ]
+
+
 @pytest.fixture(scope="module")
 def originals(tmp_path_factory):
     folder = tmp_path_factory.mktemp("certificates")
-    for name, make in MAKERS.items():
-        make(folder / name)
-    return folder
+
+    @cache
+    def original(name):
+        MAKERS[name](folder / name)
+        return folder / name
+
+    return original
 
 
 def cvc5_answer(text):
@@ -50,14 +65,14 @@ def cvc5_answer(text):
     return output.strip()
 
 
-@pytest.mark.parametrize("name", MAKERS)
+@pytest.mark.parametrize("name", cases(MAKERS))
 def test_an_untouched_certificate_passes(originals, name):
-    assert preselect.recheck(originals / name).status == "certified"
+    assert preselect.recheck(originals(name)).status == "certified"
 
 
-@pytest.mark.parametrize("name", MAKERS)
+@pytest.mark.parametrize("name", cases(MAKERS))
 def test_cvc5_agrees_on_every_obligation(originals, name):
-    answers = [cvc5_answer(path.read_text()) for path in (originals / name).glob("*.smt2")]
+    answers = [cvc5_answer(path.read_text()) for path in (originals(name)).glob("*.smt2")]
     assert set(answers) == {"unsat"}
 
 
@@ -66,9 +81,10 @@ def test_cvc5_can_say_no():
     assert cvc5_answer(result.checks[-1].obligation) == "sat"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", ["unsat", "two-buyers-sat", "graph", "solution"])
 def test_obligations_do_not_depend_on_the_hash_seed(originals, name):
-    assert cli("recheck", originals / name, env={**os.environ, "PYTHONHASHSEED": "12345"}).returncode == 0
+    assert cli("recheck", originals(name), env={**os.environ, "PYTHONHASHSEED": "12345"}).returncode == 0
 
 
 @pytest.mark.parametrize(
@@ -80,12 +96,18 @@ def test_certificates_of_format_1_still_pass(folder):
 
 
 def tampered(originals, tmp_path, name, file, change):
-    folder = shutil.copytree(originals / name, tmp_path / name)
+    folder = shutil.copytree(originals(name), tmp_path / name)
     before = (folder / file).read_text()
     assert change(before) != before
     (folder / file).write_text(change(before))
+    return listed_afresh(folder)
+
+
+def listed_afresh(folder, *added):
     manifest = json.loads((folder / "manifest.json").read_text())
-    manifest["files"] = {listed: checksum((folder / listed).read_bytes()) for listed in manifest["files"]}
+    manifest["files"] = {
+        name: checksum((folder / name).read_bytes()) for name in (*manifest["files"], *added)
+    }
     (folder / "manifest.json").write_text(json.dumps(manifest))
     return folder
 
@@ -116,18 +138,93 @@ TAMPERINGS = {
     "a solution's value": ("solution", "manifest.json", swap('"value": "82/3"', '"value": "28"')),
     "a solution's bound": ("solution", "manifest.json", swap('"bound": "82/3"', '"bound": "27"')),
     "a solution's problem": ("solution", "manifest.json", swap("mef/revenue", "aef/revenue")),
+    "a wrong revenue": ("solution", "outcome.json", swap('"format"', '"revenue": "28", "format"')),
+    "a wrong welfare": ("subset", "outcome.json", swap('"format"', '"welfare": "1", "format"')),
+    "a result's fields": (
+        "solution",
+        "outcome.json",
+        swap('"format"', '"status": "x", "value": 1, "format"'),
+    ),
+    "a field of its own": ("subset", "manifest.json", swap('"kind"', '"value": "7", "kind"')),
+    "a logged bound": ("solution", "manifest.json", swap("at most 82/3", "at most 27")),
+    "a logged value": ("subset", "manifest.json", swap("outcome worth 20", "outcome worth 21")),
+    "a logged verdict": ("unsat", "manifest.json", swap('"sampled"', '"proved"')),
+    "a variable that is none": ("sat", "solution.json", swap(r"\[", "[99, ")),
+    "a position twice": ("subset", "solution.json", swap(r"\[(\d+), ", r"[\1, \1, ")),
+    "a bound for no equilibrium": ("no-equilibrium", "manifest.json", swap('"bound": null', '"bound": "9"')),
+    "a status": ("no-equilibrium", "manifest.json", swap('"infeasible"', '"unknown"')),
     "a broken market file": ("solution", "market.json", lambda text: text[:40]),
 }
 
 
-@pytest.mark.parametrize("what", TAMPERINGS)
+@pytest.mark.parametrize("what", cases(TAMPERINGS, lambda what: TAMPERINGS[what][0]))
 def test_a_change_is_rejected_even_with_fresh_checksums(originals, tmp_path, what):
     result = preselect.recheck(tampered(originals, tmp_path, *TAMPERINGS[what]))
     assert (result.status, result.exit_status) == ("refuted", 1)
 
 
+@pytest.mark.parametrize(
+    "name",
+    ["extra.smt2", "obligation-009.SMT2", "more/lemma.smt2", "proof.drat", "x.lrat.gz", "solution.json"],
+)
+@pytest.mark.parametrize("is_listed", [False, True])
+def test_evidence_that_nothing_checks_is_refused(originals, tmp_path, name, is_listed):
+    folder = shutil.copytree(originals("grid"), tmp_path / "copy")
+    (folder / name).parent.mkdir(exist_ok=True)
+    (folder / name).write_text("(assert false)\n")
+    if is_listed and re.fullmatch(r"[a-z]+\.[a-z2]+", name):
+        listed_afresh(folder, name)
+    result = preselect.recheck(folder)
+    assert (result.status, name in result.checks[-1].detail) == ("refuted", True)
+
+
+def test_a_stray_file_is_only_mentioned(originals, tmp_path):
+    folder, strays = (
+        shutil.copytree(originals("grid"), tmp_path / "copy"),
+        [".DS_Store", "._x.smt2", "notes.txt"],
+    )
+    for name in strays:
+        (folder / name).write_bytes(b"\0")
+    result = preselect.recheck(folder)
+    assert result.status == "certified"
+    assert [note.split()[0] for note in result.to_dict()["notes"]] == strays
+
+
+def test_a_true_revenue_may_be_stated(originals, tmp_path):
+    change = swap('"format"', '"revenue": "82/3", "format"')
+    assert (
+        preselect.recheck(tampered(originals, tmp_path, "solution", "outcome.json", change)).status
+        == "certified"
+    )
+
+
+CLAIMS = {
+    "unsat": ["thm9", "ε = 1/2", "mef/revenue/all", "below 4"],
+    "graph": ["thm6", "on the complement", "we/welfare/preselect", "is 2"],
+    "subset": ["thm23", "mef/revenue/preselect", "target 20"],
+    "all-numbers": ["thm23", "mef/revenue/preselect", "1 to 2 positive integers"],
+    "solution": ["mef/revenue/preselect", "has revenue 82/3"],
+    "grid": ["aef/revenue/preselect", "in steps of 1"],
+    "no-equilibrium": ["we/revenue/all", "there is no Walrasian outcome"],
+}
+
+
+@pytest.mark.parametrize("name", cases(CLAIMS))
+def test_the_claim_is_printed_in_full(originals, name):
+    result = preselect.recheck(originals(name))
+    for part in CLAIMS[name]:
+        assert part in result.to_dict()["claim"]
+        assert part in " ".join(str(result).split())
+
+
+def test_a_limit_does_not_refute_a_certificate(originals, monkeypatch):
+    folder = originals("unsat")
+    monkeypatch.setattr("markets.limits.MAX_COUNT", 2)
+    assert preselect.recheck(folder).status == "unknown"
+
+
 def test_a_stale_checksum_or_a_missing_file_is_rejected(originals, tmp_path):
-    folder = shutil.copytree(originals / "unsat", tmp_path / "copy")
+    folder = shutil.copytree(originals("unsat"), tmp_path / "copy")
     (folder / "input.cnf").write_text("c a note\n" + (folder / "input.cnf").read_text())
     assert "input.cnf has changed" in preselect.recheck(folder).checks[-1].detail
     (folder / "input.cnf").unlink()

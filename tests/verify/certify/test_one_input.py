@@ -19,10 +19,10 @@ from preselect import (
     Table,
     Xor,
 )
-from reductions.registry import REDUCTIONS
+from reductions.registry import Theorem
 from tests.support import EXAMPLES
 
-THM6, THM9, THM11, THM23 = (REDUCTIONS[name](Fraction(1, 2)) for name in ("thm6", "thm9", "thm11", "thm23"))
+THM6, THM9, THM11, THM23 = (Theorem.named(name).reduction for name in ("thm6", "thm9", "thm11", "thm23"))
 WIDE = [
     Formula(4, [[1, 2, 3], [-1, 2, 4], [-2, -3, -4]]),
     Formula(3, [[a, 2 * b, 3 * c] for a in (1, -1) for b in (1, -1) for c in (1, -1)]),
@@ -66,7 +66,7 @@ def units(instance, supply, value):
 
 BROKEN = {
     "thm9: clauses worth 3": with_rules(THM9, lambda i, r: Rule(3, r.groups) if i == 1 else r),
-    "thm9: epsilon of 1": REDUCTIONS["thm9"](Fraction(1)),
+    "thm9: epsilon of 1": Theorem.named("thm9", epsilon=1).reduction,
     "thm9: single literals worthless": with_rules(THM9, lambda i, r: None if i == 2 else r),
     "thm9: a variable forgotten": with_rules(THM9, lambda i, r: Rule(r.value, r.groups[1:]) if i == 0 else r),
     "thm9: literals swapped": replace(THM9, market=lambda formula: THM9.market(negated(formula))),
@@ -98,11 +98,20 @@ BROKEN = {
     "thm23: values one too high": replace(
         THM23, market=lambda s: units(s, s.target, lambda a: Quantity(a, a + 1))
     ),
+    "thm23: said to be monotone": replace(THM23, monotone=True),
+    "thm23: said to bound any outcome, with values doubled": replace(
+        THM23, market=lambda s: units(s, s.target, lambda a: Quantity(a, 2 * a)), any_outcome=True
+    ),
+    "thm23: no market": replace(THM23, market=lambda _: None),
+    "thm23: no outcome": replace(THM23, to_outcome=lambda *_: {}),
     "thm23: a map that crashes": replace(THM23, to_solution=lambda s, _: {s.numbers[5]}),
 }
 
 
-@pytest.mark.parametrize("name", BROKEN)
+@pytest.mark.parametrize(
+    "name",
+    [pytest.param(name, marks=[pytest.mark.slow] * (not name.startswith("thm23"))) for name in BROKEN],
+)
 def test_a_broken_reduction_is_refuted(name):
     result = preselect.certify(
         BROKEN[name], *(WIDE if name.startswith(("thm9", "thm11")) else ()), samples=10
@@ -112,6 +121,7 @@ def test_a_broken_reduction_is_refuted(name):
     assert preselect.certify(BROKEN[name], result.counterexample, size=0, samples=0).status == "refuted"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("reduction", [THM6, THM9, THM11, THM23], ids=["thm6", "thm9", "thm11", "thm23"])
 def test_the_unbroken_ones_pass_the_same_trial(reduction):
     result = preselect.certify(reduction, size=3, samples=3)
@@ -126,6 +136,7 @@ def test_a_failure_is_shrunk():
     assert result.counterexample.target <= 2
 
 
+@pytest.mark.slow
 def test_the_tutorials_reduction_and_its_fix():
     wrong = preselect.certify(EXAMPLES / "neighbourhoods_wrong.py", EXAMPLES / "five-cycle.col")
     assert (wrong.status, wrong.counterexample.order, len(wrong.counterexample.edges)) == ("refuted", 3, 2)

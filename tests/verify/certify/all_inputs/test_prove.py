@@ -9,13 +9,13 @@ import pytest
 import preselect
 from markets.budget import Budget
 from markets.valuations.base import all_bundles
-from reductions.registry import REDUCTIONS
+from reductions.registry import Theorem
 from reductions.sources import SOURCES
 from tests.verify.certify.test_one_input import BROKEN
 from verify import smt
 from verify.certify.all_inputs.independent_set import GraphFamily
 from verify.certify.all_inputs.one_buyer_sat import OneBuyerFamily
-from verify.certify.all_inputs.prove import certify_families, families_for
+from verify.certify.all_inputs.prove import certify_families
 from verify.certify.all_inputs.subset_sum import TARGET, SubsetSumFamily
 from verify.certify.all_inputs.two_buyer_sat import TwoBuyerFamily
 from verify.certify.findings import Findings
@@ -30,6 +30,7 @@ FAMILIES = {
 }
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("theorem", "size", "covers"),
     [
@@ -45,6 +46,7 @@ def test_every_input_of_a_size(theorem, size, covers):
     assert covers in result.to_dict()["covers"]
 
 
+@pytest.mark.slow
 def test_epsilon_of_one_is_refuted_with_a_smallest_formula():
     result = preselect.certify("thm9", all=True, size=4, epsilon=1)
     assert (result.status, len(result.counterexample.clauses)) == ("refuted", 2)
@@ -54,15 +56,16 @@ def test_epsilon_of_one_is_refuted_with_a_smallest_formula():
 
 
 def _parts(formula):
-    market = REDUCTIONS["thm9"](Fraction(1)).market(formula)
+    market = Theorem.named("thm9", epsilon=1).reduction.market(formula)
     return market.items, market.buyers
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("theorem", ["thm6", "thm9", "thm11"])
 def test_the_terms_give_the_executable_value_of_every_bundle(theorem):
     family, random = FAMILIES[theorem], Random(0)
     for instance in (family.random_instance(random) for _ in range(12)):
-        market, given = REDUCTIONS[theorem](HALF).market(instance), family.known_input(instance)
+        market, given = Theorem.named(theorem).reduction.market(instance), family.known_input(instance)
         for (name, valuation), bundle in product(market.buyers.items(), all_bundles(market.items)):
             assert family.value(
                 given, name, {item: item in bundle for item in family.items}
@@ -71,7 +74,7 @@ def test_the_terms_give_the_executable_value_of_every_bundle(theorem):
 
 @pytest.mark.parametrize("theorem", FAMILIES)
 def test_the_unknown_input_ranges_over_the_instances_and_their_solutions(theorem):
-    family, random, source = FAMILIES[theorem], Random(1), REDUCTIONS[theorem](HALF).source_problem
+    family, random, source = FAMILIES[theorem], Random(1), Theorem.named(theorem).reduction.source_problem
     script = smt.Script()
     unknown = family.unknown_input(script)
     prover = Prover(script)
@@ -117,23 +120,17 @@ class AnySupersetWillDo(GraphFamily):
         ("thm6", AnySupersetWillDo(3)),
     ],
 )
-def test_a_broken_construction_is_refuted(theorem, family):
-    verdict, counterexample = run(REDUCTIONS[theorem](HALF), [family])
-    assert verdict == "refuted"
-    assert counterexample is not None
+def test_a_broken_model_proves_nothing_and_does_not_refute_the_code(theorem, family):
+    assert run(Theorem.named(theorem).reduction, [family]) == ("unknown", None)
 
 
-@pytest.mark.parametrize(
-    "name",
-    [
-        "thm9: clauses worth 3",
-        "thm9: sold literals read as true",
-        "thm11: prices doubled",
-        "thm6: any one edge will do",
-        "thm23: one unit too many",
-    ],
-)
-def test_the_proof_does_not_cover_code_that_differs(name):
-    theorem = name.partition(":")[0]
-    verdict, _ = run(BROKEN[name], families_for(theorem, 3, 2, HALF)[0])
-    assert verdict in ("refuted", "unknown")
+def test_a_broken_model_refutes_code_with_the_same_fault():
+    verdict, counterexample = run(BROKEN["thm23: one unit too many"], [OneUnitTooMany(1)])
+    assert (verdict, counterexample) == ("refuted", preselect.SubsetSum([2], 1))
+
+
+def test_the_result_says_that_a_model_was_proved():
+    result = preselect.certify("thm23", all=True, size=1)
+    assert result.status == "certified"
+    assert "in a model" in result.to_dict()["covers"]
+    assert "compared with that model on sampled inputs only" in result.to_dict()["notes"][0]

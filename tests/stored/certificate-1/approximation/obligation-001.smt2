@@ -1,0 +1,12 @@
+; preselect obligation/1. unsat proves: the outcome is market envy-free
+(set-logic QF_LIRA)
+(declare-fun price_1 () Real)
+(assert (>= price_1 0.0))
+(assert (= price_1 (/ 9.0 4.0)))
+(declare-fun quantity_2 () Int)
+(assert (and (>= (to_real quantity_2) 0.0) (<= (to_real quantity_2) 5.0)))
+(define-fun utility_3 () Real (- 9.0 (* 4.0 price_1)))
+(declare-fun quantity_4 () Int)
+(assert (and (>= (to_real quantity_4) 0.0) (<= (to_real quantity_4) 5.0)))
+(assert (or (> (- (ite (= (to_real quantity_2) 3.0) 4.0 0.0) (* (/ 9.0 4.0) (to_real quantity_2))) 0.0) (> (- (ite (= (to_real quantity_4) 4.0) 9.0 0.0) (* (/ 9.0 4.0) (to_real quantity_4))) utility_3)))
+(check-sat)

@@ -1,0 +1,11 @@
+; preselect obligation/1. unsat proves: 1 vertices: every solution maps to a stable outcome of the claimed value
+(set-logic QF_LRA)
+(declare-fun chosen_1 () Bool)
+(define-fun price_2 () Real (ite chosen_1 1.0 0.0))
+(declare-fun has_3 () Bool)
+(declare-fun taken_4 () Real)
+(assert (>= taken_4 0.0))
+(assert (= taken_4 (ite has_3 1.0 0.0)))
+(define-fun cost_5 () Real (ite has_3 price_2 0.0))
+(assert (or (< price_2 0.0) (and chosen_1 (not chosen_1)) (not (= (ite chosen_1 price_2 0.0) (ite chosen_1 1.0 0.0))) (and chosen_1 (> (ite has_3 1.0 0.0) cost_5)) (and (not chosen_1) (not (= price_2 0.0)))))
+(check-sat)

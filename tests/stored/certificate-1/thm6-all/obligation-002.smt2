@@ -1,0 +1,10 @@
+; preselect obligation/1. unsat proves: 1 vertices: every outcome of such a value maps back to a solution
+(set-logic QF_LRA)
+(declare-fun has_1 () Bool)
+(declare-fun price_2 () Real)
+(assert (>= price_2 0.0))
+(define-fun value_3 () Real (ite has_1 1.0 0.0))
+(define-fun payment_4 () Real (ite has_1 price_2 0.0))
+(assert (>= value_3 payment_4))
+(assert (> value_3 (ite has_1 1.0 0.0)))
+(check-sat)
