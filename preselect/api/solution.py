@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from markets.formats import outcome_json
-from markets.market import AnyMarket, Market
+from markets.market import AnyMarket, for_kind
 from markets.money import written
 from markets.outcome import AnyOutcome, admitted_buyers, revenue, welfare
 from markets.problem import Problem, Solution
@@ -29,6 +29,10 @@ class SolveResult(Result):
     # Z3's checks under `prove`, and whether they confirm the whole result.
     checks: tuple[Check, ...] = field(default=())
     confirmed: bool = False
+    z3_asked: bool = False
+    # The proof that was written, and what the standalone checker says that it shows.
+    certificate: str | None = None
+    certified: str | None = None
 
     @property
     def status(self) -> str:
@@ -79,7 +83,9 @@ class SolveResult(Result):
         """The methods that each show optimality, or that no equilibrium exists."""
         if not self.solution.settled:
             return []
-        return list(dict.fromkeys([self.method, *(["z3"] if self.confirmed else [])]))
+        checked = self.certified is not None and " between " not in self.certified
+        others = (name for name, shows in (("z3", self.confirmed), ("certificate", checked)) if shows)
+        return list(dict.fromkeys([self.method, *others]))
 
     @property
     def exit_status(self) -> int:
@@ -88,7 +94,7 @@ class SolveResult(Result):
         return DEFINITE_NO if self.status == "infeasible" else SUCCESS
 
     def to_dict(self) -> dict[str, Any]:
-        prices = "prices" if isinstance(self.market, Market) else "price"
+        prices = for_kind(self.market, lambda _: "prices", lambda _: "price")
         no_outcome: dict[str, Any] = {"admitted": [], "allocation": None, prices: None}
         return {
             "format": outcome_json.FORMAT,
@@ -104,6 +110,8 @@ class SolveResult(Result):
             **(outcome_json.outcome_to_dict(self.market, self.outcome) if self.outcome else no_outcome),
             "method": self.method,
             "proved_by": self.proved_by,
+            "certificate": self.certificate,
+            "certified": self.certified,
             "guarantee": self.guarantee or None,
             "queries": self.queries,
             "trace": list(self.trace),

@@ -1,5 +1,6 @@
 """The `solve` command."""
 
+import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -42,12 +43,14 @@ def solve(
     alpha: Number = 1,
     progress: Progress | None = None,
     least_prices: bool = False,
+    certificate: PathLike | None = None,
 ) -> SolveResult:
     """The best stable outcome. At a time limit, the best found and a valid bound.
 
     `prove` has Z3 confirm the result, and `out` saves that as a certificate. `epsilon` is for the
     method thm22, `k` for lemma7, `groups` for split, and `subsolver` with its ratio `alpha` for both.
     `least_prices`, for welfare, gives the allocation found at its stable prices of least sum.
+    `certificate` is the file for a proof of the result that verify/standalone.py checks.
     """
     budget = Budget.of(time_limit, workers)
     problem = Problem(stability, objective, preselection, price_tick(prices, tick))
@@ -58,17 +61,21 @@ def solve(
     request = Request(
         as_market(market), problem, budget, accuracy, k, groups, subsolver, money(alpha), least_prices
     )
+    if certificate is not None and isinstance(market, str | os.PathLike):
+        from preselect.api.proving import review_paths
+
+        review_paths(certificate, market)
     if out is None:
-        return run(request, method, prove, progress)
+        return run(request, method, prove, progress, certificate)
     from verify.certificates.contents import save_solution
     from verify.certificates.folder import require_replaceable
 
     require_replaceable(out)
-    result = run(request, method, True, progress)
+    result = run(request, method, True, progress, certificate)
     if result.confirmed:
         save_solution(out, result.market, problem, result.solution, result.checks)
     else:
-        warn(f"{out}: no certificate is saved, since Z3 did not finish")
+        warn(f"{out}: no certificate is saved, since Z3 has not confirmed a result")
     return result
 
 
@@ -81,9 +88,27 @@ def price_tick(prices: str, tick: Number | None) -> Fraction | None:
     return step
 
 
-def run(request: Request, method: str, prove: bool, progress: Progress | None) -> SolveResult:
+def run(
+    request: Request, method: str, prove: bool, progress: Progress | None, certificate: PathLike | None = None
+) -> SolveResult:
     method = ALIASES.get(method, method)
     require_choice("method", method, METHODS)
+
+    def search(budget: Budget) -> SolveResult:
+        return _searched(replace(request, budget=budget), method, progress)
+
+    if certificate is None:
+        found = search(request.budget)
+    else:
+        from preselect.api.proving import with_certificate
+
+        found = with_certificate(search, request, METHODS[method].exact, certificate, progress)
+    if request.least_prices:
+        found = with_least_prices(found, request.budget)
+    return _confirmed(found, request.budget, progress) if prove else found
+
+
+def _searched(request: Request, method: str, progress: Progress | None) -> SolveResult:
     chosen, started = METHODS[method], time.monotonic()
     tracker, finished = Tracker(request.market, request.problem), False
 
@@ -96,7 +121,8 @@ def run(request: Request, method: str, prove: bool, progress: Progress | None) -
     def result() -> SolveResult:
         solution = tracker.checked(admit_more=chosen.exact or not tracker.best.queries)
         complete = solution.settled or (finished and not chosen.exact)
-        solution = replace(solution, method=solution.method or method)
+        bound = None if solution.infeasible else solution.bound
+        solution = replace(solution, bound=bound, method=solution.method or method)
         return SolveResult(request.market, request.problem, solution, complete, time.monotonic() - started)
 
     try:
@@ -108,8 +134,7 @@ def run(request: Request, method: str, prove: bool, progress: Progress | None) -
                     progress(f"best {written(tracker.best.value)}, bound {written(tracker.best.bound)}")
     except KeyboardInterrupt:
         raise Interrupted(result()) from None
-    found = with_least_prices(result(), request.budget) if request.least_prices else result()
-    return _confirmed(found, request.budget, progress) if prove else found
+    return result()
 
 
 def _confirmed(result: SolveResult, budget: Budget, progress: Progress | None) -> SolveResult:
@@ -127,6 +152,7 @@ def _confirmed(result: SolveResult, budget: Budget, progress: Progress | None) -
             result,
             checks=tuple(checks),
             confirmed=confirmed,
+            z3_asked=True,
             complete=result.complete and confirmed,
             seconds=seconds,
         )
@@ -136,7 +162,9 @@ def _confirmed(result: SolveResult, budget: Budget, progress: Progress | None) -
             progress("Z3 is confirming the result")
         for check in supervised(work, budget):
             if check is None:
-                confirmed = bool(checks) and all(done.passed for done in checks)
+                # Without an outcome or a refutation, there is no result to confirm, only a bound.
+                passed = bool(checks) and all(done.passed for done in checks)
+                confirmed = passed and result.status != "unknown"
             elif check.verdict == "refuted":
                 raise InternalError(f"Z3 refutes what {result.method} found: {check.statement}")
             else:

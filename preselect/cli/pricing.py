@@ -36,6 +36,9 @@ def solve(
     ] = False,
     prove: o.Prove = False,
     out: o.Certificate = None,
+    certificate: Annotated[
+        str | None, Option(metavar="PROOF", help="Write a proof that can be checked without any solver.")
+    ] = None,
     time_limit: o.TimeLimit = None,
     workers: o.Workers = None,
     as_json: o.Json = False,
@@ -43,8 +46,13 @@ def solve(
     """Find the best stable outcome of a market."""
 
     def work(run: Run) -> Result:
+        loaded = market.load()
+        if certificate is not None:
+            from preselect.api.proving import review_paths
+
+            review_paths(certificate, market.path)
         return preselect.solve(
-            market.load(),
+            loaded,
             stability,
             objective,
             preselection,
@@ -53,6 +61,7 @@ def solve(
             method=method,
             prove=prove,
             out=out,
+            certificate=certificate,
             epsilon=epsilon,
             k=k,
             least_prices=least_prices,

@@ -1,23 +1,67 @@
 """Reports on one outcome: what `solve`, `lift` and `check` show."""
 
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
+from typing import Protocol
 
-from markets.market import AnyMarket, Market
-from markets.outcome import AnyOutcome, Outcome, admitted_buyers, revenue, value_received, welfare
-from markets.problem import Problem, Stability
+from markets.market import AnyMarket, Market, MultiUnitMarket
+from markets.outcome import (
+    AnyOutcome,
+    MultiUnitOutcome,
+    Outcome,
+    admitted_buyers,
+    by_kind,
+    revenue,
+    value_received,
+    welfare,
+)
+from markets.problem import Problem, Solution, Stability
 from markets.stability import Envy, Violation
 from preselect.reports.document import Block, Code, Document, Table, amount, listed
 from preselect.reports.markets import bundle_text, checks_table
-
-if TYPE_CHECKING:
-    from preselect.api.checking import CheckResult
-    from preselect.api.solution import SolveResult
+from verify.evidence import Check
 
 _Z3_VERDICTS = {
     "unknown": "Z3 did not finish, so this rests on the exact checker alone.",
     "skipped": "Z3 was not asked, so this rests on the exact checker alone.",
 }
+
+
+class Solved(Protocol):
+    """What the report on a solution needs to know."""
+
+    @property
+    def market(self) -> AnyMarket: ...
+    @property
+    def problem(self) -> Problem: ...
+    @property
+    def solution(self) -> Solution: ...
+    @property
+    def complete(self) -> bool: ...
+    @property
+    def checks(self) -> Sequence[Check]: ...
+    @property
+    def confirmed(self) -> bool: ...
+    @property
+    def z3_asked(self) -> bool: ...
+    @property
+    def certificate(self) -> str | None: ...
+    @property
+    def certified(self) -> str | None: ...
+
+
+class Checked(Protocol):
+    """What the report on a check needs to know."""
+
+    @property
+    def market(self) -> AnyMarket: ...
+    @property
+    def outcome(self) -> AnyOutcome: ...
+    @property
+    def stability(self) -> str: ...
+    @property
+    def violations(self) -> Sequence[Violation]: ...
+    @property
+    def z3(self) -> str: ...
 
 
 def problem_text(problem: Problem) -> str:
@@ -53,61 +97,68 @@ def outcome_blocks(market: AnyMarket, outcome: AnyOutcome) -> Iterator[Block]:
         rows.append([name, bundle, amount(value), amount(payment), amount(value - payment)])
     if rows:
         yield Table(["buyer", "bundle", "value", "payment", "utility"], rows, numeric=[2, 3, 4])
-    if isinstance(outcome, Outcome):
-        assert isinstance(market, Market)
-        prices = "Prices: " + listed([f"{j} = {amount(outcome.prices.get(j))}" for j in market.items], "none")
-    else:
-        prices = f"Price per unit: {amount(outcome.price)}"
+    prices = by_kind(market, outcome, _item_prices, _unit_price)
     yield f"{prices}. Revenue {amount(revenue(outcome))}, welfare {amount(welfare(market, outcome))}."
 
 
-def _how_known(result: "SolveResult") -> Iterator[str]:
-    if result.status == "infeasible":
-        yield f"Proved by {result.method}."
-    elif result.status == "optimal":
-        yield f"Proved by {result.method}: its bound is met exactly. The exact checker passed the outcome."
+def _item_prices(market: Market, outcome: Outcome) -> str:
+    return "Prices: " + listed([f"{j} = {amount(outcome.prices.get(j))}" for j in market.items], "none")
+
+
+def _unit_price(_: MultiUnitMarket, outcome: MultiUnitOutcome) -> str:
+    return f"Price per unit: {amount(outcome.price)}"
+
+
+def _how_known(result: Solved) -> Iterator[str]:
+    found = result.solution
+    if found.status == "infeasible":
+        yield f"Proved by {found.method}."
+    elif found.status == "optimal":
+        yield f"Proved by {found.method}: its bound is met exactly. The exact checker passed the outcome."
     else:
         bound = (
-            "No bound is known" if result.bound is None else f"The optimum is at most {amount(result.bound)}"
+            "No bound is known" if found.bound is None else f"The optimum is at most {amount(found.bound)}"
         )
         stopped = "" if result.complete else " The search stopped early."
-        yield f"Method {result.method}.{stopped} {bound}."
-    if result.guarantee and result.guarantee != "exact":
-        yield f"Guarantee: {result.guarantee}."
-    if result.problem.tick and result.status != "infeasible":
+        yield f"Method {found.method}.{stopped} {bound}."
+    if found.guarantee and found.guarantee != "exact":
+        yield f"Guarantee: {found.guarantee}."
+    if result.problem.tick and found.status != "infeasible":
         yield "This speaks of the price grid only: other prices may do better."
-    if result.queries:
-        yield f"Queries: {result.queries['value']:,} value, {result.queries['demand']:,} demand."
-    if result.confirmed:
+    if found.queries:
+        yield f"Queries: {found.queries['value']:,} value, {found.queries['demand']:,} demand."
+    if result.certificate:
+        yield f"The standalone checker accepts {result.certificate}: {result.certified}"
+    if result.confirmed and found.settled:
         yield "Z3 confirms this from its own encoding:"
-    elif result.checks or (result.solution.settled and not result.complete):
+    elif result.confirmed:
+        yield "Z3 proves the statements below, but not that the outcome is optimal:"
+    elif result.z3_asked:
         yield "Z3 did not finish confirming this."
 
 
-def solution_document(result: "SolveResult") -> Document:
-    objective, value = result.problem.objective, amount(result.value)
+def solution_document(result: Solved) -> Document:
+    found, objective = result.solution, result.problem.objective
     headline = {
-        "optimal": f"Optimal {objective}: {value}",
-        "feasible": f"{objective.capitalize()} {value}, not proved optimal",
+        "optimal": f"Optimal {objective}: {amount(found.value)}",
+        "feasible": f"{objective.capitalize()} {amount(found.value)}, not proved optimal",
         "infeasible": "No equilibrium exists",
-        "unknown": "Undecided: no equilibrium was found in time",
-    }[result.status]
-    blocks: list[Block] = list(outcome_blocks(result.market, result.outcome)) if result.outcome else []
-    if result.trace:
-        blocks += ["Trace:", Code("\n".join(result.trace))]
+        "unknown": "Undecided: no equilibrium was found, and none was ruled out",
+    }[found.status]
+    blocks: list[Block] = list(outcome_blocks(result.market, found.outcome)) if found.outcome else []
+    if found.trace:
+        blocks += ["Trace:", Code("\n".join(found.trace))]
     blocks += _how_known(result)
     if result.checks:
         blocks.append(checks_table(result.checks))
-    good = {"optimal": True, "infeasible": False}.get(result.status)
+    good = {"optimal": True, "infeasible": False}.get(found.status)
     return Document(f"{headline} ({problem_text(result.problem)})", blocks, good)
 
 
-def check_document(result: "CheckResult") -> Document:
-    notion = Stability(result.stability).adjective
+def check_document(result: Checked) -> Document:
+    notion, stable = Stability(result.stability).adjective, not result.violations
     blocks: list[Block] = [_violation_sentence(result.market, violation) for violation in result.violations]
     blocks += outcome_blocks(result.market, result.outcome)
     blocks.append(_Z3_VERDICTS.get(result.z3, "Z3 agrees, from its own encoding."))
-    title = (
-        f"Stable: the outcome is {notion}" if result.stable else f"Not stable: the outcome is not {notion}"
-    )
-    return Document(title, blocks, result.stable)
+    title = f"Stable: the outcome is {notion}" if stable else f"Not stable: the outcome is not {notion}"
+    return Document(title, blocks, stable)

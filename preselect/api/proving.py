@@ -1,0 +1,188 @@
+"""`solve --certificate` and `recheck PROOF`: proofs that verify/standalone.py checks without any solver."""
+
+import json
+import os
+import time
+from collections.abc import Callable, Iterator
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from markets.budget import Budget
+from markets.errors import InputError, InternalError, warn
+from markets.formats.atomic import write_file
+from markets.formats.market_json import FORMAT
+from markets.formats.source import PathLike
+from markets.processes import supervised
+from preselect.api.files import MarketLike, as_market
+from preselect.api.methods import Request
+from preselect.api.result import DEFINITE_NO, SUCCESS, UNDECIDED, Interrupted, Progress, Result
+from preselect.api.solution import SolveResult
+from preselect.api.tracker import Tracker
+from preselect.reports.document import Document
+from verify import standalone
+from verify.proofs.reading import NoProof, as_the_checker_reads
+
+if TYPE_CHECKING:
+    from verify.proofs.writing import Proof
+
+# Under a time limit, the method gets this share of it, and the proof the rest.
+_SEARCH_SHARE = 0.4
+# A method that overran its share still leaves this long for the simplest proof.
+_LEAST_SECONDS = 0.5
+
+
+def review_paths(certificate: PathLike, market: PathLike) -> None:
+    """Protect the market's file, and say how to get one that the checker reads if this is not."""
+    with suppress(OSError):
+        if os.path.samefile(certificate, market):
+            raise InputError(f"{os.fspath(certificate)}: this is the market, so the proof cannot go there")
+    with suppress(OSError, ValueError, LookupError, TypeError, RecursionError):
+        if os.path.isfile(market) and json.loads(Path(market).read_bytes())["format"] == FORMAT:
+            return
+    warn(
+        f"the standalone checker reads only plain {FORMAT} files; `preselect convert {os.fspath(market)} "
+        "-o market.json`, with the same options for reading, writes the one that this proof is about"
+    )
+
+
+def with_certificate(
+    search: Callable[[Budget], SolveResult],
+    request: Request,
+    exact: bool,
+    path: PathLike,
+    progress: Progress | None,
+) -> SolveResult:
+    """Search, and then search again from the outcome found, this time writing down why nothing beats it."""
+    if os.path.exists(path) and not os.path.isfile(path):
+        raise InputError(f"{os.fspath(path)}: cannot write it: it is not a regular file")
+    started, budget = time.monotonic(), request.budget
+    try:
+        read = _for_the_checker(request, exact)
+    except NoProof as reason:
+        return _without_proof(search(budget), path, reason)
+    try:
+        found = search(budget.at_most(_SEARCH_SHARE * budget.remaining))
+    except Interrupted:
+        _explain(path, "the run was interrupted")
+        raise
+    if progress:
+        progress("writing the proof")
+    try:
+        proof = _best_proof(found, read, budget)
+    except KeyboardInterrupt:
+        raise Interrupted(_without_proof(found, path, "the run was interrupted")) from None
+    except NoProof as reason:
+        return _without_proof(replace(found, seconds=time.monotonic() - started), path, reason)
+    result = _merged(found, proof)
+    write_file(path, proof.text)
+    if not proof.solution.settled and result.solution.settled:
+        warn(f"{os.fspath(path)}: it shows only `{proof.verdict}`, since {proof.shortfall}")
+    return replace(result, certificate=os.fspath(path), seconds=time.monotonic() - started)
+
+
+def _for_the_checker(request: Request, exact: bool) -> standalone.Market:
+    if request.problem.tick:
+        raise NoProof("proofs are about exact prices, not a grid")
+    if not exact:
+        raise NoProof("this method does not look for the optimum")
+    return as_the_checker_reads(request.market)
+
+
+def _best_proof(found: SolveResult, read: standalone.Market, budget: Budget) -> "Proof":
+    budget = replace(budget, deadline=budget.deadline + max(0, _LEAST_SECONDS - budget.remaining))
+
+    def work() -> Iterator["Proof | NoProof"]:
+        from verify.proofs.writing import prove
+
+        # A quick proof of a wide interval comes first, in case the deadline cuts the real one short.
+        for allowed in [budget.at_most(0), budget] if found.status == "feasible" else [budget]:
+            try:
+                yield prove(found.market, read, found.problem, found.solution, allowed)
+            except NoProof as reason:
+                yield reason
+            if budget.expired:
+                return
+
+    last: Proof | NoProof = NoProof("the time or the memory ran out before a proof was written and checked")
+    for last in supervised(work, budget):  # noqa: B007
+        pass
+    if isinstance(last, NoProof):
+        raise last
+    return last
+
+
+def _merged(found: SolveResult, proof: "Proof") -> SolveResult:
+    """The two searches must agree. An interval that is reported is the one that the proof shows."""
+    first, second = found.solution, proof.solution
+    if first.infeasible and second.outcome is not None:
+        raise InternalError(f"{found.method} ruled out an equilibrium, but the proof's search found one")
+    tracker = Tracker(found.market, found.problem)
+    tracker.update(first)
+    tracker.update(second)
+    both = tracker.checked()
+    if first.settled:
+        both = first
+    elif both.infeasible:
+        both = second
+    elif not both.settled:
+        both = replace(
+            both, bound=second.bound, method=found.method if both.value == first.value else both.method
+        )
+    return replace(found, solution=both, complete=second.settled, certified=proof.verdict)
+
+
+def _explain(path: PathLike, reason: object) -> None:
+    kept = "; the file that is there is unchanged, and is not from this run" if os.path.exists(path) else ""
+    warn(f"{os.fspath(path)}: no certificate is written, since {reason}{kept}")
+
+
+def _without_proof(result: SolveResult, path: PathLike, reason: object) -> SolveResult:
+    """Not everything that was asked for is done, whatever the status."""
+    _explain(path, reason)
+    return replace(result, complete=False)
+
+
+@dataclass(frozen=True)
+class ProofResult(Result):
+    """`verdict` is the checker's last line. A proof that is refuted says nothing about the optimum."""
+
+    status: str
+    verdict: str | None = None
+    reason: str | None = None
+
+    @property
+    def exit_status(self) -> int:
+        return {"certified": SUCCESS, "refuted": DEFINITE_NO}.get(self.status, UNDECIDED)
+
+    def to_dict(self) -> dict[str, Any]:
+        return {"status": self.status, "verdict": self.verdict, "reason": self.reason}
+
+    def document(self) -> Document:
+        if self.verdict is not None:
+            return Document("Certified: the standalone checker accepts the proof", [self.verdict], True)
+        refused = self.status == "refuted"
+        title = (
+            "Refused: this is no proof for this market" if refused else "Undecided: the proof is not checked"
+        )
+        return Document(title, [f"{self.reason}."], False if refused else None)
+
+
+def recheck_proof(proof: PathLike, market: MarketLike, *, time_limit: float | None = None) -> ProofResult:
+    """Run the standalone checker, on a market in any format."""
+    budget, loaded = Budget.of(time_limit), as_market(market)
+
+    def work() -> Iterator[ProofResult]:
+        try:
+            with open(proof, encoding="utf-8-sig") as lines:
+                yield ProofResult("certified", standalone.check(as_the_checker_reads(loaded), lines))
+        except OSError as error:
+            raise InputError(f"{os.fspath(proof)}: cannot read it: {error.strerror}") from None
+        except NoProof as reason:
+            yield ProofResult("unknown", reason=str(reason))
+        except standalone.Refused as reason:
+            yield ProofResult("refuted", reason=str(reason))
+
+    results = list(supervised(work, budget))
+    return results[0] if results else ProofResult("unknown", reason="the time or the memory ran out")

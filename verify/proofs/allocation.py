@@ -1,0 +1,79 @@
+"""The exact bound for one allocation. It is what makes every search end with the optimum."""
+
+from collections import Counter
+from collections.abc import Iterator, Sequence
+from fractions import Fraction
+
+from cp_models import linear
+from markets.money import ZERO, common_denominator, scaled
+from verify.proofs.goal import Goal
+from verify.proofs.steps import EMPTY, Bound, Rule, Step, contradiction, rule
+
+
+def settle(goal: Goal, taken: Sequence[int], step: Step) -> None:
+    """Bound a case in which each part has one choice left, and offer its best stable outcome."""
+    _Allocation(goal, taken).settle(step)
+
+
+class _Allocation:
+    def __init__(self, goal: Goal, taken: Sequence[int]) -> None:
+        self.goal, self.model, choices = goal, goal.model, goal.model.choices
+        self.won = [c for c in taken if choices[c].value]
+        self.welfare = sum(choices[c].value for c in self.won)
+        self.sold = Counter[int]()
+        for c in self.won:
+            self.sold.update(dict.fromkeys(choices[c].bundle.items, choices[c].bundle.each))
+        copies = self.model.market.copies
+        clears = goal.problem.stability.must_clear
+        self.free = [j for j in goal.items if clears and self.sold[j] < copies[j]]
+        self.ones = {*taken, *(self.model.left[j] for j in self.free)}
+        self.for_sale = {*self.sold, *self.free}
+
+    def settle(self, step: Step) -> None:
+        goal, model = self.goal, self.model
+        if oversold := [j for j, count in self.sold.items() if count > model.market.copies[j]]:
+            step.tighten(EMPTY, contradiction(rule("supply", oversold[0])))
+            return
+        step.tighten(self.welfare, Bound("welfare", 1))
+        if goal.is_met_by(step.bound) or not model.priced:
+            return
+        # These leave "a copy is left" as the only choice for each free item.
+        step.lines += (contradiction(rule("soldout", j)) for j in self.free)
+        rules, variables = list(self._rules()), [model.u + c for c in self.won]
+        variables += (model.p + j for j in self.for_sale)
+        column = {variable: index for index, variable in enumerate(variables)}
+        objective = [-1] * len(self.won) + [0] * len(self.for_sale)
+        answer = linear.maximise(linear.Program(objective, [self._fixed(row, column) for row in rules]))
+        weight = common_denominator(answer.multipliers.values())
+        terms = (
+            [scaled(y, weight) for y in answer.multipliers.values()],
+            [rules[r] for r in answer.multipliers],
+        )
+        if answer.point is None:
+            step.tighten(EMPTY, Bound("welfare", 0, *terms))
+            return
+        goal.offer(self.won, {j: answer.point[column[model.p + j]] for j in self.for_sale})
+        if goal.problem.objective.counts_payments:
+            revenue = self.welfare - sum(answer.point[: len(self.won)], ZERO)
+            step.tighten(revenue, Bound("revenue", weight, *terms))
+
+    def _rules(self) -> Iterator[Rule]:
+        model, choices = self.model, self.model.choices
+        buying = {model.owner[choices[c].group]: choices[c].group for c in self.won}
+        yield from (rule(name, c) for c in self.won for name in ("pays", "paid"))
+        yield from (rule("clears", j) for j in self.free)
+        for part in self.goal.parts:
+            if not model.everyone and model.owner[part] not in buying:
+                continue
+            if model.all_are_rivals:
+                for c in model.options(part):
+                    if choices[c].bundle.items <= self.for_sale:
+                        yield from self.goal.demand_rules(c, [buying.get(model.owner[part], part)])
+            else:
+                rivals = (c for c in self.won if model.worth(part, choices[c].bundle))
+                yield from (rule("envy", part, 0, choices[c].group, c) for c in rivals)
+
+    def _fixed(self, name: Rule, column: dict[int, int]) -> linear.Row:
+        row, limit = self.goal.row(name)
+        limit -= sum(coefficient for variable, coefficient in row.items() if variable in self.ones)
+        return linear.Row({column[v]: a for v, a in row.items() if a and v in column}, Fraction(limit))

@@ -1,0 +1,18 @@
+"""Handing a market to the checker."""
+
+from markets.errors import LimitError
+from markets.formats import market_json
+from markets.market import AnyMarket
+from verify import standalone
+
+
+class NoProof(Exception):
+    """Why there is no certificate. It says nothing about the market's optimum."""
+
+
+def as_the_checker_reads(market: AnyMarket) -> standalone.Market:
+    """Buyers and items keep their order, and options are sorted, so any file of this market will do."""
+    try:
+        return standalone.read_market(market_json.write(market).encode())
+    except (LimitError, standalone.Refused) as error:
+        raise NoProof(f"the checker cannot list this market ({error})") from None

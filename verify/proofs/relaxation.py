@@ -1,0 +1,108 @@
+"""The checker's rows as a linear program in floats, whose duals suggest multipliers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+
+import numpy as np
+
+from cp_models.linear import highs
+from cp_models.linear.highs import Floats
+from markets.budget import Budget
+from verify.proofs.goal import Goal
+from verify.proofs.steps import Rule
+from verify.standalone import Case
+
+# Rows that were slack in this many solves in a row are dropped, once there are enough of them.
+_IDLE_SOLVES, _DROP_BATCH = 10, 100
+
+
+@dataclass(frozen=True)
+class Point:
+    """Shares of the choices, their utilities and the prices. Money counts in units of the top value."""
+
+    shares: Floats
+    utilities: Floats
+    prices: Floats
+    objective: float
+
+
+class Relaxation:
+    """The columns lie in [0, 1]: each choice at its full value, each choice for free, and price / cap."""
+
+    def __init__(self, goal: Goal) -> None:
+        self.goal, model = goal, goal.model
+        self.top = max([1, *(choice.value for choice in model.choices)])
+        self.values = np.array([choice.value / self.top for choice in model.choices])
+        self.caps = np.array([cap / self.top for cap in model.cap])
+        charged = goal.problem.objective.counts_payments and model.priced
+        self.objective = "revenue" if charged else "welfare"
+        self.lp = highs.new_lp(np.concatenate([self.values, self.values * (not charged), 0 * self.caps]))
+        prices = np.arange(model.p, model.p + len(model.cap), dtype=np.int32)
+        self.lp.changeColsBounds(len(prices), prices, np.zeros(len(prices)), np.ones(len(prices)))
+        columns = [[*group, *(model.u + c for c in group)] for group in model.groups]
+        ones = np.ones(len(columns))
+        highs.add_rows(self.lp, columns, [np.ones(len(own)) for own in columns], ones, ones)
+        # Each row after the groups' equations, with the number that it was divided by.
+        self.rows: dict[Rule, int] = {}
+        self.idle = np.zeros(0, dtype=int)
+        self.duals: Floats = np.zeros(0)
+
+    def add(self, rules: Sequence[Rule]) -> bool:
+        """Whether any was new."""
+        new = [name for name in dict.fromkeys(rules) if name not in self.rows]
+        if new:
+            self._drop_idle_rows()
+        columns, coefficients, limits = [], [], []
+        for name in new:
+            row, limit = self._in_columns(name)
+            self.rows[name] = norm = max(1, abs(limit), *map(abs, row.values()))
+            columns.append(list(row))
+            coefficients.append([coefficient / norm for coefficient in row.values()])
+            limits.append(limit / norm)
+        highs.add_rows(self.lp, columns, coefficients, [-highs.INFINITY] * len(new), limits)
+        self.idle = np.append(self.idle, np.zeros(len(new), dtype=int))
+        return bool(new)
+
+    def _in_columns(self, name: Rule) -> tuple[dict[int, int], int]:
+        model, (row, limit), entries = self.goal.model, self.goal.row(name), dict[int, int]()
+        for variable, coefficient in row.items():
+            if variable >= model.p:
+                entries[variable] = coefficient * model.cap[variable - model.p]
+            else:
+                c = variable % model.u
+                entries[c] = row.get(c, 0)
+                entries[model.u + c] = entries[c] + row.get(model.u + c, 0) * model.choices[c].value
+        return {column: entry for column, entry in entries.items() if entry}, limit
+
+    def _drop_idle_rows(self) -> None:
+        keep = self.idle < _IDLE_SOLVES
+        if len(dropped := np.flatnonzero(~keep)) >= _DROP_BATCH:
+            self.lp.deleteRows(len(dropped), (dropped + len(self.goal.model.groups)).astype(np.int32))
+            self.rows = dict(entry for entry, kept in zip(self.rows.items(), keep, strict=True) if kept)
+            self.idle = self.idle[keep]
+
+    def solve(self, case: Case, budget: Budget) -> Point | None:
+        """Without a point, `duals` is a ray that may show that there is none."""
+        model, first = self.goal.model, len(self.goal.model.groups)
+        upper = np.tile(np.where(np.frombuffer(case.closed, dtype=bool), 0, highs.INFINITY), 2)
+        self.lp.changeColsBounds(model.p, np.arange(model.p, dtype=np.int32), np.zeros(model.p), upper)
+        if (status := highs.run(self.lp, budget.remaining)) != "optimal":
+            self.duals = np.zeros(len(self.rows))
+            if status != "infeasible":
+                self.lp.clearSolver()
+            elif (ray := self.lp.getDualRay())[1] and ray[2].any():
+                self.duals = -ray[2][first:] / np.abs(ray[2]).max()
+            return None
+        solution = self.lp.getSolution()
+        self.duals, point = -np.array(solution.row_dual)[first:], np.array(solution.col_value)
+        self.idle = np.where(self.duals > 0, 0, self.idle + 1)
+        full, free, prices = np.split(point, [model.u, model.p])
+        return Point(full + free, free * self.values, prices * self.caps, -self.lp.getObjectiveValue())
+
+    def multipliers(self) -> dict[Rule, Fraction]:
+        """The last duals, for the rows as the checker has them."""
+        duals = zip(self.rows.items(), self.duals.tolist(), strict=True)
+        return {
+            name: Fraction(y) * self.top / norm for (name, norm), y in duals if 1e-11 < y < highs.INFINITY
+        }

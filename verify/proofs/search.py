@@ -1,0 +1,71 @@
+"""A best-first search over the checker's own cases. A guide suggests bounds and splits."""
+
+import heapq
+import math
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import count
+from typing import Protocol
+
+from markets.budget import Budget
+from verify.proofs.allocation import settle
+from verify.proofs.goal import Goal
+from verify.proofs.steps import EMPTY, Line, Search, Step
+from verify.standalone import Case, Money
+
+
+class Guide(Protocol):
+    def bounds(self, case: Case) -> Iterator[Line]:
+        """Lines to try. Each is applied to the case before the next is asked for."""
+
+    def split(self, case: Case) -> tuple[str, list[Case]] | None:
+        """A line that splits the case, and the two halves. With None, any open choice is split on."""
+
+
+def search(goal: Goal, guide: Guide, budget: Budget) -> Search:
+    """Ends at the optimum or at the deadline; or at the best welfare, in a model without prices."""
+    root, order = Step(*goal.plain_bound()), count(step=-1)
+    queue: list[tuple[Money, int, Step, Case]] = [(-root.bound, next(order), root, Case.root(goal.model))]
+    # Without prices, no proof gets below the welfare of an allocation that it has reached.
+    stuck: Money = EMPTY
+    while queue and not budget.expired:
+        *_, step, case = heapq.heappop(queue)
+        if goal.is_met_by(step.bound) or step.bound <= stuck:
+            break
+        lines = guide.bounds(case)
+        while not (goal.is_met_by(step.bound) or budget.expired) and (line := next(lines, None)):
+            _apply(goal, line, case, step)
+        if goal.is_met_by(step.bound):
+            continue
+        choices = [case.open(goal.model.groups[part]) for part in goal.parts]
+        if not all(choices):
+            step.tighten(EMPTY, None)
+        elif all(len(own) == 1 for own in choices):
+            settle(goal, [own[0] for own in choices], step)
+            stuck = max(stuck, step.bound)
+        else:
+            split, halves = guide.split(case) or split_on(case, max(choices, key=len)[-1])
+            for child, half in zip(step.branch(split), halves, strict=True):
+                heapq.heappush(queue, (-child.bound, next(order), child, half))
+    return Search(root, goal.model.scale)
+
+
+def split_on(case: Case, choice: int) -> tuple[str, list[Case]]:
+    return f"split {choice}", case.split(choice)
+
+
+def _apply(goal: Goal, line: Line, case: Case, step: Step) -> None:
+    closed, model = bytes(case.closed), goal.model
+    if isinstance(line, str):
+        total, weight, objective = case.knapsack(goal.claim), 1, model.objective
+    else:
+        objective, weight = line.objective, line.weight
+        total = case.bound(objective, weight, goal.summed(line), goal.claim)
+    if total is None or case.refuted:
+        step.tighten(EMPTY, line)
+        return
+    if case.closed != closed:
+        step.lines.append(line)
+    if weight:
+        strict, _ = case.needed(objective, weight, goal.claim)
+        step.tighten(Fraction(total, weight) if strict else math.floor(Fraction(total, weight)), line)

@@ -1,0 +1,99 @@
+"""From a market and the best known outcome to a proof that the checker has accepted."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import chain
+
+from cp_models.incumbent import Incumbent
+from markets.budget import Budget
+from markets.errors import InternalError
+from markets.market import AnyMarket, for_kind
+from markets.money import written
+from markets.problem import Problem, Solution
+from verify import standalone
+from verify.proofs.by_prices import PriceGuide
+from verify.proofs.by_relaxation import RelaxationGuide
+from verify.proofs.from_tree import follow_tree
+from verify.proofs.goal import Goal, outcome_words
+from verify.proofs.reading import NoProof
+from verify.proofs.search import search
+from verify.proofs.steps import EMPTY, Search, tree_lines
+
+METHOD = "proof-search"
+# The rest of the time is kept for writing and checking.
+_SEARCH_SHARE = 0.55
+# With more options than this, a search over all bundles would get nowhere.
+_MAX_TABULATED = 300_000
+
+
+@dataclass(frozen=True)
+class Proof:
+    text: str
+    # The checker's last line.
+    verdict: str
+    solution: Solution
+    # Why the proof may show only an interval.
+    shortfall: str
+
+
+def prove(
+    market: AnyMarket, read: standalone.Market, problem: Problem, start: Solution, budget: Budget
+) -> Proof:
+    """The search starts from a known outcome, and may improve on it."""
+    incumbent = Incumbent(market, problem, METHOD, start)
+    searching = budget.at_most(_SEARCH_SHARE * budget.remaining)
+    lines = proof_lines(read, problem, incumbent, searching)
+    shortfall = "the time ran out" if searching.expired else "agent envy here needs too many bundles listed"
+    try:
+        text = "".join(line + "\n" for line in lines)
+    except ValueError as error:
+        raise NoProof(f"its numbers are too long ({error})") from None
+    try:
+        verdict = standalone.check(read, text.splitlines())
+    except standalone.Refused as error:
+        raise InternalError(f"the checker refuses the proof that was found: {error}") from None
+    bound = None if incumbent.outcome is None else Fraction(verdict.split()[-1])
+    return Proof(text, verdict, replace(incumbent.proved(), bound=bound), shortfall)
+
+
+def proof_lines(
+    read: standalone.Market, problem: Problem, incumbent: Incumbent, budget: Budget
+) -> Iterator[str]:
+    """Searches at once. The lines, which nothing has checked, are spelled out on demand."""
+    attempts = []
+    for options, found in _attempts(read, problem, incumbent, budget):
+        attempts.append((options, found))
+        if budget.expired or found.least_claim(incumbent.value) in (EMPTY, incumbent.value):
+            break
+    options, best = min(attempts, key=lambda attempt: attempt[1].least_claim(incumbent.value))
+    claim = best.least_claim(incumbent.value)
+    if incumbent.outcome is None and claim != EMPTY:
+        raise NoProof("no equilibrium was found in time, and none was ruled out")
+    header = [standalone.FORMAT, f"claim {problem.key} {'infeasible' if claim == EMPTY else written(claim)}"]
+    if incumbent.outcome is not None:
+        values = (value for parts in read.buyers for part in parts for value in part.bids.values())
+        prohibitive = Fraction(int(max(values, default=0)) + 1)
+        header.append(f"outcome {outcome_words(incumbent.market, incumbent.outcome, prohibitive)}".rstrip())
+    return chain(
+        header, [f"options {options}"], tree_lines(best.root, claim if claim == EMPTY else claim * best.scale)
+    )
+
+
+def _attempts(
+    read: standalone.Market, problem: Problem, incumbent: Incumbent, budget: Budget
+) -> Iterator[tuple[str, Search]]:
+    """The quickest search first. The last always reaches the optimum, if the bundles can be listed."""
+    model = standalone.Model(read, problem.key, tabulate=False)
+    goal = Goal(model, problem, incumbent)
+    if followed := for_kind(incumbent.market, follow_tree, lambda *_: None, goal, budget):
+        yield "bids", followed
+    if model.priced or not followed:
+        guide = (
+            PriceGuide(goal) if read.multi_unit and model.all_are_rivals else RelaxationGuide(goal, budget)
+        )
+        yield "bids", search(goal, guide, budget)
+    bundles = read.copies[0] if read.multi_unit else 2 ** len(read.copies)
+    if not model.priced and bundles * len(read.buyers) <= _MAX_TABULATED:
+        goal = Goal(standalone.Model(read, problem.key, tabulate=True), problem, incumbent)
+        yield "all", search(goal, RelaxationGuide(goal, budget), budget)
