@@ -7,7 +7,15 @@ from itertools import product
 from typing import Any, TypeVar
 
 from markets.errors import InputError, located, require_choice, warn
-from reductions import independent_set, one_buyer_sat, subset_sum, two_buyer_sat
+from reductions import (
+    cover_units_revenue,
+    cover_units_welfare,
+    independent_set,
+    k_buyer_sat,
+    one_buyer_sat,
+    subset_sum,
+    two_buyer_sat,
+)
 from reductions.construction import Construction, Option
 from reductions.reduction import Reduction
 
@@ -17,6 +25,9 @@ REDUCTIONS: dict[str, Construction] = {
     "thm9": one_buyer_sat.CONSTRUCTION,
     "thm11": two_buyer_sat.CONSTRUCTION,
     "thm23": subset_sum.CONSTRUCTION,
+    "k-buyers": k_buyer_sat.CONSTRUCTION,
+    "aef-units-revenue": cover_units_revenue.CONSTRUCTION,
+    "aef-units-welfare": cover_units_welfare.CONSTRUCTION,
 }
 OPTIONS = {option.name: option for construction in REDUCTIONS.values() for option in construction.options}
 

@@ -1,7 +1,7 @@
 """Subset sum, over positive integers."""
 
 import re
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from itertools import combinations_with_replacement
 from random import Random
@@ -26,13 +26,13 @@ class SubsetSum:
     target: int
 
     def __init__(self, numbers: Iterable[int], target: int) -> None:
-        object.__setattr__(self, "numbers", tuple(map(_positive, numbers)))
-        object.__setattr__(self, "target", _positive(target))
+        object.__setattr__(self, "numbers", tuple(map(positive, numbers)))
+        object.__setattr__(self, "target", positive(target))
 
 
-def _positive(number: object) -> int:
+def positive(number: object) -> int:
     if not (value := whole(number)):
-        raise InputError("the numbers and the target must be at least 1")
+        raise InputError("every number must be at least 1")
     return value
 
 
@@ -73,21 +73,26 @@ def read(source: Source) -> SubsetSum:
         fields = root.fields(["numbers", "target"], ["format", "description"])
         if "format" in fields:
             root.require_format(FORMAT)
-        numbers = [node.build(_positive, node.data) for node in fields["numbers"].elements()]
-        return SubsetSum(numbers, fields["target"].build(_positive, fields["target"].data))
-    numbers, targets = [], list[int]()
+        numbers = [node.build(positive, node.data) for node in fields["numbers"].elements()]
+        return SubsetSum(numbers, fields["target"].build(positive, fields["target"].data))
+    found = labelled_numbers(source, ("numbers", "target"))
+    if len(found["target"]) != 1:
+        raise InputError("end of file: expected exactly one line 'target S' beside the numbers")
+    return SubsetSum(found["numbers"], found["target"][0])
+
+
+def labelled_numbers(source: Source, labels: Sequence[str]) -> dict[str, list[int]]:
+    """The numbers on the lines that start with each label. A line without one has the first label."""
+    found: dict[str, list[int]] = {label: [] for label in labels}
     for number, words in source.lines(("#",)):
         with located(f"line {number}"):
             if any(re.search(r"\d,\d{3}(?!\d)", word) for word in words):
                 raise InputError("a comma before three digits could be a thousands mark; use spaces")
-            fields_on_line = re.findall(r"[^\s,;:=]+", " ".join(words))
-            label = fields_on_line[0].lower() if fields_on_line else ""
-            values = list(map(_positive, fields_on_line[label in ("target", "numbers") :]))
-            (targets if label == "target" else numbers).extend(values)
-            require_count(len(numbers), "numbers")
-    if len(targets) != 1:
-        raise InputError("end of file: expected exactly one line 'target S' beside the numbers")
-    return SubsetSum(numbers, targets[0])
+            fields = re.findall(r"[^\s,;:=]+", " ".join(words))
+            label = fields.pop(0).lower() if fields and fields[0].lower() in labels else labels[0]
+            found[label].extend(map(positive, fields))
+            require_count(len(found[label]), "numbers")
+    return found
 
 
 def write(instance: SubsetSum) -> str:

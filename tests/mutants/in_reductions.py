@@ -22,6 +22,9 @@ thm9 = planted_in("one_buyer_sat", "thm9", "--size 4")
 thm11 = planted_in("two_buyer_sat", "thm11", "--size 2 --clauses 2")
 thm23 = planted_in("subset_sum", "thm23", "--size 2")
 conversion = planted_in("three_cnf", "thm9 conversion", "--size 4")
+k_buyers = planted_in("k_buyer_sat", "k-buyers", "--size 1 --clauses 2 --buyers 3")
+cover_revenue = planted_in("cover_units_revenue", "aef-units-revenue", "--size 3")
+cover_welfare = planted_in("cover_units_welfare", "aef-units-welfare", "--size 2")
 
 MUTANTS = [
     thm6("claimed without preselection", '"mef/welfare/preselect"', '"mef/welfare/all"'),
@@ -67,9 +70,9 @@ MUTANTS = [
     thm11("a copy missing", "[[copies[v], copies[-v]]", "[[copies[v][1:] or copies[v], copies[-v]]"),
     thm11("the wrong literal's copies", "[[copies[literal][index]]", "[[copies[-literal][index]]", SAT),
     thm11(
-        "one copy read as all",
-        "not held.issuperset(_copies(v, formula))",
-        "held.isdisjoint(_copies(v, formula))",
+        "the wrong buyer read back",
+        "get(VARIABLE_BUYER,",
+        "get(CLAUSE_BUYER,",
         SAT,
     ),
     thm23("one unit too many", "instance.target, {", "instance.target + 1, {"),
@@ -79,5 +82,22 @@ MUTANTS = [
         "a target one too low", "lambda instance: instance.target)", "lambda instance: instance.target - 1)"
     ),
     thm23("the admitted taken for the winners", "in outcome.allocation}", "in outcome.admitted}", NUMBERS),
-    conversion("a literal lost", "(*head, clause[-1]) if", "(*head,) if", SAT),
+    conversion("a literal lost", "(*head, clause[-1]) if", "(*head,) if"),
+    k_buyers(
+        "only the first two buyers read back",
+        "if satisfies(given, assignment):",
+        "if True:",
+        f"{SAT} --buyers 3",
+    ),
+    k_buyers("no private item needed", "[[[private_item(buyer)]]] for", "[] for"),
+    k_buyers(
+        "the last pair shares nothing",
+        "return list(combinations(range(1, buyers + 1), 2))",
+        "return list(combinations(range(1, buyers + 1), 2))[:-1]",
+        f"{UNSAT} --buyers 3",
+    ),
+    cover_revenue("uncovered edges forgotten", "return chosen | {", "return chosen or {"),
+    cover_revenue("L too small", "graph.order * (graph.order + len(graph.edges)) + 1", "graph.order + 1"),
+    cover_welfare("room for one vertex more", "min(cover, graph.order)", "min(cover, graph.order) + 1"),
+    cover_welfare("no bonus", "base + v: worth + bonus}", "base + v: worth}"),
 ]

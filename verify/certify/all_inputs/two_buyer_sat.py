@@ -69,20 +69,22 @@ class TwoBuyerFamily(ItemFamily):
     def _has_all_copies(self, has: Has, literal: int) -> Bool:
         return smt.all_of(has[copy_name(literal, clause)] for clause in self.clauses)
 
-    def value(self, given: Input, buyer: str, has: Has) -> Real:
+    def meets_role(self, given: Input, buyer: str, has: Has) -> Bool:
         if buyer == VARIABLE_BUYER:
-            groups = (
+            return smt.all_of(
                 smt.any_of(self._has_all_copies(has, literal) for literal in (v, -v))
                 for v in self.solution_keys
             )
-            return smt.choose(smt.all_of(groups), 1)
-        covered = smt.all_of(
+        return smt.all_of(
             smt.any_of(
                 smt.both(given[literal, clause], has[copy_name(literal, clause)]) for literal in self.literals
             )
             for clause in self.clauses
         )
-        return smt.choose(smt.both(covered, self.large_enough(has)), 1)
+
+    def value(self, given: Input, buyer: str, has: Has) -> Real:
+        large = buyer == VARIABLE_BUYER or self.large_enough(has)
+        return smt.choose(smt.both(self.meets_role(given, buyer, has), large), 1)
 
     def large_enough(self, has: Has) -> Bool:
         return smt.at_least(smt.count(has.values()), self.half)
@@ -101,7 +103,10 @@ class TwoBuyerFamily(ItemFamily):
         return Sale(bundles, prices, everything, dict.fromkeys(bundles, True), dict.fromkeys(bundles, 1))
 
     def backward(self, given: Input, bundles: Mapping[str, Has]) -> Solution:
-        return {v: smt.negation(self._has_all_copies(bundles[VARIABLE_BUYER], v)) for v in self.solution_keys}
+        return self.assignment_of(bundles[VARIABLE_BUYER])
+
+    def assignment_of(self, has: Has) -> Solution:
+        return {v: smt.negation(self._has_all_copies(has, v)) for v in self.solution_keys}
 
     def wrongly_good(self, solves: Bool, back: Solution, values: list[Real], payments: list[Real]) -> Bool:
         beyond_gap = smt.any_of(smt.above(smt.add(amounts), 1) for amounts in (values, payments))

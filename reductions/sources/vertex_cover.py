@@ -1,0 +1,37 @@
+"""Least vertex cover, and the question whether k vertices are enough."""
+
+from collections.abc import Collection
+from dataclasses import replace
+
+from reductions.sources.graph import Graph
+from reductions.sources.independence import INDEPENDENT_SET
+from reductions.sources.problem import Solved, SourceProblem
+
+
+def is_cover(graph: Graph, chosen: Collection[int]) -> bool:
+    within = set(chosen)
+    if len(within) < len(chosen) or not within <= set(graph.vertices):
+        return False
+    return all(u in within or v in within for u, v in graph.edges)
+
+
+def least_cover(graph: Graph) -> set[int]:
+    """What a largest independent set leaves."""
+    return set(graph.vertices) - set(INDEPENDENT_SET.solve(graph).solution)
+
+
+# Graphs are read, listed, drawn and shrunk as for independent set.
+VERTEX_COVER = replace(
+    INDEPENDENT_SET, name="vertex-cover", solve=lambda graph: Solved(least_cover(graph)), is_solution=is_cover
+)
+
+
+def cover_within(most: int) -> SourceProblem:
+    def solve(graph: Graph) -> Solved:
+        cover = least_cover(graph)
+        return Solved(cover if len(cover) <= most else None)
+
+    def is_solution(graph: Graph, chosen: Collection[int]) -> bool:
+        return is_cover(graph, chosen) and len(chosen) <= most
+
+    return replace(VERTEX_COVER, solve=solve, is_solution=is_solution, size=None)
