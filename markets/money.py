@@ -25,8 +25,14 @@ def money(number: object) -> Fraction:
         amount = number
     elif isinstance(number, str | float | Decimal):
         amount = _parse(str(number))
-    elif isinstance(number, numbers.Integral) and not isinstance(number, bool):
-        amount = Fraction(int(number))
+    elif isinstance(number, numbers.Rational) and not isinstance(number, bool):
+        amount = Fraction(int(number.numerator), int(number.denominator))
+    elif isinstance(number, numbers.Real) and not isinstance(number, bool):
+        # numpy prints a float of any width as the shortest decimal that it stands for.
+        amount = _parse(str(number))
+    elif getattr(number, "shape", None) == () and hasattr(number, "__len__") and hasattr(number, "flat"):
+        # An array of no dimensions.
+        return money(number.flat[0])
     else:
         raise InputError(f"expected a number, got {quoted(number)}")
     if amount.numerator < 0:
@@ -39,6 +45,15 @@ def whole(number: object) -> int:
     if amount.denominator != 1:
         raise InputError(f"{quoted(number)} is fractional, but must be a whole number")
     return amount.numerator
+
+
+def integer(number: object) -> int:
+    """A vertex or a literal: of either sign, and from numpy or a float too."""
+    if type(number) is int:
+        return number
+    if not isinstance(number, numbers.Real) or not math.isfinite(number) or number != math.floor(number):
+        raise InputError(f"expected an integer, got {quoted(number)}")
+    return int(number)  # type: ignore[call-overload, no-any-return]
 
 
 @lru_cache(maxsize=1 << 16)

@@ -3,17 +3,20 @@
 import codecs
 import gzip
 import io
+import logging
 import lzma
 import os
 import sys
 import unicodedata
 import zlib
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import islice
 
 from markets import limits
 from markets.errors import InputError, LimitError, located, quoted, warn
+from markets.market import AnyMarket, Market, for_kind
 
 PathLike = str | os.PathLike[str]
 
@@ -25,6 +28,9 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# The command line prints this log. In Python it is silent until the caller turns it on.
+READING_LOG = logging.getLogger("preselect.reading")
+_NAMES_SHOWN = 3
 _XZ_MEMORY = 256 * 2**20
 
 
@@ -38,6 +44,11 @@ class ReadOptions:
     sheet: str | None = None
     decimal: str | None = None
     encoding: str | None = None
+    layout: str | None = None
+    # Pairs of a role and the label or the number of a column.
+    columns: tuple[tuple[str, str], ...] = ()
+    header: bool | None = None
+    bundles: str | None = None
 
 
 @dataclass(frozen=True)
@@ -45,6 +56,8 @@ class Source:
     name: str
     data: bytes
     options: ReadOptions = ReadOptions()
+    # Whether nobody asked to read this, as when a conversion is checked.
+    quiet: bool = False
 
     @cached_property
     def text(self) -> str:
@@ -65,6 +78,15 @@ class Source:
 
     def warn(self, message: str) -> None:
         warn(f"{self.name}: {message}")
+
+    def announce(self, what: str) -> None:
+        """Say how a layout was understood, so that a wrong guess shows at once."""
+        if not self.quiet:
+            READING_LOG.info("Read %s", what)
+
+    def announce_market(self, market: AnyMarket, how: str) -> None:
+        goods = for_kind(market, _items_text, lambda own: counted(own.units, "unit"))
+        self.announce(f"{_named(market.buyers, 'buyer')} and {goods} as {how}")
 
     def warn_of_lookalikes(self, names: Iterable[str], kind: str) -> None:
         """Names that differ only in case, width or a closing mark are more often a slip than two things."""
@@ -91,6 +113,23 @@ class Source:
                 self.warn(f"line {line}: not UTF-8, so read as Windows-1252; --encoding names another")
                 return text
         raise InputError(f"line {line}: not {declared or 'UTF-8'} text; --encoding names another encoding")
+
+
+def counted(count: int, one: str, many: str = "") -> str:
+    return f"{count:,} {one if count == 1 else many or one + 's'}"
+
+
+def _named(names: Collection[str], kind: str) -> str:
+    shown = [name if len(name) <= 20 else f"{name[:19]}…" for name in islice(names, _NAMES_SHOWN)]
+    listed = ", ".join(shown + ["…"] * (len(names) > len(shown)))
+    return counted(len(names), kind) + (f" ({listed})" if names else "")
+
+
+def _items_text(market: Market) -> str:
+    supply = (
+        " in unlimited supply" if market.supply == "unlimited" else " with their supply" * bool(market.supply)
+    )
+    return _named(market.items, "item") + supply
 
 
 def _marked_encoding(data: bytes) -> str | None:

@@ -47,4 +47,6 @@ def read(source: Source) -> Market:
         )
     indifferent = UnitDemand({})
     valuations = {f"b{i}": UnitDemand(values[i]) if i in values else indifferent for i in range(buyers)}
-    return Market(map(str, range(items)), valuations, "unlimited")
+    market = Market(map(str, range(items)), valuations, "unlimited")
+    source.announce_market(market, "a unit-demand benchmark, 'consumer item value' a line")
+    return market

@@ -19,7 +19,6 @@ from markets.errors import require_choice, warn
 from markets.processes.child import START_METHOD, Child, Forked, OutOfMemory, Unsendable
 
 T = TypeVar("T")
-CAN_FORK = hasattr(os, "fork")
 # Time for a solver that noticed the deadline to hand in its last bound.
 _GRACE_SECONDS = 0.5
 

@@ -4,8 +4,9 @@ from abc import ABC, abstractmethod
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import combinations
+from typing import Any
 
-from markets.errors import LimitError
+from markets.errors import InputError, LimitError, quoted
 from markets.limits import MAX_TABULATED_ITEMS
 from markets.money import ZERO, total
 
@@ -44,7 +45,12 @@ class Valuation(ABC):
 
 def as_bundle(items: Iterable[str]) -> Bundle:
     """A bundle from item names. A lone string is one name."""
-    return frozenset([items] if isinstance(items, str) else items)
+    try:
+        return frozenset([items] if isinstance(items, str) else items)
+    except TypeError:
+        raise InputError(
+            f"a bundle is an item's name or a collection of names, not {quoted(items)}"
+        ) from None
 
 
 def cost(bundle: Iterable[str], prices: Prices) -> Fraction | None:
@@ -73,3 +79,20 @@ def all_bundles(items: Sequence[str]) -> Iterator[Bundle]:
             f"is past the limit of {MAX_TABULATED_ITEMS}"
         )
     return (frozenset(chosen) for size in range(len(items) + 1) for chosen in combinations(items, size))
+
+
+def pairs_in(given: Any, accepted: str) -> list[tuple[Any, Any]]:
+    """The pairs of a dictionary, of a pandas Series or of a list. Anything else is told what is accepted."""
+    try:
+        if not hasattr(given, "columns") and not isinstance(given, str):
+            return [(key, value) for key, value in (_items(given) if hasattr(given, "items") else given)]
+    except InputError:
+        raise
+    except (TypeError, ValueError):
+        pass
+    raise InputError(f"expected {accepted}, got {quoted(given)}")
+
+
+def _items(given: Any) -> Iterable[tuple[Any, Any]]:
+    # A Series would widen its float32 values, which changes their shortest decimals.
+    return zip(given.index, given.to_numpy(), strict=True) if hasattr(given, "to_numpy") else given.items()

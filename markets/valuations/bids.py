@@ -7,7 +7,7 @@ from typing import Any
 
 from markets.errors import InputError, quoted
 from markets.money import ZERO, Number, money
-from markets.valuations.base import EMPTY, Bundle, Prices, Valuation, as_bundle, best_offer
+from markets.valuations.base import EMPTY, Bundle, Prices, Valuation, as_bundle, best_offer, pairs_in
 
 # A bundle is a collection of item names, or one name.
 Bids = Mapping[Any, Number] | Iterable[tuple[Iterable[str], Number]]
@@ -19,7 +19,7 @@ class BidList(Valuation):
 
     def __init__(self, bids: Bids) -> None:
         merged: dict[Bundle, Fraction] = {}
-        for items, number in bids.items() if isinstance(bids, Mapping) else bids:
+        for items, number in pairs_in(bids, "a dictionary from bundles to values, or such pairs"):
             bundle, value = as_bundle(items), money(number)
             if value and not bundle:
                 raise InputError("a bid on no items must be worth 0")

@@ -4,8 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
+from markets.errors import InputError
 from markets.money import ZERO, Number, money, total
-from markets.valuations.base import Bundle, Prices, Valuation, best_offer
+from markets.valuations.base import Bundle, Prices, Valuation, best_offer, pairs_in
 
 
 @dataclass(frozen=True, init=False)
@@ -15,7 +16,9 @@ class Itemwise(Valuation):
     values: Mapping[str, Fraction]
 
     def __init__(self, values: Mapping[str, Number]) -> None:
-        exact = {item: money(value) for item, value in values.items()}
+        pairs = pairs_in(values, "a dictionary or a Series from item names to values")
+        if len(exact := {item: money(value) for item, value in pairs}) < len(pairs):
+            raise InputError("an item is given two values")
         object.__setattr__(self, "values", {item: value for item, value in exact.items() if value})
 
     def items(self) -> Bundle:

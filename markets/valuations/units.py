@@ -2,14 +2,16 @@
 
 from abc import ABC, abstractmethod
 from bisect import bisect_right
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence, Set
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from numbers import Integral
 from typing import Any
 
-from markets.errors import InputError
+from markets.errors import InputError, quoted
 from markets.money import ZERO, Number, common_denominator, money, scaled, whole
+from markets.valuations.base import pairs_in
 
 
 class UnitValuation(ABC):
@@ -36,17 +38,29 @@ class UnitValuation(ABC):
         return max(offers, key=lambda offer: offer[1] - offer[0] * price)[0]
 
 
+def _is_keyed(values: Any) -> bool:
+    """A dictionary, or a Series whose index holds quantities and does not just count."""
+    if not hasattr(values, "to_numpy") or not hasattr(values, "keys") or hasattr(values, "columns"):
+        return isinstance(values, Mapping)
+    index = list(values.keys())
+    counts = index in (list(range(len(index))), list(range(1, len(index) + 1)))
+    return not counts and all(isinstance(key, Integral) for key in index)
+
+
 @dataclass(frozen=True, init=False)
 class Schedule(UnitValuation):
     """The values of 1, 2, … m units. A dictionary from quantity to value gives a `Quantities`."""
 
     values: tuple[Fraction, ...]
 
-    def __new__(cls, values: Iterable[Number] = ()) -> Any:
-        return Quantities(values) if isinstance(values, Mapping) else super().__new__(cls)
+    def __new__(cls, values: Any = ()) -> Any:
+        return Quantities(values) if _is_keyed(values) else super().__new__(cls)
 
     def __init__(self, values: Iterable[Number]) -> None:
-        object.__setattr__(self, "values", tuple(map(money, values)))
+        if isinstance(values, str | Set) or hasattr(values, "columns") or not isinstance(values, Iterable):
+            accepted = "the values of 1, 2, … m units, or a dictionary from quantities to values"
+            raise InputError(f"expected {accepted}, got {quoted(values)}")
+        object.__setattr__(self, "values", tuple(map(money, getattr(values, "array", values))))
 
     def value(self, quantity: int) -> Fraction:
         return self.values[quantity - 1] if quantity else ZERO
@@ -107,7 +121,7 @@ class Quantities(UnitValuation):
         self, bids: Mapping[int, Number] | Iterable[tuple[int, Number]], free_disposal: bool = False
     ) -> None:
         merged: dict[int, Fraction] = {}
-        for count, number in bids.items() if isinstance(bids, Mapping) else bids:
+        for count, number in pairs_in(bids, "a dictionary from quantities to values, or such pairs"):
             quantity, value = whole(count), money(number)
             if value and not quantity:
                 raise InputError("a bid on no units must be worth 0")

@@ -1,29 +1,38 @@
 """Loading, saving, converting and generating markets."""
 
 import os
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol
 
 from markets.errors import InputError
 from markets.formats.atomic import write_file
 from markets.formats.json_node import Node
 from markets.formats.market_json import market_from
 from markets.formats.outcome_json import load_outcome, outcome_from
-from markets.formats.registry import load_market, write_market
+from markets.formats.registry import load_market, read_object, write_market
 from markets.formats.source import PathLike, ReadOptions
 from markets.generators import generate_market
-from markets.market import AnyMarket, Market, MultiUnitMarket
+from markets.market import AnyMarket
 from markets.money import Number, money
 from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome
 
-MarketLike = AnyMarket | PathLike | dict[str, Any]
+
+class TableLike(Protocol):
+    """A data frame or an array."""
+
+    def __array__(self) -> Any: ...
+
+
+Columns = Mapping[str, str | Sequence[str] | None]
+MarketLike = AnyMarket | PathLike | dict[str, Any] | TableLike
 OutcomeLike = AnyOutcome | PathLike | dict[str, Any]
 
 _FORMAT_BY_SUFFIX = {".csv": "csv", ".cats": "cats", ".tex": "latex"}
 
 
 def load(
-    path: PathLike,
+    path: Any,
     format: str | None = None,
     *,
     valuation: str | None = None,
@@ -31,15 +40,37 @@ def load(
     sheet: str | None = None,
     decimal: str | None = None,
     encoding: str | None = None,
+    layout: str | None = None,
+    columns: Columns | None = None,
+    header: bool | None = None,
+    bundles: str | None = None,
 ) -> AnyMarket:
-    """Read a market in any format. The options say what a table or its bytes leave open."""
-    return load_market(path, ReadOptions(format, valuation, units, sheet, decimal, encoding))
+    """Read a market from a file in any format, or from a data frame, an array or nested collections.
+
+    The options say what a table or its bytes leave open. `columns` gives columns their roles, as in
+    `{"buyer": "who", "ignore": ["budget", "age"]}`.
+    """
+    roles = tuple(_role_pairs(columns or {}))
+    options = ReadOptions(format, valuation, units, sheet, decimal, encoding, layout, roles, header, bundles)
+    if isinstance(path, str | bytes | os.PathLike):
+        return load_market(path if isinstance(path, str) else os.fsdecode(path), options)
+    if isinstance(path, AnyMarket):
+        return path
+    if isinstance(path, dict) and path.keys() & {"format", "buyers"}:
+        return market_from(Node(path))
+    return read_object(path, options)
+
+
+def _role_pairs(columns: Columns) -> Iterator[tuple[str, str]]:
+    if not isinstance(columns, Mapping):
+        raise InputError('columns is a dictionary from roles to labels, such as {"buyer": "who"}')
+    for role, names in columns.items():
+        for name in names if isinstance(names, list | tuple | set) else [names]:
+            yield role, "none" if name is None else str(name)
 
 
 def as_market(market: MarketLike) -> AnyMarket:
-    if isinstance(market, Market | MultiUnitMarket):
-        return market
-    return market_from(Node(market)) if isinstance(market, dict) else load(market)
+    return load(market)
 
 
 def as_outcome(outcome: OutcomeLike, market: AnyMarket) -> AnyOutcome:

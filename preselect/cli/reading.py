@@ -9,13 +9,22 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import preselect
+from markets.errors import InputError, quoted
 from preselect.cli import options as o
 
 if TYPE_CHECKING:
     from markets.market import AnyMarket
 
 _PATH = Annotated[str, Argument(metavar="MARKET", help="A market file, or - for standard input.")]
-_FORMATS = "json, csv, tsv, xlsx, cats, knapsack or unit-demand. [default: by content]"
+_FORMATS = "json, csv, tsv, xlsx, cats, knapsack, capacity-first or unit-demand. [default: by content]"
+_LAYOUTS = (
+    "For a table: matrix, item-rows, bundle-columns, bundle-rows, bids, incidence or quantities. "
+    "[default: by content]"
+)
+_COLUMNS = (
+    "For a table: a column's role, by its label or number; repeat it. The roles are buyer, item, items, "
+    "value, quantity, type, supply, ignore and keep. buyer=none says that no column names the buyers."
+)
 _OPTIONS = {
     "format": Annotated[str | None, Option(metavar="NAME", help=_FORMATS)],
     "valuation": Annotated[
@@ -25,6 +34,14 @@ _OPTIONS = {
     "sheet": Annotated[str | None, Option(metavar="NAME", help="The sheet of an xlsx workbook.")],
     "decimal": Annotated[str | None, Option(metavar="point|comma", help="For a table: the decimal mark.")],
     "encoding": o.Encoding,
+    "layout": Annotated[str | None, Option(metavar="NAME", help=_LAYOUTS)],
+    "columns": Annotated[list[str] | None, Option("--column", metavar="ROLE=NAME", help=_COLUMNS)],
+    "header": Annotated[
+        bool | None, Option("--header/--no-header", help="For a table: whether the first row is its header.")
+    ],
+    "bundles": Annotated[
+        str | None, Option(metavar="names|letters|bits", help="For a table: bundles as A+C, as AC or as 101.")
+    ],
 }
 
 
@@ -34,7 +51,13 @@ class MarketFile:
     options: dict[str, Any]
 
     def load(self) -> "AnyMarket":
-        return preselect.load(self.path, **self.options)
+        columns: dict[str, list[str]] = {}
+        for given in self.options["columns"] or ():
+            role, equals, name = given.partition("=")
+            if not equals:
+                raise InputError(f"--column takes ROLE=NAME, such as buyer=who, not {quoted(given)}")
+            columns.setdefault(role, []).append(name)
+        return preselect.load(self.path, **{**self.options, "columns": columns})
 
 
 def reads_market(command: Callable[..., None]) -> Callable[..., None]:

@@ -1,15 +1,17 @@
 """What every command does around its work: progress, warnings, errors, output and exit status."""
 
 import json
+import logging
 import math
 import os
+import re
 import signal
 import sys
 import time
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, redirect_stdout, suppress
-from typing import Any, NoReturn
+from typing import NoReturn
 
 import typer
 
@@ -56,6 +58,25 @@ class Run:
         if self._on_terminal:
             os.write(2, b"\r\x1b[K")
 
+    def tell(self, message: str) -> None:
+        self.clear_line()
+        print(visible(message), file=sys.stderr)
+
+    @contextmanager
+    def telling(self) -> Iterator[None]:
+        """Warnings, and the line that says how a file was read, go to standard error."""
+        log, handler = logging.getLogger("preselect"), _Telling(self)
+        log.setLevel(logging.INFO)
+        log.addHandler(handler)
+        try:
+            with warnings.catch_warnings():
+                warnings.simplefilter("always", InputWarning)
+                warnings.showwarning = lambda message, *_, **__: self.tell(f"warning: {message}")
+                yield
+        finally:
+            log.removeHandler(handler)
+            log.setLevel(logging.NOTSET)
+
     @contextmanager
     def ticking(self) -> Iterator[None]:
         """A timer signal, not a thread, because solvers' processes are forked."""
@@ -72,19 +93,22 @@ class Run:
             self.clear_line()
 
 
+class _Telling(logging.Handler):
+    def __init__(self, run: Run) -> None:
+        super().__init__()
+        self._run = run
+
+    def emit(self, record: logging.LogRecord) -> None:
+        self._run.tell(record.getMessage())
+
+
 def execute(work: Callable[[Run], Result | str], as_json: bool, time_limit: float | None = None) -> NoReturn:
     """`work` returns a result, or the text of a file for standard output."""
     run, status = Run(time_limit), None
 
-    def show_warning(message: Warning | str, *_: Any, **__: Any) -> None:
-        run.clear_line()
-        print(f"warning: {visible(str(message))}", file=sys.stderr)
-
     try:
         # A user's Python file may print; that must not end up in the JSON.
-        with warnings.catch_warnings(), redirect_stdout(sys.stderr), run.ticking(), memory.watched():
-            warnings.simplefilter("always", InputWarning)
-            warnings.showwarning = show_warning
+        with run.telling(), redirect_stdout(sys.stderr), run.ticking(), memory.watched():
             result = work(run)
     except Interrupted as stop:
         print("interrupted: this is the best known so far", file=sys.stderr)
@@ -95,11 +119,11 @@ def execute(work: Callable[[Run], Result | str], as_json: bool, time_limit: floa
         _fail("unknown", "the time limit passed before there was a result", UNDECIDED, as_json)
     except InputError as error:
         _fail("error", str(error), BAD_INPUT, as_json)
-    except MemoryError:
-        _fail("unknown", "there is not enough memory", UNDECIDED, as_json)
     except InternalError as error:
         _fail("unknown", f"no answer is given, because {error}", UNDECIDED, as_json)
-    except Exception:
+    except Exception as error:
+        if memory.explains(error):
+            _fail("unknown", "there is not enough memory", UNDECIDED, as_json)
         # Python's own status for a crash is 1, which here would mean a definite no.
         sys.excepthook(*sys.exc_info())
         _fail("unknown", "this is a fault in preselect; please report it with the input", UNDECIDED, as_json)
@@ -112,7 +136,11 @@ def _print(result: Result | str, as_json: bool) -> None:
         sys.stdout.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     try:
         if isinstance(result, str):
-            sys.stdout.write(result)
+            # On a terminal, a name must not move the cursor. Through a pipe, the file must stay whole.
+            shown = (
+                re.sub(r"[^\t\n]+", lambda run: visible(run[0]), result) if sys.stdout.isatty() else result
+            )
+            sys.stdout.write(shown)
         elif as_json:
             print(json.dumps(result.to_dict()))
         else:

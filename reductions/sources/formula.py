@@ -5,35 +5,61 @@ from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from itertools import combinations, product
 from random import Random
+from typing import Any
 
 from markets.errors import InputError, located, quoted
 from markets.formats.source import Source
 from markets.limits import require_count
-from markets.money import whole
+from markets.money import integer, whole
 from reductions.sources.problem import Solved, SourceProblem
 
 Clause = tuple[int, ...]
 Assignment = Mapping[int, bool]
+_ACCEPTED = "a formula is a Formula, lists of integers, a 2-D array or a PySAT CNF"
 _LITERAL = re.compile(r"[+-]?[0-9]{1,18}")
 
 
 @dataclass(frozen=True, init=False)
 class Formula:
-    """Variables are 1 to `variables`, and −v is the negation of v."""
+    """Variables are 1 to `variables`, and −v is the negation of v.
+
+    The clauses alone will do, as lists, an array or PySAT's `CNF`.
+    """
 
     variables: int
     clauses: tuple[Clause, ...]
 
-    def __init__(self, variables: int, clauses: Iterable[Iterable[int]]) -> None:
+    def __init__(self, variables: Any, clauses: Iterable[Iterable[int]] | None = None) -> None:
+        with located(_ACCEPTED):
+            listed = _clauses(variables if clauses is None else clauses)
+            if clauses is None:
+                used = (abs(literal) for clause in listed for literal in clause)
+                variables = max(getattr(variables, "nv", 0), max(used, default=0))
+            variables = require_count(integer(variables), "variables")
         object.__setattr__(self, "variables", variables)
-        object.__setattr__(self, "clauses", tuple(map(tuple, clauses)))
-        for clause in self.clauses:
+        object.__setattr__(self, "clauses", listed)
+        for clause in listed:
             if not all(0 < abs(literal) <= variables for literal in clause):
                 raise InputError(f"the clause {quoted(clause)} is not over the variables 1 to {variables}")
 
     @property
     def literals(self) -> list[int]:
         return [literal for variable in range(1, self.variables + 1) for literal in (variable, -variable)]
+
+
+def _clauses(given: Any) -> tuple[Clause, ...]:
+    if getattr(given, "atmosts", None) or hasattr(given, "soft"):
+        raise InputError("cardinality constraints and soft clauses are not modelled")
+    try:
+        if not isinstance(given, Mapping):
+            return tuple(tuple(map(integer, clause)) for clause in getattr(given, "clauses", given))
+    except TypeError:
+        pass
+    raise InputError(f"got {quoted(given)}")
+
+
+def as_formula(given: Any) -> Formula:
+    return given if isinstance(given, Formula) else Formula(given)
 
 
 def literal_name(literal: int) -> str:
@@ -152,4 +178,5 @@ SAT = SourceProblem(
     answers=("sat", "unsat"),
     size_text="{} variables and clauses in all, with up to three literals a clause",
     suffix=".cnf",
+    accept=as_formula,
 )

@@ -1,29 +1,46 @@
 """Simple undirected graphs."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import combinations
+from typing import Any
 
-from markets.errors import InputError
+from markets.errors import InputError, located, quoted, warn
 from markets.limits import require_count
+from markets.money import integer
+
+WEIGHTS = "weights and other attributes are dropped; only which vertices are joined counts"
+DIRECTIONS = "directions are dropped; every arc is read as an edge"
 
 
 @dataclass(frozen=True, init=False)
 class Graph:
-    """Vertices are 1 to `order`. `edges` are sorted pairs; `labels` are the vertices' names, if any."""
+    """Vertices are 1 to `order`. `edges` are sorted pairs; `labels` are the vertices' names, if any.
+
+    A networkx graph, with any labels, may stand in place of all three.
+    """
 
     order: int
     edges: tuple[tuple[int, int], ...]
     labels: tuple[str, ...]
 
-    def __init__(self, order: int, edges: Iterable[Sequence[int]], labels: Iterable[str] = ()) -> None:
-        pairs = sorted({(min(edge), max(edge)) for edge in edges})
+    def __init__(self, order: Any, edges: Iterable[Sequence[Any]] = (), labels: Iterable[str] = ()) -> None:
+        if is_networkx(order):
+            graph, dropped = from_networkx(order)
+            for message in dropped:
+                warn(message)
+            order, edges, labels = graph.order, graph.edges, graph.labels
+        with located("a Graph takes a number of vertices and edges, or a networkx graph"):
+            order, pairs = integer(order), _pairs(edges)
         for u, v in pairs:
             if not 1 <= u < v <= order:
                 raise InputError(f"the edge {u} {v} does not join two of the vertices 1 to {order}")
+        names = tuple(map(str, labels))
+        if order < 0 or len(names) not in (0, order):
+            raise InputError(f"there cannot be {order} vertices with {len(names)} labels")
         object.__setattr__(self, "order", order)
         object.__setattr__(self, "edges", tuple(pairs))
-        object.__setattr__(self, "labels", tuple(labels))
+        object.__setattr__(self, "labels", names)
 
     @property
     def vertices(self) -> range:
@@ -38,3 +55,44 @@ class Graph:
         return Graph(
             self.order, (pair for pair in combinations(self.vertices, 2) if pair not in present), self.labels
         )
+
+
+def _pairs(edges: Iterable[Sequence[Any]]) -> list[tuple[int, int]]:
+    pairs, weighted = set(), False
+    try:
+        for u, v, *rest in edges:
+            u, v = integer(u), integer(v)
+            pairs.add((u, v) if u < v else (v, u))
+            weighted = weighted or (bool(rest) and rest != [{}])
+    except InputError:
+        raise
+    except (TypeError, ValueError):
+        raise InputError("an edge is a pair of vertices, perhaps with a weight") from None
+    if weighted:
+        warn(WEIGHTS)
+    return sorted(pairs)
+
+
+def named_graph(vertices: Iterable[Hashable], edges: Iterable[Sequence[Any]]) -> Graph:
+    """Vertices of any kind, numbered in the order in which they first come."""
+    number = {vertex: at for at, vertex in enumerate(dict.fromkeys(vertices), 1)}
+    pairs = []
+    for u, v, *_ in edges:
+        if u == v:
+            raise InputError(f"the vertex {quoted(u)} has a loop, but an edge joins two different vertices")
+        pairs.append((number.setdefault(u, len(number) + 1), number.setdefault(v, len(number) + 1)))
+    require_count(len(number) + len(pairs), "vertices and edges")
+    labels = list(map(str, number))
+    # 1 and "1" are two vertices, but would be one name.
+    return Graph(len(number), pairs, labels if all(labels) and len(set(labels)) == len(labels) else ())
+
+
+def is_networkx(given: object) -> bool:
+    return all(hasattr(given, name) for name in ("nodes", "edges", "is_directed"))
+
+
+def from_networkx(graph: Any) -> tuple[Graph, list[str]]:
+    """The graph, and a warning for each thing that is lost."""
+    attributes = [own for *_, own in (*graph.edges(data=True), *graph.nodes(data=True))]
+    weighted = any(own.get(key, 1) != 1 for own in attributes for key in ("weight", "Weight", "value"))
+    return named_graph(graph.nodes, graph.edges()), [WEIGHTS] * weighted + [DIRECTIONS] * graph.is_directed()

@@ -1,123 +1,131 @@
-"""Graphs in the DIMACS format, and as edge lists."""
+"""Every layout of a graph file. Each is one recogniser and one reader, and two claims are an error."""
 
-import csv
 import json
-import re
-from collections import Counter
-from unicodedata import normalize
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+from typing import Any
 
-from markets.errors import InputError, located, quoted
-from markets.formats.json_node import parse_json
-from markets.formats.source import Source
-from markets.limits import require_count
-from markets.money import whole
-from reductions.sources.graph import Graph
+from markets import memory
+from markets.errors import InputError, located, require_choice
+from markets.formats.source import Source, counted
+from markets.formats.tables.objects import grid_of
+from reductions.sources.graph import Graph, from_networkx, is_networkx
+from reductions.sources.graph_formats import adjacency, counts, declared, library, lists, literals
+from reductions.sources.graph_formats.text import GraphText, Reading, lines_of
 
-_LABELS_MARK = "c preselect labels/1 "
-_LIST_HEADERS = ("source target", "from to", "node1 node2", "vertex1 vertex2")
+
+@dataclass(frozen=True)
+class Layout:
+    meaning: str
+    recognises: Callable[[GraphText], bool]
+    read: Callable[[GraphText], Reading]
+
+
+# These say what they are, so the first that recognises a file reads it.
+_DECLARED = {
+    "graphml": Layout("GraphML", library.is_graphml, library.read_graphml),
+    "gexf": Layout("GEXF", library.is_gexf, library.read_gexf),
+    "gml": Layout("GML", library.is_gml, library.read_gml),
+    "pajek": Layout("Pajek", library.is_pajek, library.read_pajek),
+    "mtx": Layout("Matrix Market", declared.is_matrix_market, declared.read_matrix_market),
+    "dimacs": Layout("", declared.is_dimacs, declared.read_dimacs),
+    "graph6": Layout("graph6 or sparse6", library.is_graph6, library.read_graph6),
+    "json": Layout("JSON or a Python literal", literals.is_literal, literals.read_literal),
+    "snap": Layout("a SNAP edge list", counts.is_snap, counts.read_snap),
+}
+_GUESSED = {
+    "edges": Layout("an edge list with no header", lists.is_plain, lists.read_plain),
+    "table": Layout("an edge list below a header", lists.is_table, lists.read_table),
+    "indexed": Layout("an edge list with numbered rows", lists.is_indexed, lists.read_indexed),
+    "counted": Layout("an edge list below its counts", counts.is_counted, counts.read_counted),
+    "metis": Layout("METIS", adjacency.is_metis, adjacency.read_metis),
+    "adjlist": Layout("a vertex and its neighbours a line", adjacency.is_list, adjacency.read_list),
+    "multiline": Layout("a multiline adjacency list", adjacency.is_multiline, adjacency.read_multiline),
+    "matrix": Layout("an adjacency matrix", adjacency.is_matrix, adjacency.read_matrix),
+}
+LAYOUTS = _DECLARED | _GUESSED
+_OTHER_NAMES = {"pace": "dimacs", "sparse6": "graph6"}
 
 
 def read_graph(source: Source) -> Graph:
-    if source.options.format not in (None, "dimacs", "edges"):
-        raise InputError("a graph's format is dimacs or edges")
-    is_dimacs = re.search(
-        r"^[ \t]*(p[ \t]+\w+[ \t]+\S|e[ \t]+\d+[ \t]+\d)", source.text, re.MULTILINE | re.IGNORECASE
-    )
-    return (
-        _read_dimacs(source)
-        if (source.options.format or ("dimacs" if is_dimacs else "")) == "dimacs"
-        else _read_list(source)
-    )
+    text, stated = GraphText(source), source.options.format
+    if stated is not None:
+        require_choice("graph format", stated, [*LAYOUTS, *_OTHER_NAMES])
+    with memory.watched():
+        name = _OTHER_NAMES.get(stated or "", stated) or _declared(text)
+        return _reported(source, *(_read(text, name) if name else _guessed(text, _GUESSED)))
 
 
-def _read_dimacs(source: Source) -> Graph:
-    lines = source.lines(("c", "C"))
-    number, words = next(lines, (1, []))
-    with located(f"line {number}"):
-        if len(words) != 4 or words[0].lower() != "p" or words[1].lower() not in ("edge", "edges", "col"):
-            raise InputError("expected the header 'p edge VERTICES EDGES'")
-        order, count = require_count(whole(words[2]), "vertices"), require_count(whole(words[3]), "edges")
-    edges = []
-    for number, words in lines:
-        with located(f"line {number}"):
-            if len(words) != 3 or words[0].lower() != "e":
-                raise InputError("expected an edge, 'e U V'")
-            u, v = whole(words[1]), whole(words[2])
-            if u == v or not 1 <= min(u, v) <= max(u, v) <= order:
-                raise InputError(f"an edge joins two different vertices from 1 to {order}")
-            edges.append((u, v))
-    graph = Graph(order, edges, _labels(source, order))
-    # Some files list each edge twice, and the header may count the lines or the edges.
-    if len(edges) != count and (len(edges), len(graph.edges)) != (2 * count, count):
-        hint = "; the file looks truncated" if len(edges) < count else ""
-        raise InputError(f"end of file: the header counts {count} edges, but there are {len(edges)}{hint}")
-    return graph
+def _declared(text: GraphText) -> str | None:
+    library.refuse_other_languages(text)
+    return next((name for name, layout in _DECLARED.items() if layout.recognises(text)), None)
 
 
-def _labels(source: Source, order: int) -> list[str]:
-    comment = re.search(f"^{_LABELS_MARK}(.*)$", source.text, re.MULTILINE)
-    if comment is None:
-        return []
-    with located("the labels comment"):
-        labels = parse_json(comment[1]).names("vertex")
-        if len(labels) != order:
-            raise InputError("it no longer matches the vertices; delete it")
-    return labels
+def _read(text: GraphText, name: str) -> tuple[Reading, str]:
+    return LAYOUTS[name].read(text), LAYOUTS[name].meaning
 
 
-def _read_list(source: Source) -> Graph:
-    """Two names a line for an edge, or one for a vertex."""
-    number_of: dict[str, int] = {}
-    edges: list[list[int]] = []
-    lone: dict[int, int] = {}
-    for number, line in enumerate(source.text.split("\n"), 1):
-        with located(f"line {number}"):
-            names = _names_on(line.strip())
-            if not names or (not number_of and " ".join(names).lower() in _LIST_HEADERS):
-                continue
-            if len(names) > 2 or len(set(names)) < len(names):
-                raise InputError("expected one vertex, or two different ones for an edge")
-            vertices = [number_of.setdefault(name, len(number_of) + 1) for name in names]
-            require_count(len(edges) + len(number_of), "vertices and edges")
-            if len(vertices) == 2:
-                edges.append(vertices)
-            else:
-                lone[vertices[0]] = number
-    graph = Graph(len(number_of), edges, number_of)
-    _warn_of_titles(source, graph, lone)
-    source.warn_of_lookalikes(number_of, "vertices")
-    return graph
+def _guessed(text: GraphText, names: Iterable[str]) -> tuple[Reading, str]:
+    """With no claim, the reader of plain edge lists says what is wrong."""
+    claims = [name for name in names if LAYOUTS[name].recognises(text)] or ["edges"]
+    readings = [_read(text, name) for name in claims]
+    if len(claims) > 1 and len({_shape(reading.graph) for reading, _ in readings}) > 1:
+        described = (
+            f"{meaning}, with {_size(reading.graph)} (--format {name})"
+            for name, (reading, meaning) in zip(claims, readings, strict=True)
+        )
+        raise InputError(f"line {text.lines[0].number}: this can be read as {', or as '.join(described)}")
+    return readings[0]
 
 
-def _warn_of_titles(source: Source, graph: Graph, lone: dict[int, int]) -> None:
-    """A title or an unknown header reads as a vertex or an edge, and would change the answer."""
-    degree = Counter(vertex for edge in graph.edges for vertex in edge)
-    if isolated := [vertex for vertex in lone if not degree[vertex] and not graph.label(vertex).isdigit()]:
-        shown = quoted(graph.label(isolated[0]))
-        source.warn(f"line {lone[isolated[0]]}: {shown} is read as an isolated vertex; start a title with #")
-    if (
-        graph.order > 2
-        and (1, 2) in graph.edges
-        and degree[1] == degree[2] == 1
-        and not graph.label(1).isdigit()
-    ):
-        shown = quoted(f"{graph.label(1)} {graph.label(2)}")
-        source.warn(f"the first row, {shown}, is read as an edge; start a header with #")
+def _shape(graph: Graph) -> object:
+    return graph.order, frozenset(frozenset(map(graph.label, edge)) for edge in graph.edges)
 
 
-def _names_on(line: str) -> list[str]:
-    if line.startswith(("#", "%", "sep=")):
-        return []
-    delimiter = next((mark for mark in "\t;," if mark in line), " ")
-    try:
-        fields = next(csv.reader([line], delimiter=delimiter, skipinitialspace=True), [])
-    except csv.Error as error:
-        raise InputError(str(error)) from None
-    # NetworkX writes an edge's empty attributes after it.
-    return [name for field in fields if (name := normalize("NFC", field.strip())) and name != "{}"]
+def _size(graph: Graph) -> str:
+    return f"{counted(graph.order, 'vertex', 'vertices')} and {counted(len(graph.edges), 'edge')}"
+
+
+def _reported(source: Source, reading: Reading, meaning: str) -> Graph:
+    if meaning:
+        source.announce(
+            _size(reading.graph) + (f"; {reading.remark}" if reading.remark else f" as {meaning}")
+        )
+    for message in dict.fromkeys(reading.warnings):
+        source.warn(message)
+    source.warn_of_lookalikes(reading.graph.labels if meaning else (), "vertices")
+    return reading.graph
+
+
+def as_graph(given: Any) -> Graph:
+    """From a networkx graph, a list of edges, a dictionary of neighbours, a data frame or a matrix."""
+    if isinstance(given, Graph):
+        return given
+    source = Source(f"the {type(given).__name__}", b"", quiet=True)
+    with located(source.name):
+        return _reported(source, _read_object(given, source), "")
+
+
+def _read_object(given: Any, source: Source) -> Reading:
+    if is_networkx(given):
+        return Reading(*from_networkx(given))
+    if hasattr(given, "tocoo"):
+        return adjacency.read_sparse(given.tocoo())
+    if hasattr(given, "__array__") and (found := grid_of(given)):
+        grid, has_header = found
+        text = GraphText(source, lines_of(grid))
+        claims = [
+            name for name in ("table" if has_header else "edges", "matrix") if LAYOUTS[name].recognises(text)
+        ]
+        if len(claims) > 1 and len(text.lines[-1].names) > 2 + has_header:
+            raise InputError(
+                "this may be weighted edges or an adjacency matrix; give a networkx graph instead"
+            )
+        return LAYOUTS[(claims or ["table" if has_header else "edges"])[-1]].read(text)
+    return literals.read_collection(given)
 
 
 def write_dimacs(graph: Graph) -> str:
-    labels = [_LABELS_MARK + json.dumps(graph.labels)] if graph.labels else []
+    labels = [declared.LABELS_MARK + json.dumps(graph.labels)] if graph.labels else []
     edges = (f"e {u} {v}" for u, v in graph.edges)
     return "\n".join([*labels, f"p edge {graph.order} {len(graph.edges)}", *edges, ""])

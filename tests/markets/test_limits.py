@@ -51,13 +51,10 @@ PAST_A_LIMIT = {
     "cats goods": (["convert"], lambda: "goods 999999999999\nbids 0\n"),
     "knapsack count": (["convert"], lambda: "999999999999 1\n"),
     "unit-demand items": (["convert"], lambda: "1 999999999999 0\n"),
-    "schedule entries": (
-        ["convert", "--units", "999999999999"],
-        lambda: "buyer,quantity,value\nA,1,1\nA,2,2\n",
-    ),
     "variables": (["reduce", "thm9"], lambda: "p cnf 999999999999 1\n1 0\n"),
     "copies of literals": (["reduce", "thm11"], lambda: "p cnf 100000 100\n" + "1 0\n" * 100),
     "vertices": (["reduce", "thm6"], lambda: "p edge 999999999999 0\n"),
+    "counted vertices": (["reduce", "thm6"], lambda: "999999999999\n1 2\n"),
     "complement": (["reduce", "thm6", "--complement"], lambda: "p edge 1000000 0\n"),
 }
 

@@ -12,7 +12,7 @@ from markets.formats.json_node import parse_json
 from markets.formats.outcome_json import outcome_from
 from markets.formats.registry import FORMATS, read_market
 from reductions.sources import SOURCES
-from tests.markets.formats.test_table import workbook
+from tests.markets.formats.tables.test_grid import workbook
 from tests.support import EXAMPLES, quietly, source
 from verify.hunt.expression import Expression
 

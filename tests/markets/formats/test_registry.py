@@ -198,7 +198,7 @@ def test_cnf_quirks(text):
     assert read_formula(source(text)) == Formula(3, [[1, -2], [3]])
 
 
-@pytest.mark.parametrize("top", ["Friends,\n", "left,right\n"])
+@pytest.mark.parametrize("top", ["Friends,\n", "one,other\n"])
 def test_a_title_above_an_edge_list_is_warned_of(top):
     with pytest.warns(InputWarning, match="with #"):
         read_graph(source(top + "a,b\nb,c\n"))
@@ -245,7 +245,7 @@ def test_subset_sum_files(text):
         (read_formula, "1 2 0\n", "line 1: expected the header"),
         (read_graph, "p edge 3 2\ne 1 2\n", "truncated"),
         (read_graph, "p edge 3 1\ne 2 2\n", "line 2: .*two different"),
-        (read_graph, "a b 5\n", "line 1: expected one vertex"),
+        (read_graph, "a b c\n", "line 1: expected one vertex"),
         (read_numbers, "1 2 3\n", "target S"),
         (read_numbers, "target 5\n1 0\n", "line 2: .*at least 1"),
         (read_numbers, "target 5\n1,200\n", "thousands"),

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 
 from markets.errors import located, quoted, require_choice
-from markets.formats.grid import Cell
+from markets.formats.tables.grid import Cell
 from markets.money import money
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}

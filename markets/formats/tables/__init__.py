@@ -1,0 +1,107 @@
+"""Markets from tables. Each layout is one recogniser and one reader, and two claims are an error."""
+
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+
+from markets.errors import InputError, quoted, require_choice
+from markets.formats.source import Source
+from markets.formats.tables import labels, long, wide
+from markets.formats.tables.columns import assign_roles, with_made_up_names
+from markets.formats.tables.frame import Frame, column_flag
+from markets.formats.tables.grid import Grid, row_number, text_grid
+from markets.formats.tables.header import split_header
+from markets.formats.tables.workbook import is_workbook, workbook_grid
+from markets.market import AnyMarket
+
+
+@dataclass(frozen=True)
+class Layout:
+    """`recognises` and `read` see a table with items as rows after it has been turned."""
+
+    meaning: str
+    recognises: Callable[[Frame], bool]
+    read: Callable[[Frame], AnyMarket]
+    is_list: bool = False
+    is_turned: bool = False
+
+
+LAYOUTS = {
+    "matrix": Layout("a matrix, one buyer a row", wide.has_items, wide.read_matrix),
+    "item-rows": Layout("a matrix, one buyer a column", wide.has_items, wide.read_matrix, is_turned=True),
+    "bundle-columns": Layout("values of bundles, one buyer a row", wide.has_bundles, wide.read_bundles),
+    "bundle-rows": Layout(
+        "values of bundles, one buyer a column", wide.has_bundles, wide.read_bundles, is_turned=True
+    ),
+    "bids": Layout("a list, one bid a row", long.has_bids, long.read_bids, is_list=True),
+    "incidence": Layout(
+        "0/1 incidence, one bid a row", long.has_incidence, long.read_incidence, is_list=True
+    ),
+    "quantities": Layout(
+        "a list, one quantity a row", long.has_quantities, long.read_quantities, is_list=True
+    ),
+}
+
+
+def read(source: Source) -> AnyMarket:
+    return read_table(workbook_grid(source) if is_workbook(source) else text_grid(source.text), source)
+
+
+def read_table(grid: Grid, source: Source) -> AnyMarket:
+    name = source.options.layout
+    if name is not None:
+        require_choice("layout", name, LAYOUTS)
+    header, start = split_header(grid, source)
+    body = grid.rows[start:]
+    columns = tuple(sorted(set(header).union(*body)))
+    frame = assign_roles(
+        Frame(source, grid.delimiter, header, body, columns),
+        None if name in (None, "incidence") else LAYOUTS[str(name)].is_list,
+    )
+    layout = LAYOUTS[name or _recognised(frame)]
+    _check_rows(frame, dict(zip(map(row_number, body), grid.widths[start:], strict=False)))
+    frame = _facing(frame, layout)
+    _refuse_totals(frame)
+    market = layout.read(frame)
+    source.announce_market(market, "; ".join([layout.meaning, *frame.remarks]))
+    return market
+
+
+def _facing(frame: Frame, layout: Layout) -> Frame:
+    if layout.is_turned:
+        return wide.transposed(with_made_up_names(frame, across="b", down="g"))
+    return replace(with_made_up_names(frame, across="g", down="b"), items_are_rows=False)
+
+
+def _recognised(frame: Frame) -> str:
+    claims = [name for name, layout in LAYOUTS.items() if layout.is_list and layout.recognises(frame)]
+    for name, layout in LAYOUTS.items() if not claims else ():
+        fits = not layout.is_list and layout.is_turned == frame.items_are_rows
+        claims += [name] * (fits and layout.recognises(_facing(frame, layout)))
+    if len(claims) > 1:
+        readings = ", or as ".join(f"{LAYOUTS[name].meaning} (--layout {name})" for name in claims)
+        raise frame.error(f"the table can be read as {readings}")
+    return claims[0]
+
+
+def _check_rows(frame: Frame, widths: dict[int, int]) -> None:
+    """Refuse notes, and rows that are cut off or run over."""
+    header = [cell.text for cell in frame.header.values()]
+    unlabelled = [column for column in frame.free if header and column not in frame.header]
+    needed = frame.roles["value"] if frame.is_list else max(frame.header or frame.columns, default=0)
+    for row in frame.body:
+        if [cell.text for cell in row.values()] == header and not frame.source.options.header:
+            raise next(iter(row.values())).error("the header is repeated")
+        for cell in filter(None, map(row.get, unlabelled)):
+            raise cell.error(f"{quoted(cell.text)} stands under no header")
+        if (width := widths.get(row_number(row), needed)) < needed:
+            cause = f"it has {width} of {needed} fields; remove a note, or fill in a cut-off row"
+            raise InputError(f"row {row_number(row)}: {cause}")
+
+
+def _refuse_totals(frame: Frame) -> None:
+    for name in frame.cells(frame.roles.get("buyer", -1)):
+        if labels.is_summary(name.text) and name.text not in frame.kept:
+            line = "column" if frame.items_are_rows else "row"
+            raise name.error(
+                f"{quoted(name.text)} looks like a summary {line}; say {column_flag('ignore', name)}"
+            )

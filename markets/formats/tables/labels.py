@@ -1,0 +1,131 @@
+"""What the label of a column or a row says about it."""
+
+import re
+from enum import IntEnum
+
+ROLES = ("buyer", "item", "items", "value", "quantity", "type", "supply")
+
+
+class Sureness(IntEnum):
+    """Of two labels for one role, the lower is taken."""
+
+    PLAIN = 0
+    NAME = 1
+    ID = 2
+    # Such a word may also be an item, so it counts only where nothing else fits.
+    LOOSE = 3
+
+
+def _words(text: str) -> frozenset[str]:
+    return frozenset(word.replace("_", " ") for word in text.split())
+
+
+_PLAIN = {
+    "buyer": _words("buyer buyers bidder buyer_name agent customer consumer"),
+    "type": _words("type buyer_type"),
+    "items": _words("items bundle goods"),
+    "item": _words("item good"),
+    "value": _words("value bid price valuation amount"),
+    "quantity": _words("quantity units qty"),
+    "supply": _words("supply copies stock inventory"),
+}
+_LOOSE = {
+    "buyer": _words(
+        "bidders agents customers consumers names student person people player user participant tenant "
+        "client respondent subject household team firm company member roommate who i käufer bieter kunde "
+        "acheteur comprador acquirente"
+    ),
+    "items": _words("bundles package set subset combination itemset item_list item_ids"),
+    "item": _words("product lot object room house licence license sku article resource course slot j"),
+    "value": _words(
+        "values bids valuations utility wtp willingness_to_pay worth offer score val v freq profit "
+        "bid_amount bid_value bid_price 0"
+    ),
+    "quantity": _words("demand weight size"),
+}
+_ID_SUFFIX = re.compile(r"(.+?) ?(id|name|no|nr|number|index|idx|label|code|key)")
+_COUNTER = re.compile(
+    r"|((bid|row|record) ?)?(id|no|nr|number|index|idx)|row|rownames?|level \d|unnamed:? \d+( \d+)*"
+)
+_BLANK = re.compile(r"Unnamed: \d+(\.\d+|_level_\d+)*|\.\.\.\d+")
+_SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|average|mean|all):?", re.IGNORECASE)
+_QUALIFIERS = _words(
+    "max maximum min minimum total buyer bidder item unit limit constraint cap per of usd eur"
+)
+# Each changes the problem, so it is never passed over.
+_CONSTRAINTS = _words(
+    "budget budgets reserve reserve_price reservation_price cost costs capacity quota limit endowment "
+    "max_items max_units max_quantity"
+)
+# Each says something about a buyer or an item, so it is neither.
+_ATTRIBUTES = _words("demand weight priority probability income wealth entitlement age rank available count")
+_ROW_SUPPLY = _words("capacity quantity units qty available availability count")
+
+
+def plain(label: str) -> str:
+    """Lower case, with single spaces, and without a unit in brackets."""
+    spaced = re.sub(r"[\s_.-]+", " ", re.split(r"(?<=.)[(\[]", label, maxsplit=1)[0].lower())
+    return spaced.strip(" :#")
+
+
+def role_of(label: str) -> tuple[str, Sureness] | None:
+    # A corner such as "buyer/item" names the rows first.
+    corner = [plain(part) for part in re.split(r"[/\\]", label)]
+    if len(corner) == 2 and all(map(role_of, corner)):
+        return role_of(corner[0])
+    word = plain(label)
+    if word == "name":
+        return "buyer", Sureness.NAME
+    for known, sureness in ((_PLAIN, Sureness.PLAIN), (_LOOSE, Sureness.LOOSE)):
+        for role, words in known.items():
+            if word in words:
+                return role, sureness
+    if match := _ID_SUFFIX.fullmatch(word):
+        for role in ("buyer", "item"):
+            if match[1] in _PLAIN[role] | _LOOSE[role] and len(match[1]) > 1:
+                return role, Sureness.ID
+    return None
+
+
+def numbered_role(label: str) -> str | None:
+    """The role in a name such as "bidder 3" or "item_A"."""
+    match = re.fullmatch(r"(\D{3,}?)(?: ?\d+| \w)", plain(label))
+    found = role_of(match[1]) if match else None
+    return found[0] if found else None
+
+
+def is_blank(label: str) -> bool:
+    """pandas and R make up such a label for a column that had none."""
+    return bool(_BLANK.fullmatch(label))
+
+
+def is_counter(label: str) -> bool:
+    return bool(_COUNTER.fullmatch(plain(label)))
+
+
+def is_id(label: str) -> bool:
+    return bool(re.search(r"[\s_.-](id|ID|Id)$|[a-z](ID|Id)$", label))
+
+
+def is_summary(label: str) -> bool:
+    return bool(_SUMMARY.fullmatch(label))
+
+
+def is_supply_row(label: str) -> bool:
+    return plain(label) in _PLAIN["supply"] | _ROW_SUPPLY
+
+
+def _is_among(label: str, known: frozenset[str]) -> bool:
+    word = plain(label)
+    return word in known or " ".join(part for part in word.split() if part not in _QUALIFIERS) in known
+
+
+def is_constraint(label: str) -> bool:
+    return _is_among(label, _CONSTRAINTS)
+
+
+def is_unmodelled(label: str) -> bool:
+    """Whether this cannot be taken for the name of an item or a buyer."""
+    return _is_among(
+        label, _CONSTRAINTS | _ATTRIBUTES | _PLAIN["value"] | _PLAIN["quantity"] | _PLAIN["supply"]
+    )

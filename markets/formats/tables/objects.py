@@ -1,0 +1,84 @@
+"""The cells of a table that is already in Python: a data frame, an array, or nested lists or dictionaries."""
+
+import json
+import numbers
+from collections.abc import Iterable, Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+from markets.errors import InputError
+from markets.formats.tables.grid import Cell, Grid, clean, guarded
+from markets.limits import require_count
+
+_MISSING = ("nan", "None", "<NA>", "NaT")
+
+
+def grid_of(table: Any) -> tuple[Grid, bool] | None:
+    """The cells, and whether the first row is a header. None if this is no table."""
+    if hasattr(table, "columns") and hasattr(table, "to_numpy"):
+        return _grid(_frame_rows(table)), True
+    if isinstance(table, Mapping):
+        return _of_dictionary(table)
+    if hasattr(table, "__array__"):
+        array = table.__array__()
+        if array.dtype.names and array.ndim == 1:
+            return _grid([array.dtype.names, *array]), True
+        return (_grid(array), False) if array.ndim == 2 else None
+    if not isinstance(table, list | tuple) or not table:
+        return None
+    if all(isinstance(row, Mapping) for row in table):
+        keys = list(dict.fromkeys(key for row in table for key in row))
+        return _grid([keys, *([row.get(key) for key in keys] for row in table)]), True
+    if not all(map(_is_list, table)):
+        return None
+    if len(set(map(len, table))) > 1:
+        raise InputError("the rows differ in length")
+    return _grid(table), all(isinstance(value, str) for value in table[0])
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, list | tuple | set | frozenset) or getattr(value, "ndim", 0) == 1
+
+
+def _frame_rows(frame: Any) -> list[Sequence[Any]]:
+    """As pandas would write it to a file, index first. Column by column, each number keeps its own type."""
+    header = list(frame.columns)
+    if not hasattr(frame, "iloc"):
+        return [header, *zip(*(frame[name].to_numpy() for name in header), strict=True)]
+    if any(isinstance(label, tuple) for label in header):
+        raise InputError("the columns have several levels; keep one, as with droplevel")
+    index = [frame.index.get_level_values(level) for level in range(frame.index.nlevels)]
+    columns = [*index, *(_values(frame.iloc[:, at]) for at in range(len(header)))]
+    return [[*frame.index.names, *header], *zip(*columns, strict=True)]
+
+
+def _values(column: Any) -> Any:
+    # Integers with gaps would turn into floats, and lose digits.
+    return column.to_numpy(dtype=object) if column.dtype.kind in "iu" else column.to_numpy()
+
+
+def _of_dictionary(table: Mapping[Any, Any]) -> tuple[Grid, bool] | None:
+    if not table or not all(isinstance(row, Mapping) for row in table.values()):
+        return None
+    keys = list(dict.fromkeys(key for row in table.values() for key in row))
+    return _grid([[None, *keys], *([name, *map(row.get, keys)] for name, row in table.items())]), True
+
+
+def _grid(rows: Iterable[Iterable[Any]]) -> Grid:
+    filled, count = [], 0
+    for number, row in enumerate(rows, 1):
+        cells = (_cell(number, column, value) for column, value in enumerate(row, 1))
+        # Its label or its place still makes an empty row a buyer.
+        filled.append({cell.column: cell for cell in cells if cell.text} or {1: Cell(number, 1, "0", True)})
+        count = require_count(count + len(filled[-1]), "cells")
+    return Grid(filled, ",")
+
+
+def _cell(row: int, column: int, value: Any) -> Cell:
+    if isinstance(value, str):
+        return Cell(row, column, guarded(text) if (text := clean(value)).startswith("'") else text)
+    if _is_list(value):
+        items = sorted(map(str, value)) if isinstance(value, set | frozenset) else list(map(str, value))
+        return Cell(row, column, json.dumps(items))
+    text = "" if str(value) in _MISSING else str(value)
+    return Cell(row, column, text, isinstance(value, numbers.Real | Decimal) and not isinstance(value, bool))

@@ -1,0 +1,194 @@
+"""Tables with a row for each buyer, and a column for each item, quantity or bundle."""
+
+import re
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import replace
+from fractions import Fraction
+from typing import Any
+
+from markets.errors import InputError, quoted
+from markets.formats.tables import bundles, labels
+from markets.formats.tables.cell_numbers import looks_numeric
+from markets.formats.tables.frame import MADE_UP, MISSING, Frame, column_flag, unmodelled
+from markets.formats.tables.grid import Cell, Row, row_number
+from markets.market import AnyMarket, Market, MultiUnitMarket
+from markets.money import ZERO
+from markets.valuations import Additive, Schedule, Table, UnitDemand, Xor
+
+_MATRIX_TYPES = ("additive", "unit-demand", "schedule")
+_BUNDLE_TYPES = ("xor", "table")
+# R puts an X before a label that starts with a digit.
+_QUANTITY_LABEL = re.compile(r"(?:[xqv][ _=]?)?(\d{1,9})([ ._]?units?)?", re.IGNORECASE)
+
+
+def transposed(frame: Frame) -> Frame:
+    """Every cell keeps its place in the file, for messages."""
+    header = {row_number(row): frame.cell(row, "buyer") for row in frame.body}
+    body = [
+        {MADE_UP: frame.label(column), **{cell.row: cell for cell in frame.cells(column)}}
+        for column in _value_columns(frame)
+    ]
+    types = (
+        at for at, cell in header.items() if labels.role_of(cell.text) == ("type", labels.Sureness.PLAIN)
+    )
+    roles = {"buyer": MADE_UP, **dict(zip(["type"], types, strict=False))}
+    return replace(frame, header=header, body=body, columns=tuple(header), roles=roles, items_are_rows=True)
+
+
+def _value_columns(frame: Frame) -> list[int]:
+    return [at for at in frame.columns if at not in (frame.roles["buyer"], frame.roles.get("type"))]
+
+
+def _says_matrix(frame: Frame) -> bool:
+    types = frame.cells(frame.roles["type"]) if "type" in frame.roles else []
+    return any(cell.text.lower() not in _BUNDLE_TYPES for cell in types)
+
+
+def has_bundles(frame: Frame) -> bool:
+    """A name may have a comma or a plus in it, so a bundle must share items with other columns."""
+    if _says_matrix(frame):
+        return False
+    cells = [frame.label(column) for column in _value_columns(frame) if column in frame.header]
+    parts = bundles.in_labels(cells, frame.source) if cells else []
+    singles, uses = (
+        {own[0] for own in parts if len(own) == 1},
+        Counter(item for own in parts for item in set(own)),
+    )
+    unopposed = frame.source.options.valuation not in _MATRIX_TYPES
+    for cell, own in zip(cells, parts, strict=True):
+        is_written_as_one = "+" in cell.name or cell.name[-1] in ")]}"
+        is_shared = unopposed or any(uses[item] > 1 for item in own)
+        if len(own) > 1 and all(own) and (set(own) <= singles or (is_written_as_one and is_shared)):
+            return True
+    return frame.source.options.valuation in _BUNDLE_TYPES or frame.source.options.bundles is not None
+
+
+def has_items(frame: Frame) -> bool:
+    return frame.source.options.valuation in _MATRIX_TYPES or not has_bundles(frame)
+
+
+def distinct(cells: Iterable[Cell], kind: str) -> list[str]:
+    names: dict[str, None] = {}
+    for cell in cells:
+        if cell.name in names:
+            raise cell.error(f"duplicate {kind} name {quoted(cell.name)}")
+        names[cell.name] = None
+    return list(names)
+
+
+def split_supply(frame: Frame) -> tuple[Frame, Row]:
+    """The buyers' rows, and the row of the supply if there is one."""
+    body, supply = [], Row()
+    for row in frame.body:
+        name = frame.cell(row, "buyer")
+        if name.text in frame.kept or not (
+            labels.is_supply_row(name.text) or labels.is_unmodelled(name.text)
+        ):
+            body.append(row)
+        # Beside buyers who are columns, a capacity or a quantity might be theirs or the items'.
+        elif supply or not labels.is_supply_row(name.text):
+            raise unmodelled(name, "column" if frame.items_are_rows else "row")
+        else:
+            supply = row
+    return replace(frame, body=body), supply
+
+
+def item_labels(frame: Frame, columns: list[int]) -> list[Cell]:
+    line = "row" if frame.items_are_rows else "column"
+    for column in columns:
+        label = frame.label(column)
+        if label.text in frame.kept or columns == [frame.roles.get("value")]:
+            continue
+        if column == frame.roles.get("value"):
+            raise label.error(
+                f"{quoted(label.text)} may hold bids or be an item; say --layout bids with "
+                f"--column item=NAME, or {column_flag('keep', label)}"
+            )
+        if labels.is_summary(label.text):
+            raise label.error(
+                f"{quoted(label.text)} looks like a summary {line}; say {column_flag('ignore', label)}"
+            )
+        if labels.is_unmodelled(label.text):
+            raise unmodelled(label, line)
+        if labels.is_counter(label.text) or labels.is_id(label.text):
+            remedy = f"{column_flag('ignore', label)} leaves it out"
+            frame.source.warn(f"{label.place}: {quoted(label.text)} is read as an item; {remedy}")
+    return list(map(frame.label, columns))
+
+
+def _values(frame: Frame, columns: list[int]) -> list[dict[int, Fraction]]:
+    """Each buyer's amounts, by column."""
+    wanted = set(columns)
+    rows = [{at: cell for at, cell in row.items() if at in wanted} for row in frame.body]
+    if missing := next((cell for row in rows for cell in row.values() if cell.text in MISSING), None):
+        frame.source.warn(f"{missing.place}: {missing.text} is read as 0, here and below")
+        rows = [{at: cell for at, cell in row.items() if cell.text not in MISSING} for row in rows]
+    for column in filter(frame.is_text, columns):
+        cell = next(cell for cell in frame.cells(column) if not looks_numeric(cell))
+        remedy = f"{column_flag('ignore', frame.label(column))} leaves it out"
+        raise cell.error(f"{quoted(cell.text)} is not a number; {remedy}")
+    amount = frame.amounts(cell for row in rows for cell in row.values())
+    return [{at: amount[cell] for at, cell in row.items()} for row in rows]
+
+
+def read_matrix(frame: Frame) -> AnyMarket:
+    columns = _value_columns(frame)
+    items = dict(zip(columns, distinct(item_labels(frame, columns), "item"), strict=True))
+    frame, supply = split_supply(frame)
+    names = distinct((frame.cell(row, "buyer") for row in frame.body), "buyer")
+    values = _values(frame, columns)
+    counts = [_QUANTITY_LABEL.fullmatch(item) for item in items.values()]
+    default = frame.source.options.valuation or ("schedule" if any(c and c[2] for c in counts) else None)
+    kinds = [frame.type_of(row, default, _MATRIX_TYPES) for row in frame.body]
+    if "schedule" not in kinds:
+        buyers = {
+            name: (Additive if kind == "additive" else UnitDemand)({items[at]: v for at, v in own.items()})
+            for name, kind, own in zip(names, kinds, values, strict=True)
+        }
+        return Market(items.values(), buyers, supply_in(frame, supply, items))
+    if set(kinds) != {"schedule"}:
+        raise InputError("the type column mixes schedules with valuations over items")
+    if supply:
+        raise frame.cell(supply, "buyer").error("the supply of a schedule is its number of quantities")
+    rising = _by_quantity(frame, columns, [int(count[1]) if count else 0 for count in counts])
+    schedules = (Schedule(own.get(column, ZERO) for column in rising) for own in values)
+    return MultiUnitMarket(len(items), dict(zip(names, schedules, strict=True)))
+
+
+def supply_in(frame: Frame, row: Row, items: dict[int, str]) -> Any:
+    return frame.supply((item, row[column]) for column, item in items.items() if column in row)
+
+
+def _by_quantity(frame: Frame, columns: list[int], quantities: list[int]) -> list[int]:
+    if sorted(quantities) != list(range(1, len(columns) + 1)):
+        raise frame.error("a schedule's columns are the quantities 1, 2, … m")
+    if (units := frame.source.options.units) not in (None, len(columns)):
+        raise InputError(f"the schedule has {len(columns)} quantities, but --units says {units}")
+    return [column for _, column in sorted(zip(quantities, columns, strict=True))]
+
+
+def read_bundles(frame: Frame) -> Market:
+    columns = _value_columns(frame)
+    cells = item_labels(frame, columns)
+    bundle_at = dict(zip(columns, bundles.checked_labels(cells, frame.source), strict=True))
+    for cell, count in zip(cells, _times_listed(bundle_at.values()), strict=True):
+        if count > 1:
+            raise cell.error(f"the bundle {quoted(cell.name)} is listed twice")
+    frame, supply = split_supply(frame)
+    names = distinct((frame.cell(row, "buyer") for row in frame.body), "buyer")
+    buyers = {}
+    for name, row, own in zip(names, frame.body, _values(frame, columns), strict=True):
+        kind = frame.type_of(row, frame.source.options.valuation or "xor", _BUNDLE_TYPES)
+        buyers[name] = (Xor if kind == "xor" else Table)([(bundle_at[at], v) for at, v in own.items() if v])
+    for column, bundle in bundle_at.items():
+        if len(bundle) != 1 and column in supply:
+            raise supply[column].error("items have a supply, but bundles do not")
+    singles = {column: bundle[0] for column, bundle in bundle_at.items() if len(bundle) == 1}
+    items = dict.fromkeys(item for bundle in bundle_at.values() for item in bundle)
+    return Market(items, buyers, supply_in(frame, supply, singles))
+
+
+def _times_listed(listed: Iterable[list[str]]) -> list[int]:
+    sets = list(map(frozenset, listed))
+    return list(map(Counter(sets).__getitem__, sets))

@@ -1,0 +1,81 @@
+"""Markets as CSV, in the layouts that this package reads."""
+
+import csv
+import io
+from collections.abc import Mapping
+from fractions import Fraction
+
+from markets.errors import InputError, quoted
+from markets.formats.market_json import type_name
+from markets.formats.tables import labels
+from markets.formats.tables.grid import guarded, number_text
+from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
+from markets.money import ZERO
+from markets.valuations import Bundle, Schedule, Valuation
+from markets.valuations.bids import BidList
+from markets.valuations.itemwise import Itemwise
+
+Rows = list[list[str]]
+
+
+def write(market: AnyMarket) -> str:
+    text = io.StringIO()
+    csv.writer(text, lineterminator="\n").writerows(for_kind(market, _item_rows, _unit_rows))
+    return text.getvalue()
+
+
+def _unit_rows(market: MultiUnitMarket) -> Rows:
+    schedules = {name: own for name, own in market.buyers.items() if isinstance(own, Schedule)}
+    if len(schedules) == len(market.buyers) and not any(map(_is_reserved, schedules)):
+        header = ["buyer", "type", *map(str, range(1, market.units + 1 if schedules else 0))]
+        return [
+            header,
+            *([guarded(name), "schedule", *map(number_text, own.values)] for name, own in schedules.items()),
+        ]
+    rows = [["buyer", "type", "quantity", "value", "supply"]]
+    for name, own in market.buyers.items():
+        if getattr(own, "free_disposal", False):
+            raise InputError(f"buyer {quoted(name)}: CSV has no place for free disposal")
+        for quantity in own.valued(market.units) or [1]:
+            value = number_text(own.value(quantity))
+            rows.append([guarded(name), type_name(own), str(quantity), value, str(market.units)])
+    return rows
+
+
+def _is_reserved(name: str) -> bool:
+    """In a matrix, such a name would be taken for something else."""
+    return labels.is_unmodelled(name) or labels.is_supply_row(name)
+
+
+def _item_rows(market: Market) -> Rows:
+    itemwise = {name: own for name, own in market.buyers.items() if isinstance(own, Itemwise)}
+    is_counter = any(map(labels.is_counter, market.items))
+    if len(itemwise) < len(market.buyers) or is_counter or any(map(_is_reserved, [*itemwise, *market.items])):
+        return _bid_rows(market)
+    rows = [["buyer", "type", *map(guarded, market.items)]]
+    for name, own in itemwise.items():
+        rows.append(
+            [guarded(name), type_name(own), *(number_text(own.values.get(at, ZERO)) for at in market.items)]
+        )
+    supply = ["supply", "", *(str(market.copies(item) or "unlimited") for item in market.items)]
+    return rows if market.single_supply else [*rows, supply]
+
+
+def _bid_rows(market: Market) -> Rows:
+    if not market.single_supply:
+        raise InputError("a CSV list of bids has no place for the supply")
+    position = {item: at for at, item in enumerate(market.items)}
+    rows = [["buyer", "type", "items", "value"]]
+    for name, valuation in market.buyers.items():
+        for bundle, value in _bids(name, valuation).items():
+            items = "+".join(sorted(bundle, key=position.__getitem__))
+            rows.append([guarded(name), type_name(valuation), guarded(items), number_text(value)])
+    return rows
+
+
+def _bids(name: str, valuation: Valuation) -> Mapping[Bundle, Fraction]:
+    if isinstance(valuation, BidList):
+        return valuation.bids
+    if isinstance(valuation, Itemwise):
+        return {frozenset([item]): value for item, value in valuation.values.items()}
+    raise InputError(f"buyer {quoted(name)}: CSV has no layout for her valuation")

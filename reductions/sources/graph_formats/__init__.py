@@ -1,0 +1,1 @@
+"""The readers that graph_files.py chooses among."""

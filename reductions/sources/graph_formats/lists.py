@@ -1,0 +1,158 @@
+"""Edge lists: two vertices a line, or one for an isolated vertex, perhaps below a header."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import count
+
+from markets.errors import quoted
+from markets.formats.tables import labels
+from reductions.sources.graph import DIRECTIONS, WEIGHTS, Graph, named_graph
+from reductions.sources.graph_formats import counts
+from reductions.sources.graph_formats.edges import is_edge_list, read_edges, vertices_in
+from reductions.sources.graph_formats.text import GraphText, Line, Reading, is_number, whole_number
+
+_SURE_HEADERS = ("source target", "from to", "node1 node2", "vertex1 vertex2")
+_ENDS = re.compile(
+    r"(source|src|from|start|tail|origin|left)\w{0,7} (target|dst|dest|to|end|head|right)\w{0,8}"
+    r"|u v|i j|x y|(\w+?)[1a] \3[2b]|(\w+?)u \4v"
+)
+
+
+def _key(names: Sequence[str]) -> str:
+    return " ".join(labels.plain(name).replace(" ", "") for name in names)
+
+
+def _has_header(lines: list[Line]) -> bool | None:
+    """None where the first line may be a header or an edge."""
+    if not lines or len(names := lines[0].names) < 2:
+        return False
+    first, below = lines[0], vertices_in(lines[1:])
+    has_corner = len(names) > 1 and (not first.fields[0] or labels.is_blank(first.fields[0]))
+    if has_corner and first.delimiter != " " and not (below and all(not line.fields[0] for line in lines)):
+        return True
+    if _key(names[:2]) in _SURE_HEADERS:
+        return True
+    if below & set(names[:2]):
+        return False
+    if any(map(is_number, names)):
+        return names == list(map(str, range(len(names)))) and bool(below) and not any(map(is_number, below))
+    has_weights = len(names) > 2 and all(any(map(is_number, line.names[2:])) for line in lines[1:])
+    if below and (has_weights or all(map(is_number, below))):
+        return True
+    if not _ENDS.fullmatch(_key(names[:2])):
+        return False
+    # Beside vertices called w or v3, the names u and v1 are no surprise.
+    pattern = re.sub(r"\d+$", r"\\d+", re.escape(names[0])) if len(names[0]) > 1 else r"\w"
+    is_alike = all(re.fullmatch(pattern, name) for name in below)
+    return None if is_alike and (first.delimiter == " " or len(names[0]) > 1) else True
+
+
+def is_plain(text: GraphText) -> bool:
+    lines = text.lines
+    return _has_header(lines) is not True and is_edge_list(lines) and not counts.is_surely_counted(text)
+
+
+def read_plain(text: GraphText) -> Reading:
+    lines = text.lines
+    if lines and _key(lines[0].names) in _SURE_HEADERS:
+        return read_table(text)
+    reading = read_edges(lines, checked=text.source.options.format is None)
+    doubts = [*_titles(lines, reading.graph), *counts.doubts(text)]
+    return replace(reading, warnings=[*reading.warnings, *doubts])
+
+
+def _titles(lines: list[Line], graph: Graph) -> list[str]:
+    """A title or an unknown header reads as a vertex or an edge, and would change the answer."""
+    degree = Counter(graph.label(vertex) for edge in graph.edges for vertex in edge)
+    lone = (line for line in lines if len(line.names) == 1 and not degree[line.names[0]])
+    doubts = [
+        f"line {line.number}: {quoted(line.names[0])} is read as an isolated vertex; start a title with #"
+        for line in lone
+        if not is_number(line.names[0])
+    ][:1]
+    ends = lines[0].names[:2] if graph.order > 2 else []
+    if [degree[name] for name in ends] == [1, 1] and not is_number(ends[0]) and not lines[0].attributes:
+        shown = quoted(" ".join(ends))
+        doubts.append(
+            f"the first row, {shown}, is read as an edge; start a header with #, or say --format table"
+        )
+    return doubts
+
+
+def is_table(text: GraphText) -> bool:
+    lines = text.lines
+    if len(lines) > 1 and lines[0].names == [str(len(lines) - 1)]:
+        # The number of edges.
+        return all(len(line.names) > 1 for line in lines[1:]) and is_edge_list(lines[1:])
+    if _has_header(lines) is False or _is_labelled_matrix(lines):
+        return False
+    ends = _columns(lines)[0]
+    return not any(
+        len(line.fields) > max(ends) and len({line.fields[at] for at in ends}) == 1 for line in lines[1:]
+    )
+
+
+def _is_labelled_matrix(lines: list[Line]) -> bool:
+    """Its rows have the names of its columns. Two rows of two edges can do that by chance."""
+    if lines[0].names != [line.fields[0] for line in lines[1:]]:
+        return False
+    return len(lines) > 3 or lines[1].fields[1:] == lines[2].fields[:0:-1]
+
+
+def _counts_up(lines: Sequence[Line]) -> bool:
+    first = [whole_number(line.fields[0]) for line in lines]
+    return any(all(number == at for number, at in zip(first, count(start))) for start in (0, 1))
+
+
+def _columns(lines: list[Line]) -> tuple[list[int], list[int]]:
+    """The two columns of the vertices, and the other labelled ones."""
+    header, body = lines[0].fields, lines[1:]
+    # R gives the column of row names no field in the header.
+    if (
+        body
+        and len(header) > 1
+        and all(len(line.fields) == len(header) + 1 for line in body)
+        and _counts_up(body)
+    ):
+        header = ["", *header]
+    columns = [at for at, label in enumerate(header) if label and not labels.is_blank(label)]
+    if len(columns) < 2:
+        return [0, 1], []
+    named = ([u, v] for u in columns for v in columns if _ENDS.fullmatch(_key([header[u], header[v]])))
+    others = [at for at in columns if not labels.is_counter(header[at])]
+    ends = next(named, None) if len(columns) < 50 else None
+    ends = ends or (others if len(others) > 1 else columns)[:2]
+    return ends, [at for at in others if at not in ends]
+
+
+def read_table(text: GraphText) -> Reading:
+    if not text.lines:
+        return Reading(named_graph((), ()))
+    ends, others = _columns(text.lines)
+    header, *body = text.lines
+    width = max(len(header.fields), *(at + 1 for at in (*ends, *others)))
+    picked, extra = [], set[str]()
+    for line in body:
+        cells = [line.fields[at] if at < len(line.fields) else "" for at in (*ends, *others)]
+        extra.update(cells[2:])
+        picked.append(replace(line, fields=[*cells[:2], *line.fields[max(width, 2) :]]))
+    reading = read_edges([line for line in picked if line.names], checked=True)
+    dropped = [WEIGHTS] * bool(extra - {"", "Undirected", "Directed"}) + [DIRECTIONS] * ("Directed" in extra)
+    return Reading(reading.graph, [*reading.warnings, *dropped], f"line {header.number} is a header")
+
+
+def is_indexed(text: GraphText) -> bool:
+    """As pandas writes an edge list with its index but without its header."""
+    lines = text.lines
+    is_wide = bool(lines) and all(len(line.names) > 2 and line.delimiter != " " for line in lines)
+    return is_wide and _counts_up(lines) and is_edge_list(_without_index(lines))
+
+
+def _without_index(lines: list[Line]) -> list[Line]:
+    return [replace(line, fields=line.fields[1:]) for line in lines if any(line.fields[1:])]
+
+
+def read_indexed(text: GraphText) -> Reading:
+    return read_edges(_without_index(text.lines), checked=False)
