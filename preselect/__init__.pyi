@@ -21,7 +21,6 @@ from preselect.api.auditing import audit as audit
 from preselect.api.certifying import CertifyResult as CertifyResult
 from preselect.api.certifying import certify as certify
 from preselect.api.certifying import recheck as recheck
-from preselect.api.certifying import reduce as reduce
 from preselect.api.checking import CheckResult as CheckResult
 from preselect.api.checking import check as check
 from preselect.api.comparing import CompareResult as CompareResult
@@ -33,14 +32,18 @@ from preselect.api.hunting import HuntResult as HuntResult
 from preselect.api.hunting import hunt as hunt
 from preselect.api.lifting import lift as lift
 from preselect.api.lifting import maximal_prices as maximal_prices
+from preselect.api.reducing import reduce as reduce
 from preselect.api.result import Interrupted as Interrupted
 from preselect.api.solution import SolveResult as SolveResult
 from preselect.api.solving import solve as solve
+from reductions.ranges import Range as Range
 from reductions.reduction import Reduction as Reduction
 from reductions.sources import Solved as Solved
 from reductions.sources import SourceProblem as SourceProblem
+from reductions.sources.exact_cover import ExactCover as ExactCover
 from reductions.sources.formula import Formula as Formula
 from reductions.sources.graph import Graph as Graph
 from reductions.sources.numbers import SubsetSum as SubsetSum
+from reductions.sources.partition import Partition as Partition
 
 __version__: str

@@ -111,6 +111,9 @@ def _is_no_matrix(guessed: Frame, labelled: Frame, goods: str, has_value: bool) 
         return False
     first, second = sorted([guessed.roles["buyer"], guessed.roles[goods]])
     value, label = guessed.roles["value"], guessed.label(second).text
+    # pandas labels the values of a stacked frame 0, but also the first column of an array.
+    if guessed.label(value).text == "0" and value < second:
+        return False
     if guessed.is_text(value) or (not has_value and labels.is_unmodelled(guessed.label(value).text)):
         return False
     both_labelled = {"buyer", goods} <= labelled.roles.keys()
@@ -118,8 +121,19 @@ def _is_no_matrix(guessed: Frame, labelled: Frame, goods: str, has_value: bool) 
         return has_value or both_labelled or guessed.repeats(first)
     if "value" in labelled.roles and labels.role_of(label) is not None:
         return True
-    is_key = labels.is_counter(label) or both_labelled or (has_value and not guessed.is_flags(second))
-    return is_key and guessed.repeats(first)
+    # With numbers for both, only labels and a name that comes twice tell a list from a matrix.
+    keys = [guessed.label(column).text for column in (first, second)]
+    is_named = guessed.is_text(first) or labels.role_of(keys[0]) is not None or labels.is_id(keys[0])
+    is_index = bool(guessed.header) and all(map(labels.is_counter, keys))
+    is_list = is_index or both_labelled or (is_named and has_value and not guessed.is_flags(second))
+    if not guessed.header and guessed.source.data and _may_be_keys(guessed, first, second):
+        raise guessed.error("a row may be a buyer (--layout matrix), or 'buyer item value' (--layout bids)")
+    return is_list and guessed.repeats(first)
+
+
+def _may_be_keys(frame: Frame, first: int, second: int) -> bool:
+    pairs = {(row[first].text, row[second].text) for row in frame.body if {first, second} <= row.keys()}
+    return frame.repeats(first) and len(pairs) == len(frame.body) and all(key.isdigit() for _, key in pairs)
 
 
 def _with_names(frame: Frame, counters: list[int]) -> Frame:

@@ -224,6 +224,12 @@ def test_a_wrong_flag_is_refused(options, message):
         read("buyer,a,b / Ann,1,2", **ADDITIVE, **options)
 
 
+def test_three_columns_of_bare_numbers_have_two_readings():
+    with pytest.raises(InputError, match=r"--layout matrix.*--layout bids"):
+        read("1,1,12 / 1,2,7", header=False, **ADDITIVE)
+    assert read("u,v,w / 1,1,12 / 1,2,7", **ADDITIVE).items == ("u", "v", "w")
+
+
 def test_a_missing_value_is_warned_of():
     with pytest.warns(InputWarning, match="row 2, column 3: NA is read as 0"):
         parse("buyer,a,b\nAnn,1,NA\n", **ADDITIVE)

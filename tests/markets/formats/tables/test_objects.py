@@ -51,6 +51,7 @@ UNNAMED = {
     "no buyers": lambda frame: frame.to_csv(index=False),
     "range index": lambda frame: frame.reset_index(drop=True).to_csv(),
     "no buyers in excel": lambda frame: excel(frame, index=False),
+    "frame of an array": lambda frame: pd.DataFrame(frame.to_numpy()).to_csv(),
     "array": lambda frame: frame.to_numpy(),
     "lists": lambda frame: frame.to_numpy().tolist(),
 }
