@@ -5,12 +5,15 @@ from collections.abc import Callable, Sequence
 from fractions import Fraction
 from random import Random
 
+from markets import set_functions
 from markets.errors import InputError, require_choice
 from markets.limits import require_count
 from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.valuations import Additive, Quantity, Schedule, Table, UnitDemand, Valuation, Xor
+from markets.valuations.base import all_bundles
 
 Draw = Callable[[Random, int, int, int], AnyMarket]
+_MAX_TABLE_ITEMS = 10
 
 
 def claim20_market(units: int, epsilon: Fraction) -> MultiUnitMarket:
@@ -47,6 +50,17 @@ def _of_items(buyer: Callable[[Random, list[str], int], Valuation]) -> Draw:
 
 def _item_values(random: Random, items: list[str], top: int) -> dict[str, int]:
     return {item: random.randint(0, top) for item in items}
+
+
+def _of_class(draw: set_functions.Draw) -> Draw:
+    def buyer(random: Random, items: list[str], top: int) -> Table:
+        if len(items) > _MAX_TABLE_ITEMS:
+            raise InputError(f"this class lists every bundle, so it stops at {_MAX_TABLE_ITEMS} items")
+        values, bit = draw(random, len(items), top), {item: 1 << i for i, item in enumerate(items)}
+        worth = ((bundle, values[sum(map(bit.__getitem__, bundle))]) for bundle in all_bundles(items))
+        return Table([(bundle, value) for bundle, value in worth if value])
+
+    return _of_items(buyer)
 
 
 def _schedules(random: Random, buyers: int, units: int, top: int) -> MultiUnitMarket:
@@ -107,6 +121,7 @@ RANDOM_FAMILIES: dict[str, Draw] = {
     "additive": _of_items(lambda random, items, top: Additive(_item_values(random, items, top))),
     "monotone": _of_items(lambda random, items, top: Xor(_bids(random, items, 5, top))),
     "general": _of_items(lambda random, items, top: Table(_bids(random, items, 5, top))),
+    **{name: _of_class(draw) for name, draw in set_functions.DRAWS.items()},
     "nearby": _nearby,
     "bundles": _bundles,
     "schedule": _lumpy_schedules,
