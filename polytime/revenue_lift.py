@@ -37,7 +37,7 @@ class _Sales:
         return "{" + ", ".join(self.listed[bundle]) + "}"
 
     def _money(self, amount: int) -> str:
-        return written(Fraction(int(amount), self.scale))
+        return written(Fraction(np.asarray(amount).item(), self.scale))
 
     def _slack(self) -> tuple[Integers, Integers]:
         """Each holder's utility, and how much she prefers her bundle to each sold bundle."""

@@ -25,7 +25,7 @@ def equilibrium_over(market: Market, goods: Sequence[Bundle]) -> Solution:
         for bundle, price in zip(goods, prices.tolist(), strict=True)
         for item in bundle
     }
-    value = Fraction(sum(int(values[i, j]) for i, j in enumerate(good_of.tolist()) if j != NOTHING), scale)
+    value = Fraction(sum(values.item(i, j) for i, j in enumerate(good_of.tolist()) if j != NOTHING), scale)
     outcome = Outcome({name: goods[good] for name, good in won.items()}, item_prices)
     return Solution(outcome, value, queries=queries.counts)
 

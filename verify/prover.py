@@ -1,7 +1,9 @@
 """Asking Z3 about a script. `unknown` is an answer of its own, never a yes or a no."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from decimal import Decimal
 from fractions import Fraction
 from typing import Any
 
@@ -21,20 +23,53 @@ class Prover:
     def __init__(self, script: Script) -> None:
         self.script = script
         self._context = z3.Context()
-        self._solver = z3.SimpleSolver(ctx=self._context)
-        if not script.nonlinear:
-            # The older simplex engine is several times quicker on these scripts.
-            self._solver.set("arith.solver", 2)
+        self._solver = self._new_solver()
         self._parser = z3.ParserContext(self._context)
         self._sent = 0
         self._model: Any = None
+        self._expressions: dict[str, Any] = {}
+
+    def _new_solver(self) -> Any:
+        self._nonlinear = self.script.nonlinear
+        solver = z3.SimpleSolver(ctx=self._context)
+        if not self._nonlinear:
+            # The older simplex engine is several times quicker on these scripts.
+            solver.set("arith.solver", 2)
+        return solver
 
     def _parsed(self, source: str) -> Any:
         return self._parser.from_string(source)
 
+    def _assert(self, source: str) -> None:
+        """Below Z3's Python classes, which would wrap each assertion."""
+        parsed, context = self._parsed(source), self._context.ref()
+        for index in range(len(parsed)):
+            z3.Z3_solver_assert(
+                context, self._solver.solver, z3.Z3_ast_vector_get(context, parsed.vector, index)
+            )
+
     def _catch_up(self) -> None:
-        self._solver.add(self._parsed("\n".join(self.script.lines[self._sent :])))
-        self._sent = len(self.script.lines)
+        if self.script.nonlinear != self._nonlinear:
+            asserted, self._solver = self._solver.assertions(), self._new_solver()
+            self._solver.add(asserted)
+        if self._sent < len(self.script.lines):
+            self._assert("\n".join(self.script.lines[self._sent :]))
+            self._sent = len(self.script.lines)
+
+    @contextmanager
+    def scope(self) -> Iterator[Callable[[Bool], None]]:
+        """Gives a way to assert what is forgotten afterwards. Meanwhile the script may only declare."""
+
+        def require(term: Bool) -> None:
+            self._catch_up()
+            self._assert(f"(assert {text(term)})")
+
+        self._catch_up()
+        self._solver.push()
+        try:
+            yield require
+        finally:
+            self._solver.pop()
 
     def check(self, budget: Budget, *assumptions: Bool, effort: int = 0) -> str:
         """Returns "sat", "unsat" or "unknown". `effort` limits Z3's steps, the same on every machine."""
@@ -44,7 +79,7 @@ class Prover:
         self._solver.set(timeout=_milliseconds(budget), rlimit=effort)
         if assumptions:
             self._solver.push()
-            self._solver.add(self._parsed("".join(f"(assert {text(term)})" for term in assumptions)))
+            self._assert("".join(f"(assert {text(term)})" for term in assumptions))
         answer = str(self._solver.check())
         if answer == "unknown" and self._solver.reason_unknown() == "interrupted from keyboard":
             raise KeyboardInterrupt
@@ -54,7 +89,10 @@ class Prover:
         return answer
 
     def _expression(self, term: Term) -> Any:
-        return self._parsed(f"(assert (= {text(term)} {text(term)}))")[0].arg(0)
+        source = text(term)
+        if source not in self._expressions:
+            self._expressions[source] = self._parsed(f"(assert (= {source} {source}))")[0].arg(0)
+        return self._expressions[source]
 
     def holds(self, term: Bool) -> bool:
         """The term's value in the last model."""
@@ -63,10 +101,13 @@ class Prover:
     def value(self, term: Real) -> Fraction:
         if not isinstance(term, str):
             return Fraction(term)
-        result = self._model.eval(self._expression(term), model_completion=True)
-        if not z3.is_rational_value(result):
+        # Z3's Python classes take longer over this than Z3 takes to find most models.
+        context, result = self._context.ref(), (z3.Ast * 1)()
+        z3.Z3_model_eval(context, self._model.model, self._expression(term).as_ast(), True, result)
+        if z3.Z3_get_ast_kind(context, result[0]) != z3.Z3_NUMERAL_AST:
             raise Irrational
-        return Fraction(result.numerator_as_long(), result.denominator_as_long())
+        numerator, _, denominator = z3.Z3_get_numeral_string(context, result[0]).partition("/")
+        return Fraction(int(Decimal(numerator)), int(Decimal(denominator or 1)))
 
     def improve(self, objective: Real, fixed: Iterable[Bool], budget: Budget) -> None:
         """Move the last model to a high value of the objective. A guide only: Optimize proves nothing."""

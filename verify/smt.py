@@ -159,6 +159,9 @@ class Script:
     def boolean(self, hint: str) -> str:
         return self._declare(hint, "Bool")
 
+    def real(self, hint: str) -> str:
+        return self._declare(hint, "Real")
+
     def amount(self, hint: str) -> str:
         """A real number of at least 0."""
         name = self._declare(hint, "Real")

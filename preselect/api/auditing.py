@@ -31,14 +31,14 @@ class AuditResult(Result):
         return [
             row
             for row in self.rows
-            if row.status != "unknown" and (row.status == "refuted") != row.claim.erratum
+            if row.status in ("holds", "refuted") and (row.status == "refuted") != row.claim.erratum
         ]
 
     @property
     def exit_status(self) -> int:
         if self.surprises:
             return DEFINITE_NO
-        return UNDECIDED if "unknown" in self.statuses.values() else SUCCESS
+        return UNDECIDED if {"unknown", "not-found"} & set(self.statuses.values()) else SUCCESS
 
     def to_dict(self) -> dict[str, Any]:
         return {"claims": list(map(_row_to_dict, self.rows))}
@@ -46,7 +46,7 @@ class AuditResult(Result):
     def document(self) -> Document:
         from preselect.reports.audit import audit_document
 
-        return audit_document(self)
+        return audit_document(self.rows, self.surprises)
 
     def __repr__(self) -> str:
         return f"<AuditResult: {len(self.rows)} claims, {len(self.surprises)} surprises>"

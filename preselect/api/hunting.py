@@ -2,18 +2,19 @@
 
 import os
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from functools import partial
 from typing import Any
 
 from markets.budget import Budget
 from markets.errors import InputError, require_choice, warn
 from markets.formats.market_json import market_to_dict
+from markets.formats.outcome_json import outcome_to_dict
 from markets.formats.source import PathLike
 from markets.limits import require_count
 from markets.market import AnyMarket
 from markets.money import written
+from markets.outcome import AnyOutcome
 from preselect.api.auditing import audit
 from preselect.api.files import convert
 from preselect.api.result import DEFINITE_NO, SUCCESS, UNDECIDED, Interrupted, Progress, Result
@@ -25,10 +26,13 @@ from verify.claims.row import KINDS
 from verify.hunt import properties
 from verify.hunt.driver import Hunt
 from verify.hunt.properties import Property
+from verify.hunt.relaxation import Shares
 from verify.hunt.summary import Summary
 from verify.hunt.tasks import Job
+from verify.hunt.terms import Defined, Terms
+from verify.hunt.witnesses import Behind
 from verify.pools import DaskPool, local_pool
-from verify.user_code import defined_in, read_code
+from verify.user_code import read_code
 
 _DEFAULT_BOUNDS = ("general", 2, 3)
 
@@ -44,6 +48,8 @@ class HuntResult(Result):
     # With `maximize`: the witness's value, None if it is infinite, and a proved bound, if any.
     value: Fraction | None = None
     bound: Fraction | None = None
+    # What lies behind each term of the witness: an outcome, shares of bundles, or None for no equilibrium.
+    outcomes: Behind = field(default_factory=dict)
 
     @property
     def exit_status(self) -> int:
@@ -58,15 +64,26 @@ class HuntResult(Result):
             "value": written(self.value) if self.maximising and self.market else None,
             "bound": optional_amount(self.bound),
             "evidence": list(self.evidence),
+            "outcomes": self.market and {t: _to_dict(self.market, own) for t, own in self.outcomes.items()},
         }
 
     def document(self) -> Document:
-        from preselect.reports.audit import hunt_document
+        from preselect.reports.hunt import hunt_document
 
         return hunt_document(self)
 
     def __repr__(self) -> str:
         return f"<HuntResult {self.subject}: {self.status}>"
+
+
+def _to_dict(market: AnyMarket, behind: AnyOutcome | Shares | None) -> dict[str, Any] | None:
+    if not isinstance(behind, Shares):
+        return None if behind is None else outcome_to_dict(market, behind)
+    shares = [
+        {"buyer": name, "bundle": market.named(own), "share": written(share)}
+        for (name, own), share in behind.shares.items()
+    ]
+    return {"shares": shares}
 
 
 def hunt(
@@ -86,33 +103,45 @@ def hunt(
     time_limit: float | None = None,
     workers: int | None = None,
     progress: Progress | None = None,
+    assume: str | None = None,
+    supply: str | None = None,
+    define: Defined | None = None,
 ) -> HuntResult:
     """Look for a market that breaks a claim's id, a predicate or its .py file, or a conjecture.
 
     `buyers` and `items` are upper bounds, `tasks` is the search engine's budget, `out` receives the
-    witness, and `state` is a file from which an interrupted hunt resumes.
+    witness, and `state` is a file from which an interrupted hunt resumes. Only markets that meet `assume`
+    count. `define` adds terms: a .py file, a function of one market, a list of those, or functions by name.
     """
     budget = Budget.of(time_limit, workers)
     if sum(given is not None for given in (claim, conjecture, maximize)) != 1:
         raise InputError("give one of a claim, a .py file, --conjecture and --maximize")
     if require_count(tasks, "tasks") < 0:
         raise InputError("the number of tasks cannot be negative")
-    target = _target(claim, conjecture, maximize)
+    terms, assumption = Terms.of(define), (assume or "").strip()
+    target = _target(claim, conjecture, maximize, assumption, terms)
+    if (target is None or target.mode == "claim") and (
+        assumption or define or supply not in (None, "single")
+    ):
+        raise InputError(
+            "a claim of the paper takes no --assume, --supply or --define; state it as a conjecture"
+        )
     if target is None:
         if (market_class, buyers, items) != (None, None, None):
             warn(f"{claim} is not about a class of markets, so its bounds are the audit's own")
         return _from_audit(str(claim), budget)
-    if callable(claim) and state is not None:
-        raise InputError("a state file needs the predicate in a .py file, so that a change to it is noticed")
+    if (callable(claim) or terms.functions) and state is not None:
+        raise InputError("a state file needs your functions in a .py file, so that a change to it is noticed")
     kind, most_buyers, most_items = (
         default if given is None else given
         for given, default in zip((market_class, buyers, items), target.bounds, strict=True)
     )
-    job = Job(target.mode, target.text, str(kind), int(most_buyers), int(most_items), seed, engine)
+    bounds = str(kind), int(most_buyers), int(most_items)
+    job = Job(target.mode, target.text, *bounds, seed, engine, assumption, supply or "single", terms.code)
     if target.mode == "claim":
         _require_fitting_class(job, target.bounds[0])
     running = Hunt(job, target.build, tasks, state)
-    pool = DaskPool(running.remote_work, budget, scheduler) if scheduler else local_pool(running.work, budget)
+    pool = DaskPool(running.work, budget, scheduler) if scheduler else local_pool(running.work, budget)
     try:
         for line in running.run(pool):
             if progress:
@@ -132,20 +161,26 @@ class _Target:
     bounds: tuple[Any, Any, Any] = _DEFAULT_BOUNDS
 
 
-def _target(claim: Any, conjecture: str | None, maximize: str | None) -> _Target | None:
+def _target(
+    claim: Any, conjecture: str | None, maximize: str | None, assume: str, terms: Terms
+) -> _Target | None:
     """None for a claim that is not a property of markets, such as a reduction or an example."""
     if conjecture is not None:
-        return _Target("conjecture", conjecture, conjecture, partial(properties.conjecture, conjecture))
-    if maximize is not None:
-        return _Target("maximize", maximize, maximize, partial(properties.quantity_to_maximise, maximize))
-    if callable(claim):
         return _Target(
-            "python", "", "your predicate", partial(properties.user_predicate, claim, "your predicate")
+            "conjecture", conjecture, conjecture, terms.builder(properties.conjecture, conjecture, assume)
         )
+    if maximize is not None:
+        return _Target(
+            "maximize", maximize, maximize, terms.builder(properties.quantity_to_maximise, maximize, assume)
+        )
+    if callable(claim):
+        terms = replace(terms, functions={**terms.functions, "holds": (claim, "your predicate")})
+        return _Target("python", "", "your predicate", terms.builder(properties.conjecture, "holds", assume))
     name = os.fspath(claim)
     if name.endswith(".py"):
         code = read_code(name)
-        return _Target("python", code, name, partial(_predicate_in, code, name))
+        terms = replace(terms, files={**terms.files, name: code}, predicate_file=name)
+        return _Target("python", code, name, terms.builder(properties.conjecture, "holds", assume))
     require_choice("claim", name, CLAIMS)
     hunted = [test for test in CLAIMS[name].tests if isinstance(test, Hunted)]
     if not hunted:
@@ -154,10 +189,6 @@ def _target(claim: Any, conjecture: str | None, maximize: str | None) -> _Target
     return _Target(
         "claim", name, f"{CLAIMS[name].title}: {test.about}", test.build, (test.kind, test.buyers, test.items)
     )
-
-
-def _predicate_in(code: str, name: str) -> Property:
-    return properties.user_predicate(defined_in(code, name, "holds"), name)
 
 
 def _require_fitting_class(job: Job, stated_for: str) -> None:
@@ -172,15 +203,16 @@ def _require_fitting_class(job: Job, stated_for: str) -> None:
 
 
 def _result(subject: str, summary: Summary) -> HuntResult:
-    evidence = tuple(f"{KINDS[kind].capitalize()}: {extent}." for kind, extent in summary.evidence)
-    result = HuntResult(
-        subject, summary.status, evidence, maximising=summary.job.mode == "maximize", bound=summary.bound
+    evidence = (
+        *(f"{KINDS[kind].capitalize()}: {extent}." for kind, extent in summary.evidence),
+        *summary.caveats,
     )
-    witness = summary.witness
-    return (
-        result
-        if witness is None
-        else replace(result, market=witness.market, detail=witness.detail, value=witness.value)
+    maximising, witness = summary.job.mode == "maximize", summary.witness
+    result = HuntResult(subject, summary.status, evidence, maximising=maximising, bound=summary.bound)
+    if witness is None:
+        return result
+    return replace(
+        result, market=witness.market, detail=witness.detail, value=witness.value, outcomes=summary.behind
     )
 
 

@@ -9,7 +9,10 @@ from preselect.api.result import Result
 from preselect.cli import options as o
 from preselect.cli.running import Run, execute
 
-_CLASSES = "general, monotone, additive, unit-demand, single-minded, multi-unit or multi-unit-single-minded."
+_CLASSES = (
+    "general, monotone, subadditive, xos, submodular, gross-substitutes, budget-additive, additive, "
+    "unit-demand, single-minded, multi-unit or multi-unit-single-minded."
+)
 
 
 def hunt(
@@ -21,6 +24,13 @@ def hunt(
     maximize: Annotated[
         str | None, Option(metavar="EXPR", help="A ratio to make as large as possible.")
     ] = None,
+    define: Annotated[
+        list[str] | None, Option(metavar="FILE.py", help="Make each function of one market a term.")
+    ] = None,
+    assume: Annotated[
+        list[str] | None, Option(metavar="EXPR", help="Count only markets where this holds.")
+    ] = None,
+    supply: Annotated[str, Option(metavar="single|unlimited", help="The copies of each item.")] = "single",
     market_class: Annotated[str | None, Option("--class", metavar="CLASS", help=_CLASSES)] = None,
     buyers: Annotated[
         int | None, Option(metavar="N", help="The most buyers. [default: the claim's, or 2]")
@@ -65,6 +75,9 @@ def hunt(
             time_limit=run.time_left,
             workers=workers,
             progress=run.progress,
+            assume=" and ".join(f"({own})" if len(assume) > 1 else own for own in assume) if assume else None,
+            supply=supply,
+            define=define,
         )
 
     execute(work, as_json, time_limit)

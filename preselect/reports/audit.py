@@ -1,8 +1,7 @@
-"""The reports of `audit` and `hunt`."""
+"""The report of `audit`."""
 
 from collections import Counter
-from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from collections.abc import Iterator, Sequence
 
 from markets.generators import claim20_market, claim25_market
 from markets.market import MultiUnitMarket
@@ -15,51 +14,28 @@ from verify.claims import examples
 from verify.claims.row import Row
 from verify.hunt.measures import optimum
 
-if TYPE_CHECKING:
-    from preselect.api.auditing import AuditResult
-    from preselect.api.hunting import HuntResult
-
-_VERDICTS = {
+VERDICTS = {
     "holds": "holds within the bounds",
     "refuted": "refuted",
     "not-found": "no counterexample found",
     "unknown": "undecided",
 }
-_GOOD = {"holds": True, "refuted": False}
+GOOD = {"holds": True, "refuted": False}
 
 
-def hunt_document(result: "HuntResult") -> Document:
-    blocks: list[Block] = []
-    title = f"{_VERDICTS[result.status].capitalize()}: {result.subject}"
-    if result.maximising:
-        title = (
-            f"Largest value found: {amount(result.value) if result.market else 'none'}, for {result.subject}"
-        )
-        bound = f"No market within the bounds exceeds {amount(result.bound)}."
-        blocks.append("No upper bound is proved." if result.bound is None else bound)
-    if result.market is not None:
-        blocks += [f"Witness, with {size_text(result.market)}: {result.detail}.", market_table(result.market)]
-    if result.market is not None and not result.maximising and result.evidence:
-        blocks.append("Before it, no counterexample turned up here:")
-    blocks += result.evidence
-    if result.status == "not-found" and not result.maximising:
-        blocks.append("This is no proof: the search did not cover every market within the bounds.")
-    return Document(title, blocks, _GOOD.get(result.status))
-
-
-def audit_document(result: "AuditResult") -> Document:
-    counts = Counter(result.statuses.values())
+def audit_document(rows: Sequence[Row], surprises: Sequence[Row]) -> Document:
+    counts = Counter(row.status for row in rows)
     blocks: list[Block] = [
-        f"{counted(len(result.rows), 'claim')}: "
-        + ", ".join(f"{n} {_VERDICTS[s]}" for s, n in counts.items()).replace("holds", "hold")
+        f"{counted(len(rows), 'claim')}: "
+        + ", ".join(f"{n} {VERDICTS[s]}" for s, n in counts.items()).replace("holds", "hold")
         + ".",
         "Proved: by Z3 or exact arithmetic, for everything within the stated bounds. Checked in "
         "full: every case "
         "of a finite set. Sampled: seeded random cases. A machine checks no claim for every size.",
     ]
-    if surprises := result.surprises:
+    if surprises:
         blocks.append("Not as documented: " + ", ".join(row.claim.id for row in surprises) + ".")
-    for row in result.rows:
+    for row in rows:
         blocks += _row_blocks(row)
     title = "Audit of Pricing Problems with Buyer Preselection (JAIR 74, 2022)"
     return Document(title, blocks, False if surprises else None if counts["unknown"] else True)
@@ -75,7 +51,7 @@ def _row_blocks(row: Row) -> Iterator[Block]:
     exact = (
         row.status == "holds" and claim.id.startswith("example") and row.trials[0].check.verdict == "proved"
     )
-    yield Entry(claim.title, "holds" if exact else _VERDICTS[row.status], _GOOD.get(row.status), details)
+    yield Entry(claim.title, "holds" if exact else VERDICTS[row.status], GOOD.get(row.status), details)
     if refutation and refutation.market is not None:
         yield from (f"Witness, with {size_text(refutation.market)}:", market_table(refutation.market))
     if refutation and refutation.input is not None:

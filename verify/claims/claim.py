@@ -3,15 +3,14 @@
 import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from fractions import Fraction
 from functools import partial
 from typing import Any
 
 from markets.budget import Budget
 from markets.market import AnyMarket
 from reductions.reduction import Reduction
-from reductions.registry import REDUCTIONS
-from verify.certify.all_inputs.prove import certify_families, families_for
+from reductions.registry import Theorem
+from verify.certify.all_inputs.prove import certify_all
 from verify.certify.findings import Findings, Step
 from verify.certify.many_inputs import certify_many
 from verify.evidence import Check
@@ -28,6 +27,8 @@ class Trial:
     check: Check
     market: AnyMarket | None = None
     input: str | None = None
+    # False for a search of markets: a grid of values 0 to 2 says little about all real values.
+    conclusive: bool = True
 
 
 Test = Callable[[Budget], Iterable[Trial]]
@@ -43,7 +44,7 @@ class Hunted:
     buyers: int
     items: int
     # For a property that Z3 cannot take: how many tasks of grid and random search to run.
-    search_tasks: int = 22
+    search_tasks: int = 16
 
     def __call__(self, budget: Budget) -> Iterator[Trial]:
         started = time.monotonic()
@@ -58,7 +59,7 @@ class Hunted:
                 Check(self.about, "hunt", "refuted", seconds, summary.witness.detail), summary.witness.market
             )
         elif not hunt.complete:
-            yield Trial(Check(self.about, "hunt", "unknown", seconds))
+            yield Trial(Check(self.about, "hunt", "unknown", seconds, "; ".join(summary.reasons)))
         else:
             for index, (kind, extent) in enumerate(summary.evidence):
                 yield Trial(
@@ -68,22 +69,24 @@ class Hunted:
                         kind,
                         0 if index else seconds,
                         extent,
-                    )
+                    ),
+                    conclusive=kind == "proved",
                 )
 
 
-def _trials(
-    about: str, reduction: Reduction, steps: Iterable[Step], verdict: str, extent: str | None
-) -> Iterator[Trial]:
-    started, findings, failure = time.monotonic(), Findings(), None
+def _trials(about: str, reduction: Reduction, steps: Iterable[Step], verdict: str) -> Iterator[Trial]:
+    started, findings, failure, sampled = time.monotonic(), Findings(), None, dict[str, None]()
     for step in steps:
         if isinstance(step, Findings):
             findings = findings.merged(step)
-        elif not step.passed:
+        elif not step.passed and (failure is None or failure.verdict != "refuted"):
             failure = step
+        elif step.verdict == "sampled":
+            sampled[step.statement] = None
     seconds, broken = time.monotonic() - started, findings.counterexample
     if failure is None:
-        yield Trial(Check(about, "z3", verdict, seconds, extent or findings.covers or ""))
+        yield Trial(Check(about, "z3", verdict, seconds, findings.covers or ""))
+        yield from (Trial(Check(statement, "python", "sampled")) for statement in sampled)
     else:
         check = Check(
             about, failure.engine, failure.verdict, seconds, f"fails: {failure.statement}; {failure.detail}"
@@ -91,24 +94,20 @@ def _trials(
         yield Trial(check, input=None if broken is None else reduction.source_problem.write(broken))
 
 
-def for_all_inputs(name: str, size: int) -> Test:
+def for_all_inputs(name: str, size: int, verdict: str = "proved", **options: Any) -> Test:
+    """A reduction with no model in terms has its inputs listed, and so is `checked`."""
+
     def test(budget: Budget) -> Iterator[Trial]:
-        epsilon = Fraction(1, 2)
-        reduction, (families, covers) = REDUCTIONS[name](epsilon), families_for(name, size, 8, epsilon)
-        return _trials(
-            "both directions of the reduction",
-            reduction,
-            certify_families(reduction, families, budget),
-            "proved",
-            covers,
-        )
+        theorem = Theorem.named(name, **options)
+        reduction, steps = next(theorem.swept(size)).reduction, certify_all(theorem, size, budget)
+        return _trials("both directions of the reduction", reduction, steps, verdict)
 
     return test
 
 
 def on_small_inputs(reduction: Reduction, size: int) -> Test:
     return lambda budget: _trials(
-        "the reduction", reduction, certify_many(reduction, (), size, 0, 0, budget), "checked", None
+        "the reduction", reduction, certify_many(reduction, (), size, 0, 0, budget), "checked"
     )
 
 

@@ -1,215 +1,150 @@
-"""Each algorithm against exhaustive search on one market. A function returns what is wrong, or None."""
+"""What each algorithm of the paper promises. A function yields what is wrong in one case."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
-from cp_models.brute import ItemPricer, brute_optimum, max_welfare
-from markets.market import AnyMarket, Market, MultiUnitMarket
-from markets.money import ZERO, written
-from markets.outcome import AnyOutcome, Outcome, admitted_buyers, revenue, welfare
-from markets.problem import Objective, Problem, Solution, final
-from markets.stability import is_stable
+from cp_models.brute import brute_optimum
+from markets.market import Market, MultiUnitMarket
+from markets.money import written
+from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, no_sale, revenue
+from markets.problem import Objective, Problem, Solution, Stability, final
 from polytime import (
     fptas,
     groups,
     multi_unit_bounds,
+    multi_unit_lift,
     price_sweep,
     revenue_lift,
     single_buyer,
     subsets,
     welfare_lift,
 )
+from verify.claims.promises import Case, Promise
+from verify.claims.solutions import faults_of
+from verify.hunt.expression import MAX_WELFARE
+
+Items = Case[Market, Outcome]
+Units = Case[MultiUnitMarket, MultiUnitOutcome]
+MEF, AEF, WE = Stability.MEF, Stability.AEF, Stability.WE
+REVENUE, WELFARE = Objective.REVENUE, Objective.WELFARE
 
 
-def _shortfall(market: AnyMarket, solution: Solution, problem: Problem, needed: Fraction) -> str | None:
-    outcome = solution.outcome
-    if outcome is None:
-        return f"there is no outcome for {problem.key}"
-    outcome = (
-        outcome.admitting(outcome.allocation)
-        if problem.preselection and outcome.admitted is None
-        else outcome
-    )
-    everyone = len(admitted_buyers(market, outcome)) == len(market.buyers)
-    if not is_stable(market, outcome, problem.stability) or not (problem.preselection or everyone):
-        return f"the outcome for {problem.key} is not stable"
-    value = problem.objective.of(market, outcome)
-    return (
-        None if value >= needed else f"the {problem.objective} is {written(value)}, below {written(needed)}"
-    )
+def _single_buyer(problem: Problem, case: Items) -> Iterator[str]:
+    factor = len(case.market.buyers)
+    if problem.objective.counts_payments:
+        factor *= 2 * math.ceil(math.log2(2 * case.market.size))
+    algorithm = partial(single_buyer.best_single_buyer, case.market, problem.objective)
+    return faults_of(case, problem, algorithm, case.optimum(MAX_WELFARE) / factor, case.optimum(MAX_WELFARE))
 
 
-def _optimum(market: AnyMarket, problem: Problem) -> Fraction:
-    return brute_optimum(market, problem).value or ZERO
+def _lone_buyer(case: Items) -> Iterator[str]:
+    return _single_buyer(Problem(MEF, WELFARE, preselection=len(case.market.buyers) > 1), case)
 
 
-def _first(faults: Iterator[str | None]) -> str | None:
-    return next(filter(None, faults), None)
+def _exactly(problem: Problem, part: Market) -> Solution:
+    solved = brute_optimum(part, problem)
+    outcome = solved.outcome or no_sale(part)
+    return replace(solved, outcome=outcome.admitting(outcome.allocation))
 
 
-def _maximal_outcomes(market: Market) -> Iterator[Outcome]:
-    """Each allocation that can be agent envy-free for its winners, at the LP's highest prices."""
-    pricer = ItemPricer(market)
-    for _, allocation in pricer.allocations():
-        outcome = pricer.best_outcome(allocation, Problem("aef"))
-        if isinstance(outcome, Outcome) and outcome.allocation:
-            yield outcome.admitting(outcome.allocation)
+def _share_of(given: Outcome, objective: Objective, part: Market) -> Solution:
+    """What the part's buyers have in the given outcome. A solver of the part does at least as well."""
+    sales = {name: bundle for name, bundle in given.allocation.items() if name in part.buyers}
+    outcome = Outcome(sales, given.prices, sales)
+    return Solution(outcome, objective.of(part, outcome), objective.of(part, outcome))
 
 
-def _discounted(outcome: Outcome) -> Outcome:
-    """The same sum off every bundle, which makes no winner envious."""
-    discount = min(map(outcome.payment, outcome.allocation))
-    prices = {
-        item: (outcome.payment(name) - discount) / len(bundle)
-        for name, bundle in outcome.allocation.items()
-        for item in bundle
-    }
-    return Outcome(outcome.allocation, prices, outcome.admitted)
+def _rival(problem: Problem, case: Items) -> tuple[Callable[[Market], Solution], Fraction]:
+    """A solver for submarkets, and the value to match: the given outcome's, or else the best."""
+    if case.given is None:
+        return partial(_exactly, problem), case.optimum(problem)
+    return partial(_share_of, case.given, problem.objective), problem.objective.of(case.market, case.given)
 
 
-def claim8(market: Market) -> str | None:
-    parts = (market.restricted_to([name]) for name in market.buyers)
-    problem = Problem("mef", "welfare", preselection=False)
-    return _first(
-        _shortfall(p, single_buyer.best_single_buyer(p, Objective.WELFARE), problem, max_welfare(p))
-        for p in parts
-    )
+def _subsets(objective: Objective, k: int, case: Items) -> Iterator[str]:
+    problem = Problem(MEF, objective)
+    solve, best = _rival(problem, case)
+
+    def outcome_for(part: Market) -> AnyOutcome:
+        return solve(part).outcome or no_sale(part)
+
+    algorithm = partial(subsets.best_of_subsets, case.market, objective, k, outcome_for)
+    return faults_of(case, problem, algorithm, best / math.ceil(len(case.market.buyers) / k), best)
 
 
-def lemma7(market: Market) -> str | None:
-    def fault(objective: Objective, k: int) -> str | None:
-        problem = Problem("mef", objective)
-
-        def exactly(part: Market) -> AnyOutcome:
-            outcome = brute_optimum(part, problem).outcome
-            assert outcome is not None
-            return outcome.admitting(outcome.allocation)
-
-        needed = _optimum(market, problem) / math.ceil(len(market.buyers) / k)
-        return _shortfall(market, subsets.best_of_subsets(market, objective, k, exactly), problem, needed)
-
-    return _first(fault(objective, k) for objective in Objective for k in (1, 2))
-
-
-def thm10(market: Market) -> str | None:
-    share = max_welfare(market) / len(market.buyers)
-    needed = {
-        Objective.WELFARE: share,
-        Objective.REVENUE: share / (2 * math.ceil(math.log2(2 * len(market.items)))),
-    }
-    return _first(
-        _shortfall(market, single_buyer.best_single_buyer(market, o), Problem("mef", o), needed[o])
-        for o in needed
-    )
-
-
-def walrasian_approximation(market: Market) -> str | None:
-    needed = max_welfare(market) / len(market.buyers)
-    return _shortfall(
-        market, single_buyer.best_single_buyer(market, Objective.WELFARE), Problem("we", "welfare"), needed
-    )
-
-
-def claim13(market: Market) -> str | None:
-    def fault(best: Outcome) -> str | None:
-        raised = revenue_lift.maximal_prices(market, _discounted(best))
-        if raised.outcome is None or raised.outcome.allocation != best.allocation:
-            return "the allocation changed"
-        return _shortfall(market, raised, Problem("aef"), revenue(best))
-
-    return _first(map(fault, _maximal_outcomes(market)))
-
-
-def _utilities(market: Market, outcome: Outcome) -> dict[str, dict[str, Fraction]]:
-    """Each winner's utility for each winner's bundle."""
-    return {
-        name: {
-            owner: market.buyers[name].value(bundle) - outcome.payment(owner)
-            for owner, bundle in outcome.allocation.items()
-        }
-        for name in outcome.allocation
-    }
-
-
-def lemma14(market: Market) -> str | None:
-    for outcome in _maximal_outcomes(market):
-        if all(gains[name] > 0 for name, gains in _utilities(market, outcome).items()):
-            return "at maximal prices, every winner has a positive utility"
-    return None
-
-
-def lemma15(market: Market) -> str | None:
-    for outcome in _maximal_outcomes(market):
-        for name, gains in _utilities(market, outcome).items():
-            if gains[name] > 0 and list(gains.values()).count(gains[name]) == 1:
-                return (
-                    f"at maximal prices, {name} has a positive utility and is indifferent to no other bundle"
-                )
-    return None
-
-
-def thm16(market: Market) -> str | None:
-    problem = Problem("aef", "revenue", preselection=False)
-    return _first(
-        _shortfall(market, revenue_lift.lift_revenue(market, _discounted(best)), problem, revenue(best))
-        for best in _maximal_outcomes(market)
-    )
-
-
-def thm17(market: Market) -> str | None:
-    problem = Problem("aef", "welfare", preselection=False)
-    return _first(
-        _shortfall(market, welfare_lift.lift_welfare(market, given), problem, welfare(market, given))
-        for given in _maximal_outcomes(market)
-    )
-
-
-def cor18(market: Market) -> str | None:
-    names = list(market.buyers)
+def _groups(objective: Objective, case: Items) -> Iterator[str]:
+    names = list(case.market.buyers)
     halves = [half for half in (names[::2], names[1::2]) if half]
-
-    def fault(objective: Objective) -> str | None:
-        def exactly(part: Market) -> Solution:
-            solved = brute_optimum(part, Problem("aef", objective))
-            assert solved.outcome is not None
-            return replace(solved, outcome=solved.outcome.admitting(solved.outcome.allocation))
-
-        problem = Problem("aef", objective, preselection=False)
-        needed = _optimum(market, problem) / len(halves)
-        return _shortfall(market, groups.split_and_lift(market, objective, halves, exactly), problem, needed)
-
-    return _first(map(fault, Objective))
+    solve, best = _rival(Problem(AEF, objective), case)
+    algorithm = partial(groups.split_and_lift, case.market, objective, halves, solve)
+    return faults_of(case, Problem(AEF, objective, preselection=False), algorithm, best / len(halves), best)
 
 
-def claim19(market: MultiUnitMarket) -> str | None:
-    solution = multi_unit_bounds.best_rate(market)
-    return _first(
-        _shortfall(
-            market, solution, Problem("mef", o, False), _optimum(market, Problem("mef", o)) / market.units
-        )
-        for o in Objective
-    )
+def _maximal_prices(case: Items) -> Iterator[str]:
+    algorithm = partial(revenue_lift.maximal_prices, case.market, case.given)
+    yield from faults_of(case, Problem(AEF), algorithm, revenue(case.rival), revenue(case.rival))
+    if (algorithm().outcome or no_sale(case.market)).allocation != case.given.allocation:
+        yield "the allocation changed"
 
 
-def thm21(market: MultiUnitMarket) -> str | None:
-    problems = (Problem("mef", objective) for objective in Objective)
-    return _first(
-        _shortfall(market, final(price_sweep.PriceSweep(market, p).solutions()), p, _optimum(market, p))
-        for p in problems
-    )
+def _lift(objective: Objective, case: Items) -> Iterator[str]:
+    lift = revenue_lift.lift_revenue if objective.counts_payments else welfare_lift.lift_welfare
+    problem, kept = Problem(AEF, objective, preselection=False), objective.of(case.market, case.given)
+    return faults_of(case, problem, partial(lift, case.market, case.given), kept)
 
 
-def thm22(market: MultiUnitMarket) -> str | None:
-    return _first(
-        _shortfall(market, fptas.fptas(market, o, epsilon), Problem("mef", o), best / (1 + epsilon))
-        for o in Objective
-        for best in [_optimum(market, Problem("mef", o))]
-        for epsilon in (Fraction(1), Fraction(1, 4), Fraction(1, 20))
-    )
+def _best_rate(objective: Objective, case: Units) -> Iterator[str]:
+    best = case.optimum(Problem(MEF, objective))
+    algorithm = partial(multi_unit_bounds.best_rate, case.market)
+    return faults_of(case, Problem(MEF, objective, False), algorithm, best / case.market.units, best)
 
 
-def half_welfare(market: MultiUnitMarket) -> str | None:
-    problem = Problem("aef", "welfare", preselection=False)
-    return _shortfall(market, multi_unit_bounds.half_welfare(market), problem, max_welfare(market) / 2)
+def _sweep(problem: Problem, case: Units) -> Iterator[str]:
+    def algorithm() -> Solution:
+        for solution in (found := list(price_sweep.PriceSweep(case.market, problem).solutions())):
+            # A time limit can make any of them the answer.
+            if solution.bound is not None and solution.bound < case.optimum(problem):
+                return solution
+        return final(found)
+
+    return faults_of(case, problem, algorithm, case.optimum(problem))
+
+
+def _fptas(objective: Objective, epsilon: Fraction, case: Units) -> Iterator[str]:
+    problem, algorithm = Problem(MEF, objective), partial(fptas.fptas, case.market, objective, epsilon)
+    return faults_of(case, problem, algorithm, case.optimum(problem) / (1 + epsilon))
+
+
+def unit_lift(case: Units, printed: bool = False) -> Iterator[str]:
+    given, problem = case.given, Problem(AEF, preselection=False)
+    lift = multi_unit_lift.lift_as_printed if printed else multi_unit_lift.lift_multi_unit_revenue
+    for fault in faults_of(case, problem, partial(lift, case.market, given), revenue(given) / 2):
+        quantities = [given.allocation.get(name, 0) for name in case.market.buyers]
+        yield f"from selling {quantities} at price {written(given.price)}, {fault}"
+
+
+def _half_welfare(case: Units) -> Iterator[str]:
+    best, algorithm = case.optimum(MAX_WELFARE), partial(multi_unit_bounds.half_welfare, case.market)
+    return faults_of(case, Problem(AEF, WELFARE, preselection=False), algorithm, best / 2, best)
+
+
+CLAIM8 = [Promise(_lone_buyer)]
+THM10 = [Promise(partial(_single_buyer, Problem(MEF, objective))) for objective in Objective]
+WALRASIAN = [Promise(partial(_single_buyer, Problem(WE, WELFARE)))]
+LEMMA7 = [Promise(partial(_subsets, objective, k)) for objective in Objective for k in (1, 2)]
+COR18 = [Promise(partial(_groups, objective)) for objective in Objective]
+# An exact solver cannot be followed down its paths, so the proofs use shares of a given outcome.
+LEMMA7_ON_SHARES = [replace(promise, start=MEF) for promise in LEMMA7]
+COR18_ON_SHARES = [replace(promise, start=AEF) for promise in COR18]
+CLAIM13 = [Promise(_maximal_prices, AEF)]
+THM16 = [Promise(partial(_lift, REVENUE), AEF)]
+THM17 = [Promise(partial(_lift, WELFARE), AEF)]
+CLAIM19 = [Promise(partial(_best_rate, objective)) for objective in Objective]
+THM21 = [Promise(partial(_sweep, Problem(MEF, o, chosen))) for chosen in (True, False) for o in Objective]
+THM22 = [Promise(partial(_fptas, o, Fraction(1, d))) for d in (1, 4, 20) for o in Objective]
+THM24 = [Promise(unit_lift, AEF)]
+THM24_PRINTED = [Promise(partial(unit_lift, printed=True), AEF)]
+HALF_WELFARE = [Promise(_half_welfare)]

@@ -1,55 +1,25 @@
-"""Theorem 24's procedure, repaired or as printed, with the values and the given outcome unknown."""
+"""A model of Theorem 24's procedure, repaired or as printed, for where the real code has too many paths."""
 
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
+from typing import Any
 
-from cp_models.brute import UnitPricer, quantity_splits
 from markets.budget import Budget
-from markets.market import MultiUnitMarket
-from markets.money import written
-from markets.outcome import MultiUnitOutcome, revenue
-from markets.problem import Problem
-from markets.stability import is_stable
+from markets.outcome import MultiUnitOutcome
 from polytime import multi_unit_lift
 from verify import smt
-from verify.hunt.question import Question, Undecided
+from verify.claims.guarantees import unit_lift
+from verify.claims.promises import Case
+from verify.hunt.measures import measure_of
+from verify.hunt.question import Question, Remark, Undecided
 from verify.hunt.space import Option, Space, Vectors, Witness
 from verify.smt import Bool, Real, Script
 
 # For each buyer, whether she gets each positive quantity.
 Takes = Sequence[Mapping[int, Bool]]
 Values = Sequence[Mapping[Option, Real]]
-
-
-def _lifted(market: MultiUnitMarket, given: MultiUnitOutcome, printed: bool) -> MultiUnitOutcome:
-    lift = multi_unit_lift.lift_as_printed if printed else multi_unit_lift.lift_multi_unit_revenue
-    outcome = lift(market, given).outcome
-    assert isinstance(outcome, MultiUnitOutcome)
-    return outcome
-
-
-def _fault(market: MultiUnitMarket, given: MultiUnitOutcome, printed: bool) -> str | None:
-    lifted = _lifted(market, given, printed)
-    quantities = [given.allocation.get(name, 0) for name in market.buyers]
-    start = f"from selling {quantities} at price {written(given.price)}"
-    if lifted.sold > market.units or not is_stable(market, lifted, "aef"):
-        return f"{start}, the result is not agent envy-free"
-    if 2 * revenue(lifted) < revenue(given):
-        return f"{start}, revenue falls from {written(revenue(given))} to {written(revenue(lifted))}"
-    return None
-
-
-def lift_fault(market: MultiUnitMarket, printed: bool) -> str | None:
-    """The executable procedure, on every allocation at both ends of its range of stable prices."""
-    pricer = UnitPricer(market)
-    for allocation in quantity_splits(len(market.buyers), market.units):
-        lowest, highest = pricer.price_range(allocation, Problem("aef"))
-        for price in dict.fromkeys((highest, lowest)) if highest and lowest <= highest else ():
-            given = MultiUnitOutcome(dict(zip(market.buyers, allocation, strict=True)), price)
-            if fault := _fault(market, given, printed):
-                return fault
-    return None
 
 
 @dataclass(frozen=True)
@@ -170,21 +140,26 @@ class LiftQuestion(Question):
         chosen = (sum(k for k, on in own.items() if self.prover.holds(on)) for own in takes)
         return MultiUnitOutcome(dict(zip(self.space.names, chosen, strict=True)), self.prover.value(price))
 
+    def remarks(self) -> frozenset[Remark]:
+        return frozenset([Remark.MODEL])
+
     def _run(self, vectors: Vectors, branch: Branch) -> Witness | None:
-        """Run the executable procedure on Z3's market. It must do what the terms say."""
-        market, given = self.space.market(vectors), self._outcome(self.given, self.price)
-        assert isinstance(market, MultiUnitMarket)
-        if fault := _fault(market, given, self.printed):
-            return Witness(self.space, vectors, fault)
-        if _lifted(market, given, self.printed) != self._outcome(branch.takes, branch.price):
-            raise Undecided
+        """Run the real code on Z3's market. It must do what the terms say."""
+        market: Any = self.space.market(vectors)
+        given = self._outcome(self.given, self.price)
+        case = Case(market, partial(measure_of, market), given, given)
+        if fault := next(unit_lift(case, self.printed), None):
+            return self.witness(vectors, fault)
+        lift = multi_unit_lift.lift_as_printed if self.printed else multi_unit_lift.lift_multi_unit_revenue
+        if lift(market, given).outcome != self._outcome(branch.takes, branch.price):
+            raise Undecided("the code departs from its model")
         return None
 
     def counterexample(self, *assumptions: Bool, effort: int = 0) -> Witness | None:
         for branch in reversed(self.branches):
             if (vectors := self.candidate(self._goes_wrong(branch), *assumptions, effort=effort)) is not None:
                 if (witness := self._run(vectors, branch)) is None:
-                    raise Undecided
+                    raise Undecided("the model fails where the code does not")
                 return witness
         # The proof is about the terms, so the code is run once down every branch that can be taken.
         for branch in self.branches:

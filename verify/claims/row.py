@@ -20,6 +20,8 @@ KINDS = {
 def run_tests(claim: Claim, budget: Budget) -> list[Trial]:
     trials: list[Trial] = []
     for test in claim.tests:
+        if any(trial.check.verdict == "refuted" for trial in trials):
+            break
         try:
             trials += test(budget)
         # An algorithm that crashes, or returns something that is no outcome, has shown nothing.
@@ -44,7 +46,8 @@ class Row:
             return "refuted"
         if not verdicts or "unknown" in verdicts:
             return "unknown"
-        return "not-found" if verdicts == {"sampled"} else "holds"
+        covered = any(trial.conclusive and trial.check.verdict != "sampled" for trial in self.trials)
+        return "holds" if covered else "not-found"
 
     @property
     def evidence(self) -> list[str]:

@@ -3,49 +3,61 @@
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from functools import cached_property, partial
 
 from markets.budget import Budget
-from markets.errors import InternalError
 from markets.formats.source import PathLike
 from markets.processes import supervised
-from verify.hunt.properties import Property, confirm
-from verify.hunt.shrink import shrink
+from verify.hunt.properties import Property
+from verify.hunt.question import TaskResult
 from verify.hunt.space import Witness
 from verify.hunt.state import State
-from verify.hunt.summary import Summary, first_counterexample, proved_spaces, summarise
-from verify.hunt.tasks import Job, TaskResult, plan, run_task
+from verify.hunt.summary import Summary, first_decisive, is_decisive, proved_spaces, summarise
+from verify.hunt.tasks import Job, Task, plan, run_task
+from verify.hunt.witnesses import Prepared, prepare
 from verify.pools import Pool
 
 _SAVE_SECONDS = 1.0
 # A witness found at the very end still gets this long.
 _SHRINK_SECONDS = 0.3
 
-Work = Callable[[int, float], TaskResult]
-
 
 @dataclass(frozen=True)
-class _RemoteWork:
-    """Picklable, so that a cluster's worker can rebuild the property and run a task."""
+class _Work:
+    """What a worker needs. Another process, or another machine, builds the property for itself."""
 
     job: Job
     build: Callable[[], Property]
+    search_tasks: int
+
+    @cached_property
+    def tested(self) -> Property:
+        return self.build()
+
+    @cached_property
+    def tasks(self) -> list[Task]:
+        return plan(self.job, self.tested, self.search_tasks)
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return _Work, (self.job, self.build, self.search_tasks)
 
     def __call__(self, number: int, seconds: float) -> TaskResult:
-        tested = self.build()
-        return run_task(self.job, tested, plan(self.job, tested, number + 1)[number], Budget.of(seconds, 1))
+        return run_task(self.job, self.tested, self.tasks[number], Budget.of(seconds, 1))
+
+    def prepared(self, witness: Witness, budget: Budget) -> Iterator[Prepared]:
+        return prepare(witness, self.tested, budget)
 
 
 class Hunt:
     def __init__(
         self, job: Job, build: Callable[[], Property], search_tasks: int, state: PathLike | None = None
     ) -> None:
-        self.job, self.tested = job, build()
-        self.tasks = plan(job, self.tested, search_tasks)
-        self.remote_work: Work = _RemoteWork(job, build)
-        self.state = None if state is None else State(state, job, self.tasks)
+        self.job, self.work = job, _Work(job, build, search_tasks)
+        self.tested, self.tasks = self.work.tested, self.work.tasks
+        self.state = None if state is None else State(state, job, self.tasks, self.tested)
         self.results: dict[int, TaskResult] = dict(self.state.results) if self.state else {}
         self._proved = proved_spaces(self.tasks, self.results)
-        first = None if self.tested.maximising else first_counterexample(self.results)
+        first = first_decisive(job, self.results)
         self._needed_below = len(self.tasks) if first is None else first
 
     def _is_needed(self, number: int) -> bool:
@@ -57,9 +69,6 @@ class Hunt:
         needed = filter(self._is_needed, range(len(self.tasks)))
         return all(number in self.results and self.results[number].finished for number in needed)
 
-    def work(self, number: int, seconds: float) -> TaskResult:
-        return run_task(self.job, self.tested, self.tasks[number], Budget.of(seconds, 1))
-
     def run(self, pool: Pool[TaskResult]) -> Iterator[str]:
         """Yields a line of progress after each task."""
         next_save = 0.0
@@ -68,7 +77,7 @@ class Hunt:
             for number, result in pool.results(todo, self._is_needed):
                 self.results[number] = result
                 self._proved += proved_spaces(self.tasks, {number: result})
-                if result.witness and not self.tested.maximising:
+                if is_decisive(self.job, result):
                     self._needed_below = min(self._needed_below, number)
                 if self.state and (time.monotonic() > next_save or self.tasks[number].method == "symbolic"):
                     self.state.save(self.results)
@@ -86,18 +95,11 @@ class Hunt:
         if witness is None or budget is None:
             return summary
         budget = replace(budget, deadline=max(budget.deadline, time.monotonic() + _SHRINK_SECONDS))
-        for witness in supervised(lambda: self._prepared(summary.witness, budget), budget):  # noqa: B007
-            pass
-        return replace(summary, witness=witness)
-
-    def _prepared(self, witness: Witness | None, budget: Budget) -> Iterator[Witness]:
-        assert witness is not None
-        if (
-            self.state
-            and self.tested.expression
-            and self.tested.judge(witness.market).fault != witness.detail
-        ):
-            raise InternalError("the saved witness is not what the state file says")
-        witness = shrink(witness, self.tested, budget)
-        confirm(self.tested, witness.market)
-        yield witness
+        for ready in supervised(partial(self.work.prepared, witness, budget), budget):
+            summary = replace(summary, witness=ready.witness, behind=ready.behind)
+        if summary.witness is None:
+            reason = (
+                "the code gave a witness, but not the same result on it again, so it is not deterministic"
+            )
+            return replace(summary, proved={}, bound=None, reasons={reason: [witness.space]})
+        return summary

@@ -1,25 +1,23 @@
-"""Conjectures. The text is parsed into a tree, and never evaluated as Python.
-
-One evaluator serves numbers and Z3's unknowns alike, because `smt` folds constants.
-"""
+"""Conjectures. The text is parsed into a tree, and never evaluated as Python."""
 
 import ast
 import warnings
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping
 from fractions import Fraction
+from functools import cache
 
 from markets.errors import InputError, located, quoted, require_choice, unknown
 from markets.money import money
 from markets.problem import Problem
 from verify import smt
-from verify.smt import Bool, Real
+from verify.hunt.arithmetic import Arithmetic, Comparison, Ratio, Truth
+from verify.smt import Real
 
 MAX_LENGTH = 1000
 MAX_NODES = 200
-MAX_WELFARE, HAS_EQUILIBRIUM = "max_welfare", "has_equilibrium"
-_NAMES = ("n", "m", MAX_WELFARE, HAS_EQUILIBRIUM)
-_COMPARISONS: dict[type, Callable[[Real, Real], Bool]] = {
+MAX_WELFARE, LP_WELFARE, HAS_EQUILIBRIUM = "max_welfare", "lp_welfare", "has_equilibrium"
+NAMES = ("n", "m", MAX_WELFARE, LP_WELFARE, HAS_EQUILIBRIUM)
+_COMPARISONS: dict[type, Comparison] = {
     ast.LtE: smt.at_most,
     ast.Lt: smt.below,
     ast.GtE: smt.at_least,
@@ -27,38 +25,32 @@ _COMPARISONS: dict[type, Callable[[Real, Real], Bool]] = {
     ast.Eq: smt.equal,
     ast.NotEq: lambda left, right: smt.negation(smt.equal(left, right)),
 }
+_OPERATIONS = {
+    ast.Add: Arithmetic.add,
+    ast.Sub: Arithmetic.subtract,
+    ast.Mult: Arithmetic.multiply,
+    ast.Div: Arithmetic.divide,
+}
 
 # A name, or the optimum of a problem.
 Measure = str | Problem
 Measures = Mapping[Measure, Real]
 
 
-@dataclass(frozen=True)
-class Ratio:
-    """The denominator is at least 0. A positive number over 0 is infinite."""
-
-    top: Real
-    bottom: Real = 1
-
-    @property
-    def is_undefined(self) -> Bool:
-        return smt.both(smt.equal(self.bottom, 0), smt.equal(self.top, 0))
-
-    def compared(self, comparison: Callable[[Real, Real], Bool], other: "Ratio") -> Bool:
-        return comparison(smt.times(self.top, other.bottom), smt.times(other.top, self.bottom))
-
-    @property
-    def value(self) -> Fraction | None:
-        """For constants. None if the denominator is 0."""
-        return Fraction(self.top) / Fraction(self.bottom) if self.bottom else None
+def name_of(measure: Measure) -> str:
+    return f"opt({measure.key.replace('/', ', ')})" if isinstance(measure, Problem) else measure
 
 
 class Expression:
-    def __init__(self, text: str) -> None:
+    """`defined` names the user's own functions."""
+
+    def __init__(self, text: str, defined: Collection[str] = ()) -> None:
         self.text = " ".join(text.replace("≤", "<=").replace("≥", ">=").split())
+        self.defined = defined
         self.measures: dict[Measure, None] = {}
-        # Whether two unknowns were ever multiplied.
-        self.nonlinear = False
+        # The names that stand where a truth value must.
+        self.conditions: set[str] = set()
+        self._leaves: dict[ast.expr, Measure | Fraction] = {}
         if len(self.text) > MAX_LENGTH:
             raise InputError(f"the expression is past the limit of {MAX_LENGTH:,} characters")
         try:
@@ -73,25 +65,63 @@ class Expression:
 
     def validated(self, as_condition: bool) -> "Expression":
         """Walk the whole tree once, which raises any error and collects the measures."""
-        (self._condition if as_condition else self._number)(self.tree, None)
+        (self._read_condition if as_condition else self._read_number)(self.tree)
         return self
 
-    def holds(self, measures: Measures) -> Bool:
-        return self._condition(self.tree, measures)
+    @property
+    def risky_divisions(self) -> list[ast.expr]:
+        """Those whose divisor may be 0."""
+        divisions = (n for n in ast.walk(self.tree) if isinstance(n, ast.BinOp) and isinstance(n.op, ast.Div))
+        return [node for node in divisions if not self._is_positive(node.right)]
 
-    def ratio(self, measures: Measures) -> Ratio:
-        return self._number(self.tree, measures)
+    def _is_positive(self, node: ast.expr) -> bool:
+        leaf = self._leaves.get(node)
+        return leaf in ("n", "m") or (isinstance(leaf, Fraction) and leaf > 0)
+
+    def truth(self, measures: Measures, arithmetic: Arithmetic) -> Truth:
+        return self._truth(self.tree, measures, arithmetic)
+
+    def ratio(self, measures: Measures, arithmetic: Arithmetic) -> Ratio:
+        return self._ratio(self.tree, measures, arithmetic)
+
+    @property
+    def has_tension(self) -> bool:
+        return isinstance(self.tree, ast.Compare) and len(self.tree.ops) == 1
 
     def tension(self, measures: Measures) -> Fraction:
         """How near a single comparison is to failing, from −1 to 1, which guides local search."""
         node = self.tree
-        if not isinstance(node, ast.Compare) or len(node.ops) > 1:
+        if not isinstance(node, ast.Compare) or not self.has_tension:
             return Fraction(0)
-        left, right = (self._number(side, measures).value for side in (node.left, node.comparators[0]))
+        left, right = (self._ratio(x, measures, Arithmetic()).value for x in (node.left, *node.comparators))
         if left is None or right is None or left == right == 0:
             return Fraction(-1)
         excess = (left - right) / (abs(left) + abs(right))
         return {ast.Gt: -excess, ast.GtE: -excess, ast.NotEq: -abs(excess)}.get(type(node.ops[0]), excess)
+
+    def _truth(self, node: ast.expr, measures: Measures, arithmetic: Arithmetic) -> Truth:
+        if isinstance(node, ast.BoolOp):
+            parts = (self._truth(part, measures, arithmetic) for part in node.values)
+            return arithmetic.all_of(parts) if isinstance(node.op, ast.And) else arithmetic.any_of(parts)
+        if isinstance(node, ast.UnaryOp):
+            return self._truth(node.operand, measures, arithmetic).negated
+        if not isinstance(node, ast.Compare):
+            return arithmetic.compare(smt.above, self._ratio(node, measures, arithmetic), Ratio(0))
+        sides = [node.left, *node.comparators]
+        side: Callable[[int], Ratio] = cache(lambda index: self._ratio(sides[index], measures, arithmetic))
+        return arithmetic.all_of(
+            arithmetic.compare(_COMPARISONS[type(op)], side(i), side(i + 1)) for i, op in enumerate(node.ops)
+        )
+
+    def _ratio(self, node: ast.expr, measures: Measures, arithmetic: Arithmetic) -> Ratio:
+        if (leaf := self._leaves.get(node)) is not None:
+            return Ratio(leaf if isinstance(leaf, Fraction) else measures[leaf])
+        if isinstance(node, ast.BinOp):
+            left, right = (self._ratio(side, measures, arithmetic) for side in (node.left, node.right))
+            return _OPERATIONS[type(node.op)](arithmetic, left, right)
+        if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
+            return self._ratio(node.operand, measures, arithmetic).negated
+        return arithmetic.as_number(self._truth(node, measures, arithmetic))
 
     def _error(self, node: ast.expr, cause: object) -> InputError:
         return InputError(f"expression, column {node.col_offset + 1}: {cause}")
@@ -99,69 +129,53 @@ class Expression:
     def _source(self, node: ast.expr) -> str:
         return ast.get_source_segment(self.text, node) or ""
 
-    def _condition(self, node: ast.expr, measures: Measures | None) -> Bool:
-        if isinstance(node, ast.BoolOp):
-            parts = [self._condition(part, measures) for part in node.values]
-            return smt.all_of(parts) if isinstance(node.op, ast.And) else smt.any_of(parts)
-        if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.Not):
-            return smt.negation(self._condition(node.operand, measures))
-        if isinstance(node, ast.Name) and node.id == HAS_EQUILIBRIUM:
-            return smt.above(self._number(node, measures).top, 0)
-        if not isinstance(node, ast.Compare) or any(type(op) not in _COMPARISONS for op in node.ops):
-            raise self._error(node, f"expected a comparison, got {quoted(self._source(node))}")
-        sides = [self._number(side, measures) for side in (node.left, *node.comparators)]
-        parts = []
-        for op, left, right in zip(node.ops, sides, sides[1:], strict=False):
-            self._note_product((left.top, right.bottom), (right.top, left.bottom))
-            parts.append(
-                smt.any_of(
-                    [left.is_undefined, right.is_undefined, left.compared(_COMPARISONS[type(op)], right)]
-                )
-            )
-        return smt.all_of(parts)
+    def _read_condition(self, node: ast.expr) -> None:
+        match node:
+            case ast.BoolOp(values=parts):
+                for part in parts:
+                    self._read_condition(part)
+            case ast.UnaryOp(op=ast.Not(), operand=operand):
+                self._read_condition(operand)
+            case ast.Compare(ops=ops) if all(type(op) in _COMPARISONS for op in ops):
+                for side in (node.left, *node.comparators):
+                    self._read_number(side)
+            case ast.Name(id=name) if name == HAS_EQUILIBRIUM or name not in NAMES:
+                self._read_number(node)
+                self.conditions.add(name)
+            case _:
+                raise self._error(node, f"expected a comparison, got {quoted(self._source(node))}")
 
-    def _note_product(self, *pairs: tuple[Real, Real]) -> None:
-        self.nonlinear |= any(isinstance(a, str) and isinstance(b, str) for a, b in pairs)
-
-    def _times(self, left: Real, right: Real) -> Real:
-        self._note_product((left, right))
-        return smt.times(left, right)
-
-    def _number(self, node: ast.expr, measures: Measures | None) -> Ratio:
-        if isinstance(node, ast.Constant):
-            with located(f"expression, column {node.col_offset + 1}"):
-                return Ratio(money(self._source(node)))
-        if isinstance(node, ast.Name | ast.Call):
-            measure = self._measure(node)
-            self.measures[measure] = None
-            return Ratio(
-                measures[measure] if measures is not None else 1 if measure in ("n", "m") else "unknown"
-            )
-        if isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub):
-            operand = self._number(node.operand, measures)
-            return Ratio(smt.times(-1, operand.top), operand.bottom)
-        if not isinstance(node, ast.BinOp) or not isinstance(node.op, ast.Add | ast.Sub | ast.Mult | ast.Div):
-            raise self._error(node, f"expected a number built with + - * /, got {quoted(self._source(node))}")
-        left, right = self._number(node.left, measures), self._number(node.right, measures)
-        if isinstance(node.op, ast.Div):
-            top, bottom = self._times(left.top, right.bottom), self._times(left.bottom, right.top)
-            negative = smt.below(bottom, 0)
-            return Ratio(*(smt.choose(negative, smt.times(-1, part), part) for part in (top, bottom)))
-        bottom = self._times(left.bottom, right.bottom)
-        if isinstance(node.op, ast.Mult):
-            return Ratio(self._times(left.top, right.top), bottom)
-        first, second = self._times(left.top, right.bottom), self._times(right.top, left.bottom)
-        return Ratio(
-            smt.add([first, second]) if isinstance(node.op, ast.Add) else smt.minus(first, second), bottom
-        )
+    def _read_number(self, node: ast.expr) -> None:
+        match node:
+            case ast.Constant():
+                with located(f"expression, column {node.col_offset + 1}"):
+                    self._leaves[node] = money(self._source(node))
+            case ast.Name() | ast.Call():
+                measure = self._leaves[node] = self._measure(node)
+                self.measures[measure] = None
+            case ast.UnaryOp(op=ast.USub(), operand=operand):
+                self._read_number(operand)
+            case ast.BinOp(op=op) if type(op) in _OPERATIONS:
+                self._read_number(node.left)
+                self._read_number(node.right)
+            case ast.BoolOp() | ast.Compare() | ast.UnaryOp(op=ast.Not()):
+                self._read_condition(node)
+            case _:
+                cause = f"expected a number built with + - * /, got {quoted(self._source(node))}"
+                raise self._error(node, cause)
 
     def _measure(self, node: ast.Name | ast.Call) -> Measure:
         if isinstance(node, ast.Name):
-            if node.id not in _NAMES:
-                raise self._error(node, unknown("name", node.id, _NAMES))
+            if node.id in NAMES and node.id in self.defined:
+                raise self._error(node, f"{node.id} is built in, and your function too; rename yours")
+            if node.id not in NAMES and node.id not in self.defined:
+                raise self._error(node, unknown("name", node.id, [*NAMES, *self.defined]))
             return node.id
+        called = self._source(node.func)
+        if called != "opt" and (called in self.defined or called in NAMES):
+            raise self._error(node, f"write {called} alone, without brackets")
         words = [argument.id for argument in node.args if isinstance(argument, ast.Name)]
-        if self._source(node.func) != "opt" or node.keywords or not len(words) == len(node.args) == 3:
+        if called != "opt" or node.keywords or not len(words) == len(node.args) == 3:
             raise self._error(node, "the only function is opt(STABILITY, OBJECTIVE, preselect|all)")
         with located(f"expression, column {node.col_offset + 1}"):
             require_choice("choice of buyers", words[2], ("preselect", "all"))

@@ -1,13 +1,14 @@
 """The largest value of an expression over a space, bracketed by a market and a proved bound."""
 
 import math
+from collections.abc import Callable
 from fractions import Fraction
 
 from verify import smt
-from verify.hunt.expression import Measures, Ratio
-from verify.hunt.measures import describe
+from verify.hunt.arithmetic import Arithmetic, Ratio
+from verify.hunt.expression import Measures
 from verify.hunt.optima import OptimaQuestion
-from verify.hunt.question import Undecided
+from verify.hunt.question import Escaped, TaskResult, Undecided
 from verify.hunt.space import Witness
 from verify.smt import Bool
 
@@ -17,45 +18,47 @@ _GIVE_UP = 2**20
 _STEPS = 60
 
 
-def maximise(question: OptimaQuestion) -> tuple[Witness | None, Fraction | None, bool]:
-    """The best market found, an upper bound if one is proved, and whether the search came to its end."""
-    expression, best, upper = question.expression, None, None
+class MaximumQuestion(OptimaQuestion):
+    best: Witness | None = None
+    upper: Fraction | None = None
 
-    def beyond(threshold: Fraction | None) -> Witness | None:
-        """With no threshold, any market where the value is finite."""
+    def answer(self) -> TaskResult:
+        """The best market found, and an upper bound if one is proved."""
+        try:
+            self._bracket()
+            return TaskResult(True, self.best, bound=self.upper, remarks=self.remarks())
+        except Escaped:
+            raise
+        except Undecided as error:
+            return TaskResult(False, self.best, reason=str(error))
 
-        def condition(measures: Measures) -> Bool:
-            ratio = expression.ratio(measures)
-            return (
-                smt.above(ratio.bottom, 0)
-                if threshold is None
-                else ratio.compared(smt.above, Ratio(threshold))
-            )
-
-        found = question.market_where(condition)
-        return found and Witness(
-            question.space, found[0], describe(found[1]), expression.ratio(found[1]).value
-        )
-
-    try:
-        best = beyond(None) or beyond(Fraction(0))
+    def _bracket(self) -> None:
+        # An infinite value settles it, and without a finite one there is nothing to bracket.
+        if self._found(lambda ratio, _: smt.both(smt.negation(ratio.is_finite), smt.above(ratio.top, 0))):
+            return
+        self._found(lambda ratio, _: ratio.is_finite)
         for step in range(_STEPS):
-            if best is None or best.value is None or best.value > _GIVE_UP:
-                break
-            if upper is not None and upper - best.value <= TOLERANCE * abs(upper):
-                return (
-                    (best, best.value, True)
-                    if (better := beyond(best.value)) is None
-                    else (better, upper, True)
-                )
-            threshold = _next_threshold(best.value, upper, step)
-            if (better := beyond(threshold)) is None:
-                upper = threshold
-            else:
-                best = better
-    except Undecided:
-        return best, upper, False
-    return best, upper, True
+            if self.best is None or self.best.value is None or self.best.value > _GIVE_UP:
+                return
+            lower = self.best.value
+            close = self.upper is not None and self.upper - lower <= TOLERANCE * abs(self.upper)
+            threshold = lower if close else _next_threshold(lower, self.upper, step)
+            if not self._exceeds(threshold):
+                self.upper = threshold
+            if close:
+                return
+
+    def _exceeds(self, threshold: Fraction) -> bool:
+        return self._found(lambda ratio, rules: rules.compare(smt.above, ratio, Ratio(threshold)).true)
+
+    def _found(self, wanted: Callable[[Ratio, Arithmetic], Bool]) -> bool:
+        def condition(measures: Measures, arithmetic: Arithmetic) -> Bool:
+            return wanted(self.statement.ratio(measures, arithmetic), arithmetic)
+
+        if found := self.market_where(condition):
+            vectors, values = found
+            self.best = self.witness(vectors, str(values), self.statement.ratio(values, Arithmetic()).value)
+        return found is not None
 
 
 def _next_threshold(lower: Fraction, upper: Fraction | None, step: int) -> Fraction:

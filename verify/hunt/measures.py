@@ -3,52 +3,75 @@
 import math
 from collections.abc import Iterable
 from fractions import Fraction
+from itertools import product
 
 from cp_models.brute import brute_optimum, max_welfare
 from markets.budget import Budget
 from markets.errors import InputError
-from markets.market import AnyMarket, Market
-from markets.money import ZERO, written
-from markets.problem import Problem, Solution, final
-from verify.hunt.expression import HAS_EQUILIBRIUM, MAX_WELFARE, Measure
+from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
+from markets.money import ZERO
+from markets.outcome import AnyOutcome, MultiUnitOutcome
+from markets.problem import Objective, Problem, Solution, Stability, final
+from verify.hunt.expression import HAS_EQUILIBRIUM, LP_WELFARE, MAX_WELFARE, Measure
+from verify.hunt.relaxation import best_shares
 
-EQUILIBRIUM = Problem("we", "welfare", preselection=False)
+EQUILIBRIUM = Problem(Stability.WE, Objective.WELFARE, preselection=False)
 # Up to this many allocations, exhaustive search is quicker than starting CP-SAT.
 _FEW_ALLOCATIONS = 700
 
 
-def _by_cpsat(market: AnyMarket, problem: Problem | None) -> Solution:
+def problem_of(measure: Measure) -> Problem:
+    return measure if isinstance(measure, Problem) else EQUILIBRIUM
+
+
+def _items_by_cpsat(market: Market, problem: Problem | None) -> Solution:
     from cp_models.cpsat.items import solve_items
+
+    return final(solve_items(market, problem, Budget(workers=1)))
+
+
+def _units_by_cpsat(market: MultiUnitMarket, problem: Problem | None) -> Solution:
     from cp_models.cpsat.units import solve_units
 
-    budget = Budget(workers=1)
-    if isinstance(market, Market):
-        solution = final(solve_items(market, problem, budget))
-    elif problem is None:
-        return Solution(
-            value=_best_unit_welfare(
-                market.units, [own.records(market.units) for own in market.buyers.values()]
-            )
-        )
-    else:
-        solution = final(solve_units(market, problem, budget))
+    if problem is not None:
+        return final(solve_units(market, problem, Budget(workers=1)))
+    sales = _best_unit_sales(market)
+    return Solution(MultiUnitOutcome(sales[1], 0), sales[0], sales[0])
+
+
+def _by_cpsat(market: AnyMarket, problem: Problem | None) -> Solution:
+    """With no problem, the best welfare."""
+    solution = for_kind(market, _items_by_cpsat, _units_by_cpsat, problem)
     if not solution.settled:
         raise InputError("a market of these bounds is too large for the exact solver")
     return solution
 
 
-def _best_unit_welfare(units: int, offers: Iterable[Iterable[tuple[int, Fraction]]]) -> Fraction:
-    best = {0: ZERO}
-    for own in offers:
-        for sold, welfare in [(s + k, w + v) for k, v in own for s, w in best.items() if s + k <= units]:
-            best[sold] = max(welfare, best.get(sold, ZERO))
-    return max(best.values())
+def _best_unit_sales(market: MultiUnitMarket) -> tuple[Fraction, dict[str, int]]:
+    best: dict[int, tuple[Fraction, dict[str, int]]] = {0: (ZERO, {})}
+    for name, own in market.buyers.items():
+        for (sold, (welfare, sales)), (k, value) in product(list(best.items()), own.records(market.units)):
+            if sold + k <= market.units and welfare + value > best.get(sold + k, best[0])[0]:
+                best[sold + k] = welfare + value, {**sales, name: k}
+    return max(best.values(), key=lambda entry: entry[0])
+
+
+def _item_allocations(market: Market) -> int:
+    buyers = len(market.buyers)
+    return int((buyers + 1 if market.single_supply else 2**buyers) ** market.size)
+
+
+def _unit_allocations(market: MultiUnitMarket) -> int:
+    return math.comb(market.units + len(market.buyers), market.units)
 
 
 def _is_small(market: AnyMarket) -> bool:
-    buyers, size = len(market.buyers), market.size
-    count = (buyers + 1) ** size if isinstance(market, Market) else math.comb(size + buyers, buyers)
-    return bool(count <= _FEW_ALLOCATIONS)
+    return for_kind(market, _item_allocations, _unit_allocations) <= _FEW_ALLOCATIONS
+
+
+def best_allocation(market: AnyMarket) -> AnyOutcome | None:
+    """One of the greatest welfare. Its prices mean nothing."""
+    return _by_cpsat(market, None).outcome
 
 
 def optimum(market: AnyMarket, problem: Problem, by_cpsat: bool = False) -> Solution:
@@ -63,6 +86,8 @@ def measure_of(market: AnyMarket, measure: Measure, by_cpsat: bool = False) -> F
         return optimum(market, measure, by_cpsat).value or ZERO
     if measure == HAS_EQUILIBRIUM:
         return Fraction(not optimum(market, EQUILIBRIUM, by_cpsat).infeasible)
+    if measure == LP_WELFARE:
+        return best_shares(market).value
     if measure == MAX_WELFARE:
         return (
             max_welfare(market)
@@ -76,11 +101,3 @@ def measure_all(
     market: AnyMarket, measures: Iterable[Measure], by_cpsat: bool = False
 ) -> dict[Measure, Fraction]:
     return {measure: measure_of(market, measure, by_cpsat) for measure in measures}
-
-
-def describe(values: dict[Measure, Fraction]) -> str:
-    names = (f"opt({m.key.replace('/', ', ')})" if isinstance(m, Problem) else m for m in values)
-    return (
-        "; ".join(f"{name} = {written(value)}" for name, value in zip(names, values.values(), strict=True))
-        or "false"
-    )

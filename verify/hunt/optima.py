@@ -1,217 +1,167 @@
-"""Conjectures about optima, with the values unknown.
+"""Conjectures about optima and a user's functions, with the values unknown.
 
 Each optimum is an unknown o, at first unconstrained. When Z3 proposes a market, the exact solver finds
 the true optima. If o was too high, "some stable outcome reaches o" is stated, once. If o was too low,
 the true optimum's prices are written as terms in the values: that outcome, wherever it is stable,
 is a lower bound on o in every market. There are finitely many such outcomes, so the loop ends, with a
 true counterexample or with no market left.
+
+A function's result is an unknown too. Each proposal teaches its formula on one path, and off the known
+paths it can be anything. So no market is left only once the paths cover all those on which it matters.
 """
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Mapping
 from fractions import Fraction
+from functools import cached_property
 
-from cp_models.linear.elimination import solve_equations
 from markets.budget import Budget
 from markets.errors import InternalError
-from markets.money import ONE, ZERO, total
-from markets.outcome import AnyOutcome, MultiUnitOutcome
-from markets.problem import Problem
-from markets.valuations import EMPTY, Prices
+from markets.outcome import Outcome, by_kind
 from verify import smt
-from verify.hunt.expression import HAS_EQUILIBRIUM, MAX_WELFARE, Expression, Measure, Measures
-from verify.hunt.measures import EQUILIBRIUM, describe, measure_all, optimum
-from verify.hunt.question import Question
-from verify.hunt.space import Option, Space, Vectors, Witness, as_items
+from verify.hunt.arithmetic import Arithmetic
+from verify.hunt.concolic.record import Maxima
+from verify.hunt.expression import HAS_EQUILIBRIUM, LP_WELFARE, MAX_WELFARE, Measure, Measures
+from verify.hunt.functions import UserFunction
+from verify.hunt.measures import optimum, problem_of
+from verify.hunt.outcomes import Outcomes, PriceTerms
+from verify.hunt.question import Escaped, Question, Remark
+from verify.hunt.relaxation import optimal_dual
+from verify.hunt.space import UNIT, Allocation, Space, Vectors, Witness
+from verify.hunt.statement import Measured, Statement
+from verify.prover import Irrational
 from verify.smt import Bool, Real
 
-UNIT = "unit"
-Allocation = Sequence[Option]
-
-
-def _cost(option: Option, prices: Mapping[str, Real]) -> Real:
-    if isinstance(option, int):
-        return smt.times(option, prices[UNIT])
-    return smt.add(prices[item] for item in sorted(option))
-
-
-def _problem_of(measure: Measure) -> Problem:
-    return measure if isinstance(measure, Problem) else EQUILIBRIUM
+Condition = Callable[[Measures, Arithmetic], Bool]
 
 
 class OptimaQuestion(Question):
-    def __init__(self, space: Space, expression: Expression, budget: Budget) -> None:
-        super().__init__(space, budget, expression.nonlinear)
-        self.expression = expression
-        self.order_buyers()
+    def __init__(self, space: Space, budget: Budget, statement: Statement) -> None:
+        super().__init__(space, budget)
+        self.statement, self.outcomes = statement, Outcomes(space, self.script, self.values)
+        if not statement.functions:
+            self.break_symmetry()
         self.seeded: set[Measure] = set()
-        self.reached: set[Measure] = {MAX_WELFARE}
-        self.terms = {measure: self._term(measure) for measure in expression.measures}
+        self.reached: set[Measure] = {MAX_WELFARE, LP_WELFARE}
+        self.paths: set[tuple[Measure, Bool]] = set()
+        self.maxima = Maxima(self.script, self.script.require)
+        self.terms = {measure: self._term(measure) for measure in statement.measures}
+
+    @cached_property
+    def _dual(self) -> tuple[Real, PriceTerms]:
+        return optimal_dual(self.space, self.script, self.values)
 
     def _term(self, measure: Measure) -> Real:
+        if measure in self.statement.functions:
+            return self.script.real("result")
         if measure in ("n", "m"):
             return self.space.buyers if measure == "n" else self.space.size
+        if measure == LP_WELFARE:
+            return self._dual[0]
         best = self.script.amount("optimum")
         if measure == MAX_WELFARE:
-            welfares = list(map(self._welfare, self.space.allocations()))
+            welfares = map(self.outcomes.welfare, self.space.allocations())
             self.script.require(smt.all_of(smt.at_least(best, welfare) for welfare in welfares))
-            self.script.require(smt.any_of(smt.at_most(best, welfare) for welfare in welfares))
+            self.script.require(self.outcomes.reaches(measure, best))
         elif measure == HAS_EQUILIBRIUM:
             self.script.require(smt.any_of([smt.equal(best, 0), smt.equal(best, 1)]))
         return best
+
+    def counterexample(self, *assumptions: Bool, effort: int = 0) -> Witness | None:
+        found = self.market_where(lambda *at: self.statement.truth(*at).false, *assumptions, effort=effort)
+        return found and self.witness(found[0], str(found[1]))
+
+    def remarks(self) -> frozenset[Remark]:
+        found = set()
+        if self.market_where(lambda *at: self.statement.truth(*at).true) is None:
+            found.add(Remark.VACUOUS)
+        if self.market_where(lambda *at: self.statement.truth(*at).undefined) is not None:
+            found.add(Remark.SKIPPED)
+        return frozenset(found)
+
+    def market_where(
+        self, condition: Condition, *assumptions: Bool, effort: int = 0
+    ) -> tuple[Vectors, Measured] | None:
+        """A market whose true measures meet the condition, with those measures."""
+        goal = condition(self.terms, Arithmetic(self.script))
+        while (vectors := self.candidate(goal, *assumptions, effort=effort)) is not None:
+            true = Measured(self.statement, self.space.market(vectors))
+            if condition(true, Arithmetic()):
+                return vectors, true
+            for measure, too_high in self._to_correct(condition, true).items():
+                if measure in self.statement.functions:
+                    self._learn_path(self.statement.functions[measure], vectors)
+                elif too_high:
+                    self._require_reached(measure)
+                else:
+                    self._learn_outcome(measure, true, vectors)
+        return None
+
+    def _to_correct(self, condition: Condition, true: Mapping[Measure, Fraction]) -> dict[Measure, bool]:
+        """What Z3 supposed wrongly, and whether it was too high."""
+        holds = self.prover.holds
+        wrong = [m for m in true if not holds(smt.equal(self.terms[m], true[m]))]
+        if not wrong:
+            raise InternalError("Z3 and exact arithmetic disagree on the expression")
+        try:
+            supposed = {measure: self.prover.value(term) for measure, term in self.terms.items()}
+            # Correcting only what the condition leans on keeps the question small.
+            wrong = [m for m in wrong if not condition({**supposed, m: true[m]}, Arithmetic())] or wrong
+        except Irrational:
+            pass
+        return {measure: holds(smt.above(self.terms[measure], true[measure])) for measure in wrong}
+
+    def _learn_path(self, function: UserFunction, vectors: Vectors) -> None:
+        path = function.path(self.space, self.unknowns, vectors, self.maxima)
+        if (function.name, path.condition) in self.paths:
+            raise Escaped(f"{function.origin}: {function.name} gives two results on one path")
+        self.paths.add((function.name, path.condition))
+        # Paths are cheap, and real code has many.
+        self.proposals -= 0.8
+        self.script.nonlinear |= path.nonlinear
+        result = smt.equal(smt.times(path.bottom, self.terms[function.name]), path.top)
+        self.script.require(smt.implies(path.condition, result))
 
     def _require_reached(self, measure: Measure) -> None:
         if measure in self.reached:
             raise InternalError("Z3 reaches more than the exact solver's optimum")
         self.reached.add(measure)
-        best, goods = self.terms[measure], [UNIT] if self.space.multi_unit else self.space.items
-        prices = {good: self.script.amount("price") for good in goods}
-        outcomes = (
-            smt.both(self._stable(measure, own, prices), smt.at_most(best, self._worth(measure, own, prices)))
-            for own in self.space.allocations()
-        )
-        self.script.require(smt.any_of([smt.at_most(best, 0), *outcomes]))
+        self.script.require(self.outcomes.reaches(measure, self.terms[measure]))
 
-    def _welfare(self, allocation: Allocation) -> Real:
-        return smt.add(values[own] for values, own in zip(self.values, allocation, strict=True))
+    def _learn_outcome(self, measure: Measure, true: Measured, vectors: Vectors) -> None:
+        problem = problem_of(measure)
+        outcome = None if measure in (MAX_WELFARE, LP_WELFARE) else optimum(true.market, problem).outcome
+        if outcome is None:
+            raise InternalError("Z3 reaches less than the exact solver's optimum")
+        nothing = self.space.options[0]
+        allocation = [outcome.allocation.get(name, nothing) for name in self.space.names]
 
-    def _worth(self, measure: Measure, allocation: Allocation, prices: Mapping[str, Real]) -> Real:
-        if not isinstance(measure, Problem):
-            return 1
-        if measure.objective.counts_values:
-            return self._welfare(allocation)
-        return smt.add(_cost(own, prices) for own in allocation)
+        def of_items(_: object, sale: Outcome) -> list[PriceTerms]:
+            prices = self.outcomes.vertex_prices(problem, allocation, sale.prices, vectors)
+            # Giving the items away is often stable too, and covers far more markets than one vertex.
+            return [prices, dict.fromkeys(prices, 0)] if problem.objective.counts_values else [prices]
 
-    def _comparisons(self, problem: Problem, allocation: Allocation) -> Iterator[tuple[int, Option, Option]]:
-        """Each admitted buyer, her own option, and an option that she must not prefer."""
-        options = self.space.options
-        rivals = (
-            [o for o in options if not o or o in allocation]
-            if problem.stability.only_sold_are_rivals
-            else options
-        )
-        for buyer, own in enumerate(allocation):
-            if own or not problem.preselection:
-                yield from ((buyer, own, rival) for rival in rivals if rival != own)
+        def of_units(*_: object) -> list[PriceTerms]:
+            return [{UNIT: self.outcomes.highest_unit_price(problem, allocation)}]
 
-    def _stable(self, measure: Measure, allocation: Allocation, prices: Mapping[str, Real]) -> Bool:
-        """A good without a price is not for sale."""
-        problem = _problem_of(measure)
-        conditions = [smt.at_least(price, 0) for price in prices.values()]
-        for buyer, own, rival in self._comparisons(problem, allocation):
-            if as_items(rival) <= prices.keys():
-                mine, other = (smt.minus(self.values[buyer][o], _cost(o, prices)) for o in (own, rival))
-                conditions.append(smt.at_least(mine, other))
-        if problem.stability.must_clear:
-            conditions += [smt.at_most(prices[good], 0) for good in self._left_over(allocation)]
-        return smt.all_of(conditions)
-
-    def _left_over(self, allocation: Allocation) -> list[str]:
-        if self.space.multi_unit:
-            return [UNIT] * (sum(own for own in allocation if isinstance(own, int)) < self.space.size)
-        return [item for item in self.space.items if not any(item in as_items(own) for own in allocation)]
-
-    def market_where(
-        self, condition: Callable[[Measures], Bool], *assumptions: Bool, effort: int = 0
-    ) -> tuple[Vectors, dict[Measure, Fraction]] | None:
-        """A market whose true optima meet the condition, with those optima."""
-        while (vectors := self.candidate(condition(self.terms), *assumptions, effort=effort)) is not None:
-            market = self.space.market(vectors)
-            true = measure_all(market, self.terms)
-            if condition(true):
-                return vectors, true
-            supposed = {measure: self.prover.value(term) for measure, term in self.terms.items()}
-            wrong = [measure for measure in self.terms if supposed[measure] != true[measure]]
-            # Correcting only what the condition leans on keeps the question small.
-            for measure in [m for m in wrong if not condition({**supposed, m: true[m]})] or wrong:
-                if supposed[measure] > true[measure]:
-                    self._require_reached(measure)
-                else:
-                    outcome = optimum(market, _problem_of(measure)).outcome
-                    assert outcome is not None
-                    self._learn(measure, outcome, vectors)
-        return None
-
-    def counterexample(self, *assumptions: Bool, effort: int = 0) -> Witness | None:
-        found = self.market_where(
-            lambda values: smt.negation(self.expression.holds(values)), *assumptions, effort=effort
-        )
-        return found and Witness(self.space, found[0], describe(found[1]))
-
-    def _learn(self, measure: Measure, outcome: AnyOutcome, vectors: Vectors) -> None:
-        problem = _problem_of(measure)
-        allocation: list[Option] = [
-            outcome.allocation.get(name, self.space.options[0]) for name in self.space.names
-        ]
-        if isinstance(outcome, MultiUnitOutcome):
-            pricings = [{UNIT: self._highest_unit_price(problem, allocation)}]
-        else:
-            pricings = [self._vertex_prices(problem, allocation, outcome.prices, vectors)]
-            if problem.objective.counts_values:
-                # Giving the items away is often stable too, and covers far more markets than one vertex.
-                pricings.append(dict.fromkeys(pricings[0], 0))
-        for prices in pricings:
+        for prices in by_kind(true.market, outcome, of_items, of_units):
             self._require_no_better(measure, allocation, prices)
-        if self.space.multi_unit and measure not in self.seeded:
-            self._learn_single_sales(measure)
+        if measure not in self.seeded:
+            self.seeded.add(measure)
+            self._seed(measure)
 
-    def _require_no_better(
-        self, measure: Measure, allocation: Allocation, prices: Mapping[str, Real]
-    ) -> None:
-        bound = smt.at_least(self.terms[measure], self._worth(measure, allocation, prices))
-        self.script.require(smt.implies(self._stable(measure, allocation, prices), bound))
+    def _require_no_better(self, measure: Measure, allocation: Allocation, prices: PriceTerms) -> None:
+        bound = smt.at_least(self.terms[measure], self.outcomes.worth(measure, allocation, prices))
+        self.script.require(smt.implies(self.outcomes.stable(problem_of(measure), allocation, prices), bound))
 
-    def _learn_single_sales(self, measure: Measure) -> None:
-        """One buyer paying her full value: few outcomes, which settle most markets without a long search."""
-        self.seeded.add(measure)
-        for buyer, values in enumerate(self.values):
+    def _seed(self, measure: Measure) -> None:
+        """Outcomes that settle most markets without a long search. Each counts only where it is stable."""
+        problem = problem_of(measure)
+        if problem.stability.must_clear and not problem.preselection:
+            for allocation in self.space.allocations():
+                self._require_no_better(measure, allocation, self._dual[1])
+        # One buyer paying her full value.
+        for buyer, values in enumerate(self.values if self.space.multi_unit else ()):
             for quantity in range(1, self.space.size + 1):
-                allocation = [quantity * (other == buyer) for other in range(self.space.buyers)]
-                self._require_no_better(
-                    measure, allocation, {UNIT: smt.times(Fraction(1, quantity), values[quantity])}
-                )
-
-    def _highest_unit_price(self, problem: Problem, allocation: Allocation) -> Real:
-        if problem.stability.must_clear and self._left_over(allocation):
-            return 0
-        price: Real | None = None
-        for buyer, own, rival in self._comparisons(problem, allocation):
-            if isinstance(own, int) and isinstance(rival, int) and rival < own:
-                limit = smt.times(
-                    Fraction(1, own - rival), smt.minus(self.values[buyer][own], self.values[buyer][rival])
-                )
-                price = (
-                    limit
-                    if price is None
-                    else self.script.named("price", smt.choose(smt.below(limit, price), limit, price))
-                )
-        return 0 if price is None else price
-
-    def _vertex_prices(
-        self, problem: Problem, allocation: Allocation, prices: Prices, vectors: Vectors
-    ) -> dict[str, Real]:
-        """The optimal prices are a vertex. Solve the constraints that are tight there, for any values."""
-        sold = EMPTY.union(*map(as_items, allocation))
-        column = {item: index for index, item in enumerate(self.space.items) if item in sold}
-        known = [self.space.values(vector) for vector in vectors]
-        equations, sides = [], list[Real]()
-        for buyer, own, rival in self._comparisons(problem, allocation):
-            mine, other = as_items(own), as_items(rival)
-            if other <= prices.keys():
-                difference = total(prices[j] for j in mine) - total(prices[j] for j in other)
-                if difference == smt.minus(known[buyer][own], known[buyer][rival]):
-                    equations.append(
-                        {column[j]: 1 if j in mine else -1 for j in sorted(mine ^ other) if j in column}
-                    )
-                    sides.append(smt.minus(self.values[buyer][own], self.values[buyer][rival]))
-        equations += [{index: 1} for item, index in column.items() if not prices[item]]
-        # Elimination is linear in the right sides, so solving for each unit vector gives the terms.
-        weights = [
-            solve_equations(equations, [ONE if r == row else ZERO for r in range(len(equations))])
-            for row in range(len(sides))
-        ]
-        terms: dict[str, Real] = {item: 0 for item in self.space.items if item in prices}
-        for item, index in column.items():
-            terms[item] = smt.add(
-                smt.times(w.get(index, ZERO), side) for w, side in zip(weights, sides, strict=True)
-            )
-        return terms
+                alone = [quantity * (other == buyer) for other in range(self.space.buyers)]
+                price = smt.times(Fraction(1, quantity), values[quantity])
+                self._require_no_better(measure, alone, {UNIT: price})

@@ -1,19 +1,22 @@
-"""What a hunt tries to break: a conjecture, a claim's predicate, or a user's own."""
+"""What a hunt tries to break: a conjecture, a user's predicate, or a claim's."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 from markets.budget import Budget
-from markets.errors import InputError, InternalError
 from markets.market import AnyMarket
-from verify.hunt.expression import Expression
-from verify.hunt.measures import describe, measure_all
+from verify.hunt.arithmetic import Arithmetic
+from verify.hunt.maximise import MaximumQuestion
 from verify.hunt.optima import OptimaQuestion
 from verify.hunt.question import Question
 from verify.hunt.space import Space
-from verify.user_code import describe_failure
+from verify.hunt.statement import Definitions, Measured, Statement
+
+# Below any score, for a market that has none.
+_NO_SCORE = Fraction(-(2**62))
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,9 @@ class Judgement:
 
     fault: str | None
     score: Fraction | None = Fraction(0)
+    # False where the market misses the assumption, or leaves the expression undefined.
+    counts: bool = True
+    undefined: bool = False
 
 
 @dataclass(frozen=True)
@@ -29,60 +35,48 @@ class Property:
     judge: Callable[[AnyMarket], Judgement]
     # The same question for Z3, where there is one.
     question: Callable[[Space, Budget], Question] | None = None
-    expression: Expression | None = None
+    statement: Statement | None = None
     # Every market is then a witness, and its score is the value. A score of None is infinite.
     maximising: bool = False
+    # Whether the scores say anything, so that local search can climb them.
+    scored: bool = False
+    # Whether `question` follows real code down its paths, which it may have to give up at any size.
+    runs_code: bool = False
+    # The sizes that are small enough for that, unless the user insists.
+    is_small: Callable[[Space], bool] = lambda _: True
 
 
-def conjecture(text: str) -> Property:
-    expression = Expression(text).validated(as_condition=True)
-
-    def judge(market: AnyMarket) -> Judgement:
-        values = measure_all(market, expression.measures)
-        return Judgement(None if expression.holds(values) else describe(values), expression.tension(values))
-
-    return Property(judge, lambda space, budget: OptimaQuestion(space, expression, budget), expression)
-
-
-def quantity_to_maximise(text: str) -> Property:
-    expression = Expression(text).validated(as_condition=False)
+def conjecture(text: str, assume: str = "", definitions: Definitions | None = None) -> Property:
+    statement = Statement(text, True, assume, definitions)
 
     def judge(market: AnyMarket) -> Judgement:
-        values = measure_all(market, expression.measures)
-        ratio = expression.ratio(values)
-        has_value = ratio.value is not None or Fraction(ratio.top) > 0
-        return Judgement(describe(values), ratio.value) if has_value else Judgement(None, Fraction(-(2**62)))
+        values = Measured(statement, market)
+        truth = statement.truth(values, Arithmetic())
+        if not truth.true and not truth.false:
+            return Judgement(None, _NO_SCORE, False, bool(truth.undefined))
+        return Judgement(str(values) if truth.false else None, statement.expression.tension(values))
 
+    question = partial(OptimaQuestion, statement=statement)
     return Property(
-        judge, lambda space, budget: OptimaQuestion(space, expression, budget), expression, maximising=True
+        judge, question, statement, False, statement.expression.has_tension, bool(statement.functions)
     )
+
+
+def quantity_to_maximise(text: str, assume: str = "", definitions: Definitions | None = None) -> Property:
+    statement = Statement(text, False, assume, definitions)
+
+    def judge(market: AnyMarket) -> Judgement:
+        values = Measured(statement, market)
+        ratio = statement.ratio(values, Arithmetic())
+        if ratio.is_finite or Fraction(ratio.top) > 0:
+            return Judgement(str(values), ratio.value)
+        return Judgement(None, _NO_SCORE, False, bool(statement.truth(values, Arithmetic()).undefined))
+
+    question = partial(MaximumQuestion, statement=statement)
+    return Property(judge, question, statement, True, True, bool(statement.functions))
 
 
 def predicate(
     fault: Callable[[Any], str | None], question: Callable[[Space, Budget], Question] | None = None
 ) -> Property:
     return Property(lambda market: Judgement(fault(market)), question)
-
-
-def user_predicate(holds: Callable[[AnyMarket], object], name: str) -> Property:
-    def fault(market: AnyMarket) -> str | None:
-        try:
-            verdict = holds(market)
-        except (InternalError, MemoryError):
-            raise
-        except Exception as error:
-            raise InputError(f"{name}: {describe_failure(error)}") from None
-        # A forgotten `return` must not pass for a counterexample.
-        if verdict not in (True, False):
-            raise InputError(f"{name}: holds(market) must return True or False, not {type(verdict).__name__}")
-        return None if verdict else "holds(market) is false"
-
-    return predicate(fault)
-
-
-def confirm(tested: Property, market: AnyMarket) -> None:
-    """CP-SAT must find the optima that the witness rests on."""
-    if tested.expression is not None:
-        measures = tested.expression.measures
-        if measure_all(market, measures, by_cpsat=True) != measure_all(market, measures):
-            raise InternalError("CP-SAT and exhaustive search disagree on the witness")

@@ -2,9 +2,13 @@
 
 import math
 from abc import ABC, abstractmethod
+from dataclasses import dataclass
+from enum import StrEnum
+from fractions import Fraction
 from itertools import pairwise
 
 from markets.budget import Budget
+from markets.errors import InternalError
 from verify import smt
 from verify.hunt.space import Space, Vectors, Witness
 from verify.prover import Irrational, Prover
@@ -16,45 +20,93 @@ _LARGEST_TRIED = 1024
 
 
 class Undecided(Exception):
-    """Z3 gave no answer."""
+    """There is no answer. The message says why."""
+
+
+class Escaped(Undecided):
+    """The code does something that its record of comparisons does not capture."""
+
+
+class Remark(StrEnum):
+    # No market that was looked at meets the assumption and gives the expression a value.
+    VACUOUS = "vacuous"
+    # Some market was left out, since the expression or the assumption is undefined on it.
+    SKIPPED = "skipped"
+    # The proof is about a description of the code.
+    MODEL = "model"
+    ESCAPED = "escaped"
+
+
+@dataclass(frozen=True)
+class TaskResult:
+    """A finished symbolic task without a witness has proved that its space holds none."""
+
+    finished: bool
+    witness: Witness | None = None
+    tried: int = 0
+    bound: Fraction | None = None
+    remarks: frozenset[Remark] = frozenset()
+    # Why it is not finished.
+    reason: str = ""
 
 
 class Question(ABC):
-    def __init__(self, space: Space, budget: Budget, nonlinear: bool = False) -> None:
+    def __init__(self, space: Space, budget: Budget) -> None:
         self.space, self.budget, self.script = space, budget, Script()
-        self.script.nonlinear = nonlinear
         self.unknowns = [[self.script.amount("value") for _ in space.keys] for _ in range(space.buyers)]
         self.values = [space.values(vector) for vector in self.unknowns]
-        self.script.require(smt.all_of(map(space.admits, self.unknowns)))
+        for vector in self.unknowns:
+            self.script.require(space.in_class(self.script, vector))
         self.prover = Prover(self.script)
-        self.candidates_left = math.inf
+        self.proposals, self.most_proposals = 0.0, math.inf
 
-    def order_buyers(self) -> None:
-        """For a question that does not depend on who is who."""
+    def break_symmetry(self) -> None:
+        """For a question that depends neither on who is who, nor on which item is which."""
         totals = [smt.add(vector) for vector in self.unknowns]
-        self.script.require(smt.all_of(smt.at_least(first, second) for first, second in pairwise(totals)))
+        singles = [] if self.space.multi_unit else self.unknowns[0][: self.space.size]
+        for falling in (totals, singles):
+            self.script.require(smt.all_of(smt.at_least(first, then) for first, then in pairwise(falling)))
 
     def candidate(self, *assumptions: Bool, effort: int = 0) -> Vectors | None:
-        self.candidates_left -= 1
-        if self.candidates_left < 0:
-            raise Undecided
         answer = self.prover.check(self.budget, *assumptions, effort=effort)
         if answer == "unknown":
-            raise Undecided
+            raise Undecided("the time ran out" if self.budget.expired else "Z3 gave no answer")
+        if answer == "unsat":
+            return None
+        self.proposals += 1
+        if self.proposals > self.most_proposals:
+            raise Undecided(
+                "there are too many paths or outcomes for the auto engine; the symbolic one goes on"
+            )
+        return [list(map(self.value, own)) for own in self.unknowns]
+
+    def value(self, term: smt.Real) -> Fraction:
         try:
-            return [list(map(self.prover.value, own)) for own in self.unknowns] if answer == "sat" else None
+            return self.prover.value(term)
         except Irrational:
-            raise Undecided from None
+            raise Undecided("Z3's candidate needs irrational numbers, which no market file holds") from None
+
+    def witness(self, vectors: Vectors, detail: str, value: Fraction | None = None) -> Witness:
+        if not all(map(self.space.admits, vectors)):
+            raise InternalError(f"Z3's witness fails the plain test for {self.space.kind} buyers")
+        return Witness(self.space, vectors, detail, value)
 
     @abstractmethod
     def counterexample(self, *assumptions: Bool, effort: int = 0) -> Witness | None:
         """A confirmed counterexample, or None if there is none for any real values."""
 
-    def smallest_counterexample(self) -> Witness | None:
-        """In integers with the least possible maximum, as far as Z3 gets within a fixed effort."""
+    def remarks(self) -> frozenset[Remark]:
+        """What must be said beside the proof that there is no counterexample."""
+        return frozenset()
+
+    def answer(self) -> TaskResult:
         witness = self.counterexample()
         if witness is None:
-            return None
+            return TaskResult(True, remarks=self.remarks())
+        return TaskResult(True, self._in_small_integers(witness))
+
+    def _in_small_integers(self, witness: Witness) -> Witness:
+        """With the least possible maximum, as far as Z3 gets within a fixed effort."""
         flat = [unknown for vector in self.unknowns for unknown in vector]
         integral = smt.all_of(smt.equal(unknown, self.script.whole("integer")) for unknown in flat)
         impossible, possible = -1, None

@@ -3,12 +3,16 @@
 import math
 from collections.abc import Iterable, Iterator
 from fractions import Fraction
+from functools import cache
 from itertools import combinations_with_replacement, islice, product
 from random import Random
 
 from markets.budget import Budget
 from markets.money import ZERO
+from markets.set_functions import DRAWS
+from verify.hunt.classes import MONOTONE_CLASSES
 from verify.hunt.properties import Judgement, Property
+from verify.hunt.question import Remark, TaskResult
 from verify.hunt.shrink import is_better
 from verify.hunt.space import Space, Vectors, Witness, as_items
 
@@ -16,8 +20,10 @@ GRID_VALUES = tuple(map(Fraction, range(3)))
 GRID_CHUNK = 250
 _MAX_GRID = 1000
 _WALK_STEPS = 40
+_ATTEMPTS = 5
 
 
+@cache
 def _grid_vectors(space: Space) -> list[tuple[Fraction, ...]]:
     return [vector for vector in product(GRID_VALUES, repeat=len(space.keys)) if space.admits(vector)]
 
@@ -43,17 +49,25 @@ def grid(space: Space, chunk: int) -> Iterator[Vectors]:
 
 
 def _fitted(space: Space, vector: list[Fraction], kept: int) -> list[Fraction]:
-    """The vector brought into the class, without lowering entry `kept`."""
-    if space.kind.endswith("single-minded"):
+    """The vector made single-minded or monotone, as its class needs, without lowering entry `kept`."""
+    if space.single_minded:
         return [value if index == kept else ZERO for index, value in enumerate(vector)]
-    if space.kind == "monotone":
+    if space.kind in MONOTONE_CLASSES:
         entries = list(zip(map(as_items, space.keys), vector, strict=True))
         return [max(value for part, value in entries if part <= bundle) for bundle, _ in entries]
     return vector
 
 
+def _drawn(space: Space, random: Random, top: int) -> list[Fraction]:
+    table, bit = DRAWS[space.kind](random, space.size, top), {j: 1 << i for i, j in enumerate(space.items)}
+    return [Fraction(table[sum(bit[item] for item in as_items(key))]) for key in space.keys]
+
+
 def random_vectors(space: Space, random: Random) -> Vectors:
     """Small ranges make ties, sparse vectors make near single-minded buyers, and values grow with size."""
+    if space.kind in DRAWS:
+        top = random.choice((1, 2, 2, 3, 4, 10, 50))
+        return [_drawn(space, random, top) for _ in range(space.buyers)]
     top, density = random.choice((2, 4, 10, 50)), random.choice((1, 0.6, 2 / len(space.keys)))
     sizes = [key if isinstance(key, int) else len(key) for key in space.keys]
     vectors = []
@@ -67,6 +81,15 @@ def random_vectors(space: Space, random: Random) -> Vectors:
 
 
 def _neighbour(space: Space, vectors: Vectors, random: Random) -> Vectors:
+    """Near the boundary most steps leave the class. If all do, one buyer is drawn afresh."""
+    for _ in range(_ATTEMPTS):
+        changed = _step(space, vectors, random)
+        if space.kind not in DRAWS or all(own in vectors or space.admits(own) for own in changed):
+            return changed
+    return [random_vectors(space, random)[0], *random.sample(list(vectors), space.buyers - 1)]
+
+
+def _step(space: Space, vectors: Vectors, random: Random) -> Vectors:
     factor = 2 if random.random() < 0.1 else 1
     changed = [[value * factor for value in vector] for vector in vectors]
     buyer, index = random.randrange(space.buyers), random.randrange(len(space.keys))
@@ -95,8 +118,8 @@ def judged(space: Space, markets: Iterable[Vectors], tested: Property) -> Iterat
 def walk(space: Space, tested: Property, random: Random) -> Iterator[tuple[Vectors, Judgement]]:
     """Climb the score from the best of some random markets. With no score to climb, keep drawing."""
     best: tuple[Vectors, Fraction] | None = None
-    for step in range(_WALK_STEPS * (3 if tested.expression else 1)):
-        climbing = best is not None and step >= _WALK_STEPS // 2 and tested.expression is not None
+    for step in range(_WALK_STEPS * (3 if tested.scored else 1)):
+        climbing = best is not None and step >= _WALK_STEPS // 2 and tested.scored
         vectors = _neighbour(space, best[0], random) if best and climbing else random_vectors(space, random)
         judgement = tested.judge(space.market(vectors))
         yield vectors, judgement
@@ -106,16 +129,19 @@ def walk(space: Space, tested: Property, random: Random) -> Iterator[tuple[Vecto
 
 def best_witness(
     space: Space, trials: Iterable[tuple[Vectors, Judgement]], tested: Property, budget: Budget
-) -> tuple[Witness | None, int, bool]:
-    """The first counterexample or the highest value, the number of markets tried, and whether all were."""
-    best, tried = None, 0
+) -> TaskResult:
+    """The first counterexample, or the highest value."""
+    best, tried, finished, remarks = None, 0, True, set()
     for vectors, judgement in trials:
-        tried += 1
+        tried += judgement.counts
+        if judgement.undefined:
+            remarks.add(Remark.SKIPPED)
         if judgement.fault is not None:
             found = Witness(space, vectors, judgement.fault, judgement.score if tested.maximising else None)
-            if not tested.maximising:
-                return found, tried, True
             best = found if is_better(found, best) else best
+            if not tested.maximising:
+                break
         if budget.expired:
-            return best, tried, False
-    return best, tried, True
+            finished = False
+            break
+    return TaskResult(finished, best, tried, remarks=frozenset(remarks))

@@ -1,13 +1,15 @@
 """Making a witness smaller: fewest buyers, then fewest items, then smallest numbers."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
 from markets.budget import Budget
-from markets.money import common_unit
+from markets.money import ZERO, common_unit
+from verify.hunt.classes import MONOTONE_CLASSES
+from verify.hunt.functions import UserFailure
 from verify.hunt.properties import Property
-from verify.hunt.space import Space, Vectors, Witness
+from verify.hunt.space import Space, Vectors, Witness, as_items
 
 _MAX_JUDGEMENTS = 3000
 _SMALL_MAXIMA = (*range(1, 31), 40, 50, 64, 100, 200, 500, 1000, 2000, 5000, 10**4, 10**5)
@@ -16,6 +18,13 @@ _SMALL_MAXIMA = (*range(1, 31), 40, 50, 64, 100, 200, 500, 1000, 2000, 5000, 10*
 def _complexity(space: Space, vectors: Vectors) -> tuple[int, int, int, Fraction, Fraction]:
     flat = [value for vector in vectors for value in vector]
     return space.buyers, space.size, sum(v.denominator - 1 for v in flat), max(flat), Fraction(sum(flat))
+
+
+def _lowered_together(space: Space, vector: Sequence[Fraction]) -> Iterator[list[Fraction]]:
+    for cap in (ZERO, max(vector) // 2, max(vector) - 1):
+        yield [min(value, Fraction(cap)) for value in vector]
+    for item in space.items:
+        yield [value - (item in as_items(key)) for key, value in zip(space.keys, vector, strict=True)]
 
 
 def _simpler(space: Space, vectors: Vectors) -> Iterator[tuple[Space, Vectors]]:
@@ -29,6 +38,9 @@ def _simpler(space: Space, vectors: Vectors) -> Iterator[tuple[Space, Vectors]]:
     unit = common_unit(value for vector in vectors for value in vector)
     yield space, [[value / unit for value in vector] for vector in vectors]
     for buyer, vector in enumerate(vectors):
+        # Within a narrow class, values can often fall together where none can alone.
+        for changed in _lowered_together(space, vector) if space.kind in MONOTONE_CLASSES else ():
+            yield space, [*vectors[:buyer], changed, *vectors[buyer + 1 :]]
         for index, value in enumerate(vector):
             for lower in dict.fromkeys((0, value // 2, value * 9 // 10, -(-value // 1) - 1)) if value else ():
                 changed = [*vector[:index], Fraction(lower), *vector[index + 1 :]]
@@ -47,11 +59,15 @@ def shrink(witness: Witness, tested: Property, budget: Budget) -> Witness:
             if (
                 key in seen
                 or _complexity(space, vectors) >= complexity
-                or not all(map(space.admits, vectors))
+                or min(map(min, vectors)) < 0
+                or not all(own in witness.vectors or space.admits(own) for own in vectors)
             ):
                 continue
             seen.add(key)
-            judgement = tested.judge(space.market(vectors))
+            try:
+                judgement = tested.judge(space.market(vectors))
+            except UserFailure:
+                continue
             smaller = Witness(
                 space, vectors, judgement.fault or "", judgement.score if tested.maximising else None
             )

@@ -1,4 +1,4 @@
-"""A hunt's finished tasks on disk, format `hunt-state/1`, so that it can resume."""
+"""A hunt's finished tasks on disk, format `hunt-state/2`, so that it can resume."""
 
 import os
 from collections.abc import Mapping, Sequence
@@ -6,15 +6,19 @@ from dataclasses import asdict
 from fractions import Fraction
 from typing import Any
 
-from markets.errors import InputError, located
+from markets.errors import InputError, located, warn
 from markets.formats.atomic import write_file
 from markets.formats.json_node import Node, json_text, parse_json
 from markets.formats.source import PathLike, open_source
 from markets.money import written
+from verify.hunt.properties import Property
+from verify.hunt.question import Remark, TaskResult
 from verify.hunt.space import Witness
-from verify.hunt.tasks import Job, Task, TaskResult
+from verify.hunt.tasks import Job, Task
 
-FORMAT = "hunt-state/1"
+FORMAT, FIRST_FORMAT = "hunt-state/2", "hunt-state/1"
+# What a job of the first format could not yet ask for.
+_LATER_OPTIONS = {"assume": "", "supply": "single", "definitions": ""}
 
 
 def _identity(task: Task) -> str:
@@ -24,10 +28,12 @@ def _identity(task: Task) -> str:
 class State:
     """Entries are keyed by what the task is, not by its place in the plan. None is ever dropped."""
 
-    def __init__(self, path: PathLike, job: Job, tasks: Sequence[Task]) -> None:
-        self.path, self.tasks = path, tasks
+    def __init__(self, path: PathLike, job: Job, tasks: Sequence[Task], tested: Property) -> None:
+        self.path, self.tasks, self.tested = path, tasks, tested
         self.job = {name: str(value) for name, value in asdict(job).items()}
         self.entries: dict[str, Any] = {}
+        # Entries that answered another question than today's. They are kept, and never used.
+        self.superseded: list[Any] = []
         self.results: dict[int, TaskResult] = {}
         if os.path.exists(path):
             source = open_source(path)
@@ -35,13 +41,26 @@ class State:
                 self._read(parse_json(source.text))
 
     def _read(self, root: Node) -> None:
-        root.require_format(FORMAT)
-        fields = root.fields(["format", "job", "tasks"])
-        if fields["job"].data != self.job:
+        first = isinstance(root.data, dict) and root.data.get("format") == FIRST_FORMAT
+        root.require_format(FIRST_FORMAT if first else FORMAT)
+        fields = root.fields(["format", "job", "tasks"], ["superseded"])
+        job = fields["job"].data
+        if not isinstance(job, dict) or _LATER_OPTIONS | job != self.job:
             raise InputError("it belongs to another search; repeat that command, or name a new file")
+        self.superseded = (
+            [node.data for node in fields["superseded"].elements()] if "superseded" in fields else []
+        )
+        if first and _meaning_has_changed(self.tested):
+            warn(
+                f"{os.fspath(self.path)} dates from an older meaning of division by 0, so its tasks run again"
+            )
+            self.superseded += [node.data for node in fields["tasks"].elements()]
+            return
         index_of = {_identity(task): index for index, task in enumerate(self.tasks)}
         for node in fields["tasks"].elements():
-            entry = node.fields(["task", "tried"], ["bound", "values", "detail", "value"])
+            if first:
+                node = _migrated(node, self.tested)
+            entry = node.fields(["task", "tried"], ["bound", "values", "detail", "value", "remarks"])
             self.entries[entry["task"].text()] = node.data
             if (index := index_of.get(entry["task"].text())) is not None:
                 self.results[index] = self._result(node, entry, self.tasks[index])
@@ -58,15 +77,42 @@ class State:
             witness = Witness(
                 space, vectors, node.fields(["detail"], None)["detail"].text(), signed.get("value")
             )
-        return TaskResult(True, witness, entry["tried"].whole(), signed.get("bound"))
+        remarks = frozenset(map(_remark, entry["remarks"].elements() if "remarks" in entry else ()))
+        return TaskResult(True, witness, entry["tried"].whole(), signed.get("bound"), remarks)
 
     def save(self, results: Mapping[int, TaskResult]) -> None:
         for index, result in results.items():
             if result.finished:
                 self.entries[_identity(self.tasks[index])] = _entry(self.tasks[index], result)
+        document = {"format": FORMAT, "job": self.job, "tasks": list(self.entries.values())}
         write_file(
-            self.path, json_text({"format": FORMAT, "job": self.job, "tasks": list(self.entries.values())})
+            self.path, json_text(document | ({"superseded": self.superseded} if self.superseded else {}))
         )
+
+
+def _meaning_has_changed(tested: Property) -> bool:
+    """The first format's hunts went wrong on infinities and 0/0, except in maximising one plain quotient."""
+    expression = tested.statement.expression if tested.statement else None
+    return expression is not None and expression.risky_divisions not in ([], [expression.tree])
+
+
+def _migrated(node: Node, tested: Property) -> Node:
+    """With the remarks that the first format left unsaid."""
+    fields = node.fields(["task"], None)
+    if not fields["task"].text().startswith("symbolic"):
+        return node
+    if tested.statement is None:
+        remarks = [Remark.MODEL]
+    else:
+        remarks = [Remark.SKIPPED] * bool(tested.statement.expression.risky_divisions)
+        remarks += [Remark.VACUOUS] * (tested.maximising and "values" not in node.data)
+    return Node({**node.data, "remarks": list(map(str, remarks))}, node.path)
+
+
+def _remark(node: Node) -> Remark:
+    if node.text() not in list(Remark):
+        raise node.error("this is no remark that a hunt makes")
+    return Remark(node.text())
 
 
 def _signed(node: Node) -> Fraction:
@@ -79,6 +125,8 @@ def _entry(task: Task, result: TaskResult) -> dict[str, Any]:
     entry: dict[str, Any] = {"task": _identity(task), "tried": result.tried}
     if result.bound is not None:
         entry["bound"] = written(result.bound)
+    if result.remarks:
+        entry["remarks"] = sorted(map(str, result.remarks))
     if witness := result.witness:
         entry |= {
             "values": [list(map(written, vector)) for vector in witness.vectors],

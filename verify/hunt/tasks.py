@@ -2,21 +2,19 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from fractions import Fraction
-from itertools import count, islice
+from itertools import count, islice, product
 from random import Random
 
 from markets.budget import Budget
 from markets.errors import InputError, require_choice
 from markets.limits import MAX_TABULATED_ITEMS
 from verify.hunt import search
-from verify.hunt.maximise import maximise
-from verify.hunt.optima import OptimaQuestion
 from verify.hunt.properties import Property
-from verify.hunt.question import Undecided
-from verify.hunt.space import CLASSES, Space, Witness
+from verify.hunt.question import Escaped, Remark, TaskResult, Undecided
+from verify.hunt.space import CLASSES, Space
 
 ENGINES = ("auto", "symbolic", "search")
+SUPPLIES = ("single", "unlimited")
 MAX_BOUND = 64
 # Allocations in a space that `auto` still gives to Z3, and that `symbolic` does.
 _AUTO_ALLOCATIONS = 300
@@ -38,20 +36,32 @@ class Job:
     items: int
     seed: int = 0
     engine: str = "auto"
+    assume: str = ""
+    supply: str = "single"
+    # The code of the user's functions.
+    definitions: str = ""
 
     def __post_init__(self) -> None:
         require_choice("class", self.kind, CLASSES)
         require_choice("engine", self.engine, ENGINES)
-        tabulated = self.kind in ("single-minded", "monotone", "general")
-        most = MAX_TABULATED_ITEMS // 2 if tabulated else MAX_BOUND
+        require_choice("supply", self.supply, SUPPLIES)
+        smallest = Space(self.kind, 1, 1)
+        if self.unlimited and smallest.multi_unit:
+            raise InputError("unlimited supply is for distinct items, not for a multi-unit class")
+        most = MAX_TABULATED_ITEMS // 2 if smallest.tabulated else MAX_BOUND
         if not 1 <= self.buyers <= MAX_BOUND or not 1 <= self.items <= most:
             raise InputError(
                 f"for this class, buyers must be from 1 to {MAX_BOUND} and items from 1 to {most}"
             )
 
     @property
+    def unlimited(self) -> bool:
+        return self.supply == "unlimited"
+
+    @property
     def spaces(self) -> list[Space]:
-        return [Space(self.kind, n, m) for n in range(1, self.buyers + 1) for m in range(1, self.items + 1)]
+        sizes = product(range(1, self.buyers + 1), range(1, self.items + 1))
+        return [Space(self.kind, n, m, self.unlimited) for n, m in sizes]
 
 
 @dataclass(frozen=True)
@@ -63,32 +73,22 @@ class Task:
     number: int = 0
 
 
-@dataclass(frozen=True)
-class TaskResult:
-    """A finished symbolic task without a witness has proved that its space holds none."""
-
-    finished: bool
-    witness: Witness | None = None
-    tried: int = 0
-    bound: Fraction | None = None
-
-
 def plan(job: Job, tested: Property, search_tasks: int) -> list[Task]:
     """A larger `search_tasks` only lengthens the list, so a saved search can be carried further."""
     if job.engine == "symbolic" and tested.question is None:
-        raise InputError("this is a Python predicate, which only the search engine can run")
+        raise InputError("only the search engine can run this claim")
     if job.engine == "symbolic" and job.spaces[-1].allocation_count > _MAX_ALLOCATIONS:
         raise InputError(f"the symbolic engine stops at {_MAX_ALLOCATIONS:,} allocations; lower the bounds")
-    for_z3 = [space for space in job.spaces if tested.question and _suits_z3(space, job.engine)]
+    for_z3 = [space for space in job.spaces if tested.question and _suits_z3(space, job.engine, tested)]
     # Where Z3 takes every size, the search is there in case it gives up on one.
-    rest = [space for space in job.spaces if space not in for_z3] or for_z3
+    rest = [space for space in job.spaces if space not in for_z3 or tested.runs_code] or for_z3
     searches = islice(_search_tasks(job, rest), 0 if job.engine == "symbolic" else search_tasks)
     return [*(Task("symbolic", space) for space in for_z3), *searches]
 
 
-def _suits_z3(space: Space, engine: str) -> bool:
+def _suits_z3(space: Space, engine: str, tested: Property) -> bool:
     small = space.allocation_count <= _AUTO_ALLOCATIONS and (space.multi_unit or space.size <= _AUTO_ITEMS)
-    return engine == "symbolic" or (engine == "auto" and small)
+    return engine == "symbolic" or (engine == "auto" and small and tested.is_small(space))
 
 
 def _search_tasks(job: Job, spaces: list[Space]) -> Iterator[Task]:
@@ -105,22 +105,17 @@ def _search_tasks(job: Job, spaces: list[Space]) -> Iterator[Task]:
 
 def run_task(job: Job, tested: Property, task: Task, budget: Budget) -> TaskResult:
     space = task.space
-    if task.method == "symbolic":
-        assert tested.question is not None
+    if task.method == "symbolic" and tested.question:
+        question = tested.question(space, budget)
+        if job.engine == "auto":
+            question.most_proposals = _AUTO_CANDIDATES
         try:
-            question = tested.question(space, budget)
-            if job.engine == "auto":
-                question.candidates_left = _AUTO_CANDIDATES
-            if tested.maximising:
-                assert isinstance(question, OptimaQuestion)
-                witness, bound, finished = maximise(question)
-                return TaskResult(finished, witness, bound=bound)
-            return TaskResult(True, question.smallest_counterexample())
-        except Undecided:
-            return TaskResult(False)
+            return question.answer()
+        except Undecided as error:
+            remarks = frozenset([Remark.ESCAPED] * isinstance(error, Escaped))
+            return TaskResult(False, remarks=remarks, reason=str(error))
     if task.method == "grid":
         trials = search.judged(space, search.grid(space, task.number), tested)
     else:
         trials = search.walk(space, tested, Random(f"walk {job.seed} {task.number}"))
-    witness, tried, finished = search.best_witness(space, trials, tested, budget)
-    return TaskResult(finished, witness, tried)
+    return search.best_witness(space, trials, tested, budget)

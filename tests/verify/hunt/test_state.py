@@ -2,9 +2,11 @@
 
 import json
 import os
+import shutil
 import signal
 import subprocess
 import time
+from pathlib import Path
 
 import pytest
 
@@ -38,10 +40,12 @@ def finding():
     return result
 
 
+@pytest.mark.slow
 def test_the_finding_does_not_depend_on_the_workers(finding):
     assert preselect.hunt(**SEARCH, workers=3).to_dict() == finding
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_finding(finding, tmp_path):
     from distributed import LocalCluster
 
@@ -82,6 +86,7 @@ def test_a_task_that_always_dies_is_not_counted(tmp_path):
     assert (result.status, result.evidence) == ("not-found", ())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("how", [signal.SIGINT, signal.SIGKILL])
 def test_a_stopped_search_resumes(tmp_path, how):
     body = """
@@ -102,6 +107,8 @@ def test_a_stopped_search_resumes(tmp_path, how):
         "6",
         "--workers",
         "1",
+        "--engine",
+        "search",
     ]
     process = started(*arguments, "--state", state, stdout=subprocess.DEVNULL)
     while not state.exists() and process.poll() is None:
@@ -118,6 +125,7 @@ def test_a_stopped_search_resumes(tmp_path, how):
     assert calls[0][1] < calls[1][1]
 
 
+@pytest.mark.slow
 def test_a_state_file_belongs_to_one_search(tmp_path, finding):
     state = tmp_path / "state.json"
     preselect.hunt(**SEARCH | {"tasks": 3}, state=state)
@@ -152,3 +160,65 @@ def test_a_saved_witness_that_is_none_is_refused(tmp_path):
     state.write_text(json.dumps(saved))
     with pytest.raises(preselect.InternalError, match="saved witness"):
         preselect.hunt(**options, state=state)
+
+
+def stored(name, tmp_path):
+    return shutil.copy(ROOT / "tests" / "stored" / name, tmp_path)
+
+
+def test_a_state_file_of_format_2_still_opens(tmp_path):
+    options = {"assume": "n > 1", "supply": "unlimited", "items": 1, "time_limit": 0}
+    text = "max_welfare / opt(mef, revenue, all) <= 3/2"
+    result = preselect.hunt(conjecture=text, state=stored("hunt-state-2.json", tmp_path), **options)
+    assert result.status == "holds"
+    assert result.evidence[-1].startswith("Skipped")
+
+
+RATIO = "(max_welfare / opt(we, welfare, all))"
+GAIN = "opt(mef, revenue, preselect) / opt(mef, revenue, all)"
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("name", "question", "status"),
+    [
+        ("false-proof", {"conjecture": f"{RATIO} + {RATIO} <= 2"}, "refuted"),
+        ("false-bound", {"maximize": f"{RATIO} + {RATIO}"}, "refuted"),
+        ("false-witness", {"conjecture": f"not ({GAIN} > m)"}, "holds"),
+    ],
+)
+def test_what_format_1_got_wrong_is_kept_but_not_believed(tmp_path, name, question, status):
+    state = Path(stored(f"hunt-state-1-{name}.json", tmp_path))
+    before, options = (
+        json.loads(state.read_text()),
+        {"market_class": "multi-unit", "items": 2, "state": state},
+    )
+    with pytest.warns(preselect.InputWarning, match="older meaning"):
+        assert preselect.hunt(**question, **options).status == status
+    assert preselect.hunt(**question, **options, time_limit=0).status == status
+    assert json.loads(state.read_text())["superseded"] == before["tasks"]
+
+
+def test_format_1_proved_only_a_model_of_theorem_24(tmp_path):
+    state = stored("hunt-state-1-thm24.json", tmp_path)
+    for _ in range(2):
+        result = preselect.hunt("thm24", buyers=2, items=2, state=state, time_limit=0)
+        assert result.status == "holds"
+        assert "of a model of the code" in result.evidence[0]
+
+
+def test_a_change_to_a_definition_is_another_search(tmp_path):
+    mine, options = tmp_path / "mine.py", {"conjecture": "f", "buyers": 1, "items": 1}
+    mine.write_text("def f(market): return True")
+    assert preselect.hunt(**options, define=mine, state=tmp_path / "state.json").status == "holds"
+    mine.write_text("def f(market): return False")
+    with pytest.raises(preselect.InputError, match="another search"):
+        preselect.hunt(**options, define=mine, state=tmp_path / "state.json")
+
+
+@pytest.mark.slow
+def test_spawned_workers_prove_a_definition():
+    arguments = ["--define", "examples/greedy.py", "--conjecture", "max_welfare <= 19/10 * greedy"]
+    spawning = {**os.environ, "PRESELECT_START_METHOD": "spawn"}
+    found = cli_json("hunt", *arguments, "--class", "submodular", "--time-limit", 200, status=1, env=spawning)
+    assert (found["detail"], list(found["outcomes"])) == ("max_welfare = 2; greedy = 1", ["max_welfare"])

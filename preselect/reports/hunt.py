@@ -1,0 +1,70 @@
+"""The report of `hunt`."""
+
+from collections.abc import Iterator
+from fractions import Fraction
+from typing import Protocol
+
+from markets.market import AnyMarket
+from markets.outcome import AnyOutcome
+from preselect.reports.audit import GOOD, VERDICTS
+from preselect.reports.document import Block, Document, amount
+from preselect.reports.markets import bundle_text, market_table, size_text
+from preselect.reports.outcomes import outcome_blocks
+from verify.hunt.relaxation import Shares
+from verify.hunt.witnesses import Behind
+
+
+class Finding(Protocol):
+    @property
+    def subject(self) -> str: ...
+    @property
+    def status(self) -> str: ...
+    @property
+    def evidence(self) -> tuple[str, ...]: ...
+    @property
+    def market(self) -> AnyMarket | None: ...
+    @property
+    def detail(self) -> str: ...
+    @property
+    def maximising(self) -> bool: ...
+    @property
+    def value(self) -> Fraction | None: ...
+    @property
+    def bound(self) -> Fraction | None: ...
+    @property
+    def outcomes(self) -> Behind: ...
+
+
+def hunt_document(found: Finding) -> Document:
+    blocks: list[Block] = []
+    title, market = f"{VERDICTS[found.status].capitalize()}: {found.subject}", found.market
+    if found.maximising:
+        title = f"Largest value found: {amount(found.value) if market else 'none'}, for {found.subject}"
+        no_bound = "There is no finite bound." if found.status == "refuted" else "No upper bound is proved."
+        blocks.append(
+            no_bound if found.bound is None else f"No market within the bounds exceeds {amount(found.bound)}."
+        )
+    if market is not None:
+        blocks += [f"Witness, with {size_text(market)}: {found.detail}.", market_table(market)]
+        for term, behind in found.outcomes.items():
+            blocks += _behind_blocks(market, term, behind)
+    if market is not None and not found.maximising and found.evidence:
+        blocks.append("Before it, no counterexample turned up here:")
+    blocks += found.evidence
+    if found.status == "not-found" and not found.maximising:
+        blocks.append("This is no proof.")
+    return Document(title, blocks, GOOD.get(found.status))
+
+
+def _behind_blocks(market: AnyMarket, term: str, behind: AnyOutcome | Shares | None) -> Iterator[Block]:
+    if behind is None:
+        yield f"Behind {term}: no Walrasian equilibrium exists."
+    elif isinstance(behind, Shares):
+        gets = [
+            f"{name} gets {f'{amount(share)} of ' * (share != 1)}{bundle_text(market, own)}"
+            for (name, own), share in behind.shares.items()
+        ]
+        yield f"Behind {term}: {', '.join(gets) or 'nobody gets anything'}."
+    else:
+        yield f"Behind {term}:"
+        yield from outcome_blocks(market, behind)

@@ -1,0 +1,81 @@
+"""What an algorithm promises, and the test of that on one market."""
+
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cache, partial
+from typing import Any, Generic, TypeVar
+
+from cp_models.brute import ItemPricer, UnitPricer, quantity_splits
+from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
+from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome
+from markets.problem import Problem, Stability
+from verify.hunt.expression import Measure
+from verify.hunt.measures import measure_of
+
+M = TypeVar("M", Market, MultiUnitMarket)
+S = TypeVar("S", Outcome, MultiUnitOutcome)
+
+
+@dataclass(frozen=True)
+class Case(Generic[M, S]):
+    market: M
+    # The value of some outcome, which may be the best. So a check may only ask that it be small.
+    optimum: Callable[[Measure], Fraction]
+    # For a promise that starts from an outcome: one that is stable for its winners, who alone are admitted,
+    # and the same allocation at other stable prices.
+    given: S
+    rival: S
+    # Reads an amount from the algorithm's own words.
+    read: Callable[[str], Fraction] = Fraction
+
+
+@dataclass(frozen=True)
+class Promise:
+    """`faults` yields what is wrong. With `start`, it is given each outcome that is stable in that sense."""
+
+    faults: Callable[[Any], Iterable[str]]
+    start: Stability | None = None
+
+    def fault(self, case: Case[Any, Any]) -> str | None:
+        return next(iter(self.faults(case)), None)
+
+
+def item_outcomes(market: Market, stability: Stability) -> Iterator[Outcome]:
+    """Each allocation that can be stable for its winners, at the LP's highest prices."""
+    pricer = ItemPricer(market)
+    for _, allocation in pricer.allocations():
+        outcome = pricer.best_outcome(allocation, Problem(stability))
+        if isinstance(outcome, Outcome) and outcome.allocation:
+            yield outcome.admitting(outcome.allocation)
+
+
+def _item_starts(market: Market, stability: Stability) -> Iterator[tuple[AnyOutcome, AnyOutcome]]:
+    for best in item_outcomes(market, stability):
+        # The same sum off every bundle makes no winner envy another.
+        discount = min(map(best.payment, best.allocation)) if stability.only_sold_are_rivals else 0
+        even = {j: (best.payment(i) - discount) / len(own) for i, own in best.allocation.items() for j in own}
+        yield Outcome(best.allocation, even, best.admitted) if discount else best, best
+
+
+def _unit_starts(market: MultiUnitMarket, stability: Stability) -> Iterator[tuple[AnyOutcome, AnyOutcome]]:
+    """Every allocation, at both ends of its range of stable prices."""
+    pricer = UnitPricer(market)
+    for split in quantity_splits(len(market.buyers), market.units):
+        lowest, highest = pricer.price_range(split, Problem(stability))
+        sales = {name: quantity for name, quantity in zip(market.buyers, split, strict=True) if quantity}
+        for price in dict.fromkeys((highest, lowest)) if highest and lowest <= highest else ():
+            yield MultiUnitOutcome(sales, price, sales), MultiUnitOutcome(sales, highest, sales)
+
+
+def first_fault(promises: Sequence[Promise], market: AnyMarket) -> str | None:
+    """Against the true optima of one market."""
+    optimum = cache(partial(measure_of, market))
+    for promise in promises:
+        starts = (
+            for_kind(market, _item_starts, _unit_starts, promise.start) if promise.start else [(None, None)]
+        )
+        for given, rival in starts:
+            if fault := promise.fault(Case[Any, Any](market, optimum, given, rival)):
+                return fault
+    return None

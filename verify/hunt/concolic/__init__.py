@@ -1,0 +1,1 @@
+"""Running real Python on numbers that record each comparison, so that Z3 can cover every path."""

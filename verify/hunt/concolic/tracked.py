@@ -1,0 +1,202 @@
+"""A Fraction that also knows its formula in the unknowns, and records every comparison made with it.
+
+It has no digits of its own. Whatever is not overridden here is Fraction's code, which is all Python and
+must read `_numerator` or `_denominator`. So does every C function, through `float`, `int`, `hash` or `str`.
+Those two properties are therefore the only way out, and they tell the record.
+"""
+
+import math
+import numbers
+import operator
+from collections.abc import Callable
+from fractions import Fraction
+from typing import Any
+
+from verify.hunt.concolic import polynomial
+from verify.hunt.concolic.polynomial import ONE, Polynomial
+from verify.hunt.concolic.record import ANY_SIGN, NEGATIVE, POSITIVE, ZERO, Record
+
+_MAX_POWER = 8
+
+
+def _arithmetic(name: str, combine: Callable[["Tracked", "Tracked"], Any]) -> tuple[Any, Any]:
+    """An operator and its reflection. With any other kind of number, Fraction decides."""
+
+    def forward(self: "Tracked", other: object) -> Any:
+        operand = self._operand(other)
+        return getattr(Fraction, f"__{name}__")(self, other) if operand is None else combine(self, operand)
+
+    def reflected(self: "Tracked", other: object) -> Any:
+        operand = self._operand(other)
+        return getattr(Fraction, f"__r{name}__")(self, other) if operand is None else combine(operand, self)
+
+    return forward, reflected
+
+
+def _exactly(number: object) -> object:
+    """A Fraction compares exactly with a finite float, and with numpy's integers."""
+    if isinstance(number, float) and math.isfinite(number):
+        return Fraction(number)
+    return int(number) if isinstance(number, numbers.Integral) else number
+
+
+def _comparison(name: str, true_at: int) -> Any:
+    def compare(self: "Tracked", other: object) -> Any:
+        operand = self._operand(other if type(other) in (Tracked, int, Fraction) else _exactly(other))
+        if operand is None:
+            return getattr(Fraction, f"__{name}__")(self, other)
+        holds: bool = getattr(operator, name)(self._plain, operand._plain)
+        self._record.note(_sum(self, operand, -1)[0], true_at if holds else ANY_SIGN - true_at)
+        return holds
+
+    return compare
+
+
+def _sum(left: "Tracked", right: "Tracked", sign: int) -> tuple[Polynomial, Polynomial]:
+    if left._bottom == right._bottom:
+        return polynomial.add(left._top, right._top, sign), left._bottom
+    crossed = polynomial.multiply(left._top, right._bottom), polynomial.multiply(right._top, left._bottom)
+    return polynomial.add(*crossed, sign), polynomial.multiply(left._bottom, right._bottom)
+
+
+def _add(left: "Tracked", right: "Tracked") -> Fraction:
+    return _amount(left._record, left._plain + right._plain, *_sum(left, right, 1))
+
+
+def _subtract(left: "Tracked", right: "Tracked") -> Fraction:
+    return _amount(left._record, left._plain - right._plain, *_sum(left, right, -1))
+
+
+def _multiply(left: "Tracked", right: "Tracked") -> Fraction:
+    top, bottom = polynomial.multiply(left._top, right._top), polynomial.multiply(left._bottom, right._bottom)
+    return _amount(left._record, left._plain * right._plain, top, bottom)
+
+
+def _divide(left: "Tracked", right: "Tracked") -> Fraction:
+    record, divisor = left._record, right._plain
+    record.note(right._top, POSITIVE if divisor > 0 else NEGATIVE if divisor else ZERO)
+    if not _varies(right):
+        return _multiply(left, _constant(record, Fraction(1) / divisor))
+    sign = polynomial.constant(1 if divisor > 0 else -1)
+    top, bottom = polynomial.multiply(left._top, right._bottom), polynomial.multiply(left._bottom, right._top)
+    return _amount(
+        record, left._plain / divisor, *(polynomial.multiply(sign, part) for part in (top, bottom))
+    )
+
+
+def _floor_divide(left: "Tracked", right: "Tracked") -> int:
+    """By another value, the quotient is often bounded, as when an FPTAS rounds. By a constant it never is."""
+    if not _varies(right):
+        left._record.escaped("a value is rounded")
+    positive = right > 0
+    if not positive and not right:
+        raise ZeroDivisionError("division by zero")
+    quotient = left._plain // right._plain
+    # Comparing puts the two multiples that enclose it on the record.
+    for multiple in (right * quotient, right * (quotient + 1)):
+        (operator.ge if positive else operator.le)(left, multiple)
+    return quotient
+
+
+def _varies(number: "Tracked") -> bool:
+    return polynomial.varies(number._top) or polynomial.varies(number._bottom)
+
+
+class Tracked(Fraction):
+    """Its formula is `_top` over `_bottom`, and the record implies that `_bottom` is positive."""
+
+    __slots__ = ("_bottom", "_plain", "_record", "_top")
+    _record: Record
+    _plain: Fraction
+    _top: Polynomial
+    _bottom: Polynomial
+
+    def _operand(self, other: object) -> "Tracked | None":
+        if type(other) is not Tracked:
+            return _constant(self._record, other) if isinstance(other, (int, Fraction)) else None
+        if other._record is not self._record:
+            for record in (self._record, other._record):
+                record.escaped("a value is kept from an earlier run")
+        return other
+
+    @property
+    def _numerator(self) -> int:
+        self._record.escaped("a value is turned into a float, an integer, a hash or text")
+        return self._plain.numerator
+
+    @property
+    def _denominator(self) -> int:
+        self._record.escaped("a value is turned into a float, an integer, a hash or text")
+        return self._plain.denominator
+
+    __add__, __radd__ = _arithmetic("add", _add)
+    __sub__, __rsub__ = _arithmetic("sub", _subtract)
+    __mul__, __rmul__ = _arithmetic("mul", _multiply)
+    __truediv__, __rtruediv__ = _arithmetic("truediv", _divide)
+    __floordiv__, __rfloordiv__ = _arithmetic("floordiv", _floor_divide)
+    __lt__ = _comparison("lt", NEGATIVE)
+    __le__ = _comparison("le", ANY_SIGN - POSITIVE)
+    __gt__ = _comparison("gt", POSITIVE)
+    __ge__ = _comparison("ge", ANY_SIGN - NEGATIVE)
+    __eq__ = _comparison("eq", ZERO)
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        # Our own keys are tracked amounts or 0. If all hash as 0 does, `==` decides, which is recorded.
+        return 0 if self._record.own_code else Fraction.__hash__(self)
+
+    def __bool__(self) -> bool:
+        return self != 0
+
+    def __pos__(self) -> Fraction:
+        return self
+
+    def __neg__(self) -> Fraction:
+        return _multiply(self, _constant(self._record, -1))
+
+    def __abs__(self) -> Fraction:
+        return self if self >= 0 else -self
+
+    def __pow__(self, exponent: Any, _: None = None) -> Any:
+        if type(exponent) is int and 0 < exponent <= _MAX_POWER:
+            return math.prod([self] * exponent)
+        return Fraction.__pow__(self, exponent)
+
+    def __copy__(self) -> "Tracked":
+        return self
+
+    def __deepcopy__(self, memo: object) -> "Tracked":
+        return self
+
+
+def _built(record: Record, plain: Any, top: Polynomial, bottom: Polynomial) -> Tracked:
+    number = object.__new__(Tracked)
+    number._record, number._plain, number._top, number._bottom = record, plain, top, bottom
+    return number
+
+
+def _constant(record: Record, number: int | Fraction) -> Tracked:
+    """Only ever an operand, so an integer may stay one."""
+    return _built(record, number, polynomial.constant(number), ONE)
+
+
+def _amount(record: Record, plain: Fraction, top: Polynomial, bottom: Polynomial) -> Fraction:
+    """Where the unknowns cancel, an ordinary Fraction."""
+    return plain if polynomial.is_multiple(top, bottom) else _built(record, plain, top, bottom)
+
+
+def unknown(record: Record, name: str, plain: Fraction) -> Fraction:
+    """Z3's unknown of this name, which is `plain` in this run."""
+    return _built(record, plain, {(name,): 1}, ONE)
+
+
+def plain_value(number: Fraction) -> Fraction:
+    return number._plain if type(number) is Tracked else number
+
+
+def formula(number: Fraction) -> tuple[Polynomial, Polynomial]:
+    return (number._top, number._bottom) if type(number) is Tracked else (polynomial.constant(number), ONE)
+
+
+def is_unknown(number: Tracked) -> bool:
+    """Whether it is a bare unknown, which is never negative."""
+    return number._bottom is ONE and list(number._top.values()) == [1]

@@ -1,0 +1,69 @@
+"""Making a witness ready to show: replayed, shrunk, confirmed, and with the outcome behind each term."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+
+from markets.budget import Budget
+from markets.errors import InternalError
+from markets.market import AnyMarket
+from markets.money import ONE
+from markets.outcome import AnyOutcome
+from markets.problem import Objective
+from markets.stability import admit_the_content
+from verify.hunt.expression import LP_WELFARE, MAX_WELFARE, Measure, name_of
+from verify.hunt.measures import best_allocation, measure_all, optimum, problem_of
+from verify.hunt.properties import Property
+from verify.hunt.relaxation import Shares, best_shares
+from verify.hunt.shrink import shrink
+from verify.hunt.space import Witness
+from verify.hunt.statement import Statement
+
+# By term: its outcome, its allocation without prices, or None where there is no equilibrium.
+Behind = Mapping[str, AnyOutcome | Shares | None]
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """Without a witness, the user's code did not fail on it a second time."""
+
+    witness: Witness | None
+    behind: Behind
+
+
+def prepare(witness: Witness, tested: Property, budget: Budget) -> Iterator[Prepared]:
+    statement = tested.statement
+    if statement is not None and not _replays(witness, tested):
+        if not statement.functions:
+            raise InternalError("the saved witness is not what the state file says")
+        yield Prepared(None, {})
+        return
+    witness = shrink(witness, tested, budget)
+    if not all(map(witness.space.admits, witness.vectors)):
+        raise InternalError("the witness has left its class")
+    measures = _solved_measures(statement) if statement else []
+    market = witness.market
+    if measure_all(market, measures, by_cpsat=True) != measure_all(market, measures):
+        raise InternalError("CP-SAT and exhaustive search disagree on the witness")
+    yield Prepared(witness, {name_of(measure): _behind(market, measure) for measure in measures})
+
+
+def _replays(witness: Witness, tested: Property) -> bool:
+    judgement = tested.judge(witness.market)
+    return judgement.fault is not None and (not tested.maximising or judgement.score == witness.value)
+
+
+def _solved_measures(statement: Statement) -> list[Measure]:
+    return [m for m in statement.measures if m not in ("n", "m") and m not in statement.functions]
+
+
+def _behind(market: AnyMarket, measure: Measure) -> AnyOutcome | Shares | None:
+    if measure == LP_WELFARE:
+        return best_shares(market)
+    if measure == MAX_WELFARE:
+        best = best_allocation(market)
+        return best and Shares(
+            Objective.WELFARE.of(market, best), dict.fromkeys(best.allocation.items(), ONE)
+        )
+    problem = problem_of(measure)
+    outcome = optimum(market, problem).outcome
+    return outcome and admit_the_content(market, outcome, problem.stability)
