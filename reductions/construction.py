@@ -42,6 +42,3 @@ class Construction:
     reads: str
     build: Callable[..., Reduction]
     options: Sequence[Option] = ()
-
-    def __call__(self, epsilon: Any) -> Reduction:
-        return self.build(**{option.name: epsilon for option in self.options if option.harmless})

@@ -26,7 +26,8 @@ def copy_name(literal: int, clause: int) -> str:
 
 
 def _copies(literal: int, formula: Formula) -> list[str]:
-    return [copy_name(literal, clause) for clause in range(len(formula.clauses))]
+    stem = f"{literal_name(literal)}@"
+    return [f"{stem}{number}" for number in range(1, len(formula.clauses) + 1)]
 
 
 def market(given: Formula) -> Market:

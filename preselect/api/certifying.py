@@ -4,13 +4,14 @@ import os
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from markets.budget import Budget
 from markets.errors import InputError, warn
 from markets.formats.source import PathLike, ReadOptions
 from markets.outcome import AnyOutcome
 from markets.processes import supervised
+from preselect.api.files import MarketLike
 from preselect.api.reducing import as_instance, is_users, users_reduction
 from preselect.api.reducing import reduce as reduce
 from preselect.api.result import DEFINITE_NO, SUCCESS, UNDECIDED, Interrupted, Progress, Result
@@ -22,6 +23,9 @@ from verify.certificates.contents import save_all_inputs, save_reduction
 from verify.certificates.folder import Certificate, require_replaceable
 from verify.certify.findings import Findings, Step
 from verify.evidence import Check, status_of
+
+if TYPE_CHECKING:
+    from preselect.api.proving import ProofResult
 
 _USUAL_SIZE = 4
 
@@ -180,8 +184,20 @@ def recheck(
     time_limit: float | None = None,
     workers: int | None = None,
     progress: Progress | None = None,
-) -> CertifyResult:
-    """Rebuild a certificate's market and obligations from its input, and verify them again."""
+    market: MarketLike | None = None,
+) -> "CertifyResult | ProofResult":
+    """Rebuild a certificate's market and obligations from its input, and verify them again.
+
+    With `market`, the first argument is instead a proof file from `solve(certificate=...)`.
+    """
+    if market is not None:
+        from preselect.api.proving import recheck_proof
+
+        if os.path.isdir(folder):
+            raise InputError(f"{folder}: a certificate's folder holds its own market, so leave out --market")
+        return recheck_proof(folder, market, time_limit=time_limit)
+    if os.path.isfile(folder):
+        raise InputError(f"{folder}: a proof file needs --market MARKET; for a certificate, name its folder")
     from verify.certificates.recheck import recheck_certificate
 
     budget, certificate = Budget.of(time_limit, workers), Certificate.open(folder)

@@ -96,19 +96,26 @@ def certify(
 
 
 def recheck(
-    folder: Annotated[str, Argument(metavar="DIR", help="A certificate saved with --out.")],
+    folder: Annotated[
+        str,
+        Argument(metavar="DIR|PROOF", help="A folder saved with --out, or a file from solve --certificate."),
+    ],
+    market: Annotated[
+        str | None, Option("--market", metavar="MARKET", help="The market that a PROOF is about.")
+    ] = None,
     time_limit: o.TimeLimit = None,
     workers: o.Workers = None,
     as_json: o.Json = False,
 ) -> None:
     """Verify a saved certificate from scratch."""
-    execute(
-        lambda run: preselect.recheck(
-            folder, time_limit=run.time_left, workers=workers, progress=run.progress
-        ),
-        as_json,
-        time_limit,
-    )
+
+    def work(run: Run) -> Result:
+        limit = run.time_left
+        return preselect.recheck(
+            folder, time_limit=limit, workers=workers, progress=run.progress, market=market
+        )
+
+    execute(work, as_json, time_limit)
 
 
 COMMANDS = (reduce, certify, recheck)

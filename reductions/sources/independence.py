@@ -5,7 +5,7 @@ from itertools import combinations, compress, product
 from random import Random
 
 from reductions.sources.graph import Graph
-from reductions.sources.graph_files import read_graph, write_dimacs
+from reductions.sources.graph_files import as_graph, read_graph, write_dimacs
 from reductions.sources.problem import Solved, SourceProblem
 
 
@@ -112,4 +112,5 @@ INDEPENDENT_SET = SourceProblem(
     engine="branch and bound",
     size_text="{} vertices",
     suffix=".col",
+    accept=as_graph,
 )

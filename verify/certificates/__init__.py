@@ -1,1 +1,1 @@
-"""Certificates on disk, format `certificate/1`, and checking them again."""
+"""Certificates on disk, and checking them again."""

@@ -12,9 +12,9 @@ from markets.market import AnyMarket
 from markets.money import written
 from markets.outcome import AnyOutcome
 from markets.problem import Problem, Solution
-from reductions.registry import OPTIONS, REDUCTIONS, Theorem
+from reductions.registry import Theorem
 from reductions.sources import Solved
-from verify.certificates.folder import save
+from verify.certificates.folder import FIRST_FORMAT, FORMAT, save
 from verify.certify.findings import Findings
 from verify.evidence import Check
 
@@ -22,24 +22,15 @@ MARKET, OUTCOME, SOLUTION, PROOF = "market.json", "outcome.json", "solution.json
 SOLUTION_FORMAT = "solution/1"
 
 
-# The manifests of these four have both fields, whether or not the reduction has that option.
-_FIXED_FIELDS = dict.fromkeys(("thm6", "thm9", "thm11", "thm23"), ("epsilon", "complement"))
-
-
 def input_file(theorem: Theorem) -> str:
     return f"input{theorem.reduction.source_problem.suffix}"
 
 
-def option_fields(name: str) -> list[str]:
-    return [*_FIXED_FIELDS.get(name, (option.name for option in REDUCTIONS[name].options))]
-
-
-def _theorem_fields(theorem: Theorem) -> dict[str, Any]:
-    values = {name: theorem.values.get(name, OPTIONS[name].default) for name in option_fields(theorem.name)}
-    stored = {
-        name: written(value) if isinstance(value, Fraction) else value for name, value in values.items()
+def _theorem_fields(kind: str, theorem: Theorem) -> dict[str, Any]:
+    options = {
+        name: written(own) if isinstance(own, Fraction) else own for name, own in theorem.values.items()
     }
-    return {"reduction": theorem.name, **stored, "status": "certified"}
+    return {"format": FORMAT, "kind": kind, "reduction": theorem.name, **options, "status": "certified"}
 
 
 def _market_files(market: AnyMarket, outcome: AnyOutcome | None) -> dict[str, str]:
@@ -52,7 +43,8 @@ def save_solution(
 ) -> None:
     bound = None if solution.infeasible else solution.bound
     amounts = {"tick": problem.tick, "value": solution.value, "bound": bound}
-    fields = {"kind": "solution", "problem": problem.key, "status": solution.status}
+    # The formats agree on this kind, and more releases can recheck the first.
+    fields = {"format": FIRST_FORMAT, "kind": "solution", "problem": problem.key, "status": solution.status}
     written_amounts = {name: None if amount is None else written(amount) for name, amount in amounts.items()}
     save(path, fields | written_amounts, _market_files(market, solution.outcome), checks)
 
@@ -67,14 +59,14 @@ def save_reduction(
         files[PROOF] = solved.proof
     if solved.solution is not None:
         files[SOLUTION] = json_text({"format": SOLUTION_FORMAT, "chosen": chosen_in(solved.solution)})
-    save(path, {"kind": "reduction", **_theorem_fields(theorem), "answer": findings.answer}, files, checks)
+    save(path, {**_theorem_fields("reduction", theorem), "answer": findings.answer}, files, checks)
 
 
 def save_all_inputs(
     path: PathLike, theorem: Theorem, size: int, clauses: int, extent: str, checks: Sequence[Check]
 ) -> None:
     scope = {"size": size, "clauses": clauses, "covers": extent}
-    save(path, {"kind": "all-inputs", **_theorem_fields(theorem), **scope}, {}, checks)
+    save(path, {**_theorem_fields("all-inputs", theorem), **scope}, {}, checks)
 
 
 def chosen_in(solution: Any) -> list[int]:

@@ -15,7 +15,8 @@ from markets.formats.json_node import Node, json_text, parse_json
 from markets.formats.source import PathLike, Source, open_source, require_size
 from verify.evidence import Check
 
-FORMAT = "certificate/1"
+# The second differs in how it encodes cover valuations, and holds only the options that a reduction has.
+FIRST_FORMAT, FORMAT = "certificate/1", "certificate/2"
 MANIFEST = "manifest.json"
 # A manifest can name nothing outside its folder.
 _FILE_NAME = re.compile(r"[a-z0-9][a-z0-9-]*\.[a-z0-9]+")
@@ -60,7 +61,6 @@ def save(
             require_size(len(content))
     file_of = {id(check): {"file": name} for name, check in obligations.items()}
     manifest = {
-        "format": FORMAT,
         **fields,
         "checks": [replace(check, detail="").to_dict() | file_of.get(id(check), {}) for check in checks],
         "files": {name: checksum(content.encode()) for name, content in contents.items()},
@@ -79,13 +79,18 @@ class Certificate:
         source = open_source(Path(path, MANIFEST))
         with located(source.name):
             manifest = parse_json(source.text)
-            manifest.require_format(FORMAT)
+            if manifest.fields(["format"], None)["format"].data != FIRST_FORMAT:
+                manifest.require_format(FORMAT)
             listed = manifest.fields(["kind", "files"], None)["files"]
             checksums = {name: node.text() for name, node in listed.entries().items()}
             for name in checksums:
                 if not _FILE_NAME.fullmatch(name):
                     raise listed.error(f"{quoted(name)} is not the name of a certificate's file")
         return Certificate(Path(path), manifest, checksums)
+
+    @property
+    def is_first_format(self) -> bool:
+        return self.field("format").text() == FIRST_FORMAT
 
     def field(self, name: str) -> Node:
         return self.manifest.fields([name], None)[name]

@@ -24,16 +24,19 @@ from verify.certificates.contents import (
     PROOF,
     SOLUTION,
     input_file,
-    option_fields,
     solution_from,
 )
 from verify.certificates.folder import Certificate
 from verify.certify.all_inputs.prove import certify_all, scope_of
+from verify.certify.case import Case
 from verify.certify.findings import Findings, Step
-from verify.certify.one_input import certify_input
+from verify.certify.one_input import certify_case
 from verify.encodings.gaps import Ceiling, optimum_obligation, outcome_kind
 from verify.evidence import Check
 from verify.solution_proof import solution_checks
+
+# Every manifest of that format has both, whatever its reduction.
+_FIRST_FORMAT_OPTIONS = (OPTIONS["epsilon"], OPTIONS["complement"])
 
 
 @dataclass
@@ -44,7 +47,7 @@ class Reading:
     budget: Budget
     files: set[str] = field(default_factory=set)
     fields: list[str] = field(default_factory=list)
-    # Statements of release 0.1.0's log that follow from the checks made now.
+    # Statements of the log in format certificate/1 that follow from the checks made now.
     also_true: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -131,7 +134,7 @@ def _theorem(reading: Reading) -> Theorem:
     name = reading.node("reduction").choice("reduction", REDUCTIONS)
     reading.node("status").choice("status", ["certified"])
     declared, given = REDUCTIONS[name].options, {}
-    for option in map(OPTIONS.__getitem__, option_fields(name)):
+    for option in _FIRST_FORMAT_OPTIONS if reading.certificate.is_first_format else declared:
         node = reading.node(option.name)
         value = node.flag() if option.metavar is None else node.data
         if option in declared or not option.harmless:
@@ -146,7 +149,8 @@ def _reduction(reading: Reading) -> Iterator[Step]:
     yield Findings(theorem=theorem.description)
     reduction, source = theorem.reduction, theorem.reduction.source_problem
     instance = theorem.reduced(reading.file(input_file(theorem), source.read_instance))
-    market = reduction.market(instance)
+    case = Case(reduction, instance, reading.budget, counts_items=reading.certificate.is_first_format)
+    market = case.market
     yield _same(
         "the stored market is the one that the input reduces to",
         reading.file(MARKET, market_json.read) == market,
@@ -157,7 +161,7 @@ def _reduction(reading: Reading) -> Iterator[Step]:
     elif source is SOURCES["sat"]:
         proof = reading.file(PROOF, lambda file: file.text)
     findings = Findings()
-    for step in certify_input(reduction, instance, reading.budget, Solved(solution, proof)):
+    for step in certify_case(case, Solved(solution, proof)):
         findings = findings.merged(step) if isinstance(step, Findings) else findings
         yield step
     rebuilt = findings.outcome and findings.outcome.admitting(admitted_buyers(market, findings.outcome))
@@ -166,7 +170,7 @@ def _reduction(reading: Reading) -> Iterator[Step]:
         "the stored outcome is the solution's", reading.outcome(market) == rebuilt and stored_solution
     )
     yield _same("the manifest states this answer", str(reading.node("answer").data) == str(findings.answer))
-    if rebuilt:
+    if rebuilt and reading.certificate.is_first_format:
         back = "that outcome maps back to a solution"
         reading.also_true += [back, f"{back} of size {findings.answer}"]
         for objective in Objective:

@@ -9,13 +9,15 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 
 from markets.errors import InternalError
-from markets.market import AnyMarket
+from markets.market import AnyMarket, Market, for_kind
 from markets.money import written
-from markets.outcome import AnyOutcome, value_received
-from markets.problem import Problem
+from markets.outcome import AnyOutcome, by_kind, value_received
+from markets.problem import Objective, Problem
+from markets.stability import is_stable
 from verify import smt
 from verify.certify.case import LIMITS, Case, MapError, blaming_the_reduction
 from verify.certify.findings import Findings, Step
+from verify.certify.neighbours import item_neighbours, unit_neighbours
 from verify.certify.price_samples import PriceSampler, admissions
 from verify.certify.watching import everything, watched
 from verify.encodings.gaps import Ceiling, allocations_beyond, outcomes_beyond
@@ -29,8 +31,8 @@ CAP, LEAST_CAP = 200, 12
 _LINES_TIMES_CAP = 150_000
 # Z3's steps for one allocation. Unlike seconds, they give the same verdict on every machine.
 _EFFORT = 1_500_000
-# With more buyers than this, Z3 would not find even one allocation.
-_MAX_BUYERS = 40
+# Past these sizes, Z3 would not find even one allocation within that effort.
+_MAX_BUYERS, _MAX_ITEMS = 40, 25_000
 
 # An outcome, and the problem for which it is stable, if any.
 Witness = tuple[AnyOutcome, Problem | None]
@@ -73,9 +75,25 @@ class _Search:
     def run(self, known: Sequence[Witness]) -> None:
         for outcome, problem in known:
             self._try(outcome, problem)
-        if len(self.buyers) > _MAX_BUYERS:
-            self.shortfalls[f"allocations are not listed for over {_MAX_BUYERS} buyers"] = None
-            return
+        if len(self.buyers) > _MAX_BUYERS or for_kind(self.case.market, _has_many_items, lambda _: False):
+            self.shortfalls["the market is too large for its allocations to be listed"] = None
+        else:
+            self._list_allocations()
+        if self.shortfalls:
+            self._try_neighbours(known[0][0])
+
+    def _try_neighbours(self, outcome: AnyOutcome) -> None:
+        market = self.case.stated
+        for near in by_kind(market, outcome, item_neighbours, unit_neighbours, self.ceiling):
+            for problem in self.case.bounded_problems:
+                seen = near.admitting(near.allocation) if problem and problem.preselection else near
+                worth = (problem.objective if problem else Objective.WELFARE).of(market, seen)
+                if self.ceiling.is_broken_by(worth) and (
+                    not problem or is_stable(market, seen, problem.stability)
+                ):
+                    self._try(seen, problem)
+
+    def _list_allocations(self) -> None:
         if self.case.reduction.any_outcome and not self.reads_prices:
             self._all_allocations()
         # Only a stable outcome has prices that mean something.
@@ -171,6 +189,10 @@ class _Search:
         if result[1] is not None and (problem is not None or not reads.prices):
             raise _Wrong(outcome, result[1])
         return reads
+
+
+def _has_many_items(market: Market) -> bool:
+    return len(market.items) > _MAX_ITEMS
 
 
 def _cap(prover: Prover) -> int:

@@ -33,7 +33,12 @@ def blaming_the_reduction() -> Iterator[None]:
 
 
 class Case:
-    def __init__(self, reduction: Reduction, instance: Any, budget: Budget) -> None:
+    """With `counts_items`, cover valuations are encoded as in format certificate/1, not by their options."""
+
+    def __init__(
+        self, reduction: Reduction, instance: Any, budget: Budget, counts_items: bool = False
+    ) -> None:
+        self.counts_items = counts_items
         self.reduction, self.instance, self.budget = reduction, instance, budget
         self.source, self.problems = reduction.source_problem, reduction.pricing_problems
         self.market = market_of(reduction, instance)

@@ -1,56 +1,72 @@
 """Deciding the market on its own. No solver here is told the source's answer."""
 
 import time
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 from dataclasses import replace
 
 from markets.budget import Budget
+from markets.errors import InternalError
 from markets.market import Market, MultiUnitMarket, for_kind
 from markets.money import written
+from markets.outcome import AnyOutcome
 from markets.problem import Objective, Problem, Solution, final
 from reductions.ranges import Range
 from verify.certify.back_map import Witness
 from verify.certify.case import Case
 from verify.certify.findings import Findings, Step
-from verify.encodings.gaps import Ceiling, allocation_obligation, optimum_obligation
+from verify.encodings.gaps import Ceiling, allocation_obligation, optimum_obligation, option_obligation
 from verify.evidence import Check, Obligation
 
 # Z3 has no counting argument, so with more buyers than this CP-SAT bounds the optimum in its place.
 _MAX_Z3_BUYERS = 20
 
 
-def _obligation(case: Case, problem: Problem | None, ceiling: Ceiling) -> Obligation:
-    if problem is None:
-        return allocation_obligation(case.stated, ceiling)
-    return optimum_obligation(case.stated, problem, ceiling)
+def _obligations(case: Case, problem: Problem | None, ceiling: Ceiling) -> Iterator[Obligation]:
+    """The last is exact. An earlier one may have counterexamples that are no outcomes of the market."""
+    if problem is not None:
+        yield optimum_obligation(case.stated, problem, ceiling)
+        return
+    if not case.counts_items and (easier := option_obligation(case.stated, ceiling)):
+        yield easier
+    yield allocation_obligation(case.stated, ceiling)
+
+
+def _attempt(case: Case, problem: Problem | None, ceiling: Ceiling) -> tuple[list[Check], AnyOutcome | None]:
+    """Z3's checks that nothing is beyond the ceiling, and the outcome that refutes the last, if one does."""
+    for obligation in _obligations(case, problem, ceiling):
+        checks, prover = obligation.attempt(case.budget)
+        if checks[-1].verdict != "refuted" or obligation.read is None:
+            return checks, None
+        outcome = case.confirmed(obligation.read(prover), problem)
+        if ceiling.is_broken_by(_objective(problem).of(case.stated, outcome)):
+            return checks, outcome
+    raise InternalError("Z3 gave an outcome that is not worth what it said")
+
+
+def _objective(problem: Problem | None) -> Objective:
+    return problem.objective if problem else Objective.WELFARE
 
 
 def decide_market(case: Case, ceiling: Ceiling, is_yes: bool) -> Generator[Step, None, list[Witness]]:
     """Z3 looks for an outcome beyond the ceiling. Returns those that it finds."""
     found: list[Witness] = []
     for problem in case.bounded_problems:
-        obligation = _obligation(case, problem, ceiling)
-        (*lemmas, check), prover = obligation.attempt(case.budget)
+        (*lemmas, check), outcome = _attempt(case, problem, ceiling)
+        objective = _objective(problem)
         yield from lemmas
-        if check.verdict == "unknown" or (check.passed and not is_yes):
+        if outcome is None and check.passed and is_yes:
+            yield Check("the market reaches its target", "z3", "refuted", check.seconds)
+        elif outcome is None:
             yield check
-        elif check.passed or obligation.read is None:
-            yield replace(
-                check, statement="the market reaches its target", verdict="refuted", obligation=None
-            )
-        else:
-            outcome = case.confirmed(obligation.read(prover), problem)
-            objective = problem.objective if problem else Objective.WELFARE
-            if not is_yes:
-                worth = f"{objective} {written(objective.of(case.stated, outcome))}"
-                yield Findings(outcome=outcome)
-                yield replace(check, detail=f"the input has no solution, yet an outcome has {worth}")
-                continue
-            what = (
-                "an equilibrium" if ceiling.limit is None else f"an outcome with {objective} {ceiling.beyond}"
-            )
+        elif is_yes:
+            what = f"an outcome with {objective} {ceiling.beyond}"
+            what = "an equilibrium" if ceiling.limit is None else what
             yield Check(f"from the market alone, there is {what}", "z3", "proved", check.seconds)
             found.append((outcome, problem))
+        else:
+            worth = f"{objective} {written(objective.of(case.stated, outcome))}"
+            yield Findings(outcome=outcome)
+            yield replace(check, detail=f"the input has no solution, yet an outcome has {worth}")
     return found
 
 
@@ -66,7 +82,7 @@ def bound_market(case: Case, target: Range) -> Generator[Step, None, list[Witnes
     if len(case.market.buyers) <= _MAX_Z3_BUYERS or not found:
         for problem in case.bounded_problems:
             ceiling = Ceiling(target.high, strict=not target.holds_high)
-            yield from _obligation(case, problem, ceiling).discharge(case.budget)
+            yield from _attempt(case, problem, ceiling)[0]
     return found
 
 

@@ -28,15 +28,13 @@ MAPS_WORK = "the maps work on this input"
 LIMIT = "limit"
 
 
-def certify_input(
-    reduction: Reduction, instance: Any, budget: Budget, stored: Solved | None = None
-) -> Iterator[Step]:
-    """`stored` is checked in place of a fresh solution. An input outside the premises raises InputError."""
-    return certify_case(Case(reduction, instance, budget), stored)
+def certify_input(reduction: Reduction, instance: Any, budget: Budget) -> Iterator[Step]:
+    """An input outside the reduction's premises raises InputError."""
+    return certify_case(Case(reduction, instance, budget))
 
 
 def certify_case(case: Case, stored: Solved | None = None) -> Iterator[Step]:
-    """Stops at the first check that does not pass."""
+    """Stops at the first check that does not pass. `stored` is checked in place of a fresh solution."""
     try:
         for step in _steps(case, stored):
             yield step

@@ -9,12 +9,13 @@ from typing import Any
 from cp_models.structure import top_value
 from markets.budget import Budget
 from markets.market import Market, MultiUnitMarket, for_kind
-from markets.money import ONE, total
-from markets.valuations import Prices, Valuation
+from markets.money import ONE
+from markets.valuations import Cover, Prices, Valuation
 from verify import smt
 from verify.certify.case import Case, blaming_the_reduction
-from verify.encodings.bundles import ItemClasses, SymbolicBundle, value_term
-from verify.encodings.envy import rival_utility
+from verify.encodings.bundles import ItemClasses, KnownBundle, SymbolicBundle, value_term
+from verify.encodings.envy import cost_of, rival_utility
+from verify.encodings.options import nested_bundles
 from verify.encodings.unit_values import offers_of
 from verify.evidence import Check, Obligation, timed
 from verify.smt import Bool, Lemma, Script
@@ -29,7 +30,7 @@ def side_checks(case: Case) -> Iterator[Check]:
 
 def _item_checks(market: Market, case: Case) -> Iterator[Check]:
     if case.reduction.monotone:
-        yield from _monotone_checks(market, case.budget)
+        yield from _monotone_checks(market, case)
     yield from _demand_checks(market, case.market.buyers, case.budget)
 
 
@@ -47,15 +48,24 @@ def _falling_value(market: MultiUnitMarket) -> str | None:
     return None
 
 
-def _monotone_checks(market: Market, budget: Budget) -> Iterator[Check]:
-    script, drops = Script(), []
+def _monotone_checks(market: Market, case: Case) -> Iterator[Check]:
+    script, lemmas, drops = Script(), list[Lemma](), []
+    less: SymbolicBundle
+    more: SymbolicBundle
     for valuation in market.buyers.values():
-        classes = ItemClasses(market.items, [valuation])
-        less, more = (SymbolicBundle.unknown(script, classes) for _ in range(2))
-        for first in classes.members:
-            script.require(smt.at_most(less.counts[first], more.counts[first]))
+        if isinstance(valuation, Cover) and not case.counts_items:
+            less, more = nested_bundles(script, lemmas, valuation)
+        else:
+            less, more = _nested_counts(script, ItemClasses(market.items, [valuation]))
         drops.append(smt.above(value_term(script, valuation, less), value_term(script, valuation, more)))
-    return Obligation(_MONOTONE, script, smt.any_of(drops)).discharge(budget)
+    return Obligation(_MONOTONE, script, smt.any_of(drops), lemmas).discharge(case.budget)
+
+
+def _nested_counts(script: Script, classes: ItemClasses) -> tuple[SymbolicBundle, SymbolicBundle]:
+    less, more = SymbolicBundle.unknown(script, classes), SymbolicBundle.unknown(script, classes)
+    for first in classes.members:
+        script.require(smt.at_most(less.counts[first], more.counts[first]))
+    return less, more
 
 
 def _demand_checks(market: Market, oracles: Mapping[str, Any], budget: Budget) -> Iterator[Check]:
@@ -71,8 +81,8 @@ def _demand_checks(market: Market, oracles: Mapping[str, Any], budget: Budget) -
             if not answer <= prices.keys():
                 faults.append(True)
                 continue
-            worth = value_term(script, valuation, SymbolicBundle.known(answer))
-            utility = smt.minus(worth, total(prices[item] for item in answer))
+            worth = value_term(script, valuation, KnownBundle(frozenset(answer)))
+            utility = smt.minus(worth, cost_of(answer, prices))
             faults.append(smt.above(rival_utility(script, lemmas, valuation, list(prices), prices), utility))
     statement = (
         f"the demand oracle returns a best bundle, at {samples * len(market.buyers)} sampled price vectors"

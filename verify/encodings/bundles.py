@@ -1,8 +1,9 @@
 """Unknown bundles, and what a valuation makes of them."""
 
 from collections import defaultdict
-from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
+from itertools import count
 
 from markets.errors import LimitError
 from markets.valuations import Additive, Bundle, Cover, Rule, Table, UnitDemand, Valuation, Xor
@@ -23,13 +24,15 @@ class ItemClasses:
         valuations: Iterable[Valuation],
         trait: Callable[[str], Hashable] | None = None,
     ) -> None:
-        memberships: dict[str, list[int]] = defaultdict(list)
-        for number, bundle in enumerate(bundle for own in valuations for bundle in named_bundles(own)):
-            for item in bundle:
-                memberships[item].append(number)
-        classes: dict[Hashable, list[str]] = {}
+        # Each named bundle splits every class that it meets.
+        label: dict[str, int] = {}
+        numbers = count(1)
+        for bundle in (bundle for own in valuations for bundle in named_bundles(own)):
+            split = defaultdict[int | None, int](numbers.__next__)
+            label.update({item: split[label.get(item)] for item in bundle})
+        classes = defaultdict[Hashable, list[str]](list)
         for item in items:
-            classes.setdefault((*memberships.get(item, ()), trait and trait(item)), []).append(item)
+            classes[label.get(item), trait and trait(item)].append(item)
         # Each class goes by its first item.
         self.members = {members[0]: members for members in classes.values()}
         self.class_of = {item: members[0] for members in classes.values() for item in members}
@@ -42,7 +45,7 @@ class ItemClasses:
     def within(self, items: Iterable[str]) -> list[str] | None:
         """The classes that make up these items, or None if one of them is not among the items."""
         try:
-            return sorted({self.class_of[item] for item in items}, key=self._position.__getitem__)
+            return sorted(set(map(self.class_of.__getitem__, items)), key=self._position.__getitem__)
         except KeyError:
             return None
 
@@ -77,12 +80,6 @@ class SymbolicBundle:
         bundle.size = script.variable("size", bundle.size)
         return bundle
 
-    @staticmethod
-    def known(items: Collection[str]) -> "SymbolicBundle":
-        return SymbolicBundle(
-            ItemClasses.singletons(items), dict.fromkeys(items, 1), dict.fromkeys(items, True)
-        )
-
     def contains(self, bundle: Bundle) -> Bool:
         parts = self.classes.within(bundle)
         return parts is not None and smt.all_of(self.full[first] for first in parts)
@@ -98,6 +95,19 @@ class SymbolicBundle:
         """The sum of a weight that is the same for all items of a class."""
         chosen = self.counts if classes is None else classes
         return smt.add(smt.times(weights.get(first, 0), self.counts[first]) for first in chosen)
+
+
+class KnownBundle(SymbolicBundle):
+    """Every term about it is a constant."""
+
+    def __init__(self, items: Bundle) -> None:
+        self.items, self.size = items, len(items)
+
+    def contains(self, bundle: Bundle) -> Bool:
+        return bundle <= self.items
+
+    def weighted(self, weights: Mapping[str, Fraction], classes: Iterable[str] | None = None) -> Real:
+        return smt.add(weights.get(item, 0) for item in self.items)
 
 
 def offers(valuation: Valuation, bundle: SymbolicBundle) -> list[tuple[Fraction, Bool]]:

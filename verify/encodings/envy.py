@@ -8,9 +8,9 @@ from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.money import total, written
 from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, admitted_buyers, by_kind
 from markets.problem import Objective, Stability
-from markets.valuations import EMPTY, Cover, Prices, Schedule, Valuation
+from markets.valuations import EMPTY, Bundle, Cover, Prices, Schedule, Valuation
 from verify import smt
-from verify.encodings.bundles import ItemClasses, SymbolicBundle, value_term
+from verify.encodings.bundles import ItemClasses, KnownBundle, SymbolicBundle, value_term
 from verify.encodings.unit_values import offers_of
 from verify.evidence import Obligation
 from verify.smt import Bool, Lemma, Real, Script
@@ -35,7 +35,7 @@ def _item_parts(market: Market, outcome: Outcome, objective: Objective, script: 
     return [
         _price_sum(bundle, outcome.prices)
         if objective.counts_payments
-        else value_term(script, market.buyers[name], SymbolicBundle.known(bundle))
+        else value_term(script, market.buyers[name], KnownBundle(bundle))
         for name in market.buyers
         if (bundle := outcome.allocation.get(name))
     ]
@@ -54,8 +54,17 @@ def _unit_parts(
 
 
 def _price_sum(bundle: frozenset[str], prices: Prices) -> Real:
-    at_each_price = Counter(prices[item] for item in bundle)
-    return smt.add(smt.apply("*", count, price) for price, count in sorted(at_each_price.items()))
+    return smt.add(smt.apply("*", count, price) for price, count in sorted(_at_each_price(bundle, prices)))
+
+
+def _at_each_price(bundle: Bundle, prices: Prices) -> list[tuple[Fraction, int]]:
+    """Pairs of integers are counted several times faster than Fractions."""
+    counts = Counter(map(Fraction.as_integer_ratio, map(prices.__getitem__, bundle)))
+    return [(Fraction(*ratio), count) for ratio, count in counts.items()]
+
+
+def cost_of(bundle: Bundle, prices: Prices) -> Fraction:
+    return total(price * count for price, count in _at_each_price(bundle, prices))
 
 
 def _item_faults(
@@ -64,7 +73,7 @@ def _item_faults(
     sold = {EMPTY: None} | {
         outcome.allocation[name]: None for name in market.buyers if name in outcome.allocation
     }
-    known = {bundle: SymbolicBundle.known(bundle) for bundle in sold}
+    known = {bundle: KnownBundle(bundle) for bundle in sold}
     cost = {bundle: script.named("cost", _price_sum(bundle, outcome.prices)) for bundle in sold}
     for_sale = [item for item in market.items if item in outcome.prices]
     for name in admitted_buyers(market, outcome):

@@ -11,6 +11,7 @@ from verify import smt
 from verify.encodings.allocations import UnknownAllocation
 from verify.encodings.bundles import ItemClasses
 from verify.encodings.item_outcomes import UnknownItemOutcome
+from verify.encodings.options import UnknownOptions, covers_of
 from verify.encodings.quantities import UnknownQuantities
 from verify.encodings.unit_outcomes import UnknownUnitOutcome, can_list
 from verify.encodings.unknown import Unknown, UnknownPriced
@@ -81,7 +82,20 @@ def optimum_obligation(market: AnyMarket, problem: Problem, ceiling: Ceiling) ->
 def allocation_obligation(market: AnyMarket, ceiling: Ceiling) -> Obligation:
     """Stable or not, no outcome has more welfare, nor more revenue if nobody pays above her value."""
     script = Script()
-    allocation = for_kind(market, _best_items, _any_units, script)
+    return _all_within(script, for_kind(market, _best_items, _any_units, script), ceiling)
+
+
+def option_obligation(market: AnyMarket, ceiling: Ceiling) -> Obligation | None:
+    """The same, and far easier, for a market of cover valuations. A counterexample may be spurious."""
+    return for_kind(market, _options_within, lambda *_: None, ceiling)
+
+
+def _options_within(market: Market, ceiling: Ceiling) -> Obligation | None:
+    script, covers = Script(), covers_of(market)
+    return _all_within(script, UnknownOptions(script, market, covers), ceiling) if covers else None
+
+
+def _all_within(script: Script, allocation: Unknown | UnknownOptions, ceiling: Ceiling) -> Obligation:
     values = list(allocation.value.values())
     payments = [script.amount("payment") for _ in values]
     script.require(smt.all_of(map(smt.at_most, payments, values)))

@@ -18,6 +18,8 @@ from verify.encodings.unknown import Reads, answered, is_exactly, unknown_price
 from verify.prover import Prover
 from verify.smt import Bool, Lemma, Real, Script
 
+_RATES = 8
+
 
 class UnknownQuantities:
     """Stable for the problem or, without one, any allocation at the price 0."""
@@ -42,6 +44,15 @@ class UnknownQuantities:
         self.objective = smt.add(counted.values())
         if problem:
             self._require_stability(problem)
+        if problem and problem.objective.counts_payments:
+            self._bound_revenue()
+
+    def _bound_revenue(self) -> None:
+        """Implied, but it lets Z3 bound the revenue before it has decided who takes what."""
+        rates = {worth / k for own in self.offers.values() for k, worth in own.worth.items()}
+        for rate in sorted(rates)[:_RATES]:
+            within = smt.at_most(self.objective, smt.times(rate, self.sold))
+            self.script.require(smt.implies(smt.at_most(self.price, rate), within))
 
     def _add_buyer(self, name: str, only_sold_are_rivals: bool) -> None:
         script, takes, offers = self.script, self.takes[name], self.offers[name]

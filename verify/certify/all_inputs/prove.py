@@ -122,8 +122,3 @@ def _failing_inputs(family: Family, given: Input, prover: Prover, budget: Budget
         failing.append(family.read_input(prover, given))
         answer = prover.check(budget.at_most(20), smt.below(size, prover.value(size)))
     return failing, answer == "unsat"
-
-
-def families_for(name: str, size: int, clauses: int, epsilon: Any) -> tuple[Sequence[Family], str]:
-    scope = scope_of(Theorem.named(name, epsilon=epsilon), size, clauses)
-    return scope.families, scope.extent
