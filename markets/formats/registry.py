@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from markets import memory
 from markets.errors import InputError, located, quoted, require_choice
 from markets.formats import cats, knapsack, market_json, tables, unit_demand
+from markets.formats.json_node import parse_json
 from markets.formats.source import PathLike, ReadOptions, Source, open_source
 from markets.formats.tables import objects, workbook, writer
 from markets.formats.tables.labels import role_of
@@ -46,10 +47,24 @@ def _table_options(source: Source) -> list[str]:
     return [name.replace("columns", "column") for name, value in given.items() if value not in (None, ())]
 
 
+def _read_json(source: Source) -> AnyMarket:
+    root = parse_json(source.text)
+    grid = objects.grid_of_json(root, is_oriented=source.options.layout is not None)
+    if grid is not None:
+        return tables.read_table(grid, replace(source, options=replace(source.options, header=True)))
+    _warn_of_table_options(source)
+    return market_json.market_from(root)
+
+
+def _warn_of_table_options(source: Source) -> None:
+    for option in _table_options(source):
+        source.warn(f"--{option} is ignored, since it applies to tables only")
+
+
 # The first format that recognises a file reads it.
 FORMATS = {
     "xlsx": Format(workbook.is_workbook, tables.read),
-    "json": Format(is_json, market_json.read, market_json.write),
+    "json": Format(is_json, _read_json, market_json.write),
     "cats": Format(cats.recognises, cats.read, cats.write),
     "knapsack": Format(knapsack.recognises, knapsack.read, is_bare_numbers=True),
     "capacity-first": Format(lambda _: False, knapsack.read_capacity_first),
@@ -69,8 +84,8 @@ def read_market(source: Source) -> AnyMarket:
         require_choice("format", source.options.format, FORMATS)
     with located(source.name), memory.watched():
         chosen = FORMATS[source.options.format or _detected(source)]
-        for option in _table_options(source) if chosen.read is not tables.read else ():
-            source.warn(f"--{option} is ignored, since it applies to tables only")
+        if chosen.read not in (tables.read, _read_json):
+            _warn_of_table_options(source)
         return chosen.read(source)
 
 

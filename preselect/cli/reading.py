@@ -40,7 +40,8 @@ _OPTIONS = {
         bool | None, Option("--header/--no-header", help="For a table: whether the first row is its header.")
     ],
     "bundles": Annotated[
-        str | None, Option(metavar="names|letters|bits", help="For a table: bundles as A+C, as AC or as 101.")
+        str | None,
+        Option(metavar="names|split|letters|bits", help="For a table: bundles as A+C, A/C, AC or 101."),
     ],
 }
 

@@ -6,10 +6,11 @@ from dataclasses import dataclass, replace
 from markets.errors import InputError, quoted, require_choice
 from markets.formats.source import Source
 from markets.formats.tables import labels, long, wide
-from markets.formats.tables.columns import assign_roles, with_made_up_names
+from markets.formats.tables.columns import assign_roles
 from markets.formats.tables.frame import Frame, column_flag
 from markets.formats.tables.grid import Grid, row_number, text_grid
 from markets.formats.tables.header import split_header
+from markets.formats.tables.row_names import with_made_up_names
 from markets.formats.tables.workbook import is_workbook, workbook_grid
 from markets.market import AnyMarket
 

@@ -3,16 +3,20 @@
 import ast
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 
 from markets.errors import quoted, require_choice
 from markets.formats.source import Source
-from markets.formats.tables.frame import column_flag
+from markets.formats.tables.frame import Frame, column_flag
 from markets.formats.tables.grid import Cell
 
-_NOTATIONS = ("names", "letters", "bits")
+_NOTATIONS = ("names", "split", "letters", "bits")
 _SEPARATORS = re.compile(r"[+,;|]")
+_SPLITS = re.compile(r"[+,;|\s]")
 # In a header, R turns a separator into a point.
-_WEAK_SEPARATORS = re.compile(r"\s+and\s+|\s*[&._/]\s*|\s+")
+_WEAK_SEPARATORS = re.compile(r"\s+and\s+|\s*[&._/:+,;|-]\s*|\s+")
+_VALUE_OF = re.compile(r"[vV](?:\((.+)\)|_(.+))")
+_EVERYTHING = ("both", "together", "bundle", "pair", "package", "all items")
 _STRING = r"""'(?:[^'\\]|\\.)*+'|"(?:[^"\\]|\\.)*+\""""
 _NUMPY_SCALAR = re.compile(rf"np\.\w+\(({_STRING}|\d+)\)")
 _CALL = re.compile(r"(?:frozenset|set|list|tuple|array)\(([\[({].*[\])}]|)\)|c(\(.*\))", re.DOTALL)
@@ -89,10 +93,24 @@ def _may_be_letters(cells: Sequence[Cell]) -> bool:
     return any(len(name) > 1 and set(name) <= names for name in names)
 
 
+def _may_be_joined(cells: Sequence[Cell]) -> bool:
+    """Whether a name is just other names in a row, as a/b is."""
+    names = {cell.name for cell in cells}
+    return any(_joined(name, names) for name in names)
+
+
+def _joined(name: str, names: set[str]) -> list[str] | None:
+    parts = _WEAK_SEPARATORS.split(name)
+    is_number = bool(re.fullmatch(r"\d+\.\d+", name))
+    return parts if len(set(parts)) == len(parts) > 1 and set(parts) <= names and not is_number else None
+
+
 def _stated(cells: Sequence[Cell], notation: str) -> list[list[str]]:
+    if notation == "split":
+        return [_checked(cell, _WEAK_SEPARATORS.split(_listed(cell))) for cell in cells]
     if notation == "letters":
         return [_checked(cell, re.findall(r"[^\s+,;|]", _listed(cell))) for cell in cells]
-    width = len(_bits(cells[0]))
+    width = len(_bits(cells[0])) if cells else 0
     for cell in cells:
         if not 0 < len(_bits(cell)) == width:
             raise cell.error(f"{quoted(cell.name)} is not a 0 or a 1 for each item")
@@ -105,40 +123,58 @@ def _notation(source: Source) -> str | None:
     return source.options.bundles
 
 
-def in_cells(cells: Sequence[Cell], label: Cell, source: Source) -> list[list[str]]:
-    """Each cell's items. Spaces separate items only in a table that uses no other separator."""
-    notation = _notation(source)
-    if notation in ("letters", "bits"):
-        return _stated(cells, notation)
-    for other, fits in (("bits", _may_be_bits), ("letters", _may_be_letters)):
-        if notation is None and fits(cells):
+def _refuse_other_notations(cells: Sequence[Cell], unsplit: Sequence[Cell], are_bundles: bool) -> None:
+    for notation, meaning, fits in (
+        ("bits", "a 0 or a 1 for each item", are_bundles and _may_be_bits(cells)),
+        ("letters", "one letter for each item", are_bundles and _may_be_letters(cells)),
+        ("split", "other names joined into a bundle", _may_be_joined(unsplit)),
+    ):
+        if fits:
             cell = max(cells, key=lambda cell: len(cell.name))
-            meaning = "a 0 or a 1" if other == "bits" else "one letter"
             raise cell.error(
-                f"{quoted(cell.name)} may give names, or {meaning} for each item; "
-                f"say --bundles names or --bundles {other}"
+                f"{quoted(cell.name)} may be a name, or {meaning}; "
+                f"say --bundles names or --bundles {notation}"
             )
+
+
+def in_rows(frame: Frame, role: str) -> list[list[str]]:
+    """Each row's items. A column of the role "item" is split only where it holds lists."""
+    cells, notation = [frame.cell(row, role) for row in frame.body], _notation(frame.source)
+    if notation not in (None, "names"):
+        return _stated(cells, str(notation))
+    # Only a table that was made for us has a type column, and it means what it says.
+    if notation is None and "type" not in frame.roles:
+        distinct = list({cell.text: cell for cell in reversed(cells)}.values())
+        unsplit = [cell for cell in distinct if role == "item" or not _SPLITS.search(cell.name)]
+        _refuse_other_notations(distinct, unsplit, are_bundles=role == "items")
+    if role == "item":
+        return [_checked(cell, literal(cell) or [cell.name]) for cell in cells]
     if any(_SEPARATORS.search(cell.name) or literal(cell) for cell in cells):
         return [_checked(cell, _parts(cell)) for cell in cells]
     if spaced := next((cell for cell in cells if len(_listed(cell).split()) > 1), None):
-        source.warn(
+        frame.source.warn(
             f"{spaced.place}: {quoted(spaced.name)} is read as several items; if it is one, call the "
-            f"column 'item' or say {column_flag('item', label)}"
+            f"column 'item' or say {column_flag('item', frame.label(spaced.column))}"
         )
-    return [_checked(cell, _listed(cell).split()) for cell in cells]
+    return [_checked(cell, re.sub(r"\s(and|&)\s", " ", _listed(cell)).split()) for cell in cells]
 
 
 def in_labels(cells: Sequence[Cell], source: Source) -> list[list[str]]:
     """Each label's items. A label that is just other labels in a row is their bundle."""
-    notation = _notation(source)
-    if notation in ("letters", "bits") or (notation is None and _may_be_letters(cells)):
-        return _stated(cells, notation or "letters")
+    if all(matches := [_VALUE_OF.fullmatch(cell.name) for cell in cells]):
+        cells = [
+            replace(cell, text=match[1] or match[2])
+            for cell, match in zip(cells, matches, strict=True)
+            if match
+        ]
+    notation = _notation(source) or ("letters" if _may_be_letters(cells) else "names")
+    if notation != "names":
+        return _stated(cells, notation)
     names = {cell.name for cell in cells}
-    weak = (_WEAK_SEPARATORS.split(cell.name) for cell in cells)
-    return [
-        parts if len(set(parts)) == len(parts) > 1 and set(parts) <= names else _parts(cell)
-        for cell, parts in zip(cells, weak, strict=True)
-    ]
+    listed = [_joined(cell.name, names) or _parts(cell) for cell in cells]
+    if len(cells) > 2 and cells[-1].name.lower() in _EVERYTHING:
+        listed[-1] = list(dict.fromkeys(item for own in listed[:-1] for item in own))
+    return listed
 
 
 def checked_labels(cells: Sequence[Cell], source: Source) -> list[list[str]]:

@@ -14,6 +14,8 @@ from markets.money import whole
 
 # The column of the names that are made up where a table has none.
 MADE_UP = 0
+GOODS = ("item", "items", "quantity")
+NUMBERS_ROWS = "only numbers the rows"
 # How R and pandas write an empty cell.
 MISSING = ("NA", "<NA>")
 _UNLIMITED = ("unlimited", "inf", "infinite", "infinity", "∞")

@@ -11,6 +11,7 @@ class Sureness(IntEnum):
 
     PLAIN = 0
     NAME = 1
+    # With "id" after it, or a rarer word.
     ID = 2
     # Such a word may also be an item, so it counts only where nothing else fits.
     LOOSE = 3
@@ -37,12 +38,12 @@ _LOOSE = {
     ),
     "items": _words("bundles package set subset combination itemset item_list item_ids"),
     "item": _words("product lot object room house licence license sku article resource course slot j"),
-    "value": _words(
-        "values bids valuations utility wtp willingness_to_pay worth offer score val v freq profit "
-        "bid_amount bid_value bid_price 0"
-    ),
+    "value": _words("values bids valuations val v 0"),
     "quantity": _words("demand weight size"),
 }
+_OTHER_VALUES = _words(
+    "utility wtp willingness_to_pay worth offer score rating freq profit bid_amount bid_value bid_price"
+)
 _ID_SUFFIX = re.compile(r"(.+?) ?(id|name|no|nr|number|index|idx|label|code|key)")
 _COUNTER = re.compile(
     r"|((bid|row|record) ?)?(id|no|nr|number|index|idx)|row|rownames?|level \d|unnamed:? \d+( \d+)*"
@@ -50,16 +51,21 @@ _COUNTER = re.compile(
 _BLANK = re.compile(r"Unnamed: \d+(\.\d+|_level_\d+)*|\.\.\.\d+")
 _SUMMARY = re.compile(r"(grand |sub)?(totals?|sum|summe|gesamt|average|mean|all):?", re.IGNORECASE)
 _QUALIFIERS = _words(
-    "max maximum min minimum total buyer bidder item unit limit constraint cap per of usd eur"
+    "max maximum min minimum total buyer bidder item unit limit constraint cap per of number available "
+    "usd eur"
 )
 # Each changes the problem, so it is never passed over.
 _CONSTRAINTS = _words(
     "budget budgets reserve reserve_price reservation_price cost costs capacity quota limit endowment "
-    "max_items max_units max_quantity"
+    "max_items max_units max_quantity spend spending cash funds"
 )
 # Each says something about a buyer or an item, so it is neither.
-_ATTRIBUTES = _words("demand weight priority probability income wealth entitlement age rank available count")
-_ROW_SUPPLY = _words("capacity quantity units qty available availability count")
+_ATTRIBUTES = _words(
+    "demand weight priority probability income wealth entitlement age rank group year round timestamp"
+)
+_CAPTIONS = _words("label code key values valuations utilities bids")
+_ROW_SUPPLY = _PLAIN["supply"] | _words("capacity quantity units qty available availability count")
+_NO_NAMES = _CONSTRAINTS | _ATTRIBUTES | _ROW_SUPPLY | _PLAIN["value"]
 
 
 def plain(label: str) -> str:
@@ -76,6 +82,8 @@ def role_of(label: str) -> tuple[str, Sureness] | None:
     word = plain(label)
     if word == "name":
         return "buyer", Sureness.NAME
+    if word in _OTHER_VALUES:
+        return "value", Sureness.ID
     for known, sureness in ((_PLAIN, Sureness.PLAIN), (_LOOSE, Sureness.LOOSE)):
         for role, words in known.items():
             if word in words:
@@ -107,12 +115,17 @@ def is_id(label: str) -> bool:
     return bool(re.search(r"[\s_.-](id|ID|Id)$|[a-z](ID|Id)$", label))
 
 
+def is_caption(label: str) -> bool:
+    """What people put in the corner of a matrix."""
+    return plain(label) in _CAPTIONS or bool(re.fullmatch(r"v[_(].*\bj\)?|v_?ij", label))
+
+
 def is_summary(label: str) -> bool:
     return bool(_SUMMARY.fullmatch(label))
 
 
 def is_supply_row(label: str) -> bool:
-    return plain(label) in _PLAIN["supply"] | _ROW_SUPPLY
+    return _is_among(label, _ROW_SUPPLY)
 
 
 def _is_among(label: str, known: frozenset[str]) -> bool:
@@ -126,6 +139,4 @@ def is_constraint(label: str) -> bool:
 
 def is_unmodelled(label: str) -> bool:
     """Whether this cannot be taken for the name of an item or a buyer."""
-    return _is_among(
-        label, _CONSTRAINTS | _ATTRIBUTES | _PLAIN["value"] | _PLAIN["quantity"] | _PLAIN["supply"]
-    )
+    return _is_among(label, _NO_NAMES)

@@ -89,11 +89,8 @@ def read_bids(frame: Frame) -> Market:
     role = "items" if "items" in frame.roles else "item"
     _require(frame, "buyer", role, "value")
     _pass_over_the_rest(frame)
-    cells = [frame.cell(row, role) for row in frame.body]
-    if role == "items" or frame.source.options.bundles:
-        listed = bundles.in_cells(cells, frame.label(frame.roles[role]), frame.source)
-    else:
-        listed = [bundles.literal(cell) or [cell.name] for cell in cells]
+    listed = bundles.in_rows(frame, role)
+    if role == "item":
         frame = _with_gaps_as_zero(frame)
     copies = [
         (row.get(frame.roles.get("supply", -1)), bundle)

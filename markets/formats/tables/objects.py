@@ -7,6 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from markets.errors import InputError
+from markets.formats.json_node import Node
 from markets.formats.tables.grid import Cell, Grid, clean, guarded
 from markets.limits import require_count
 
@@ -34,6 +35,39 @@ def grid_of(table: Any) -> tuple[Grid, bool] | None:
     if len(set(map(len, table))) > 1:
         raise InputError("the rows differ in length")
     return _grid(table), all(isinstance(value, str) for value in table[0])
+
+
+def grid_of_json(root: Node, is_oriented: bool) -> Grid | None:
+    """A table as pandas writes it to JSON, header first. None for anything else, such as a market file."""
+    data = root.data
+    if isinstance(data, dict) and data.keys() & {"format", "buyers"}:
+        return None
+    if isinstance(data, dict) and data.keys() == {"columns", "index", "data"}:
+        columns, index, rows = (root.entries()[key].elements() for key in ("columns", "index", "data"))
+        if any(len(row.elements()) != len(columns) for row in rows) or len(index) != len(rows):
+            raise root.error("the data does not fit the columns and the index")
+        return _grid(
+            [
+                [None, *data["columns"]],
+                *([at, *row] for at, row in zip(data["index"], data["data"], strict=True)),
+            ]
+        )
+    rows = (
+        list(root.entries().values())
+        if isinstance(data, dict)
+        else root.elements()
+        if isinstance(data, list)
+        else []
+    )
+    if not rows or not all(isinstance(row.data, dict) and row.entries() for row in rows):
+        return None
+    if isinstance(data, dict) and not is_oriented:
+        raise root.error(
+            "this is no market/1 file, and as a table its outer keys may be buyers (--layout matrix) "
+            "or items (--layout item-rows)"
+        )
+    found = grid_of(data)
+    return found and found[0]
 
 
 def _is_list(value: object) -> bool:

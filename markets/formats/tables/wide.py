@@ -82,11 +82,8 @@ def split_supply(frame: Frame) -> tuple[Frame, Row]:
     body, supply = [], Row()
     for row in frame.body:
         name = frame.cell(row, "buyer")
-        if name.text in frame.kept or not (
-            labels.is_supply_row(name.text) or labels.is_unmodelled(name.text)
-        ):
+        if name.text in frame.kept or not labels.is_unmodelled(name.text):
             body.append(row)
-        # Beside buyers who are columns, a capacity or a quantity might be theirs or the items'.
         elif supply or not labels.is_supply_row(name.text):
             raise unmodelled(name, "column" if frame.items_are_rows else "row")
         else:
@@ -111,7 +108,12 @@ def item_labels(frame: Frame, columns: list[int]) -> list[Cell]:
             )
         if labels.is_unmodelled(label.text):
             raise unmodelled(label, line)
-        if labels.is_counter(label.text) or labels.is_id(label.text):
+        if labels.is_id(label.text):
+            raise label.error(
+                f"{quoted(label.text)} holds ids, not values; say {column_flag('ignore', label)}, "
+                f"or {column_flag('item', label)} with --column value=NAME"
+            )
+        if labels.is_counter(label.text):
             remedy = f"{column_flag('ignore', label)} leaves it out"
             frame.source.warn(f"{label.place}: {quoted(label.text)} is read as an item; {remedy}")
     return list(map(frame.label, columns))

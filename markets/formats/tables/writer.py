@@ -26,7 +26,7 @@ def write(market: AnyMarket) -> str:
 
 def _unit_rows(market: MultiUnitMarket) -> Rows:
     schedules = {name: own for name, own in market.buyers.items() if isinstance(own, Schedule)}
-    if len(schedules) == len(market.buyers) and not any(map(_is_reserved, schedules)):
+    if len(schedules) == len(market.buyers) and not any(map(labels.is_unmodelled, schedules)):
         header = ["buyer", "type", *map(str, range(1, market.units + 1 if schedules else 0))]
         return [
             header,
@@ -42,15 +42,15 @@ def _unit_rows(market: MultiUnitMarket) -> Rows:
     return rows
 
 
-def _is_reserved(name: str) -> bool:
-    """In a matrix, such a name would be taken for something else."""
-    return labels.is_unmodelled(name) or labels.is_supply_row(name)
-
-
 def _item_rows(market: Market) -> Rows:
     itemwise = {name: own for name, own in market.buyers.items() if isinstance(own, Itemwise)}
-    is_counter = any(map(labels.is_counter, market.items))
-    if len(itemwise) < len(market.buyers) or is_counter or any(map(_is_reserved, [*itemwise, *market.items])):
+    # In a matrix, some names would be taken for something else.
+    is_counter = any(labels.is_counter(item) or labels.is_id(item) for item in market.items)
+    if (
+        len(itemwise) < len(market.buyers)
+        or is_counter
+        or any(map(labels.is_unmodelled, [*itemwise, *market.items]))
+    ):
         return _bid_rows(market)
     rows = [["buyer", "type", *map(guarded, market.items)]]
     for name, own in itemwise.items():

@@ -101,6 +101,8 @@ def read_multiline(text: GraphText) -> Reading:
 def _square(text: GraphText) -> tuple[list[str], list[list[str]]] | None:
     """The vertices' names, if it has any, and the entries."""
     lines = text.lines
+    if len(lines) > 2 and all(re.fullmatch(f"[01]{{{len(lines)}}}", " ".join(line.fields)) for line in lines):
+        return [], [list(line.fields[0]) for line in lines]
     if not lines or len(lines[-1].fields) < len(lines) - 2:
         return None
     first, rest = lines[0].names, [line.names for line in lines[1:]]

@@ -4,13 +4,19 @@ import re
 from dataclasses import dataclass
 from itertools import count, islice
 
-from markets.errors import InputError
+from markets.errors import InputError, quoted
 from markets.limits import require_count
 from reductions.sources.graph import DIRECTIONS, Graph, named_graph
 from reductions.sources.graph_formats.edges import ends_of, read_edges
-from reductions.sources.graph_formats.text import GraphText, Line, Reading, whole_number
+from reductions.sources.graph_formats.text import GraphText, Line, Reading, is_number, whole_number
 
-_SNAP = re.compile(r"^#\s*Nodes:\s*([0-9]{1,18})\W+Edges:\s*([0-9]{1,18})", re.MULTILINE | re.IGNORECASE)
+_SNAP = re.compile(
+    r"^#\s*Nodes:\s*([0-9]{1,18})(?:\W+Edges:\s*([0-9]{1,18})|\s*$)", re.MULTILINE | re.IGNORECASE
+)
+_MENTION = re.compile(
+    r"\b(?:nodes|vertices|n)\s*[:=]\s*(\d{1,9})|(\d{1,9}) (?:nodes|vertices)|^% \d+ (\d{1,9}) \d+$",
+    re.MULTILINE | re.IGNORECASE,
+)
 # With this many edges, a first line that matches their number does not do so by chance.
 _MANY = 10
 
@@ -23,9 +29,16 @@ class _Counts:
     body: list[Line]
 
 
+def _has_title(lines: list[Line]) -> bool:
+    """Words, such as "n m", that may stand above the counts."""
+    if len(lines) < 3 or lines[0].delimiter != " " or any(map(is_number, lines[0].names)):
+        return False
+    return all(is_number(name) for line in lines[1:] for name in line.names)
+
+
 def _counts(text: GraphText) -> _Counts | None:
     """From `n m`, from `n`, from n and m on a line each, or from `n n m`, as above a sparse matrix."""
-    lines = text.lines
+    lines = text.lines[1:] if _has_title(text.lines) else text.lines
     numbers = [[whole_number(name) for name in line.names] for line in lines[:2]]
     if not lines or None in numbers[0] or lines[0].attributes:
         return None
@@ -120,13 +133,28 @@ def doubts(text: GraphText) -> list[str]:
     names = {name for own in ends_of(counts.body) for name in own}
     if len(counts.head) == 2 or _first_number(names, counts.order) is None:
         return []
-    if str(counts.size) not in names and counts.size > len(counts.body) and len(counts.head[0].names) == 2:
+    if counts.size > max(counts.order + 1, len(counts.body)) and len(counts.head[0].names) == 2:
         raise counts.head[0].error(
             f"if this counts the vertices and edges, the file is truncated: {len(counts.body)} of "
             f"{counts.size} edges follow; if it is an edge, say --format edges"
         )
     return [
         f"line {counts.head[0].number} is read as an edge, since {counts.size} is not the number of edges"
+    ]
+
+
+def mentions(text: GraphText, graph: Graph) -> list[str]:
+    """A warning for what a comment or a title says, and a plain list cannot hold."""
+    if re.match(r"% ?bip\b", text.text) and not text.source.options.format:
+        raise InputError(
+            "line 1: each side of this bipartite graph has its own numbers; give them distinct names"
+        )
+    found = _MENTION.search(text.text[:1000])
+    if found is None or int(found[found.lastindex or 0]) <= graph.order:
+        return []
+    return [
+        f"the file says {quoted(found[0])}, but only {graph.order} vertices appear; "
+        "to add isolated ones, put the number of vertices alone on the first line"
     ]
 
 
@@ -137,8 +165,9 @@ def is_snap(text: GraphText) -> bool:
 def read_snap(text: GraphText) -> Reading:
     if (header := _SNAP.search(text.text)) is None:
         raise InputError("line 1: expected the comment '# Nodes: N Edges: M'")
-    order, size, ends = int(header[1]), int(header[2]), ends_of(text.lines)
+    order, ends = int(header[1]), ends_of(text.lines)
     arcs = {tuple(own) for own in ends if len(own) == 2}
+    size = int(header[2] or len(arcs))
     if not _has_size(ends, size) and size not in (len(arcs), len(set(map(frozenset, arcs)))):
         raise InputError(
             f"end of file: the header counts {size} edges, but there are {len(arcs)}; "

@@ -34,7 +34,7 @@ def _has_header(lines: list[Line]) -> bool | None:
         return True
     if _key(names[:2]) in _SURE_HEADERS:
         return True
-    if below & set(names[:2]):
+    if below & set(names[:2]) or all(len(line.names) < 2 for line in lines[1:]):
         return False
     if any(map(is_number, names)):
         return names == list(map(str, range(len(names)))) and bool(below) and not any(map(is_number, below))
@@ -59,7 +59,7 @@ def read_plain(text: GraphText) -> Reading:
     if lines and _key(lines[0].names) in _SURE_HEADERS:
         return read_table(text)
     reading = read_edges(lines, checked=text.source.options.format is None)
-    doubts = [*_titles(lines, reading.graph), *counts.doubts(text)]
+    doubts = [*_titles(lines, reading.graph), *counts.doubts(text), *counts.mentions(text, reading.graph)]
     return replace(reading, warnings=[*reading.warnings, *doubts])
 
 
@@ -87,6 +87,8 @@ def is_table(text: GraphText) -> bool:
         # The number of edges.
         return all(len(line.names) > 1 for line in lines[1:]) and is_edge_list(lines[1:])
     if _has_header(lines) is False or _is_labelled_matrix(lines):
+        return False
+    if not _ENDS.fullmatch(_key(lines[0].names[:2])) and counts.is_surely_counted(text):
         return False
     ends = _columns(lines)[0]
     return not any(
@@ -140,6 +142,7 @@ def read_table(text: GraphText) -> Reading:
         picked.append(replace(line, fields=[*cells[:2], *line.fields[max(width, 2) :]]))
     reading = read_edges([line for line in picked if line.names], checked=True)
     dropped = [WEIGHTS] * bool(extra - {"", "Undirected", "Directed"}) + [DIRECTIONS] * ("Directed" in extra)
+    dropped += counts.mentions(text, reading.graph)
     return Reading(reading.graph, [*reading.warnings, *dropped], f"line {header.number} is a header")
 
 

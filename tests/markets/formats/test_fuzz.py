@@ -8,10 +8,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import preselect
+from markets.formats import tables
 from markets.formats.json_node import parse_json
 from markets.formats.outcome_json import outcome_from
 from markets.formats.registry import FORMATS, read_market
-from reductions.sources import SOURCES
+from markets.formats.tables.labels import ROLES
+from reductions.sources import SOURCES, graph_files
 from tests.markets.formats.tables.test_grid import workbook
 from tests.support import EXAMPLES, quietly, source
 from verify.hunt.expression import Expression
@@ -32,11 +34,30 @@ SAMPLES = {
         b"2 5\n3 4\n1 2\n1 0\n",
         b"2 2 2\n0 1 2.5\n1 0 3\n",
         b"buyer;quantity;value\nA;2;3,5\nA;1;2\n",
+        b",buyer,a,b,a+b\n0,Ann,1,2,4\n1,supply,1,2,\n",
+        b"item,Ann,Bo,supply\na,1,2,2\n",
+        b"bidder,bid,a,b\nAnn,10,1,1\n",
+        b"buyer,bundle,value\nAnn,\"['a', 'b']\",10\n",
+        b'[{"buyer": "Ann", "a": 1}]',
+        b"2\n0 6 2\n1 5 3\n5\n",
         workbook(one=[["buyer", "a"], ["A", 1]]),
     ],
     "outcome": [(EXAMPLES / "example3-outcome.json").read_bytes()],
     "sat": [(EXAMPLES / "four-clauses.cnf").read_bytes()],
-    "independent-set": [(EXAMPLES / "five-cycle.col").read_bytes(), b"a,b\nb,c\n"],
+    "independent-set": [
+        (EXAMPLES / "five-cycle.col").read_bytes(),
+        b"a,b\nb,c\n",
+        b",u,v\n0,1,2\n",
+        b"3 2\n2\n1 3\n2\n",
+        b"3 3\n1 2\n2 3\n1 3\n",
+        b",a,b\na,0,1\nb,1,0\n",
+        b"# Nodes: 3 Edges: 1\n0 1\n",
+        b"# GMT \n0 1\n1 {}\n1 0\n",
+        b"%%MatrixMarket matrix array real symmetric\n2 2\n0\n1\n0\n",
+        b":Cdv\n",
+        b'{"nodes": [1, 2], "edges": [[1, 2]]}',
+        b"graph [ node [ id 1 ] ]",
+    ],
     "subset-sum": [(EXAMPLES / "subset-sum.txt").read_bytes(), b'{"numbers": [1], "target": 1}'],
 }
 PIECES = st.binary(max_size=3) | st.sampled_from(
@@ -64,6 +85,9 @@ PIECES = st.binary(max_size=3) | st.sampled_from(
             ".",
         )
     ]
+)
+COLUMN = st.tuples(
+    st.sampled_from([*ROLES, "ignore", "keep"]), st.sampled_from(["1", "2", "3", "none", "Ann"])
 )
 MANY = settings(max_examples=max(400, 4 * settings().max_examples))
 JSON = st.recursive(
@@ -102,8 +126,14 @@ def test_damaged_files(reader, data):
         options = {
             "valuation": data.draw(st.sampled_from([None, "additive", "schedule"])),
             "units": 3,
+            "layout": data.draw(st.sampled_from([None] * 12 + list(tables.LAYOUTS))),
+            "header": data.draw(st.sampled_from([None] * 6 + [True, False])),
+            "bundles": data.draw(st.sampled_from([None] * 9 + ["split", "letters", "bits"])),
+            "columns": data.draw(st.lists(COLUMN, max_size=2).map(tuple)),
             "format": data.draw(st.sampled_from([None] * 9 + list(FORMATS))),
         }
+    if reader == "independent-set":
+        options = {"format": data.draw(st.sampled_from([None] * 20 + list(graph_files.LAYOUTS)))}
     value_or_our_error(READERS[reader], source(content, **options))
 
 

@@ -33,6 +33,8 @@ PATH = ["1-2", "2-3", "3-4"]
         ("4 3 / 1 2 / 2 3 / 3 4", 4),
         ("6 3 / 1 2 / 2 3 / 3 4", 6),
         ("4 3 / 1 2 / 2 1 / 2 3 / 3 2 / 3 4 / 4 3", 4),
+        ("n m / 6 3 / 1 2 / 2 3 / 3 4", 6),
+        ("# Nodes: 6 / 1 2 / 2 3 / 3 4", 6),
         ("6 / 3 / 1 2 / 2 3 / 3 4", 6),
         ("6 / 1 2 / 2 3 / 3 4", 6),
         ("3 / 1 2 / 2 3 / 3 4", 4),
@@ -90,6 +92,7 @@ def test_names(text, expected):
     [
         ("3 2 / 1 2 / 1 3", {"edges": (3, 3), "counted": (3, 2)}),
         ("3 1 / 0 2", {"edges": (4, 2), "counted": (3, 1)}),
+        ("011 / 100 / 100", {"edges": (2, 0), "matrix": (3, 2)}),
         ("u v / w x", {"edges": (4, 2), "table": (2, 1)}),
         ("0,1,2 / 1,3,4", {"edges": (3, 2), "indexed": (4, 2)}),
         ("0 1 2 / 1 2 0 / 2 3 1 / 3 0 2", {"edges": (4, 4), "adjlist": (4, 5)}),
@@ -108,6 +111,8 @@ def test_two_readings_are_named_with_their_flags(text, orders):
     ("text", "message"),
     [
         ("1 2 5", "weights"),
+        ("# 5 nodes / 1 2", "only 2 vertices appear"),
+        ("n=5 m=1 / 1 2", "only 2 vertices appear"),
         ("p edge 2 1 / n 1 5 / e 1 2", "weights"),
         ("from,to,km / a,b,5", "weights"),
         ("# Directed graph / # Nodes: 2 Edges: 1 / 1 2", "directions"),
@@ -124,13 +129,14 @@ def test_what_is_dropped_is_warned_of(text, message):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("5 6 / 0 1 / 1 2", "truncated: 2 of 6 edges.*--format edges"),
+        ("5 8 / 0 1 / 1 2", "truncated: 2 of 8 edges.*--format edges"),
         ("# Nodes: 9 Edges: 5 / 0 1", "counts 5 edges.*--format edges"),
         ("# Nodes: 2 Edges: 2 / 0 1 / 1 2", "counts 2 vertices"),
         ("1 2 3 / 2 4", "line 1: .*--format adjlist"),
         ("New York Boston", "line 1: expected one vertex"),
         ("1 2 / 2 2", "line 2: '2' has a loop"),
         ("1 1 0 / 1 0 1 / 0 1 0", "diagonal"),
+        ("% bip unweighted / 1 2 / 2 1", "bipartite"),
         ("IheA@GUA", "not a whole graph6"),
         ("Bw / Bo", "2 graph6 lines"),
         (":~~~~~~~~", "past the limit"),

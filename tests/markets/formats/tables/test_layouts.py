@@ -55,6 +55,7 @@ def read(text, columns=(), **options):
         ",value,value / item,garden,attic / buyer,, / Ann,12,7 / Bo,10,0",
         "buyer\\item,garden,attic / Ann,12,7 / Bo,10,0",
         "item\\buyer,Ann,Bo / garden,12,10 / attic,7,0",
+        "Price,garden,attic / Ann,12,7 / Bo,10,0",
         "Room,Ann,Bo / garden,12,10 / attic,7,0",
         ",item,Ann,Bo / 0,garden,12,10 / 1,attic,7,0",
         "BuyerID,ItemName,Bid / Ann,garden,12 / Ann,attic,7 / Bo,garden,10",
@@ -79,6 +80,8 @@ def test_one_matrix_in_many_layouts(text):
         (",garden,attic / 0,12,7 / 1,10,0", {}, matrix("01")),
         ("student,garden,attic / 1,12,7 / 2,10,0", {}, matrix("12")),
         ("Matrikel,garden,attic / 1,12,7 / 2,10,0", {"columns": ["buyer=matrikel"]}, matrix("12")),
+        ("Values,garden,attic / 7,12,7 / 3,10,0", {}, matrix("73")),
+        (",good,bad / 0,12,7 / 1,10,0", {}, matrix("01", ["good", "bad"])),
         ("item,1,2 / 1,12,10 / 2,7,0", {}, matrix("12", "12")),
         (",buyer1,buyer2 / garden,12,10 / attic,7,0", {}, matrix(["buyer1", "buyer2"])),
         (",Ann,Bo / garden,12,10 / attic,7,0", {"layout": "item-rows"}, matrix()),
@@ -89,6 +92,19 @@ def test_one_matrix_in_many_layouts(text):
         ("0,1 / 12,7 / 10,0", {"header": True}, matrix(["b1", "b2"], "01")),
         ("1,1,12 / 1,2,7 / 2,1,10", {"header": False, "layout": "bids"}, matrix("12", "12")),
         ("i,j,v / 1,1,12 / 1,2,7 / 2,1,10", {}, matrix("12", "12")),
+        ("userId,movieId,rating / 1,1,12 / 2,1,10 / 1,2,7", {}, matrix("12", "12")),
+        ("row,col,value / 1,1,12 / 2,1,10 / 1,2,7", {}, matrix("12", "12")),
+        ("buyer,garden,attic / Ann,12,7 / Bo,10,0 / units available,2,1", {}, matrix(supply={"garden": 2})),
+        (
+            ",Ann,Bo,Bestand / garden,12,10,2 / attic,7,0,1",
+            {"columns": ["supply=Bestand"]},
+            matrix(supply={"garden": 2}),
+        ),
+        (
+            ",garden,attic / Ann,12,7 / Bo,10,0 / Bestand,2,1",
+            {"columns": ["supply=Bestand"]},
+            matrix(supply={"garden": 2}),
+        ),
         (",,0 / 0,0,12 / 0,1,7 / 1,0,10", {}, matrix("01", "01")),
         ("buyer,garden,attic,budget / Ann,12,7,3 / Bo,10,0,4", {"columns": ["ignore=budget"]}, matrix()),
         ("buyer,garden,attic / Ann,12,7 / Bo,10,0 / reserve,1,1", {"columns": ["ignore=reserve"]}, matrix()),
@@ -143,6 +159,11 @@ def test_bundles_as_lists(both, one):
         ('buyer,{},{a},"{a, b}" / Ann,0,0,10 / Bo,0,7,0', {}),
         ("buyer,a,b,ab / Ann,0,0,10 / Bo,7,0,0", {}),
         ("buyer,a,b,a.b / Ann,0,0,10 / Bo,7,0,0", {}),
+        ("buyer,v(a),v(b),v(ab) / Ann,0,0,10 / Bo,7,0,0", {}),
+        ("buyer,a,b,Both / Ann,0,0,10 / Bo,7,0,0", {}),
+        ("bidder,bid_value,a,b / Ann,10,1,1 / Bo,7,1,0", {}),
+        ("buyer,items,value / Ann,a and b,10 / Bo,a,7", {}),
+        ("buyer,items,value / Ann,a/b,10 / Bo,a,7", {"bundles": "split"}),
         ("bundle,Ann,Bo / a,0,7 / a+b,10,0", {}),
         ("buyer,bundle,value / Ann,ab,10 / Bo,a,7", {"bundles": "letters"}),
         ("wer,was,Euro / Ann,a+b,10 / Bo,a,7", {"columns": ["buyer=wer", "items=was", "value=3"]}),
@@ -150,6 +171,15 @@ def test_bundles_as_lists(both, one):
 )
 def test_bids_in_many_layouts(text, options):
     assert read(text, **options) == BIDS
+
+
+def test_ids_make_a_list_even_if_no_buyer_comes_twice():
+    for header in ("agent,object,utility", "bidder_id,good_id,v", "buyer,widget_id,euros"):
+        assert read(f"{header} / 1,10,5 / 2,11,7").buyers == {"1": Xor({"10": 5}), "2": Xor({"11": 7})}
+
+
+def test_an_item_called_house_does_not_hide_an_incidence_table():
+    assert read("bidder,house,car,bid / Ann,1,1,5").buyers == {"Ann": Xor({("house", "car"): 5})}
 
 
 def test_names_inside_a_list_stay_whole():
@@ -169,6 +199,7 @@ def test_units():
     assert read('"","X1","X2" / "Ann",4,7 / "Bo",5,5', valuation="schedule") == schedules
     assert read("1 unit,2 units / 1,7 / 2,5").buyers == {"b1": Schedule([1, 7]), "b2": Schedule([2, 5])}
     assert read("buyer,qty,bid,supply / Ann,2,3,5") == MultiUnitMarket(5, {"Ann": Quantity(2, 3)})
+    assert read("item,weight,profit / Ann,2,3", units=5) == MultiUnitMarket(5, {"Ann": Quantity(2, 3)})
     sparse = read("buyer,quantity,value / Ann,1,1 / Ann,2,2", units=10**12)
     assert sparse.buyers == {"Ann": Quantities({1: 1, 2: 2})}
 
@@ -191,6 +222,10 @@ def test_units():
         ("buyer,item,quantity,value / Ann,a,2,2", "column 'quantity' is not modelled"),
         ("buyer,email,a / Ann,a@b,1", "'a@b' is not a number; --column ignore=email"),
         ("buyer,bid,a,b / Ann,10,2,1", "'bid' may hold bids or be an item"),
+        ("buyer,item,value / Ann,a,1 / Ann,b,1 / Bo,a+b,3", "--bundles names or --bundles split"),
+        ("buyer,items,value / Ann,a,1 / Ann,b,1 / Bo,a-b,3", "--bundles names or --bundles split"),
+        ("buyer,seat_id,a,b / Ann,4,1,2", "'seat_id' holds ids"),
+        ("buyer,a,spending limit / Ann,1,2", "not modelled"),
         ("bundle,value / a+b,1", "--column buyer=none"),
         ("id,bundle,value / 1,a+b,1", "--column buyer=NAME"),
         ("buyer,bundle,value / Ann,A,1 / Ann,B,1 / Bo,AB,3", "--bundles names or --bundles letters"),

@@ -42,6 +42,8 @@ NAMED = {
     "pivoted": lambda frame: melted(frame).pivot(index="buyer", columns="item").to_csv(),
     "excel": excel,
     "stacked excel": lambda frame: excel(frame.stack().rename("value")),
+    "json records": lambda frame: frame.reset_index().to_json(orient="records"),
+    "json split": lambda frame: frame.to_json(orient="split"),
     "frame": lambda frame: frame,
     "long frame": melted,
     "records": lambda frame: frame.reset_index().to_dict("records"),
@@ -102,6 +104,13 @@ def test_a_frame_of_bundles_needs_no_option(kind):
     expected = {"Ann": Xor({("a", "b"): 10}), "Bo": Xor({"a": 7})}
     assert preselect.load(frame).buyers == parse(frame.to_csv()).buyers == expected
     assert preselect.solve(frame, objective="welfare", method="brute").value == 10
+
+
+def test_nested_json_needs_its_orientation():
+    text = pd.DataFrame({"a": {"Ann": 0.1}}).to_json()
+    with pytest.raises(InputError, match=r"--layout matrix.*--layout item-rows"):
+        parse(text, valuation="additive")
+    assert parse(text, valuation="additive", layout="item-rows").buyers == {"Ann": Additive({"a": "0.1"})}
 
 
 def test_numbers_keep_their_own_precision():

@@ -1,0 +1,115 @@
+"""Which column of a matrix names the rows, and whether those are buyers or items."""
+
+import re
+from dataclasses import replace
+from itertools import pairwise
+
+from markets.formats.tables import labels
+from markets.formats.tables.cell_numbers import looks_numeric
+from markets.formats.tables.frame import GOODS, MADE_UP, MISSING, NUMBERS_ROWS, Frame, column_flag
+from markets.formats.tables.grid import Cell, row_number
+from markets.formats.tables.labels import Sureness
+
+
+def with_names(frame: Frame, counters: list[int]) -> Frame:
+    """A table with a row for each buyer, or each item, and the column that names the rows."""
+    stated = {role for role, _ in frame.source.options.columns}
+    roles = {role: at for role, at in frame.roles.items() if role in {"buyer", "type", "value"} | stated}
+    frame = replace(frame, roles=roles)
+    others = [column for column in frame.free if column not in counters]
+    corner = next((role for role in GOODS if role in roles), None)
+    if corner is not None:
+        roles["buyer"] = roles.pop(corner)
+    elif "buyer" not in roles:
+        roles["buyer"] = _names_column(frame, others, counters)
+    frame = replace(frame, items_are_rows=corner is not None or _has_items_as_rows(frame))
+    return frame.without(set(counters) - {roles["buyer"]}, NUMBERS_ROWS)
+
+
+def _names_column(frame: Frame, others: list[int], counters: list[int]) -> int:
+    first = others[0] if others else MADE_UP
+    label = frame.label(first)
+    if others and label.text not in frame.kept and _is_corner(frame, first, after_counter=bool(counters)):
+        return first
+    names = next((column for column in others if frame.is_text(column)), None)
+    if names is None and counters:
+        return counters[-1]
+    # An array of numbers, which is no file, has no index that could have been saved with it.
+    may_have_ids = bool(frame.header or frame.source.data) and label.text not in frame.kept
+    if names != first and others and may_have_ids and _may_be_ids(frame, first):
+        as_ids = column_flag("buyer" if names is None else "ignore", label)
+        as_item = "--column buyer=none" if names is None else column_flag("keep", label)
+        raise label.error(
+            f"{frame.called(first)} may number the buyers or be an item; say {as_ids} or {as_item}"
+        )
+    return MADE_UP if names is None else names
+
+
+def _is_corner(frame: Frame, column: int, after_counter: bool) -> bool:
+    """Whether the label alone says that the column holds names, be they numbers."""
+    label = frame.label(column).text
+    role, sureness = labels.role_of(label) or (None, Sureness.LOOSE)
+    if role == "buyer" or (frame.header and not label):
+        return True
+    if role in GOODS and sureness < Sureness.LOOSE:
+        return not (after_counter and label.lower() == "good") and not frame.repeats(column)
+    return not after_counter and (labels.is_id(label) or labels.is_caption(label))
+
+
+def _may_be_ids(frame: Frame, column: int) -> bool:
+    texts = [cell.text for cell in frame.cells(column)]
+    if len(texts) < len(frame.body) or frame.repeats(column) or _is_one_of_a_series(frame, column):
+        return False
+    if not all(re.fullmatch(r"[0-9]{1,30}", text) for text in texts):
+        odd = (cell for cell in frame.cells(column) if cell.text not in MISSING)
+        return any(not looks_numeric(cell) or re.search(r"\d-\d", cell.text) for cell in odd)
+    numbers = list(map(int, texts))
+    steps = {later - earlier for earlier, later in pairwise(numbers)}
+    widths = (
+        len(re.split(r"[.,]", cell.text)[0]) for row in frame.body for at, cell in row.items() if at != column
+    )
+    return (
+        sorted(numbers) in (list(range(len(numbers))), list(range(1, len(numbers) + 1)))
+        or (min(steps, default=0) > 0 and (steps == {1} or len(numbers) > (2 if len(steps) == 1 else 4)))
+        or any(text != str(number) for text, number in zip(texts, numbers, strict=True))
+        or min(map(len, texts)) > max(2, max(widths, default=0))
+    )
+
+
+def _is_one_of_a_series(frame: Frame, column: int) -> bool:
+    """As in "item1, item2", "1 unit, 2 units" and "A, B"."""
+    own, *rest = (frame.label(at).text for at in frame.columns if at >= column)
+    if not own or not rest:
+        return False
+    if len(own) == len(rest[0]) == 1:
+        return ord(rest[0]) == ord(own) + 1
+    return re.sub(r"\d+|s$", "", own) == re.sub(r"\d+|s$", "", rest[0])
+
+
+def _has_items_as_rows(frame: Frame) -> bool:
+    corner = labels.role_of(frame.label(frame.roles["buyer"]).text)
+    if corner is not None and corner[0] == "buyer" and corner[1] != Sureness.NAME:
+        return False
+    across = [frame.label(column).text for column in frame.free]
+    down = [cell.text for cell in frame.cells(frame.roles["buyer"])]
+    numbered = [{labels.numbered_role(name) for name in names} for names in (across, down)]
+    if numbered[0] == {"item"} or numbered[1] == {"buyer"}:
+        return False
+    has_supply = ("supply", Sureness.PLAIN) in map(labels.role_of, across)
+    return numbered[0] == {"buyer"} or numbered[1] == {"item"} or has_supply or (corner or "-")[0] in GOODS
+
+
+def with_made_up_names(frame: Frame, across: str, down: str) -> Frame:
+    """Numbered names, with these prefixes, for rows and columns that have none."""
+    if frame.roles.get("buyer") == MADE_UP:
+        body = [
+            {**row, MADE_UP: Cell(row_number(row), MADE_UP, f"{down}{at}")}
+            for at, row in enumerate(frame.body, 1)
+        ]
+        frame = replace(frame, body=body, remarks=(*frame.remarks, "no column names the rows"))
+    if not frame.header:
+        first = row_number(frame.body[0])
+        others = frame.free + [at for role, at in frame.roles.items() if role not in ("buyer", "type")]
+        header = {column: Cell(first, column, f"{across}{at}") for at, column in enumerate(others, 1)}
+        frame = replace(frame, header=header)
+    return frame
