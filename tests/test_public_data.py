@@ -9,12 +9,12 @@ from markets.formats.source import open_source
 from reductions.sources import SOURCES
 from tests.support import PUBLIC, needs_public, published, quietly
 
-pytestmark = needs_public
+pytestmark = [needs_public, pytest.mark.slow]
 
 
 def test_every_instance_file_loads():
     readers = {"cnf": SOURCES["sat"].read, "graphs": SOURCES["independent-set"].read}
-    paths = [path for path in PUBLIC.glob("*/*") if not path.name.endswith("-heuristic")]
+    paths = [path for path in PUBLIC.glob("*/*") if not path.name.endswith(("-heuristic", "records.json"))]
     assert len(paths) > 50
     for path in paths:
         if path.parent.name in readers:

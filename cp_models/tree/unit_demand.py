@@ -10,6 +10,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from cp_models.heuristics.price_search import PriceSearch
 from cp_models.incumbent import Incumbent
 from cp_models.linear.highs import Floats, Mask
 from cp_models.tree.mixing import Mixing, Sale, Separator
@@ -48,6 +49,7 @@ class UnitDemandModel(Model):
         # In single supply, the allocation of the equilibrium whose prices are the floors.
         self.equilibrium: Integers | None = None
         self.tried: set[bytes] = set()
+        self.price_search = PriceSearch(self.values)
         self.floors = self._start()
         self.sales = self._useful_sales(wanted)
         self.separator = Separator(self.sales, wanted)
@@ -116,6 +118,7 @@ class UnitDemandModel(Model):
     def _offer(self, item_of: Integers) -> None:
         prices = stable_prices(self.values, item_of)
         if prices is not None and revenue_of(item_of, prices) >= self.target:
+            self.price_search.hear_of(revenue_of(item_of, prices), prices)
             items = self.market.items
             sold = {
                 name: j for name, j in zip(self.market.buyers, item_of.tolist(), strict=True) if j != NOTHING
@@ -139,7 +142,10 @@ class UnitDemandModel(Model):
             offered = point[self.choices - self.values.shape[1] : self.choices] < 0.5
             self._offer_only(offered)
         else:
-            self._offer(choices_at(self.values, self._prices_near(point, 0.5)))
+            near = self._prices_near(point, 0.5)
+            self._offer(choices_at(self.values, near))
+            for prices in self.price_search.catch_up(near, self.budget):
+                self._offer(improve_prices(self.values, prices, self.budget))
 
     def _prices_near(self, point: Floats, least_share: float) -> Integers:
         x, u = self._shares_and_utilities(point)

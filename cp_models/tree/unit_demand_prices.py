@@ -54,7 +54,8 @@ def improve_prices(values: Integers, prices: Integers, budget: Budget) -> Intege
             prices[item] = unsold
             _, utility, payment = _choices(values[buyers], prices)
             reservation = values[buyers, item] - utility
-            order = np.argsort(-reservation, kind="stable")
+            # Of buyers who are indifferent at the same price, only those who pay less elsewhere switch.
+            order = np.lexsort((payment, -reservation))
             gains = reservation[order] * np.arange(1, len(buyers) + 1) - np.cumsum(payment[order])
             if gains.max(initial=0) > 0:
                 prices[item] = reservation[order[gains.argmax()]]
