@@ -16,7 +16,8 @@ if TYPE_CHECKING:
     from markets.market import AnyMarket
 
 _FAMILIES = (
-    "A class: general, monotone, additive, unit-demand, single-minded, multi-unit, multi-unit-single-minded. "
+    "A class: general, monotone, additive, unit-demand, single-minded, multi-unit, multi-unit-single-minded; "
+    "up to 10 items, subadditive, xos, submodular, gross-substitutes, budget-additive. "
     "A benchmark family: nearby, bundles, schedule. A tight family: claim20, claim25."
 )
 To = Annotated[

@@ -13,7 +13,7 @@ from markets.formats.tables.labels import Sureness
 
 def with_names(frame: Frame, counters: list[int]) -> Frame:
     """A table with a row for each buyer, or each item, and the column that names the rows."""
-    stated = {role for role, _ in frame.source.options.columns}
+    stated = {role for role, _ in frame.source.options.columns} - {"supply"}
     roles = {role: at for role, at in frame.roles.items() if role in {"buyer", "type", "value"} | stated}
     frame = replace(frame, roles=roles)
     others = [column for column in frame.free if column not in counters]

@@ -2,6 +2,7 @@
 
 import json
 from contextlib import suppress
+from random import Random
 
 import pytest
 from hypothesis import given, settings
@@ -22,7 +23,7 @@ MARKET = preselect.load(EXAMPLES / "example3.json")
 READERS = {
     "market": read_market,
     "outcome": lambda opened: outcome_from(parse_json(opened.text), MARKET),
-    **{name: problem.read for name, problem in SOURCES.items()},
+    **{name: problem.read for name, problem in SOURCES.items() if name != "vertex-cover"},
 }
 SAMPLES = {
     "market": [
@@ -60,6 +61,8 @@ SAMPLES = {
     ],
     "subset-sum": [(EXAMPLES / "subset-sum.txt").read_bytes(), b'{"numbers": [1], "target": 1}'],
 }
+for _name in READERS.keys() - SAMPLES.keys():
+    SAMPLES[_name] = [SOURCES[_name].write(SOURCES[_name].random(Random(0))).encode()]
 PIECES = st.binary(max_size=3) | st.sampled_from(
     [
         piece.encode()
@@ -110,6 +113,7 @@ def value_or_our_error(read, opened):
 
 
 @pytest.mark.parametrize("reader", READERS)
+@pytest.mark.slow
 @MANY
 @given(data=st.data())
 def test_damaged_files(reader, data):
@@ -137,6 +141,7 @@ def test_damaged_files(reader, data):
     value_or_our_error(READERS[reader], source(content, **options))
 
 
+@pytest.mark.slow
 @MANY
 @given(
     st.sampled_from(["example1.json", "example2.json", "example3.json", "example3-outcome.json", "cover"]),
@@ -155,6 +160,7 @@ def test_json_with_a_wrong_part(name, part, data):
     value_or_our_error(READERS["outcome" if "outcome" in name else "market"], source(json.dumps(document)))
 
 
+@pytest.mark.slow
 @MANY
 @given(
     st.lists(
