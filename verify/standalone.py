@@ -10,6 +10,7 @@ The format, and a proof of each rule and lemma, are in preselect's docs/proofs.m
 
 import json
 import math
+import operator
 import re
 import sys
 from collections import defaultdict
@@ -17,11 +18,11 @@ from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
-from itertools import combinations, count, islice, product, takewhile
+from itertools import combinations, count, groupby, product
 from typing import Any, NamedTuple, cast
 
 FORMAT = "proof/1"
-# The most bundles that are listed for one buyer, and the most totals in one knapsack.
+# The most bundles that are listed at once, and the most totals in one knapsack.
 MAX_LISTED = 1_000_000
 NUMBER = re.compile(r"\+?(\d+/\d+|(\d+(\.\d*)?|\.\d+)([eE][+-]?0*\d{1,3})?)|-0(\.0*)?", re.ASCII)
 PROBLEM = re.compile("(mef|aef|we)/(revenue|welfare)/(preselect|all)")
@@ -49,8 +50,8 @@ def amount(given: object) -> Money:
 
 
 def whole(given: object) -> int:
-    require(amount(given).denominator == 1, f"{given!s:.40} is not a whole number")
-    return int(amount(given))
+    require((number := amount(given)).denominator == 1, "a quantity or a supply is not a whole number")
+    return int(number)
 
 
 def naturals(words: Iterable[str]) -> list[int]:
@@ -59,24 +60,11 @@ def naturals(words: Iterable[str]) -> list[int]:
     return numbers
 
 
-def few(things: Iterable[Any]) -> list[Any]:
-    listed = list(islice(things, MAX_LISTED + 1))
-    require(len(listed) <= MAX_LISTED, f"a buyer has over {MAX_LISTED:,} bundles to list")
-    return listed
-
-
-# ---------------------------------------------------------------- The market, and stable outcomes
-
-
 class Bundle(NamedTuple):
     """So many of each of these items. A multi-unit market has one item, with a copy for each unit."""
 
     items: frozenset[int]
     each: int = 1
-
-    @property
-    def size(self) -> int:
-        return self.each * len(self.items)
 
     def within(self, other: "Bundle") -> bool:
         return self.each <= other.each and self.items <= other.items
@@ -123,7 +111,7 @@ def fields(node: Any, required: str, optional: str = "") -> list[Any]:
 
 def numbered(names: Any) -> dict[str, int]:
     numbers = {typed(name, str): number for number, name in enumerate(typed(names, list))}
-    require(len(numbers) == len(names), "a name or a key is repeated")
+    require(len(numbers) == len(names) and all(numbers), "a name or a key is empty or repeated")
     return numbers
 
 
@@ -161,7 +149,7 @@ class Market:
             return [Part(((self.bundle(items), amount(value)) for items, value in bids), kind == "xor")]
         if kind == "cover":
             rules = typed(fields(buyer, "rules name type")[0], list)
-            return [Part(few(bid for rule in rules for bid in self.cover_bids(rule)), True)]
+            return [Part((bid for rule in rules for bid in self.cover_bids(rule)), True)]
         require(kind in ("additive", "unit-demand"), f"{kind!r:.40} is not a type of buyer for items")
         values = fields(buyer, "values name type", "" if kind == "additive" else "free_disposal")[0]
         singles = [(self.bundle([name]), amount(value)) for name, value in typed(values, dict).items()]
@@ -173,36 +161,36 @@ class Market:
         """One option of every group, filled up in every way to `at_least` items."""
         value, size = amount(fields(rule, "value", "groups at_least")[0]), whole(rule.get("at_least", "0"))
         groups = [list(map(self.bundle, typed(group, list))) for group in typed(rule.get("groups", []), list)]
-        for options in product(*groups) if size <= len(self.items) else ():
+        used = [NOTHING.items.union(*(option.items for option in group)) for group in groups]
+        require(len(NOTHING.items.union(*used)) == sum(map(len, used)), "an item is in two groups of a rule")
+        fillings = math.comb(max(0, len(self.items) - len(groups)), max(0, size - len(groups)))
+        ways = math.prod(map(len, groups)) * fillings
+        require(ways * len(self.items) <= 10 * MAX_LISTED, "a cover rule has too many bundles to list")
+        for options in product(*groups) if ways else ():
             base = NOTHING.items.union(*(option.items for option in options))
             for more in combinations(set(self.items.values()) - base, max(0, size - len(base))):
                 yield Bundle(base.union(more)), value
 
     def unit_buyer(self, buyer: dict[str, Any]) -> list[Part]:
-        kind, bids = buyer["type"], list[Any]()
+        kind, disposal = buyer["type"], typed(buyer.get("free_disposal", False), bool)
         if kind == "schedule":
             values = typed(fields(buyer, "values name type")[0], list)
-            require(len(values) == self.copies[0], "a schedule needs a value for each number of units")
-            bids += enumerate(values, 1)
+            pairs: Iterable[Any] = zip(range(1, self.copies[0] + 1), values, strict=True)
+        elif kind == "quantity":
+            pairs = [fields(buyer, "quantity value name type", "free_disposal")[:2]]
         else:
-            require(kind in ("quantity", "quantities"), f"{kind!r:.40} is not a type of buyer for units")
-            names = "quantity value" if kind == "quantity" else "bids"
-            given = fields(buyer, f"{names} name type", "free_disposal")
-            pairs = (
-                [given]
-                if kind == "quantity"
-                else (fields(b, "quantity value") for b in typed(given[0], list))
-            )
-            bids += ((whole(pair[0]), pair[1]) for pair in pairs)
-        exact = [(Bundle(UNITS, quantity), amount(value)) for quantity, value in bids]
-        possible = (bid for bid in exact if bid[0].each <= self.copies[0])
-        return [Part(possible, typed(buyer.get("free_disposal", False), bool))]
+            require(kind == "quantities", f"{kind!r:.40} is not a type of buyer for units")
+            bids = typed(fields(buyer, "bids name type", "free_disposal")[0], list)
+            pairs = (fields(bid, "quantity value") for bid in bids)
+        listed = Part(((Bundle(UNITS, whole(k)), amount(value)) for k, value in pairs), False).bids
+        return [Part((bid for bid in listed.items() if bid[0].each <= self.copies[0]), disposal)]
 
     def all_bundles(self) -> list[Bundle]:
+        items, number = range(len(self.copies)), self.copies[0] if self.multi_unit else 2 ** len(self.copies)
+        require(number * len(self.buyers) <= MAX_LISTED, "there are too many bundles to list")
         if self.multi_unit:
-            return few(Bundle(UNITS, quantity) for quantity in range(1, self.copies[0] + 1))
-        items = range(len(self.copies))
-        return few(Bundle(frozenset(chosen)) for size in items for chosen in combinations(items, size + 1))
+            return [Bundle(UNITS, quantity + 1) for quantity in range(number)]
+        return [Bundle(frozenset(chosen)) for size in items for chosen in combinations(items, size + 1)]
 
     def outcome(self, words: Sequence[str]) -> tuple[list[Money], dict[int, Bundle]]:
         """A price for each item, and then BUYER:ITEM,ITEM,… or BUYER:QUANTITY for each winner."""
@@ -239,27 +227,25 @@ class Market:
         return {"revenue": sum(paid[bundle] for bundle in sales.values()), "welfare": welfare}
 
 
-# ---------------------------------------------------------------- The model, and its inequalities
-
-
 def options_of(part: Part, multi_unit: bool, agent_envy: bool) -> list[Bid]:
     """The bids that the normal form may sell to this part, smallest first (Lemma 1)."""
     kept: list[Bid] = []
-    for bid in sorted(part.bids, key=lambda bid: (bid.size, sorted(bid.items))):
-        value, smaller = part.bids[bid], takewhile(lambda option: option[0].size < bid.size, kept)  # noqa: B023
-        if multi_unit and not agent_envy:
-            if value <= (kept[-1][1] if kept else 0):
-                continue
-            # Keep the upper concave envelope: drop the last point while it lies below the new chord.
-            while kept:
-                (first, base), (last, top) = kept[-2] if len(kept) > 1 else (NOTHING, 0), kept[-1]
-                if (top - base) * (bid.each - first.each) >= (value - base) * (last.each - first.each):
-                    break
-                kept.pop()
-        elif not value or (part.free_disposal and any(b.within(bid) and v >= value for b, v in smaller)):
-            continue
-        kept.append((bid, value))
-    return kept
+    by_size = sorted((bid.each * len(bid.items), sorted(bid.items), bid, v) for bid, v in part.bids.items())
+    for _, alike in groupby(by_size, key=lambda entry: entry[0]):
+        smaller = kept[::-1] if part.free_disposal else []
+        kept += [(b, v) for *_, b, v in alike if v and not any(w >= v and a.within(b) for a, w in smaller)]
+    if agent_envy or not multi_unit:
+        return kept
+    # Only the rising part of the upper concave envelope is ever demanded.
+    hull: list[Bid] = [(NOTHING, 0)]
+    for bid, value in kept:
+        while len(hull) > 1 and value > hull[-1][1]:
+            (first, base), (last, top) = hull[-2:]
+            if (top - base) * (bid.each - first.each) >= (value - base) * (last.each - first.each):
+                break
+            hull.pop()
+        hull += [(bid, value)] if value > hull[-1][1] else []
+    return hull[1:]
 
 
 class Choice(NamedTuple):
@@ -323,7 +309,7 @@ class Model:
         self.cliques = list(map(frozenset, [*self.groups, *rivals]))
 
     def options(self, part: int) -> range:
-        return self.groups[range(len(self.parts))[part]][1:]
+        return self.groups[part][1:]
 
     def one(self, clique: int) -> Row:
         """At most one choice of the clique is taken."""
@@ -394,9 +380,6 @@ class Model:
         return row, 0
 
 
-# ---------------------------------------------------------------- Cases
-
-
 @dataclass
 class Case:
     """The outcomes that take no closed choice and whose prices lie between `low` and `high`."""
@@ -458,7 +441,7 @@ class Case:
 
     def bound(self, objective: str, weight: int, row: Row, claim: Money) -> Money | None:
         """Maximise weight · objective + the row's slack, and close the choices that fall short with it."""
-        model, slope, total = self.model, row[0].get, Fraction(row[1])
+        model, slope, total = self.model, row[0].get, cast(Money, row[1])
         charged = weight if objective == "revenue" else 0
         for j, (low, high) in enumerate(zip(self.low, self.high, strict=True)):
             if rate := slope(model.p + j):
@@ -474,12 +457,10 @@ class Case:
             total += (best := max(gains.values()))
             shortfalls += [(c, best - gain) for c, gain in gains.items() if gain < best]
         strict, least = self.needed(objective, weight, claim)
-        room = total - least
-        self.refuted |= room < 0 or (strict and room == 0)
-        spare = room.numerator if room.denominator == 1 else room
+        too_much, room = operator.ge if strict else operator.gt, total - least
+        self.refuted |= too_much(0, room)
         for c, shortfall in shortfalls:
-            if shortfall > spare or (strict and shortfall == spare):
-                self.closed[c] = True
+            self.closed[c] = too_much(shortfall, room)
         return total
 
     def needed(self, objective: str, weight: int, claim: Money) -> tuple[bool, Money]:
@@ -487,31 +468,29 @@ class Case:
         model = self.model
         if objective != "welfare":
             require(objective == model.objective and model.priced, "this objective cannot be bounded here")
-            if weight and not model.unit_demand:
+            if weight and claim >= 0 and not model.unit_demand:
                 return True, weight * claim * model.scale
-        return False, weight * (math.floor(claim * model.scale) + 1)
+        return False, weight * max(0, math.floor(claim * model.scale) + 1)
 
     def knapsack(self, claim: Money) -> Money | None:
         """Share out the units in the best way, with each buyer paying the highest price of this case."""
         model, units = self.model, self.model.market.copies[0]
         require(model.market.multi_unit, "this needs a multi-unit market")
         best: dict[int, Money] = {0: 0}
+        steps = 0
         for group in sorted(map(self.open, model.groups[:-1]), key=len):
-            before, best = best, {}
+            before, best, steps = best, {}, steps + len(best) * len(group)
             for c in group:
                 _, bundle, value = model.choices[c]
                 gain = value - (self.utilities[c][0] if model.objective == "revenue" else 0)
                 for sold, total in before.items():
                     if (more := sold + bundle.each) <= units and total + gain > best.get(more, -1):
                         best[more] = total + gain
-                require(len(best) <= MAX_LISTED, "the knapsack is too large")
+                require(len(best) <= MAX_LISTED and steps <= 30 * MAX_LISTED, "the knapsack is too large")
         most = max((best[sold] for sold in best if sold == units or self.open(model.left)), default=None)
         strict, least = self.needed(model.objective, 1, claim)
         self.refuted |= most is None or most < least or (strict and most == least)
         return most
-
-
-# ---------------------------------------------------------------- The proof
 
 
 class Checker:
@@ -534,20 +513,17 @@ class Checker:
     def rounded(self, divisor: int, *numbers: int) -> Row:
         """Add up rows, drop the utilities and prices, which are at least 0, divide, and round down."""
         row, limit = self.combined(numbers)
-        require(divisor, "the divisor is 0")
         require(all(a >= 0 for v, a in row.items() if v >= self.model.u), "a dropped term is negative")
-        return {
-            v: a // divisor for v, a in row.items() if v < self.model.u and a // divisor
-        }, limit // divisor
+        kept = {v: floor for v, a in row.items() if v < self.model.u and (floor := a // divisor)}
+        return kept, limit // divisor
 
     def step(self, command: str, *words: str) -> None:
         require(self.cases, "the proof is already complete")
         model, case = self.model, self.cases[-1]
         if command == "row":
-            rule = self.rounded if words[1] == "round" else model.rules.get(words[1])
-            if rule is None:
-                raise Refused(f"there is no rule {words[1]!r:.40} for this problem")
-            self.rows[int(words[0])] = rule(*naturals(words[2:]))
+            rules = model.rules | {"round": self.rounded}
+            require(words[1] in rules, f"there is no rule {words[1]!r:.40} for this problem")
+            self.rows[int(words[0])] = rules[words[1]](*naturals(words[2:]))
         elif command == "bound":
             weight, *numbers = naturals(words[1:])
             case.bound(words[0], weight, self.combined(numbers), self.claim)

@@ -1,13 +1,13 @@
 """A best-first search over the checker's own cases. A guide suggests bounds and splits."""
 
 import heapq
-import math
 from collections.abc import Iterator
 from fractions import Fraction
 from itertools import count
 from typing import Protocol
 
 from markets.budget import Budget
+from markets.problem import Objective
 from verify.proofs.allocation import settle
 from verify.proofs.goal import Goal
 from verify.proofs.steps import EMPTY, Line, Search, Step
@@ -67,5 +67,5 @@ def _apply(goal: Goal, line: Line, case: Case, step: Step) -> None:
     if case.closed != closed:
         step.lines.append(line)
     if weight:
-        strict, _ = case.needed(objective, weight, goal.claim)
-        step.tighten(Fraction(total, weight) if strict else math.floor(Fraction(total, weight)), line)
+        whole = model.unit_demand or Objective(objective).counts_values
+        step.tighten(total // weight if whole else Fraction(total, weight), line)

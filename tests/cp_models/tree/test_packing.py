@@ -1,0 +1,63 @@
+"""The model for bids, with its floors and branches, against brute force."""
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import preselect
+from cp_models import pricing
+from cp_models.brute import ItemPricer, brute_optimum, max_welfare
+from cp_models.tree import packing
+from markets.outcome import revenue
+from markets.problem import Problem
+from tests import strategies as some
+from tests.cp_models.tree.support import ALL, by_tree, crowded
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(12))
+def test_packing_tree_with_its_floors_and_withholding_branches(monkeypatch, seed):
+    monkeypatch.setattr(packing.PackingModel, "explore", lambda *_: ())
+    market = crowded(seed)
+    assert by_tree(market, None).value == max_welfare(market)
+    for problem in (
+        Problem(),
+        ALL,
+        Problem("mef", "welfare", False),
+        Problem("we", preselection=False),
+        Problem("aef"),
+    ):
+        expected, solved = brute_optimum(market, problem), by_tree(market, problem)
+        assert (solved.status, solved.value) == (expected.status, expected.value), problem.key
+
+
+@pytest.mark.slow
+def test_cpsat_finishes_what_the_tree_gives_up(monkeypatch):
+    monkeypatch.setattr(packing, "_MAX_PRICED", 0)
+    results = [(preselect.solve(market, workers=1), market) for market in map(crowded, range(12))]
+    assert all(result.value == brute_optimum(market, Problem()).value for result, market in results)
+    assert "cpsat" in {result.method for result, _ in results}
+
+
+@pytest.mark.slow
+@given(st.one_of(some.item_markets(3, 2), some.item_markets(2, 2, supply=True)), some.problems, st.data())
+def test_a_pricing_cause_holds_of_every_allocation_that_shares_it(market, problem, data):
+    pricer, names = ItemPricer(market), list(market.buyers)
+    listed = [
+        (w, own, dict(zip(names, (pricer.bundles[b] for b in own), strict=True)))
+        for w, own in pricer.allocations()
+    ]
+    *_, chosen = data.draw(st.sampled_from(listed))
+    cause = pricing.price_allocation(
+        market, problem, {name: own for name, own in chosen.items() if own}
+    ).cause
+    for welfare, numbers, other in listed:
+        sold_out = {j for j in market.items if sum(j in own for own in other.values()) == market.copies(j)}
+        admitted = not problem.preselection or all(other[name] for name in cause.admitted)
+        if (
+            admitted
+            and all(other[n] == chosen[n] for n in cause.same_bundle)
+            and not cause.left_over & sold_out
+        ):
+            outcome = pricer.best_outcome(numbers, problem)
+            assert outcome is None or (cause.loss is not None and welfare - revenue(outcome) >= cause.loss)

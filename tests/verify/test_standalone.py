@@ -1,0 +1,302 @@
+"""The checker as a referee meets it: one file, which reads markets as the product does and is not fooled."""
+
+import ast
+import copy
+import json
+import re
+import shutil
+import subprocess
+import sys
+import tracemalloc
+from fractions import Fraction
+from functools import cache
+from itertools import chain, product
+from pathlib import Path
+from random import Random
+
+import pytest
+
+import preselect
+from cp_models.brute import brute_optimum
+from markets.errors import InputError
+from markets.formats.market_json import market_to_dict
+from markets.problem import TWELVE_PROBLEMS
+from markets.stability import is_stable
+from preselect import MultiUnitOutcome, Outcome
+from preselect.api.files import as_market
+from tests.support import EXAMPLES, ROOT
+from tests.verify.proofs.support import KINDS, drawn, is_true, unchecked_proof, verdict
+from verify import standalone
+from verify.proofs.goal import outcome_words
+from verify.proofs.reading import as_the_checker_reads
+
+STORED = ROOT / "tests" / "stored" / "proof-1"
+MARKET = (STORED / "fractional.json").read_text()
+PROOF = (STORED / "fractional.txt").read_text()
+SAID = "mef/revenue/preselect optimal 82/3"
+PROBLEMS = {problem.key: problem for problem in TWELVE_PROBLEMS}
+
+
+def run(*arguments, checker=standalone.__file__):
+    command = [sys.executable, "-I", "-S", checker, *arguments]
+    return subprocess.run(list(map(str, command)), capture_output=True, text=True, timeout=120)
+
+
+def refusal(market=MARKET, proof=PROOF):
+    with pytest.raises(standalone.Refused) as refused:
+        standalone.check(standalone.read_market(market.encode()), proof.splitlines())
+    return str(refused.value)
+
+
+def test_it_runs_alone_in_another_folder(tmp_path):
+    done = run(
+        STORED / "fractional.json",
+        STORED / "fractional.txt",
+        checker=shutil.copy(standalone.__file__, tmp_path),
+    )
+    assert (done.returncode, done.stdout, done.stderr) == (0, SAID + "\n", "")
+
+
+def test_it_is_short_exact_and_imports_only_the_standard_library():
+    text = Path(standalone.__file__).read_text()
+    nodes = list(ast.walk(ast.parse(text)))
+    modules = {node.module for node in nodes if isinstance(node, ast.ImportFrom)}
+    modules |= {name.name for node in nodes if isinstance(node, ast.Import) for name in node.names}
+    assert {module.partition(".")[0] for module in modules} <= sys.stdlib_module_names
+    assert not any(
+        isinstance(node, ast.Div) or isinstance(getattr(node, "value", 0), float) for node in nodes
+    )
+    assert len(text.splitlines()) <= 610
+
+
+@pytest.mark.parametrize(("name", "said"), json.loads((STORED / "verdicts.json").read_text()).items())
+def test_stored_proofs_still_pass(name, said):
+    with open(STORED / f"{name}.txt") as proof:
+        assert standalone.check(standalone.read_market((STORED / f"{name}.json").read_bytes()), proof) == said
+
+
+def test_the_stored_proofs_use_every_rule_and_command():
+    words = {word for path in STORED.glob("*.txt") for word in path.read_text().split()}
+    rules = "one supply soldout clears pays paid takings demand envy round"
+    assert words >= {*rules.split(), "split", "price", "knapsack", "equilibrium", "all", "infeasible"}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-le", "utf-32"])
+def test_files_as_editors_save_them(tmp_path, encoding):
+    market, proof = tmp_path / "market.json", tmp_path / "proof.txt"
+    market.write_text(MARKET.replace("Ann", "Zoë"), encoding=encoding, newline="\r\n")
+    proof.write_text(f"# a comment\n\n{PROOF}\n\n", encoding="utf-8-sig", newline="\r\n")
+    assert standalone.main([str(market), str(proof)]) == 0
+
+
+@pytest.mark.parametrize("number", ["29.0", "2.9e1", '"29"', '" 58/2 "', '"+29."', '"290E-1"', '"029"'])
+def test_numbers_in_every_form(number):
+    assert verdict(json.loads(MARKET), PROOF.splitlines()) == SAID
+    text = MARKET.replace("29", number)
+    assert standalone.check(standalone.read_market(text.encode()), PROOF.splitlines()) == SAID
+
+
+def test_the_order_of_bids_and_dominated_or_repeated_bids_do_not_matter():
+    market = json.loads(MARKET)
+    bids = market["buyers"][0]["bids"]
+    bids[:] = [*reversed(bids), {"items": ["c", "b"], "value": 1}, {"items": list("abc"), "value": "1/7"}]
+    assert verdict(market, PROOF.splitlines()) == SAID
+
+
+@pytest.mark.parametrize(
+    ("old", "new"),
+    [
+        *(
+            ("29", bad)
+            for bad in ("-29", "true", "NaN", '"inf"', '"1/0"', '"2_9"', '"٢٩"', "null", "1e99999999")
+        ),
+        ("market/1", "market/2"),
+        ('"xor"', '"schedule"'),
+        ('"name": "Ann"', '"name": "Ann", "budget": 3'),
+        ('"name": "Ann"', '"name": "Ann", "free_disposal": true'),
+        ('"value": 29', '"value": 1, "value": 29'),
+        ('["d", "e"], "value"', '["d", "z"], "value"'),
+        ('["d", "e"], "value"', '["d", "d"], "value"'),
+        ('["d", "e"], "value"', '"de", "value"'),
+        ('["d", "e"], "value"', '[], "value"'),
+        ('"buyers"', '"units": 3, "buyers"'),
+        ('"buyers"', '"supply": {"a": 0}, "buyers"'),
+        ('"buyers"', '"supply": {"a": 1.5}, "buyers"'),
+        ('"buyers"', '"supply": "many", "buyers"'),
+        ('"xor", "bids": [', '"table", "bids": [{"items": ["b", "a"], "value": 6}, '),
+    ],
+)
+def test_it_refuses_the_markets_that_the_product_refuses(tmp_path, old, new):
+    (path := tmp_path / "market.json").write_text(text := MARKET.replace(old, new))
+    with pytest.raises(InputError):
+        preselect.load(path)
+    assert refusal(text).startswith("the market")
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "reason"),
+    [
+        ("proof/1", "proof/2", "line 1: expected 'proof/1'"),
+        ("preselect 82/3", "preselect 27", "beats the claim"),
+        ("preselect 82/3", "preselect infeasible", "expected 'options'"),
+        ("mef/revenue/preselect", "mef/profit/preselect", "no problem"),
+        ("outcome 17/3", "outcome 18/3", "envious"),
+        ("0:0,1,2,3,4", "0:0 0:1", "repeated"),
+        ("options bids", "options some", "'bids' or 'all'"),
+        ("row 0 pays 7", "row 0 pays -1", "negative"),
+        ("row 0 pays 7", "row 0 pays 99", "missing or unknown"),
+        ("row 0 pays 7", "row 0 clears 0", "no rule 'clears'"),
+        ("row 0 pays 7", "row 0 pays", "malformed"),
+        ("split 7", "price 3", "needs units"),
+        ("split 7", "knapsack", "multi-unit"),
+        ("split 7", "equilibrium 0 0 0 0 0", "needs unit demand"),
+        ("bound revenue 3", "bound revenue 4", "not shown to be empty"),
+        ("done\ndone", "done", "ends before"),
+        ("done\ndone", "done\ndone\ndone", "already complete"),
+    ],
+)
+def test_a_wrong_proof_gets_its_reason(old, new, reason):
+    assert old in PROOF
+    assert reason in refusal(proof=PROOF.replace(old, new))
+
+
+@pytest.mark.slow
+def test_bad_files_get_a_reason_and_status_1(tmp_path):
+    market, proof, junk = STORED / "fractional.json", STORED / "fractional.txt", tmp_path / "junk"
+    junk.write_bytes(b"\xff\x00[" * 999)
+    (deep := tmp_path / "deep").write_text("[" * 200_000)
+    for arguments in ([], [proof, market], [junk, proof], [market, junk], [deep, proof], [market, tmp_path]):
+        done = run(*arguments)
+        assert (done.returncode, done.stdout) == (1, "")
+        assert re.fullmatch(r"refused: .{10,300}\n", done.stderr)
+    assert "preselect convert" in run(EXAMPLES / "bids.csv", proof).stderr
+
+
+def test_too_many_bundles_are_refused_and_not_listed():
+    cover = {"name": "x", "type": "cover", "rules": [{"value": 1, "at_least": 100}]}
+    market = {"format": "market/1", "items": list(map(str, range(200))), "buyers": [cover]}
+    assert "bundles to list" in refusal(json.dumps(market))
+    wide = {"name": "x", "type": "quantity", "quantity": 1, "value": 1, "free_disposal": True}
+    market = {"format": "market/1", "units": 10**30, "buyers": [wide]}
+    assert "bundles to list" in refusal(
+        json.dumps(market), "proof/1\nclaim aef/revenue/all infeasible\noptions all"
+    )
+
+
+def test_memory_does_not_grow_with_the_tree():
+    market, lines = standalone.read_market(MARKET.encode()), PROOF.splitlines()
+    at = lines.index("split 7")
+
+    def peak(repeats):
+        detours = chain.from_iterable(["split 0", "row 9 one 0", "done"] for _ in range(repeats))
+        tracemalloc.start()
+        said = standalone.check(market, chain(lines[:at], detours, lines[at:]))
+        _, most = tracemalloc.get_traced_memory()
+        tracemalloc.stop()
+        assert said == SAID
+        return most
+
+    assert peak(1000) < peak(20) + 20_000
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_it_judges_outcomes_as_the_product_does(kind):
+    random, passed = Random(kind), 0
+    for market in (drawn(kind, seed, top=4) for seed in range(12)):
+        read = as_the_checker_reads(market)
+        for stability, everyone, _ in product(("mef", "aef", "we"), (True, False), range(8)):
+            admitted = None if everyone else (winners := random.sample(list(market.buyers), 2))
+            winners = admitted or random.sample(list(market.buyers), 2)
+            if kind == "units":
+                shares = {name: random.randint(1, 2) for name in winners}
+                outcome = MultiUnitOutcome(shares, Fraction(random.randint(0, 4), 2), admitted)
+            else:
+                items, cut = random.sample(market.items, 3), random.randint(1, 2)
+                shares = dict(
+                    zip(winners, (items[:cut], items[cut : random.randint(cut + 1, 3)]), strict=True)
+                )
+                outcome = Outcome(shares, {item: random.choice([0, 0, 1, 2, 3]) for item in items}, admitted)
+            try:
+                values = read.require_stable(outcome_words(market, outcome, 99).split(), stability, everyone)
+            except standalone.Refused:
+                assert not is_stable(market, outcome, stability)
+            else:
+                passed += 1
+                assert is_stable(market, outcome, stability)
+                assert all(values[p.objective] == p.objective.of(market, outcome) for p in TWELVE_PROBLEMS)
+    assert passed
+
+
+def other_number(word, random):
+    number = random.choice(list(re.finditer(r"\d+", word)))
+    old = int(number[0])
+    new = random.choice([old + 1, max(0, old - 1), 0, old * 2, old // 2, -old, random.randrange(20)])
+    return f"{word[: number.start()]}{new}{word[number.end() :]}"
+
+
+def damaged(lines, random):
+    lines, (a, b) = list(lines), random.choices(range(len(lines)), k=2)
+    words, way = lines[a].split(), random.randrange(8)
+    if way < 3 and re.search(r"\d", lines[a]):
+        lines[a] = other_number(lines[a], random)
+    elif way == 3:
+        lines[a : a + 1] = random.choice([[], [lines[a]] * 2])
+    elif way == 4:
+        lines[a], lines[b] = lines[b], lines[a]
+    elif way == 5:
+        text = "\n".join(lines)
+        return text[: random.randint(0, len(text))].splitlines() or [""]
+    elif way == 6 and len(lines) > 1:
+        lines[1] = re.sub(r"\w+/\w+/\w+", random.choice(list(PROBLEMS)), lines[1], count=1)
+    else:
+        swaps = {"revenue": "welfare", "welfare": "revenue", "bids": "all", "all": "bids", "pays": "paid"}
+        lines[a] = " ".join(swaps.get(word, word) for word in words)
+    return lines
+
+
+def another_market(market, random):
+    market = copy.deepcopy(market)
+    buyers, way = market["buyers"], random.randrange(6)
+    buyer = random.choice(buyers)
+    if way == 0:
+        buyers.insert(random.choice([0, len(buyers)]), {**buyer, "name": "new"})
+    elif way == 1:
+        buyers.remove(buyer)
+    elif way == 2 and "items" in market:
+        market["supply"] = random.choice(["unlimited", {}, {random.choice(market["items"]): 2}])
+    elif way == 3 and buyer["type"] in ("unit-demand", "quantity", "quantities"):
+        buyer["free_disposal"] = not buyer.get("free_disposal")
+    elif way == 3 and buyer["type"] in ("xor", "table"):
+        buyer["type"] = "xor" if buyer["type"] == "table" else "table"
+    else:
+        buyers[buyers.index(buyer)] = json.loads(other_number(json.dumps(buyer), random))
+    return market
+
+
+@cache
+def optimum(text, key):
+    return brute_optimum(as_market(json.loads(text)), PROBLEMS[key]).value
+
+
+@pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 9))])
+@pytest.mark.parametrize("kind", KINDS)
+def test_fuzzing_finds_no_false_acceptance(kind, seed):
+    random, refused, market = Random(seed), 0, market_to_dict(drawn(kind, seed))
+    for problem in TWELVE_PROBLEMS if seed else TWELVE_PROBLEMS[::5]:
+        honest = unchecked_proof(as_market(market), problem)
+        for _ in range(40):
+            changed, lines, way = market, honest, random.randrange(8)
+            if way == 0:
+                changed = another_market(market, random)
+            elif way == 1:
+                # The most tempting lie: selling nothing is optimal, or there is no equilibrium.
+                lie = ["outcome" + " 99" * len(market.get("items", [0]))] * (not problem.stability.must_clear)
+                body = honest[2 + honest[2].startswith("outcome") :]
+                lines = [honest[0], f"claim {problem.key} {0 if lie else 'infeasible'}", *lie, *body]
+            for _ in range(random.randint(way > 1, 2)):
+                lines = damaged(lines, random) or [""]
+            if (said := verdict(changed, lines)) is None:
+                refused += 1
+            else:
+                assert is_true(said, optimum(json.dumps(changed), said.split()[0])), (changed, lines)
+    assert refused > 20
