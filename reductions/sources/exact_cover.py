@@ -76,6 +76,8 @@ def solve(instance: ExactCover) -> Solved:
 
 def read(source: Source) -> ExactCover:
     """JSON with `sets`, or text with a set on each line. Either may also list the `elements`."""
+    if re.match(r"\s*\[\s*\[", source.text):
+        return _from_json(Node({"sets": parse_json(source.text).data}))
     is_json = re.match(r'\s*\{\s*"[^"]*"\s*:', source.text)
     return _from_json(parse_json(source.text)) if is_json else _from_text(source)
 
@@ -94,42 +96,59 @@ def _from_json(root: Node) -> ExactCover:
     return ExactCover(declared[0] if declared else _union(sets), sets)
 
 
-def _from_text(source: Source) -> ExactCover:
-    elements, lines = None, dict[int, list[str]]()
+@dataclass(frozen=True)
+class _Line:
+    number: int
+    label: str | None
+    names: list[str]
+
+
+def _lines(source: Source) -> Iterator[_Line]:
     for number, words in source.lines(("#", "|")):
-        line = " ".join(words).partition(" #")[0]
-        labelled = _LABELLED.fullmatch(line)
-        first, *names = _NAME.findall(f"{labelled[1]} {labelled[2]}" if labelled else line) or [""]
-        if first.lower() in _HEADS and elements is None:
-            elements = names
-        elif first.lower() in _HEADS:
-            raise InputError(f"line {number}: the elements are listed a second time")
-        elif first:
-            lines[number] = names if labelled else [first, *names]
-        require_count(len(lines), "sets")
-    if elements is None:
-        elements = _union(lines.values())
-        _require_a_set_first(lines, elements)
+        text = " ".join(words).partition(" #")[0]
+        if len(re.findall(r"[{(\[]", text)) > 1:
+            raise InputError(f"line {number}: expected one set on each line")
+        if labelled := _LABELLED.fullmatch(text):
+            yield _Line(number, labelled[1].lower(), _NAME.findall(labelled[2]))
+        elif (names := _NAME.findall(text)) and names[0].lower() in _HEADS:
+            yield _Line(number, names[0].lower(), names[1:])
+        elif names:
+            yield _Line(number, None, names)
+
+
+def _from_text(source: Source) -> ExactCover:
+    lines = list(_lines(source))
+    require_count(len(lines), "sets")
+    heads, sets = ([line for line in lines if (line.label in _HEADS) == is_head] for is_head in (True, False))
+    if len(heads) > 1:
+        raise InputError(f"line {heads[1].number}: the elements are listed a second time")
+    elements = heads[0].names if heads else _union(line.names for line in sets)
     order = dict.fromkeys(elements, 0)
-    for number, names in lines.items():
-        with located(f"line {number}"):
-            _members(names, order)
-    return ExactCover(elements, lines.values())
+    for line in sets:
+        with located(f"line {line.number}"):
+            _members(line.names, order)
+    if not heads:
+        _require_a_set_first(sets, elements)
+    return ExactCover(elements, (line.names for line in sets))
 
 
 def _union(sets: Iterable[list[str]]) -> list[str]:
     return list(dict.fromkeys(name for names in sets for name in names))
 
 
-def _require_a_set_first(lines: dict[int, list[str]], elements: list[str]) -> None:
+def _require_a_set_first(lines: list[_Line], elements: list[str]) -> None:
     """Other programs start with the elements, or with counts. Read as a set, either changes the answer."""
     if not lines:
         raise InputError("end of file: there are no elements and no sets")
-    number, first = next(iter(lines.items()))
-    is_counts = len(first) <= 2 and str(len(lines) - 1) in first and all(map(str.isdigit, first))
-    if is_counts or len(first) == len(elements):
+    first = lines[0]
+    names = first.names
+    is_counts = (
+        not first.label and len(names) <= 2 and str(len(lines) - 1) in names and all(map(str.isdigit, names))
+    )
+    if is_counts or len(names) == len(elements):
+        other = "counts" if is_counts else "the list of elements"
         raise InputError(
-            f"line {number}: this could be a set, or {'counts' if is_counts else 'the list of elements'}; "
+            f"line {first.number}: this could be a set, or {other}; "
             "start the file with a line 'elements A B ...', and give only sets after it"
         )
 

@@ -13,6 +13,7 @@ import preselect
 from tests.support import EXAMPLES, ROOT, cli
 from verify.certificates.folder import checksum
 
+EDGE = preselect.Graph(2, [(1, 2)])
 MAKERS = {
     "sat": lambda out: preselect.certify("thm9", EXAMPLES / "four-clauses.cnf", out=out),
     "unsat": lambda out: preselect.certify("thm9", EXAMPLES / "eight-clauses.cnf", out=out),
@@ -23,6 +24,13 @@ MAKERS = {
     "no-subset": lambda out: preselect.certify("thm23", preselect.SubsetSum([2, 4, 6], 5), out=out),
     "all-graphs": lambda out: preselect.certify("thm6", all=True, size=3, out=out),
     "all-numbers": lambda out: preselect.certify("thm23", all=True, size=2, out=out),
+    "k-buyers": lambda out: preselect.certify(
+        "k-buyers", preselect.Formula(1, [[1], [-1]]), buyers=3, out=out
+    ),
+    "cover-revenue": lambda out: preselect.certify("aef-units-revenue", EDGE, out=out),
+    "cover-welfare": lambda out: preselect.certify("aef-units-welfare", EDGE, cover=1, out=out),
+    "no-cover": lambda out: preselect.certify("aef-units-welfare", EDGE, cover=0, out=out),
+    "all-covers": lambda out: preselect.certify("aef-units-welfare", all=True, size=1, out=out),
     "solution": lambda out: preselect.solve(EXAMPLES / "fractional.json", prove=True, out=out),
     "grid": lambda out: preselect.solve(EXAMPLES / "example1.json", "aef", prices="integer", out=out),
     "no-equilibrium": lambda out: preselect.solve(
@@ -32,7 +40,7 @@ MAKERS = {
 
 
 # These take under half a second to make and to recheck.
-QUICK = ("unsat", "subset", "no-subset", "solution", "grid", "no-equilibrium")
+QUICK = ("k-buyers", "no-cover", "unsat", "subset", "no-subset", "solution", "grid", "no-equilibrium")
 
 
 def cases(names, certificate_of=lambda name: name):
@@ -73,7 +81,7 @@ def test_an_untouched_certificate_passes(originals, name):
 @pytest.mark.parametrize("name", cases(MAKERS))
 def test_cvc5_agrees_on_every_obligation(originals, name):
     answers = [cvc5_answer(path.read_text()) for path in (originals(name)).glob("*.smt2")]
-    assert set(answers) == {"unsat"}
+    assert set(answers) == (set() if name == "all-covers" else {"unsat"})
 
 
 def test_cvc5_can_say_no():
@@ -88,9 +96,11 @@ def test_obligations_do_not_depend_on_the_hash_seed(originals, name):
 
 
 @pytest.mark.parametrize(
-    "folder", sorted((ROOT / "tests" / "stored" / "certificate-1").glob("*")), ids=lambda path: path.name
+    "folder",
+    sorted((ROOT / "tests" / "stored").glob("certificate-*/*")),
+    ids=lambda path: f"{path.parent.name}-{path.name}",
 )
-def test_certificates_of_format_1_still_pass(folder):
+def test_stored_certificates_still_pass(folder):
     """If an encoding changes, keep the old one for these, and raise the format's number."""
     assert preselect.recheck(folder).status == "certified"
 
@@ -138,6 +148,11 @@ TAMPERINGS = {
     "a solution's value": ("solution", "manifest.json", swap('"value": "82/3"', '"value": "28"')),
     "a solution's bound": ("solution", "manifest.json", swap('"bound": "82/3"', '"bound": "27"')),
     "a solution's problem": ("solution", "manifest.json", swap("mef/revenue", "aef/revenue")),
+    "the number of buyers": ("k-buyers", "manifest.json", swap('"buyers": 3', '"buyers": 4')),
+    "an option of another reduction": ("k-buyers", "manifest.json", swap('"kind"', '"epsilon": 1, "kind"')),
+    "the format": ("k-buyers", "manifest.json", swap("certificate/2", "certificate/1")),
+    "the size of the cover": ("no-cover", "manifest.json", swap('"cover": 0', '"cover": 1')),
+    "no size of the cover": ("no-cover", "manifest.json", swap('"cover": 0', '"cover": null')),
     "a wrong revenue": ("solution", "outcome.json", swap('"format"', '"revenue": "28", "format"')),
     "a wrong welfare": ("subset", "outcome.json", swap('"format"', '"welfare": "1", "format"')),
     "a result's fields": (
@@ -199,6 +214,8 @@ def test_a_true_revenue_may_be_stated(originals, tmp_path):
 
 
 CLAIMS = {
+    "k-buyers": ["k-buyers", "k = 3", "aef/welfare/all", "at most 1"],
+    "cover-revenue": ["aef-units-revenue", "size 1", "at least 92 and below 99"],
     "unsat": ["thm9", "ε = 1/2", "mef/revenue/all", "below 4"],
     "graph": ["thm6", "on the complement", "we/welfare/preselect", "is 2"],
     "subset": ["thm23", "mef/revenue/preselect", "target 20"],

@@ -1,0 +1,44 @@
+"""Reading the sets of an exact cover problem."""
+
+import pytest
+
+from preselect import ExactCover, InputError
+from reductions.sources.exact_cover import read, solve
+from tests.support import source
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "A: 1 2\n2 3\n3\n",
+        "[\n [1, 2],\n [2, 3], [3]]",
+        "elements 1 2 3\n2 1\n2,3\n3 # the last\n",
+        "Universe = {1, 2, 3}\nA = {1, 2}\nB = {2, 3}\nC = {3}\n",
+        '{"sets": [[1, 2], [2, 3], [3]]}',
+        '{"universe": ["1", "2", "3"], "sets": [[1, 2], ["2", "3"], [3]]}',
+    ],
+)
+def test_the_usual_layouts(text):
+    assert read(source(text)) == ExactCover([1, 2, 3], [[1, 2], [2, 3], [3]])
+
+
+def test_an_element_in_no_set_cannot_be_covered():
+    assert solve(read(source("elements a b\na\n"))).solution is None
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("a b c\na b\nb c\n", "line 1: this could be a set, or the list of elements"),
+        ("3 2\n1 2\n1 3\n", "line 1: this could be a set, or counts"),
+        ("elements a b\na c\n", "line 2: unknown element 'c'"),
+        ("1 0 1\n0 1 0\n", "line 1: the element '1' is named twice"),
+        ("elements a\nA:\n", "line 2: a set needs"),
+        ("elements a\nelements b\n", "line 2: .*second time"),
+        ('{"sets": [[null]]}', r"sets\[0\]\[0\]"),
+        ("{1, 2}, {3}\n{2, 3}", "line 1: expected one set"),
+    ],
+)
+def test_a_doubtful_file_is_refused(text, cause):
+    with pytest.raises(InputError, match=cause):
+        read(source(text))
