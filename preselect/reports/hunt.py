@@ -52,7 +52,7 @@ def hunt_document(found: Finding) -> Document:
         blocks.append("Before it, no counterexample turned up here:")
     blocks += found.evidence
     if found.status == "not-found" and not found.maximising:
-        blocks.append("This is no proof.")
+        blocks.append("This is no proof that it holds for every market within the bounds.")
     return Document(title, blocks, GOOD.get(found.status))
 
 

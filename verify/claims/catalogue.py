@@ -22,8 +22,8 @@ from verify.hunt.space import Space
 
 _COMPLEXITY = "The step from the reduction to hardness, which needs P ≠ NP and inputs of every size."
 _POLYNOMIAL = "That the running time is polynomial, and markets beyond these bounds."
-# Those of 3 buyers and 9 units, the least size at which Theorem 24's second case arises for 3 buyers.
-_REAL_LIFT_ALLOCATIONS = 220
+# For 3 buyers, Theorem 24's second case first arises with 9 units. Past these sizes only its model is proved.
+_LIFT_BUYERS, _LIFT_UNITS = 3, 9
 _ON_SHARES = "the real code keeps its ratio to any outcome, if each submarket is solved as well as in that"
 
 
@@ -57,7 +57,7 @@ def _algorithm(
 
 def _lift_question(space: Space, budget: Budget, printed: bool) -> Question:
     """The printed procedure compares every buyer with every quantity, which makes too many paths."""
-    if printed or space.allocation_count > _REAL_LIFT_ALLOCATIONS:
+    if printed or space.buyers > _LIFT_BUYERS or space.size > _LIFT_UNITS:
         return LiftQuestion(space, budget, printed)
     return CodeQuestion(space, budget, guarantees.THM24)
 
@@ -66,7 +66,11 @@ def _procedure(printed: bool) -> Hunted:
     about = f"the {'printed' if printed else 'repaired'} procedure always keeps half of the revenue"
     fault = partial(first_fault, guarantees.THM24_PRINTED if printed else guarantees.THM24)
     return Hunted(
-        about, partial(predicate, fault, partial(_lift_question, printed=printed)), "multi-unit", 3, 9
+        about,
+        partial(predicate, fault, partial(_lift_question, printed=printed)),
+        "multi-unit",
+        _LIFT_BUYERS,
+        _LIFT_UNITS,
     )
 
 

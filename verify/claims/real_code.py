@@ -87,7 +87,7 @@ class CodeQuestion(Question):
                     if (fault := promise.fault(truly)) is None:
                         raise InternalError("Z3 reaches more than the exact solver's optimum")
                     return self.witness(vectors, fault)
-                require(smt.negation(self._record(promise, allocation, vectors).path(maxima)))
+                require(smt.negation(self._record(promise, allocation, vectors, maxima).path))
         return None
 
     def _on_sale(self, allocation: Allocation, prices: dict[str, str]) -> dict[str, str]:
@@ -95,8 +95,10 @@ class CodeQuestion(Question):
         sold = {good for own in allocation for good in goods_in(own)}
         return {good: price for good, price in prices.items() if good in sold}
 
-    def _record(self, promise: Promise, allocation: Allocation | None, vectors: Vectors) -> Record:
-        record = Record(_at_line, own_code=True)
+    def _record(
+        self, promise: Promise, allocation: Allocation | None, vectors: Vectors, maxima: Maxima
+    ) -> Record:
+        record = Record(_at_line, maxima, own_code=True)
         try:
             with stand_ins.in_place():
                 market = tracked_market(self.space, record, self.unknowns, vectors)

@@ -19,15 +19,17 @@ KINDS = {
 
 def run_tests(claim: Claim, budget: Budget) -> list[Trial]:
     trials: list[Trial] = []
-    for test in claim.tests:
+    # The test of an algorithm is listed last, and is the quickest to fail.
+    for test in reversed(claim.tests):
         if any(trial.check.verdict == "refuted" for trial in trials):
             break
         try:
-            trials += test(budget)
+            trials[:0] = test(budget)
         # An algorithm that crashes, or returns something that is no outcome, has shown nothing.
         except (InputError, InternalError, ArithmeticError, LookupError, AssertionError) as error:
-            trials.append(
-                Trial(Check("the test ran to its end", "python", "unknown", detail=describe_failure(error)))
+            trials.insert(
+                0,
+                Trial(Check("the test ran to its end", "python", "unknown", detail=describe_failure(error))),
             )
     return trials
 

@@ -8,6 +8,7 @@ from copy import deepcopy
 from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -97,29 +98,27 @@ class UserFunction:
             expected = self._answer(market, own_copy)
         self._require_pure(plain.doubt)
         tracked = Watch(self._reach.files)
-        record, answer = self._recorded(tracked, space, unknowns, vectors)
+        record = Record(tracked.explain, maxima, merges=not self._reach.compares_identity)
+        answer = self._recorded(record, tracked, partial(tracked_market, space, record, unknowns, vectors))
         self._require_pure(record.escape)
         if answer is None or plain_value(answer) != expected or tracked.lines != plain.lines:
             cause = f"{self.name} does not do the same on recording numbers as on fractions"
             raise Escaped(at(plain.first_difference(tracked), cause))
         top, bottom = formula(answer)
         nonlinear = record.is_nonlinear or polynomial.is_nonlinear(top) or polynomial.varies(bottom)
-        return Path(record.path(maxima), polynomial.term(top), polynomial.term(bottom), nonlinear)
+        return Path(record.path, polynomial.term(top), polynomial.term(bottom), nonlinear)
 
-    def _recorded(
-        self, watch: Watch, space: Space, unknowns: Sequence[Sequence[str]], vectors: Vectors
-    ) -> tuple[Record, Fraction | None]:
-        record = Record(watch.explain)
+    def _recorded(self, record: Record, watch: Watch, build: Callable[[], AnyMarket]) -> Fraction | None:
         try:
             with stand_ins.in_place():
-                market = tracked_market(space, record, unknowns, vectors)
+                market = build()
                 with watch.watching(outside=False):
-                    return record, self._as_number(self.function(market))
+                    return self._as_number(self.function(market))
         except MemoryError:
             raise
         # The plain call raised nothing, so an error here is a difference between the two.
         except (Abandoned, Exception, SystemExit):
-            return record, None
+            return None
         finally:
             record.open = False
 

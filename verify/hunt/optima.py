@@ -32,6 +32,8 @@ from verify.prover import Irrational
 from verify.smt import Bool, Real
 
 Condition = Callable[[Measures, Arithmetic], Bool]
+# A path is cheaper than an outcome and real code has many, so it counts as this much of a proposal.
+_PATH_COST = 0.2
 
 
 class OptimaQuestion(Question):
@@ -115,8 +117,7 @@ class OptimaQuestion(Question):
         if (function.name, path.condition) in self.paths:
             raise Escaped(f"{function.origin}: {function.name} gives two results on one path")
         self.paths.add((function.name, path.condition))
-        # Paths are cheap, and real code has many.
-        self.proposals -= 0.8
+        self.proposals -= 1 - _PATH_COST
         self.script.nonlinear |= path.nonlinear
         result = smt.equal(smt.times(path.bottom, self.terms[function.name]), path.top)
         self.script.require(smt.implies(path.condition, result))

@@ -16,6 +16,8 @@ from verify.smt import Bool, Script
 
 # Z3's steps for one attempt at smaller numbers. Steps, not seconds, keep a finding repeatable.
 _SHRINK_EFFORT = 3_000_000
+# Products of unknowns can keep Z3 busy for ever, so where the proposals are limited, each one is too.
+_NONLINEAR_EFFORT = 30_000_000
 _LARGEST_TRIED = 1024
 
 
@@ -68,9 +70,12 @@ class Question(ABC):
             self.script.require(smt.all_of(smt.at_least(first, then) for first, then in pairwise(falling)))
 
     def candidate(self, *assumptions: Bool, effort: int = 0) -> Vectors | None:
+        if self.script.nonlinear and self.most_proposals < math.inf:
+            effort = effort or _NONLINEAR_EFFORT
         answer = self.prover.check(self.budget, *assumptions, effort=effort)
         if answer == "unknown":
-            raise Undecided("the time ran out" if self.budget.expired else "Z3 gave no answer")
+            gave_up = "Z3 gave up on products of unknowns" if self.script.nonlinear else "Z3 gave no answer"
+            raise Undecided("the time ran out" if self.budget.remaining < 0.01 else gave_up)
         if answer == "unsat":
             return None
         self.proposals += 1

@@ -334,3 +334,12 @@ def test_endless_paths_are_given_up(file_of, monkeypatch):
 def test_a_bad_definition_is_refused(file_of, code, text, cause):
     with pytest.raises(InputError, match=cause):
         preselect.hunt(conjecture=text, define=file_of(code), **PAIR)
+
+
+def test_a_maximum_is_still_the_very_object_that_won():
+    def rest(market):
+        values = [buyer.value(frozenset("a")) + 1 for buyer in market.buyers.values()]
+        top = max(values)
+        return sum(value * (value is not top) for value in values)
+
+    assert preselect.hunt(conjecture="rest <= max_welfare + 1", define=rest, **PAIR).status == "holds"

@@ -10,6 +10,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
+from itertools import pairwise
 from pathlib import Path
 from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
 from typing import Any
@@ -29,7 +30,7 @@ _COMPUTING = {
 }
 # These can tell a recording number from a Fraction, or reach what is not looked at here.
 _PRYING = {"type", "id", "hash", "input", "eval", "exec", "globals", "vars", "dir", "__import__"}
-_PRYING_ATTRIBUTES = {"random", "__class__", "__dict__", "__globals__", "__closure__"}
+_PRYING_ATTRIBUTES = {"is_", "is_not", "random", "__class__", "__dict__", "__globals__", "__closure__"}
 _ATOMS = (type(None), bool, int, float, complex, str, bytes, range, Fraction)
 
 
@@ -83,11 +84,21 @@ def _mentions(code: CodeType) -> list[tuple[str, Any, Place]]:
     return found
 
 
+@cache
+def _compares_identity(code: CodeType) -> bool:
+    """Whether it uses `is`, other than with a constant such as None."""
+    steps = pairwise(dis.get_instructions(code))
+    return any(step.opname == "IS_OP" and before.opname != "LOAD_CONST" for before, step in steps) or any(
+        _compares_identity(nested) for nested in code.co_consts if isinstance(nested, CodeType)
+    )
+
+
 class Reach:
     """`state` describes each object reached, with the line that leads to it. A run must not change it."""
 
     def __init__(self, function: object) -> None:
         self.files: set[str] = set()
+        self.compares_identity = False
         self.state: list[tuple[object, str, Place | None]] = []
         self.doubts: list[tuple[str, Place | None]] = []
         # Holding on to what was seen keeps its id from being used again.
@@ -158,6 +169,7 @@ class Reach:
     def _named_by(self, function: FunctionType) -> Iterator[tuple[object, str, Place | None]]:
         code = function.__code__
         self.files.add(code.co_filename)
+        self.compares_identity |= _compares_identity(code)
         cells = dict(zip(code.co_freevars, function.__closure__ or (), strict=True))
         for operation, name, place in _mentions(code):
             if operation in ("STORE_GLOBAL", "DELETE_GLOBAL"):

@@ -1,8 +1,7 @@
 """What one run has learned about the values: its comparisons, and whether anything got past them."""
 
 import sys
-from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Sequence
 from fractions import Fraction
 from functools import lru_cache
 from types import FrameType
@@ -24,6 +23,9 @@ _RELATIONS: dict[int, Callable[[Real, Real], Bool]] = {
     ZERO | POSITIVE: smt.at_least,
     NEGATIVE | POSITIVE: lambda left, right: smt.any_of([smt.below(left, right), smt.above(left, right)]),
 }
+# The original, since it is replaced during a run.
+_sorted = sorted
+_MOST = "most"
 _Terms = tuple[tuple[tuple[str, ...], int | Fraction], ...]
 
 
@@ -38,9 +40,10 @@ class Maxima:
         self._script, self._require = script, require
         self._names: dict[tuple[Real, ...], str] = {}
 
-    def of(self, terms: tuple[Real, ...]) -> str:
+    def of(self, entries: Sequence[Polynomial]) -> str:
+        terms = tuple(map(polynomial.term, entries))
         if terms not in self._names:
-            most = self._names[terms] = self._script.real("most")
+            most = self._names[terms] = self._script.real(_MOST)
             self._require(smt.all_of(smt.at_least(most, term) for term in terms))
             self._require(smt.any_of(smt.at_most(most, term) for term in terms))
         return self._names[terms]
@@ -48,8 +51,9 @@ class Maxima:
 
 @lru_cache(maxsize=1 << 14)
 def _condition(terms: _Terms, signs: int) -> Bool:
-    # No unknown is ever negative.
-    if signs == ZERO | POSITIVE and all(coefficient > 0 for _, coefficient in terms):
+    # Only a maximum can be negative.
+    positive = all(c > 0 and not any(name.startswith(_MOST) for name in product) for product, c in terms)
+    if positive and signs == ZERO | POSITIVE:
         return True
     return _RELATIONS[signs](polynomial.term(dict(terms)), 0)
 
@@ -58,17 +62,24 @@ class Record:
     """`explain` puts a cause and the frame where it arose into words.
 
     With `own_code`, the run is of our own algorithms, whose use of text and of dictionaries is known.
+    With `merges`, the code never asks whether two amounts are one object, so a maximum may be a new one.
     """
 
-    def __init__(self, explain: Callable[[str, FrameType], str], own_code: bool = False) -> None:
-        self.explain, self.own_code = explain, own_code
+    def __init__(
+        self,
+        explain: Callable[[str, FrameType], str],
+        maxima: Maxima,
+        own_code: bool = False,
+        merges: bool = True,
+    ) -> None:
+        self.explain, self.maxima, self.own_code, self.merges = explain, maxima, own_code, merges
         self.escape: str | None = None
         self.open = True
         # The amounts that our own code has put into text, by what stands for them there.
         self.written: dict[str, Fraction] = {}
         self._signs: dict[_Terms, int] = {}
-        self._contests: list[tuple[Sequence[Polynomial], int, Sequence[int]]] = []
-        self._muted = False
+        self._winners: list[Bool] = []
+        self._multiplies = False
 
     def escaped(self, cause: str) -> None:
         if self.escape is None:
@@ -78,9 +89,9 @@ class Record:
 
     def note(self, difference: Polynomial, signs: int) -> None:
         """The run went on as it did because the difference has one of these signs."""
-        if self._muted or not polynomial.varies(difference):
+        if not polynomial.varies(difference):
             return
-        terms = tuple(sorted(difference.items()))
+        terms = tuple(_sorted(difference.items()))
         if terms[0][1] < 0:
             terms = tuple([(product, -coefficient) for product, coefficient in terms])
             signs = signs & ZERO | (signs & NEGATIVE and POSITIVE) | (signs & POSITIVE and NEGATIVE)
@@ -88,29 +99,21 @@ class Record:
         if len(self._signs) > MAX_COMPARISONS:
             self.escaped(f"one run makes over {MAX_COMPARISONS:,} comparisons")
 
+    def greatest(self, entries: Sequence[Polynomial]) -> str:
+        self._multiplies |= any(map(polynomial.is_nonlinear, entries))
+        return self.maxima.of(entries)
+
     def note_greatest(self, entries: Sequence[Polynomial], winner: int, beaten: Sequence[int]) -> None:
         """No entry is above the winner, and those that are `beaten` are below it."""
-        self._contests.append((entries, winner, beaten))
-
-    @contextmanager
-    def muted(self) -> Iterator[None]:
-        """For a look ahead, whose result the caller then justifies on the record."""
-        self._muted = True
-        try:
-            yield
-        finally:
-            self._muted = False
+        most = self.greatest(entries)
+        self._winners.append(smt.at_most(most, polynomial.term(entries[winner])))
+        self._winners += [smt.above(most, polynomial.term(entries[index])) for index in beaten]
 
     @property
     def is_nonlinear(self) -> bool:
-        entries = (entry for contest in self._contests for entry in contest[0])
-        return any(map(polynomial.is_nonlinear, (*map(dict, self._signs), *entries)))
+        return self._multiplies or any(polynomial.is_nonlinear(dict(terms)) for terms in self._signs)
 
-    def path(self, maxima: Maxima) -> Bool:
+    @property
+    def path(self) -> Bool:
         """True of just those values on which every comparison comes out as it did."""
-        conditions = [_condition(terms, signs) for terms, signs in self._signs.items()]
-        for entries, winner, beaten in self._contests:
-            terms = tuple(map(polynomial.term, entries))
-            most = maxima.of(terms)
-            conditions += [smt.at_most(most, terms[winner]), *(smt.above(most, terms[i]) for i in beaten)]
-        return smt.all_of(conditions)
+        return smt.all_of([*(_condition(*noted) for noted in self._signs.items()), *self._winners])

@@ -195,8 +195,3 @@ def plain_value(number: Fraction) -> Fraction:
 
 def formula(number: Fraction) -> tuple[Polynomial, Polynomial]:
     return (number._top, number._bottom) if type(number) is Tracked else (polynomial.constant(number), ONE)
-
-
-def is_unknown(number: Tracked) -> bool:
-    """Whether it is a bare unknown, which is never negative."""
-    return number._bottom is ONE and list(number._top.values()) == [1]

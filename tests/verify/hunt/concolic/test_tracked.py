@@ -25,7 +25,8 @@ POINTS = list(product(map(Fraction, (0, 1, "5/2")), repeat=3))
 
 
 def recorded(function, point):
-    script, record = smt.Script(), Record(lambda cause, _: cause)
+    script = smt.Script()
+    record = Record(lambda cause, _: cause, Maxima(script, script.require))
     names = [script.amount("x") for _ in point]
     with stand_ins.in_place():
         result = function(*(unknown(record, name, x) for name, x in zip(names, point, strict=True)))
@@ -40,6 +41,11 @@ FOLLOWED = {
     "tuples": lambda x, y, z: max([(x, 1), (y, 3), (z, 2), (1, 0), (x, 3)])[1],
     "tracked tuples": lambda x, y, z: min(enumerate([(x, y), (y, z), (z, x), (1, y)]), key=lambda e: e[1])[0],
     "sorted": lambda x, y, z: sorted(range(3), key=[x, y, z].__getitem__, reverse=True)[1],
+    "sorted tuples": lambda x, y, z: sorted([(x, 1), (y, 3), (z, 2), (1, 0)], reverse=True)[1][1],
+    "rising tuples": lambda x, y, z: sorted([(x, 2), (y, 1), (z, 3)])[1][1] + min((x, 5), (y, 4))[1],
+    "merged extremes": lambda x, y, z: (
+        (max(x - y, z - 2) >= 0) + min(max(x, y), z, Fraction(1)) + max(0, x - z)
+    ),
     "abs and if": lambda x, y, z: abs(x - y) if z else sum([x, y]),
     "ties": lambda x, y, z: [x, y, 1].count(z) + (x != y) + (Fraction(1) in (x, y)),
     "ratios": lambda x, y, z: x / (y + 1) < z / (x + 2),
@@ -61,7 +67,7 @@ def test_a_path_says_what_the_function_does_on_all_of_it(function):
         script, names, record, result = recorded(function, point)
         assert (record.escape, plain_value(result)) == (None, function(*point))
         script.nonlinear = True
-        path = record.path(Maxima(script, script.require))
+        path = record.path
         prover, (top, bottom) = Prover(script), map(polynomial.term, formula(result))
         for other in POINTS:
             there = [smt.equal(name, x) for name, x in zip(names, other, strict=True)]
@@ -145,6 +151,9 @@ def test_the_originals_return_after_a_run():
         lambda: max([]),
         lambda: max(),
         lambda: max(3),
+        lambda: max([7], key=str),
+        lambda: sorted("bAa", key=str.lower, reverse=1),
+        lambda: sorted([1, "a"]),
         lambda: min(1, 2, default=0),
         lambda: max([1], kee=1),
         lambda: max("ab", "c", key=len),
