@@ -116,6 +116,14 @@ class Model(ABC):
         """Spend some time on good outcomes near a fractional point. Yields after each attempt."""
         yield from ()
 
+    def use_symmetry(self) -> None:
+        """Search just one of several mirror images. The branches then cover a node only up to symmetry."""
+        return
+
+    def mirror_images(self, choice: int, closed: Mask) -> Indices:
+        """The choices to close along with this one, since the branch that takes it stands for them."""
+        return np.array([choice])
+
     def cuts(self, point: Floats) -> Sequence[Cut]:
         """Valid inequalities that the point violates."""
         return ()

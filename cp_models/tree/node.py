@@ -132,7 +132,7 @@ class Visit:
         scores = self.pseudo_costs.scores(shares) if informative else shares * (1 + model.weights)
         choice = int(np.where(fractional if informative else undecided, scores, -np.inf).argmax())
         for branch, distance in (
-            (Branch(np.array([choice])), shares[choice]),
+            (Branch(model.mirror_images(choice, closed)), shares[choice]),
             (Branch(NO_CHOICES, choice), 1 - shares[choice]),
         ):
             move = (choice, float(distance), self.solved.estimate) if informative else None

@@ -12,7 +12,7 @@ import numpy as np
 
 from cp_models.heuristics.price_search import PriceSearch
 from cp_models.incumbent import Incumbent
-from cp_models.linear.highs import Floats, Mask
+from cp_models.linear.highs import Floats, Indices, Mask
 from cp_models.tree.mixing import Mixing, Sale, Separator
 from cp_models.tree.model import TOLERANCE, Model
 from cp_models.tree.relaxation import Cut, Relaxation
@@ -50,6 +50,8 @@ class UnitDemandModel(Model):
         self.equilibrium: Integers | None = None
         self.tried: set[bytes] = set()
         self.price_search = PriceSearch(self.values)
+        # For each item that has them, the items that every buyer values alike, itself included.
+        self.alike: dict[int, list[int]] = {}
         self.floors = self._start()
         self.sales = self._useful_sales(wanted)
         self.separator = Separator(self.sales, wanted)
@@ -97,6 +99,26 @@ class UnitDemandModel(Model):
         self.relaxation = Relaxation([s.value for s in sales] + [0] * idle + floors + [0] * buyers, equations)
         self.buyer_of = np.array([sale.buyer for sale in sales], dtype=np.intp)
         self.item_of = np.array([sale.item for sale in sales], dtype=np.intp)
+
+    def use_symmetry(self) -> None:
+        groups: dict[bytes, list[int]] = {}
+        for item, column in enumerate(self.values.T if self.market.single_supply else ()):
+            groups.setdefault(column.tobytes(), []).append(item)
+        self.alike = {item: group for group in groups.values() if len(group) > 1 for item in group}
+
+    def mirror_images(self, choice: int, closed: Mask) -> Indices:
+        """Items valued alike stay interchangeable until a branch settles who gets one of them."""
+        buyers, decision = len(self.values), self.decisions_of[choice][-1]
+        unsettled = [
+            other
+            for item in self.alike.get(decision - buyers, ())
+            if (~closed[self.decisions[other := buyers + item]]).sum() > 1
+        ]
+        if decision not in unsettled:
+            return np.array([choice])
+        # Their decisions list the same buyers in the same order.
+        position = self.decisions[decision].tolist().index(choice)
+        return np.array([self.decisions[other][position] for other in unsettled])
 
     def _shares_and_utilities(self, point: Floats) -> tuple[Floats, Floats]:
         return self.shares(point)[: len(self.sales)], point[self.choices : self.first_utility] * self.spans

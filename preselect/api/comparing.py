@@ -56,7 +56,7 @@ class CompareResult(Result):
     def document(self) -> Document:
         from preselect.reports.comparison import comparison_document
 
-        return comparison_document(self)
+        return comparison_document(self.market, self.results, self.gains)
 
     def __repr__(self) -> str:
         return f"<CompareResult: {len(self.optima)} of 12 problems settled>"

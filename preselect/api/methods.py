@@ -6,10 +6,10 @@ from fractions import Fraction
 
 from markets.budget import Budget
 from markets.errors import InputError
-from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
+from markets.market import AnyMarket, Market, MultiUnitMarket, T, for_kind
 from markets.money import ONE
 from markets.outcome import AnyOutcome, no_sale
-from markets.problem import Problem, Solution, Stability
+from markets.problem import Objective, Problem, Solution, Stability
 from markets.stability import admit_the_content
 from markets.valuations import Quantity
 from preselect.api.exact import solve_exactly
@@ -35,14 +35,15 @@ class Request:
 
     @property
     def items(self) -> Market:
-        self.require(isinstance(self.market, Market), "a market of distinct items")
-        assert isinstance(self.market, Market)
-        return self.market
+        return self._market_of(Market, "a market of distinct items")
 
     @property
     def units(self) -> MultiUnitMarket:
-        self.require(isinstance(self.market, MultiUnitMarket), "a multi-unit market")
-        assert isinstance(self.market, MultiUnitMarket)
+        return self._market_of(MultiUnitMarket, "a multi-unit market")
+
+    def _market_of(self, kind: type[T], needs: str) -> T:
+        if not isinstance(self.market, kind):
+            raise InputError(f"it needs {needs}")
         return self.market
 
 
@@ -83,10 +84,10 @@ def _thm10(request: Request) -> Iterator[Solution]:
     yield best_single_buyer(request.items, problem.objective)
 
 
-def _one_buyer(objective: str) -> Callable[[Request], Iterator[Solution]]:
+def _one_buyer(objective: Objective) -> Callable[[Request], Iterator[Solution]]:
     def run(request: Request) -> Iterator[Solution]:
         request.require(len(request.market.buyers) == 1, "a market with one buyer; thm10 takes more")
-        request.require(request.problem.objective == objective, f"--objective {objective}")
+        request.require(request.problem.objective is objective, f"--objective {objective}")
         return _thm10(request)
 
     return run
@@ -189,8 +190,8 @@ METHODS = {
     "cpsat": Method(_cpsat, exact=True, allows_tick=True),
     "z3": Method(_z3, exact=True, allows_tick=True),
     "brute": Method(_brute, exact=True, allows_tick=True),
-    "claim8": Method(_one_buyer("welfare"), exact=True),
-    "uniform-price": Method(_one_buyer("revenue")),
+    "claim8": Method(_one_buyer(Objective.WELFARE), exact=True),
+    "uniform-price": Method(_one_buyer(Objective.REVENUE)),
     "thm10": Method(_thm10),
     "lemma7": Method(_lemma7),
     "split": Method(_split),

@@ -2,50 +2,57 @@
 
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import Protocol
 
-from markets.market import AnyMarket, Market, MultiUnitMarket
+from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
 from markets.outcome import AnyOutcome
-from markets.problem import Problem, Stability
+from markets.problem import Problem, Solution, Stability
 from markets.stability import Envy, violations
 from markets.valuations import Bundle
 from preselect.reports.charts import Series, arrow_chart, bar_chart, line_chart
 from preselect.reports.document import Block, Document, Figure, Table, amount
 from preselect.reports.markets import bundle_text, size_text
 
-if TYPE_CHECKING:
-    from preselect.api.comparing import CompareResult
-    from preselect.api.solution import SolveResult
-
+Gains = Mapping[str, Fraction | None]
 _MAX_DRAWN_BUYERS = 30
 _MAX_DRAWN_PRICES = 400
 # Charts are placed in floats.
 _MAX_DRAWN_AMOUNT = 10**100
 
 
-def _cell(result: "SolveResult | None") -> str:
-    if result is None or result.status == "unknown":
+class Solved(Protocol):
+    @property
+    def problem(self) -> Problem: ...
+    @property
+    def solution(self) -> Solution: ...
+    @property
+    def confirmed(self) -> bool: ...
+
+
+def _cell(solved: Solved | None) -> str:
+    result = solved.solution if solved else Solution()
+    if result.status == "unknown":
         return "undecided"
     if result.status == "feasible":
         return f"undecided, {amount(result.value)} to {amount(result.bound)}"
     return "no equilibrium" if result.status == "infeasible" else amount(result.value)
 
 
-def comparison_document(result: "CompareResult") -> Document:
+def comparison_document(market: AnyMarket, results: Mapping[str, Solved], gains: Gains) -> Document:
     rows = []
-    for key, gain in result.gains.items():
+    for key, gain in gains.items():
         stability, objective = key.split("/")
-        cells = [_cell(result.results.get(f"{key}/{mode}")) for mode in ("preselect", "all")]
+        cells = [_cell(results.get(f"{key}/{mode}")) for mode in ("preselect", "all")]
         factor = "" if gain is None else "none" if gain == 1 else f"× {amount(gain)}"
         rows.append([Stability(stability).adjective, objective, *cells, factor])
-    solved = list(result.results.values())
+    solved = list(results.values())
     settled = [one for one in solved if one.solution.settled]
     blocks: list[Block] = [
         Table(["stability", "objective", "with preselection", "all buyers", "gain"], rows, [2, 3, 4])
     ]
     if settled:
         confirmed = sum(one.confirmed for one in settled)
-        methods = ", ".join(dict.fromkeys(one.method for one in settled))
+        methods = ", ".join(dict.fromkeys(one.solution.method for one in settled))
         blocks.append(
             f"{len(settled)} of 12 proved, by {methods}." + f" Z3 confirms {confirmed}." * bool(confirmed)
         )
@@ -53,42 +60,42 @@ def comparison_document(result: "CompareResult") -> Document:
         blocks.append(
             f"Prices are multiples of {amount(solved[0].problem.tick)}: other prices may do better."
         )
-    blocks += _figures(result)
+    blocks += _figures(market, results.get("mef/revenue/preselect"), gains)
     return Document(
-        f"The twelve optima of a market with {size_text(result.market)}", blocks, len(settled) == 12 or None
+        f"The twelve optima of a market with {size_text(market)}", blocks, len(settled) == 12 or None
     )
 
 
-def _figures(result: "CompareResult") -> Iterator[Block]:
-    market = result.market
-    best = result.results.get("mef/revenue/preselect")
-    if best is None or best.bound is None or best.bound > _MAX_DRAWN_AMOUNT:
+def _figures(market: AnyMarket, best: Solved | None, gains: Gains) -> Iterator[Block]:
+    if best is None or (bound := best.solution.bound) is None or bound > _MAX_DRAWN_AMOUNT:
         return
     bars = [
         (
             f"{Stability(key.split('/')[0]).adjective} {key.split('/')[1]}",
             float(gain),
             amount(gain),
-            _ceiling(market, key),
+            for_kind(market, _item_ceiling, _unit_ceiling, Stability(key.split("/")[0])),
         )
-        for key, gain in result.gains.items()
+        for key, gain in gains.items()
         if gain is not None and gain < _MAX_DRAWN_AMOUNT and best.problem.tick is None
     ]
     if bars:
         caption = "What preselection gains, as a ratio. Red marks the most that any such market can gain."
         yield Figure(caption, lambda: bar_chart(bars))
-    if best.outcome is not None and (figure := envy_figure(market, best.outcome, "mef")):
+    if (outcome := best.solution.outcome) and (figure := envy_figure(market, outcome, Stability.MEF)):
         yield figure
-    if isinstance(market, MultiUnitMarket) and (figure := revenue_figure(market)):
+    if figure := for_kind(market, lambda _: None, revenue_figure):
         yield figure
 
 
-def _ceiling(market: AnyMarket, key: str) -> float | None:
-    """Theorems 16 and 17 for items; Claim 19, Theorem 24 and the welfare bound for units."""
-    if isinstance(market, Market):
-        return 1 if key.startswith("aef") and market.single_supply else None
-    # A bound of m far beyond the bars would flatten them.
-    return {"aef": 2, "mef": market.units if market.units <= 50 else None}.get(key.split("/")[0])
+def _item_ceiling(market: Market, stability: Stability) -> float | None:
+    """Theorems 16 and 17."""
+    return 1 if stability.only_sold_are_rivals and market.single_supply else None
+
+
+def _unit_ceiling(market: MultiUnitMarket, stability: Stability) -> float | None:
+    """Claim 19, Theorem 24 and the welfare bound. A bound of m far beyond the bars would flatten them."""
+    return {Stability.AEF: 2, Stability.MEF: market.units if market.units <= 50 else None}.get(stability)
 
 
 def envy_figure(market: AnyMarket, outcome: AnyOutcome, stability: str) -> Figure | None:

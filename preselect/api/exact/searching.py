@@ -56,9 +56,10 @@ def _other_searches(market: Market, problem: Problem) -> list[Search]:
 
 
 def _z3(market: Market, problem: Problem, budget: Budget, start: Solution) -> Iterator[Solution]:
-    from verify.z3_method import solve_with_z3
+    from verify.z3_method import reach_bound, solve_with_z3
 
     with suppress(LimitError):
+        yield from reach_bound(market, problem, budget.at_most(budget.remaining / 2), start)
         yield from solve_with_z3(market, problem, budget, start)
 
 
