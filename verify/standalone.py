@@ -276,9 +276,9 @@ class Model:
         # Lemma 1: does the normal form keep the prices stable, or only keep the welfare?
         spares_can_go = market.single_supply and all(disposal) and len(set(self.owner)) == len(self.owner)
         self.priced = not agent_envy or not any(disposal) or spares_can_go
-        # Lemma 2: for revenue from single items, everyone is admitted, at whole market envy-free prices.
+        # Lemma 2: for revenue from single items, everyone is admitted, at whole prices, and aef is mef.
         singles = not market.multi_unit and all(len(choice.bundle.items) < 2 for choice in self.choices)
-        self.unit_demand = singles and self.priced and self.objective == "revenue" and self.stability != "we"
+        self.unit_demand = singles and self.priced and self.objective == "revenue"
         self.everyone = admitted == "all" or self.unit_demand
         self.all_are_rivals = not agent_envy or self.unit_demand
         self.worth = cache(lambda part, bundle: int(self.parts[part].value(bundle) * self.scale))
@@ -394,9 +394,9 @@ class Case:
 
     @staticmethod
     def root(model: Model) -> "Case":
-        floor = 0
-        if model.unit_demand and min(model.market.copies, default=0) > len(model.market.buyers):
-            floor = min((choice.value for choice in model.choices if choice.value), default=0)  # Lemma 3
+        unlimited = min(model.market.copies, default=0) > len(model.market.buyers)
+        floored = unlimited and model.unit_demand and model.stability != "we"  # Lemma 3
+        floor = min((choice.value for choice in model.choices if choice.value), default=0) if floored else 0
         low = [min(floor, cap) for cap in model.cap]
         return Case(model, bytearray(len(model.choices)), [], [], {}).priced(low, model.cap)
 

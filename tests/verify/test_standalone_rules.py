@@ -25,7 +25,7 @@ def small(kind, seed):
 def stable_points(market, model, step=Fraction(1, 2)):
     """The variables of each outcome in the model's normal form that the product's own checker passes."""
     names, copies, parts = list(market.buyers), model.market.copies, len(model.parts)
-    stability = "mef" if model.unit_demand else model.stability
+    stability = "mef" if model.unit_demand and model.stability == "aef" else model.stability
     grids = [[step * k for k in range(int(cap / step) + 1)] for cap in model.cap]
     for taken in product(*model.groups[:parts]):
         bundles = [(names[model.owner[model.choices[c].group]], model.choices[c].bundle) for c in taken]
@@ -167,14 +167,14 @@ def test_no_step_loses_an_outcome_that_beats_the_claim(kind, seed):
 @pytest.mark.parametrize("kind", ["unit-demand", "unlimited"])
 def test_unit_demand_has_an_optimum_that_admits_everyone_at_whole_prices_above_the_floors(kind, seed):
     market = drawn(kind, seed, buyers=3, size=2, top=6)
-    for problem in (Problem(), Problem("aef")):
+    for problem in (Problem(), Problem("aef"), Problem("we")):
         checker = Checker(Model(as_the_checker_reads(market), problem.key, tabulate=False), 0)
-        for line in unchecked_proof(market, problem):
+        for line in unchecked_proof(market, Problem()):
             if line.startswith("equilibrium"):
                 checker.step(*line.split())
         (case,) = checker.cases
         assert case.model.everyone
-        assert any(case.low) or kind == "unit-demand"
+        assert any(case.low) or kind == "unit-demand" or problem.stability.must_clear
         values = [value for point, value in stable_points(market, case.model, 1) if holds(case, point)]
         assert max(values) == brute_optimum(market, problem).value
 

@@ -19,6 +19,7 @@ from tests.cp_models.tree.support import ALL, ONE_CORE, by_tree, unit_demand_mar
 from tests.support import solve
 
 
+@pytest.mark.slow
 @given(st.one_of(unit_demand_markets(False), unit_demand_markets("unlimited")))
 def test_unit_demand_tree_with_its_price_floors_and_dropped_sales(market):
     solved = by_tree(market, ALL)
@@ -48,6 +49,7 @@ DETOUR = Market(
 )
 
 
+@pytest.mark.slow
 @given(some.item_markets(3, 4, ["unit-demand"], amounts=st.just(st.integers(1, 30)), least=1))
 @example(DETOUR)
 def test_no_stable_allocation_is_priced_below_the_floors(market):
