@@ -41,6 +41,9 @@ def money(number: object) -> Fraction:
 
 
 def whole(number: object) -> int:
+    # Large files are mostly such words.
+    if type(number) is str and len(number) < 19 and number.isdigit() and number.isascii():
+        return int(number)
     amount = money(number)
     if amount.denominator != 1:
         raise InputError(f"{quoted(number)} is fractional, but must be a whole number")

@@ -8,7 +8,7 @@ from typing import Any
 from markets.errors import quoted, unknown
 from markets.formats.json_node import Node, json_text, parse_json
 from markets.formats.source import Source
-from markets.market import AnyMarket, Market, MultiUnitMarket, Supply
+from markets.market import AnyMarket, Market, MultiUnitMarket, Supply, for_kind
 from markets.money import written
 from markets.valuations import Additive, Cover, Quantities, Quantity, Rule, Schedule, Table, UnitDemand, Xor
 
@@ -175,18 +175,15 @@ def _read_supply(node: Node, items: Items) -> Supply:
     return {item: copies.whole() for item, copies in _by_item(node, items).items()}
 
 
+def _items_to_dict(market: Market) -> dict[str, Any]:
+    return {"items": list(market.items), **({"supply": market.supply} if market.supply else {})}
+
+
 def market_to_dict(market: AnyMarket) -> dict[str, Any]:
     market = market.tabulated()
-    document: dict[str, Any] = {"format": FORMAT}
-    items: Items = {}
-    if isinstance(market, Market):
-        items = {item: at for at, item in enumerate(market.items)}
-        document["items"] = list(items)
-        if market.supply:
-            document["supply"] = market.supply
-    else:
-        document["units"] = market.units
-    document["buyers"] = []
+    goods = for_kind(market, _items_to_dict, lambda own: {"units": own.units})
+    items = {item: at for at, item in enumerate(goods.get("items", ()))}
+    document: dict[str, Any] = {"format": FORMAT, **goods, "buyers": []}
     for name, valuation in market.buyers.items():
         kind = type_name(valuation)
         disposal = {"free_disposal": True} if getattr(valuation, "free_disposal", False) else {}

@@ -1,14 +1,23 @@
 """The outcome file, format `outcome/1`. The JSON that `solve` prints is one, with more fields."""
 
+from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
 from markets.errors import located
 from markets.formats.json_node import Node, parse_json
 from markets.formats.source import PathLike, open_source
-from markets.market import AnyMarket, Market
+from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
 from markets.money import written
-from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, admitted_buyers, is_infinite, validate
+from markets.outcome import (
+    AnyOutcome,
+    MultiUnitOutcome,
+    Outcome,
+    admitted_buyers,
+    by_kind,
+    is_infinite,
+    validate,
+)
 
 FORMAT = "outcome/1"
 
@@ -25,27 +34,39 @@ def outcome_from(root: Node, market: AnyMarket) -> AnyOutcome:
         root.require_format(FORMAT)
     if "allocation" in entries and entries["allocation"].data is None:
         raise root.error("this result holds no outcome")
-    # A result carries fields of its own. In a file written by hand, a stray field is a misspelling.
-    optional = None if "status" in entries else ("format", "admitted", "description", "revenue", "welfare")
-    fields = root.fields(["allocation", "prices" if isinstance(market, Market) else "price"], optional)
-    admitted = fields["admitted"].names("buyer", market.buyers) if "admitted" in fields else None
-    allocation = fields["allocation"].entries()
-    outcome: AnyOutcome
-    if isinstance(market, Market):
-        items = frozenset(market.items)
-        bundles = {name: node.names("item", items) for name, node in allocation.items()}
-        prices = {
-            Node(item, "prices").choice("item", items): _price(node)
-            for item, node in fields["prices"].entries().items()
-        }
-        outcome = Outcome(bundles, {item: p for item, p in prices.items() if p is not None}, admitted)
-    else:
-        quantities = {name: node.whole() for name, node in allocation.items()}
-        outcome = MultiUnitOutcome(quantities, _price(fields["price"]), admitted)
-    for name in allocation:
+    outcome = for_kind(market, _item_outcome, _unit_outcome, root)
+    for name in entries["allocation"].entries():
         Node(name, "allocation").choice("buyer", market.buyers)
     validate(market, outcome)
     return outcome
+
+
+def _parts(market: AnyMarket, root: Node, prices: str) -> tuple[dict[str, Node], Node, list[str] | None]:
+    """The allocation, the prices and who is admitted."""
+    # A result carries fields of its own. In a file written by hand, a stray field is a misspelling.
+    optional = (
+        None if "status" in root.entries() else ("format", "admitted", "description", "revenue", "welfare")
+    )
+    fields = root.fields(["allocation", prices], optional)
+    admitted = fields["admitted"].names("buyer", market.buyers) if "admitted" in fields else None
+    return fields["allocation"].entries(), fields[prices], admitted
+
+
+def _item_outcome(market: Market, root: Node) -> AnyOutcome:
+    allocation, listed, admitted = _parts(market, root, "prices")
+    items = frozenset(market.items)
+    bundles = {name: node.names("item", items) for name, node in allocation.items()}
+    prices = {
+        Node(item, "prices").choice("item", items): _price(node) for item, node in listed.entries().items()
+    }
+    return Outcome(bundles, {item: price for item, price in prices.items() if price is not None}, admitted)
+
+
+def _unit_outcome(market: MultiUnitMarket, root: Node) -> AnyOutcome:
+    allocation, price, admitted = _parts(market, root, "price")
+    return MultiUnitOutcome(
+        {name: node.whole() for name, node in allocation.items()}, _price(price), admitted
+    )
 
 
 def _price(node: Node) -> Fraction | None:
@@ -54,15 +75,25 @@ def _price(node: Node) -> Fraction | None:
 
 def outcome_to_dict(market: AnyMarket, outcome: AnyOutcome) -> dict[str, Any]:
     admitted = admitted_buyers(market, outcome)
-    document: dict[str, Any] = {"format": FORMAT, "admitted": admitted}
-    if isinstance(outcome, MultiUnitOutcome):
-        document["allocation"] = {name: outcome.allocation.get(name, 0) for name in admitted}
-        document["price"] = written(outcome.price)
-    else:
-        assert isinstance(market, Market)
-        position = {item: at for at, item in enumerate(market.items)}
-        document["allocation"] = {
+    return {
+        "format": FORMAT,
+        "admitted": admitted,
+        **by_kind(market, outcome, _item_fields, _unit_fields, admitted),
+    }
+
+
+def _item_fields(market: Market, outcome: Outcome, admitted: Sequence[str]) -> dict[str, Any]:
+    position = {item: at for at, item in enumerate(market.items)}
+    return {
+        "allocation": {
             name: sorted(outcome.allocation.get(name, ()), key=position.__getitem__) for name in admitted
-        }
-        document["prices"] = {item: written(outcome.prices.get(item)) for item in market.items}
-    return document
+        },
+        "prices": {item: written(outcome.prices.get(item)) for item in market.items},
+    }
+
+
+def _unit_fields(_: MultiUnitMarket, outcome: MultiUnitOutcome, admitted: Sequence[str]) -> dict[str, Any]:
+    return {
+        "allocation": {name: outcome.allocation.get(name, 0) for name in admitted},
+        "price": written(outcome.price),
+    }

@@ -89,10 +89,10 @@ class Source:
         self.announce(f"{_named(market.buyers, 'buyer')} and {goods} as {how}")
 
     def warn_of_lookalikes(self, names: Iterable[str], kind: str) -> None:
-        """Names that differ only in case, width or a closing mark are more often a slip than two things."""
+        """Names that differ only in case, width, a closing mark or ".0" are more often a slip than not."""
         seen: dict[str, str] = {}
         for name in names:
-            key = unicodedata.normalize("NFKC", name).casefold().rstrip(".,;: ")
+            key = unicodedata.normalize("NFKC", name).casefold().removesuffix(".0").rstrip(".,;: ")
             if (first := seen.setdefault(key, name)) != name:
                 self.warn(f"{quoted(first)} and {quoted(name)} look alike, but are read as two {kind}")
 

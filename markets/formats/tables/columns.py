@@ -116,7 +116,9 @@ def _counts_rows(frame: Frame, column: int) -> bool:
         return False
     # Frames that were put end to end repeat their index.
     may_repeat = not label and "buyer" in frame.roles
-    return all(number.isdigit() for number in numbers) and (may_repeat or not frame.repeats(column))
+    return all(number.removesuffix(".0").isdigit() for number in numbers) and (
+        may_repeat or not frame.repeats(column)
+    )
 
 
 def _as_list(frame: Frame, forced: bool) -> Frame:

@@ -166,6 +166,9 @@ def read_snap(text: GraphText) -> Reading:
     if (header := _SNAP.search(text.text)) is None:
         raise InputError("line 1: expected the comment '# Nodes: N Edges: M'")
     order, ends = int(header[1]), ends_of(text.lines)
+    if len({is_number(own[0]) for own in ends}) > 1:
+        stray = next(line for line in text.lines if not is_number(line.names[0]))
+        raise stray.error(f"{quoted(stray.names[0])} is not a vertex's number; start a comment with #")
     arcs = {tuple(own) for own in ends if len(own) == 2}
     size = int(header[2] or len(arcs))
     if not _has_size(ends, size) and size not in (len(arcs), len(set(map(frozenset, arcs)))):

@@ -49,8 +49,22 @@ def _has_header(lines: list[Line]) -> bool | None:
     return None if is_alike and (first.delimiter == " " or len(names[0]) > 1) else True
 
 
+def _from_header(text: GraphText) -> list[Line]:
+    """Without the titles above a header such as "source, target" that has only numbers below it."""
+    for at, line in enumerate(text.lines[:5]):
+        if any(map(is_number, line.names)):
+            break
+        if (
+            at
+            and _ENDS.fullmatch(_key(line.names[:2]))
+            and all(map(is_number, vertices_in(text.lines[at + 1 :])))
+        ):
+            return text.lines[at:] if text.lines[at + 1 :] else text.lines
+    return text.lines
+
+
 def is_plain(text: GraphText) -> bool:
-    lines = text.lines
+    lines = _from_header(text)
     return _has_header(lines) is not True and is_edge_list(lines) and not counts.is_surely_counted(text)
 
 
@@ -82,7 +96,7 @@ def _titles(lines: list[Line], graph: Graph) -> list[str]:
 
 
 def is_table(text: GraphText) -> bool:
-    lines = text.lines
+    lines = _from_header(text)
     if len(lines) > 1 and lines[0].names == [str(len(lines) - 1)]:
         # The number of edges.
         return all(len(line.names) > 1 for line in lines[1:]) and is_edge_list(lines[1:])
@@ -132,8 +146,8 @@ def _columns(lines: list[Line]) -> tuple[list[int], list[int]]:
 def read_table(text: GraphText) -> Reading:
     if not text.lines:
         return Reading(named_graph((), ()))
-    ends, others = _columns(text.lines)
-    header, *body = text.lines
+    header, *body = lines = _from_header(text)
+    ends, others = _columns(lines)
     width = max(len(header.fields), *(at + 1 for at in (*ends, *others)))
     picked, extra = [], set[str]()
     for line in body:

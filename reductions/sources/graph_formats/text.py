@@ -68,7 +68,9 @@ class GraphText:
             (number, line.rstrip().lstrip(" ")) for number, line in enumerate(self.text.split("\n"), 1)
         )
         kept = [
-            (at, line) for at, line in stripped if line and not line.lstrip().startswith(("#", "%", "sep="))
+            (at, line)
+            for at, line in stripped
+            if line and not line.lstrip().startswith(("#", "%", "sep=", "```"))
         ]
         require_count(len(kept), "lines")
         if all(_PAIR.fullmatch(line) for _, line in kept):

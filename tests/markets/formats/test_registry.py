@@ -10,25 +10,18 @@ from hypothesis import given
 import preselect
 from markets.formats.market_json import market_to_dict
 from preselect import (
-    Formula,
-    Graph,
     InputError,
     InputWarning,
     Market,
     MultiUnitMarket,
     Quantity,
-    SubsetSum,
     UnitDemand,
     Xor,
 )
-from reductions.sources import SOURCES
 from tests import strategies as some
-from tests.support import EXAMPLES, ROOT, parse, quietly, source
+from tests.support import EXAMPLES, ROOT, parse
 
 SCHEMA = json.loads((ROOT / "markets" / "formats" / "market.schema.json").read_text())
-read_formula, read_graph, read_numbers = (
-    SOURCES[name].read for name in ("sat", "independent-set", "subset-sum")
-)
 
 
 def market_with(buyer, top='"items": ["apple", "pear"]'):
@@ -39,12 +32,14 @@ def additive(values):
     return market_with(f'{{"name": "Ann", "type": "additive", "values": {values}}}')
 
 
+@pytest.mark.slow
 @given(some.markets)
 def test_json_round_trip_and_schema(market):
     assert parse(preselect.convert(market)) == market
     jsonschema.validate(market_to_dict(market), SCHEMA)
 
 
+@pytest.mark.slow
 @given(some.markets)
 def test_csv_and_cats_lose_nothing_or_refuse(market):
     for to in ("csv", "cats"):
@@ -183,74 +178,3 @@ def test_unit_demand_follows_the_header_and_warns():
     with pytest.warns(InputWarning, match="line 3: .*1 more are ignored"):
         market = parse("2 2 1\n0 1 2.5\n1 0 9\n")
     assert market == Market("01", {"b0": UnitDemand({"1": "2.5"}), "b1": UnitDemand({})}, "unlimited")
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "c hi\np cnf 3 2\n 1 -2 0\n3 0\n%\n0\n",
-        "p cnf 3 2\n1 -2\n0\n\n3\n0",
-        "p  cnf  3  2\n1 -2 0 3 0\n0\n",
-        "p cnf 3 2\r\n1\t-2 0\r\nc x\r\n3 0\r\n",
-    ],
-)
-def test_cnf_quirks(text):
-    assert read_formula(source(text)) == Formula(3, [[1, -2], [3]])
-
-
-@pytest.mark.parametrize("top", ["Friends,\n", "one,other\n"])
-def test_a_title_above_an_edge_list_is_warned_of(top):
-    with pytest.warns(InputWarning, match="with #"):
-        read_graph(source(top + "a,b\nb,c\n"))
-
-
-def test_a_counted_empty_clause_is_kept():
-    assert read_formula(source("p cnf 1 2\n1 0\n0\n")).clauses == ((1,), ())
-
-
-@pytest.mark.parametrize(
-    "text",
-    [
-        "p col 4 2\ne\t1\t2\ne 3 2\n",
-        "p edge 4 4\ne 1 2\ne 2 1\ne 2 3\ne 3 2\n",
-        "p edge 4 2\ne 1 2\ne 2 1\ne 2 3\ne 3 2",
-    ],
-)
-def test_graph_quirks(text):
-    assert read_graph(source(text)) == Graph(4, [(1, 2), (2, 3)])
-
-
-@pytest.mark.parametrize(
-    "text", ["# note\na b\nb c\nd\n", "Source,Target\na,b\nc,b\nd,\n", "a b {}\nb c {}\nd\n"]
-)
-def test_edge_lists(text):
-    graph = quietly(read_graph, source(text))
-    assert graph == Graph(4, [(1, 2), (2, 3)], "abcd")
-    assert read_graph(source(SOURCES["independent-set"].write(graph))) == graph
-
-
-@pytest.mark.parametrize(
-    "text", ["target 7\n3 4\n5\n", "numbers: 3, 4, 5\nTarget = 7", '{"numbers": [3, 4, "5"], "target": 7}']
-)
-def test_subset_sum_files(text):
-    assert read_numbers(source(text)) == SubsetSum([3, 4, 5], 7)
-
-
-@pytest.mark.parametrize(
-    ("read", "text", "message"),
-    [
-        (read_formula, "p cnf 2 2\n1 0\n2", "truncated"),
-        (read_formula, "p cnf 2 1\n1 0\n2 0\n", "line 3: .*more"),
-        (read_formula, "p cnf 2 1\n3 0\n", "line 2: '3' is not a literal"),
-        (read_formula, "1 2 0\n", "line 1: expected the header"),
-        (read_graph, "p edge 3 2\ne 1 2\n", "truncated"),
-        (read_graph, "p edge 3 1\ne 2 2\n", "line 2: .*two different"),
-        (read_graph, "a b c\n", "line 1: expected one vertex"),
-        (read_numbers, "1 2 3\n", "target S"),
-        (read_numbers, "target 5\n1 0\n", "line 2: .*at least 1"),
-        (read_numbers, "target 5\n1,200\n", "thousands"),
-    ],
-)
-def test_a_bad_source_instance_is_refused(read, text, message):
-    with pytest.raises(InputError, match=message):
-        read(source(text))

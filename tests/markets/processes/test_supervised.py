@@ -97,6 +97,7 @@ def test_a_shared_integer_reaches_the_child(method):
     assert shared.value == 2**40 + (method == "fork")
 
 
+@pytest.mark.slow
 def test_a_pool_spawns_no_more_processes_than_it_has_workers(spawn):
     pool = local_pool(lambda number, _: (number, os.getpid()), Budget.of(LONG, 2))
     results = dict(pool.results(range(20)))
@@ -132,6 +133,6 @@ def test_a_script_without_a_main_guard_runs_once_under_spawn(tmp_path):
         [sys.executable, tmp_path / "script.py"],
         capture_output=True,
         text=True,
-        env={**os.environ, "PYTHONPATH": str(ROOT)},
+        env={**os.environ, "PYTHONPATH": str(ROOT), START_METHOD: ""},
     )
     assert (done.stdout.split(), done.stderr) == (["started", "6", "refuted", "refuted"], "")

@@ -76,6 +76,7 @@ def test_names_stay_text_in_csv_latex_and_smtlib(tmp_path):
     assert preselect.recheck(tmp_path / "out").status == "certified"
 
 
+@pytest.mark.slow
 def test_solve_prints_an_outcome_that_check_reads_from_standard_input():
     solved = cli_json("solve", "-", input=(EXAMPLES / "example1.json").read_text())
     assert solved.keys() >= {
@@ -93,6 +94,7 @@ def test_solve_prints_an_outcome_that_check_reads_from_standard_input():
     assert cli_json("check", EXAMPLES / "example1.json", "-", input=json.dumps(solved))["stable"]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "status"),
     [
@@ -123,12 +125,39 @@ def test_exit_status_and_one_json_object(arguments, status):
     assert "Traceback" not in done.stderr and "\r" not in done.stderr
 
 
+def test_the_line_about_what_was_read_goes_to_standard_error():
+    table = "who,a,budget\nAnn\x1b,5,3\n"
+    done = cli("convert", "-", "--valuation", "additive", "--column", "ignore=budget", "--json", input=table)
+    assert done.stderr == "Read 1 buyer (Ann\\x1b) and 1 item (a) as a matrix, one buyer a row\n"
+    assert json.loads(done.stdout)["items"] == ["a"]
+
+
+@pytest.mark.slow
+def test_a_table_with_two_readings_exits_with_2_and_its_flag_works():
+    arguments, table = ["convert", "-", "--valuation", "additive"], "0,1\n5,3\n"
+    done = cli(*arguments, input=table)
+    assert done.returncode == 2 and "--no-header" in done.stderr
+    assert len(cli_json(*arguments, "--no-header", "--column", "buyer=none", input=table)["buyers"]) == 2
+    assert "ROLE=NAME" in cli(*arguments, "--column", "buyer", input=table).stderr
+
+
+@pytest.mark.parametrize("to", ["csv", pytest.param("latex", marks=pytest.mark.slow)])
+def test_convert_sends_no_escape_sequence_to_a_terminal(tmp_path, to):
+    preselect.convert(Market("a", {"Ann\x1b[2J": Xor({"a": 1})}), tmp_path / "market.json")
+    screen, terminal = pty.openpty()
+    subprocess.run([*COMMAND, "convert", tmp_path / "market.json", "--to", to], cwd=ROOT, stdout=terminal)
+    os.close(terminal)
+    shown = os.read(screen, 4000)
+    assert b"Ann" in shown and b"\x1b" not in shown
+
+
 def test_the_input_is_never_written_over(tmp_path):
     (tmp_path / "bids.csv").write_text(original := (EXAMPLES / "bids.csv").read_text())
     assert cli("convert", tmp_path / "bids.csv", "-o", tmp_path / "bids.csv").returncode == 2
     assert (tmp_path / "bids.csv").read_text() == original
 
 
+@pytest.mark.slow
 def test_a_users_print_stays_out_of_the_json(tmp_path):
     (tmp_path / "noisy.py").write_text(
         "print('hello')\ndef holds(market):\n    print('there')\n    return False\n"
@@ -136,6 +165,7 @@ def test_a_users_print_stays_out_of_the_json(tmp_path):
     assert cli_json("hunt", tmp_path / "noisy.py", status=1)["status"] == "refuted"
 
 
+@pytest.mark.slow
 def test_progress_shows_on_a_terminal_only(tmp_path):
     (tmp_path / "slow.py").write_text(
         "import time\ndef holds(market):\n    time.sleep(0.2)\n    return True\n"

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import scipy.io
-from hypothesis import given, settings
+from hypothesis import given
 from hypothesis import strategies as st
 
 from preselect import Graph, InputError, InputWarning
@@ -41,6 +41,7 @@ PATH = ["1-2", "2-3", "3-4"]
         ("5 3 / 2 1 9 / 2 3 9 / 3 4 1", 5),
         ("5 5 3 / 2 1 / 3 2 / 4 3", 5),
         ("# Directed graph / # Nodes: 5 Edges: 4 / 1\t2 / 2\t3 / 4\t3 / 4\t4", 5),
+        ("```csv / My friends / u,v / 1,2 / 2,3 / 3,4 / ```", 4),
         ("left,right / 1,2 / 2,3 / 3,4", 4),
         ("weight,to,from / 9,1,2 / 9,2,3 / 9,3,4", 4),
         (",source,target / 0,1,2 / 1,2,3 / 2,3,4", 4),
@@ -137,6 +138,7 @@ def test_what_is_dropped_is_warned_of(text, message):
         ("1 2 / 2 2", "line 2: '2' has a loop"),
         ("1 1 0 / 1 0 1 / 0 1 0", "diagonal"),
         ("% bip unweighted / 1 2 / 2 1", "bipartite"),
+        ("# Nodes: 3 Edges: 1 / Title / 0 1", "line 2: 'Title' is not a vertex"),
         ("IheA@GUA", "not a whole graph6"),
         ("Bw / Bo", "2 graph6 lines"),
         (":~~~~~~~~", "past the limit"),
@@ -221,8 +223,8 @@ def as_networkx(graph):
     return copy
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", [*WHOLE, *EDGES_ONLY])
-@settings(max_examples=settings().max_examples // 4)
 @given(graphs())
 def test_what_networkx_and_pandas_write_reads_back_or_is_called_ambiguous(way, graph):
     try:

@@ -121,6 +121,7 @@ def test_an_ambiguous_table_gets_its_cause(text, options, message):
     [
         ("buyer,items,value\nAnn,a,1\nANN.,b,2\n", "'Ann' and 'ANN.' look alike"),
         ("ID,buyer,type,a\n1.5,Ann,additive,5\n", "'ID' is read as an item"),
+        ("buyer,item,value\nAnn,1,1\nBo,1.0,2\n", "'1' and '1.0' look alike"),
         ("buyer,items,value,note\nAnn,a,1,x\n", "'note' is ignored"),
     ],
 )

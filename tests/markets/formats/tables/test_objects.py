@@ -81,8 +81,9 @@ def rows_of(market, buyers, items):
     return [[market.buyers[str(buyer)].value({item}) for item in items] for buyer in buyers]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("way", [*NAMED, *UNNAMED])
-@settings(max_examples=settings().max_examples // 5)
+@settings(max_examples=settings().max_examples // 2)
 @given(frames())
 def test_what_pandas_writes_reads_back_or_is_called_ambiguous(way, frame):
     expected = [[Fraction(str(value)) for value in row] for row in frame.to_numpy().tolist()]
