@@ -3,7 +3,7 @@
 import math
 import os
 import time
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from markets.errors import InputError
 
@@ -19,6 +19,8 @@ class Budget:
     deadline: float = math.inf
     workers: int = field(default_factory=available_cores)
     isolated: bool = False
+    # The address of a Dask scheduler, to which a tree search deals its subtrees.
+    scheduler: str | None = None
 
     @staticmethod
     def of(time_limit: float | None, workers: int | None = None) -> "Budget":
@@ -38,4 +40,4 @@ class Budget:
         return time.monotonic() >= self.deadline
 
     def at_most(self, seconds: float) -> "Budget":
-        return Budget(min(self.deadline, time.monotonic() + seconds), self.workers, self.isolated)
+        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))

@@ -10,13 +10,13 @@ from multiprocessing.connection import wait
 from typing import Any, Generic, TypeVar
 
 from markets.budget import Budget
-from markets.errors import InputError, quoted, warn
+from markets.errors import warn
 from markets.processes import seconds_to_wait, start, warn_of_memory
 from markets.processes.child import Child, OutOfMemory, ProcessDied, Unsendable
+from markets.processes.cluster import connect
 
 T = TypeVar("T")
 _ATTEMPTS = 3
-_CONNECT_SECONDS = 10
 
 
 class Pool(ABC, Generic[T]):
@@ -152,16 +152,10 @@ def _run_task(work: Callable[[int, float], T], number: int, budget: Budget) -> l
 class DaskPool(Pool[T]):
     def __init__(self, work: Callable[[int, float], T], budget: Budget, address: str) -> None:
         super().__init__(work, budget)
-        try:
-            import distributed
-        except ImportError:
-            raise InputError("--scheduler needs Dask: install preselect with its extra, [cluster]") from None
+        self.client = connect(address, budget)
+        import distributed
+
         self.distributed = distributed
-        try:
-            timeout = max(0.1, min(_CONNECT_SECONDS, budget.remaining))
-            self.client = distributed.Client(address, timeout=timeout)
-        except (OSError, ValueError) as error:
-            raise InputError(f"cannot reach the scheduler {quoted(address)}: {error}") from None
 
     @property
     def slots(self) -> int:
@@ -172,7 +166,7 @@ class DaskPool(Pool[T]):
         return self.client.submit(self.work, number, self.budget.remaining, pure=False, priority=-number)
 
     def _collect(self, seconds: float) -> list[tuple[int, T | None]]:
-        with suppress(TimeoutError):
+        with suppress(TimeoutError), self.client.as_current():
             self.distributed.wait(list(self.running.values()), min(seconds, 5), return_when="FIRST_COMPLETED")
         ended: list[tuple[int, T | None]] = []
         for number, future in self.running.items():
