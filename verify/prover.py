@@ -12,6 +12,8 @@ import z3
 from markets.budget import Budget
 from verify.smt import Bool, Real, Script, Term, text
 
+_FIRST_TURN, _LAST_TURN = 200_000, 2**31
+
 
 class Irrational(Exception):
     """A model of a nonlinear question holds an algebraic number."""
@@ -76,17 +78,36 @@ class Prover:
         if budget.expired:
             return "unknown"
         self._catch_up()
-        self._solver.set(timeout=_milliseconds(budget), rlimit=effort)
         if assumptions:
             self._solver.push()
             self._assert("".join(f"(assert {text(term)})" for term in assumptions))
-        answer = str(self._solver.check())
-        if answer == "unknown" and self._solver.reason_unknown() == "interrupted from keyboard":
-            raise KeyboardInterrupt
-        self._model = self._solver.model() if answer == "sat" else None
+        answer = "unknown"
+        for solver, steps in self._attempts(effort):
+            solver.set(timeout=_milliseconds(budget), rlimit=steps)
+            answer = str(solver.check())
+            if answer == "unknown" and solver.reason_unknown() == "interrupted from keyboard":
+                raise KeyboardInterrupt
+            self._model = solver.model() if answer == "sat" else None
+            if answer != "unknown" or budget.expired:
+                break
         if assumptions:
             self._solver.pop()
         return answer
+
+    def _attempts(self, effort: int) -> Iterator[tuple[Any, int]]:
+        """On products, either of two solvers can be quick where the other is hopeless, so they take turns."""
+        if not self._nonlinear:
+            yield self._solver, effort
+            return
+        steps = _FIRST_TURN
+        while steps <= max(_FIRST_TURN, effort or _LAST_TURN):
+            yield self._solver, steps
+            nlsat = z3.Then(
+                "simplify", "elim-term-ite", "solve-eqs", "qfnra-nlsat", ctx=self._context
+            ).solver()
+            nlsat.add(self._solver.assertions())
+            yield nlsat, steps
+            steps *= 3
 
     def _expression(self, term: Term) -> Any:
         source = text(term)

@@ -1,77 +1,21 @@
 """Every numbered result of the paper, its examples, and the remarks of its Section 6."""
 
-from collections.abc import Callable, Sequence
 from dataclasses import replace
 from functools import partial
-from typing import Any
 
-from markets.budget import Budget
 from markets.market import Market
 from markets.problem import Objective
 from markets.valuations import Table
 from reductions import independent_set
 from reductions.sources.graph import Graph
 from verify.claims import examples, guarantees, maximality
-from verify.claims.claim import Claim, Hunted, figures_of, for_all_inputs, on_small_inputs
-from verify.claims.multi_unit_lift import LiftQuestion
-from verify.claims.promises import Promise, first_fault
-from verify.claims.real_code import CodeQuestion
-from verify.hunt.properties import Property, conjecture, predicate
-from verify.hunt.question import Question
-from verify.hunt.space import Space
+from verify.claims.claim import Claim, figures_of, for_all_inputs, on_small_inputs
+from verify.claims.hunted import algorithm, procedure, searched, statement
+from verify.claims.promises import first_fault
 
 _COMPLEXITY = "The step from the reduction to hardness, which needs P ≠ NP and inputs of every size."
 _POLYNOMIAL = "That the running time is polynomial, and markets beyond these bounds."
-# For 3 buyers, Theorem 24's second case first arises with 9 units. Past these sizes only its model is proved.
-_LIFT_BUYERS, _LIFT_UNITS = 3, 9
 _ON_SHARES = "the real code keeps its ratio to any outcome, if each submarket is solved as well as in that"
-
-
-def _statement(text: str, kind: str, buyers: int, items: int) -> Hunted:
-    return Hunted(text, partial(conjecture, text), kind, buyers, items)
-
-
-def _searched(about: str, fault: Callable[[Any], str | None], kind: str, buyers: int, items: int) -> Hunted:
-    return Hunted(about, partial(predicate, fault), kind, buyers, items)
-
-
-def _run_as_written(promises: Sequence[Promise], corners: Sequence[tuple[int, int]]) -> Property:
-    def is_small(space: Space) -> bool:
-        return any(space.buyers <= buyers and space.size <= items for buyers, items in corners)
-
-    tested = predicate(partial(first_fault, promises), partial(CodeQuestion, promises=promises))
-    return replace(tested, is_small=is_small)
-
-
-def _algorithm(
-    promises: Sequence[Promise],
-    kind: str,
-    *sizes: tuple[int, int],
-    about: str = "the real code meets its guarantee, and reports a true value and bound",
-) -> Hunted:
-    """It is searched up to the first size, and proved up to each of the others or, if none, up to that."""
-    # A promise that starts from an outcome is tried on every allocation, so a few markets go far.
-    tasks = 2 if promises[0].start else 8
-    return Hunted(about, partial(_run_as_written, promises, sizes[1:] or sizes), kind, *sizes[0], tasks)
-
-
-def _lift_question(space: Space, budget: Budget, printed: bool) -> Question:
-    """The printed procedure compares every buyer with every quantity, which makes too many paths."""
-    if printed or space.buyers > _LIFT_BUYERS or space.size > _LIFT_UNITS:
-        return LiftQuestion(space, budget, printed)
-    return CodeQuestion(space, budget, guarantees.THM24)
-
-
-def _procedure(printed: bool) -> Hunted:
-    about = f"the {'printed' if printed else 'repaired'} procedure always keeps half of the revenue"
-    fault = partial(first_fault, guarantees.THM24_PRINTED if printed else guarantees.THM24)
-    return Hunted(
-        about,
-        partial(predicate, fault, partial(_lift_question, printed=printed)),
-        "multi-unit",
-        _LIFT_BUYERS,
-        _LIFT_UNITS,
-    )
 
 
 def _market_as_printed(graph: Graph) -> Market:
@@ -108,14 +52,14 @@ _LISTED = (
         "Lemma 7",
         "An α-approximation for k buyers gives a ⌈n/k⌉·α-approximation with preselection.",
         [
-            _searched(
+            searched(
                 "the best submarket of 1 or 2 buyers, solved exactly, meets the ratio",
                 partial(first_fault, guarantees.LEMMA7),
                 "general",
                 4,
                 3,
             ),
-            _algorithm(guarantees.LEMMA7_ON_SHARES, "general", (3, 2), about=_ON_SHARES),
+            algorithm(guarantees.LEMMA7_ON_SHARES, "general", (3, 2), about=_ON_SHARES),
         ],
         _POLYNOMIAL,
     ),
@@ -125,8 +69,8 @@ _LISTED = (
         "With one buyer, the best market envy-free welfare is her highest value, and one demand "
         "query finds it.",
         [
-            _statement("n > 1 or opt(mef, welfare, all) == max_welfare", "general", 1, 4),
-            _algorithm(guarantees.CLAIM8, "general", (1, 4)),
+            statement("n > 1 or opt(mef, welfare, all) == max_welfare", "general", 1, 4),
+            algorithm(guarantees.CLAIM8, "general", (1, 4)),
         ],
     ),
     Claim(
@@ -143,7 +87,7 @@ _LISTED = (
         "Theorem 10",
         "Selling to the best single buyer is within n of the best welfare, and within n·2⌈log₂ 2m⌉ "
         "for revenue.",
-        [_algorithm(guarantees.THM10, "general", (3, 4), (1, 3), (2, 2), (3, 1))],
+        [algorithm(guarantees.THM10, "general", (3, 4), (1, 3), (2, 2), (3, 1))],
         _POLYNOMIAL,
     ),
     Claim(
@@ -159,7 +103,7 @@ _LISTED = (
         "Claim 13",
         "The prices of an agent envy-free outcome can be raised to maximal ones, keeping the allocation.",
         [
-            _algorithm(
+            algorithm(
                 guarantees.CLAIM13,
                 "general",
                 (3, 3),
@@ -175,14 +119,14 @@ _LISTED = (
         "Lemma 14",
         "At maximal prices, some winner has utility 0.",
         [
-            _searched(
+            searched(
                 "it holds at the exact LP's prices, for every allocation with a winner",
                 maximality.lemma14,
                 "general",
                 3,
                 3,
             ),
-            _algorithm(maximality.LEMMA14_REVERSED, "general", (3, 3), about="any other prices can rise"),
+            algorithm(maximality.LEMMA14_REVERSED, "general", (3, 3), about="any other prices can rise"),
         ],
     ),
     Claim(
@@ -190,10 +134,10 @@ _LISTED = (
         "Lemma 15",
         "At maximal prices, a winner with positive utility is indifferent to another winner's bundle.",
         [
-            _searched(
+            searched(
                 "it holds at the exact LP's prices, for every allocation", maximality.lemma15, "general", 3, 3
             ),
-            _algorithm(maximality.LEMMA15_REVERSED, "general", (2, 3), about="any other prices can rise"),
+            algorithm(maximality.LEMMA15_REVERSED, "general", (2, 3), about="any other prices can rise"),
         ],
     ),
     Claim(
@@ -201,8 +145,8 @@ _LISTED = (
         "Theorem 16",
         "With distinct items, preselection does not raise the best agent envy-free revenue.",
         [
-            _statement(_gain_at_most("", "aef", "revenue"), "general", 2, 3),
-            _algorithm(guarantees.THM16, "general", (3, 3), (2, 3), (3, 2)),
+            statement(_gain_at_most("", "aef", "revenue"), "general", 2, 3),
+            algorithm(guarantees.THM16, "general", (3, 3), (2, 3), (3, 2)),
         ],
         _POLYNOMIAL,
     ),
@@ -211,8 +155,8 @@ _LISTED = (
         "Theorem 17",
         "With distinct items, preselection does not raise the best agent envy-free welfare.",
         [
-            _statement(_gain_at_most("", "aef", "welfare"), "general", 2, 3),
-            _algorithm(guarantees.THM17, "general", (3, 3), (2, 3), (3, 2)),
+            statement(_gain_at_most("", "aef", "welfare"), "general", 2, 3),
+            algorithm(guarantees.THM17, "general", (3, 3), (2, 3), (3, 2)),
         ],
         _POLYNOMIAL,
     ),
@@ -222,14 +166,14 @@ _LISTED = (
         "An approximation with preselection lifts to one without, of the same ratio; the ratios of "
         "groups add up.",
         [
-            _searched(
+            searched(
                 "solving two groups and lifting the better is within a factor 2",
                 partial(first_fault, guarantees.COR18),
                 "general",
                 4,
                 3,
             ),
-            _algorithm(guarantees.COR18_ON_SHARES, "general", (2, 2), about=_ON_SHARES),
+            algorithm(guarantees.COR18_ON_SHARES, "general", (2, 2), about=_ON_SHARES),
         ],
         _POLYNOMIAL,
     ),
@@ -238,8 +182,8 @@ _LISTED = (
         "Claim 19",
         "With m identical units, preselection gains at most a factor m under market envy-freeness.",
         [
-            _statement(" and ".join(_gain_at_most("m * ", "mef", o) for o in Objective), "multi-unit", 3, 4),
-            _algorithm(guarantees.CLAIM19, "multi-unit", (3, 5), (1, 3), (2, 2), (3, 1)),
+            statement(" and ".join(_gain_at_most("m * ", "mef", o) for o in Objective), "multi-unit", 3, 4),
+            algorithm(guarantees.CLAIM19, "multi-unit", (3, 5), (1, 3), (2, 2), (3, 1)),
         ],
     ),
     Claim(
@@ -254,14 +198,14 @@ _LISTED = (
         "Theorem 21",
         "A knapsack at each of polynomially many prices solves a multi-unit market with preselection "
         "exactly.",
-        [_algorithm(guarantees.THM21, "multi-unit", (4, 5), (1, 3), (2, 2), (3, 1))],
+        [algorithm(guarantees.THM21, "multi-unit", (4, 5), (1, 3), (2, 2), (3, 1))],
         "The running time. By our reading, the proof spends the stated O(nm²) at each candidate price.",
     ),
     Claim(
         "thm22",
         "Theorem 22",
         "With single-minded buyers of units, the problem with preselection has an FPTAS.",
-        [_algorithm(guarantees.THM22, "multi-unit-single-minded", (4, 7), (2, 2))],
+        [algorithm(guarantees.THM22, "multi-unit-single-minded", (4, 7), (2, 2))],
         "The running time. By our reading, the proof spends the stated O(n²/ε) at each of n prices.",
     ),
     Claim(
@@ -276,14 +220,14 @@ _LISTED = (
         "thm24",
         "Theorem 24",
         "In a multi-unit market, preselection at most doubles the best agent envy-free revenue.",
-        [_procedure(printed=False), _statement(_gain_at_most("2 * ", "aef", "revenue"), "multi-unit", 3, 4)],
+        [procedure(printed=False), statement(_gain_at_most("2 * ", "aef", "revenue"), "multi-unit", 3, 4)],
         _POLYNOMIAL,
     ),
     Claim(
         "thm24-printed",
         "Theorem 24, the printed procedure",
         "The procedure in the proof, which offers every quantity, keeps half of the revenue.",
-        [_procedure(printed=True)],
+        [procedure(printed=True)],
         erratum=True,
     ),
     Claim(
@@ -349,7 +293,7 @@ _LISTED = (
         "Section 6, Theorem 10 for Walrasian equilibria",
         "Selling to the best single buyer at price 0 is a Walrasian equilibrium within n of the best "
         "welfare.",
-        [_algorithm(guarantees.WALRASIAN, "general", (3, 4), (2, 3), (3, 2))],
+        [algorithm(guarantees.WALRASIAN, "general", (3, 4), (2, 3), (3, 2))],
         _POLYNOMIAL,
     ),
     Claim(
@@ -359,10 +303,34 @@ _LISTED = (
         "buyers has half "
         "of the best welfare.",
         [
-            _statement("max_welfare <= 2 * opt(aef, welfare, all)", "multi-unit", 3, 4),
-            _algorithm(guarantees.HALF_WELFARE, "multi-unit", (4, 6), (1, 3), (2, 2), (3, 1)),
+            statement("max_welfare <= 2 * opt(aef, welfare, all)", "multi-unit", 3, 4),
+            algorithm(guarantees.HALF_WELFARE, "multi-unit", (4, 6), (1, 3), (2, 2), (3, 1)),
         ],
         "Markets beyond these bounds, for which docs/findings.md has a written proof.",
+    ),
+    Claim(
+        "k-buyers",
+        "Section 3.2, the conjecture for k buyers",
+        "With k buyers, welfare and revenue reach k if a formula is satisfiable, and are at most 1 if not, "
+        "under either notion of envy, with or without preselection.",
+        [for_all_inputs("k-buyers", 2, clauses=3, buyers=buyers) for buyers in (3, 4)],
+        _COMPLEXITY,
+    ),
+    Claim(
+        "aef-units-revenue",
+        "Section 6, the complexity of multi-unit revenue",
+        "The best agent envy-free revenue of a multi-unit market, with or without preselection, gives the "
+        "size of a least vertex cover.",
+        [for_all_inputs("aef-units-revenue", 3, "checked")],
+        _COMPLEXITY,
+    ),
+    Claim(
+        "aef-units-welfare",
+        "Section 6, the complexity of multi-unit welfare",
+        "The best agent envy-free welfare of a multi-unit market, with or without preselection, reaches a "
+        "target just if a graph has a vertex cover of k vertices.",
+        [for_all_inputs("aef-units-welfare", 3, "checked")],
+        _COMPLEXITY,
     ),
 )
 CLAIMS = {claim.id: claim for claim in _LISTED}

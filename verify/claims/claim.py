@@ -94,13 +94,14 @@ def _trials(about: str, reduction: Reduction, steps: Iterable[Step], verdict: st
         yield Trial(check, input=None if broken is None else reduction.source_problem.write(broken))
 
 
-def for_all_inputs(name: str, size: int, verdict: str = "proved", **options: Any) -> Test:
+def for_all_inputs(name: str, size: int, verdict: str = "proved", clauses: int = 8, **options: Any) -> Test:
     """A reduction with no model in terms has its inputs listed, and so is `checked`."""
 
     def test(budget: Budget) -> Iterator[Trial]:
         theorem = Theorem.named(name, **options)
-        reduction, steps = next(theorem.swept(size)).reduction, certify_all(theorem, size, budget)
-        return _trials("both directions of the reduction", reduction, steps, verdict)
+        reduction, steps = next(theorem.swept(size)).reduction, certify_all(theorem, size, budget, clauses)
+        about = ", ".join(["both directions of the reduction", *(theorem.settings if options else ())])
+        return _trials(about, reduction, steps, verdict)
 
     return test
 

@@ -17,7 +17,7 @@ from verify.smt import Bool, Script
 # Z3's steps for one attempt at smaller numbers. Steps, not seconds, keep a finding repeatable.
 _SHRINK_EFFORT = 3_000_000
 # Products of unknowns can keep Z3 busy for ever, so where the proposals are limited, each one is too.
-_NONLINEAR_EFFORT = 30_000_000
+_NONLINEAR_EFFORT = 20_000_000
 _LARGEST_TRIED = 1024
 
 

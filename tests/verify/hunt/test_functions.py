@@ -343,3 +343,17 @@ def test_a_maximum_is_still_the_very_object_that_won():
         return sum(value * (value is not top) for value in values)
 
     assert preselect.hunt(conjecture="rest <= max_welfare + 1", define=rest, **PAIR).status == "holds"
+
+
+@pytest.mark.slow
+def test_an_algorithm_that_ranks_by_ratios_is_proved():
+    def by_share(market):
+        def share(buyer, item):
+            whole = buyer.value(market.items)
+            return buyer.value([item]) / whole if whole else 0
+
+        buyers = market.buyers.values()
+        return sum(max(buyers, key=lambda own: share(own, item)).value([item]) for item in market.items)
+
+    result = preselect.hunt(conjecture="by_share <= max_welfare", define=by_share, **PAIR | {"items": 3})
+    assert result.status == "holds"
