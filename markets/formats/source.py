@@ -13,6 +13,7 @@ from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
+from typing import BinaryIO
 
 from markets import limits
 from markets.errors import InputError, LimitError, located, quoted, warn
@@ -150,15 +151,23 @@ def open_source(path: PathLike, options: ReadOptions | None = None) -> Source:
     with located(name):
         try:
             if path == "-":
-                data = sys.stdin.buffer.read(limits.MAX_FILE_BYTES + 1)
+                data = _content(sys.stdin.buffer)
             else:
                 with open(path, "rb") as file:
                     require_size(os.fstat(file.fileno()).st_size)
-                    data = file.read(limits.MAX_FILE_BYTES + 1)
+                    data = _content(file)
         except OSError as error:
             raise InputError(f"cannot read it: {error.strerror}") from None
-        require_size(len(data))
         return Source(name, _decompressed(data), options or ReadOptions())
+
+
+def _content(file: BinaryIO | gzip.GzipFile) -> bytes:
+    """In pieces, since one read up to the limit would reserve that much memory for any file."""
+    content = io.BytesIO()
+    while piece := file.read(2**20):
+        content.write(piece)
+        require_size(content.tell())
+    return content.getvalue()
 
 
 def require_size(size: int) -> None:
@@ -169,12 +178,11 @@ def require_size(size: int) -> None:
 def _decompressed(data: bytes) -> bytes:
     try:
         if data.startswith(b"\x1f\x8b"):
-            data = gzip.GzipFile(fileobj=io.BytesIO(data)).read(limits.MAX_FILE_BYTES + 1)
+            data = _content(gzip.GzipFile(fileobj=io.BytesIO(data)))
         elif data.startswith(b"\xfd7zXZ\0"):
             data = _unxz(data)
     except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
         raise InputError(f"the compressed file is damaged or truncated ({error})") from None
-    require_size(len(data))
     return data
 
 
