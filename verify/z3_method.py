@@ -8,7 +8,7 @@ from markets.market import AnyMarket
 from markets.money import ZERO
 from markets.problem import Problem, Solution
 from verify import smt
-from verify.encodings.gaps import optimum_obligation, unknown_outcome
+from verify.encodings.gaps import Ceiling, optimum_obligation, unknown_outcome
 from verify.prover import Prover
 from verify.smt import Script
 
@@ -47,7 +47,7 @@ def solve_with_z3(
 def reach_bound(market: AnyMarket, problem: Problem, budget: Budget, start: Solution) -> Iterator[Solution]:
     """Ask for an outcome that meets the known bound. With a target so high, Z3 has strong lemmas."""
     if start.bound is not None:
-        obligation = optimum_obligation(market, problem, start.bound, strict=True)
+        obligation = optimum_obligation(market, problem, Ceiling(start.bound, strict=True))
         checks, prover = obligation.attempt(budget)
         if checks[-1].verdict == "refuted" and obligation.read:
             yield Solution(obligation.read(prover), method="z3")

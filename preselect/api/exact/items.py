@@ -52,10 +52,25 @@ def _wants_equilibrium(problem: Problem) -> bool:
 def _search_plainly(
     market: Market, problem: Problem, budget: Budget, start: Solution | None = None
 ) -> Iterator[Solution]:
+    if problem.stability.must_clear and not problem.preselection:
+        return _price_the_best_allocation(market, problem, budget)
     # With unlimited supply, a buyer left out could simply buy what she envies.
     if market.supply == "unlimited":
         problem = replace(problem, preselection=False)
     return search(market, problem, budget, start)
+
+
+def _price_the_best_allocation(market: Market, problem: Problem, budget: Budget) -> Iterator[Solution]:
+    """Walrasian prices support every allocation of the best welfare and no other, so any one decides."""
+    from cp_models.pricing import price_allocation
+
+    for found in search(market, None, budget):
+        if found.settled and isinstance(found.outcome, Outcome):
+            outcome = price_allocation(market, problem, found.outcome.allocation).outcome
+            value = problem.objective.of(market, outcome) if outcome else None
+            yield Solution(outcome, value, value, infeasible=outcome is None, method=found.method)
+            return
+        yield Solution(bound=found.bound, method=found.method)
 
 
 def _separate_copies(market: Market, problem: Problem) -> SeparateCopies | None:

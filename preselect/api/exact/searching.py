@@ -118,4 +118,4 @@ def _cheap_starts(market: Market, problem: Problem, budget: Budget) -> Iterator[
         yield Solution(stricter.outcome, stricter.value, method=stricter.method)
     if market.supply != "unlimited":
         best_welfare = solved(None)
-        yield Solution(bound=best_welfare.bound, method=best_welfare.method)
+        yield Solution(bound=best_welfare.bound, method=best_welfare.method or "cpsat")

@@ -1,5 +1,6 @@
 """Each shortcut of the default method gives the optimum that listing every allocation does."""
 
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -9,11 +10,14 @@ import preselect
 from cp_models.brute import brute_optimum
 from cp_models.offers import list_offers
 from markets.budget import Budget
-from markets.problem import Problem, final
+from markets.outcome import revenue
+from markets.problem import Problem, Solution, final
 from preselect import Additive, Market, Xor
 from preselect.api.exact import searching
+from preselect.api.tracker import plain_bound
 from tests import strategies as some
-from tests.support import ROOT, assert_stable, solve
+from tests.support import EXAMPLES, ROOT, assert_stable, solve
+from verify.z3_method import reach_bound
 
 STALLS = ROOT / "tests" / "faults" / "stalls"
 
@@ -38,6 +42,14 @@ def test_markets_with_structure(kinds, supply, examples):
 def test_listing_the_items_on_offer(market):
     found = final(list_offers(market, Problem(preselection=False), Budget(), None))
     assert found.value == found.bound == brute_optimum(market, Problem()).value
+
+
+@settings(max_examples=20)
+@given(some.item_markets(items=2, supply=True), some.problems | some.grid_problems)
+def test_one_best_allocation_decides_whether_there_is_an_equilibrium(market, problem):
+    problem = replace(problem, stability="we", preselection=False)
+    result, listed = solve(market, problem, workers=1), brute_optimum(market, problem)
+    assert (result.status, result.value) == (listed.status, listed.value)
 
 
 def test_listing_without_time_proves_nothing():
@@ -82,3 +94,12 @@ def test_there_is_an_outcome_and_a_bound_before_cpsat_starts(supply):
 def test_bundling_can_beat_item_prices_when_there_are_copies():
     market = Market("ab", {"x": Additive({"a": 3, "b": 1}), "y": Additive({"a": 1, "b": 3})}, "unlimited")
     assert [preselect.solve(market, stability).value for stability in ("mef", "aef")] == [6, 8]
+
+
+def test_z3_reaches_the_bound_of_a_reduced_market_only_if_the_formula_has_a_model():
+    def reached(formula):
+        market = preselect.reduce("thm9", EXAMPLES / formula)
+        found = reach_bound(market, Problem(), Budget(), Solution(bound=plain_bound(market)))
+        return [revenue(solution.outcome) for solution in found]
+
+    assert (reached("four-clauses.cnf"), reached("eight-clauses.cnf")) == ([4], [])
