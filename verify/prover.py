@@ -12,6 +12,7 @@ import z3
 from markets.budget import Budget
 from verify.smt import Bool, Real, Script, Term, text
 
+# In steps. The algebra inside a step has no bound, so a turn on products also ends after some seconds.
 _FIRST_TURN, _LAST_TURN = 200_000, 2**31
 
 
@@ -32,7 +33,7 @@ class Prover:
         self._expressions: dict[str, Any] = {}
 
     def _new_solver(self) -> Any:
-        self._nonlinear = self.script.nonlinear
+        self._nonlinear, self._worn = self.script.nonlinear, False
         solver = z3.SimpleSolver(ctx=self._context)
         if not self._nonlinear:
             # The older simplex engine is several times quicker on these scripts.
@@ -51,7 +52,7 @@ class Prover:
             )
 
     def _catch_up(self) -> None:
-        if self.script.nonlinear != self._nonlinear:
+        if self.script.nonlinear != self._nonlinear or self._worn:
             asserted, self._solver = self._solver.assertions(), self._new_solver()
             self._solver.add(asserted)
         if self._sent < len(self.script.lines):
@@ -82,8 +83,8 @@ class Prover:
             self._solver.push()
             self._assert("".join(f"(assert {text(term)})" for term in assumptions))
         answer = "unknown"
-        for solver, steps in self._attempts(effort):
-            solver.set(timeout=_milliseconds(budget), rlimit=steps)
+        for solver, steps, allowed in self._attempts(effort, budget):
+            solver.set(timeout=_milliseconds(allowed), rlimit=steps)
             answer = str(solver.check())
             if answer == "unknown" and solver.reason_unknown() == "interrupted from keyboard":
                 raise KeyboardInterrupt
@@ -94,19 +95,23 @@ class Prover:
             self._solver.pop()
         return answer
 
-    def _attempts(self, effort: int) -> Iterator[tuple[Any, int]]:
+    def _attempts(self, effort: int, budget: Budget) -> Iterator[tuple[Any, int, Budget]]:
         """On products, either of two solvers can be quick where the other is hopeless, so they take turns."""
         if not self._nonlinear:
-            yield self._solver, effort
+            yield self._solver, effort, budget
             return
-        steps = _FIRST_TURN
+        steps, usual = _FIRST_TURN, self._solver
         while steps <= max(_FIRST_TURN, effort or _LAST_TURN):
-            yield self._solver, steps
+            yield usual, steps, budget.at_most(5 * steps / _FIRST_TURN)
+            # A solver that was cut short gives up at once ever after.
+            self._worn = True
             nlsat = z3.Then(
                 "simplify", "elim-term-ite", "solve-eqs", "qfnra-nlsat", ctx=self._context
             ).solver()
-            nlsat.add(self._solver.assertions())
-            yield nlsat, steps
+            usual = z3.SimpleSolver(ctx=self._context)
+            for fresh in (nlsat, usual):
+                fresh.add(self._solver.assertions())
+            yield nlsat, steps, budget.at_most(steps / _FIRST_TURN)
             steps *= 3
 
     def _expression(self, term: Term) -> Any:

@@ -51,8 +51,11 @@ class Hunted:
         hunt = Hunt(
             Job("claim", self.about, self.kind, self.buyers, self.items), self.build, self.search_tasks
         )
-        for _ in hunt.run(InlinePool(hunt.work, budget)):
-            pass
+        # Any witness will do here, and the largest size has the most room for one.
+        largest = [number for number, task in enumerate(hunt.tasks) if task.method == "symbolic"][-1:]
+        for _ in hunt.run(InlinePool(hunt.work, budget), first=largest):
+            if any(result.witness for result in hunt.results.values()):
+                break
         summary, seconds = hunt.summary(replace(budget, isolated=False)), time.monotonic() - started
         if summary.witness is not None:
             yield Trial(

@@ -36,7 +36,7 @@ class _Undeclared(BaseException):
 
 def _at_line(cause: str, frame: FrameType) -> str:
     while frame.f_back and frame.f_globals["__name__"].startswith(
-        ("fractions", "numbers", "verify.hunt.concolic")
+        ("fractions", "numbers", unknown.__module__)
     ):
         frame = frame.f_back
     return f"{frame.f_globals['__name__']}, line {frame.f_lineno}: {cause}"
@@ -55,8 +55,10 @@ class CodeQuestion(Question):
         return TaskResult(True, self.counterexample())
 
     def counterexample(self, *assumptions: Bool, effort: int = 0) -> Witness | None:
+        # Where the winners all get something different, the code has the most to get wrong.
+        varied_first = sorted(self.space.allocations(), key=lambda own: -len(set(filter(None, own))))
         for promise in self.promises:
-            for allocation in self.space.allocations() if promise.start else [None]:
+            for allocation in varied_first if promise.start else [None]:
                 if witness := self._with_optima(promise, allocation):
                     return witness
         return None

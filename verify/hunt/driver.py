@@ -1,7 +1,7 @@
 """Running a hunt's tasks, saving their results, and preparing the witness."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
@@ -69,10 +69,14 @@ class Hunt:
         needed = filter(self._is_needed, range(len(self.tasks)))
         return all(number in self.results and self.results[number].finished for number in needed)
 
-    def run(self, pool: Pool[TaskResult]) -> Iterator[str]:
-        """Yields a line of progress after each task."""
+    def run(self, pool: Pool[TaskResult], first: Sequence[int] = ()) -> Iterator[str]:
+        """Yields a line of progress after each task. The order changes no finding of a whole run."""
         next_save = 0.0
-        todo = [number for number in range(len(self.tasks)) if number not in self.results]
+        todo = [
+            number
+            for number in dict.fromkeys([*first, *range(len(self.tasks))])
+            if number not in self.results
+        ]
         try:
             for number, result in pool.results(todo, self._is_needed):
                 self.results[number] = result

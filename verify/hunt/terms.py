@@ -9,13 +9,13 @@ from typing import Any
 
 from markets.errors import InputError, quoted
 from markets.formats.source import PathLike
+from verify.hunt.concolic.reach import is_own_module
 from verify.hunt.functions import Function
 from verify.hunt.properties import Property
 from verify.hunt.statement import Definitions
 from verify.user_code import read_code, run_module
 
 Defined = PathLike | Function | Mapping[str, Function] | Iterable[PathLike | Function]
-_OWN_MODULES = ("markets.", "cp_models.", "verify.", "preselect.")
 
 
 @dataclass(frozen=True)
@@ -80,5 +80,5 @@ def _functions_in(code: str, filename: str) -> dict[str, Function]:
         for name, own in vars(run_module(code, filename)).items()
         if not name.startswith("_")
         and _takes_one_argument(own)
-        and not str(getattr(own, "__module__", "")).startswith(_OWN_MODULES)
+        and not is_own_module(str(getattr(own, "__module__", "")))
     }

@@ -1,6 +1,8 @@
 """A user's own Python is proved where it can be followed, and only sampled where it cannot."""
 
 import json
+import subprocess
+import sys
 import textwrap
 from fractions import Fraction
 
@@ -357,3 +359,17 @@ def test_an_algorithm_that_ranks_by_ratios_is_proved():
 
     result = preselect.hunt(conjecture="by_share <= max_welfare", define=by_share, **PAIR | {"items": 3})
     assert result.status == "holds"
+
+
+@pytest.mark.slow
+def test_a_users_own_markets_file_changes_nothing(tmp_path):
+    (tmp_path / "markets.py").write_text(
+        "import preselect\n"
+        "def paid(market):\n"
+        "    worth = market.buyers['b1'].value(market.items)\n"
+        "    return preselect.Outcome({'b1': 'a'}, {'a': worth}).payment('b1')\n"
+    )
+    script = "import markets, preselect; own = {'f': markets.paid}\n"
+    script += "print(preselect.hunt(conjecture='f <= max_welfare', define=own))"
+    done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
+    assert done.stdout.startswith("Holds"), done.stdout + done.stderr

@@ -3,6 +3,7 @@
 import builtins
 import dis
 import gc
+import os
 import sys
 import sysconfig
 from collections.abc import Iterator
@@ -15,15 +16,18 @@ from pathlib import Path
 from types import BuiltinFunctionType, CodeType, FunctionType, ModuleType
 from typing import Any
 
-_OWN_PACKAGES = ("markets", "polytime", "cp_models", "reductions", "verify", "preselect")
+_OWN_FOLDERS = tuple(
+    os.path.join(Path(__file__).parents[3], package, "")
+    for package in ("markets", "polytime", "cp_models", "reductions", "verify", "preselect")
+)
 _LIBRARY_FOLDERS = (
-    *(str(Path(__file__).parents[3] / package / "_")[:-1] for package in _OWN_PACKAGES),
+    *_OWN_FOLDERS,
     *(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")),
     "<frozen",
 )
 # Libraries that only compute. Where one draws random numbers or reads the clock, the run is seen to.
 _COMPUTING = {
-    *_OWN_PACKAGES,
+    "preselect",
     *("__future__", "abc", "bisect", "builtins", "collections", "contextlib", "copy", "dataclasses"),
     *("decimal", "enum", "fractions", "functools", "graphlib", "heapq", "itertools", "math", "networkx"),
     *("numbers", "numpy", "operator", "re", "statistics", "string", "types", "typing"),
@@ -42,6 +46,12 @@ class Place:
 
 def is_users(filename: str) -> bool:
     return not filename.startswith(_LIBRARY_FOLDERS) and "site-packages" not in filename
+
+
+def is_own_module(name: str) -> bool:
+    """By its file, since a user's module may have taken the name of one of ours."""
+    module = sys.modules.get(name)
+    return type(module) is ModuleType and str(vars(module).get("__file__")).startswith(_OWN_FOLDERS)
 
 
 def _is_users_function(thing: object) -> bool:
@@ -138,7 +148,7 @@ class Reach:
     def _parts(self, thing: Any, name: str, place: Place | None) -> Iterator[object]:
         module = _module_of(thing)
         users = _is_users_module(module)
-        if not users and not _only_computes(module):
+        if not (users or _only_computes(module) or is_own_module(module)):
             self.doubts.append((f"{name} comes from {module}, and may depend on more than the market", place))
         elif any(thing is vars(builtins)[prying] for prying in _PRYING):
             self.doubts.append((f"{name} can tell what the record cannot", place))

@@ -18,12 +18,12 @@ import numpy as np
 from markets import assignment, money
 from markets.market import Market
 from verify.hunt.concolic import orders
+from verify.hunt.concolic.reach import is_own_module
 from verify.hunt.concolic.tracked import Tracked, plain_value
 
 # Any scale is exact for tracked amounts. One above 1 shows up code that forgets to divide by it.
 _SCALE = 7
 _LOCK = threading.RLock()
-_PACKAGES = ("markets.", "polytime.", "verify.claims.", "preselect.")
 _fraction, _money, _total, _written = Fraction.__new__, money.money, money.total, money.written
 _common_denominator, _scaled = money.common_denominator, money.scaled
 _integer_type, _integer_matrix = assignment.integer_type, assignment.integer_matrix
@@ -99,36 +99,42 @@ _FOR_HELPERS: dict[str, tuple[object, object]] = {
     "integer_type": (_integer_type, _array_type),
     "integer_matrix": (_integer_matrix, _matrix),
 }
-_FOR_PYTHON: list[tuple[object, str, object]] = [
-    (Fraction, "__new__", staticmethod(_new_fraction)),
-    (Market, "restricted_to", _restricted),
-    (builtins, "max", orders.greatest),
-    (builtins, "min", orders.least),
-    (builtins, "sorted", orders.in_order),
-]
+_FOR_BUILTINS = {"max": orders.greatest, "min": orders.least, "sorted": orders.in_order}
+_FOR_CLASSES = [(Fraction, "__new__", staticmethod(_new_fraction)), (Market, "restricted_to", _restricted)]
 
 
 @lru_cache(maxsize=1)
-def _replacements(modules_loaded: int) -> list[tuple[object, str, object]]:
+def _replacements(modules_loaded: int) -> list[tuple[dict[str, Any], str, object]]:
     """A module that is missed keeps the original, which reads digits, and so the run is abandoned."""
-    modules = [module for name, module in list(sys.modules.items()) if name.startswith(_PACKAGES)]
-    return _FOR_PYTHON + [
-        (module, name, stand_in)
-        for module in modules
+    modules = (vars(module) for name, module in list(sys.modules.items()) if is_own_module(name))
+    helpers = [
+        (names, name, stand_in)
+        for names in modules
         for name, (original, stand_in) in _FOR_HELPERS.items()
-        if vars(module).get(name) is original
+        if names.get(name) is original
     ]
+    # Our modules may have builtins of their own.
+    both = vars(builtins), globals()["__builtins__"]
+    return helpers + [(names, *replacement) for names in both for replacement in _FOR_BUILTINS.items()]
 
 
 @contextmanager
 def in_place() -> Iterator[None]:
     with _LOCK:
         replacements = _replacements(len(sys.modules))
-        originals = [(owner, name, vars(owner)[name]) for owner, name, _ in replacements]
+        originals = [(names, name, names[name]) for names, name, _ in replacements]
+        methods = [(owner, name, vars(owner)[name]) for owner, name, _ in _FOR_CLASSES]
         try:
-            for replacement in replacements:
-                setattr(*replacement)
+            _install(replacements, _FOR_CLASSES)
             yield
         finally:
-            for original in originals:
-                setattr(*original)
+            _install(originals, methods)
+
+
+def _install(
+    functions: Iterable[tuple[Any, str, object]], methods: Iterable[tuple[type, str, object]]
+) -> None:
+    for names, name, function in functions:
+        names[name] = function
+    for method in methods:
+        setattr(*method)
