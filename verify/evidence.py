@@ -67,28 +67,33 @@ class Obligation:
 
     def attempt(self, budget: Budget) -> tuple[list[Check], "Prover"]:
         """The checks, the statement's last. If that is refuted, the prover holds a counterexample."""
-        checks, prover = self.prepare(budget)
+        checks, prover, hint = self._with_lemmas(budget)
         started = time.monotonic()
-        verdict = {"unsat": "proved", "sat": "refuted", "unknown": "unknown"}[prover.check(budget)]
+        # A hint can only lead to a counterexample sooner. A proof never rests on it.
+        answer = "sat" if hint and prover.check(budget, hint) == "sat" else prover.check(budget)
+        verdict = {"unsat": "proved", "sat": "refuted", "unknown": "unknown"}[answer]
         text = prover.script.text(self.statement)
         return [*checks, Check(self.statement, "z3", verdict, time.monotonic() - started, "", text)], prover
 
-    def prepare(self, budget: Budget) -> tuple[list[Check], "Prover"]:
-        """The check of the lemmas, if there are any, and a prover that is ready to seek counterexamples."""
+    def prover(self, budget: Budget) -> "Prover":
+        """One whose models are the counterexamples."""
+        return self._with_lemmas(budget)[1]
+
+    def _with_lemmas(self, budget: Budget) -> tuple[list[Check], "Prover", Bool | None]:
         from verify.lemmas import prove_lemmas
         from verify.prover import Prover
 
         script, checks, started = self.script.copy(), [], time.monotonic()
         script.require(self.goal)
-        if self.lemmas:
-            proved, denial = prove_lemmas(script, self.lemmas, budget)
-            if proved:
-                statement = f"{len(proved)} lemmas, used for the next statement"
-                checks.append(
-                    Check(statement, "z3", "proved", time.monotonic() - started, "", denial.text(statement))
-                )
-                script.require(smt.all_of(proved))
-        return checks, Prover(script)
+        if not self.lemmas:
+            return [], Prover(script), None
+        proved = prove_lemmas(script, self.lemmas, budget)
+        if proved.claims:
+            statement = f"{len(proved.claims)} lemmas, used for the next statement"
+            text = proved.denial.text(statement)
+            checks.append(Check(statement, "z3", "proved", time.monotonic() - started, "", text))
+            script.require(smt.all_of(proved.claims))
+        return checks, Prover(script), proved.hint
 
 
 def status_of(checks: Sequence[Check], finished: bool) -> str:

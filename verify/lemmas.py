@@ -6,6 +6,7 @@ Given a whole script, Z3 tends to work on the hard question even when asked an e
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 from markets.budget import Budget
 from verify import smt
@@ -37,23 +38,34 @@ class _Facts:
         return [fact for _, fact, _ in sorted(found, key=lambda entry: entry[0])]
 
 
-def prove_lemmas(script: Script, lemmas: Sequence[Lemma], budget: Budget) -> tuple[list[Bool], Script]:
-    """The claims that Z3 proves, and a script that is unsatisfiable just if each follows from its premises.
+@dataclass(frozen=True)
+class Proved:
+    """`denial` is unsatisfiable just if each claim follows from its premises."""
 
-    The premises are assertions of `script` and earlier claims. A lemma that fails is left out.
-    """
+    claims: list[Bool]
+    denial: Script
+    # Where a claim of False failed: values of its Booleans that satisfy the premises.
+    hint: Bool | None
+
+
+def prove_lemmas(script: Script, lemmas: Sequence[Lemma], budget: Budget) -> Proved:
+    """The premises are assertions of `script` and earlier claims. A lemma that fails is left out."""
     facts, denial = _Facts(), script.without_assertions()
     for assertion in script.assertions():
         facts.add(assertion)
-    prover = Prover(denial)
+    prover, hint = Prover(denial), None
     proved: dict[Bool, Bool] = {}
     for lemma in lemmas:
         if lemma.claim is not True and lemma.claim not in proved:
             counterexample = smt.all_of(
                 [*facts.within(_symbols(lemma.claim, *lemma.about)), smt.negation(lemma.claim)]
             )
-            if prover.check(budget, counterexample) == "unsat":
+            answer = prover.check(budget, counterexample)
+            if answer == "unsat":
                 proved[lemma.claim] = counterexample
                 facts.add(lemma.claim)
+            elif answer == "sat" and lemma.claim is False:
+                booleans = map(smt.text, lemma.about)
+                hint = smt.all_of(own if prover.holds(own) else smt.negation(own) for own in booleans)
     denial.require(smt.any_of(proved.values()))
-    return list(proved), denial
+    return Proved(list(proved), denial, hint)

@@ -6,10 +6,11 @@ allocation that the map could not tell from that one, until none is left or the 
 
 import time
 from collections.abc import Iterator, Sequence
+from copy import copy
 from typing import Any
 
 from markets.errors import InternalError
-from markets.market import AnyMarket, Market, for_kind
+from markets.market import AnyMarket, for_kind
 from markets.money import written
 from markets.outcome import AnyOutcome, by_kind, value_received
 from markets.problem import Objective, Problem
@@ -32,7 +33,7 @@ _LINES_TIMES_CAP = 150_000
 # Z3's steps for one allocation. Unlike seconds, they give the same verdict on every machine.
 _EFFORT = 1_500_000
 # Past these sizes, Z3 would not find even one allocation within that effort.
-_MAX_BUYERS, _MAX_ITEMS = 40, 25_000
+_MAX_BUYERS, _MAX_ITEMS, _MAX_PRICED_ITEMS = 40, 25_000, 250
 
 # An outcome, and the problem for which it is stable, if any.
 Witness = tuple[AnyOutcome, Problem | None]
@@ -75,10 +76,7 @@ class _Search:
     def run(self, known: Sequence[Witness]) -> None:
         for outcome, problem in known:
             self._try(outcome, problem)
-        if len(self.buyers) > _MAX_BUYERS or for_kind(self.case.market, _has_many_items, lambda _: False):
-            self.shortfalls["the market is too large for its allocations to be listed"] = None
-        else:
-            self._list_allocations()
+        self._list_allocations()
         if self.shortfalls:
             self._try_neighbours(known[0][0])
 
@@ -94,16 +92,23 @@ class _Search:
                     self._try(seen, problem)
 
     def _list_allocations(self) -> None:
-        if self.case.reduction.any_outcome and not self.reads_prices:
+        any_outcome = self.case.reduction.any_outcome
+        if any_outcome and not self.reads_prices and self._fits(_MAX_ITEMS):
             self._all_allocations()
         # Only a stable outcome has prices that mean something.
-        if self.reads_prices or not self.case.reduction.any_outcome:
+        if (self.reads_prices or not any_outcome) and self._fits(_MAX_PRICED_ITEMS):
             for problem in self.case.problems:
                 self._all_stable(problem)
 
+    def _fits(self, most_items: int) -> bool:
+        items = for_kind(self.case.market, lambda market: len(market.items), lambda _: 0)
+        if not (fits := len(self.buyers) <= _MAX_BUYERS and items <= most_items):
+            self.shortfalls["the market is too large for its allocations to be listed"] = None
+        return fits
+
     def _all_allocations(self) -> None:
         obligation, unknown = allocations_beyond(self.case.stated, self.ceiling)
-        _, prover = obligation.prepare(self.budget)
+        prover = obligation.prover(self.budget)
         for outcome in self._proposals(prover, unknown):
             reads = self._try(outcome, None)
             if reads.prices:
@@ -112,7 +117,7 @@ class _Search:
 
     def _all_stable(self, problem: Problem) -> None:
         obligation, unknown = outcomes_beyond(self.case.stated, problem, self.ceiling)
-        _, prover = obligation.prepare(self.budget)
+        prover = obligation.prover(self.budget)
         highest = unknown.prohibitive_price
         prover.script.require(smt.all_of(smt.at_most(price, highest) for price in unknown.prices))
         sampler = PriceSampler(prover, unknown, _cap(prover) // 2, _EFFORT, self.budget)
@@ -142,6 +147,8 @@ class _Search:
             if seen and answer != "sat":
                 seen, varied = [], False
                 answer = prover.check(self.budget, effort=_EFFORT)
+            if answer == "unsat" and not count:
+                raise InternalError("Z3 lists no allocation, not even the one that the solution maps to")
             if answer == "unsat":
                 return
             if answer == "unknown":
@@ -177,7 +184,7 @@ class _Search:
 
     def _try(self, outcome: AnyOutcome, problem: Problem | None) -> Reads:
         """The verdict comes from the real outcome. The stand-in only says how many others it speaks for."""
-        result = self._result(outcome.admitting(outcome.admitted))
+        result = self._result(_copied(outcome))
         try:
             agrees, reads = watched(lambda seen: bool(self._result(seen) == result), outcome, self.buyers)
         except (*LIMITS, InternalError, ValueError):
@@ -191,8 +198,11 @@ class _Search:
         return reads
 
 
-def _has_many_items(market: Market) -> bool:
-    return len(market.items) > _MAX_ITEMS
+def _copied(outcome: AnyOutcome) -> AnyOutcome:
+    """For a map that changes its argument. The constructor would check every price again."""
+    copied = copy(outcome)
+    vars(copied).update({name: copy(field) for name, field in vars(outcome).items()})
+    return copied
 
 
 def _cap(prover: Prover) -> int:

@@ -33,12 +33,12 @@ def blaming_the_reduction() -> Iterator[None]:
 
 
 class Case:
-    """With `counts_items`, cover valuations are encoded as in format certificate/1, not by their options."""
+    """With `first_format`, the obligations are those of certificate/1, which are slower to prove."""
 
     def __init__(
-        self, reduction: Reduction, instance: Any, budget: Budget, counts_items: bool = False
+        self, reduction: Reduction, instance: Any, budget: Budget, first_format: bool = False
     ) -> None:
-        self.counts_items = counts_items
+        self.first_format = first_format
         self.reduction, self.instance, self.budget = reduction, instance, budget
         self.source, self.problems = reduction.source_problem, reduction.pricing_problems
         self.market = market_of(reduction, instance)
@@ -66,12 +66,12 @@ class Case:
         return None
 
     def confirmed(self, outcome: AnyOutcome, problem: Problem | None) -> AnyOutcome:
-        """An outcome of Z3's, with its winners admitted, once the plain checker agrees that it is stable."""
+        """A solver's outcome, with its winners admitted, once the plain checker agrees that it is stable."""
         if problem is None:
             return outcome
         outcome = outcome.admitting(outcome.allocation if problem.preselection else None)
         if not is_stable(self.stated, outcome, problem.stability):
-            raise InternalError("Z3 gave an outcome that the checker refuses")
+            raise InternalError("a solver gave an outcome that the checker refuses")
         return outcome
 
 

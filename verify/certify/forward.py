@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 from fractions import Fraction
 
-from markets.errors import InputError
+from markets.errors import InputError, LimitError
 from markets.money import written
-from markets.outcome import AnyOutcome, admitted_buyers, validate
+from markets.outcome import AnyOutcome, admitted_buyers
 from markets.stability import is_stable
 from verify.certify.case import Case, blaming_the_reduction
 from verify.encodings.envy import stability_obligation, value_obligation
@@ -23,21 +23,31 @@ def forward_checks(case: Case, outcome: AnyOutcome, target: Fraction) -> Iterato
 
 
 def _fault(case: Case, outcome: AnyOutcome, target: Fraction) -> str | None:
-    market = case.market
     if not isinstance(outcome, AnyOutcome):
         return f"it is {type(outcome).__name__}, not an outcome"
-    try:
-        validate(market, outcome)
-    except InputError as error:
-        return str(error)
     # A valuation may be the reduction's own function.
     with blaming_the_reduction():
-        for problem in case.problems:
-            if not problem.preselection and len(admitted_buyers(market, outcome)) < len(market.buyers):
-                return "it leaves a buyer out"
-            if (value := problem.objective.of(market, outcome)) < target:
-                return f"its {problem.objective} is {written(value)}"
-        for stability in dict.fromkeys(problem.stability for problem in case.problems):
-            if not is_stable(market, outcome, stability):
-                return f"it is not {stability.adjective}"
+        try:
+            return _instability(case, outcome) or _shortfall(case, outcome, target)
+        except LimitError:
+            raise
+        except InputError as error:
+            return str(error)
+
+
+def _instability(case: Case, outcome: AnyOutcome) -> str | None:
+    """The checker raises InputError for what is no outcome of the market."""
+    for stability in dict.fromkeys(problem.stability for problem in case.problems):
+        if not is_stable(case.market, outcome, stability):
+            return f"it is not {stability.adjective}"
+    needs_everyone = not all(problem.preselection for problem in case.problems)
+    if needs_everyone and len(admitted_buyers(case.market, outcome)) < len(case.market.buyers):
+        return "it leaves a buyer out"
+    return None
+
+
+def _shortfall(case: Case, outcome: AnyOutcome, target: Fraction) -> str | None:
+    for objective in dict.fromkeys(problem.objective for problem in case.problems):
+        if (value := objective.of(case.market, outcome)) < target:
+            return f"its {objective} is {written(value)}"
     return None

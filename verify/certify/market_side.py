@@ -1,4 +1,7 @@
-"""Deciding the market on its own. No solver here is told the source's answer."""
+"""Deciding the market on its own. No solver here is told the source's answer.
+
+Where the input has a solution, its outcome has already been checked. A solver that finds less is wrong.
+"""
 
 import time
 from collections.abc import Generator, Iterator
@@ -24,9 +27,9 @@ _MAX_Z3_BUYERS = 20
 def _obligations(case: Case, problem: Problem | None, ceiling: Ceiling) -> Iterator[Obligation]:
     """The last is exact. An earlier one may have counterexamples that are no outcomes of the market."""
     if problem is not None:
-        yield optimum_obligation(case.stated, problem, ceiling)
+        yield optimum_obligation(case.stated, problem, ceiling, with_clauses=not case.first_format)
         return
-    if not case.counts_items and (easier := option_obligation(case.stated, ceiling)):
+    if not case.first_format and (easier := option_obligation(case.stated, ceiling)):
         yield easier
     yield allocation_obligation(case.stated, ceiling)
 
@@ -55,8 +58,8 @@ def decide_market(case: Case, ceiling: Ceiling, is_yes: bool) -> Generator[Step,
         objective = _objective(problem)
         yield from lemmas
         if outcome is None and check.passed and is_yes:
-            yield Check("the market reaches its target", "z3", "refuted", check.seconds)
-        elif outcome is None:
+            raise InternalError("Z3 rules out the outcome that the solution maps to")
+        if outcome is None:
             yield check
         elif is_yes:
             what = f"an outcome with {objective} {ceiling.beyond}"
@@ -78,7 +81,7 @@ def bound_market(case: Case, target: Range) -> Generator[Step, None, list[Witnes
         best = for_kind(case.stated, _best_of_items, _best_of_units, problem, case.budget)
         if best is not None:
             yield replace(_compared(best, problem, target), seconds=time.monotonic() - started)
-            found += [(best.outcome, problem)] if best.outcome else []
+            found += [(case.confirmed(best.outcome, problem), problem)] if best.outcome else []
     if len(case.market.buyers) <= _MAX_Z3_BUYERS or not found:
         for problem in case.bounded_problems:
             ceiling = Ceiling(target.high, strict=not target.holds_high)
@@ -108,7 +111,8 @@ def _compared(best: Solution, problem: Problem | None, target: Range) -> Check:
     statement = f"from the market alone, the best {kind} is {target}"
     if not best.settled:
         return Check(statement, "cpsat", "unknown")
-    if best.value is not None and best.value in target:
+    if best.value is None or best.value < target.low:
+        raise InternalError("CP-SAT rules out the outcome that the solution maps to")
+    if best.value in target:
         return Check(statement, "cpsat", "proved")
-    found = "not attained" if best.value is None else written(best.value)
-    return Check(statement, "cpsat", "refuted", detail=f"it is {found}")
+    return Check(statement, "cpsat", "refuted", detail=f"it is {written(best.value)}")

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from fractions import Fraction
-from itertools import count
+from itertools import count, repeat
 
 from markets.errors import LimitError
 from markets.valuations import Additive, Bundle, Cover, Rule, Table, UnitDemand, Valuation, Xor
@@ -35,19 +35,27 @@ class ItemClasses:
             classes[label.get(item), trait and trait(item)].append(item)
         # Each class goes by its first item.
         self.members = {members[0]: members for members in classes.values()}
-        self.class_of = {item: members[0] for members in classes.values() for item in members}
+        self.class_of: dict[str, str] = {}
+        for first, members in self.members.items():
+            self.class_of.update(zip(members, repeat(first)))
         self._position = {first: index for index, first in enumerate(self.members)}
+        self._found: dict[Bundle, list[str] | None] = {}
 
     @staticmethod
     def singletons(items: Iterable[str]) -> "ItemClasses":
         return ItemClasses(items, (), lambda item: item)
 
-    def within(self, items: Iterable[str]) -> list[str] | None:
+    def within(self, items: Bundle) -> list[str] | None:
         """The classes that make up these items, or None if one of them is not among the items."""
-        try:
-            return sorted(set(map(self.class_of.__getitem__, items)), key=self._position.__getitem__)
-        except KeyError:
-            return None
+        if items not in self._found:
+            try:
+                self._found[items] = self.in_order(map(self.class_of.__getitem__, items))
+            except KeyError:
+                self._found[items] = None
+        return self._found[items]
+
+    def in_order(self, classes: Iterable[str]) -> list[str]:
+        return sorted(set(classes), key=self._position.__getitem__)
 
 
 def named_bundles(valuation: Valuation) -> Iterable[Bundle]:

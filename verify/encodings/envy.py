@@ -101,9 +101,11 @@ def rival_utility(
     # Without a floor for each group, Z3 would try every combination of options.
     for rule in valuation.rules if isinstance(valuation, Cover) else ():
         for group in rule.groups if len(rule.groups) > 1 else ():
-            if affordable := [option for option in group if option <= prices.keys()]:
-                parts = classes.within(EMPTY.union(*affordable)) or []
-                floor = min(total(prices[item] for item in option) for option in affordable)
+            if affordable := list(filter(None, map(classes.within, group))):
+                parts = classes.in_order(first for option in affordable for first in option)
+                floor = min(
+                    total(prices[first] * len(classes.members[first]) for first in own) for own in affordable
+                )
                 enough = smt.at_least(rival.weighted(prices, parts), floor)
                 if rule.at_least:
                     enough = smt.at_least(smt.add(rival.counts[first] for first in parts), 1)

@@ -65,18 +65,22 @@ def outcome_kind(problem: Problem) -> str:
     return kind + (f" with prices in steps of {written(problem.tick)}" if problem.tick else "")
 
 
-def _stable_within(script: Script, outcome: UnknownOutcome, problem: Problem, ceiling: Ceiling) -> Obligation:
+def _stable_within(
+    script: Script, outcome: UnknownOutcome, problem: Problem, ceiling: Ceiling, with_clauses: bool = True
+) -> Obligation:
     if ceiling.limit is None:
         return Obligation(f"there is no {outcome_kind(problem)}", script, read=outcome.read)
     statement = f"every {outcome_kind(problem)} has {problem.objective} {ceiling}"
-    lemmas = list(outcome.lemmas(ceiling.limit if problem.objective.counts_payments else ZERO))
+    lemmas = list(outcome.lemmas(ceiling.limit if problem.objective.counts_payments else ZERO, with_clauses))
     return Obligation(statement, script, ceiling.is_broken_by(outcome.objective), lemmas, outcome.read)
 
 
-def optimum_obligation(market: AnyMarket, problem: Problem, ceiling: Ceiling) -> Obligation:
-    """No stable outcome is beyond the ceiling."""
+def optimum_obligation(
+    market: AnyMarket, problem: Problem, ceiling: Ceiling, with_clauses: bool = False
+) -> Obligation:
+    """No stable outcome is beyond the ceiling. `with_clauses` adds lemmas that certificate/1 lacks."""
     script = Script()
-    return _stable_within(script, unknown_outcome(script, market, problem), problem, ceiling)
+    return _stable_within(script, unknown_outcome(script, market, problem), problem, ceiling, with_clauses)
 
 
 def allocation_obligation(market: AnyMarket, ceiling: Ceiling) -> Obligation:

@@ -11,9 +11,10 @@ from markets.valuations import EMPTY, Additive, Bundle, Cover, Rule, Valuation
 from verify import smt
 from verify.encodings.allocations import Holdings
 from verify.encodings.bundles import ItemClasses, listed_bids, value_term
+from verify.encodings.cover_lemmas import cover_lemmas
 from verify.encodings.unknown import unknown_price
 from verify.prover import Prover
-from verify.smt import Bool, Lemma, Real, Script, Term
+from verify.smt import Bool, Lemma, Real, Script
 
 
 class UnknownItemOutcome(Holdings):
@@ -110,54 +111,8 @@ class UnknownItemOutcome(Holdings):
                 script.require(smt.at_least(topped_up, smt.add([floor, level])))
         return smt.minus(smt.add([*floors, smt.times(rule.at_least, level)]), smt.add(lack.values()))
 
-    def lemmas(self, least_revenue: Fraction) -> Iterator[Lemma]:
-        """Likely consequences of stability and of reaching this revenue, for rules with many groups."""
-        for name, valuation in self.market.buyers.items() if self.problem.stability.all_are_rivals else ():
-            for rule in valuation.rules if isinstance(valuation, Cover) else ():
-                if len(rule.groups) > 1 and all(rule.groups):
-                    pays_in_full = len(self.market.buyers) == 1 and rule.value == least_revenue
-                    yield from self._rule_lemmas(name, rule, pays_in_full)
-
-    def _rule_lemmas(self, name: str, rule: Rule, pays_in_full: bool) -> Iterator[Lemma]:
-        """She pays for each group at least the value of its least option, less her utility.
-
-        If she pays the rule's value in full, what the other groups take then caps each price.
-        """
-        bundle, paid, utility = self.bundle[name], self.paid[name], self.utility[name]
-        floors = [min(map(self.market.buyers[name].value, group)) for group in rule.groups]
-        parts = [self.classes.within(EMPTY.union(*group)) or [] for group in rule.groups]
-        totals = [utility, self.value[name], self.payment[name], *paid.values()]
-        if pays_in_full:
-            yield Lemma(bundle.satisfies(rule), totals)
-            yield Lemma(smt.at_most(utility, 0), totals)
-        spent = [smt.add(paid[item] for item in items) for items in parts]
-        for group, floor, items, own in zip(rule.groups, floors, parts, spent, strict=True):
-            if floor:
-                about = [
-                    *self.floors,
-                    self.admitted[name],
-                    *(term for item in items for term in self._terms_of(name, item)),
-                ]
-                enough = smt.at_least(smt.add([own, utility]), floor)
-                if pays_in_full:
-                    yield Lemma(bundle.covers(group), [bundle.satisfies(rule)])
-                yield Lemma(enough if pays_in_full else smt.implies(bundle.covers(group), enough), about)
-        spare = rule.value - sum(floors)
-        for floor, items, own in zip(floors, parts, spent, strict=True) if pays_in_full else ():
-            yield Lemma(smt.at_most(own, floor + spare), totals)
-            about = [term for item in items for term in self._terms_of(name, item)]
-            for item in items:
-                yield Lemma(
-                    smt.implies(bundle.full[item], smt.at_most(self.price[item], floor + spare)), about
-                )
-
-    def _terms_of(self, name: str, item: str) -> list[Term]:
-        return [
-            self.price[item],
-            self.bundle[name].full[item],
-            self.paid[name][item],
-            self.unpaid[name][item],
-        ]
+    def lemmas(self, least_revenue: Fraction, with_clauses: bool) -> Iterator[Lemma]:
+        return cover_lemmas(self, least_revenue, with_clauses)
 
     def read(self, prover: Prover) -> Outcome:
         prices = {item: prover.value(price) for item, price in self.price.items()}

@@ -143,5 +143,5 @@ class UnknownQuantities:
         choices = [*prices] if outcome.allocation else [*prices, None]
         return [MultiUnitOutcome(outcome.allocation, price, outcome.admitted) for price in choices]
 
-    def lemmas(self, least_revenue: Fraction) -> Sequence[Lemma]:
+    def lemmas(self, least_revenue: Fraction, with_clauses: bool) -> Sequence[Lemma]:
         return ()

@@ -76,5 +76,5 @@ class UnknownUnitOutcome:
         }
         return MultiUnitOutcome(allocation, prover.value(self.price))
 
-    def lemmas(self, least_revenue: Fraction) -> Sequence[Lemma]:
+    def lemmas(self, least_revenue: Fraction, with_clauses: bool) -> Sequence[Lemma]:
         return ()
