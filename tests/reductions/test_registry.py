@@ -95,6 +95,7 @@ def test_theorem23(instance):
     assert (result.status, result.answer) == ("certified", "yes" if instance.target in sums else "no")
 
 
+@pytest.mark.slow
 def test_the_eight_clauses_give_seven_halves(tmp_path):
     with pytest.warns(preselect.InputWarning, match="unused variables were added"):
         preselect.reduce("thm9", EXAMPLES / "eight-clauses.cnf", tmp_path / "market.json")

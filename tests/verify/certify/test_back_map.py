@@ -165,7 +165,27 @@ def test_a_solution_that_is_better_than_the_optimum_is_no_success():
     assert preselect.certify(reduction, Graph(2, []), size=0, samples=0).status == "refuted"
 
 
+@pytest.mark.slow
 def test_a_map_that_cannot_use_a_stand_in_is_taken_to_read_everything():
     assert certified(SPARE, SOLD, lambda seen: not replace(seen).allocation, 1).status == "certified"
     rare = WITH_SPARES[5]
     assert certified(SPARE, SOLD, lambda seen: replace(seen).allocation == rare, 1).status == "refuted"
+
+
+def no_witness(*_, **__):
+    yield from ()
+    return []
+
+
+@pytest.mark.parametrize(
+    ("errs", "target"),
+    [(lambda seen: "Bo" in seen.allocation, 2), (lambda seen: "Ann" not in seen.allocation, 1)],
+    ids=["a loser with a spare item", "a winner dropped"],
+)
+def test_where_nothing_is_listed_the_neighbours_are_still_tried(monkeypatch, errs, target):
+    monkeypatch.setattr(back_map, "_MAX_BUYERS", 0)
+    monkeypatch.setattr("verify.certify.one_input.decide_market", no_witness)
+    market = Market("abc", {"Ann": Table({"a": 1}), "Bo": Table({}), "Cy": Table({"c": 1})})
+    outcome = Outcome({"Ann": "a", "Cy": "c"}, {"a": 0, "c": 0})
+    assert certified(market, outcome, errs, target).status == "refuted"
+    assert "too large" in certified(market, outcome, lambda _: False, target).findings.covers

@@ -33,10 +33,12 @@ NAMES = sorted(FAULTS.keys() - {"thm9: epsilon of 1"})
 
 
 @pytest.mark.parametrize(
-    "name", [pytest.param(name, marks=[pytest.mark.slow] * (not name.startswith("thm23"))) for name in NAMES]
+    "name",
+    [pytest.param(name, marks=[pytest.mark.slow] * (name != "thm23: one unit too many")) for name in NAMES],
 )
 def test_code_or_a_claim_that_differs_is_followed_up_until_it_is_refuted(name):
-    assert last_check(name.partition(":")[0], FAULTS[name]).verdict == "refuted"
+    theorem = name.partition(":")[0]
+    assert last_check(theorem, FAULTS[name], size=3 if theorem == "thm6" else 2).verdict == "refuted"
 
 
 def test_a_harmless_difference_is_undecided():

@@ -1,0 +1,11 @@
+; preselect obligation/1. unsat proves: the outcome is agent envy-free
+(set-logic QF_LRA)
+(declare-fun price_1 () Real)
+(assert (>= price_1 0.0))
+(assert (= price_1 1.0))
+(define-fun utility_2 () Real (- 64.0 (* 64.0 price_1)))
+(define-fun utility_3 () Real (- 14.0 (* 14.0 price_1)))
+(define-fun utility_4 () Real (- 21.0 (* 9.0 price_1)))
+(define-fun utility_5 () Real (- 21.0 (* 9.0 price_1)))
+(assert (or (> 0.0 utility_2) (> (- 0.0 (* 9.0 price_1)) utility_2) (> (- 0.0 (* 14.0 price_1)) utility_2) (> (- 64.0 (* 64.0 price_1)) utility_2) (> 0.0 utility_3) (> (- 0.0 (* 9.0 price_1)) utility_3) (> (- 14.0 (* 14.0 price_1)) utility_3) (> (- 0.0 (* 64.0 price_1)) utility_3) (> 0.0 utility_4) (> (- 21.0 (* 9.0 price_1)) utility_4) (> (- 14.0 (* 14.0 price_1)) utility_4) (> (- 0.0 (* 64.0 price_1)) utility_4) (> 0.0 utility_5) (> (- 21.0 (* 9.0 price_1)) utility_5) (> (- 0.0 (* 14.0 price_1)) utility_5) (> (- 0.0 (* 64.0 price_1)) utility_5)))
+(check-sat)
