@@ -534,10 +534,10 @@ class Checker:
         elif command == "price":
             self.cases[-1:] = reversed(case.split_price(amount(*words) * model.scale))
         elif command == "equilibrium":  # Lemma 4
-            require(model.unit_demand and model.market.single_supply, "this needs unit demand, single supply")
+            require(model.unit_demand, "this needs unit demand")
             model.market.require_stable(words, "we", everyone=True)
             floors = [math.ceil(price * model.scale) for price in model.market.outcome(words)[0]]
-            self.cases[-1] = case.priced(floors, case.high)
+            self.cases[-1] = case.priced(list(map(max, floors, case.low)), case.high)
         else:
             require(command == "done", f"there is no command {command!r:.40}")
             require(self.cases.pop().is_empty(), "the case is not shown to be empty")

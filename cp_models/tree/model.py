@@ -44,10 +44,13 @@ class Model(ABC):
 
     relaxation: Relaxation
     incumbent: Incumbent
+    budget: Budget
     scale: int
     # Everyone's top value, added up.
     first_bound: int
     cut_rounds_below_root: int
+    # Unset when the incumbent is known to be optimal, so that heuristics would only cost time.
+    seeks_outcomes = True
     # Set when this search has stopped paying, so that another method should take over.
     gave_up = False
     # The highest target among searches that run side by side.

@@ -82,7 +82,7 @@ class Visit:
             solved = self.solved = model.relaxation.solve(model.closed_columns(self.closed), self.budget)
             if solved.point is None or solved.duals is None:
                 return
-            if solved.estimate >= self._target:
+            if solved.estimate >= self._target and model.seeks_outcomes:
                 model.round(solved.point)
             gap = solved.estimate - self._target
             finished = (

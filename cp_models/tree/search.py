@@ -1,4 +1,4 @@
-"""The order in which nodes are visited, and how the tree is shared among cores."""
+"""The order in which nodes are visited, and how the tree is shared among cores or machines."""
 
 import heapq
 import time
@@ -33,14 +33,33 @@ class TreeSearch:
         self.queue: list[tuple[int, int, Node]] = []
         self.order = count(step=-1)
         self.pseudo_costs = PseudoCosts(model.weights)
+        self.next_exploration = time.monotonic()
 
     def run(self) -> Iterator[Solution]:
-        model, bound = self.model, self.model.first_bound
-        self._enqueue(Node(bound, np.zeros(model.choices, dtype=bool)))
-        for bound in self._search(may_split=self.budget.workers > 1):
-            yield self._state(bound)
-        if bound >= model.target and not self._stopped:
-            yield from map(self._state, self._search_side_by_side())
+        self.enqueue(Node(self.model.first_bound, np.zeros(self.model.choices, dtype=bool)))
+        yield from map(self._state, self._bounds())
+
+    def _bounds(self) -> Iterator[int]:
+        budget, started = self.budget, time.monotonic()
+
+        def worth_sharing() -> bool:
+            enough_nodes = len(self.queue) >= _NODES_PER_WORKER * budget.workers
+            return enough_nodes and time.monotonic() > started + _SECONDS_ALONE
+
+        if budget.scheduler:
+            from cp_models.tree.cluster import Dealer
+
+            yield from self._search(pause=lambda: len(self.queue) >= _NODES_PER_WORKER)
+            if self._unfinished:
+                yield from Dealer(self, budget.scheduler).run()
+        yield from self._search(pause=lambda: budget.workers > 1 and worth_sharing())
+        if self._unfinished:
+            yield from self._search_side_by_side()
+
+    def for_seconds(self, seconds: float) -> Iterator[int]:
+        """Whole visits, so that it may take a little longer."""
+        until = time.monotonic() + seconds
+        return self._search(pause=lambda: time.monotonic() > until)
 
     def _state(self, bound: int) -> Solution:
         incumbent = self.model.incumbent
@@ -51,21 +70,21 @@ class TreeSearch:
         )
 
     @property
-    def _stopped(self) -> bool:
+    def stopped(self) -> bool:
         return self.budget.expired or self.model.gave_up
 
-    def _open_bound(self) -> int:
+    @property
+    def _unfinished(self) -> bool:
+        return self.open_bound() >= self.model.target and bool(self.queue) and not self.stopped
+
+    def open_bound(self) -> int:
         """A bound on all that is not yet explored, or was cut off by the target."""
         return max([self.model.target - 1, *(node.bound for *_, node in self.queue[:1])])
 
-    def _search(self, may_split: bool) -> Iterator[int]:
+    def _search(self, pause: Callable[[], bool]) -> Iterator[int]:
         """Yields a bound now and then, after each new incumbent, and at the end."""
-        model, started = self.model, time.monotonic()
-        next_report, next_exploration, reported = started, started, None
-        while self._open_bound() >= model.target and self.queue and not self._stopped:
-            enough_nodes = len(self.queue) >= _NODES_PER_WORKER * self.budget.workers
-            if may_split and enough_nodes and time.monotonic() > started + _SECONDS_ALONE:
-                break
+        model, next_report, reported = self.model, time.monotonic(), None
+        while self._unfinished and not pause():
             node = heapq.heappop(self.queue)[2]
             visit = Visit(node, model, self.pseudo_costs, self.budget)
             for _ in visit.run():
@@ -75,21 +94,22 @@ class TreeSearch:
                     or model.incumbent.outcome is not reported
                 ):
                     next_report, reported = time.monotonic() + _REPORT_SECONDS, model.incumbent.outcome
-                    yield max(visit.bound, self._open_bound())
+                    yield max(visit.bound, self.open_bound())
             if self.watch:
                 self.watch(visit)
             for child in visit.children:
-                self._enqueue(child)
+                self.enqueue(child)
             if (
                 visit.children
+                and model.seeks_outcomes
                 and visit.solved.point is not None
-                and (now := time.monotonic()) > next_exploration
+                and (now := time.monotonic()) > self.next_exploration
             ):
-                yield from (self._open_bound() for _ in model.explore(visit.solved.point, self.budget))
-                next_exploration = now + (time.monotonic() - now) / _EXPLORING
-        yield self._open_bound()
+                yield from (self.open_bound() for _ in model.explore(visit.solved.point, self.budget))
+                self.next_exploration = now + (time.monotonic() - now) / _EXPLORING
+        yield self.open_bound()
 
-    def _enqueue(self, node: Node) -> None:
+    def enqueue(self, node: Node) -> None:
         heapq.heappush(self.queue, (-node.bound, next(self.order), node))
 
     def _search_side_by_side(self) -> Iterator[int]:
@@ -98,9 +118,9 @@ class TreeSearch:
 
         def search_share(worker: int) -> Iterator[tuple[int, AnyOutcome | None]]:
             self.queue, self.model.shared_target = ranked[worker::workers], shared_target
-            return ((bound, self.model.incumbent.outcome) for bound in self._search(may_split=False))
+            return ((bound, self.model.incumbent.outcome) for bound in self._search(pause=lambda: False))
 
-        bounds = [self._open_bound()] * workers
+        bounds = [self.open_bound()] * workers
         shares = [partial(search_share, worker) for worker in range(workers)]
         for worker, (bound, outcome) in side_by_side(shares, self.budget):
             bounds[worker] = bound

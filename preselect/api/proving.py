@@ -6,6 +6,7 @@ import time
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -62,6 +63,9 @@ def with_certificate(
         read = _for_the_checker(request, exact)
     except NoProof as reason:
         return _without_proof(search(budget), path, reason)
+    # Here, so that the two searches, each in a process of its own, load the solver once between them.
+    from verify.proofs import writing
+
     try:
         found = search(budget.at_most(_SEARCH_SHARE * budget.remaining))
     except Interrupted:
@@ -69,8 +73,9 @@ def with_certificate(
         raise
     if progress:
         progress("writing the proof")
+    prove = partial(writing.prove, found.market, read, found.problem, found.solution)
     try:
-        proof = _best_proof(found, read, budget)
+        proof = _best_proof(found, prove, budget)
     except KeyboardInterrupt:
         raise Interrupted(_without_proof(found, path, "the run was interrupted")) from None
     except NoProof as reason:
@@ -90,16 +95,14 @@ def _for_the_checker(request: Request, exact: bool) -> standalone.Market:
     return as_the_checker_reads(request.market)
 
 
-def _best_proof(found: SolveResult, read: standalone.Market, budget: Budget) -> "Proof":
+def _best_proof(found: SolveResult, prove: Callable[[Budget], "Proof"], budget: Budget) -> "Proof":
     budget = replace(budget, deadline=budget.deadline + max(0, _LEAST_SECONDS - budget.remaining))
 
     def work() -> Iterator["Proof | NoProof"]:
-        from verify.proofs.writing import prove
-
         # A quick proof of a wide interval comes first, in case the deadline cuts the real one short.
         for allowed in [budget.at_most(0), budget] if found.status == "feasible" else [budget]:
             try:
-                yield prove(found.market, read, found.problem, found.solution, allowed)
+                yield prove(allowed)
             except NoProof as reason:
                 yield reason
             if budget.expired:

@@ -1,6 +1,7 @@
 """The `solve` command."""
 
 import os
+import sys
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
@@ -44,6 +45,7 @@ def solve(
     progress: Progress | None = None,
     least_prices: bool = False,
     certificate: PathLike | None = None,
+    scheduler: str | None = None,
 ) -> SolveResult:
     """The best stable outcome. At a time limit, the best found and a valid bound.
 
@@ -51,8 +53,11 @@ def solve(
     method thm22, `k` for lemma7, `groups` for split, and `subsolver` with its ratio `alpha` for both.
     `least_prices`, for welfare, gives the allocation found at its stable prices of least sum.
     `certificate` is the file for a proof of the result that verify/standalone.py checks.
+    `scheduler` is the address of a Dask cluster, which then shares the branch and cut.
     """
     budget = Budget.of(time_limit, workers)
+    if scheduler is not None:
+        budget = _on_cluster(budget, scheduler)
     problem = Problem(stability, objective, preselection, price_tick(prices, tick))
     with located("epsilon"):
         accuracy = money(epsilon)
@@ -79,6 +84,13 @@ def solve(
     return result
 
 
+def _on_cluster(budget: Budget, address: str) -> Budget:
+    """A forked process would lack the threads that Dask has started, so then nothing is forked."""
+    if not address.strip():
+        raise InputError("the scheduler's address is empty")
+    return replace(budget, scheduler=address, isolated=budget.isolated and "distributed" not in sys.modules)
+
+
 def price_tick(prices: str, tick: Number | None) -> Fraction | None:
     require_choice("kind of prices", prices, ("exact", "integer"))
     with located("tick"):
@@ -103,6 +115,8 @@ def run(
         from preselect.api.proving import with_certificate
 
         found = with_certificate(search, request, METHODS[method].exact, certificate, progress)
+    if request.budget.scheduler and found.method != "branch-and-cut":
+        warn(f"only the branch and cut uses the cluster, and this result is from {found.method}")
     if request.least_prices:
         found = with_least_prices(found, request.budget)
     return _confirmed(found, request.budget, progress) if prove else found
@@ -113,6 +127,11 @@ def _searched(request: Request, method: str, progress: Progress | None) -> Solve
     tracker, finished = Tracker(request.market, request.problem), False
 
     def work() -> Iterator[Solution | None]:
+        if request.budget.scheduler:
+            from markets.processes.cluster import connect
+
+            # A wrong address is reported at once, and not only once the tree has grown.
+            connect(request.budget.scheduler, request.budget).close()
         with located(f"method {method}"):
             request.require(chosen.allows_tick or request.problem.tick is None, "exact prices, not a grid")
             yield from chosen.run(request)

@@ -39,6 +39,9 @@ def solve(
     certificate: Annotated[
         str | None, Option(metavar="PROOF", help="Write a proof that can be checked without any solver.")
     ] = None,
+    scheduler: Annotated[
+        str | None, Option(metavar="ADDRESS", help="Share the branch and cut with this Dask scheduler.")
+    ] = None,
     time_limit: o.TimeLimit = None,
     workers: o.Workers = None,
     as_json: o.Json = False,
@@ -62,6 +65,7 @@ def solve(
             prove=prove,
             out=out,
             certificate=certificate,
+            scheduler=scheduler,
             epsilon=epsilon,
             k=k,
             least_prices=least_prices,

@@ -5,12 +5,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from cp_models.tree.model import MAX_VALUE
 from markets.budget import Budget
 from markets.money import common_denominator, scaled
 from verify.proofs.allocation import settle
 from verify.proofs.goal import Goal
 from verify.proofs.relaxation import Point, Relaxation
 from verify.proofs.search import split_on
+from verify.proofs.single_items import MixingCuts
 from verify.proofs.steps import Bound, Line, Rule, Step, rule
 from verify.standalone import Case
 
@@ -33,6 +35,9 @@ class RelaxationGuide:
         self.taker, self.taken = (np.array([entry[at] for entry in entries], dtype=np.intp) for at in (0, 1))
         self.counts = np.array([min(each, 10**300) for *_, each in entries], dtype=float)
         self.group_of = np.array([choice.group for choice in self.model.choices], dtype=np.intp)
+        self.mixing = (
+            MixingCuts(self.model) if self.model.unit_demand and self.relaxation.top < MAX_VALUE else None
+        )
         self.supply_rules = [rule(name, j) for j in goal.items for name in _WITHOUT_MONEY]
 
     def bounds(self, case: Case) -> Iterator[Line]:
@@ -97,6 +102,10 @@ class RelaxationGuide:
         if brought.sum() > payments.sum() + _TOLERANCE:
             yield rule("takings", *np.flatnonzero(brought).tolist())
         utilities = np.bincount(self.group_of, point.utilities, len(model.groups))
+        if self.mixing:
+            yield from self.mixing.broken(
+                point.shares, point.utilities * relaxation.top, utilities * relaxation.top
+            )
         yield from self._demands(point, costs, utilities) if model.all_are_rivals else ()
         yield from self._envies(point, payments, utilities) if not model.all_are_rivals else ()
 

@@ -28,10 +28,11 @@ from verify.standalone import Bundle
 
 def follow_tree(market: Market, goal: Goal, budget: Budget) -> Search | None:
     """None if no model of the tree search fits. Without prices, it only looks for the best welfare."""
-    priced, budget = goal.model.priced, replace(budget, workers=1)
+    priced, budget = goal.model.priced, replace(budget, workers=1, scheduler=None)
     problem = replace(goal.problem, preselection=not goal.model.everyone) if priced else None
     if (tree := model_of_bids(market, problem, budget, goal.incumbent.proved())) is None:
         return None
+    tree.seeks_outcomes = not (priced and goal.is_optimum)
     follower = _UnitDemand(goal, tree) if isinstance(tree, UnitDemandModel) else _Packing(goal, tree)
     for _ in TreeSearch(tree, budget, follower.follow).run():
         if priced:

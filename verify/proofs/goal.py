@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
-from functools import cache, lru_cache
+from functools import cache, cached_property, lru_cache
 
 from cp_models.incumbent import Incumbent
 from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
@@ -11,17 +11,32 @@ from markets.money import written
 from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, by_kind
 from markets.problem import Problem
 from verify import standalone
+from verify.proofs.single_items import equilibrium_lines
 from verify.proofs.steps import EMPTY, Bound, Rule
-from verify.standalone import Bundle, Model, Money, Row
+from verify.standalone import Bundle, Case, Checker, Model, Money, Row
 
 
 class Goal:
-    def __init__(self, model: Model, problem: Problem, incumbent: Incumbent) -> None:
+    def __init__(self, model: Model, problem: Problem, incumbent: Incumbent, is_optimum: bool) -> None:
+        # Whether a method says that the incumbent is the optimum. It only saves looking for a better one.
+        self.is_optimum = is_optimum
         self.model, self.problem, self.incumbent = model, problem, incumbent
         self.row = lru_cache(1 << 16)(lambda row: model.rules[row.name](*row.numbers))
         self.parts = range(len(model.parts))
         self.items = range(len(model.left))
         self.parts_of = cache(lambda buyer: [part for part in self.parts if model.owner[part] == buyer])
+
+    @cached_property
+    def first_lines(self) -> list[str]:
+        return equilibrium_lines(self.model)
+
+    @cached_property
+    def root(self) -> Case:
+        """All outcomes, after the first lines."""
+        checker = Checker(self.model, self.claim)
+        for line in self.first_lines:
+            checker.step(*line.split())
+        return checker.cases[0]
 
     @property
     def claim(self) -> Fraction:

@@ -28,18 +28,25 @@ class Point:
 
 
 class Relaxation:
-    """The columns lie in [0, 1]: each choice at its full value, each choice for free, and price / cap."""
+    """The columns lie in [0, 1]: each choice at its full value, each at its price floor, and price / cap."""
 
     def __init__(self, goal: Goal) -> None:
         self.goal, model = goal, goal.model
         self.top = max([1, *(choice.value for choice in model.choices)])
         self.values = np.array([choice.value / self.top for choice in model.choices])
+        self.spans = [int(goal.root.utilities.get(c, (0, 0))[1]) for c in range(model.u)]
+        self.most = np.array([span / self.top for span in self.spans])
         self.caps = np.array([cap / self.top for cap in model.cap])
         charged = goal.problem.objective.counts_payments and model.priced
         self.objective = "revenue" if charged else "welfare"
-        self.lp = highs.new_lp(np.concatenate([self.values, self.values * (not charged), 0 * self.caps]))
+        self.lp = highs.new_lp(
+            np.concatenate([self.values, self.values - self.most * charged, 0 * self.caps])
+        )
         prices = np.arange(model.p, model.p + len(model.cap), dtype=np.int32)
-        self.lp.changeColsBounds(len(prices), prices, np.zeros(len(prices)), np.ones(len(prices)))
+        floors = np.array(
+            [low / max(1, cap) for low, cap in zip(goal.root.low, model.cap, strict=True)], dtype=float
+        )
+        self.lp.changeColsBounds(len(prices), prices, floors, np.ones(len(prices)))
         columns = [[*group, *(model.u + c for c in group)] for group in model.groups]
         ones = np.ones(len(columns))
         highs.add_rows(self.lp, columns, [np.ones(len(own)) for own in columns], ones, ones)
@@ -72,7 +79,7 @@ class Relaxation:
             else:
                 c = variable % model.u
                 entries[c] = row.get(c, 0)
-                entries[model.u + c] = entries[c] + row.get(model.u + c, 0) * model.choices[c].value
+                entries[model.u + c] = entries[c] + row.get(model.u + c, 0) * self.spans[c]
         return {column: entry for column, entry in entries.items() if entry}, limit
 
     def _drop_idle_rows(self) -> None:
@@ -97,8 +104,8 @@ class Relaxation:
         solution = self.lp.getSolution()
         self.duals, point = -np.array(solution.row_dual)[first:], np.array(solution.col_value)
         self.idle = np.where(self.duals > 0, 0, self.idle + 1)
-        full, free, prices = np.split(point, [model.u, model.p])
-        return Point(full + free, free * self.values, prices * self.caps, -self.lp.getObjectiveValue())
+        full, floored, prices = np.split(point, [model.u, model.p])
+        return Point(full + floored, floored * self.most, prices * self.caps, -self.lp.getObjectiveValue())
 
     def multipliers(self) -> dict[Rule, Fraction]:
         """The last duals, for the rows as the checker has them."""

@@ -24,8 +24,8 @@ class Guide(Protocol):
 
 def search(goal: Goal, guide: Guide, budget: Budget) -> Search:
     """Ends at the optimum or at the deadline; or at the best welfare, in a model without prices."""
-    root, order = Step(*goal.plain_bound()), count(step=-1)
-    queue: list[tuple[Money, int, Step, Case]] = [(-root.bound, next(order), root, Case.root(goal.model))]
+    root, order = Step(*goal.plain_bound(), list(goal.first_lines)), count(step=-1)
+    queue: list[tuple[Money, int, Step, Case]] = [(-root.bound, next(order), root, goal.root.without([]))]
     # Without prices, no proof gets below the welfare of an allocation that it has reached.
     stuck: Money = EMPTY
     while queue and not budget.expired:

@@ -43,7 +43,7 @@ def prove(
     """The search starts from a known outcome, and may improve on it."""
     incumbent = Incumbent(market, problem, METHOD, start)
     searching = budget.at_most(_SEARCH_SHARE * budget.remaining)
-    lines = proof_lines(read, problem, incumbent, searching)
+    lines = proof_lines(read, problem, incumbent, searching, start.settled)
     shortfall = "the time ran out" if searching.expired else "agent envy here needs too many bundles listed"
     try:
         text = "".join(line + "\n" for line in lines)
@@ -58,11 +58,11 @@ def prove(
 
 
 def proof_lines(
-    read: standalone.Market, problem: Problem, incumbent: Incumbent, budget: Budget
+    read: standalone.Market, problem: Problem, incumbent: Incumbent, budget: Budget, is_optimum: bool = False
 ) -> Iterator[str]:
     """Searches at once. The lines, which nothing has checked, are spelled out on demand."""
     attempts = []
-    for options, found in _attempts(read, problem, incumbent, budget):
+    for options, found in _attempts(read, problem, incumbent, budget, is_optimum):
         attempts.append((options, found))
         if budget.expired or found.least_claim(incumbent.value) in (EMPTY, incumbent.value):
             break
@@ -81,11 +81,11 @@ def proof_lines(
 
 
 def _attempts(
-    read: standalone.Market, problem: Problem, incumbent: Incumbent, budget: Budget
+    read: standalone.Market, problem: Problem, incumbent: Incumbent, budget: Budget, is_optimum: bool
 ) -> Iterator[tuple[str, Search]]:
     """The quickest search first. The last always reaches the optimum, if the bundles can be listed."""
     model = standalone.Model(read, problem.key, tabulate=False)
-    goal = Goal(model, problem, incumbent)
+    goal = Goal(model, problem, incumbent, is_optimum)
     if followed := for_kind(incumbent.market, follow_tree, lambda *_: None, goal, budget):
         yield "bids", followed
     if model.priced or not followed:
@@ -95,5 +95,5 @@ def _attempts(
         yield "bids", search(goal, guide, budget)
     bundles = read.copies[0] if read.multi_unit else 2 ** len(read.copies)
     if not model.priced and bundles * len(read.buyers) <= _MAX_TABULATED:
-        goal = Goal(standalone.Model(read, problem.key, tabulate=True), problem, incumbent)
+        goal = Goal(standalone.Model(read, problem.key, tabulate=True), problem, incumbent, is_optimum)
         yield "all", search(goal, RelaxationGuide(goal, budget), budget)

@@ -1,0 +1,108 @@
+"""The tree on a Dask cluster on this machine, whose workers die."""
+
+import os
+
+import pytest
+
+import preselect
+from cp_models.tree import cluster, search
+from cp_models.tree.solve import solve_by_tree
+from markets.budget import Budget
+from tests.cp_models.tree.support import ALL, ONE_CORE, by_tree
+from tests.support import EXAMPLES, cli_json
+
+pytestmark = pytest.mark.slow
+distributed = pytest.importorskip("distributed")
+MARKET = preselect.generate("bundles", 50, 50, seed=2)
+
+
+@pytest.fixture(scope="module")
+def optimum():
+    return by_tree(MARKET, ALL, ONE_CORE).value
+
+
+@pytest.fixture(scope="module")
+def address():
+    with distributed.LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        worker_dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+    ) as started:
+        yield started.scheduler_address
+
+
+@pytest.fixture(autouse=True)
+def early_deal(monkeypatch):
+    """Deal at once, and leave the work to the cluster."""
+    monkeypatch.setattr(search, "_NODES_PER_WORKER", 4)
+    monkeypatch.setattr(cluster, "_NODES_PER_TASK", 2)
+
+
+def on_cluster(address, optimum):
+    solutions = list(solve_by_tree(MARKET, ALL, Budget(workers=1, scheduler=address)))
+    assert all(solution.value <= optimum <= solution.bound for solution in solutions)
+    assert (solutions[-1].status, solutions[-1].value) == ("optimal", optimum)
+
+
+def with_task(monkeypatch, before):
+    def task(*arguments):
+        from cp_models.tree.cluster import _task
+
+        before()
+        return _task(*arguments)
+
+    monkeypatch.setattr(cluster, "_task", task)
+
+
+@pytest.mark.filterwarnings("error::preselect.InputWarning")
+def test_a_killed_workers_nodes_are_searched_again(monkeypatch, tmp_path, address, optimum):
+    def die_once():
+        with open(tmp_path / "tasks", "a") as log:
+            log.write("x")
+        if (tmp_path / "tasks").read_text() == "x" or not (tmp_path / "died").exists():
+            (tmp_path / "died").touch()
+            os._exit(1)
+
+    with_task(monkeypatch, die_once)
+    on_cluster(address, optimum)
+    assert (tmp_path / "died").exists()
+    assert len((tmp_path / "tasks").read_text()) > 1
+
+
+def test_a_cluster_that_only_fails_is_given_up(monkeypatch, address, optimum):
+    def fail():
+        raise ImportError("no preselect here")
+
+    with_task(monkeypatch, fail)
+    monkeypatch.setattr(cluster, "_MAX_FAILURES", 0)
+    with pytest.warns(preselect.InputWarning, match="no preselect here"):
+        on_cluster(address, optimum)
+
+
+def test_nodes_that_never_come_back_are_not_counted_as_closed(monkeypatch, address, optimum):
+    def until_the_rest_is_done(self):
+        self.model.gave_up = self.search.open_bound() < self.model.target
+
+    monkeypatch.setattr(cluster.Dealer, "_collect", until_the_rest_is_done)
+    last = by_tree(MARKET, ALL, Budget(workers=1, scheduler=address))
+    assert last.status == "feasible"
+    assert last.bound >= optimum
+
+
+def test_the_command_line(address, optimum, tmp_path):
+    preselect.convert(MARKET, path := tmp_path / "market.json")
+    options = ("--no-preselection", "--scheduler", address, "--certificate", tmp_path / "proof.txt")
+    assert cli_json("solve", path, *options)["certified"] == f"mef/revenue/all optimal {optimum}"
+
+
+def test_other_methods_say_that_they_do_not_use_it(address):
+    with pytest.warns(preselect.InputWarning, match="only the branch and cut"):
+        assert preselect.solve(EXAMPLES / "example1.json", scheduler=address, time_limit=200).value == 3
+
+
+def test_an_address_that_is_no_address():
+    with pytest.raises(preselect.InputError, match="cannot reach the scheduler"):
+        preselect.solve(MARKET, scheduler="nonsense://")
