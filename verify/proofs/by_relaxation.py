@@ -5,7 +5,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from cp_models.tree.model import MAX_VALUE
 from markets.budget import Budget
 from markets.money import common_denominator, scaled
 from verify.proofs.allocation import settle
@@ -17,7 +16,8 @@ from verify.proofs.steps import Bound, Line, Rule, Step, rule
 from verify.standalone import Case
 
 _TOLERANCE = 1e-6
-_ROUNDS = 30
+# Rounds of new rows at the root, and below it.
+_FIRST_ROUNDS, _ROUNDS, _MIXING_ROUNDS = 40, 12, 3
 # Multipliers keep this many bits beyond the size of the rows.
 _PRECISION = 30
 _SIMPLE_DENOMINATOR = 2000
@@ -35,9 +35,8 @@ class RelaxationGuide:
         self.taker, self.taken = (np.array([entry[at] for entry in entries], dtype=np.intp) for at in (0, 1))
         self.counts = np.array([min(each, 10**300) for *_, each in entries], dtype=float)
         self.group_of = np.array([choice.group for choice in self.model.choices], dtype=np.intp)
-        self.mixing = (
-            MixingCuts(self.model) if self.model.unit_demand and self.relaxation.top < MAX_VALUE else None
-        )
+        self.mixing = MixingCuts(goal.root) if goal.by_mixing else None
+        self.rounds = _FIRST_ROUNDS
         self.supply_rules = [rule(name, j) for j in goal.items for name in _WITHOUT_MONEY]
 
     def bounds(self, case: Case) -> Iterator[Line]:
@@ -45,31 +44,31 @@ class RelaxationGuide:
         if case.is_empty() or all(len(case.open(self.model.groups[part])) == 1 for part in self.goal.parts):
             return
         relaxation.add(self.supply_rules)
-        for rounds_left in reversed(range(_ROUNDS)):
+        rounds, self.rounds = self.rounds, _MIXING_ROUNDS if self.mixing else _ROUNDS
+        for rounds_left in reversed(range(rounds)):
             if (point := relaxation.solve(case, self.budget)) is None:
                 yield self._line(0)
                 return
             self.point = point
-            gap = point.objective - self.goal.claim * self.model.scale / relaxation.top
-            if gap < _TOLERANCE or not rounds_left or not relaxation.add(list(self._broken(point))):
+            if point.gap < _TOLERANCE or not rounds_left or not relaxation.add(list(self._broken(point))):
                 yield self._line(1)
-                if gap < _TOLERANCE:
+                if point.gap < _TOLERANCE:
                     yield self._simple_line()
-                if not (rounds_left and gap < _TOLERANCE and relaxation.add(list(self._broken(point)))):
+                if not (rounds_left and point.gap < _TOLERANCE and relaxation.add(list(self._broken(point)))):
                     break
         if self.point is not None:
             self._try_allocation(self.point)
 
     def _line(self, weight: int) -> Bound:
         relaxation = self.relaxation
-        duals = relaxation.multipliers()
-        largest = max([relaxation.top, *map(relaxation.rows.__getitem__, duals)])
+        duals = relaxation.multipliers(bool(weight))
+        largest = max([relaxation.top, *(relaxation.rows.get(name, 1) for name in duals)])
         unit = 1 << (_PRECISION + (largest // relaxation.top).bit_length())
         return self._bound(weight * unit, {name: round(dual * unit) for name, dual in duals.items()})
 
     def _simple_line(self) -> Bound:
         """When the relaxation only ties with the claim, nothing but the exact duals will do."""
-        duals = self.relaxation.multipliers()
+        duals = self.relaxation.multipliers(True)
         simple = {name: dual.limit_denominator(_SIMPLE_DENOMINATOR) for name, dual in duals.items()}
         weight = common_denominator(simple.values())
         return self._bound(weight, {name: scaled(dual, weight) for name, dual in simple.items()})
@@ -87,6 +86,11 @@ class RelaxationGuide:
         model, relaxation = self.model, self.relaxation
         if not model.priced:
             return
+        utilities = np.bincount(self.group_of, point.utilities, len(model.groups)).astype(float)
+        if self.mixing:
+            top = relaxation.top
+            yield from self.mixing.broken(point.shares, point.utilities * top, utilities * top)
+            return
         costs, caps = (self._costs(prices) for prices in (point.prices, relaxation.caps))
         payments = relaxation.values * point.shares - point.utilities
         excess = costs - payments - caps * (1 - point.shares)
@@ -101,11 +105,6 @@ class RelaxationGuide:
         brought = np.maximum(0, point.prices - relaxation.caps * left) * copies
         if brought.sum() > payments.sum() + _TOLERANCE:
             yield rule("takings", *np.flatnonzero(brought).tolist())
-        utilities = np.bincount(self.group_of, point.utilities, len(model.groups))
-        if self.mixing:
-            yield from self.mixing.broken(
-                point.shares, point.utilities * relaxation.top, utilities * relaxation.top
-            )
         yield from self._demands(point, costs, utilities) if model.all_are_rivals else ()
         yield from self._envies(point, payments, utilities) if not model.all_are_rivals else ()
 

@@ -25,12 +25,17 @@ from verify.proofs.goal import Goal
 from verify.proofs.steps import EMPTY, Bound, Line, Rule, Search, Step, contradiction, rule
 from verify.standalone import Bundle
 
+# Where the values are this many times their distance from the floors, the tree's floats see only ties.
+_NEAR_TIES = 2**16
+
 
 def follow_tree(market: Market, goal: Goal, budget: Budget) -> Search | None:
     """None if no model of the tree search fits. Without prices, it only looks for the best welfare."""
     priced, budget = goal.model.priced, replace(budget, workers=1, scheduler=None)
     problem = replace(goal.problem, preselection=not goal.model.everyone) if priced else None
     if (tree := model_of_bids(market, problem, budget, goal.incumbent.proved())) is None:
+        return None
+    if isinstance(tree, UnitDemandModel) and max(tree.tops) > _NEAR_TIES * max([1, *tree.spans]):
         return None
     tree.seeks_outcomes = not (priced and goal.is_optimum)
     follower = _UnitDemand(goal, tree) if isinstance(tree, UnitDemandModel) else _Packing(goal, tree)

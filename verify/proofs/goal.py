@@ -15,6 +15,9 @@ from verify.proofs.single_items import equilibrium_lines
 from verify.proofs.steps import EMPTY, Bound, Rule
 from verify.standalone import Bundle, Case, Checker, Model, Money, Row
 
+# The separator of mixing cuts needs values that floats can hold.
+_MAX_MIXED = 10**100
+
 
 class Goal:
     def __init__(self, model: Model, problem: Problem, incumbent: Incumbent, is_optimum: bool) -> None:
@@ -22,6 +25,9 @@ class Goal:
         self.is_optimum = is_optimum
         self.model, self.problem, self.incumbent = model, problem, incumbent
         self.row = lru_cache(1 << 16)(lambda row: model.rules[row.name](*row.numbers))
+        # Mixing cuts then say all that prices would.
+        small = max(model.cap, default=0) < _MAX_MIXED
+        self.by_mixing = model.unit_demand and small and not problem.stability.must_clear
         self.parts = range(len(model.parts))
         self.items = range(len(model.left))
         self.parts_of = cache(lambda buyer: [part for part in self.parts if model.owner[part] == buyer])

@@ -10,11 +10,12 @@ from cp_models.linear import highs
 from cp_models.linear.highs import Floats
 from markets.budget import Budget
 from verify.proofs.goal import Goal
-from verify.proofs.steps import Rule
+from verify.proofs.steps import Rule, rule
 from verify.standalone import Case
 
 # Rows that were slack in this many solves in a row are dropped, once there are enough of them.
-_IDLE_SOLVES, _DROP_BATCH = 10, 100
+_IDLE_SOLVES, _DROP_BATCH = 4, 40
+_MAX_LOSS = 1e4
 
 
 @dataclass(frozen=True)
@@ -24,7 +25,8 @@ class Point:
     shares: Floats
     utilities: Floats
     prices: Floats
-    objective: float
+    # By how much it beats the claim.
+    gap: float
 
 
 class Relaxation:
@@ -32,16 +34,22 @@ class Relaxation:
 
     def __init__(self, goal: Goal) -> None:
         self.goal, model = goal, goal.model
-        self.top = max([1, *(choice.value for choice in model.choices)])
-        self.values = np.array([choice.value / self.top for choice in model.choices])
         self.spans = [int(goal.root.utilities.get(c, (0, 0))[1]) for c in range(model.u)]
+        self.top = max([1, *(self.spans if goal.by_mixing else (choice.value for choice in model.choices))])
         self.most = np.array([span / self.top for span in self.spans])
+        self.values = np.array([choice.value / self.top for choice in model.choices])
         self.caps = np.array([cap / self.top for cap in model.cap])
         charged = goal.problem.objective.counts_payments and model.priced
         self.objective = "revenue" if charged else "welfare"
-        self.lp = highs.new_lp(
-            np.concatenate([self.values, self.values - self.most * charged, 0 * self.caps])
+        # A single copy's floor is charged apart, so that floats can tell near ties above it from each other.
+        singles = [j for j in goal.items if goal.by_mixing and model.market.copies[j] == 1]
+        self.apart = {j: int(goal.root.low[j]) for j in singles}
+        gains = np.array(
+            [(v - sum(self.apart.get(j, 0) for j in b.items)) / self.top for _, b, v in model.choices]
         )
+        gains[[model.left[j] for j in singles]] = [-floor / self.top for floor in self.apart.values()]
+        gains = gains.clip(-_MAX_LOSS)
+        self.lp = highs.new_lp(np.concatenate([gains, gains - self.most * charged, 0 * self.caps]))
         prices = np.arange(model.p, model.p + len(model.cap), dtype=np.int32)
         floors = np.array(
             [low / max(1, cap) for low, cap in zip(goal.root.low, model.cap, strict=True)], dtype=float
@@ -105,11 +113,18 @@ class Relaxation:
         self.duals, point = -np.array(solution.row_dual)[first:], np.array(solution.col_value)
         self.idle = np.where(self.duals > 0, 0, self.idle + 1)
         full, floored, prices = np.split(point, [model.u, model.p])
-        return Point(full + floored, floored * self.most, prices * self.caps, -self.lp.getObjectiveValue())
+        gap = (
+            -self.lp.getObjectiveValue()
+            - (self.goal.claim * model.scale - sum(self.apart.values())) / self.top
+        )
+        return Point(full + floored, floored * self.most, prices * self.caps, gap)
 
-    def multipliers(self) -> dict[Rule, Fraction]:
+    def multipliers(self, for_objective: bool) -> dict[Rule, Fraction]:
         """The last duals, for the rows as the checker has them."""
         duals = zip(self.rows.items(), self.duals.tolist(), strict=True)
-        return {
+        exact = {
             name: Fraction(y) * self.top / norm for (name, norm), y in duals if 1e-11 < y < highs.INFINITY
         }
+        for j, floor in self.apart.items() if for_objective else ():
+            exact[rule("supply", j)] = exact.get(rule("supply", j), Fraction(0)) + floor
+        return exact

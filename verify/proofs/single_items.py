@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import replace
 from fractions import Fraction
 
 import numpy as np
@@ -11,7 +12,7 @@ from cp_models.tree.mixing import Mixing, Sale, Separator
 from markets.assignment import NOTHING, Integers, best_assignment, integer_type, walrasian_prices
 from markets.money import written
 from verify.proofs.steps import Rule, rule
-from verify.standalone import Model
+from verify.standalone import Case, Model
 
 _MAX_MATRIX = 4_000_000
 
@@ -48,10 +49,13 @@ def equilibrium_lines(model: Model) -> list[str]:
 
 
 class MixingCuts:
-    def __init__(self, model: Model) -> None:
-        sales = _sales(model)
+    """Values count from the price floors, which changes no cut."""
+
+    def __init__(self, root: Case) -> None:
+        still_open = ((c, sale) for c, sale in _sales(root.model).items() if not root.closed[c])
+        sales = {c: replace(sale, value=int(root.utilities[c][1])) for c, sale in still_open}
         self.choices = list(sales)
-        values: list[dict[int, int]] = [{} for _ in model.parts]
+        values: list[dict[int, int]] = [{} for _ in root.model.parts]
         for sale in sales.values():
             values[sale.buyer][sale.item] = sale.value
         self.separator = Separator(list(sales.values()), values)

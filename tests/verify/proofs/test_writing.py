@@ -11,7 +11,7 @@ from cp_models.brute import brute_optimum
 from cp_models.tree import packing
 from markets.problem import TWELVE_PROBLEMS, Problem
 from markets.valuations import Quantities
-from preselect import Market, MultiUnitMarket, Quantity, Table, Xor
+from preselect import Market, MultiUnitMarket, Quantity, Table, UnitDemand, Xor
 from tests import strategies as some
 from tests.support import ROOT, published, quietly, solve
 from tests.verify.proofs.support import (
@@ -162,3 +162,18 @@ def test_public_unit_demand_files(path, entry, tmp_path):
     assert abs(Fraction(said.split()[-1]) / Fraction(entry["answer"]) - 1) <= Fraction(
         entry["relative_tolerance"]
     )
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("supply", [None, {"g1": 2, "g2": 3, "g3": 2}])
+def test_unit_demand_buyers_with_near_ties_or_copies(supply, tmp_path):
+    drawn_market = preselect.generate("unit-demand", 11, 7, seed=1, max_value=9)
+    buyers = drawn_market.buyers.items()
+    high = 0 if supply else 10**11
+    market = Market(
+        drawn_market.items,
+        {n: UnitDemand({j: high + v for j, v in own.values.items()}) for n, own in buyers},
+        supply,
+    )
+    result, said = certified(market, Problem(), tmp_path)
+    assert said == f"mef/revenue/preselect optimal {result.value}"
