@@ -47,21 +47,19 @@ class State:
         job = fields["job"].data
         if not isinstance(job, dict) or _LATER_OPTIONS | job != self.job:
             raise InputError("it belongs to another search; repeat that command, or name a new file")
-        self.superseded = (
-            [node.data for node in fields["superseded"].elements()] if "superseded" in fields else []
-        )
+        self.superseded = list(map(_kept, fields["superseded"].elements())) if "superseded" in fields else []
         if first and _meaning_has_changed(self.tested):
             warn(
                 f"{os.fspath(self.path)} dates from an older meaning of division by 0, so its tasks run again"
             )
-            self.superseded += [node.data for node in fields["tasks"].elements()]
+            self.superseded += map(_kept, fields["tasks"].elements())
             return
         index_of = {_identity(task): index for index, task in enumerate(self.tasks)}
         for node in fields["tasks"].elements():
             if first:
                 node = _migrated(node, self.tested)
             entry = node.fields(["task", "tried"], ["bound", "values", "detail", "value", "remarks"])
-            self.entries[entry["task"].text()] = node.data
+            self.entries[entry["task"].text()] = _kept(node)
             if (index := index_of.get(entry["task"].text())) is not None:
                 self.results[index] = self._result(node, entry, self.tasks[index])
 
@@ -88,6 +86,12 @@ class State:
         write_file(
             self.path, json_text(document | ({"superseded": self.superseded} if self.superseded else {}))
         )
+
+
+def _kept(node: Node) -> dict[str, Any]:
+    """The entry as it was written. The reader holds numbers as text."""
+    tried = node.fields(["tried"], None)["tried"].whole()
+    return {**node.data, "tried": tried}
 
 
 def _meaning_has_changed(tested: Property) -> bool:

@@ -53,6 +53,8 @@ class Summary:
         every = f"every {job.kind} market{which}"
         modelled = [space for space, remarks in self.proved.items() if Remark.MODEL in remarks]
         proved = [space for space in self.proved if space not in modelled]
+        # A proof about no market is not worth the word.
+        proved = proved if any(Remark.VACUOUS not in self.proved[space] for space in proved) else []
         real = f"{every}, for all real values, with"
         parts = [
             ("proved", f"{real} {_sizes(proved)}", proved),

@@ -1,9 +1,11 @@
 """A user's own Python is proved where it can be followed, and only sampled where it cannot."""
 
+import gc
 import json
 import subprocess
 import sys
 import textwrap
+import time
 from fractions import Fraction
 
 import pytest
@@ -373,3 +375,14 @@ def test_a_users_own_markets_file_changes_nothing(tmp_path):
     script += "print(preselect.hunt(conjecture='f <= max_welfare', define=own))"
     done = subprocess.run([sys.executable, "-c", script], cwd=tmp_path, capture_output=True, text=True)
     assert done.stdout.startswith("Holds"), done.stdout + done.stderr
+
+
+def test_the_collectors_callbacks_are_not_blamed_on_the_function():
+    def holds(market):
+        return len([[] for _ in range(5000)]) > 0
+
+    gc.callbacks.append(timer := lambda *_: time.monotonic())
+    try:
+        assert preselect.hunt(holds, **PAIR).status == "holds"
+    finally:
+        gc.callbacks.remove(timer)

@@ -81,3 +81,8 @@ def test_an_assumption_is_named_and_bounds_the_maximum():
 def test_a_witness_meets_the_assumption():
     result = preselect.hunt(conjecture="max_welfare < 1", assume="max_welfare > 40", **TINY)
     assert result.detail == "max_welfare = 41"
+
+
+def test_sizes_at_which_no_market_counts_are_not_called_proved():
+    result = preselect.hunt(conjecture="max_welfare < 1", assume="n > 1", **TINY | {"buyers": 2})
+    assert (result.status, result.evidence) == ("refuted", ())

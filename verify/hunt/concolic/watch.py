@@ -1,5 +1,6 @@
 """Watching one call of a user's function: the lines that it runs, and any look at the outside world."""
 
+import gc
 import linecache
 import sys
 from collections.abc import Callable, Iterator, Set
@@ -12,6 +13,8 @@ from verify.hunt.concolic.reach import Place
 # The C modules behind chance, clocks, files, processes and threads.
 _OUTSIDE = {"_random", "random", "time", "datetime", "posix", "nt", "_socket", "select", "_posixsubprocess"}
 _OUTSIDE_FUNCTIONS = {"open", "start_new_thread", "start_joinable_thread"}
+# Steps inside Fraction, which would tell the user nothing.
+_DIGITS = ("numerator", "denominator", "forward", "reverse", "reflected", "compare")
 
 
 def at(place: Place | None, cause: str) -> str:
@@ -60,17 +63,18 @@ class Watch:
 
     @contextmanager
     def watching(self, outside: bool) -> Iterator[None]:
-        trace, profile = sys.gettrace(), sys.getprofile()
+        trace, profile, collecting = sys.gettrace(), sys.getprofile(), gc.isenabled()
+        # The collector runs other code's finalizers and callbacks, at any moment.
+        gc.disable()
         sys.settrace(self._trace)
-        sys.setprofile(self._profile if outside else profile)
+        sys.setprofile(self._profile if outside else None)
         try:
             yield
         finally:
-            sys.setprofile(profile)
+            sys.setprofile(profile if callable(profile) else None)
             sys.settrace(trace)
-
-
-_DIGITS = ("numerator", "denominator")
+            if collecting:
+                gc.enable()
 
 
 def _is_importing(frame: FrameType | None) -> bool:
