@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import replace
+from typing import cast
 
 from markets.errors import InputError, quoted, unknown
 from markets.market import Market
@@ -33,11 +34,9 @@ def split_and_lift(
     _require_partition(market, groups)
     solved = [(group, solve_group(market.restricted_to(group))) for group in groups or [[]]]
     group, best = max(solved, key=lambda entry: entry[1].value or ZERO)
-    assert isinstance(best.outcome, Outcome)
-    admitted = group if best.outcome.admitted is None else best.outcome.admitted
-    lifted = (lift_revenue if objective.counts_payments else lift_welfare)(
-        market, best.outcome.admitting(admitted)
-    )
+    outcome = cast(Outcome, best.outcome)
+    lift = lift_revenue if objective.counts_payments else lift_welfare
+    lifted = lift(market, outcome.admitting(group if outcome.admitted is None else outcome.admitted))
     bounds = [part.bound for _, part in solved if part.bound is not None]
     if len(bounds) < len(solved) or any(part.bound and not part.value for _, part in solved):
         return replace(lifted, guarantee="none, since a group was not solved to a known ratio")

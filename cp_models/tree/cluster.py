@@ -15,12 +15,11 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from markets.processes.cluster import connect
-
 from cp_models.tree.node import Node
 from markets.budget import Budget
 from markets.errors import warn
 from markets.outcome import AnyOutcome
+from markets.processes.cluster import connect
 
 if TYPE_CHECKING:
     from cp_models.tree.search import TreeSearch

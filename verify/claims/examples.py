@@ -7,7 +7,7 @@ from itertools import combinations
 from markets.generators import claim20_market, claim25_market
 from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.money import ZERO
-from markets.outcome import MultiUnitOutcome, Outcome, revenue, welfare
+from markets.outcome import MultiUnitOutcome, Outcome, no_sale, revenue, welfare
 from markets.problem import Objective, Problem
 from markets.stability import is_stable
 from markets.valuations import Additive, Quantity, Table
@@ -81,8 +81,7 @@ def example3() -> Iterator[Figure]:
     yield "the winners' utilities", [1, 0, 1], [_example3_utility(name, name) for name in "123"]
     yield "the given outcome is agent envy-free", True, is_stable(EXAMPLE3, EXAMPLE3_OUTCOME, "aef")
     yield "its revenue at maximal prices", 25, revenue_lift.maximal_prices(EXAMPLE3, EXAMPLE3_OUTCOME).value
-    lifted = revenue_lift.lift_revenue(EXAMPLE3, EXAMPLE3_OUTCOME).outcome
-    assert isinstance(lifted, Outcome)
+    lifted = revenue_lift.lift_revenue(EXAMPLE3, EXAMPLE3_OUTCOME).outcome or no_sale(EXAMPLE3)
     yield "the lifted revenue", 29, revenue(lifted)
     yield (
         "the lifted outcome is agent envy-free for all",

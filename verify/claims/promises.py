@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache, partial
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, TypeVar, cast
 
 from cp_models.brute import ItemPricer, UnitPricer, quantity_splits
 from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
@@ -45,8 +45,8 @@ def item_outcomes(market: Market, stability: Stability) -> Iterator[Outcome]:
     """Each allocation that can be stable for its winners, at the LP's highest prices."""
     pricer = ItemPricer(market)
     for _, allocation in pricer.allocations():
-        outcome = pricer.best_outcome(allocation, Problem(stability))
-        if isinstance(outcome, Outcome) and outcome.allocation:
+        outcome = cast(Outcome | None, pricer.best_outcome(allocation, Problem(stability)))
+        if outcome and outcome.allocation:
             yield outcome.admitting(outcome.allocation)
 
 

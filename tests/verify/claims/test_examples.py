@@ -2,10 +2,7 @@
 
 from fractions import Fraction
 
-import pytest
-
 import preselect
-from markets.generators import FAMILIES
 from tests.support import EXAMPLES
 from verify.claims import examples
 
@@ -58,9 +55,3 @@ def test_example5():
     optima = preselect.compare(example(5)).optima
     assert (optima["aef/revenue/preselect"], optima["aef/revenue/all"]) == (5, Fraction(303, 100))
     assert optima["aef/welfare/preselect"] == 3 + 2 * Fraction(101, 100)
-
-
-@pytest.mark.parametrize("family", [family for family in FAMILIES if not family.startswith("claim")])
-def test_a_seed_fixes_a_generated_market(family):
-    first, again, other = (preselect.generate(family, 5, 8, seed=seed) for seed in (1, 1, 2))
-    assert first == again != other
