@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import preselect
+from markets.errors import InputError
 from preselect.api.result import Result
 from preselect.cli import options as o
 from preselect.cli.files import emit_market
@@ -47,10 +48,9 @@ def reduce(
 
     def work(_: Run) -> str:
         market = preselect.reduce(reduction, input, format=format, encoding=encoding, **options)
-        is_own_file = (
-            reduction.endswith(".py") and out and os.path.exists(out) and os.path.samefile(out, reduction)
-        )
-        return emit_market(market, out, None, as_json, reduction if is_own_file else input)
+        if out and reduction.endswith(".py") and os.path.exists(out) and os.path.samefile(out, reduction):
+            raise InputError(f"{out}: this is the reduction's file; choose another name for the output")
+        return emit_market(market, out, None, as_json, input)
 
     execute(work, as_json)
 

@@ -12,17 +12,14 @@ from verify.certificates import inventory
 from verify.certificates.folder import Certificate, obligation_files
 from verify.certificates.kinds import KINDS, Reading
 from verify.certify.case import LIMITS
-from verify.certify.findings import Findings, Step
+from verify.certify.findings import Findings, Step, until_failure
 from verify.certify.one_input import past_limit
 from verify.evidence import Check, timed
 
 
 def recheck_certificate(certificate: Certificate, budget: Budget) -> Iterator[Step]:
     try:
-        for step in _steps(certificate, budget):
-            yield step
-            if isinstance(step, Check) and not step.passed:
-                return
+        yield from until_failure(_steps(certificate, budget))
     except LIMITS as error:
         yield past_limit(error)
     except InputError as error:

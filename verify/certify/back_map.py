@@ -6,7 +6,9 @@ allocation that the map could not tell from that one, until none is left or the 
 
 import time
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from copy import copy
+from textwrap import shorten
 from typing import Any
 
 from markets.errors import InternalError
@@ -185,17 +187,27 @@ class _Search:
     def _try(self, outcome: AnyOutcome, problem: Problem | None) -> Reads:
         """The verdict comes from the real outcome. The stand-in only says how many others it speaks for."""
         result = self._result(_copied(outcome))
-        try:
-            agrees, reads = watched(lambda seen: bool(self._result(seen) == result), outcome, self.buyers)
-        except (*LIMITS, InternalError, ValueError):
-            agrees = False
-        reads = reads if agrees else everything(self.buyers)
+        reads = self._reads(outcome, result)
         if reads.prices:
             self.reads_prices = True
-            self.shortfalls["the map reads prices or who is admitted, which were sampled"] = None
+            self.shortfalls["the map may read prices or who is admitted, which were sampled"] = None
         if result[1] is not None and (problem is not None or not reads.prices):
             raise _Wrong(outcome, result[1])
         return reads
+
+    def _reads(self, outcome: AnyOutcome, result: tuple[Any, str | None]) -> Reads:
+        """A stand-in is believed only if the map treats it as it did the real outcome."""
+
+        def treats_alike(seen: Any) -> bool:
+            return bool(self._result(seen) == result)
+
+        for closely in (True, False):
+            # Comparing two arrays raises ValueError.
+            with suppress(*LIMITS, InternalError, ValueError):
+                alike, reads = watched(treats_alike, outcome, self.buyers, closely)
+                if alike:
+                    return reads
+        return everything(self.buyers)
 
 
 def _copied(outcome: AnyOutcome) -> AnyOutcome:
@@ -210,9 +222,10 @@ def _cap(prover: Prover) -> int:
 
 
 def _described(market: AnyMarket, outcome: AnyOutcome) -> str:
-    sales = [
-        f"{name} gets {market.named(share)} for {written(outcome.payment(name))}"
-        for name, share in outcome.allocation.items()
-    ]
-    text = ", ".join(sales).replace("'", "") or "nothing is sold"
-    return text if len(text) <= 300 else f"{', '.join(outcome.allocation)} win"[:300]
+    """Who gets what, cut short."""
+    sales = []
+    for name, share in outcome.allocation.items():
+        named = market.named(share)
+        goods = f"{{{', '.join(named)}}}" if isinstance(named, list) else f"the quantity {named}"
+        sales.append(f"{name} gets {shorten(goods, 60)} for {written(outcome.payment(name))}")
+    return shorten(", ".join(sales), 300) or "nothing is sold"

@@ -1,5 +1,6 @@
 """What certifying yields besides its checks."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
@@ -32,3 +33,11 @@ class Findings:
 
 
 Step = Check | Findings
+
+
+def until_failure(steps: Iterable[Step]) -> Iterator[Step]:
+    """Up to and including the first check that does not pass."""
+    for step in steps:
+        yield step
+        if isinstance(step, Check) and not step.passed:
+            return

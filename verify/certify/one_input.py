@@ -16,7 +16,7 @@ from reductions.sources import Solved
 from verify.certify.back_map import Witness, back_map_steps
 from verify.certify.case import LIMITS, Case, MapError, blaming_the_reduction
 from verify.certify.drat import proof_fault
-from verify.certify.findings import Findings, Step
+from verify.certify.findings import Findings, Step, until_failure
 from verify.certify.forward import forward_checks
 from verify.certify.market_side import bound_market, decide_market
 from verify.certify.side_claims import side_checks
@@ -36,10 +36,7 @@ def certify_input(reduction: Reduction, instance: Any, budget: Budget) -> Iterat
 def certify_case(case: Case, stored: Solved | None = None) -> Iterator[Step]:
     """Stops at the first check that does not pass. `stored` is checked in place of a fresh solution."""
     try:
-        for step in _steps(case, stored):
-            yield step
-            if isinstance(step, Check) and not step.passed:
-                return
+        yield from until_failure(_steps(case, stored))
     except MapError as error:
         yield Check(MAPS_WORK, "python", "refuted", detail=str(error))
     except LIMITS as error:

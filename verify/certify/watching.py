@@ -19,11 +19,16 @@ def everything(buyers: Iterable[str], prices: bool = True) -> Reads:
     return Reads(shares=dict.fromkeys(buyers), prices=prices)
 
 
-def watched(use: Callable[[Any], T], outcome: AnyOutcome, buyers: Iterable[str]) -> tuple[T, Reads]:
-    """What `use` makes of a stand-in for the outcome, and what it read."""
+def watched(
+    use: Callable[[Any], T], outcome: AnyOutcome, buyers: Iterable[str], closely: bool = True
+) -> tuple[T, Reads]:
+    """What `use` makes of a stand-in for the outcome, and what it read.
+
+    Unless `closely`, the stand-in has a real allocation, which counts as read.
+    """
     reads = Reads()
     log = _Log(reads, dict.fromkeys(buyers))
-    kept, result = weakref.ref(log), use(_Outcome(outcome, log))
+    kept, result = weakref.ref(log), use((_CloselyWatched if closely else _Outcome)(outcome, log))
     del log
     # A part that is still held somewhere could be read later.
     return result, reads if kept() is None else everything(buyers, reads.prices)
@@ -70,12 +75,18 @@ class _Outcome(_StandIn):
         return super()._whole()
 
     @property
-    def allocation(self) -> "_Allocation":
-        return _Allocation(self._real.allocation, self._log)
+    def allocation(self) -> Mapping[str, Any]:
+        return dict(super()._whole().allocation)
 
     @property
     def sold(self) -> Any:
         return super()._whole().sold
+
+
+class _CloselyWatched(_Outcome):
+    @property
+    def allocation(self) -> Mapping[str, Any]:
+        return _Allocation(self._real.allocation, self._log)
 
 
 class _Allocation(_StandIn, Mapping[str, Any]):

@@ -189,3 +189,11 @@ def test_where_nothing_is_listed_the_neighbours_are_still_tried(monkeypatch, err
     outcome = Outcome({"Ann": "a", "Cy": "c"}, {"a": 0, "c": 0})
     assert certified(market, outcome, errs, target).status == "refuted"
     assert "too large" in certified(market, outcome, lambda _: False, target).findings.covers
+
+
+def test_a_map_that_needs_real_bundles_is_still_checked_on_every_allocation():
+    def sold(seen):
+        return frozenset.union(*seen.allocation.values())
+
+    assert "sampled" not in certified(SPARE, SOLD, lambda seen: not sold(seen), 1).findings.covers
+    assert certified(SPARE, SOLD, lambda seen: sold(seen) == {"a", "c"}, 1).status == "refuted"
