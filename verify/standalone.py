@@ -8,6 +8,7 @@ outcome, derives inequalities that it obeys, and shows every case to be empty. A
 The format, and a proof of each rule and lemma, are in preselect's docs/proofs.md.
 """
 
+import io
 import json
 import math
 import operator
@@ -19,17 +20,14 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import cache
 from itertools import combinations, count, groupby, product
-from typing import Any, NamedTuple, cast
+from typing import Any, NamedTuple, TextIO, cast
 
 FORMAT = "proof/1"
 # The most bundles that are listed at once, and the most totals in one knapsack.
 MAX_LISTED = 1_000_000
 NUMBER = re.compile(r"\+?(\d+/\d+|(\d+(\.\d*)?|\.\d+)([eE][+-]?0*\d{1,3})?)|-0(\.0*)?", re.ASCII)
-PROBLEM = re.compile("(mef|aef|we)/(revenue|welfare)/(preselect|all)")
-
 Money = int | Fraction
-# Σ coefficient · variable ≤ limit.
-Row = tuple[dict[int, int], int]
+Row = tuple[dict[int, int], int]  # Σ coefficient · variable ≤ limit
 
 
 class Refused(Exception):
@@ -81,8 +79,7 @@ class Part:
     """A list of bids. An additive buyer is a sum of parts, one for each item. Any other is one part."""
 
     def __init__(self, bids: Iterable[Bid], free_disposal: bool) -> None:
-        self.free_disposal = free_disposal
-        self.bids: dict[Bundle, Money] = {}
+        self.free_disposal, self.bids = free_disposal, dict[Bundle, Money]()
         for bundle, value in bids:
             require((bundle.items and bundle.each) or not value, "a bid on nothing must be worth 0")
             require(free_disposal or self.bids.get(bundle, value) == value, "a bundle has two values")
@@ -115,14 +112,12 @@ def numbered(names: Any) -> dict[str, int]:
     return numbers
 
 
-def json_object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    numbered([key for key, _ in pairs])
-    return dict(pairs)
-
-
 class Market:
     def __init__(self, text: bytes) -> None:
-        root = json.loads(text, parse_int=amount, parse_float=amount, object_pairs_hook=json_object)
+        def unique(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+            return {key: pairs[at][1] for key, at in numbered([key for key, _ in pairs]).items()}
+
+        root = json.loads(text, parse_int=amount, parse_float=amount, object_pairs_hook=unique)
         require(typed(root, dict).get("format") == "market/1", "its format is not market/1")
         self.multi_unit = "units" in root
         if self.multi_unit:
@@ -213,8 +208,7 @@ class Market:
             for item in bundle.items:
                 left[item] -= bundle.each
         require(min(left, default=0) >= 0, "the outcome sells more than there is")
-        if stability == "we":
-            require(not any(map(min, left, prices)), "the outcome leaves something unsold that is not free")
+        require(stability != "we" or not any(map(min, left, prices)), "something is unsold, but not free")
         paid = {bundle: bundle.cost(prices) for bundle in (NOTHING, *sales.values())}
         for buyer in range(len(self.buyers)) if everyone else sales:
             if stability == "aef":
@@ -264,8 +258,7 @@ class Model:
 
     def __init__(self, market: Market, problem: str, tabulate: bool) -> None:
         self.market, (self.stability, self.objective, admitted) = market, problem.split("/")
-        self.parts: list[Part] = []
-        self.owner: list[int] = []
+        self.parts, self.owner = list[Part](), list[int]()
         for buyer, parts in enumerate(market.buyers):
             if tabulate and any(part.free_disposal for part in parts):
                 parts = [Part(((b, market.value(buyer, b)) for b in market.all_bundles()), False)]
@@ -291,25 +284,20 @@ class Model:
     def number(self, options: list[list[Bid]]) -> None:
         items = range(len(self.market.copies))
         self.scale = math.lcm(*{value.denominator for own in options for _, value in own})
-        self.choices: list[Choice] = []
-        self.groups: list[range] = []
+        self.choices, self.groups = list[Choice](), list[range]()
         sold_out: list[Bid] = [(NOTHING, 0)]
         for group, own in enumerate(options + [sold_out] * len(items)):
             self.groups.append(range(len(self.choices), len(self.choices) + 1 + len(own)))
             self.choices += [Choice(group), *(Choice(group, bid, int(v * self.scale)) for bid, v in own)]
         self.u, self.p = len(self.choices), 2 * len(self.choices)
         self.left = [group[0] for group in self.groups[len(options) :]]
-        self.takes: list[dict[int, int]] = [{} for _ in items]
-        self.cap = [0 for _ in items]
+        self.takes, self.cap = [dict[int, int]() for _ in items], [0 for _ in items]
         for c, (_, bundle, value) in enumerate(self.choices):
             for j in bundle.items:
                 self.takes[j][c], self.cap[j] = bundle.each, max(self.cap[j], -(-value // bundle.each))
         # At most one choice of a clique is taken.
         rivals = ([*self.takes[j], self.left[j]] if self.market.copies[j] == 1 else [] for j in items)
         self.cliques = list(map(frozenset, [*self.groups, *rivals]))
-
-    def options(self, part: int) -> range:
-        return self.groups[part][1:]
 
     def one(self, clique: int) -> Row:
         """At most one choice of the clique is taken."""
@@ -352,7 +340,7 @@ class Model:
         """The utility of c's part is at least value(c) − cost(c), if her buyer's part `witness` buys."""
         part, bundle, value = self.choices[c]
         require(self.owner[part] == self.owner[witness], "the parts belong to different buyers")
-        row = {self.u + own: -1 for own in self.options(part)}
+        row = {self.u + own: -1 for own in self.groups[part][1:]}
         row |= {self.p + j: -bundle.each for j in bundle.items}
         return row | ({} if self.everyone else {self.groups[witness][0]: -value}), -value
 
@@ -362,9 +350,8 @@ class Model:
         def height(c: int) -> int:
             return self.worth(part, self.choices[c].bundle) - self.choices[c].value
 
-        row = defaultdict(int, {self.u + own: -1 for own in self.options(part)})
-        top, *chosen = numbers[2 * steps :]
-        level = 0
+        row = defaultdict(int, {self.u + own: -1 for own in self.groups[part][1:]})
+        level, (top, *chosen) = 0, numbers[2 * steps :]
         for higher, clique in zip(numbers[: 2 * steps : 2], numbers[1 : 2 * steps : 2], strict=True):
             require(higher >= level, "the levels must rise")
             for c in self.cliques[clique]:
@@ -476,8 +463,7 @@ class Case:
         """Share out the units in the best way, with each buyer paying the highest price of this case."""
         model, units = self.model, self.model.market.copies[0]
         require(model.market.multi_unit, "this needs a multi-unit market")
-        best: dict[int, Money] = {0: 0}
-        steps = 0
+        best, steps = dict[int, Money]({0: 0}), 0
         for group in sorted(map(self.open, model.groups[:-1]), key=len):
             before, best, steps = best, {}, steps + len(best) * len(group)
             for c in group:
@@ -497,8 +483,7 @@ class Checker:
     """The rows that the proof has stored, and the cases still to be refuted, the current one last."""
 
     def __init__(self, model: Model, claim: Money) -> None:
-        self.model, self.claim, self.cases = model, claim, [Case.root(model)]
-        self.rows: dict[int, Row] = {}
+        self.model, self.claim, self.cases, self.rows = model, claim, [Case.root(model)], dict[int, Row]()
 
     def combined(self, numbers: Sequence[int]) -> Row:
         """The sum of stored rows, given as MULTIPLIER ROW MULTIPLIER ROW …"""
@@ -551,7 +536,9 @@ def check_lines(market: Market, lines: Iterator[list[str]]) -> str:
 
     header(FORMAT)
     problem, claimed = header("claim")
-    require(PROBLEM.fullmatch(problem), f"there is no problem {problem!r:.40}")
+    require(
+        re.fullmatch("(mef|aef|we)/(revenue|welfare)/(preselect|all)", problem), "there is no such problem"
+    )
     stability, objective, admitted = problem.split("/")
     # Every outcome is worth at least 0, so there is none if none beats −1.
     claim, verdict = cast(Money, -1), "infeasible"
@@ -560,8 +547,7 @@ def check_lines(market: Market, lines: Iterator[list[str]]) -> str:
         value = market.require_stable(header("outcome"), stability, admitted == "all")[objective]
         require(value <= claim, f"the outcome is worth {value}, which beats the claim")
         verdict = f"optimal {value}" if value == claim else f"between {value} {claim}"
-    options = header("options")
-    require(options in (["bids"], ["all"]), "the options are 'bids' or 'all'")
+    require((options := header("options")) in (["bids"], ["all"]), "the options are 'bids' or 'all'")
     checker = Checker(Model(market, problem, tabulate=options == ["all"]), claim)
     for words in lines:
         checker.step(*words)
@@ -577,8 +563,8 @@ def reason_for(error: Exception) -> str:
 def read_market(text: bytes) -> Market:
     try:
         return Market(text)
-    except (json.JSONDecodeError, UnicodeError):
-        raise Refused("the market is not UTF-8 JSON; see `preselect convert FILE -o market.json`") from None
+    except (json.JSONDecodeError, UnicodeError) as error:
+        raise Refused(f"the market is not JSON ({error}); `preselect convert` writes market/1") from None
     except Exception as error:
         raise Refused(f"the market: {reason_for(error)}") from None
 
@@ -593,10 +579,15 @@ def check(market: Market, proof: Iterable[str]) -> str:
         raise Refused(f"the proof, line {next(numbers)}: {reason_for(error)}") from None
 
 
+def open_proof(path: Any) -> TextIO:
+    raw = open(path, "rb")  # noqa: SIM115
+    return io.TextIOWrapper(raw, "utf-16" if raw.peek(2)[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig")
+
+
 def main(arguments: Sequence[str]) -> int:
     try:
         require(len(arguments) == 2, "usage: standalone.py MARKET.json PROOF")
-        with open(arguments[0], "rb") as market, open(arguments[1], encoding="utf-8-sig") as proof:
+        with open(arguments[0], "rb") as market, open_proof(arguments[1]) as proof:
             print(check(read_market(market.read()), proof))
     except (Refused, OSError) as error:
         print(f"refused: {error}", file=sys.stderr)

@@ -178,7 +178,7 @@ def recheck_proof(proof: PathLike, market: MarketLike, *, time_limit: float | No
 
     def work() -> Iterator[ProofResult]:
         try:
-            with open(proof, encoding="utf-8-sig") as lines:
+            with standalone.open_proof(proof) as lines:
                 yield ProofResult("certified", standalone.check(as_the_checker_reads(loaded), lines))
         except OSError as error:
             raise InputError(f"{os.fspath(proof)}: cannot read it: {error.strerror}") from None

@@ -66,7 +66,7 @@ def test_it_is_short_exact_and_imports_only_the_standard_library():
     assert not any(
         isinstance(node, ast.Div) or isinstance(getattr(node, "value", 0), float) for node in nodes
     )
-    assert len(text.splitlines()) <= 610
+    assert len(text.splitlines()) <= 600
 
 
 @pytest.mark.parametrize(("name", "said"), json.loads((STORED / "verdicts.json").read_text()).items())
@@ -85,7 +85,9 @@ def test_the_stored_proofs_use_every_rule_and_command():
 def test_files_as_editors_save_them(tmp_path, encoding):
     market, proof = tmp_path / "market.json", tmp_path / "proof.txt"
     market.write_text(MARKET.replace("Ann", "Zoë"), encoding=encoding, newline="\r\n")
-    proof.write_text(f"# a comment\n\n{PROOF}\n\n", encoding="utf-8-sig", newline="\r\n")
+    proof.write_text(
+        f"# a comment\n\n{PROOF}\n\n", encoding="utf-16" if "16" in encoding else "utf-8-sig", newline="\r\n"
+    )
     assert standalone.main([str(market), str(proof)]) == 0
 
 
@@ -139,7 +141,7 @@ def test_it_refuses_the_markets_that_the_product_refuses(tmp_path, old, new):
         ("proof/1", "proof/2", "line 1: expected 'proof/1'"),
         ("preselect 82/3", "preselect 27", "beats the claim"),
         ("preselect 82/3", "preselect infeasible", "expected 'options'"),
-        ("mef/revenue/preselect", "mef/profit/preselect", "no problem"),
+        ("mef/revenue/preselect", "mef/profit/preselect", "no such problem"),
         ("outcome 17/3", "outcome 18/3", "envious"),
         ("0:0,1,2,3,4", "0:0 0:1", "repeated"),
         ("options bids", "options some", "'bids' or 'all'"),

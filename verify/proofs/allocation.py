@@ -66,7 +66,7 @@ class _Allocation:
             if not model.everyone and model.owner[part] not in buying:
                 continue
             if model.all_are_rivals:
-                for c in model.options(part):
+                for c in model.groups[part][1:]:
                     if choices[c].bundle.items <= self.for_sale:
                         yield from self.goal.demand_rules(c, [buying.get(model.owner[part], part)])
             else:
