@@ -6,7 +6,6 @@ condition has single items as options. Then the cheapest satisfying bundle is fo
 both queries take polynomial time.
 """
 
-import heapq
 from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
@@ -63,8 +62,16 @@ class Rule:
             others = [item for item in prices if item not in chosen]
             if len(others) < missing:
                 return None
-            chosen.update(heapq.nsmallest(missing, others, key=prices.__getitem__))
+            chosen.update(_by_price(others, prices)[:missing])
         return frozenset(chosen)
+
+
+def _by_price(items: list[str], prices: Prices) -> list[str]:
+    """A stable sort. Many items share a price, and comparing fractions is slow, so each is compared once."""
+    alike: dict[tuple[int, int], list[str]] = {}
+    for item in items:
+        alike.setdefault(prices[item].as_integer_ratio(), []).append(item)
+    return [item for group in sorted(alike.values(), key=lambda own: prices[own[0]]) for item in group]
 
 
 @dataclass(frozen=True, init=False)

@@ -53,7 +53,7 @@ def load(
     roles = tuple(_role_pairs(columns or {}))
     options = ReadOptions(format, valuation, units, sheet, decimal, encoding, layout, roles, header, bundles)
     if isinstance(path, str | bytes | os.PathLike):
-        return load_market(path if isinstance(path, str) else os.fsdecode(path), options)
+        return load_market(os.fsdecode(path) if isinstance(path, bytes) else path, options)
     if isinstance(path, AnyMarket):
         return path
     if isinstance(path, dict) and path.keys() & {"format", "buyers"}:

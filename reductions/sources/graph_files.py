@@ -1,7 +1,7 @@
 """Every layout of a graph file. Each is one recogniser and one reader, and two claims are an error."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -53,7 +53,7 @@ def read_graph(source: Source) -> Graph:
         require_choice("graph format", stated, [*LAYOUTS, *_OTHER_NAMES])
     with memory.watched():
         name = _OTHER_NAMES.get(stated or "", stated) or _declared(text)
-        return _reported(source, *(_read(text, name) if name else _guessed(text, _GUESSED)))
+        return _reported(source, *(_read(text, name) if name else _guessed(text)))
 
 
 def _declared(text: GraphText) -> str | None:
@@ -65,9 +65,11 @@ def _read(text: GraphText, name: str) -> tuple[Reading, str]:
     return LAYOUTS[name].read(text), LAYOUTS[name].meaning
 
 
-def _guessed(text: GraphText, names: Iterable[str]) -> tuple[Reading, str]:
-    """With no claim, the reader of plain edge lists says what is wrong."""
-    claims = [name for name in names if LAYOUTS[name].recognises(text)] or ["edges"]
+def _guessed(text: GraphText) -> tuple[Reading, str]:
+    """With no other claim, the reader of plain edge lists reads the file or says what is wrong."""
+    claims = [name for name in _GUESSED if name != "edges" and LAYOUTS[name].recognises(text)]
+    if not claims or lists.is_plain(text):
+        claims.insert(0, "edges")
     readings = [_read(text, name) for name in claims]
     if len(claims) > 1 and len({_shape(reading.graph) for reading, _ in readings}) > 1:
         described = (

@@ -7,8 +7,8 @@ from itertools import count, islice
 from markets.errors import InputError, quoted
 from markets.limits import require_count
 from reductions.sources.graph import DIRECTIONS, Graph, named_graph
-from reductions.sources.graph_formats.edges import ends_of, read_edges
-from reductions.sources.graph_formats.text import GraphText, Line, Reading, is_number, whole_number
+from reductions.sources.graph_formats.edges import ends_of, read_edges, vertices_in
+from reductions.sources.graph_formats.text import GraphText, Line, Reading, is_number, spellings, whole_number
 
 _SNAP = re.compile(
     r"^#\s*Nodes:\s*([0-9]{1,18})(?:\W+Edges:\s*([0-9]{1,18})|\s*$)", re.MULTILINE | re.IGNORECASE
@@ -65,6 +65,9 @@ def _has_size(ends: list[list[str]], size: int) -> bool:
 
 def is_counted(text: GraphText) -> bool:
     if (counts := _counts(text)) is None or not counts.order:
+        return False
+    pairs = sum(len(line.names) > 1 for line in counts.body)
+    if counts.size is not None and pairs not in (counts.size, 2 * counts.size):
         return False
     ends = ends_of(counts.body)
     names, lone = {name for own in ends for name in own}, sum(len(own) == 1 for own in ends)
@@ -130,7 +133,7 @@ def doubts(text: GraphText) -> list[str]:
     counts = _counts(text)
     if counts is None or not counts.size or not counts.body or text.source.options.format:
         return []
-    names = {name for own in ends_of(counts.body) for name in own}
+    names = set(spellings(vertices_in(counts.body)).values())
     if len(counts.head) == 2 or _first_number(names, counts.order) is None:
         return []
     if counts.size > max(counts.order + 1, len(counts.body)) and len(counts.head[0].names) == 2:
