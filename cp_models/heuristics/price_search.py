@@ -39,7 +39,11 @@ class PriceSearch:
         self._steps: Iterator[Integers | None] | None = None
 
     def __getstate__(self) -> dict[str, Any]:
-        return {**vars(self), "_steps": None}
+        """Another machine has another clock, so the start travels as an age."""
+        return {**vars(self), "_steps": None, "started": self.started - time.monotonic()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(state, started=state["started"] + time.monotonic())
 
     def hear_of(self, revenue: int, prices: Integers) -> None:
         """The best prices known to anyone."""
