@@ -30,6 +30,7 @@ def comparable(text):
     return " ".join(" ".join(lines).replace("─", "").split())
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
 )

@@ -22,6 +22,7 @@ def assert_agreement(market, problem):
         assert (result.status, result.value) == (expected.status, expected.value), method
 
 
+@pytest.mark.slow
 @settings(max_examples=max(300, settings().max_examples))
 @given(some.markets, some.problems)
 @example(Market([], {}), Problem())
@@ -34,6 +35,7 @@ def test_on_rational_prices(market, problem):
     assert_agreement(market, problem)
 
 
+@pytest.mark.slow
 @given(some.markets, some.grid_problems)
 @example(
     Market(

@@ -10,7 +10,7 @@ from markets.problem import TWELVE_PROBLEMS
 from tests.support import ROOT, solve
 
 CASES = [
-    pytest.param(json.loads(line), id=f"{path.stem}-{number}")
+    pytest.param(json.loads(line), id=f"{path.stem}-{number}", marks=[pytest.mark.slow] * (number % 20 != 1))
     for path in sorted((ROOT / "tests" / "cases").glob("*.jsonl"))
     for number, line in enumerate(path.read_text().splitlines(), 1)
 ]
