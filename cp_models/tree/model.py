@@ -119,8 +119,8 @@ class Model(ABC):
         """Spend some time on good outcomes near a fractional point. Yields after each attempt."""
         yield from ()
 
-    def use_symmetry(self) -> None:
-        """Search just one of several mirror images. The branches then cover a node only up to symmetry."""
+    def go_beyond_proofs(self) -> None:
+        """Allow the cuts and the symmetry for which the standalone checker has no rule."""
         return
 
     def mirror_images(self, choice: int, closed: Mask) -> Indices:

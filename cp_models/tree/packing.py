@@ -17,6 +17,7 @@ import numpy as np
 from cp_models.incumbent import Incumbent
 from cp_models.linear.highs import Floats, Indices, Mask
 from cp_models.pricing import price_allocation
+from cp_models.tree.conflicts import MAX_BIDS, Conflicts
 from cp_models.tree.model import TOLERANCE, Branch, Model
 from cp_models.tree.parity_cuts import parity_cuts
 from cp_models.tree.relaxation import Cut, Relaxation
@@ -33,6 +34,11 @@ _MAX_PRICED = 300
 _PRECISION = 2**40
 # A dive fixes one more choice in each round for every so many fractional ones.
 _DIVE_BATCH = 100
+# A tabu search follows a dive that ends this far below the relaxation.
+_POOR_DIVE = 0.97
+_MOVES_PER_BID, _MAX_MOVES = 8, 8000
+# Cliques are worth finding when this share of all pairs of bids conflict.
+_DENSE = 0.15
 
 
 def _is_integral(point: Floats) -> bool:
@@ -52,6 +58,7 @@ class PackingModel(Model):
 
     # Deeper down, parity cuts cost more time than the nodes they save.
     cut_rounds_below_root = 0
+    with_cliques = False
 
     def __init__(
         self, market: Market, problem: Problem | None, scale: int, incumbent: Incumbent, budget: Budget
@@ -100,7 +107,18 @@ class PackingModel(Model):
         """Pricing an allocation costs several LP solves, so only integral points are priced."""
 
     def cuts(self, point: Floats) -> Sequence[Cut]:
-        return list(parity_cuts(self.decisions, self.decisions_of, point))
+        cuts = list(parity_cuts(self.decisions, self.decisions_of, point))
+        if self.with_cliques and self._conflicts and self._conflicts.joined.mean() > _DENSE:
+            cuts += self._conflicts.clique_cuts(point)
+        return cuts
+
+    def go_beyond_proofs(self) -> None:
+        self.with_cliques = True
+
+    @cached_property
+    def _conflicts(self) -> Conflicts | None:
+        bids = len(self.bids)
+        return Conflicts(self.decisions, self.weights[:bids]) if bids <= MAX_BIDS else None
 
     def branches(
         self, point: Floats, closed: Mask, if_taken: Integers, floor: int
@@ -146,15 +164,27 @@ class PackingModel(Model):
         return _Floor(-(-worth // max(1, int(loads.max()))), used, shares)
 
     def explore(self, point: Floats, budget: Budget) -> Iterator[None]:
-        """Dive to an integral point, and drop winners until it is stable."""
-        taken = self._dive(point, budget)
+        """Dive to an integral point, and improve a poor one."""
+        bids = len(self.bids)
+        taken = self._dive(point, budget)[:bids]
+        self._try_without_envy(taken, budget)
+        yield
+        if self.weights[:bids] @ taken < _POOR_DIVE * (self.weights @ point) and self._conflicts:
+            known = self._conflicts.best
+            best = self._conflicts.improve(taken, min(_MAX_MOVES, _MOVES_PER_BID * bids), budget)
+            if best is not known and (best != taken).any():
+                self._try_without_envy(best, budget)
+                yield
+
+    def _try_without_envy(self, taken: Mask, budget: Budget) -> None:
+        """Drop winners until the allocation is stable."""
+        taken = np.pad(taken, (0, self.choices - len(taken)))
         if self.problem is None or self.problem.stability.must_clear:
             self.try_allocation(taken)
         else:
             allocation = dict(compress(self.bids, taken))
             stable = without_envy(self.market, self.problem, allocation, budget)
             self.incumbent.offer(price_allocation(self.market, self.problem, stable).outcome)
-        yield
 
     def _dive(self, point: Floats, budget: Budget) -> Mask:
         closed, bids = np.zeros(self.choices, dtype=bool), len(self.bids)

@@ -27,7 +27,7 @@ def solve_by_tree(
     if all(sticks_to_bids(market, own, stability) for own in market.buyers.values()) and (
         model := model_of_bids(market, problem, budget, start)
     ):
-        model.use_symmetry()
+        model.go_beyond_proofs()
         yield from TreeSearch(model, budget).run()
 
 

@@ -100,7 +100,7 @@ class UnitDemandModel(Model):
         self.buyer_of = np.array([sale.buyer for sale in sales], dtype=np.intp)
         self.item_of = np.array([sale.item for sale in sales], dtype=np.intp)
 
-    def use_symmetry(self) -> None:
+    def go_beyond_proofs(self) -> None:
         groups: dict[bytes, list[int]] = {}
         for item, column in enumerate(self.values.T if self.market.single_supply else ()):
             groups.setdefault(column.tobytes(), []).append(item)
