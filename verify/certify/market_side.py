@@ -64,6 +64,7 @@ def decide_market(case: Case, ceiling: Ceiling, is_yes: bool) -> Generator[Step,
         elif is_yes:
             what = f"an outcome with {objective} {ceiling.beyond}"
             what = "an equilibrium" if ceiling.limit is None else what
+            what += f", for {problem.key}" if problem else ""
             yield Check(f"from the market alone, there is {what}", "z3", "proved", check.seconds)
             found.append((outcome, problem))
         else:

@@ -1,14 +1,18 @@
 """A back map is refuted by any outcome on which it errs, and a partial check says that it is one."""
 
+from collections import Counter
 from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from pathlib import Path
 
 import pytest
+from hypothesis import assume, given, settings
+from hypothesis import strategies as st
 
 import preselect
-from markets.problem import Problem
+from cp_models.pricing import price_allocation
+from markets.problem import TWELVE_PROBLEMS, Problem
 from markets.stability import is_stable
 from markets.valuations.base import all_bundles
 from preselect import (
@@ -27,6 +31,7 @@ from preselect import (
     UnitDemand,
 )
 from reductions.ranges import Range
+from tests.strategies import item_markets
 from tests.support import EXAMPLES
 from tests.verify.certify.test_one_input import THM6, THM23
 from verify.certify import back_map
@@ -197,3 +202,27 @@ def test_a_map_that_needs_real_bundles_is_still_checked_on_every_allocation():
 
     assert "sampled" not in certified(SPARE, SOLD, lambda seen: not sold(seen), 1).findings.covers
     assert certified(SPARE, SOLD, lambda seen: sold(seen) == {"a", "c"}, 1).status == "refuted"
+
+
+def stable_outcomes(market, problem):
+    """One for each allocation that has stable prices, from the exact LP, which shares no code with Z3."""
+    for bundles in product(all_bundles(market.items), repeat=len(market.buyers)):
+        sold = Counter(item for bundle in bundles for item in bundle)
+        if all(count <= (market.copies(item) or count) for item, count in sold.items()):
+            allocation = {name: bundle for name, bundle in zip(market.buyers, bundles, strict=True) if bundle}
+            if outcome := price_allocation(market, problem, allocation).outcome:
+                yield outcome.admitting(allocation if problem.preselection else None)
+
+
+@pytest.mark.slow
+@settings(max_examples=settings().max_examples // 2)
+@given(item_markets(buyers=2, items=3, supply=True), st.sampled_from(TWELVE_PROBLEMS), st.randoms())
+def test_the_allocations_listed_are_those_that_reach_the_target(market, problem, random):
+    outcomes = list(stable_outcomes(market, problem))
+    assume(outcomes)
+    start, seen = random.choice(outcomes), []
+    target = problem.objective.of(market, start)
+    result = certified(market, start, lambda outcome: seen.append(outcome.allocation), target, problem.key)
+    assert (result.status, "sampled" in result.findings.covers) == ("certified", False)
+    expected = (own.allocation for own in outcomes if problem.objective.of(market, own) >= target)
+    assert {frozenset(own.items()) for own in seen} == {frozenset(own.items()) for own in expected}
