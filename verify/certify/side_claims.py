@@ -14,13 +14,14 @@ from markets.valuations import Cover, Prices, Valuation
 from verify import smt
 from verify.certify.case import Case, blaming_the_reduction
 from verify.encodings.bundles import ItemClasses, KnownBundle, SymbolicBundle, value_term
-from verify.encodings.envy import cost_of, rival_utility
+from verify.encodings.envy import classes_at, cost_of, rival_utility
 from verify.encodings.options import nested_bundles
 from verify.encodings.unit_values import offers_of
 from verify.evidence import Check, Obligation, timed
 from verify.smt import Bool, Lemma, Script
 
 _MONOTONE = "every valuation is monotone"
+_FEW_ITEMS = 64
 _PRICE_LEVELS = tuple(map(Fraction, ("0", "1/4", "1/2", "3/4", "1", "3/2")))
 
 
@@ -71,11 +72,11 @@ def _nested_counts(script: Script, classes: ItemClasses) -> tuple[SymbolicBundle
 def _demand_checks(market: Market, oracles: Mapping[str, Any], budget: Budget) -> Iterator[Check]:
     """The oracle is Python code, so prices are sampled. At each, Z3 covers every bundle."""
     random = Random(0)
-    samples = 6 if len(market.items) <= 64 else 1
+    samples = 6 if len(market.items) <= _FEW_ITEMS else 1
     script, lemmas, faults = Script(), list[Lemma](), list[Bool]()
     for name, valuation in market.buyers.items():
         for _ in range(samples):
-            prices = _sample_prices(market, valuation, random)
+            prices, classes = _sample_prices(market, valuation, random)
             with blaming_the_reduction():
                 answer = oracles[name].demand(prices)
             if not answer <= prices.keys():
@@ -83,7 +84,7 @@ def _demand_checks(market: Market, oracles: Mapping[str, Any], budget: Budget) -
                 continue
             worth = value_term(script, valuation, KnownBundle(frozenset(answer)))
             utility = smt.minus(worth, cost_of(answer, prices))
-            faults.append(smt.above(rival_utility(script, lemmas, valuation, list(prices), prices), utility))
+            faults.append(smt.above(rival_utility(script, lemmas, valuation, classes, prices), utility))
     statement = (
         f"the demand oracle returns a best bundle, at {samples * len(market.buyers)} sampled price vectors"
     )
@@ -92,12 +93,15 @@ def _demand_checks(market: Market, oracles: Mapping[str, Any], budget: Budget) -
     yield replace(check, verdict="sampled") if check.passed else check
 
 
-def _sample_prices(market: Market, valuation: Valuation, random: Random) -> Prices:
+def _sample_prices(market: Market, valuation: Valuation, random: Random) -> tuple[Prices, ItemClasses]:
     """Near the level where her best bundle stops paying, which is where an oracle has choices to make."""
     favourite = valuation.demand(dict.fromkeys(market.items, Fraction(0)))
     unit = top_value(valuation) / max(1, len(favourite)) or ONE
     levels = [level * unit for level in _PRICE_LEVELS]
-    few = len(market.items) <= 64
-    classes = ItemClasses.singletons(market.items) if few else ItemClasses(market.items, [valuation])
-    price = {first: random.choice(levels) for first in classes.members}
-    return {item: price[classes.class_of[item]] for item in market.items if not few or random.random() > 0.05}
+    if len(market.items) > _FEW_ITEMS:
+        classes = ItemClasses(market.items, [valuation])
+        price = {first: random.choice(levels) for first in classes.members}
+        return {item: price[classes.class_of[item]] for item in market.items}, classes
+    drawn = {item: random.choice(levels) for item in market.items}
+    prices = {item: level for item, level in drawn.items() if random.random() > 0.05}
+    return prices, classes_at(prices, valuation, prices)

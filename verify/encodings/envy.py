@@ -1,7 +1,7 @@
 """Obligations about one given outcome: is anyone envious, and what is it worth."""
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 
 from markets.market import AnyMarket, Market, MultiUnitMarket
@@ -84,7 +84,8 @@ def _item_faults(
                 gain = smt.minus(value_term(script, valuation, known[rival]), cost[rival])
                 yield smt.apply(">", gain, utility)
         else:
-            yield smt.apply(">", rival_utility(script, lemmas, valuation, for_sale, outcome.prices), utility)
+            classes = classes_at(for_sale, valuation, outcome.prices)
+            yield smt.apply(">", rival_utility(script, lemmas, valuation, classes, outcome.prices), utility)
     if stability.must_clear:
         taken = Counter(item for bundle in outcome.allocation.values() for item in bundle)
         left_over = {outcome.prices.get(j) for j in market.items if taken[j] != market.copies(j)}
@@ -92,11 +93,14 @@ def _item_faults(
         yield from (smt.apply(">", price, 0) for price in sorted(p for p in left_over if p is not None))
 
 
+def classes_at(for_sale: Iterable[str], valuation: Valuation, prices: Prices) -> ItemClasses:
+    return ItemClasses(for_sale, [valuation], lambda item: prices[item].as_integer_ratio())
+
+
 def rival_utility(
-    script: Script, lemmas: list[Lemma], valuation: Valuation, for_sale: list[str], prices: Prices
+    script: Script, lemmas: list[Lemma], valuation: Valuation, classes: ItemClasses, prices: Prices
 ) -> Real:
-    """The buyer's utility for an unknown bundle, which ranges over all that are for sale."""
-    classes = ItemClasses(for_sale, [valuation], lambda item: prices[item].as_integer_ratio())
+    """The buyer's utility for an unknown bundle of the items for sale. Those of one class have one price."""
     rival = SymbolicBundle.unknown(script, classes)
     # Without a floor for each group, Z3 would try every combination of options.
     for rule in valuation.rules if isinstance(valuation, Cover) else ():
