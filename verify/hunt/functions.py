@@ -42,6 +42,7 @@ class Path:
     top: Real
     bottom: Real
     nonlinear: bool
+    comparisons: int
 
 
 class UserFunction:
@@ -81,12 +82,10 @@ class UserFunction:
         return answer if isinstance(answer, Fraction) else None
 
     def _failure(self, cause: str, market: AnyMarket) -> UserFailure:
-        hint = ""
+        message = f"{self.origin}: {cause}, on the market {json.dumps(market_to_dict(market))}"
         if len(market.buyers) == 1 or market.size == 1:
-            hint = '\nSizes start at 1. To leave the small ones out, assume for example "n >= 2 and m >= 2".'
-        return UserFailure(
-            f"{self.origin}: {cause}\non this market: {json.dumps(market_to_dict(market))}{hint}"
-        )
+            message += '. Sizes start at 1; to leave the small ones out, assume "n >= 2 and m >= 2"'
+        return UserFailure(message)
 
     def path(self, space: Space, unknowns: Sequence[Sequence[str]], vectors: Vectors, maxima: Maxima) -> Path:
         """This market's path. Raises Escaped unless every market on it is sure to do the same."""
@@ -106,7 +105,7 @@ class UserFunction:
             raise Escaped(at(plain.first_difference(tracked), cause))
         top, bottom = formula(answer)
         nonlinear = record.is_nonlinear or polynomial.is_nonlinear(top) or polynomial.varies(bottom)
-        return Path(record.path, polynomial.term(top), polynomial.term(bottom), nonlinear)
+        return Path(record.path, polynomial.term(top), polynomial.term(bottom), nonlinear, record.comparisons)
 
     def _recorded(self, record: Record, watch: Watch, build: Callable[[], AnyMarket]) -> Fraction | None:
         try:

@@ -32,8 +32,8 @@ from verify.prover import Irrational
 from verify.smt import Bool, Real
 
 Condition = Callable[[Measures, Arithmetic], Bool]
-# A path is cheaper than an outcome and real code has many, so it counts as this much of a proposal.
-_PATH_COST = 0.2
+# A short path counts as part of a proposal, and the long ones of a loop on values count as several.
+_LEAST_PATH_COST, _COMPARISONS_A_PROPOSAL = 0.2, 100
 
 
 class OptimaQuestion(Question):
@@ -117,7 +117,7 @@ class OptimaQuestion(Question):
         if (function.name, path.condition) in self.paths:
             raise Escaped(f"{function.origin}: {function.name} gives two results on one path")
         self.paths.add((function.name, path.condition))
-        self.proposals -= 1 - _PATH_COST
+        self.proposals += max(_LEAST_PATH_COST, path.comparisons / _COMPARISONS_A_PROPOSAL) - 1
         self.script.nonlinear |= path.nonlinear
         result = smt.equal(smt.times(path.bottom, self.terms[function.name]), path.top)
         self.script.require(smt.implies(path.condition, result))

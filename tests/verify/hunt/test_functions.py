@@ -291,7 +291,7 @@ def test_an_error_comes_with_its_market(file_of):
     path = file_of("def inverse(market):\n    return 1 / (_gap(market) - GAP)")
     with pytest.raises(InputError, match=r"mine\.py: line 2: ZeroDivisionError") as raised:
         preselect.hunt(conjecture="inverse != 0", define=path, **PAIR)
-    market = json.loads(str(raised.value).splitlines()[1].partition(": ")[2])
+    market = json.JSONDecoder().raw_decode(str(raised.value).partition("on the market ")[2])[0]
     first, second = (Fraction(buyer["values"].get("a", 0)) for buyer in market["buyers"])
     assert first - second == Fraction(1234567, 1000)
 

@@ -110,6 +110,10 @@ class Record:
         self._winners += [smt.above(most, polynomial.term(entries[index])) for index in beaten]
 
     @property
+    def comparisons(self) -> int:
+        return len(self._signs)
+
+    @property
     def is_nonlinear(self) -> bool:
         return self._multiplies or any(polynomial.is_nonlinear(dict(terms)) for terms in self._signs)
 
