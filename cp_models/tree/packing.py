@@ -8,6 +8,7 @@ reached, one of that allocation's items must stay unsold, and the search branche
 
 import operator
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import cached_property
 from itertools import compress
 from typing import NamedTuple
@@ -18,7 +19,7 @@ from cp_models.incumbent import Incumbent
 from cp_models.linear.highs import Floats, Indices, Mask
 from cp_models.pricing import price_allocation
 from cp_models.tree.conflicts import MAX_BIDS, Conflicts
-from cp_models.tree.model import TOLERANCE, Branch, Model
+from cp_models.tree.model import NO_CHOICES, TOLERANCE, Branch, Model
 from cp_models.tree.parity_cuts import parity_cuts
 from cp_models.tree.relaxation import Cut, Relaxation
 from cp_models.tree.repair import without_envy
@@ -27,10 +28,11 @@ from markets.budget import Budget
 from markets.market import Market
 from markets.money import scaled
 from markets.outcome import Outcome
-from markets.problem import Problem, Stability
+from markets.problem import Problem
 
 # After pricing this many allocations, welfare is too loose a bound, and CP-SAT's prices do better.
-_MAX_PRICED = 300
+# A search that has come a third of the way from the best welfare to its target gets longer.
+_MAX_PRICED, _EXTENSION = 300, 3
 _PRECISION = 2**40
 # A dive fixes one more choice in each round for every so many fractional ones.
 _DIVE_BATCH = 100
@@ -58,7 +60,7 @@ class PackingModel(Model):
 
     # Deeper down, parity cuts cost more time than the nodes they save.
     cut_rounds_below_root = 0
-    with_cliques = False
+    beyond_proofs = False
 
     def __init__(
         self, market: Market, problem: Problem | None, scale: int, incumbent: Incumbent, budget: Budget
@@ -83,15 +85,16 @@ class PackingModel(Model):
         self.in_equilibrium = (
             problem is not None and problem.stability.all_are_rivals and not problem.preselection
         )
-        self.priced: set[bytes] = set()
+        self.priced: set[tuple[int, frozenset[int]]] = set()
 
     def try_allocation(self, taken: Mask) -> None:
         winning = np.flatnonzero(taken[: len(self.bids)])
         used = [decision for bid in winning for decision in self.decisions_of[bid]]
-        if len(set(used)) < len(used) or winning.tobytes() in self.priced:
-            return
         welfare = sum(self.values[bid] for bid in winning)
-        if welfare < self.target:
+        # Under market envy, the same winners, items and welfare have the same stable prices.
+        by_market = self.problem is not None and self.problem.stability.all_are_rivals
+        key = welfare, frozenset(used if by_market else winning.tolist())
+        if len(set(used)) < len(used) or welfare < self.target or key in self.priced:
             return
         if self.in_equilibrium and self._floor(taken.astype(float)).welfare > welfare:
             return
@@ -99,8 +102,11 @@ class PackingModel(Model):
         if self.problem is None:
             self.incumbent.offer(Outcome(allocation, dict.fromkeys(self.market.items, 0)))
             return
-        self.priced.add(winning.tobytes())
-        self.gave_up = len(self.priced) > _MAX_PRICED
+        self.priced.add(key)
+        covered = max(self.priced, key=operator.itemgetter(0))[0] - welfare
+        self.gave_up = len(self.priced) > _MAX_PRICED * (
+            _EXTENSION if welfare - self.target <= 2 * covered else 1
+        )
         self.incumbent.offer(price_allocation(self.market, self.problem, allocation).outcome)
 
     def round(self, point: Floats) -> None:
@@ -108,12 +114,12 @@ class PackingModel(Model):
 
     def cuts(self, point: Floats) -> Sequence[Cut]:
         cuts = list(parity_cuts(self.decisions, self.decisions_of, point))
-        if self.with_cliques and self._conflicts and self._conflicts.joined.mean() > _DENSE:
+        if self.beyond_proofs and self._conflicts and self._conflicts.joined.mean() > _DENSE:
             cuts += self._conflicts.clique_cuts(point)
         return cuts
 
     def go_beyond_proofs(self) -> None:
-        self.with_cliques = True
+        self.beyond_proofs = True
 
     @cached_property
     def _conflicts(self) -> Conflicts | None:
@@ -123,18 +129,32 @@ class PackingModel(Model):
     def branches(
         self, point: Floats, closed: Mask, if_taken: Integers, floor: int
     ) -> Sequence[Branch] | None:
-        if self.problem is None or not self.in_equilibrium:
+        if self.problem is None or self.problem.stability.only_sold_are_rivals:
             return None
-        if self.problem.stability is Stability.MEF and not _is_integral(point):
-            return None
-        welfare, used, shares = self._floor(point)
         # In a Walrasian equilibrium the unsold items are on offer too, so withholding one changes nothing.
-        doubtful = used[~closed[used]] if self.problem.stability is Stability.MEF else used[:0]
-        if not len(doubtful) and welfare <= floor:
+        withholding = not self.problem.stability.must_clear
+        if self.in_equilibrium and (_is_integral(point) or not withholding):
+            welfare, used, shares = self._floor(point)
+            last = Branch(used if withholding else NO_CHOICES, floor=welfare, shares=shares)
+        elif self.beyond_proofs and _is_integral(point):
+            last = self._same_winners(point > 0.5, withholding)
+        else:
+            return None
+        doubtful = last.close[~closed[last.close]]
+        if not len(doubtful) and last.floor <= floor:
             return None
         doubtful = doubtful[np.argsort(if_taken[doubtful], kind="stable")]
-        first_unsold = [Branch(doubtful[:index], int(choice)) for index, choice in enumerate(doubtful)]
-        return [*first_unsold, Branch(doubtful, floor=welfare, shares=shares)]
+        first_taken = [Branch(doubtful[:index], int(choice)) for index, choice in enumerate(doubtful)]
+        return [*first_taken, replace(last, close=doubtful)]
+
+    def _same_winners(self, taken: Mask, withholding: bool) -> Branch:
+        """While these winners win and these items are sold, only more welfare can beat this allocation."""
+        winning = np.flatnonzero(taken[: len(self.bids)]).tolist()
+        used = [decision for bid in winning for decision in self.decisions_of[bid]]
+        kept = [decision for decision in used if withholding or decision < len(self.market.buyers)]
+        welfare = sum(self.values[bid] for bid in winning) if len(set(used)) == len(used) else -1
+        self.try_allocation(taken)
+        return Branch(np.array(kept, dtype=np.intp) + len(self.bids), floor=welfare + 1)
 
     @cached_property
     def _uncut(self) -> Relaxation:

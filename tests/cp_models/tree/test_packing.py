@@ -1,5 +1,7 @@
 """The model for bids, with its floors and branches, against brute force."""
 
+from random import Random
+
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
@@ -10,8 +12,10 @@ from cp_models.brute import ItemPricer, brute_optimum, max_welfare
 from cp_models.tree import packing
 from markets.outcome import revenue
 from markets.problem import Problem
+from preselect import Market, Xor
 from tests import strategies as some
 from tests.cp_models.tree.support import ALL, by_tree, crowded
+from tests.support import solve
 
 
 @pytest.mark.slow
@@ -61,3 +65,26 @@ def test_a_pricing_cause_holds_of_every_allocation_that_shares_it(market, proble
         ):
             outcome = pricer.best_outcome(numbers, problem)
             assert outcome is None or (cause.loss is not None and welfare - revenue(outcome) >= cause.loss)
+
+
+def windows(seed, buyers=5, slots=7):
+    """Jobs that fit anywhere before a deadline, so that many allocations have the same winners."""
+    random, bids = Random(seed), {}
+    for buyer in range(buyers):
+        length, deadline, value = random.randint(1, 3), random.randint(3, slots), random.randint(2, 12)
+        starts = range(slots - length + 1)
+        bids[f"b{buyer}"] = Xor(
+            {tuple("abcdefgh"[at : at + length]): value // (1 + (at + length > deadline)) for at in starts}
+        )
+    return Market("abcdefgh"[:slots], bids)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "problem", [Problem(), Problem("we"), Problem("mef", "welfare"), ALL], ids=lambda p: p.key
+)
+def test_allocations_with_the_same_winners_are_searched_once(monkeypatch, problem):
+    monkeypatch.setattr(packing.PackingModel, "explore", lambda *_: ())
+    for market in (*map(windows, range(8)), *(crowded(seed, 5, 6) for seed in range(6))):
+        solved, expected = by_tree(market, problem), solve(market, problem, method="cpsat", workers=1)
+        assert (solved.status, solved.value) == (expected.status, expected.value)
