@@ -156,7 +156,7 @@ _LISTED = (
         "With distinct items, preselection does not raise the best agent envy-free welfare.",
         [
             statement(_gain_at_most("", "aef", "welfare"), "general", 2, 3),
-            algorithm(guarantees.THM17, "general", (3, 3), (2, 3), (3, 2)),
+            algorithm(guarantees.THM17, "general", (3, 3), (2, 3), (3, 1)),
         ],
         _POLYNOMIAL,
     ),

@@ -50,7 +50,7 @@ def _read_money(number: object) -> Fraction:
 
 def _add_up(amounts: Iterable[Fraction]) -> Fraction:
     listed = list(amounts)
-    return sum(listed, money.ZERO) if _any_tracked(listed) else _total(listed)
+    return sum(listed[1:], listed[0]) if _any_tracked(listed) else _total(listed)
 
 
 def _write(amount: Fraction | None) -> str:

@@ -53,6 +53,8 @@ def _comparison(name: str, true_at: int) -> Any:
 
 
 def _sum(left: "Tracked", right: "Tracked", sign: int) -> tuple[Polynomial, Polynomial]:
+    if not right._top:
+        return left._top, left._bottom
     if left._bottom == right._bottom:
         return polynomial.add(left._top, right._top, sign), left._bottom
     crossed = polynomial.multiply(left._top, right._bottom), polynomial.multiply(right._top, left._bottom)
