@@ -17,6 +17,7 @@ from tests.support import EXAMPLES
 PRICES = st.builds(Fraction, st.integers(0, 12), st.integers(1, 2))
 
 
+@pytest.mark.slow
 @settings(max_examples=max(200, settings().max_examples))
 @given(some.item_markets(buyers=2, items=4), st.data())
 def test_a_demand_query_returns_a_best_bundle(market, data):
@@ -52,6 +53,7 @@ def outcomes(draw, market):
     return outcome.admitting(name for name in names if name in outcome.allocation or draw(st.booleans()))
 
 
+@pytest.mark.slow
 @settings(max_examples=max(250, settings().max_examples))
 @given(some.markets, st.sampled_from(list(Stability)), st.data())
 def test_z3_agrees_with_the_plain_checker(market, stability, data):
