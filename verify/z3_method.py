@@ -47,7 +47,7 @@ def solve_with_z3(
 def reach_bound(market: AnyMarket, problem: Problem, budget: Budget, start: Solution) -> Iterator[Solution]:
     """Ask for an outcome that meets the known bound. With a target so high, Z3 has strong lemmas."""
     if start.bound is not None:
-        obligation = optimum_obligation(market, problem, Ceiling(start.bound, strict=True))
+        obligation = optimum_obligation(market, problem, Ceiling(start.bound, strict=True), with_clauses=True)
         checks, prover = obligation.attempt(budget)
         if checks[-1].verdict == "refuted" and obligation.read:
             yield Solution(obligation.read(prover), method="z3")

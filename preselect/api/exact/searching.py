@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from itertools import count
+from itertools import chain, count
 
 from cp_models.structure import has_wide_range, sticks_to_bids, wants_one_item
 from markets.budget import Budget
@@ -33,7 +33,16 @@ def search(
     known.update(start or Solution())
     if problem is None or not (others := _other_searches(market, problem)):
         return _tree_then_cpsat(market, problem, budget, known.best)
-    return known.until_settled(_in_turns([_tree_then_cpsat, *others], market, known, budget))
+    turns = _in_turns([_tree_then_cpsat, *others], market, known, budget)
+    return known.until_settled(chain(_best_covers(market, problem, budget), turns))
+
+
+def _best_covers(market: Market, problem: Problem, budget: Budget) -> Iterator[Solution]:
+    """Reduced markets often end here, at an allocation of the best welfare that prices can support."""
+    if all(isinstance(own, Cover) for own in market.buyers.values()):
+        from verify.cover_method import price_best_covers
+
+        yield from price_best_covers(market, problem, budget.at_most(budget.remaining / 2))
 
 
 def _other_searches(market: Market, problem: Problem) -> list[Search]:

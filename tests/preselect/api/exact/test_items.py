@@ -16,7 +16,7 @@ from preselect import Additive, Market, Xor
 from preselect.api.exact import searching
 from preselect.api.tracker import plain_bound
 from tests import strategies as some
-from tests.support import EXAMPLES, ROOT, assert_stable, solve
+from tests.support import EXAMPLES, ROOT, assert_stable, quietly, solve
 from verify.z3_method import reach_bound
 
 STALLS = ROOT / "tests" / "faults" / "stalls"
@@ -98,8 +98,14 @@ def test_bundling_can_beat_item_prices_when_there_are_copies():
 
 def test_z3_reaches_the_bound_of_a_reduced_market_only_if_the_formula_has_a_model():
     def reached(formula):
-        market = preselect.reduce("thm9", EXAMPLES / formula)
+        market = quietly(preselect.reduce, "thm9", EXAMPLES / formula)
         found = reach_bound(market, Problem(), Budget(), Solution(bound=plain_bound(market)))
         return [revenue(solution.outcome) for solution in found]
 
     assert (reached("four-clauses.cnf"), reached("eight-clauses.cnf")) == ([4], [])
+
+
+@pytest.mark.parametrize(("formula", "value"), [("four-clauses.cnf", 2), ("eight-clauses.cnf", 1)])
+def test_a_market_of_covers_starts_from_its_best_allocation(formula, value):
+    result = preselect.solve(quietly(preselect.reduce, "thm11", EXAMPLES / formula), workers=1)
+    assert (result.status, result.value, result.method) == ("optimal", value, "z3")
