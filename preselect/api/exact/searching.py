@@ -92,7 +92,7 @@ def _tree_then_cpsat(
     known = Tracker(market, problem or Problem(objective=Objective.WELFARE))
     known.update(start)
     yield from known.until_settled(solve_by_tree(market, problem, budget, start))
-    if problem and not known.best.method:
+    if problem and not (known.best.value or known.best.settled):
         yield from known.until_settled(_cheap_starts(market, problem, budget))
     if not known.best.settled and not budget.expired:
         from cp_models.cpsat.items import solve_items
@@ -127,4 +127,4 @@ def _cheap_starts(market: Market, problem: Problem, budget: Budget) -> Iterator[
         yield Solution(stricter.outcome, stricter.value, method=stricter.method)
     if market.supply != "unlimited":
         best_welfare = solved(None)
-        yield Solution(bound=best_welfare.bound, method=best_welfare.method or "cpsat")
+        yield Solution(bound=best_welfare.bound, method=best_welfare.method or "one-price")

@@ -105,7 +105,7 @@ def test_z3_reaches_the_bound_of_a_reduced_market_only_if_the_formula_has_a_mode
     assert (reached("four-clauses.cnf"), reached("eight-clauses.cnf")) == ([4], [])
 
 
-@pytest.mark.parametrize(("formula", "value"), [("four-clauses.cnf", 2), ("eight-clauses.cnf", 1)])
+@pytest.mark.parametrize(("formula", "value"), [("four-clauses.cnf", 3), ("eight-clauses.cnf", 1)])
 def test_a_market_of_covers_starts_from_its_best_allocation(formula, value):
-    result = preselect.solve(quietly(preselect.reduce, "thm11", EXAMPLES / formula), workers=1)
+    result = preselect.solve(quietly(preselect.reduce, "k-buyers", EXAMPLES / formula, buyers=3), workers=1)
     assert (result.status, result.value, result.method) == ("optimal", value, "z3")
