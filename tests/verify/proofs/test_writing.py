@@ -4,7 +4,7 @@ import json
 from fractions import Fraction
 
 import pytest
-from hypothesis import example, given, settings
+from hypothesis import given, settings
 
 import preselect
 from cp_models.brute import brute_optimum
@@ -53,16 +53,28 @@ def test_reference_optima(number, tmp_path):
 @pytest.mark.slow
 @settings(max_examples=max(400, settings().max_examples))
 @given(some.markets, some.problems)
-@example(Market([], {}), Problem())
-@example(Market([], {"x": Xor({})}), Problem("we"))
-@example(Market("ab", {}), Problem("we", "welfare", False))
-@example(MultiUnitMarket(0, {"x": Quantity(1, 1)}), Problem("we"))
-@example(MultiUnitMarket(3, {}), Problem("aef"))
-@example(
-    Market("ab", {"x": Table({"a": "1e400", ("a", "b"): "2e400"}), "y": Xor({"b": "1e-400"})}), Problem()
-)
 def test_the_search_alone_finds_and_proves_the_optimum(market, problem):
     assert verdict(market, unchecked_proof(market, problem)) == right_verdict(market, problem)
+
+
+@pytest.mark.parametrize(
+    "market",
+    [
+        Market([], {}),
+        Market([], {"x": Xor({})}),
+        Market("ab", {}),
+        MultiUnitMarket(0, {"x": Quantity(1, 1)}),
+        MultiUnitMarket(3, {}),
+        Market("ab", {"x": Table({"a": "1e400", ("a", "b"): "2e400"}), "y": Xor({"b": "1e-400"})}),
+        Market(
+            "ab", {"x": UnitDemand({"a": "1e400", "b": 1}), "y": UnitDemand({"a": "1e399"})}, {"a": 10**40}
+        ),
+        MultiUnitMarket(10**400, {"x": Quantity(10**400, 5), "y": Quantity(1, "1/3")}),
+    ],
+)
+def test_empty_and_extreme_markets(market):
+    for problem in TWELVE_PROBLEMS:
+        assert verdict(market, unchecked_proof(market, problem)) == right_verdict(market, problem)
 
 
 @pytest.mark.parametrize("kind", KINDS)
