@@ -305,6 +305,7 @@ _LISTED = (
         [
             statement("max_welfare <= 2 * opt(aef, welfare, all)", "multi-unit", 3, 4),
             algorithm(guarantees.HALF_WELFARE, "multi-unit", (4, 6), (1, 3), (2, 2), (3, 1)),
+            algorithm(guarantees.HALF_WELFARE, "multi-unit-single-minded", (2, 4)),
         ],
         "Markets beyond these bounds, for which docs/findings.md has a written proof.",
     ),

@@ -43,7 +43,7 @@ def algorithm(
 ) -> Hunted:
     """It is searched up to the first size, and proved up to each of the others or, if none, up to that."""
     # A promise that starts from an outcome is tried on every allocation, so a few markets go far.
-    tasks = 2 if promises[0].start else 8
+    tasks = 3 if promises[0].start else 22
     return Hunted(about, partial(_run_as_written, promises, sizes[1:] or sizes), kind, *sizes[0], tasks)
 
 

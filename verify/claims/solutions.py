@@ -105,6 +105,6 @@ def _keeps(case: Case[Any, Any], guarantee: str, value: Fraction, best: Callable
         return rival <= case.read(ratio[1] or "2") * value
     if guarantee == "exact" or "earn more" in guarantee:
         return best() <= value
-    if not guarantee.startswith("none"):
+    if guarantee and not guarantee.startswith("none"):
         raise InternalError(f"the audit cannot read the guarantee {guarantee!r}")
     return True
