@@ -155,8 +155,9 @@ class RelaxationGuide:
         is_open = ~np.frombuffer(case.closed, dtype=bool)
         contested = is_open & (np.bincount(self.group_of, is_open)[self.group_of] > 1)
         shares, values = self.point.shares, self.relaxation.values
-        # A choice without a value stands for all the others of its group, or for all that take its item.
-        weights = np.where(values > 0, values, values.mean())
+        # Under market envy, the relaxation is nearly exact once it is settled who wins and what is sold.
+        who_wins = self.model.all_are_rivals and not self.model.everyone
+        weights = np.where(values > 0, values, 10 * values.max() if who_wins else values.mean())
         doubt = np.minimum(shares, 1 - shares)
         scores = np.where(doubt > _TOLERANCE, 1 + doubt * weights, shares * weights / 2)
         return split_on(case, int(np.where(contested, scores, -1).argmax()))

@@ -27,6 +27,8 @@ from verify.standalone import Bundle
 
 # Where the values are this many times their distance from the floors, the tree's floats see only ties.
 _NEAR_TIES = 2**16
+# After pricing this many allocations one by one, a relaxation with prices does better.
+_MAX_SETTLED = 300
 
 
 def follow_tree(market: Market, goal: Goal, budget: Budget) -> Search | None:
@@ -68,6 +70,7 @@ class _Follower:
         self.waiting: dict[int, tuple[Node, Step, _Floor | None]] = {}
         self.item_rules = [(rule("soldout", j), rule("supply", j)) for j in goal.items]
         self.cuts: dict[int, tuple[object, Rule]] = {}
+        self.settled = 0
 
     def cut_rule(self, origin: object) -> Rule:
         raise NotImplementedError
@@ -112,6 +115,8 @@ class _Follower:
         elif not self._falls_short(step, floor) and step.bound >= self.tree.target:
             taken = (self.choice[c] for c in np.flatnonzero(~visit.closed).tolist())
             settle(self.goal, [c for c in taken if self.model.choices[c].group in self.goal.parts], step)
+            self.settled += 1
+            self.tree.gave_up |= self.model.priced and self.settled > _MAX_SETTLED
 
     def _above(self, line: Line | None, floor: _Floor | None) -> Line:
         """A bound on the welfare, as a contradiction with the floor where that asks more than the claim."""

@@ -8,7 +8,6 @@ from hypothesis import given, settings
 
 import preselect
 from cp_models.brute import brute_optimum
-from cp_models.tree import packing
 from markets.problem import TWELVE_PROBLEMS, Problem
 from markets.valuations import Quantities
 from preselect import Market, MultiUnitMarket, Quantity, Table, UnitDemand, Xor
@@ -86,8 +85,11 @@ def test_the_general_search_without_the_tree(monkeypatch, kind, seed):
         assert verdict(market, unchecked_proof(market, problem)) == right_verdict(market, problem)
 
 
-def test_the_general_search_finishes_what_the_tree_gives_up(monkeypatch):
-    monkeypatch.setattr(packing, "_MAX_PRICED", 0)
+@pytest.mark.parametrize(
+    "limit", ["cp_models.tree.packing._MAX_PRICED", "verify.proofs.from_tree._MAX_SETTLED"]
+)
+def test_the_general_search_finishes_what_the_tree_gives_up(monkeypatch, limit):
+    monkeypatch.setattr(limit, 0)
     for seed in range(5):
         market = drawn("xor", seed)
         assert verdict(market, unchecked_proof(market, Problem())) == right_verdict(market, Problem())
