@@ -1,13 +1,27 @@
-"""Checking a refutation with dratify, which shares no code with the solver that wrote it.
+"""Checking a refutation with code that the solver which wrote it, CaDiCaL, does not share.
 
 Only steps that follow by unit propagation (RUP) are accepted. Each is then implied by the formula,
 whatever has been deleted. dratify's RAT check is unsound: it keeps the literals that a deleted clause
 implied, but no longer resolves against that clause. CaDiCaL's proofs need no RAT step.
 """
 
-from dratify import check_proof, parse_dimacs
+from collections import Counter
+from itertools import islice
+
+from dratify import check_proof, parse_dimacs, parse_proof
+from dratify.lits import to_dimacs
+from pysat.solvers import Minisat22
 
 from reductions.sources.formula import Formula, write_dimacs
+
+# dratify is plain Python, which takes minutes on a longer proof.
+LONG_PROOF = 20_000
+# MiniSat cannot drop a clause, so it starts afresh from the live ones after so many steps.
+_STEPS_PER_SOLVER = 6_000
+
+
+def checker_of(proof: str) -> str:
+    return "minisat" if proof.count("\n") > LONG_PROOF else "dratify"
 
 
 def proof_fault(formula: Formula, proof: str) -> str | None:
@@ -18,7 +32,32 @@ def proof_fault(formula: Formula, proof: str) -> str | None:
     try:
         if any(word != "d" and abs(int(word)) > most for word in proof.split()):
             return "the proof names a variable far beyond the formula's"
-        result = check_proof(parse_dimacs(write_dimacs(formula)), proof, check_rat=False, engine="python")
+        return {"dratify": _by_dratify, "minisat": _by_minisat}[checker_of(proof)](formula, proof)
     except ValueError as error:
         return f"the proof cannot be read: {error}"
+
+
+def _by_dratify(formula: Formula, proof: str) -> str | None:
+    result = check_proof(parse_dimacs(write_dimacs(formula)), proof, check_rat=False, engine="python")
     return None if result.ok and result.reached_empty else str(result.reason)
+
+
+def _by_minisat(formula: Formula, proof: str) -> str | None:
+    """MiniSat only propagates here. It never searches."""
+    live = Counter(map(frozenset, formula.clauses))
+    steps = enumerate(parse_proof(proof), 1)
+    while batch := list(islice(steps, _STEPS_PER_SOLVER)):
+        live = +live
+        with Minisat22(bootstrap_with=list(map(list, live))) as solver:
+            for number, (kind, literals) in batch:
+                clause = frozenset(map(to_dimacs, literals))
+                if kind == "d":
+                    live[clause] -= live[clause] > 0 and len(clause) > 1
+                    continue
+                if solver.propagate(assumptions=[-literal for literal in clause])[0]:
+                    return f"step {number} does not follow by unit propagation"
+                if not clause:
+                    return None
+                solver.add_clause(list(clause))
+                live[clause] += 1
+    return "the proof does not derive the empty clause"

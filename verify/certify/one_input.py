@@ -15,7 +15,7 @@ from reductions.reduction import Reduction
 from reductions.sources import Solved
 from verify.certify.back_map import Witness, back_map_steps
 from verify.certify.case import LIMITS, Case, MapError, blaming_the_reduction
-from verify.certify.drat import proof_fault
+from verify.certify.drat import checker_of, proof_fault
 from verify.certify.findings import Findings, Step, until_failure
 from verify.certify.forward import forward_checks
 from verify.certify.market_side import bound_market, decide_market
@@ -112,7 +112,7 @@ def _source_check(case: Case, solved: Solved, size: int | None) -> Check:
         return Check("the input has no solution", engine, "proved")
     return timed(
         "the formula is unsatisfiable, by its DRAT proof",
-        "dratify",
+        checker_of(proof),
         lambda: proof_fault(case.instance, proof),
     )
 

@@ -7,7 +7,15 @@ import pytest
 
 from preselect import Formula
 from reductions.sources import SOURCES
+from verify.certify import drat
 from verify.certify.drat import proof_fault
+
+
+@pytest.fixture(autouse=True, params=["dratify", "minisat"])
+def checker(request, monkeypatch):
+    if request.param == "minisat":
+        monkeypatch.setattr(drat, "LONG_PROOF", 0)
+        monkeypatch.setattr(drat, "_STEPS_PER_SOLVER", 3)
 
 
 def random_clause(random, variables, longest=3):
@@ -39,7 +47,7 @@ def test_deleting_a_reason_does_not_license_its_negation():
     assert not accepted(Formula(2, [[1], [-1, 2]]), ["d -1 2 0", "-2 0"])
 
 
-@pytest.mark.parametrize("rounds", [1500, pytest.param(40_000, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [1500, pytest.param(20_000, marks=pytest.mark.slow)])
 def test_no_random_proof_refutes_a_satisfiable_formula(rounds):
     random, tried = Random(rounds), 0
     for _ in range(rounds):
@@ -52,7 +60,7 @@ def test_no_random_proof_refutes_a_satisfiable_formula(rounds):
     assert tried > rounds / 2
 
 
-@pytest.mark.parametrize("rounds", [15, pytest.param(300, marks=pytest.mark.slow)])
+@pytest.mark.parametrize("rounds", [8, pytest.param(150, marks=pytest.mark.slow)])
 def test_no_mutation_of_a_real_proof_refutes_a_satisfiable_part(rounds):
     random = Random(rounds)
     for _ in range(rounds):
