@@ -40,7 +40,9 @@ def hunt_document(found: Finding) -> Document:
     title, market = f"{VERDICTS[found.status].capitalize()}: {found.subject}", found.market
     if found.maximising:
         title = f"Largest value found: {amount(found.value) if market else 'none'}, for {found.subject}"
-        no_bound = "There is no finite bound." if found.status == "refuted" else "No upper bound is proved."
+        no_bound = (
+            "There is no finite bound." if market and found.value is None else "No upper bound is proved."
+        )
         blocks.append(
             no_bound if found.bound is None else f"No market within the bounds exceeds {amount(found.bound)}."
         )

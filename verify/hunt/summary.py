@@ -30,10 +30,10 @@ class Summary:
 
     @property
     def status(self) -> str:
-        """When maximising, `holds` says that a bound is proved, and `refuted` that there is none."""
+        """When maximising, `holds` says that a bound is proved, or that the maximum is infinite."""
         if self.job.mode == "maximize":
             if self.witness is not None and self.witness.value is None:
-                return "refuted"
+                return "holds"
             return "not-found" if self.bound is None else "holds"
         if self.witness is not None:
             return "refuted"

@@ -48,7 +48,7 @@ def test_greedy_is_a_2_approximation_for_submodular_buyers_and_no_better():
 @pytest.mark.slow
 def test_greedy_has_no_ratio_for_monotone_buyers():
     arguments = ["hunt", "--define", "examples/greedy.py", "--class", "monotone"]
-    assert cli_json(*arguments, "--maximize", "max_welfare / greedy", status=1)["value"] == "inf"
+    assert cli_json(*arguments, "--maximize", "max_welfare / greedy")["value"] == "inf"
     tried = cli_json(
         *arguments, "--conjecture", "max_welfare <= 1000 * greedy", "--assume", "greedy > 0", status=1
     )
