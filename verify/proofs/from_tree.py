@@ -1,10 +1,11 @@
 """A proof from the branch and cut, by following its visits and restating each in the checker's rules."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import cache
-from typing import NamedTuple
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -55,7 +56,7 @@ class _Floor(NamedTuple):
     row: Rule
 
 
-class _Follower:
+class _Follower(ABC):
     """The tree's choices are the sales, each buyer's nothing and, in single supply, each unsold item."""
 
     objective: str
@@ -72,8 +73,8 @@ class _Follower:
         self.cuts: dict[int, tuple[object, Rule]] = {}
         self.settled = 0
 
-    def cut_rule(self, origin: object) -> Rule:
-        raise NotImplementedError
+    @abstractmethod
+    def cut_rule(self, origin: Any) -> Rule: ...
 
     def clique(self, decision: int) -> int:
         """The checker has a group for each item too, between the buyers and the items' cliques."""
@@ -118,16 +119,15 @@ class _Follower:
             self.settled += 1
             self.tree.gave_up |= self.model.priced and self.settled > _MAX_SETTLED
 
-    def _above(self, line: Line | None, floor: _Floor | None) -> Line:
+    def _above(self, line: Bound, floor: _Floor | None) -> Bound:
         """A bound on the welfare, as a contradiction with the floor where that asks more than the claim."""
-        assert isinstance(line, Bound)
         if floor is None or floor.welfare <= self.tree.target:
             return line
         return Bound("welfare", 0, [*line.multipliers, line.weight], [*line.rules, floor.row])
 
     def _falls_short(self, step: Step, floor: _Floor | None) -> bool:
         if floor is not None and self.tree.target <= step.bound < floor.welfare:
-            step.tighten(EMPTY, self._above(step.witness, floor))
+            step.tighten(EMPTY, self._above(cast(Bound, step.witness), floor))
         return step.bound == EMPTY
 
     def _branch(self, nodes: Sequence[Node], step: Step, floor: _Floor | None, last: Line | None) -> None:
@@ -166,8 +166,7 @@ class _Packing(_Follower):
         super().__init__(goal, tree, sales)
         self.one = cache(lambda decision: (1, rule("one", self.clique(decision))))
 
-    def cut_rule(self, origin: object) -> Rule:
-        assert isinstance(origin, tuple)
+    def cut_rule(self, origin: tuple[int, ...]) -> Rule:
         return Rule("round", (2,), tuple(map(self.one, origin)))
 
 
@@ -183,8 +182,7 @@ class _UnitDemand(_Follower):
         # This closes the sales that the model leaves out for being too far below the buyer's top value.
         self.root.lines.append(Bound("welfare", 1))
 
-    def cut_rule(self, origin: object) -> Rule:
-        assert isinstance(origin, Mixing)
+    def cut_rule(self, origin: Mixing) -> Rule:
         steps = (number for level, clique in origin.steps for number in (level, self.clique(clique)))
         chosen = map(self.choice.__getitem__, origin.with_utility)
         return rule("envy", origin.buyer, len(origin.steps), *steps, self.clique(origin.top), *chosen)
