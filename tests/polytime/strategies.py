@@ -1,6 +1,6 @@
 """Markets and outcomes that the algorithms start from."""
 
-from hypothesis import settings
+from hypothesis import Phase, settings
 from hypothesis import strategies as st
 
 from cp_models.brute import ItemPricer, UnitPricer, quantity_splits
@@ -30,7 +30,7 @@ def preselected(draw):
     return market, Outcome(outcome.allocation, prices, admitted=outcome.allocation), outcome
 
 
-SEARCH = settings(max_examples=3000, phases=["generate"])
+SEARCH = settings(max_examples=3000, phases=[Phase.generate])
 
 
 @st.composite
