@@ -18,10 +18,14 @@ from verify.encodings.bundles import SymbolicBundle, named_bundles, value_term
 from verify.prover import Prover
 from verify.smt import Bool, Lemma, Script
 
+# Pairs of a buyer and one of her options.
+_Claims = tuple[tuple[str, Bundle], ...]
+
 
 class OptionBundle(SymbolicBundle):
     def __init__(self, script: Script, valuation: Cover) -> None:
-        self.has = {option: script.boolean("option") for option in dict.fromkeys(named_bundles(valuation))}
+        options = dict.fromkeys(named_bundles(valuation))
+        self.has: dict[Bundle, Bool] = {option: script.boolean("option") for option in options}
         self.size = script.amount("size")
 
     def contains(self, bundle: Bundle) -> Bool:
@@ -55,20 +59,30 @@ class UnknownOptions:
         self.market, self.covers = market, covers
         self.bundle = {name: OptionBundle(script, own) for name, own in covers.items()}
         for claims in self._claims():
-            by_buyer = defaultdict(list)
-            for name, has in claims:
-                by_buyer[name].append(has)
-            script.require_at_most_one(map(smt.any_of, by_buyer.values()))
+            self._share(script, claims)
         self.value = {name: value_term(script, own, self.bundle[name]) for name, own in covers.items()}
 
-    def _claims(self) -> list[tuple[tuple[str, str], ...]]:
+    def _claims(self) -> list[_Claims]:
         """For each item, the buyers' options that hold it. Items with the same claims count once."""
-        claims: dict[str, tuple[tuple[str, str], ...]] = dict.fromkeys(self.market.items, ())
+        claims: dict[str, _Claims] = dict.fromkeys(self.market.items, ())
         for name, bundle in self.bundle.items():
-            for option, has in bundle.has.items():
-                longer = {before: (*before, (name, has)) for before in set(map(claims.__getitem__, option))}
+            for option in bundle.has:
+                longer = {own: (*own, (name, option)) for own in set(map(claims.__getitem__, option))}
                 claims.update({item: longer[claims[item]] for item in option})
         return list(dict.fromkeys(claims.values()))
+
+    def _share(self, script: Script, claims: _Claims) -> None:
+        """The only buyer who has use for the item alone may as well have it whenever nobody else does."""
+        alone = [claim for claim in claims if len(claim[1]) == 1]
+        idle = alone[0] if len(alone) == 1 else None
+        by_buyer = defaultdict[str, list[Bool]](list)
+        for name, option in claims:
+            if (name, option) != idle:
+                by_buyer[name].append(self.bundle[name].has[option])
+        script.require_at_most_one(map(smt.any_of, by_buyer.values()))
+        if idle:
+            others = (has for name, own in by_buyer.items() if name != idle[0] for has in own)
+            self.bundle[idle[0]].has[idle[1]] = smt.negation(smt.any_of(others))
 
     def read(self, prover: Prover) -> Outcome:
         """One option from each group, and spare items towards each size. The caller must value the result."""
