@@ -29,6 +29,7 @@ ERRATA = {"thm6-printed", "thm24-printed", "example3-printed", "example5-printed
 
 
 @pytest.mark.slow
+@pytest.mark.timeout(1000)
 def test_the_whole_audit(tmp_path):
     result = preselect.audit(html=tmp_path / "audit.html")
     assert result.statuses == {claim: "refuted" if claim in ERRATA else "holds" for claim in CLAIMS}

@@ -180,22 +180,23 @@ GAIN = "opt(mef, revenue, preselect) / opt(mef, revenue, all)"
 
 @pytest.mark.slow
 @pytest.mark.parametrize(
-    ("name", "question", "status"),
+    ("name", "question", "finding"),
     [
-        ("false-proof", {"conjecture": f"{RATIO} + {RATIO} <= 2"}, "refuted"),
-        ("false-bound", {"maximize": f"{RATIO} + {RATIO}"}, "refuted"),
-        ("false-witness", {"conjecture": f"not ({GAIN} > m)"}, "holds"),
+        ("false-proof", {"conjecture": f"{RATIO} + {RATIO} <= 2"}, ("refuted", None)),
+        ("false-bound", {"maximize": f"{RATIO} + {RATIO}"}, ("holds", "inf")),
+        ("false-witness", {"conjecture": f"not ({GAIN} > m)"}, ("holds", None)),
     ],
 )
-def test_what_format_1_got_wrong_is_kept_but_not_believed(tmp_path, name, question, status):
+def test_what_format_1_got_wrong_is_kept_but_not_believed(tmp_path, name, question, finding):
     state = Path(stored(f"hunt-state-1-{name}.json", tmp_path))
     before, options = (
         json.loads(state.read_text()),
         {"market_class": "multi-unit", "items": 2, "state": state},
     )
     with pytest.warns(preselect.InputWarning, match="older meaning"):
-        assert preselect.hunt(**question, **options).status == status
-    assert preselect.hunt(**question, **options, time_limit=0).status == status
+        first = preselect.hunt(**question, **options).to_dict()
+    for report in (first, preselect.hunt(**question, **options, time_limit=0).to_dict()):
+        assert (report["status"], report.get("value")) == finding
     assert json.loads(state.read_text())["superseded"] == before["tasks"]
 
 
