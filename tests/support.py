@@ -80,3 +80,17 @@ def assert_stable(market, result, stability, everyone=False):
     checked = preselect.check(market, result.outcome, stability, preselection=not everyone)
     assert checked.stable
     assert checked.z3 == "stable"
+
+
+def local_cluster():
+    """Two Dask workers, with everything on loopback."""
+    from distributed import LocalCluster
+
+    return LocalCluster(
+        n_workers=2,
+        threads_per_worker=1,
+        host="127.0.0.1",
+        dashboard_address=None,
+        worker_dashboard_address="127.0.0.1:0",
+        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
+    )

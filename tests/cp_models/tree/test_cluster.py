@@ -9,7 +9,7 @@ from cp_models.tree import cluster, search
 from cp_models.tree.solve import solve_by_tree
 from markets.budget import Budget
 from tests.cp_models.tree.support import ALL, ONE_CORE, by_tree
-from tests.support import EXAMPLES, cli_json
+from tests.support import EXAMPLES, cli_json, local_cluster
 
 pytestmark = pytest.mark.slow
 distributed = pytest.importorskip("distributed")
@@ -23,14 +23,7 @@ def optimum():
 
 @pytest.fixture(scope="module")
 def address():
-    with distributed.LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        worker_dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-    ) as started:
+    with local_cluster() as started:
         yield started.scheduler_address
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 import preselect
-from tests.support import ROOT, cli_json, started
+from tests.support import ROOT, cli_json, local_cluster, started
 
 SEARCH = {
     "conjecture": "opt(aef, welfare, preselect) <= 5/4 * opt(aef, welfare, all)",
@@ -47,21 +47,13 @@ def test_the_finding_does_not_depend_on_the_workers(finding):
 
 @pytest.mark.slow
 def test_a_dask_cluster_gives_the_same_finding(finding, tmp_path):
-    from distributed import LocalCluster
 
     dying = predicate_file(
         tmp_path,
         "    if not (here / 'died').exists():\n        (here / 'died').touch()\n        "
         "os._exit(1)\n    return len(market.buyers) < 2",
     )
-    with LocalCluster(
-        n_workers=2,
-        threads_per_worker=1,
-        host="127.0.0.1",
-        dashboard_address=None,
-        worker_dashboard_address="127.0.0.1:0",
-        scheduler_kwargs={"dashboard_address": "127.0.0.1:0"},
-    ) as cluster:
+    with local_cluster() as cluster:
         assert preselect.hunt(**SEARCH, scheduler=cluster.scheduler_address).to_dict() == finding
         assert (
             preselect.hunt("claim19", buyers=2, items=2, scheduler=cluster.scheduler_address).status
