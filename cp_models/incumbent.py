@@ -1,10 +1,13 @@
 """The best outcome that a search has found."""
 
+import threading
 from fractions import Fraction
 
 from markets.market import AnyMarket
 from markets.outcome import AnyOutcome, no_sale
 from markets.problem import Problem, Solution
+
+_ONE_THREAD = threading.Lock()
 
 
 class Incumbent:
@@ -23,9 +26,10 @@ class Incumbent:
         if outcome is None:
             return False
         value = self.objective.of(self.market, outcome)
-        if self.value is not None and value <= self.value:
-            return False
-        self.outcome, self.value = outcome, value
+        with _ONE_THREAD:
+            if self.value is not None and value <= self.value:
+                return False
+            self.outcome, self.value = outcome, value
         return True
 
     def under(self, bound_on_rest: Fraction | None) -> Solution:

@@ -11,6 +11,7 @@ Floats = NDArray[np.float64]
 Indices = NDArray[np.intp]
 Mask = NDArray[np.bool_]
 INFINITY: float = highspy.kHighsInf
+_DEFAULT_TOLERANCE = 1e-7
 
 
 def new_lp(gains: ArrayLike) -> Any:
@@ -50,6 +51,12 @@ def run(lp: Any, seconds: float = INFINITY) -> str:
     highspy.Highs.resetThreadScheduler(False)
     names = {highspy.HighsModelStatus.kOptimal: "optimal", highspy.HighsModelStatus.kInfeasible: "infeasible"}
     return names.get(lp.getModelStatus(), "unknown")
+
+
+def set_tolerance(lp: Any, tolerance: float) -> None:
+    """Above 0, a first-order method takes the place of the simplex. It is rough, but scales better."""
+    lp.setOptionValue("solver", "pdlp" if tolerance else "choose")
+    lp.setOptionValue("kkt_tolerance", tolerance or _DEFAULT_TOLERANCE)
 
 
 def basis_of(lp: Any) -> tuple[list[int], list[int]]:

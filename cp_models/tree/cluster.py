@@ -13,16 +13,13 @@ import time
 from asyncio import CancelledError
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import Any, NamedTuple
 
-from cp_models.tree.node import Node
+from cp_models.tree.best_first import BestFirst, Bounded
 from markets.budget import Budget
 from markets.errors import warn
 from markets.outcome import AnyOutcome
 from markets.processes.cluster import connect
-
-if TYPE_CHECKING:
-    from cp_models.tree.search import TreeSearch
 
 _TASK_SECONDS = 2.0
 _NODES_PER_TASK = 16
@@ -31,7 +28,7 @@ _POLL_SECONDS = 0.1
 _FETCH_SECONDS = 10
 # After this many lost tasks in a row, the cluster is given up.
 _MAX_FAILURES = 10
-# Each thread of a worker keeps its last search, with its warm LP and its pseudo-costs.
+# Each thread of a worker keeps its last searches, with what they have learnt. Two may be racing.
 _kept = threading.local()
 
 
@@ -40,18 +37,17 @@ class _Failing(Exception):
 
 
 class _Answer(NamedTuple):
-    still_open: list[Node]
+    still_open: list[Bounded]
     outcome: AnyOutcome | None
     gave_up: bool
 
 
 def _task(run: str, pickled_search: bytes, pickled_job: bytes, seconds: float) -> _Answer:
     """The arguments are bytes, since Dask would take lists and dataclasses apart."""
-    if getattr(_kept, "run", None) != run:
-        _kept.search, _kept.run = pickle.loads(pickled_search), run
-        _kept.search.next_exploration = time.monotonic()
+    kept = getattr(_kept, "searches", {})
+    search: BestFirst[Any] = kept.pop(run, None) or pickle.loads(pickled_search)
+    _kept.searches = dict([*kept.items()][-1:], **{run: search})
     nodes, best = pickle.loads(pickled_job)
-    search: TreeSearch = _kept.search
     search.budget = search.model.budget = Budget(time.monotonic() + seconds, workers=1)
     search.model.incumbent.offer(best)
     search.queue = []
@@ -64,11 +60,11 @@ def _task(run: str, pickled_search: bytes, pickled_job: bytes, seconds: float) -
 
 
 class Dealer:
-    def __init__(self, search: "TreeSearch", address: str) -> None:
+    def __init__(self, search: BestFirst[Any], address: str) -> None:
         self.search, self.model, self.budget = search, search.model, search.budget
         self.client = connect(address, self.budget)
         self.run_name = secrets.token_hex(8)
-        self.out: dict[Any, list[Node]] = {}
+        self.out: dict[Any, list[Bounded]] = {}
         self.failures = 0
 
     def run(self) -> Iterator[int]:
@@ -148,6 +144,6 @@ class Dealer:
         for future in futures:
             self._reopen(self.out.pop(future))
 
-    def _reopen(self, nodes: list[Node]) -> None:
+    def _reopen(self, nodes: list[Bounded]) -> None:
         for node in nodes:
             self.search.enqueue(node)

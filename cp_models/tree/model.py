@@ -8,12 +8,11 @@ the search is a mask of the choices that are closed.
 from abc import ABC, abstractmethod
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 import numpy as np
 
-from cp_models.incumbent import Incumbent
 from cp_models.linear.highs import Floats, Indices, Mask
+from cp_models.tree.best_first import Goal
 from cp_models.tree.relaxation import Cut, Relaxation
 from markets.assignment import Integers
 from markets.budget import Budget
@@ -37,24 +36,19 @@ class Branch:
     shares: Integers | None = None
 
 
-class Model(ABC):
+class Model(Goal, ABC):
     """Column c is choice c. A further column is a second part of the choice that `twin_of` names,
-    or belongs to no choice. The objective counts units of 1/`scale`, and is whole at every allocation.
+    or belongs to no choice. The objective is whole at every allocation.
     """
 
     relaxation: Relaxation
-    incumbent: Incumbent
-    budget: Budget
-    scale: int
     # Everyone's top value, added up.
     first_bound: int
     cut_rounds_below_root: int
     # Unset when the incumbent is known to be optimal, so that heuristics would only cost time.
     seeks_outcomes = True
-    # Set when this search has stopped paying, so that another method should take over.
-    gave_up = False
-    # The highest target among searches that run side by side.
-    shared_target: Any = None
+    # Whether cuts can be found from a point that is not a vertex.
+    solves_roughly = False
 
     def __init__(
         self, decisions: Sequence[Sequence[int]], weights: Sequence[int], twin_of: Sequence[int]
@@ -97,15 +91,6 @@ class Model(ABC):
             narrowed[self.decisions[index]] = True
         narrowed[choice] = closed[choice]
         return narrowed
-
-    @property
-    def target(self) -> int:
-        """The least objective that would improve on the incumbent."""
-        best = self.incumbent.value
-        target = 0 if best is None else best.numerator * self.scale // best.denominator + 1
-        if self.shared_target is not None:
-            target = self.shared_target.value = max(target, self.shared_target.value)
-        return target
 
     @abstractmethod
     def try_allocation(self, taken: Mask) -> None:

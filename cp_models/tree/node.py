@@ -15,6 +15,9 @@ from markets.budget import Budget
 _ROOT_ROUNDS = 40
 # Cutting stops when a round closes less than this share of the gap.
 _STALL = 0.002
+# From this size on the simplex is too slow for the root, so cuts are first gathered from rough solutions.
+_MANY_EQUATIONS = 1500
+_ROUGH_ROUNDS = ((22, 1e-3), (12, 2e-4))
 
 
 @dataclass(frozen=True, slots=True)
@@ -74,20 +77,34 @@ class Visit:
             self.branches = list(self._branches())
 
     def _solve_with_cuts(self) -> Iterator[None]:
-        model, at_root = self.model, self.node.branch is None
-        for rounds_left in reversed(range((_ROOT_ROUNDS if at_root else model.cut_rounds_below_root) + 1)):
+        model = self.model
+        if self.node.branch is not None:
+            yield from self._rounds(model.cut_rounds_below_root)
+            return
+        if model.solves_roughly and model.relaxation.equations >= _MANY_EQUATIONS:
+            for rounds, tolerance in _ROUGH_ROUNDS:
+                yield from self._rounds(rounds, tolerance)
+        yield from self._rounds(_ROOT_ROUNDS)
+
+    def _rounds(self, most: int, tolerance: float = 0) -> Iterator[None]:
+        model, at_root, before = self.model, self.node.branch is None, np.inf
+        for rounds_left in reversed(range(most + 1)):
             if not self._alive:
                 return
-            before = self.solved.estimate
-            solved = self.solved = model.relaxation.solve(model.closed_columns(self.closed), self.budget)
+            solved = model.relaxation.solve(model.closed_columns(self.closed), self.budget, tolerance)
+            self.solved = solved
             if solved.point is None or solved.duals is None:
                 return
-            if solved.estimate >= self._target and model.seeks_outcomes:
+            if (
+                solved.estimate >= self._target
+                and model.seeks_outcomes
+                and (rounds_left == most or not tolerance)
+            ):
                 model.round(solved.point)
             gap = solved.estimate - self._target
-            finished = (
-                gap < 0 or not rounds_left or before - solved.estimate < _STALL * gap or self.budget.expired
-            )
+            # A rough estimate is too noisy to show a stall.
+            stalled = not tolerance and before - solved.estimate < _STALL * gap
+            finished = gap < 0 or not rounds_left or stalled or self.budget.expired
             cuts = () if finished else model.cuts(solved.point)
             if not cuts or at_root:
                 exact, closed_before = model.relaxation.bound(solved.duals), self.closed
@@ -97,6 +114,7 @@ class Visit:
             if not cuts:
                 return
             model.relaxation.add_cuts(cuts)
+            before = solved.estimate
 
     def _apply(self, exact: Bound) -> None:
         """Lower the bound, and close each choice whose reduced gain would take it below the target."""

@@ -24,6 +24,8 @@ Row = tuple[Mapping[int, int], int]
 # A cut that was slack in this many solves in a row is dropped; the separator can find it again.
 _IDLE_SOLVES = 3
 _DROP_BATCH = 20
+# In a rough solution, a cut whose dual is under this many hundredths of the top gain counts as slack.
+_FAINT = 0.1
 
 
 @dataclass(frozen=True)
@@ -75,7 +77,7 @@ class Relaxation:
         self.scale = 1 << (largest.bit_length() + 20)
         self.lp = highs.new_lp(self.gains / self.gain_unit)
         self.closed = np.zeros(len(gains), dtype=bool)
-        self.equations = len(equations)
+        self.equations, self.tolerance = len(equations), 0.0
         # The matrix, one nonzero entry at a time.
         self.limits = self.entries = self.entry_rows = self.entry_columns = np.zeros(0, dtype=np.int64)
         self.norms, self.idle = np.zeros(0), np.zeros(0, dtype=int)
@@ -88,13 +90,20 @@ class Relaxation:
         return {**vars(self), "lp": None}
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(state, closed=np.zeros_like(state["closed"]))
-        self.lp = highs.new_lp(self.gains / self.gain_unit)
-        cuts = np.searchsorted(self.entry_rows, np.arange(1, len(self.norms)))
-        upper = self.limits / self.norms
-        lower = np.where(np.arange(len(upper)) < self.equations, upper, -highs.INFINITY)
+        vars(self).update(state, closed=np.zeros_like(state["closed"]), tolerance=0.0)
+        self.lp = self._new_lp(self.gains, len(self.norms))
+
+    def _new_lp(self, gains: Integers | Floats, rows: int) -> Any:
+        """With the first so many rows, and no column closed."""
+        lp = highs.new_lp(gains / self.gain_unit)
+        ends = np.searchsorted(self.entry_rows, np.arange(1, rows + 1))
+        upper = (self.limits / self.norms)[:rows]
+        lower = np.where(np.arange(rows) < self.equations, upper, -highs.INFINITY)
         entries = self.entries / self.norms[self.entry_rows]
-        highs.add_rows(self.lp, np.split(self.entry_columns, cuts), np.split(entries, cuts), lower, upper)
+        highs.add_rows(
+            lp, np.split(self.entry_columns, ends)[:-1], np.split(entries, ends)[:-1], lower, upper
+        )
+        return lp
 
     def loads(self, shares: Integers) -> Integers:
         """Each row's left side, for integers small enough not to overflow."""
@@ -135,8 +144,11 @@ class Relaxation:
             self.limits, self.norms, self.idle = self.limits[keep], self.norms[keep], self.idle[keep]
             self.origins = list(compress(self.origins, keep))
 
-    def solve(self, closed: Mask, budget: Budget) -> Solved:
-        """Solve with the `closed` columns held at 0."""
+    def solve(self, closed: Mask, budget: Budget, tolerance: float = 0) -> Solved:
+        """Solve with the `closed` columns held at 0, and roughly if there is a `tolerance`."""
+        if tolerance != self.tolerance:
+            highs.set_tolerance(self.lp, tolerance)
+            self.tolerance = tolerance
         changed = np.flatnonzero(closed != self.closed).astype(np.int32)
         upper = np.where(closed[changed], 0, highs.INFINITY)
         self.lp.changeColsBounds(len(changed), changed, np.zeros(len(changed)), upper)
@@ -149,11 +161,27 @@ class Relaxation:
             return Solved(None, np.inf, None)
         solution = self.lp.getSolution()
         if len(self.idle) > self.equations:
-            self.idle = np.where(
-                np.array(solution.row_value) < self.limits / self.norms - 1e-6, self.idle + 1, 0
-            )
+            slack = np.array(solution.row_value) < self.limits / self.norms - 1e-6
+            if tolerance:
+                slack = (np.abs(solution.row_dual) < _FAINT) & (np.arange(len(slack)) >= self.equations)
+            self.idle = np.where(slack, self.idle + 1, 0)
         duals = np.array(solution.row_dual) * -self.gain_unit
-        return Solved(np.array(solution.col_value), -self.lp.getObjectiveValue() * self.gain_unit, duals)
+        estimate = -self.lp.getObjectiveValue() * self.gain_unit
+        if tolerance:
+            estimate = self._mend(duals, budget) or estimate
+        return Solved(np.array(solution.col_value), estimate, duals)
+
+    def _mend(self, duals: Floats, budget: Budget) -> float | None:
+        """Give the equations the best duals that go with those of the cuts, and return their bound."""
+        of_cuts = np.where(np.arange(len(duals)) < self.equations, 0, duals.clip(0) / self.norms)
+        charged = np.bincount(self.entry_columns, self.entries * of_cuts[self.entry_rows], len(self.gains))
+        lp = self._new_lp(self.gains - charged, self.equations)
+        shut = np.flatnonzero(self.closed).astype(np.int32)
+        lp.changeColsBounds(len(shut), shut, np.zeros(len(shut)), np.zeros(len(shut)))
+        if highs.run(lp, budget.remaining) != "optimal":
+            return None
+        duals[: self.equations] = np.array(lp.getSolution().row_dual) * -self.gain_unit
+        return float(of_cuts @ self.limits - lp.getObjectiveValue() * self.gain_unit)
 
     def _refutation(self) -> Bound | None:
         _, exists, ray = self.lp.getDualRay()

@@ -6,69 +6,39 @@ Envy enters through the cuts of `mixing`.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from fractions import Fraction
 
 import numpy as np
 
-from cp_models.heuristics.price_search import PriceSearch
+from cp_models.heuristics.unit_demand_prices import (
+    choices_at,
+    equilibrium_on,
+    improve_prices,
+)
+from cp_models.heuristics.withholding import withhold_items
 from cp_models.incumbent import Incumbent
 from cp_models.linear.highs import Floats, Indices, Mask
 from cp_models.tree.mixing import Mixing, Sale, Separator
 from cp_models.tree.model import TOLERANCE, Model
 from cp_models.tree.relaxation import Cut, Relaxation
-from cp_models.tree.unit_demand_prices import (
-    choices_at,
-    equilibrium_on,
-    improve_prices,
-    revenue_of,
-    stable_prices,
-)
-from cp_models.tree.withholding import withhold_items
-from markets.assignment import NOTHING, Integers, walrasian_prices
+from cp_models.unit_demand import UnitDemandGoal
+from markets.assignment import NOTHING, Integers
 from markets.budget import Budget
 from markets.market import Market
-from markets.money import scaled
-from markets.outcome import Outcome
 
 
-class UnitDemandModel(Model):
+class UnitDemandModel(UnitDemandGoal, Model):
     cut_rounds_below_root = 2
+    solves_roughly = True
 
     def __init__(self, market: Market, scale: int, incumbent: Incumbent, budget: Budget) -> None:
-        self.market, self.scale, self.incumbent, self.budget = market, scale, incumbent, budget
-        position = {item: index for index, item in enumerate(market.items)}
-        wanted = [
-            {position[item]: scaled(value, scale) for (item,), value in (own.bid_list() or {}).items()}
-            for own in market.buyers.values()
-        ]
-        self.values = np.zeros((len(wanted), len(position)), dtype=np.int64)
-        for buyer, own in enumerate(wanted):
-            self.values[buyer, list(own)] = list(own.values())
-        self.tops: list[int] = self.values.max(axis=1).tolist()
-        self.wanted, self.first_bound = wanted, sum(self.tops)
-        # In single supply, the allocation of the equilibrium whose prices are the floors.
-        self.equilibrium: Integers | None = None
+        UnitDemandGoal.__init__(self, market, scale, incumbent, budget)
+        self.first_bound = sum(self.tops)
         self.tried: set[bytes] = set()
-        self.price_search = PriceSearch(self.values)
         # For each item that has them, the items that every buyer values alike, itself included.
         self.alike: dict[int, list[int]] = {}
-        self.floors = self._start()
-        self.sales = self._useful_sales(wanted)
-        self.separator = Separator(self.sales, wanted)
+        self.sales = self._useful_sales(self.wanted)
+        self.separator = Separator(self.sales, self.wanted)
         self._build()
-
-    def _start(self) -> list[int]:
-        """Find a first outcome, and prices below which some optimum does not sell."""
-        values = self.values
-        if self.market.single_supply:
-            # Withholding items only raises the highest Walrasian prices of the others.
-            item_of = self.equilibrium = equilibrium_on(values, np.ones(values.shape[1], dtype=bool))
-            self._offer(item_of)
-            floors: list[int] = walrasian_prices(values, item_of).tolist()
-            return floors
-        # Raising the lowest prices to the lowest value keeps every customer, and none pays less.
-        self._offer(improve_prices(values, values.max(axis=0), self.budget))
-        return [int(values[values > 0].min())] * values.shape[1]
 
     def _useful_sales(self, wanted: Sequence[Mapping[int, int]]) -> list[Sale]:
         room = self.first_bound - self.target
@@ -85,7 +55,7 @@ class UnitDemandModel(Model):
         sales, (buyers, items) = self.sales, self.values.shape
         idle = buyers + items if self.market.single_supply else buyers
         decisions = [[*self.separator.members.get(clique, ()), len(sales) + clique] for clique in range(idle)]
-        super().__init__(decisions, [sale.value for sale in sales] + [0] * idle, range(len(sales)))
+        Model.__init__(self, decisions, [sale.value for sale in sales] + [0] * idle, range(len(sales)))
         self.first_utility = self.choices + len(sales)
         self.spans = [sale.value - self.floors[sale.item] for sale in sales]
         equations = [
@@ -124,8 +94,9 @@ class UnitDemandModel(Model):
         return self.shares(point)[: len(self.sales)], point[self.choices : self.first_utility] * self.spans
 
     def cuts(self, point: Floats) -> Sequence[Cut]:
-        x, u = self._shares_and_utilities(point)
-        utilities = point[self.first_utility :] * self.tops
+        noise = self.relaxation.tolerance
+        x, u = self._shares_and_utilities(np.where(point > noise, point, 0))
+        utilities = (point[self.first_utility :] + noise) * self.tops
         violated = self.separator.violated(x.tolist(), u.tolist(), utilities.tolist())
         return [Cut((self._row(cut), 0), cut) for cut in violated]
 
@@ -137,37 +108,23 @@ class UnitDemandModel(Model):
             row[self.choices + sale] += self.spans[sale]
         return row
 
-    def _offer(self, item_of: Integers) -> None:
-        prices = stable_prices(self.values, item_of)
-        if prices is not None and revenue_of(item_of, prices) >= self.target:
-            self.price_search.hear_of(revenue_of(item_of, prices), prices)
-            items = self.market.items
-            sold = {
-                name: j for name, j in zip(self.market.buyers, item_of.tolist(), strict=True) if j != NOTHING
-            }
-            exact = {items[j]: Fraction(int(prices[j]), self.scale) for j in sold.values()}
-            self.incumbent.offer(Outcome({name: [items[j]] for name, j in sold.items()}, exact))
-
     def try_allocation(self, taken: Mask) -> None:
         item_of = np.full(len(self.values), NOTHING)
         made = taken[: len(self.sales)]
         item_of[self.buyer_of[made]] = self.item_of[made]
-        self._offer(item_of)
+        self.offer(item_of)
 
     def _offer_only(self, offered: Mask) -> None:
         if offered.tobytes() not in self.tried:
             self.tried.add(offered.tobytes())
-            self._offer(withhold_items(self.wanted, equilibrium_on(self.values, offered), self.budget))
+            self.offer(withhold_items(self.wanted, equilibrium_on(self.values, offered), self.budget))
 
     def round(self, point: Floats) -> None:
         if self.market.single_supply:
             offered = point[self.choices - self.values.shape[1] : self.choices] < 0.5
             self._offer_only(offered)
         else:
-            near = self._prices_near(point, 0.5)
-            self._offer(choices_at(self.values, near))
-            for prices in self.price_search.catch_up(near, self.budget):
-                self._offer(improve_prices(self.values, prices, self.budget))
+            self.offer(choices_at(self.values, self._prices_near(point, 0.5)))
 
     def _prices_near(self, point: Floats, least_share: float) -> Integers:
         x, u = self._shares_and_utilities(point)
@@ -183,5 +140,5 @@ class UnitDemandModel(Model):
                 unsold = point[self.choices - self.values.shape[1] : self.choices]
                 self._offer_only(unsold < 1 - share)
             else:
-                self._offer(improve_prices(self.values, self._prices_near(point, share), budget))
+                self.offer(improve_prices(self.values, self._prices_near(point, share), budget))
             yield

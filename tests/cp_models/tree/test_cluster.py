@@ -30,7 +30,7 @@ def address():
 @pytest.fixture(autouse=True)
 def early_deal(monkeypatch):
     """Deal at once, and leave the work to the cluster."""
-    monkeypatch.setattr(search, "_NODES_PER_WORKER", 4)
+    monkeypatch.setattr(search.TreeSearch, "nodes_per_worker", 4)
     monkeypatch.setattr(cluster, "_NODES_PER_TASK", 2)
 
 

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 
 import preselect
+from cp_models.heuristics.unit_demand_prices import stable_prices
 from cp_models.incumbent import Incumbent
 from cp_models.tree import unit_demand
-from cp_models.tree.unit_demand_prices import stable_prices
 from markets.assignment import NOTHING
 from preselect import Market
 from tests.cp_models.tree.support import ALL, ONE_CORE

@@ -16,8 +16,8 @@ from tests.cp_models.tree.support import ALL, by_tree, crowded
 def test_a_wrong_float_solver_cannot_change_the_optimum(monkeypatch, fault):
     honest, random = Relaxation.solve, np.random.default_rng(0)
 
-    def unreliable(self, closed, budget):
-        solved = honest(self, closed, budget)
+    def unreliable(self, *given):
+        solved = honest(self, *given)
         if solved.duals is None or random.random() < 0.5:
             return solved
         if fault == "noisy duals":

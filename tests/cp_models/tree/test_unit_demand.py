@@ -9,9 +9,9 @@ from hypothesis import strategies as st
 
 import preselect
 from cp_models.brute import brute_optimum
+from cp_models.heuristics.unit_demand_prices import stable_prices
 from cp_models.incumbent import Incumbent
-from cp_models.tree import unit_demand
-from cp_models.tree.unit_demand_prices import stable_prices
+from cp_models.tree import node, unit_demand
 from markets.assignment import NOTHING
 from preselect import Market, UnitDemand
 from tests import strategies as some
@@ -63,3 +63,15 @@ def test_no_stable_allocation_is_priced_below_the_floors(market):
 
 def test_an_item_unsold_in_the_best_assignment_can_be_in_the_optimum():
     assert by_tree(DETOUR, ALL).value == 127
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(3))
+def test_rough_solutions_at_the_root_keep_the_optimum(monkeypatch, seed):
+    market = preselect.generate("nearby", 20, 20, seed=seed)
+    optimum = by_tree(market, ALL).value
+    monkeypatch.setattr(node, "_MANY_EQUATIONS", 0)
+    monkeypatch.setattr(unit_demand.UnitDemandModel, "round", lambda *_: None)
+    monkeypatch.setattr(unit_demand.UnitDemandModel, "explore", lambda *_: ())
+    solved = by_tree(market, ALL)
+    assert (solved.status, solved.value) == ("optimal", optimum)

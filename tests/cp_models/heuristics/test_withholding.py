@@ -6,8 +6,8 @@ import numpy as np
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cp_models.tree.unit_demand_prices import equilibrium_on, revenue_of, stable_prices
-from cp_models.tree.withholding import withhold_items
+from cp_models.heuristics.unit_demand_prices import equilibrium_on, revenue_of, stable_prices
+from cp_models.heuristics.withholding import withhold_items
 from markets.assignment import NOTHING, best_assignment
 from tests.cp_models.tree.support import ONE_CORE, unit_demand_markets
 

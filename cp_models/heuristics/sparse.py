@@ -1,0 +1,31 @@
+"""Lists of lists as flat arrays, which compiled loops can read."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from markets.assignment import Integers
+
+
+class Rows(NamedTuple):
+    """Row r has the `columns` and `entries` from `first[r]` up to `first[r + 1]`."""
+
+    first: Integers
+    columns: Integers
+    entries: Integers
+
+
+def starts(counts: Integers) -> Integers:
+    return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
+
+
+def owners(first: Integers) -> Integers:
+    """The row of each position."""
+    return np.repeat(np.arange(len(first) - 1), np.diff(first))
+
+
+def rows_of(matrix: Integers) -> Rows:
+    rows, columns = np.nonzero(matrix)
+    return Rows(
+        starts(np.bincount(rows, minlength=len(matrix))), columns.astype(np.int64), matrix[rows, columns]
+    )

@@ -1,0 +1,160 @@
+"""The order in which the nodes of a tree are visited, whatever a node holds."""
+
+import heapq
+import math
+import time
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from fractions import Fraction
+from itertools import count
+from typing import Any, Generic, Protocol, TypeVar
+
+from cp_models.incumbent import Incumbent
+from markets.budget import Budget
+from markets.problem import Solution
+
+REPORT_SECONDS = 0.5
+
+
+class Goal:
+    """The objective counts units of 1/`scale`, and some optimum is whole."""
+
+    incumbent: Incumbent
+    budget: Budget
+    scale: int
+    # Set when this search has stopped paying, so that another method should take over.
+    gave_up = False
+    # The highest target among searches that run side by side.
+    shared_target: Any = None
+
+    @property
+    def target(self) -> int:
+        """The least objective that would improve on the incumbent."""
+        best = self.incumbent.value
+        target = 0 if best is None else best.numerator * self.scale // best.denominator + 1
+        if self.shared_target is not None:
+            target = self.shared_target.value = max(target, self.shared_target.value)
+        return target
+
+    @property
+    def stopped(self) -> bool:
+        return self.budget.expired or self.gave_up
+
+    def state(self, bound: int) -> Solution:
+        """Given a bound on all that is open. The incumbent must be the one that set the target."""
+        incumbent = self.incumbent
+        return incumbent.proved() if bound < self.target else incumbent.under(Fraction(bound, self.scale))
+
+
+class Bounded(Protocol):
+    @property
+    def bound(self) -> int: ...
+
+
+class Visiting(Bounded, Protocol):
+    """After `run`, `children` cover whatever in the node could still beat the incumbent."""
+
+    @property
+    def children(self) -> Sequence[Bounded]: ...
+
+    def run(self) -> Iterator[None]:
+        """Yields whenever the bound or the incumbent may have improved."""
+
+
+V = TypeVar("V", bound=Visiting)
+
+
+class BestFirst(ABC, Generic[V]):
+    # How many nodes for each worker are open before they are shared, and how long that waits at least.
+    nodes_per_worker = 1
+    seconds_alone = 0.0
+    # Past this many open nodes the newest goes first, which keeps the memory in bounds.
+    max_open = math.inf
+
+    def __init__(self, model: Goal, budget: Budget, root: Bounded) -> None:
+        self.model, self.budget, self.root = model, budget, root
+        self.queue: list[tuple[int, int, Any]] = []
+        self.order = count(step=-1)
+        self.enqueue(root)
+
+    @abstractmethod
+    def _visit(self, node: Any) -> V: ...
+
+    @abstractmethod
+    def _search_side_by_side(self) -> Iterator[int]:
+        """Finish the queue on all cores."""
+
+    def _after(self, visit: V) -> Iterator[None]:
+        """Further work once a visit's children are in the queue. Yields when the incumbent may be new."""
+        yield from ()
+
+    def run(self) -> Iterator[Solution]:
+        return map(self.model.state, self.bounds())
+
+    def bounds(self) -> Iterator[int]:
+        budget, started = self.budget, time.monotonic()
+
+        def worth_sharing() -> bool:
+            enough_nodes = len(self.queue) >= self.nodes_per_worker * budget.workers
+            return enough_nodes and time.monotonic() > started + self.seconds_alone
+
+        if budget.scheduler:
+            from cp_models.tree.cluster import Dealer
+
+            yield from self._search(pause=lambda: len(self.queue) >= max(2, self.nodes_per_worker))
+            if self._unfinished:
+                yield from Dealer(self, budget.scheduler).run()
+        yield from self._search(pause=lambda: budget.workers > 1 and worth_sharing())
+        if self._unfinished:
+            yield from self._search_side_by_side()
+
+    def first_turn(self, seconds: float) -> Iterator[int]:
+        """On this core alone. A visit that is cut short starts again later."""
+        until = time.monotonic() + seconds
+        return self._search(pause=lambda: time.monotonic() > until, whole_visits=False)
+
+    def for_seconds(self, seconds: float) -> Iterator[int]:
+        """Whole visits, so that it may take a little longer."""
+        until = time.monotonic() + seconds
+        return self._search(pause=lambda: time.monotonic() > until)
+
+    @property
+    def stopped(self) -> bool:
+        return self.budget.expired or self.model.gave_up
+
+    @property
+    def _unfinished(self) -> bool:
+        return bool(self.queue) and self.queue[0][2].bound >= self.model.target and not self.stopped
+
+    def open_bound(self) -> int:
+        """A bound on all that is not yet explored, or was cut off by the target."""
+        return max([self.model.target - 1, *(node.bound for *_, node in self.queue[:1])])
+
+    def _search(self, pause: Callable[[], bool], whole_visits: bool = True) -> Iterator[int]:
+        """Yields a bound now and then, after each new incumbent, and at the end."""
+        incumbent, next_report, reported = self.model.incumbent, time.monotonic(), None
+        while self._unfinished and not pause():
+            visit = self._visit(node := self._next_node())
+            for _ in visit.run():
+                if node is self.root or time.monotonic() > next_report or incumbent.outcome is not reported:
+                    next_report, reported = time.monotonic() + REPORT_SECONDS, incumbent.outcome
+                    yield max(visit.bound, self.open_bound())
+                if not whole_visits and pause():
+                    self.enqueue(node)
+                    break
+            else:
+                for child in visit.children:
+                    self.enqueue(child)
+                yield from (self.open_bound() for _ in self._after(visit))
+        yield self.open_bound()
+
+    def enqueue(self, node: Bounded) -> None:
+        heapq.heappush(self.queue, (-node.bound, next(self.order), node))
+
+    def _next_node(self) -> Any:
+        if len(self.queue) <= self.max_open:
+            return heapq.heappop(self.queue)[2]
+        newest = min(self.queue, key=lambda entry: entry[1])
+        self.queue.remove(newest)
+        heapq.heapify(self.queue)
+        return newest[2]

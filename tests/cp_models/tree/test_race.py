@@ -1,0 +1,45 @@
+"""A racer may close its tree against an outcome that only another racer has."""
+
+import time
+
+import numpy as np
+import pytest
+
+from cp_models.tree.race import race
+from cp_models.tree.search import TreeSearch
+from cp_models.tree.solve import model_of_bids
+from markets.budget import Budget
+from markets.problem import final
+from tests.cp_models.cells.support import by_cuts, market_of, random_values
+from tests.cp_models.tree.support import ALL, ONE_CORE
+
+
+@pytest.mark.slow
+def test_a_bound_is_not_called_optimal_before_its_outcome_arrives():
+    goal = model_of_bids(market_of(np.array([[9, 1], [1, 4]])), ALL, Budget(workers=2))
+    goal.incumbent.outcome, goal.incumbent.value = None, 0
+
+    def finder():
+        goal.offer(np.array([0, 1]))
+        assert goal.target == 14
+        time.sleep(0.3)
+        yield 99
+
+    def prover():
+        while goal.target < 14:
+            time.sleep(0.01)
+        yield 13
+
+    states = list(race(goal, {"finder": finder, "prover": prover}))
+    assert all(state.value == 13 for state in states if state.settled)
+    assert (states[-1].status, states[-1].method) == ("optimal", "prover")
+
+
+@pytest.mark.slow
+def test_a_visit_that_was_cut_short_is_made_again(monkeypatch):
+    market = market_of(random_values(2, 20, 10, 100))
+    search = TreeSearch(model_of_bids(market, ALL, ONE_CORE), ONE_CORE)
+    pauses = iter([False, True, True])
+    list(search._search(lambda: next(pauses), whole_visits=False))
+    assert [node for *_, node in search.queue] == [search.root]
+    assert final(search.run()).value == by_cuts(market)
