@@ -90,7 +90,7 @@ def highest_prices(values: Integers, good_of: Integers) -> Integers | None:
     own_value = values[winners, own]
     prices = np.full(values.shape[1], values.max(initial=0) + 1, dtype=values.dtype)
     np.minimum.at(prices, own, own_value)
-    sold = np.unique(own)
+    sold = np.flatnonzero(np.bincount(own))
     rows, columns = np.nonzero(values[np.ix_(winners, sold)])
     target, rival = own[rows], sold[columns]
     margin = own_value[rows] - values[winners[rows], rival]
@@ -108,7 +108,7 @@ def highest_prices(values: Integers, good_of: Integers) -> Integers | None:
 def walrasian_prices(values: Integers, good_of: Integers) -> Integers:
     """The highest prices that support a best assignment when unsold goods are on offer at 0."""
     # A stand-in buyer who values nothing holds each unsold good, which keeps its price at 0.
-    unsold = np.setdiff1d(np.arange(values.shape[1]), good_of)
+    unsold = np.delete(np.arange(values.shape[1]), good_of[good_of != NOTHING])
     stand_ins = np.zeros((len(unsold), values.shape[1]), dtype=values.dtype)
     prices = highest_prices(np.vstack([values, stand_ins]), np.concatenate([good_of, unsold]))
     if prices is None:

@@ -1,7 +1,6 @@
 """Writing that leaves either the old content or the whole new content."""
 
 import os
-import secrets
 import shutil
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -14,7 +13,7 @@ from markets.formats.source import PathLike
 @contextmanager
 def _staging(target: Path, shown: PathLike) -> Iterator[Path]:
     """A hidden name beside `target`, removed whatever happens."""
-    staged = target.with_name(f".{target.name[:100]}.{secrets.token_hex(4)}.tmp")
+    staged = target.with_name(f".{target.name[:100]}.{os.urandom(4).hex()}.tmp")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         yield staged

@@ -1,4 +1,7 @@
-"""Every market format, how to tell it from its content, and lossless conversion."""
+"""Every market format, how to tell it from its content, and lossless conversion.
+
+The table readers are large, so they are imported on use.
+"""
 
 import re
 import warnings
@@ -7,11 +10,9 @@ from dataclasses import dataclass, replace
 
 from markets import memory
 from markets.errors import InputError, located, quoted, require_choice
-from markets.formats import cats, knapsack, market_json, tables, unit_demand
+from markets.formats import cats, knapsack, market_json, unit_demand
 from markets.formats.json_node import parse_json
 from markets.formats.source import PathLike, ReadOptions, Source, open_source
-from markets.formats.tables import objects, workbook, writer
-from markets.formats.tables.labels import role_of
 from markets.market import AnyMarket, Market, for_kind
 
 _TABLE_OPTIONS = ("valuation", "units", "sheet", "decimal", "layout", "columns", "header", "bundles")
@@ -36,6 +37,8 @@ def _is_delimited(source: Source) -> bool:
 
 
 def _is_spaced_table(source: Source) -> bool:
+    from markets.formats.tables.labels import role_of
+
     _, words = next(source.lines(), (0, []))
     is_header = len(words) > 1 and (words[0].startswith('"') or any(map(role_of, filter(str.isalpha, words))))
     return is_header or bool(_table_options(source))
@@ -49,11 +52,25 @@ def _table_options(source: Source) -> list[str]:
 
 def _read_json(source: Source) -> AnyMarket:
     root = parse_json(source.text)
-    grid = objects.grid_of_json(root, is_oriented=source.options.layout is not None)
-    if grid is not None:
-        return tables.read_table(grid, replace(source, options=replace(source.options, header=True)))
+    if not (isinstance(root.data, dict) and root.data.keys() & {"format", "buyers"}):
+        from markets.formats.tables import objects, read_table
+
+        if (grid := objects.grid_of_json(root, is_oriented=source.options.layout is not None)) is not None:
+            return read_table(grid, replace(source, options=replace(source.options, header=True)))
     _warn_of_table_options(source)
     return market_json.market_from(root)
+
+
+def _read_table(source: Source) -> AnyMarket:
+    from markets.formats import tables
+
+    return tables.read(source)
+
+
+def _write_table(market: AnyMarket) -> str:
+    from markets.formats.tables import writer
+
+    return writer.write(market)
 
 
 def _warn_of_table_options(source: Source) -> None:
@@ -63,14 +80,14 @@ def _warn_of_table_options(source: Source) -> None:
 
 # The first format that recognises a file reads it.
 FORMATS = {
-    "xlsx": Format(workbook.is_workbook, tables.read),
+    "xlsx": Format(lambda source: source.is_workbook, _read_table),
     "json": Format(is_json, _read_json, market_json.write),
     "cats": Format(cats.recognises, cats.read, cats.write),
     "knapsack": Format(knapsack.recognises, knapsack.read, is_bare_numbers=True),
     "capacity-first": Format(lambda _: False, knapsack.read_capacity_first),
     "unit-demand": Format(unit_demand.recognises, unit_demand.read, is_bare_numbers=True),
-    "csv": Format(_is_delimited, tables.read, writer.write),
-    "tsv": Format(_is_delimited, tables.read),
+    "csv": Format(_is_delimited, _read_table, _write_table),
+    "tsv": Format(_is_delimited, _read_table),
 }
 WRITABLE = [name for name, known in FORMATS.items() if known.write]
 
@@ -84,12 +101,14 @@ def read_market(source: Source) -> AnyMarket:
         require_choice("format", source.options.format, FORMATS)
     with located(source.name), memory.watched():
         chosen = FORMATS[source.options.format or _detected(source)]
-        if chosen.read not in (tables.read, _read_json):
+        if chosen.read not in (_read_table, _read_json):
             _warn_of_table_options(source)
         return chosen.read(source)
 
 
 def read_object(table: object, options: ReadOptions) -> AnyMarket:
+    from markets.formats.tables import objects, read_table
+
     with located(f"the {type(table).__name__}"):
         if (found := objects.grid_of(table)) is None:
             raise InputError(
@@ -99,7 +118,7 @@ def read_object(table: object, options: ReadOptions) -> AnyMarket:
         grid, has_header = found
         options = options if options.header is not None else replace(options, header=has_header)
         try:
-            return tables.read_table(grid, Source(f"the {type(table).__name__}", b"", options))
+            return read_table(grid, Source(f"the {type(table).__name__}", b"", options))
         except InputError as error:
             raise type(error)(_in_python(str(error))) from None
 
@@ -114,7 +133,7 @@ def _in_python(message: str) -> str:
 
 
 def _detected(source: Source) -> str:
-    if not workbook.is_workbook(source) and re.search(r"^p[ \t]+(cnf|edge|col)\b", source.text, re.MULTILINE):
+    if not source.is_workbook and re.search(r"^p[ \t]+(cnf|edge|col)\b", source.text, re.MULTILINE):
         raise InputError("this is a formula or a graph, not a market; `preselect reduce` turns it into one")
     # With numbers for names, a table can start like a benchmark file.
     says_table = set(_table_options(source)) - {"units", "sheet", "decimal"}

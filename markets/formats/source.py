@@ -29,6 +29,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 # The command line prints this log. In Python it is silent until the caller turns it on.
 READING_LOG = logging.getLogger("preselect.reading")
 _NAMES_SHOWN = 3
@@ -59,6 +60,10 @@ class Source:
     options: ReadOptions = ReadOptions()
     # Whether nobody asked to read this, as when a conversion is checked.
     quiet: bool = False
+
+    @property
+    def is_workbook(self) -> bool:
+        return self.data.startswith((b"PK\x03\x04", OLD_WORKBOOK))
 
     @cached_property
     def text(self) -> str:

@@ -1,17 +1,17 @@
 """The command line. Commands import the API only when they run, so that `--help` is quick."""
 
+import gc
+import os
+import sys
+from collections.abc import Callable, Iterator
+from importlib import import_module
+
 import typer
 
 from preselect import __version__
-from preselect.cli import claims, files, pricing, reductions
 
-app = typer.Typer(
-    add_completion=False,
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
+# Loading libraries makes many objects and no garbage.
+_OBJECTS_PER_COLLECTION = 50_000
 
 
 def _print_version(wanted: bool) -> None:
@@ -20,7 +20,6 @@ def _print_version(wanted: bool) -> None:
         raise typer.Exit
 
 
-@app.callback()
 def _overview(
     version: bool = typer.Option(False, "--version", callback=_print_version, help="Show the version."),
 ) -> None:
@@ -31,9 +30,44 @@ def _overview(
     """
 
 
-for _command in (*pricing.COMMANDS, *reductions.COMMANDS, *claims.COMMANDS, *files.COMMANDS):
-    app.command()(_command)
+def _commands(wanted: str | None) -> list[Callable[..., None]]:
+    """Declaring options is slow, so this is the wanted command alone, if there is such a one."""
+
+    def of(*modules: str) -> Iterator[Callable[..., None]]:
+        return (command for name in modules for command in import_module(f"preselect.cli.{name}").COMMANDS)
+
+    for command in of("pricing", "files", "claims", "reductions"):
+        if command.__name__ == wanted:
+            return [command]
+    return list(of("pricing", "reductions", "claims", "files"))
+
+
+def _application(wanted: str | None = None) -> typer.Typer:
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["-h", "--help"]},
+    )
+    app.callback()(_overview)
+    for command in _commands(wanted):
+        app.command()(command)
+    return app
+
+
+def __getattr__(name: str) -> typer.Typer:
+    if name != "app":
+        raise AttributeError(f"module 'preselect.cli' has no attribute {name!r}")
+    return _application()
 
 
 def main() -> None:
-    app(prog_name="preselect")
+    # No search multiplies large matrices, and starting the threads for it takes a tenth of a small run.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(_OBJECTS_PER_COLLECTION)
+    try:
+        _application(sys.argv[1] if sys.argv[1:] else None)(prog_name="preselect")
+    finally:
+        # Spares the last collection, on exit.
+        gc.freeze()

@@ -11,7 +11,7 @@ from markets.formats.tables.frame import Frame, column_flag
 from markets.formats.tables.grid import Grid, row_number, text_grid
 from markets.formats.tables.header import split_header
 from markets.formats.tables.row_names import with_made_up_names
-from markets.formats.tables.workbook import is_workbook, workbook_grid
+from markets.formats.tables.workbook import workbook_grid
 from markets.market import AnyMarket
 
 
@@ -44,7 +44,7 @@ LAYOUTS = {
 
 
 def read(source: Source) -> AnyMarket:
-    return read_table(workbook_grid(source) if is_workbook(source) else text_grid(source.text), source)
+    return read_table(workbook_grid(source) if source.is_workbook else text_grid(source.text), source)
 
 
 def read_table(grid: Grid, source: Source) -> AnyMarket:

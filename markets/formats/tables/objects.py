@@ -38,10 +38,8 @@ def grid_of(table: Any) -> tuple[Grid, bool] | None:
 
 
 def grid_of_json(root: Node, is_oriented: bool) -> Grid | None:
-    """A table as pandas writes it to JSON, header first. None for anything else, such as a market file."""
+    """A table as pandas writes it to JSON, header first. None for anything else."""
     data = root.data
-    if isinstance(data, dict) and data.keys() & {"format", "buyers"}:
-        return None
     if isinstance(data, dict) and data.keys() == {"columns", "index", "data"}:
         columns, index, rows = (root.entries()[key].elements() for key in ("columns", "index", "data"))
         if any(len(row.elements()) != len(columns) for row in rows) or len(index) != len(rows):

@@ -9,22 +9,17 @@ from dataclasses import replace
 from typing import Any
 
 from markets.errors import InputError, located, quoted, unknown
-from markets.formats.source import Source, require_size
+from markets.formats.source import OLD_WORKBOOK, Source, require_size
 from markets.formats.tables.grid import Cell, Grid, Row, clean
 from markets.limits import require_count
 
-_OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 _MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
-
-
-def is_workbook(source: Source) -> bool:
-    return source.data.startswith((b"PK\x03\x04", _OLD_WORKBOOK))
 
 
 def workbook_grid(source: Source) -> Grid:
     import openpyxl
 
-    if source.data.startswith(_OLD_WORKBOOK):
+    if source.data.startswith(OLD_WORKBOOK):
         raise InputError("this is an old .xls or an encrypted workbook; save it as .xlsx or CSV")
     try:
         with zipfile.ZipFile(io.BytesIO(source.data)) as archive:

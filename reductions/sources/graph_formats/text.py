@@ -11,7 +11,7 @@ from unicodedata import normalize
 from markets.errors import InputError, located
 from markets.formats.source import Source
 from markets.formats.tables.grid import Grid, row_number
-from markets.formats.tables.workbook import is_workbook, workbook_grid
+from markets.formats.tables.workbook import workbook_grid
 from markets.limits import require_count
 from reductions.sources.graph import Graph
 
@@ -52,7 +52,7 @@ class Line:
 class GraphText:
     def __init__(self, source: Source, lines: list[Line] | None = None) -> None:
         self.source = source
-        self._lines = lines_of(workbook_grid(source)) if is_workbook(source) else lines
+        self._lines = lines_of(workbook_grid(source)) if source.is_workbook else lines
 
     @property
     def text(self) -> str:
