@@ -60,7 +60,9 @@ class _Search:
                 self.model.add(self.objective > self.scale.down(self.incumbent.value))
             tried: list[tuple[Allocation, Cause | None]] = []
             last = None
-            for last in maximise(self.model, self.objective, self.allocation.read, budget):
+            # A loose optimum of revenue must be cut off anyway, so proving it first would be work done twice.
+            impatient = self.scale.loose and self.for_revenue
+            for last in maximise(self.model, self.objective, self.allocation.read, budget, impatient):
                 if last.solution is None or last.bound is None:
                     yield self.incumbent.proved()
                     return
@@ -69,7 +71,7 @@ class _Search:
                 yield state
                 if state.settled:
                     return
-            if last is None or not last.complete:
+            if last is None or budget.expired or not (last.complete or impatient):
                 return
             if not self.scale.loose:
                 raise InternalError("CP-SAT's optimum does not survive exact pricing")

@@ -3,7 +3,9 @@
 import math
 import queue
 import threading
+import time
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
@@ -15,6 +17,7 @@ from markets.errors import InternalError
 T = TypeVar("T")
 # CP-SAT 9.15 can report a wrong optimum once coefficients sum past 2^31 (or-tools 5293).
 MAX_MAGNITUDE = 2**30
+_LEAST_PATIENCE_SECONDS = 0.5
 
 
 def new_model() -> Any:
@@ -56,8 +59,13 @@ def _solver(budget: Budget) -> Any:
     return solver
 
 
-def maximise(model: Any, objective: Any, read: Callable[[Any], T], budget: Budget) -> Iterator[Report[T]]:
-    """`read` takes a function from a variable to its value, and returns the solution."""
+def maximise(
+    model: Any, objective: Any, read: Callable[[Any], T], budget: Budget, impatient: bool = False
+) -> Iterator[Report[T]]:
+    """`read` takes a function from a variable to its value, and returns the solution.
+
+    An `impatient` search stops once a better solution has taken as long as its last one.
+    """
     model.maximize(objective)
     solver = _solver(budget)
     found: queue.SimpleQueue[Report[T] | None] = queue.SimpleQueue()
@@ -77,9 +85,13 @@ def maximise(model: Any, objective: Any, read: Callable[[Any], T], budget: Budge
     thread = threading.Thread(target=work)
     thread.start()
     try:
-        while (report := found.get()) is not None:
-            if found.empty():
-                yield report
+        started, patience = time.monotonic(), None
+        with suppress(queue.Empty):
+            while (report := found.get(timeout=patience)) is not None:
+                if impatient:
+                    patience = max(_LEAST_PATIENCE_SECONDS, time.monotonic() - started)
+                if found.empty():
+                    yield report
     finally:
         while thread.is_alive():
             solver.stop_search()

@@ -28,7 +28,7 @@ class StabilityModel:
             for item, sold_out in allocation.sold_out.items():
                 self.model.add(self.price[item] == 0).only_enforce_if(~sold_out)
         self.revenue = allocation.welfare - linear_sum(self.utility.values())
-        if self.market.single_supply:
+        if self.market.single_supply or problem.stability.must_clear:
             self._add_money_balance()
 
     def _top(self, valuation: Valuation) -> int:
@@ -135,5 +135,10 @@ class StabilityModel:
 
     def _add_money_balance(self) -> None:
         """Redundant, but it is what ties the prices to the objective in CP-SAT's LP."""
-        takings = [self._paid_if(item, sold) for item, sold in self.allocation.sold_out.items()]
+        if self.problem.stability.must_clear:
+            # An item that has a price is sold out, so one with more copies than buyers has none.
+            copies = {item: min(self.market.copies(item) or 0, len(self.top)) for item in self.price}
+            takings = [copies[item] * price for item, price in self.price.items()]
+        else:
+            takings = [self._paid_if(item, sold) for item, sold in self.allocation.sold_out.items()]
         self.model.add(linear_sum(takings) == self.revenue)
