@@ -4,14 +4,15 @@ import heapq
 from collections.abc import Mapping, Sequence
 from fractions import Fraction
 
-from markets.money import ZERO
-
 
 def solve_equations(
     equations: Sequence[Mapping[int, int]], right_sides: Sequence[Fraction]
 ) -> dict[int, Fraction]:
     """Values for the unknowns, with free ones at 0. An equation that adds no rank is passed over."""
-    rows = [{unknown: Fraction(c) for unknown, c in equation.items() if c} for equation in equations]
+    # Coefficients stay integers for as long as they can, which is many times quicker.
+    rows: list[dict[int, int | Fraction]] = [
+        {unknown: c for unknown, c in equation.items() if c} for equation in equations
+    ]
     sides = list(right_sides)
     rows_with: dict[int, set[int]] = {}
     for index, row in enumerate(rows):
@@ -29,10 +30,11 @@ def solve_equations(
             rows_with[unknown].discard(index)
         pivot = pivots[index] = min(row, key=lambda unknown: len(rows_with[unknown]))
         for other in list(rows_with[pivot]):
-            factor = rows[other][pivot] / row[pivot]
+            entry = rows[other][pivot]
+            factor = entry // row[pivot] if entry % row[pivot] == 0 else Fraction(entry) / row[pivot]
             sides[other] -= factor * sides[index]
             for unknown, coefficient in row.items():
-                if entry := rows[other].get(unknown, ZERO) - factor * coefficient:
+                if entry := rows[other].get(unknown, 0) - factor * coefficient:
                     rows[other][unknown] = entry
                     rows_with[unknown].add(other)
                 else:
@@ -42,5 +44,5 @@ def solve_equations(
     values: dict[int, Fraction] = {}
     for index, pivot in reversed(pivots.items()):
         known = sum(c * values[unknown] for unknown, c in rows[index].items() if unknown in values)
-        values[pivot] = (sides[index] - known) / rows[index][pivot]
+        values[pivot] = Fraction(sides[index] - known) / rows[index][pivot]
     return values

@@ -15,12 +15,14 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cp_models.heuristics.bid_beliefs import believed_allocation
 from cp_models.incumbent import Incumbent
 from cp_models.linear.highs import Floats, Indices, Mask
 from cp_models.pricing import price_allocation
 from cp_models.tree.conflicts import MAX_BIDS, Conflicts
 from cp_models.tree.model import NO_CHOICES, TOLERANCE, Branch, Model
 from cp_models.tree.parity_cuts import parity_cuts
+from cp_models.tree.price_ceiling import Bid, revenue_ceiling
 from cp_models.tree.relaxation import Cut, Relaxation
 from cp_models.tree.repair import without_envy
 from markets.assignment import Integers
@@ -36,6 +38,8 @@ _MAX_PRICED, _EXTENSION = 300, 3
 _PRECISION = 2**40
 # A dive fixes one more choice in each round for every so many fractional ones.
 _DIVE_BATCH = 100
+# With more fractional bids than this, belief propagation does better than a dive.
+_LONG_DIVE = 200
 # A tabu search follows a dive that ends this far below the relaxation.
 _POOR_DIVE = 0.97
 _MOVES_PER_BID, _MAX_MOVES = 8, 8000
@@ -43,8 +47,12 @@ _MOVES_PER_BID, _MAX_MOVES = 8, 8000
 _DENSE = 0.15
 
 
+def _fractional(point: Floats) -> Indices:
+    return np.flatnonzero((point > TOLERANCE) & (point < 1 - TOLERANCE))
+
+
 def _is_integral(point: Floats) -> bool:
-    return bool(((point <= TOLERANCE) | (point >= 1 - TOLERANCE)).all())
+    return not len(_fractional(point))
 
 
 class _Floor(NamedTuple):
@@ -80,11 +88,12 @@ class PackingModel(Model):
         super().__init__(decisions, gains, ())
         self.equations = [(dict.fromkeys(decision, 1), 1) for decision in decisions]
         self.relaxation = Relaxation(gains, self.equations)
-        self.budget = budget
+        self.budget, self.random = budget, np.random.default_rng(0)
         self.unsold = np.arange(self.choices - len(market.items), self.choices)
         self.in_equilibrium = (
             problem is not None and problem.stability.all_are_rivals and not problem.preselection
         )
+        self.last_best: tuple[bytes | None, _Floor | None] = None, None
         self.priced: set[tuple[int, frozenset[int]]] = set()
 
     def try_allocation(self, taken: Mask) -> None:
@@ -107,7 +116,24 @@ class PackingModel(Model):
         self.gave_up = len(self.priced) > _MAX_PRICED * (
             _EXTENSION if welfare - self.target <= 2 * covered else 1
         )
-        self.incumbent.offer(price_allocation(self.market, self.problem, allocation).outcome)
+        if not (by_market and self._earns_too_little(winning)):
+            self.incumbent.offer(price_allocation(self.market, self.problem, allocation).outcome)
+
+    def _earns_too_little(self, winning: Indices) -> bool:
+        problem, best = self.problem, self.incumbent.value
+        if problem is None or not (best and problem.objective.counts_payments):
+            return False
+        won = {self.decisions_of[bid][0]: self._as_bid(bid) for bid in winning.tolist()}
+        ceiling = revenue_ceiling(self._bids_by_buyer, won, not problem.preselection, self.budget)
+        return ceiling is not None and ceiling < self.target
+
+    def _as_bid(self, bid: int) -> Bid:
+        return self.decisions_of[bid][1:], self.values[bid]
+
+    @cached_property
+    def _bids_by_buyer(self) -> list[list[Bid]]:
+        buyers = self.decisions[: len(self.market.buyers)]
+        return [list(map(self._as_bid, own[:-1].tolist())) for own in buyers]
 
     def round(self, point: Floats) -> None:
         """Pricing an allocation costs several LP solves, so only integral points are priced."""
@@ -165,28 +191,38 @@ class PackingModel(Model):
         floor = self._fractional_allocation(point)
         if _is_integral(point):
             # The cuts hide fractional allocations of these items that may be better still.
-            closed = np.zeros(self.choices, dtype=bool)
-            for choice in np.setdiff1d(self.unsold, floor.used).tolist():
-                closed[self.decisions[choice - len(self.bids)][:-1]] = True
-            if (best := self._uncut.solve(closed, self.budget).point) is not None:
-                better = self._fractional_allocation(np.where(closed, 0, best))
-                if better.welfare > floor.welfare:
-                    return better._replace(used=floor.used)
+            better = self._best_of(floor.used)
+            if better is not None and better.welfare > floor.welfare:
+                return better._replace(used=floor.used)
         return floor
+
+    def _best_of(self, used: Indices) -> _Floor | None:
+        """The best fractional allocation of these items. A node asks twice, so the last one is kept."""
+        if self.last_best[0] != used.tobytes():
+            closed = np.zeros(self.choices, dtype=bool)
+            for choice in set(self.unsold.tolist()).difference(used.tolist()):
+                closed[self.decisions[choice - len(self.bids)][:-1]] = True
+            best = self._uncut.solve(closed, self.budget).point
+            found = None if best is None else self._fractional_allocation(np.where(closed, 0, best))
+            self.last_best = used.tobytes(), found
+        return self.last_best[1]
 
     def _fractional_allocation(self, point: Floats) -> _Floor:
         """Round the point down exactly."""
         shares = np.where(point > TOLERANCE, point.clip(0, 1) * _PRECISION, 0).astype(np.int64)
         shares[len(self.bids) :] = 0
         loads = self.relaxation.loads(shares)[: len(self.decisions)]
-        worth = sum(map(operator.mul, self.values, shares.tolist()))
+        worth = sum(self.values[bid] * int(shares[bid]) for bid in np.flatnonzero(shares).tolist())
         used = self.unsold[loads[len(self.market.buyers) :] > 0]
         return _Floor(-(-worth // max(1, int(loads.max()))), used, shares)
 
     def explore(self, point: Floats, budget: Budget) -> Iterator[None]:
         """Dive to an integral point, and improve a poor one."""
         bids = len(self.bids)
-        taken = self._dive(point, budget)[:bids]
+        if len(_fractional(point[:bids])) > _LONG_DIVE:
+            taken = believed_allocation(self.decisions_of[:bids], self.weights[:bids], self.random, budget)
+        else:
+            taken = self._dive(point, budget)[:bids]
         self._try_without_envy(taken, budget)
         yield
         if self.weights[:bids] @ taken < _POOR_DIVE * (self.weights @ point) and self._conflicts:
@@ -208,7 +244,7 @@ class PackingModel(Model):
 
     def _dive(self, point: Floats, budget: Budget) -> Mask:
         closed, bids = np.zeros(self.choices, dtype=bool), len(self.bids)
-        while len(fractional := np.flatnonzero((point[:bids] > TOLERANCE) & (point[:bids] < 1 - TOLERANCE))):
+        while len(fractional := _fractional(point[:bids])):
             nearest = fractional[np.argsort(-point[fractional], kind="stable")]
             for bid in nearest[: 1 + len(fractional) // _DIVE_BATCH]:
                 if not closed[bid]:

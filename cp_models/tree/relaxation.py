@@ -26,6 +26,8 @@ _IDLE_SOLVES = 3
 _DROP_BATCH = 20
 # In a rough solution, a cut whose dual is under this many hundredths of the top gain counts as slack.
 _FAINT = 0.1
+# Rougher solutions are only a source of cuts.
+_WORTH_MENDING = 5e-4
 
 
 @dataclass(frozen=True)
@@ -167,7 +169,7 @@ class Relaxation:
             self.idle = np.where(slack, self.idle + 1, 0)
         duals = np.array(solution.row_dual) * -self.gain_unit
         estimate = -self.lp.getObjectiveValue() * self.gain_unit
-        if tolerance:
+        if 0 < tolerance < _WORTH_MENDING:
             estimate = self._mend(duals, budget) or estimate
         return Solved(np.array(solution.col_value), estimate, duals)
 
@@ -197,7 +199,8 @@ class Relaxation:
         cuts = multipliers[self.equations :]
         cuts[cuts < 0] = 0
         largest = (
-            int(2 * np.abs(multipliers) @ (self.norms + self.limits)) + int(gains.max(initial=0)) * self.scale
+            int(2 * np.abs(multipliers) @ (self.norms + np.abs(self.limits)))
+            + int(gains.max(initial=0)) * self.scale
         )
         exact = integer_type(largest)
         weights: Integers = np.array(list(map(int, multipliers.tolist())), dtype=exact)

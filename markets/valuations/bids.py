@@ -3,6 +3,7 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any
 
 from markets.errors import InputError, quoted
@@ -56,6 +57,10 @@ class Xor(BidList):
 
     def bid_list(self) -> Mapping[Bundle, Fraction]:
         """Leaves out a bid that contains another worth as much: it is never the only best bundle."""
+        return self._undominated
+
+    @cached_property
+    def _undominated(self) -> Mapping[Bundle, Fraction]:
         kept: dict[Bundle, Fraction] = {}
         for bundle in sorted(self.bids, key=len):
             value = self.bids[bundle]
