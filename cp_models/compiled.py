@@ -12,7 +12,8 @@ def compiled(loop: Loop, **options: Any) -> Loop:
     """It runs without the interpreter's lock, and does not check its indices."""
     options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **options}
     try:
-        return cast(Loop, njit(cache=True, **options)(loop))
+        # What is kept names our classes, so a run under another package name keeps nothing.
+        return cast(Loop, njit(cache=__name__ == "cp_models.compiled", **options)(loop))
     except RuntimeError:
         # No folder can be written to, so every process compiles for itself.
         return cast(Loop, njit(**options)(loop))

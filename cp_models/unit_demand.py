@@ -30,6 +30,8 @@ class UnitDemandGoal(Goal):
         self.tops: list[int] = self.values.max(axis=1).tolist()
         # In single supply, the allocation of the equilibrium whose prices are the floors.
         self.equilibrium: Integers | None = None
+        # Of the best outcome that was offered here.
+        self.revenue, self.prices = 0, self.values.max(axis=0)
         self.floors = self._start()
 
     def _start(self) -> list[int]:
@@ -49,6 +51,7 @@ class UnitDemandGoal(Goal):
         prices = stable_prices(self.values, item_of)
         if prices is None or revenue_of(item_of, prices) < self.target:
             return False
+        self.revenue, self.prices = revenue_of(item_of, prices), prices
         items = self.market.items
         sold = {name: j for name, j in zip(self.market.buyers, item_of.tolist(), strict=True) if j != NOTHING}
         exact = {items[j]: Fraction(int(prices[j]), self.scale) for j in sold.values()}

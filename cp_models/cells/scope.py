@@ -12,10 +12,15 @@ _MAX_PAIRS = 2_000_000
 
 
 def price_floors(goal: UnitDemandGoal) -> Integers:
-    """Below these, the k keenest buyers of an item would keep too much for the target to be reached."""
+    """Below these, the k keenest buyers of an item would keep too much for the target to be reached.
+
+    Of items that everyone values alike, the last can take all the buyers, so the others stay unsold.
+    """
     room = sum(goal.tops) - goal.target
     keenest = np.cumsum(-np.sort(-goal.values, axis=0), axis=0)
     floors: Integers = -((room - keenest) // np.arange(1, len(keenest) + 1)[:, None]).min(axis=0)
+    last_alike = list({column.tobytes(): item for item, column in enumerate(goal.values.T)}.values())
+    floors[np.delete(np.arange(len(floors)), last_alike)] = max(goal.tops) + 1
     return np.maximum(floors, goal.floors)
 
 

@@ -3,20 +3,15 @@
 It heats one small region after another, and keeps each result that is no worse.
 """
 
-import time
-from collections.abc import Iterator
-
 import numpy as np
 
 from cp_models.heuristics.offer_flips import Equilibrium, flip
 from cp_models.heuristics.sparse import rows_of
 from markets.assignment import NOTHING, Integers
-from markets.budget import Budget
 
 _SMALLEST_REGION, _LARGEST_REGION, _SWEEPS = 8, 60, 6
 # In units of a buyer's mean top value.
 _HEATS, _FEES = (0, 0.3), (-1, 1.5)
-_REPORT_SECONDS = 1.0
 
 
 class OfferAnnealer:
@@ -28,8 +23,9 @@ class OfferAnnealer:
         buyers, items = values.shape
         self.best = Equilibrium(*(np.full(size, fill) for size in (items, buyers) for fill in (NOTHING, 0)))
         self.unit = values.max(axis=1).mean()
+        self._anneal(np.arange(items), sweeps=100, heat=0.1, fee=1)
 
-    def anneal(self, items: Integers, sweeps: int, heat: float, fee: float) -> bool:
+    def _anneal(self, items: Integers, sweeps: int, heat: float, fee: float) -> bool:
         """Says whether the revenue rose. The fee for offering an item fades with the heat.
 
         Prices often rise only when several items are withheld together, which a fee brings about.
@@ -53,18 +49,8 @@ class OfferAnnealer:
                 if len(region) < size:
                     region += (found := set(self.wished[fan]) - seen)
                     seen |= found
-        return self.anneal(np.array(region), _SWEEPS, random.uniform(*_HEATS), random.uniform(*_FEES))
+        return self._anneal(np.array(region), _SWEEPS, random.uniform(*_HEATS), random.uniform(*_FEES))
 
-
-def better_allocations(values: Integers, budget: Budget) -> Iterator[Integers | None]:
-    """The best allocation now and then, if it is new. It ends once it has long found nothing."""
-    annealer, started = OfferAnnealer(values), time.monotonic()
-    annealer.anneal(np.arange(values.shape[1]), sweeps=100, heat=0.1, fee=1)
-    yield annealer.best.item_of
-    last_rise = time.monotonic()
-    while not budget.expired and time.monotonic() - last_rise < last_rise - started:
-        turn, known = budget.at_most(_REPORT_SECONDS), last_rise
-        while not turn.expired:
-            if annealer.anneal_a_region():
-                last_rise = time.monotonic()
-        yield annealer.best.item_of if last_rise > known else None
+    def allocation(self, known_revenue: int, known_prices: Integers) -> Integers:
+        """Its own, whatever else is known."""
+        return self.best.item_of

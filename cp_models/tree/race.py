@@ -1,5 +1,6 @@
 """Several searches of one market at once. They share the best outcome, and the lowest bound counts."""
 
+import sys
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
@@ -9,6 +10,7 @@ from cp_models.tree.best_first import Goal
 from markets.outcome import AnyOutcome
 from markets.problem import Solution
 from markets.processes import SharedInteger, side_by_side
+from markets.processes.child import Child
 
 # Yields bounds on all that could beat the goal's incumbent, and does so soon after it improves on that.
 Racer = Callable[[], Iterator[int]]
@@ -20,8 +22,11 @@ def race(goal: Goal, racers: Mapping[str, Racer]) -> Iterator[Solution]:
     """The racers are named by their methods."""
     names, lowest = list(racers), None
     # With a cluster this process only deals, and a forked one would lack the threads that Dask has started.
-    share = _side_by_side if goal.budget.workers > 1 and not goal.budget.scheduler else _in_turns
-    for index, bound in share(goal, [*racers.values()]):
+    if goal.budget.workers > 1 and not goal.budget.scheduler:
+        bounds = _side_by_side(goal, [*racers.values()])
+    else:
+        bounds = in_turns([racer() for racer in racers.values()], _HEAD_START_SECONDS)
+    for index, bound in bounds:
         if lowest is None or bound < lowest[0]:
             lowest = bound, names[index]
         yield (state := replace(goal.state(lowest[0]), method=lowest[1]))
@@ -29,9 +34,9 @@ def race(goal: Goal, racers: Mapping[str, Racer]) -> Iterator[Solution]:
             return
 
 
-def _in_turns(goal: Goal, racers: Sequence[Racer]) -> Iterator[tuple[int, int]]:
-    running = [racer() for racer in racers]
-    spent = {index: _HEAD_START_SECONDS * bool(index) for index in range(len(racers))}
+def in_turns(running: Sequence[Iterator[int]], head_start: float) -> Iterator[tuple[int, int]]:
+    """Each gets the same time, and the first some seconds more. Yields its number with what it yields."""
+    spent = {index: head_start * bool(index) for index in range(len(running))}
     while spent:
         index, started = min(spent, key=spent.__getitem__), time.monotonic()
         if (bound := next(running[index], None)) is None:
@@ -45,6 +50,9 @@ def _side_by_side(goal: Goal, racers: Sequence[Racer]) -> Iterator[tuple[int, in
     shared_target = SharedInteger(goal.target)
 
     def run(racer: Racer) -> Iterator[tuple[int, AnyOutcome | None]]:
+        if Child.nested:
+            # Numba would take as long again to load SciPy, which nothing in this process uses.
+            sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
         goal.shared_target, sent = shared_target, goal.incumbent.outcome
         try:
             for bound in racer():

@@ -1,15 +1,12 @@
 """Which markets the tree search takes, and with which model."""
 
 from collections.abc import Iterator
-from dataclasses import replace
-from functools import partial
 
-from cp_models.cells import scope
 from cp_models.incumbent import Incumbent
 from cp_models.structure import sticks_to_bids, wants_one_item
 from cp_models.tree.model import MAX_VALUE
 from cp_models.tree.packing import PackingModel
-from cp_models.tree.race import Racer, race
+from cp_models.tree.partners import with_partners
 from cp_models.tree.search import TreeSearch
 from cp_models.tree.unit_demand import UnitDemandModel
 from markets.budget import Budget
@@ -18,9 +15,6 @@ from markets.money import common_denominator
 from markets.problem import Problem, Solution, Stability
 
 _MAX_MATRIX = 20_000_000
-# A market that is settled in this time pays for no other process and no compiler.
-_SECONDS_ALONE = 0.1
-_ITEMS_TO_ANNEAL = 150
 
 
 def solve_by_tree(
@@ -36,37 +30,7 @@ def solve_by_tree(
     ):
         model.go_beyond_proofs()
         search = TreeSearch(model, budget)
-        yield from _with_a_partner(search, model) if isinstance(model, UnitDemandModel) else search.run()
-
-
-def _with_a_partner(search: TreeSearch, model: UnitDemandModel) -> Iterator[Solution]:
-    """Cuts do best where buyers' wishes overlap, and price cells elsewhere. Single supply has no cells."""
-    budget = search.budget
-    yield from map(model.state, search.first_turn(_SECONDS_ALONE))
-    if search.open_bound() < model.target or search.stopped:
-        return
-    racers: dict[str, Racer] = {model.incumbent.method: search.bounds}
-    if scope.fits(model):
-        search.budget = replace(budget, workers=max(1, budget.workers // 2))
-        racers["price-cells"] = partial(_price_cells, model, replace(budget, workers=-(-budget.workers // 2)))
-    elif model.market.single_supply and len(model.floors) >= _ITEMS_TO_ANNEAL:
-        racers["annealing"] = partial(_annealing, model)
-    yield from race(model, racers) if len(racers) > 1 else search.run()
-
-
-def _price_cells(model: UnitDemandModel, budget: Budget) -> Iterator[int]:
-    from cp_models.cells.search import CellSearch
-
-    yield from CellSearch(model, budget).bounds()
-
-
-def _annealing(model: UnitDemandModel) -> Iterator[int]:
-    from cp_models.heuristics.offer_annealing import better_allocations
-
-    for item_of in better_allocations(model.values, model.budget):
-        if item_of is not None:
-            model.offer(item_of)
-        yield model.first_bound
+        yield from with_partners(search, model) if isinstance(model, UnitDemandModel) else search.run()
 
 
 def model_of_bids(

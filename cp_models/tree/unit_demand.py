@@ -5,7 +5,9 @@ mix of the two is a sale at a price in between, so the model needs no prices and
 Envy enters through the cuts of `mixing`.
 """
 
+import time
 from collections.abc import Iterator, Mapping, Sequence
+from typing import Any
 
 import numpy as np
 
@@ -25,6 +27,9 @@ from markets.assignment import NOTHING, Integers
 from markets.budget import Budget
 from markets.market import Market
 
+# The share of the time that goes to rounding.
+_ROUNDING = 0.2
+
 
 class UnitDemandModel(UnitDemandGoal, Model):
     cut_rounds_below_root = 2
@@ -34,11 +39,16 @@ class UnitDemandModel(UnitDemandGoal, Model):
         UnitDemandGoal.__init__(self, market, scale, incumbent, budget)
         self.first_bound = sum(self.tops)
         self.tried: set[bytes] = set()
+        self.next_rounding = 0.0
         # For each item that has them, the items that every buyer values alike, itself included.
         self.alike: dict[int, list[int]] = {}
         self.sales = self._useful_sales(self.wanted)
         self.separator = Separator(self.sales, self.wanted)
         self._build()
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Another machine has another clock."""
+        vars(self).update(state, next_rounding=0.0)
 
     def _useful_sales(self, wanted: Sequence[Mapping[int, int]]) -> list[Sale]:
         room = self.first_bound - self.target
@@ -120,11 +130,13 @@ class UnitDemandModel(UnitDemandGoal, Model):
             self.offer(withhold_items(self.wanted, equilibrium_on(self.values, offered), self.budget))
 
     def round(self, point: Floats) -> None:
+        if (started := time.monotonic()) < self.next_rounding:
+            return
         if self.market.single_supply:
-            offered = point[self.choices - self.values.shape[1] : self.choices] < 0.5
-            self._offer_only(offered)
+            self._offer_only(point[self.choices - self.values.shape[1] : self.choices] < 0.5)
         else:
             self.offer(choices_at(self.values, self._prices_near(point, 0.5)))
+        self.next_rounding = started + (time.monotonic() - started) / _ROUNDING
 
     def _prices_near(self, point: Floats, least_share: float) -> Integers:
         x, u = self._shares_and_utilities(point)

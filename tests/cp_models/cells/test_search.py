@@ -7,7 +7,7 @@ import preselect
 from cp_models.cells import visit
 from cp_models.cells.rounding import Rounder
 from cp_models.cells.search import CellSearch
-from cp_models.tree import race, solve
+from cp_models.tree import partners, race, solve
 from cp_models.tree.search import TreeSearch
 from markets.budget import Budget
 from markets.problem import final
@@ -67,6 +67,13 @@ def test_degenerate_markets(values):
     reaches(list(cell_search(market).run()), preselect.solve(market, method="brute").value)
 
 
+def test_items_that_everyone_values_alike_are_searched_once(without_heuristics):
+    values = random_values(5, 20, 8, 1000)
+    search = cell_search(market_of(np.repeat(values, 3, axis=1)))
+    assert len(search.root.grid.buyer) <= np.count_nonzero(values)
+    reaches(list(search.run()), by_cuts(market_of(values)))
+
+
 def test_threads_share_the_tree(much_branching, optimum):
     search = cell_search(MARKET, Budget(workers=3))
     reaches(list(search.run()), optimum)
@@ -92,13 +99,13 @@ def test_a_search_that_is_stopped_claims_no_optimum(without_heuristics, optimum)
 @pytest.mark.parametrize(("workers", "start_method"), [(1, "fork"), (2, "fork"), (4, "fork"), (2, "spawn")])
 def test_the_race(monkeypatch, optimum, workers, start_method):
     monkeypatch.setenv("PRESELECT_START_METHOD", start_method)
-    monkeypatch.setattr(solve, "_SECONDS_ALONE", 0)
+    monkeypatch.setattr(partners, "_SECONDS_ALONE", 0)
     monkeypatch.setattr(race, "_HEAD_START_SECONDS", 0)
     reaches(list(solve.solve_by_tree(MARKET, ALL, Budget(workers=workers))), optimum)
 
 
 def test_the_result_names_the_search_that_proved_it(monkeypatch, optimum):
-    monkeypatch.setattr(solve, "_SECONDS_ALONE", 0)
+    monkeypatch.setattr(partners, "_SECONDS_ALONE", 0)
     monkeypatch.setattr(TreeSearch, "bounds", lambda search: iter([search.open_bound()]))
     found = final(solve.solve_by_tree(MARKET, ALL, Budget(workers=2)))
     assert (found.status, found.value, found.method) == ("optimal", optimum, "price-cells")
