@@ -14,7 +14,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import preselect
-from benchmarks.timing import PUBLIC, ROOT, Timed, markdown_table, timed, timed_preselect
+from benchmarks.timing import PUBLIC, ROOT, Timed, compile_loops, markdown_table, timed, timed_preselect
 from markets.formats.atomic import write_file
 from markets.market import AnyMarket
 from preselect.reports.charts import Series, line_chart
@@ -31,7 +31,8 @@ class Case:
     name: str
     market: AnyMarket
     preselection: bool
-    public: bool = False
+    # The folder of a public file.
+    folder: str = ""
 
 
 @dataclass(frozen=True)
@@ -41,6 +42,7 @@ class Measured:
     # By solver. A time-out counts as the limit.
     seconds: dict[str, float]
     solved: dict[str, bool]
+    gaps: dict[str, float]
 
     @property
     def baseline(self) -> float:
@@ -50,13 +52,23 @@ class Measured:
     def speedup(self) -> float:
         return self.baseline / self.seconds[OURS]
 
+    @property
+    def lost(self) -> bool:
+        """By time, or by gap where nobody finished."""
+        standing = {name: (seconds, self.gaps[name]) for name, seconds in self.seconds.items()}
+        return min(standing[name] for name in BASELINES) < standing[OURS]
+
+    def cell(self, solver: str) -> str:
+        return f"{self.seconds[solver]:.2f}" if self.solved[solver] else f"gap {self.gaps[solver]:.1%}"
+
 
 def cases(seeds: int, public: Path) -> Iterator[Case]:
-    for path in sorted((public / "unit-demand").glob("*n=*.0")):
-        with warnings.catch_warnings(action="ignore"):
-            market = preselect.load(path)
-        if len(market.buyers) <= 100:
-            yield Case(f"public {path.name.split('-')[0]} {len(market.buyers)}", market, False, public=True)
+    for folder, pattern in (("unit-demand", "*n=*.0"), ("cats", "*.txt")):
+        for path in sorted((public / folder).glob(pattern)):
+            with warnings.catch_warnings(action="ignore"):
+                market = preselect.load(path)
+            name = path.stem if folder == "cats" else f"public {path.name.split('-')[0]} {len(market.buyers)}"
+            yield Case(name, market, folder == "cats", folder)
     for family, size in SIZES:
         for seed in range(1, seeds + 1):
             for preselection in (True, False):
@@ -82,7 +94,16 @@ def measure(case: Case, baseline_python: str, limit: float, path: Path) -> Measu
         name: run.output["optimal"] for name, run in runs.items()
     }
     seconds = {name: run.seconds if solved[name] else limit for name, run in ({OURS: ours} | runs).items()}
-    return Measured(case, Fraction(ours.output["value"]), seconds, solved)
+    gaps = {name: gap_of(run) for name, run in ({OURS: ours} | runs).items()}
+    return Measured(case, Fraction(ours.output["value"]), seconds, solved, gaps)
+
+
+def gap_of(run: Timed) -> float:
+    """A baseline without an outcome reports a value far below 0."""
+    value, bound = (
+        float(Fraction(v) if isinstance(v, str) else v) for v in map(run.output.get, ("value", "bound"))
+    )
+    return 1 - max(0, value) / bound
 
 
 def require_agreement(case: str, solver: str, ours: Timed, theirs: Timed) -> None:
@@ -96,28 +117,29 @@ def require_agreement(case: str, solver: str, ours: Timed, theirs: Timed) -> Non
 def summary(label: str, results: list[Measured]) -> list[object]:
     speedups = [result.speedup for result in results]
     mean = f"{statistics.geometric_mean(speedups):.1f}"
-    return [label, len(results), mean, f"{min(speedups):.2f}", sum(speedup < 1 for speedup in speedups)]
+    lost = [result for result in results if result.lost]
+    return [label, len(results), mean, f"{min(speedups):.2f}", len(lost), sum(r.baseline >= 1 for r in lost)]
 
 
 def report(results: list[Measured], limit: float) -> str:
-    generated = [result for result in results if not result.case.public]
+    generated = [result for result in results if not result.case.folder]
+    unit_demand = [result for result in results if result.case.folder == "unit-demand"]
     groups = {
         f"generated, better baseline needs {HARD_SECONDS} s or more": [
             r for r in generated if r.baseline >= HARD_SECONDS
         ],
         "generated, the rest": [r for r in generated if r.baseline < HARD_SECONDS],
-        "public unit-demand files": [result for result in results if result.case.public],
+        "public unit-demand files": unit_demand,
+        "those of up to 100 buyers": [r for r in unit_demand if len(r.case.market.buyers) <= 100],
+        "public CATS files": [result for result in results if result.case.folder == "cats"],
     }
     rows = [
         [
             result.case.name,
             "yes" if result.case.preselection else "no",
             f"{float(result.value):.10g}",
-            *(
-                f"{seconds:.2f}" if result.solved[name] else "time-out"
-                for name, seconds in result.seconds.items()
-            ),
-            f"{result.speedup:.1f}" + (" **(lost)**" if result.speedup < 1 else ""),
+            *map(result.cell, result.seconds),
+            f"{result.speedup:.1f}" + (" **(lost)**" if result.lost else ""),
         ]
         for result in results
     ]
@@ -127,7 +149,14 @@ def report(results: list[Measured], limit: float) -> str:
             f"Written by `make benchmark`. Seconds to a proved optimal revenue; the limit is {limit:g} s. "
             "[Benchmarks](benchmarks.md) gives the method.\n",
             markdown_table(
-                ["markets", "count", "speed-up, geometric mean", "least", "lost"],
+                [
+                    "markets",
+                    "count",
+                    "speed-up, geometric mean",
+                    "least",
+                    "lost",
+                    "lost where the baseline needs 1 s",
+                ],
                 [summary(label, group) for label, group in groups.items() if group],
             ),
             "![Markets solved within each time](against-mip.svg)\n",
@@ -149,11 +178,14 @@ def main() -> None:
     parser.add_argument("--baseline-python", required=True, help="a Python with highspy and pyscipopt")
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--seeds", type=int, default=5)
-    parser.add_argument("--public", type=Path, default=PUBLIC, help="the folder that holds unit-demand/")
+    parser.add_argument(
+        "--public", type=Path, default=PUBLIC, help="the folder that holds unit-demand/ and cats/"
+    )
     parser.add_argument("--out", type=Path, default=ROOT / "docs")
     options = parser.parse_args()
     results = []
     with tempfile.TemporaryDirectory() as folder:
+        compile_loops()
         for case in cases(options.seeds, options.public):
             results.append(
                 measure(case, options.baseline_python, options.time_limit, Path(folder, "market.json"))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import preselect
-from benchmarks.timing import ROOT, markdown_table
+from benchmarks.timing import ROOT, compile_loops, markdown_table
 from markets.market import AnyMarket, Market, Supply
 from markets.problem import TWELVE_PROBLEMS, Problem
 
@@ -55,6 +55,7 @@ def main() -> None:
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--seconds", type=float, default=10)
     given = parser.parse_args()
+    compile_loops()
     table = markdown_table(
         ["class", "supply", *(problem.key.replace("/", " ") for problem in TWELVE_PROBLEMS)],
         rows(given.classes, given.sizes, given.seed, given.seconds),

@@ -11,7 +11,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import preselect
-from benchmarks.timing import PUBLIC, ROOT, Timed, markdown_table, timed_preselect
+from benchmarks.timing import PUBLIC, ROOT, Timed, compile_loops, markdown_table, timed_preselect
 from markets.formats.atomic import write_file
 
 LARGE_FILES = ("unit-demand/*n=150*.0", "cats/*-128-*", "cats/arbitrary-500-*", "cats/*-2000-*")
@@ -115,6 +115,7 @@ def main() -> None:
     parser.add_argument("--public", type=Path, default=PUBLIC)
     parser.add_argument("--out", type=Path, default=ROOT / "docs")
     options = parser.parse_args()
+    compile_loops()
     gaps = list(gap_rows(options.public, options.time_limit))
     parts = [
         "# Large inputs\n\nWritten by `python -m benchmarks.large_inputs`. Times are of whole processes, and "

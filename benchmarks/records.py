@@ -8,7 +8,7 @@ from decimal import Decimal
 from fractions import Fraction
 from pathlib import Path
 
-from benchmarks.timing import PUBLIC, ROOT, markdown_table, timed_preselect
+from benchmarks.timing import PUBLIC, ROOT, compile_loops, markdown_table, timed_preselect
 from markets.budget import available_cores
 from markets.formats.atomic import write_file
 
@@ -39,10 +39,13 @@ def rows(folder: Path, limit: float, workers: int) -> Iterator[list[object]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=60)
-    parser.add_argument("--workers", type=int, default=1, help="for each instance; spare cores take others")
+    parser.add_argument(
+        "--workers", type=int, default=available_cores(), help="for each instance; spare cores take others"
+    )
     parser.add_argument("--public", type=Path, default=PUBLIC)
     parser.add_argument("--out", type=Path, default=ROOT / "docs")
     options = parser.parse_args()
+    compile_loops()
     table = markdown_table(
         ["instance", "our revenue", "published", "our bound", "published", "record"],
         rows(options.public / "unit-demand-open", options.time_limit, options.workers),

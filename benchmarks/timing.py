@@ -42,6 +42,11 @@ def timed_preselect(*arguments: object) -> Timed:
     return timed(sys.executable, "-m", "preselect", *arguments)
 
 
+def compile_loops() -> None:
+    """Numba does this once for each installation, so no measurement should pay for it."""
+    subprocess.run([sys.executable, "-m", "benchmarks.compiling"], cwd=ROOT, check=True)
+
+
 def markdown_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
     lines = [columns, ["---"] * len(columns), *rows]
     return "".join("| " + " | ".join(map(str, line)) + " |\n" for line in lines)

@@ -1,0 +1,24 @@
+"""Run each compiled loop once, so that later processes find it in Numba's cache."""
+
+import numpy as np
+
+from cp_models.cells.bound import narrow
+from cp_models.cells.grid import first_grid
+from cp_models.cells.messages import improve_messages
+from cp_models.cells.options import options_of
+from cp_models.cells.refining import refined
+from cp_models.heuristics.buyer_annealing import BuyerAnnealer
+from cp_models.heuristics.offer_annealing import OfferAnnealer
+
+
+def main() -> None:
+    values = np.array([[9, 1], [3, 4]])
+    OfferAnnealer(values)
+    BuyerAnnealer(values, values.max(axis=0))
+    grid = first_grid(values, values.min(axis=0))
+    improve_messages(grid, options := options_of(grid), 1, 1)
+    refined(narrow(grid, options, 0), 1, 0)
+
+
+if __name__ == "__main__":
+    main()
