@@ -14,6 +14,8 @@ from markets.budget import Budget
 from markets.problem import Solution
 
 REPORT_SECONDS = 0.5
+# The negated bound, a number that falls with each new node, and the node.
+Entry = tuple[int, int, Any]
 
 
 class Goal:
@@ -73,7 +75,7 @@ class BestFirst(ABC, Generic[V]):
 
     def __init__(self, model: Goal, budget: Budget, root: Bounded) -> None:
         self.model, self.budget, self.root = model, budget, root
-        self.queue: list[tuple[int, int, Any]] = []
+        self.queue: list[Entry] = []
         self.order = count(step=-1)
         self.enqueue(root)
 

@@ -93,7 +93,7 @@ class PackingModel(Model):
         self.in_equilibrium = (
             problem is not None and problem.stability.all_are_rivals and not problem.preselection
         )
-        self.last_best: tuple[bytes | None, _Floor | None] = None, None
+        self.last_floor: tuple[bytes, _Floor] | None = None
         self.priced: set[tuple[int, frozenset[int]]] = set()
 
     def try_allocation(self, taken: Mask) -> None:
@@ -162,6 +162,10 @@ class PackingModel(Model):
         if self.in_equilibrium and (_is_integral(point) or not withholding):
             welfare, used, shares = self._floor(point)
             last = Branch(used if withholding else NO_CHOICES, floor=welfare, shares=shares)
+            if self.beyond_proofs and _is_integral(point):
+                same = self._same_winners(point > 0.5, withholding)
+                # Where everyone is admitted, that floor needs the same items only.
+                last = replace(last, floor=max(welfare, same.floor))
         elif self.beyond_proofs and _is_integral(point):
             last = self._same_winners(point > 0.5, withholding)
         else:
@@ -188,24 +192,23 @@ class PackingModel(Model):
 
     def _floor(self, point: Floats) -> _Floor:
         """The welfare that an equilibrium needs if it offers the point's items."""
-        floor = self._fractional_allocation(point)
-        if _is_integral(point):
-            # The cuts hide fractional allocations of these items that may be better still.
-            better = self._best_of(floor.used)
-            if better is not None and better.welfare > floor.welfare:
+        if not _is_integral(point):
+            return self._fractional_allocation(point)
+        # A node asks several times.
+        if self.last_floor is None or self.last_floor[0] != (point > 0.5).tobytes():
+            self.last_floor = (point > 0.5).tobytes(), self._floor_of_allocation(point > 0.5)
+        return self.last_floor[1]
+
+    def _floor_of_allocation(self, taken: Mask) -> _Floor:
+        """The cuts hide fractional allocations of these items that may be better still."""
+        floor, closed = self._fractional_allocation(taken.astype(float)), np.zeros(self.choices, dtype=bool)
+        for choice in set(self.unsold.tolist()).difference(floor.used.tolist()):
+            closed[self.decisions[choice - len(self.bids)][:-1]] = True
+        if (best := self._uncut.solve(closed, self.budget).point) is not None:
+            better = self._fractional_allocation(np.where(closed, 0, best))
+            if better.welfare > floor.welfare:
                 return better._replace(used=floor.used)
         return floor
-
-    def _best_of(self, used: Indices) -> _Floor | None:
-        """The best fractional allocation of these items. A node asks twice, so the last one is kept."""
-        if self.last_best[0] != used.tobytes():
-            closed = np.zeros(self.choices, dtype=bool)
-            for choice in set(self.unsold.tolist()).difference(used.tolist()):
-                closed[self.decisions[choice - len(self.bids)][:-1]] = True
-            best = self._uncut.solve(closed, self.budget).point
-            found = None if best is None else self._fractional_allocation(np.where(closed, 0, best))
-            self.last_best = used.tobytes(), found
-        return self.last_best[1]
 
     def _fractional_allocation(self, point: Floats) -> _Floor:
         """Round the point down exactly."""

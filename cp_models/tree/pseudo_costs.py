@@ -1,5 +1,7 @@
 """Which choice to branch on, learnt from how far the bound fell on earlier branches."""
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from cp_models.linear.highs import Floats
@@ -15,6 +17,11 @@ class PseudoCosts:
     def record(self, choice: int, taken: bool, loss: float) -> None:
         self.sums[int(taken), choice] += loss
         self.counts[int(taken), choice] += 1
+
+    def learn_from(self, copies: Sequence["PseudoCosts"]) -> None:
+        """Add what each of these has recorded since it was copied from this one."""
+        self.sums += sum(copy.sums - self.sums for copy in copies)
+        self.counts += sum(copy.counts - self.counts for copy in copies)
 
     def scores(self, shares: Floats) -> Floats:
         average = (self.sums.sum(1) + 1e-3) / (self.counts.sum(1) + 1e-3)
