@@ -17,8 +17,8 @@ from markets.processes import SharedInteger, side_by_side
 
 # Best-first search finds outcomes late, so this share of the time goes to looking for them.
 _EXPLORING = 0.05
-# A round takes this share of the time so far.
-_SHORTEST_ROUND, _ROUND_SHARE = 0.2, 0.3
+# A round takes this share of the time so far, and is long beside the cost of starting processes.
+_SHORTEST_ROUND, _ROUND_SHARE, _ROUND_PER_OVERHEAD = 0.2, 0.3, 5
 
 
 class _Rest(NamedTuple):
@@ -65,11 +65,14 @@ class TreeSearch(BestFirst[Visit]):
 
     def _search_side_by_side(self) -> Iterator[int]:
         """Subtrees differ much in size, so the open nodes are dealt out afresh in ever longer rounds."""
-        started = time.monotonic()
+        started, seconds = time.monotonic(), _SHORTEST_ROUND
         while self._unfinished:
             yield from self._search(pause=self._has_enough_to_share)
+            due = time.monotonic() + seconds
             if self._unfinished:
-                yield from self._round(max(_SHORTEST_ROUND, (time.monotonic() - started) * _ROUND_SHARE))
+                yield from self._round(seconds)
+            now = time.monotonic()
+            seconds = max(_SHORTEST_ROUND, (now - started) * _ROUND_SHARE, (now - due) * _ROUND_PER_OVERHEAD)
         yield self.open_bound()
 
     def _has_enough_to_share(self) -> bool:
@@ -103,6 +106,8 @@ class TreeSearch(BestFirst[Visit]):
             if rest is not None:
                 rests[worker] = rest
             yield max(bounds)
+        # Work that cannot be sent has run in this process, on this queue.
+        self.queue = ranked
         if len(rests) == len(shares):
             self._take_back([*rests.values()])
 

@@ -35,10 +35,25 @@ def test_a_share_that_is_lost_stays_open(monkeypatch):
 
     tree = search.TreeSearch(model_of_bids(preselect.generate("bundles", 50, 50, seed=2), ALL, TWO), TWO)
     list(tree._search(pause=lambda: len(tree.queue) > 8))
-    before = list(tree.queue)
+    before = sorted(entry for entry in tree.queue if entry[2].bound >= tree.model.target)
     monkeypatch.setattr(search, "side_by_side", without_the_first)
     list(tree._round(0.1))
     assert tree.queue == before
     monkeypatch.undo()
     list(tree._round(0.1))
     assert [order for _, order, _ in sorted(tree.queue)] != [order for _, order, _ in sorted(before)]
+
+
+@pytest.mark.slow
+def test_shares_that_run_in_this_process_lose_no_node(monkeypatch):
+    def one_after_the_other(works, budget):
+        return ((worker, item) for worker, work in enumerate(works) for item in work())
+
+    tree = search.TreeSearch(model_of_bids(preselect.generate("bundles", 50, 50, seed=2), ALL, TWO), TWO)
+    list(tree._search(pause=lambda: len(tree.queue) > 8))
+    live = sorted(entry for entry in tree.queue if entry[2].bound >= tree.model.target)
+    monkeypatch.setattr(search, "side_by_side", one_after_the_other)
+    monkeypatch.setattr(search, "_SHORTEST_ROUND", -1)
+    list(tree._round(-1))
+    assert len(live) > 2
+    assert tree.queue == live
