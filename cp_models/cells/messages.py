@@ -14,7 +14,7 @@ from cp_models.heuristics.sparse import owners
 from cp_models.linear.highs import Floats
 from markets.assignment import NOTHING, Integers
 
-_SWEEPS = 7
+SWEEPS = 7
 _NEVER = -1e30
 # The soft maximum is close to log-sum-exp at a temperature of the softness over this.
 _SOFTNESS_PER_TEMPERATURE = 2.8
@@ -43,11 +43,13 @@ class _Tables(NamedTuple):
     step: Floats
 
 
-def improve_messages(grid: Grid, options: Options, softness: float, reach: float) -> Beliefs:
+def improve_messages(
+    grid: Grid, options: Options, softness: float, reach: float, sweeps: int = SWEEPS
+) -> Beliefs:
     """Changes the grid's messages. Scores more than `reach` below a buyer's best all count alike."""
     by_slot, by_cell = np.zeros((4, len(grid.messages))), np.zeros((3, len(grid.low)))
     tables = _Tables(options.payment.astype(float), *by_slot, *by_cell)
-    _sweep(grid, options, tables, float(softness), float(reach), _SWEEPS)
+    _sweep(grid, options, tables, float(softness), float(reach), sweeps)
 
     item_of, first = grid.item_of_cell, grid.first_cell[:-1]
     behind = np.maximum.reduceat(tables.mean_view, first)[item_of] - tables.mean_view

@@ -10,7 +10,7 @@ import numpy as np
 from cp_models.cells.bound import narrow
 from cp_models.cells.branching import Brancher, Side, taking
 from cp_models.cells.grid import Grid, cells_among, with_cells
-from cp_models.cells.messages import improve_messages
+from cp_models.cells.messages import SWEEPS, improve_messages
 from cp_models.cells.options import options_of
 from cp_models.cells.refining import halved, refined
 from cp_models.cells.rounding import Rounder
@@ -28,7 +28,8 @@ class _Effort(NamedTuple):
     progress: float
 
 
-_AT_ROOT, _BELOW_ROOT = _Effort(0.5, 0.125, 6, 0.08), _Effort(0.2, 0.2, 2, 0.06)
+_MOST_SWEEPS = 30
+_AT_ROOT, _BELOW_ROOT = _Effort(0.5, 0.125, 6, 0.1), _Effort(0.2, 0.2, 2, 0.06)
 
 
 @dataclass(frozen=True, slots=True)
@@ -60,9 +61,10 @@ class Visit:
             if gap <= 0 or options is None:
                 return
             softness = heat * gap / len(grid.may_lose)
-            beliefs = improve_messages(
-                grid, options, softness, min(2 * gap, grid.unsold.max()) + 20 * softness
-            )
+            reach = min(2 * gap, grid.unsold.max()) + 20 * softness
+            # Messages that are slow to settle get longer rounds, so that they are not taken for stalled.
+            sweeps = min(_MOST_SWEEPS, SWEEPS + round_ // 2)
+            beliefs = improve_messages(grid, options, softness, reach, sweeps)
             if (narrowed := narrow(grid, options, goal.target)) is None:
                 self.bound = min(self.bound, goal.target - 1)
                 return
