@@ -7,6 +7,7 @@ import pytest
 
 import preselect
 from cp_models.tree import mixing, node, packing, relaxation, unit_demand
+from markets.assignment import walrasian_prices
 from markets.errors import InternalError
 from markets.problem import Problem
 from tests.support import solve
@@ -50,14 +51,16 @@ def cuts_too_deep(monkeypatch):
 
 
 def floors_too_high(monkeypatch):
-    honest_floor, honest_prices = packing.PackingModel._floor, unit_demand.walrasian_prices
+    honest_floor, honest_prices = packing.PackingModel._floor, walrasian_prices
 
     def floor(self, point):
         found = honest_floor(self, point)
         return found._replace(welfare=found.welfare + 40)
 
     monkeypatch.setattr(packing.PackingModel, "_floor", floor)
-    monkeypatch.setattr(unit_demand, "walrasian_prices", lambda *given: honest_prices(*given) * 5 // 4)
+    monkeypatch.setattr(
+        "cp_models.unit_demand.walrasian_prices", lambda *given: honest_prices(*given) * 5 // 4
+    )
 
 
 def without_heuristics(monkeypatch):
