@@ -28,6 +28,8 @@ class Goal:
     gave_up = False
     # The highest target among searches that run side by side.
     shared_target: Any = None
+    # Two writers can lose an update. What was pruned here must stay covered, so this never falls.
+    highest_shared = 0
 
     @property
     def target(self) -> int:
@@ -35,7 +37,9 @@ class Goal:
         best = self.incumbent.value
         target = 0 if best is None else best.numerator * self.scale // best.denominator + 1
         if self.shared_target is not None:
-            target = self.shared_target.value = max(target, self.shared_target.value)
+            if target > self.shared_target.value:
+                self.shared_target.value = target
+            target = self.highest_shared = max(target, self.shared_target.value, self.highest_shared)
         return target
 
     @property
@@ -121,12 +125,8 @@ class BestFirst(ABC, Generic[V]):
         return self._search(pause=lambda: time.monotonic() > until)
 
     @property
-    def stopped(self) -> bool:
-        return self.budget.expired or self.model.gave_up
-
-    @property
     def _unfinished(self) -> bool:
-        return bool(self.queue) and self.queue[0][2].bound >= self.model.target and not self.stopped
+        return bool(self.queue) and self.queue[0][2].bound >= self.model.target and not self.model.stopped
 
     def open_bound(self) -> int:
         """A bound on all that is not yet explored, or was cut off by the target."""

@@ -94,7 +94,7 @@ class Dealer:
         pickled, search.queue = pickle.dumps(search), queue
         # As the result of a task, the search reaches each worker once, and survives the loss of any.
         shared = self._asked(self.client.submit, bytes, pickled, pure=False)
-        while self._bound() >= self.model.target and not search.stopped:
+        while self._bound() >= self.model.target and not self.model.stopped:
             threads = sum(self._asked(self.client.nthreads).values())
             if not threads:
                 self._take_back(list(self.out))

@@ -24,7 +24,7 @@ def with_partners(search: TreeSearch, goal: UnitDemandGoal) -> Iterator[Solution
     """Cuts do best where buyers' wishes overlap, and price cells elsewhere, so the two race."""
     budget, method = search.budget, goal.incumbent.method
     yield from map(goal.state, search.first_turn(_SECONDS_ALONE))
-    if search.open_bound() < goal.target or search.stopped:
+    if search.open_bound() < goal.target or goal.stopped:
         return
     if scope.fits(goal):
         search.budget = replace(budget, workers=max(1, budget.workers // 2))

@@ -10,6 +10,7 @@ from cp_models.tree.search import TreeSearch
 from cp_models.tree.solve import model_of_bids
 from markets.budget import Budget
 from markets.problem import final
+from markets.processes import SharedInteger
 from tests.cp_models.cells.support import by_cuts, market_of, random_values
 from tests.cp_models.tree.support import ALL, ONE_CORE
 
@@ -43,3 +44,11 @@ def test_a_visit_that_was_cut_short_is_made_again(monkeypatch):
     list(search._search(lambda: next(pauses), whole_visits=False))
     assert [node for *_, node in search.queue] == [search.root]
     assert final(search.run()).value == by_cuts(market)
+
+
+def test_a_lost_update_does_not_lower_the_bound_on_what_was_pruned():
+    search = TreeSearch(model_of_bids(market_of(np.array([[9, 1], [1, 4]])), ALL, ONE_CORE), ONE_CORE)
+    search.queue, search.model.shared_target = [], SharedInteger(100)
+    assert search.open_bound() == 99
+    search.model.shared_target.value = 50
+    assert search.open_bound() == 99
