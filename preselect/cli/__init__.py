@@ -59,7 +59,9 @@ def _application(wanted: str | None = None) -> typer.Typer:
 def __getattr__(name: str) -> typer.Typer:
     if name != "app":
         raise AttributeError(f"module 'preselect.cli' has no attribute {name!r}")
-    return _application()
+    # Kept, so that commands which a program adds to it reach `main`.
+    app = globals()["app"] = _application()
+    return app
 
 
 def main() -> None:
@@ -67,7 +69,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
     try:
-        _application(sys.argv[1] if sys.argv[1:] else None)(prog_name="preselect")
+        app = globals().get("app") or _application(sys.argv[1] if sys.argv[1:] else None)
+        app(prog_name="preselect")
     finally:
         # Spares the last collection, on exit.
         gc.freeze()

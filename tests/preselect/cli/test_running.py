@@ -197,6 +197,12 @@ def test_help_and_a_small_solve_load_no_solver():
     assert subprocess.run([sys.executable, "-c", code], cwd=ROOT).returncode == 0
 
 
+def test_a_program_can_add_a_command_to_the_app():
+    code = "from preselect.cli import app, main; app.command('own')(lambda: print('mine')); main()"
+    done = subprocess.run([sys.executable, "-c", code, "own"], cwd=ROOT, capture_output=True, text=True)
+    assert (done.returncode, done.stdout) == (0, "mine\n")
+
+
 def test_the_type_stub_lists_the_public_names():
     stub = (ROOT / "preselect" / "__init__.pyi").read_text()
     assert sorted(line.split()[-1] for line in stub.splitlines() if " as " in line) == preselect.__all__
