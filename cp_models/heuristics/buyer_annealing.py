@@ -48,19 +48,17 @@ class BuyerAnnealer:
         self._start_from(own if self.best.revenue >= known_revenue else known_prices)
         return self.best.item_of.copy()
 
-    def _anneal(self, buyers: Integers, heat: float, sweeps: int) -> bool:
+    def _anneal(self, buyers: Integers, heat: float, sweeps: int) -> None:
         state, offset = self.best.copy(), self.random.integers(_NOISE)
         noise = self.noise[offset : offset + _NOISE]
         heats = np.append(np.geomspace(heat, _COLD, sweeps), [_FROZEN] * 2) * self.unit
         move(state, self.wishes, self.fans, buyers, heats, noise)
-        rise = state.revenue - self.best.revenue
-        if rise >= 0:
+        if state.revenue >= self.best.revenue:
             self.best = state
-        return rise > 0
 
-    def anneal_a_region(self) -> bool:
+    def anneal_a_region(self) -> None:
         size = _SMALLEST_REGION * (_LARGEST_REGION / _SMALLEST_REGION) ** self.random.random()
-        return self._anneal(self._region(size), self.random.uniform(*_REGION_HEATS), _SWEEPS)
+        self._anneal(self._region(size), self.random.uniform(*_REGION_HEATS), _SWEEPS)
 
     def _region(self, size: float) -> Integers:
         """The buyers nearest to a random one, where those who are nearly indifferent to an item are near."""

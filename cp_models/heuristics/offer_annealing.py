@@ -25,8 +25,8 @@ class OfferAnnealer:
         self.unit = values.max(axis=1).mean()
         self._anneal(np.arange(items), sweeps=100, heat=0.1, fee=1)
 
-    def _anneal(self, items: Integers, sweeps: int, heat: float, fee: float) -> bool:
-        """Says whether the revenue rose. The fee for offering an item fades with the heat.
+    def _anneal(self, items: Integers, sweeps: int, heat: float, fee: float) -> None:
+        """The fee for offering an item fades with the heat.
 
         Prices often rise only when several items are withheld together, which a fee brings about.
         """
@@ -35,12 +35,10 @@ class OfferAnnealer:
         noise = self.random.logistic(scale=heat * fading + 1e-3)
         order = np.tile(self.random.permutation(items), sweeps + 1)
         flip(state, self.wishes, self.fans, order, np.array([noise + fee * fading, noise - fee * fading]))
-        rise = state.price.sum() - self.best.price.sum()
-        if rise >= 0:
+        if state.price.sum() >= self.best.price.sum():
             self.best = state
-        return bool(rise > 0)
 
-    def anneal_a_region(self) -> bool:
+    def anneal_a_region(self) -> None:
         random = self.random
         region = [int(random.integers(len(self.admirers)))]
         size, seen = _SMALLEST_REGION * (_LARGEST_REGION / _SMALLEST_REGION) ** random.random(), set(region)
@@ -49,7 +47,7 @@ class OfferAnnealer:
                 if len(region) < size:
                     region += (found := set(self.wished[fan]) - seen)
                     seen |= found
-        return self._anneal(np.array(region), _SWEEPS, random.uniform(*_HEATS), random.uniform(*_FEES))
+        self._anneal(np.array(region), _SWEEPS, random.uniform(*_HEATS), random.uniform(*_FEES))
 
     def allocation(self, known_revenue: int, known_prices: Integers) -> Integers:
         """Its own, whatever else is known."""
