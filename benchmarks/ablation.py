@@ -43,20 +43,20 @@ def argument(position: int) -> Callable[..., object]:
     return lambda *arguments: arguments[position]
 
 
-_PACKING, _PRICES = "cp_models.tree.packing", "cp_models.tree.bid_prices.BidPriceModel"
-_UNIT_DEMAND, _PARTNERS = "cp_models.tree.unit_demand", "cp_models.tree.partners"
-_SEARCHING = "preselect.api.exact.searching"
+_PACKING, _PRICES = "cp_models.branch_and_cut.packing", "cp_models.branch_and_cut.bid_prices.BidPriceModel"
+_UNIT_DEMAND, _PARTNERS = "cp_models.branch_and_cut.unit_demand", "cp_models.branch_and_cut.partners"
+_SEARCHING = "preselect.solver.searching"
 PARTS = {
     "parity cuts": Part(
         f"{_PACKING}.parity_cuts", nothing, ("bundles single 200 preselect", "bundles single 240 preselect")
     ),
     "clique cuts": Part(
-        "cp_models.tree.conflicts.Conflicts.clique_cuts",
+        "cp_models.branch_and_cut.conflicts.Conflicts.clique_cuts",
         nothing,
         ("dense single 320 preselect",),
     ),
     "tabu search": Part(
-        "cp_models.tree.conflicts.Conflicts.improve",
+        "cp_models.branch_and_cut.conflicts.Conflicts.improve",
         argument(1),
         ("cats/arbitrary-500-1000.txt preselect",),
     ),
@@ -68,18 +68,20 @@ PARTS = {
         ("bundles single 160 preselect", "bundles single 160"),
     ),
     "the local search after `greedy`": Part(
-        "cp_models.greedy._PATIENCE",
+        "cp_models.heuristics.greedy._PATIENCE",
         0,
         ("dense double 160 aef",),
     ),
-    "`stock-dives`": Part("cp_models.stock_dives.dive_on_stocks", nothing, ("bundles double 320",)),
+    "`stock-dives`": Part("cp_models.heuristics.lp_dives.dive_on_stocks", nothing, ("bundles double 320",)),
     "easier problems before CP-SAT": Part(
         f"{_SEARCHING}._easier_problems", nothing, ("bundles unlimited 80 aef",)
     ),
     "margin cuts": Part(f"{_PRICES}._margin_cuts", nothing, ("tolls/g35-05.json",)),
-    "Gomory's cuts": Part("cp_models.tree.node.gomory_cuts", nothing, ("single-minded double 320",)),
+    "Gomory's cuts": Part(
+        "cp_models.branch_and_cut.node.gomory_cuts", nothing, ("single-minded double 320",)
+    ),
     "Gomory's cuts below the root": Part(
-        "cp_models.tree.node._VISITS_PER_GOMORY", 10**9, ("single-minded double 640 preselect",)
+        "cp_models.branch_and_cut.node._VISITS_PER_GOMORY", 10**9, ("single-minded double 640 preselect",)
     ),
     "dives in the tree with prices": Part(
         f"{_PRICES}.explore", nothing, ("single-minded double 640 preselect", "monotone single 160")

@@ -5,28 +5,29 @@ import compileall
 import numpy as np
 
 from benchmarks.timing import ROOT
-from cp_models.bids import BidGoal
-from cp_models.cells.bound import narrow
-from cp_models.cells.grid import first_grid
-from cp_models.cells.messages import improve_messages
-from cp_models.cells.options import options_of
-from cp_models.cells.refining import refined
 from cp_models.heuristics.bid_annealing import BidAnnealer
 from cp_models.heuristics.buyer_annealing import BuyerAnnealer
 from cp_models.heuristics.offer_annealing import OfferAnnealer
-from cp_models.incumbent import Incumbent
-from cp_models.tree.winners.bound import NO_BOUND
-from cp_models.tree.winners.covers import MOST_COVERS, Visitor
-from cp_models.tree.winners.search import WinnerSearch
-from markets.budget import Budget
+from cp_models.search.bid_goal import BidGoal
+from cp_models.search.incumbent import Incumbent
+from cp_models.single_minded.bound import NO_BOUND
+from cp_models.single_minded.covers import MOST_COVERS, Visitor
+from cp_models.single_minded.search import WinnerSearch
+from cp_models.unit_demand.bound import narrow
+from cp_models.unit_demand.grid import first_grid
+from cp_models.unit_demand.messages import improve_messages
+from cp_models.unit_demand.options import options_of
+from cp_models.unit_demand.refining import refined
 from markets.market import Market
 from markets.problem import Problem
 from markets.valuations import Xor
+from runtime.limits import Budget
+from runtime.packages import PACKAGES
 
 
 def main() -> None:
     # `pip install` does this too, but not for a checkout in which Python is told to write no bytecode.
-    for package in ("markets", "polytime", "cp_models", "reductions", "verify", "preselect"):
+    for package in PACKAGES:
         compileall.compile_dir(ROOT / package, quiet=1)
     values = np.array([[9, 1], [3, 4]])
     OfferAnnealer(values)

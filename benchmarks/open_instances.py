@@ -9,8 +9,8 @@ from fractions import Fraction
 from pathlib import Path
 
 from benchmarks.timing import PUBLIC, ROOT, compile_loops, markdown_table, timed_preselect
-from markets.budget import available_cores
 from markets.formats.atomic import write_file
+from runtime.limits import available_cores
 
 
 def rounded(amount: Fraction) -> Decimal:

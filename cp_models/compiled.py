@@ -19,7 +19,7 @@ from numba.core import caching, serialize
 from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
-from markets.fingerprint import fingerprint
+from runtime.fingerprint import fingerprint
 
 Loop = TypeVar("Loop", bound=Callable[..., Any])
 _SEAL_BYTES = hashlib.sha256().digest_size

@@ -19,9 +19,9 @@ from markets.stability import Envy, OverBudget, Unsold
 from markets.valuations import UnitValuation, Valuation
 from preselect.api.proving import ProofResult
 from preselect.api.result import Result
-from verify.claims.row import Row
+from verify.audit.row import Row
 from verify.evidence import Check
-from verify.hunt.relaxation import Shares
+from verify.hunt.conjectures.configuration_lp import Shares
 
 PAGE = Path(__file__).with_name("api.md")
 # A string is a name that `preselect` exports. A class is one that user code is handed, and never imports.

@@ -10,8 +10,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from markets.errors import InternalError
 from markets.money import common_denominator, scaled
+from runtime.errors import InternalError
 
 # Holds int64 where that cannot overflow, and Python integers otherwise.
 Integers = NDArray[Any]

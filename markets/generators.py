@@ -6,11 +6,11 @@ from fractions import Fraction
 from random import Random
 
 from markets import set_functions
-from markets.errors import InputError, require_choice
-from markets.limits import require_count
 from markets.market import AnyMarket, Market, MultiUnitMarket
+from markets.size_limits import require_count
 from markets.valuations import Additive, Quantity, Schedule, Table, UnitDemand, Valuation, Xor
 from markets.valuations.base import all_bundles
+from runtime.errors import InputError, require_choice
 
 Draw = Callable[[Random, int, int, int], AnyMarket]
 _MAX_TABLE_ITEMS = 10

@@ -7,11 +7,11 @@ from dataclasses import dataclass, fields
 from fractions import Fraction
 from typing import Any, ClassVar, Concatenate, Literal, ParamSpec, Self, TypeVar
 
-from markets.errors import InputError, located, quoted, unknown
-from markets.limits import require_count
 from markets.money import Number, money, whole, written
+from markets.size_limits import require_count
 from markets.valuations import Bundle, Oracle, Schedule, Table, UnitValuation, Valuation
 from markets.valuations.base import all_bundles, pairs_in
+from runtime.errors import InputError, located, quoted, unknown
 
 Supply = Mapping[str, int] | Literal["unlimited"]
 P = ParamSpec("P")

@@ -8,8 +8,8 @@ from decimal import Decimal
 from fractions import Fraction
 from functools import lru_cache
 
-from markets.errors import InputError, LimitError, quoted
-from markets.limits import MAX_DIGITS, MAX_EXPONENT
+from markets.size_limits import MAX_DIGITS, MAX_EXPONENT
+from runtime.errors import InputError, LimitError, quoted
 
 Number = Fraction | int | str | float | Decimal
 ZERO = Fraction(0)

@@ -7,11 +7,11 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Concatenate
 
-from markets.errors import InputError, located, quoted, unknown
 from markets.market import AnyMarket, Market, MultiUnitMarket, P, T
 from markets.money import ZERO, Number, money, total, whole
 from markets.valuations import EMPTY, Bundle, Prices
 from markets.valuations.base import as_bundle
+from runtime.errors import InputError, located, quoted, unknown
 
 
 @dataclass(frozen=True, init=False)

@@ -6,9 +6,9 @@ from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
-from markets.errors import Unsupported, require_choice
 from markets.market import AnyMarket, MultiUnitMarket
 from markets.problem import Objective, Problem, Stability
+from runtime.errors import Unsupported, require_choice
 
 SINGLE, COPIES, UNLIMITED, UNITS = "single", "copies", "unlimited", "units"
 ITEMS = (SINGLE, COPIES, UNLIMITED)

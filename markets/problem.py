@@ -6,12 +6,12 @@ from enum import StrEnum
 from fractions import Fraction
 from typing import Self
 
-from markets.errors import InputError, quoted, require_choice
 from markets.guarantee import NO_GUARANTEE, Guarantee
 from markets.market import AnyMarket
 from markets.notions.builtin import DEFINITIONS
 from markets.notions.notion import Notion
 from markets.outcome import AnyOutcome, revenue, welfare
+from runtime.errors import InputError, quoted, require_choice
 
 
 class _Choice(StrEnum):

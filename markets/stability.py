@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
 
-from markets.errors import InputError
 from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.money import ZERO, total
 from markets.notions.failures import FailedCondition, failed_conditions, meets_conditions
@@ -16,6 +15,7 @@ from markets.premises import BY_DEFINITION
 from markets.problem import AnyStability, Problem, Stability, stability_of
 from markets.valuations import EMPTY, Additive, Bundle, Prices, Valuation
 from markets.valuations.base import all_bundles, cost
+from runtime.errors import InputError
 
 
 @dataclass(frozen=True)

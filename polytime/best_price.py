@@ -9,7 +9,6 @@ from collections.abc import Iterator
 from fractions import Fraction
 from typing import NamedTuple
 
-from markets.errors import InputError, quoted
 from markets.guarantee import Guarantee, Yardstick
 from markets.market import Market
 from markets.money import ZERO, total
@@ -17,6 +16,7 @@ from markets.outcome import Outcome
 from markets.problem import Solution
 from markets.valuations import EMPTY, Bundle
 from polytime.queries import Queries
+from runtime.errors import InputError, quoted
 
 # With more items, Hₘ has too many digits to read, and the guarantee states it rounded up.
 _MAX_EXACT_ITEMS = 30

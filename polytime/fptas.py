@@ -6,13 +6,13 @@ from fractions import Fraction
 import numpy as np
 
 from markets.assignment import Integers, integer_type
-from markets.errors import InputError
 from markets.guarantee import Guarantee
 from markets.market import MultiUnitMarket
 from markets.money import ZERO, total
 from markets.outcome import MultiUnitOutcome
 from markets.problem import Objective, Solution
 from polytime.knapsack import is_set
+from runtime.errors import InputError
 
 _MAX_TABLE_BITS = 4 * 10**9
 _MAX_TABLE_WIDTH = 2 * 10**7

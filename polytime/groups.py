@@ -5,7 +5,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import cast
 
-from markets.errors import InputError, quoted, unknown
 from markets.guarantee import Guarantee
 from markets.market import Market
 from markets.money import ONE, ZERO, total, written
@@ -13,6 +12,7 @@ from markets.outcome import Outcome
 from markets.problem import Objective, Solution
 from polytime.revenue_lift import lift_revenue
 from polytime.welfare_lift import lift_welfare
+from runtime.errors import InputError, quoted, unknown
 
 
 def groups_by_type(market: Market) -> list[list[str]]:

@@ -5,12 +5,12 @@ from collections.abc import Callable
 from fractions import Fraction
 from itertools import combinations
 
-from markets.errors import InputError
 from markets.guarantee import Guarantee
 from markets.market import Market
 from markets.money import ONE
 from markets.outcome import AnyOutcome
 from markets.problem import Objective, Solution
+from runtime.errors import InputError
 
 
 def best_of_subsets(

@@ -8,7 +8,7 @@ __version__ = "0.1.0"
 
 # Names load on first use, so that a command imports only the solvers it needs.
 _EXPORTS = {
-    "markets.errors": "InputError InputWarning InternalError",
+    "runtime.errors": "InputError InputWarning InternalError",
     "markets.market": "Market MultiUnitMarket",
     "markets.notions.builtin": "aef mef we",
     "markets.notions.notion": "Notion notion",

@@ -1,7 +1,4 @@
 # The names that __init__.py loads on first use, for type checkers and editors.
-from markets.errors import InputError as InputError
-from markets.errors import InputWarning as InputWarning
-from markets.errors import InternalError as InternalError
 from markets.market import Market as Market
 from markets.market import MultiUnitMarket as MultiUnitMarket
 from markets.notions.builtin import aef as aef
@@ -50,5 +47,8 @@ from reductions.sources.formula import Formula as Formula
 from reductions.sources.graph import Graph as Graph
 from reductions.sources.numbers import SubsetSum as SubsetSum
 from reductions.sources.partition import Partition as Partition
+from runtime.errors import InputError as InputError
+from runtime.errors import InputWarning as InputWarning
+from runtime.errors import InternalError as InternalError
 
 __version__: str

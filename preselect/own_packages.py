@@ -14,7 +14,7 @@ from importlib.util import find_spec, spec_from_file_location
 from types import ModuleType
 from typing import Any
 
-_PACKAGES = ("markets", "polytime", "cp_models", "reductions", "verify")
+_PACKAGES = ("runtime", "markets", "polytime", "cp_models", "reductions", "verify")
 _ROOT = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
 _PRIVATE = "_preselect_"
 

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from fractions import Fraction
 
-from markets.errors import InputError
 from markets.money import Number, money, written
+from runtime.errors import InputError
 
 
 @dataclass(frozen=True, init=False)

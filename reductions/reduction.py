@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from markets.errors import InputError, quoted, require_choice, unknown
 from markets.market import AnyMarket
 from markets.money import ZERO, Number, money
 from markets.notions.notion import Notion
@@ -13,6 +12,7 @@ from markets.outcome import AnyOutcome
 from markets.problem import AnyStability, Problem, Stability, notions_by_name, problems_of
 from reductions.ranges import Range
 from reductions.sources import SOURCES, SourceProblem
+from runtime.errors import InputError, quoted, require_choice, unknown
 
 _USUAL_PROBLEMS = ("mef/revenue/preselect",)
 

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any, TypeVar
 
-from markets.errors import InputError, located, require_choice, warn
-from reductions import (
+from reductions.construction import Construction, Option
+from reductions.constructions import (
     cover_units_revenue,
     cover_units_welfare,
     independent_set,
@@ -17,8 +17,8 @@ from reductions import (
     subset_sum,
     two_buyer_sat,
 )
-from reductions.construction import Construction, Option
 from reductions.reduction import Reduction
+from runtime.errors import InputError, located, require_choice, warn
 
 F = TypeVar("F", bound=Callable[..., Any])
 REDUCTIONS: dict[str, Construction] = {

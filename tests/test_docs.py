@@ -13,7 +13,7 @@ import pytest
 import preselect
 from docs import build_api
 from tests.support import EXAMPLES, ROOT
-from verify.claims.catalogue import CLAIMS
+from verify.audit.catalogue import CLAIMS
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -5,7 +5,7 @@ import runpy
 
 from benchmarks.bid_files import read_market
 from preselect import solve
-from tests.cp_models.tree.support import ALL, by_listing
+from tests.cp_models.branch_and_cut.support import ALL, by_listing
 from tests.support import EXAMPLES
 
 EXAMPLE = runpy.run_path(str(EXAMPLES / "tolls.py"))

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from markets.budget import Budget
 from markets.outcome import AnyOutcome
-from verify import smt
-from verify.smt import Bool, Lemma, Script
+from runtime.limits import Budget
+from verify.smt import terms as smt
+from verify.smt.terms import Bool, Lemma, Script
 
 if TYPE_CHECKING:
-    from verify.prover import Prover
+    from verify.smt.prover import Prover
 
 
 @dataclass(frozen=True)
@@ -94,8 +94,8 @@ class Obligation:
         return self._with_lemmas(budget)[1]
 
     def _with_lemmas(self, budget: Budget) -> tuple[list[Check], "Prover", Bool | None]:
-        from verify.lemmas import prove_lemmas
-        from verify.prover import Prover
+        from verify.smt.lemmas import prove_lemmas
+        from verify.smt.prover import Prover
 
         script, checks, started = self.script.copy(), [], time.monotonic()
         script.require(self.goal)

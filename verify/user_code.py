@@ -8,13 +8,13 @@ from pathlib import Path
 from types import ModuleType
 from typing import Any
 
-from markets.errors import InputError, located
 from markets.formats.source import PathLike, open_source
 from markets.notions.builtin import DEFINITIONS
 from markets.notions.notion import Notion
+from runtime.errors import InputError, located
+from runtime.packages import PACKAGES, ROOT
 
-_PACKAGES = ("markets", "polytime", "cp_models", "reductions", "verify", "preselect")
-_OWN_FOLDERS = tuple(str(Path(__file__).parent.parent / package) for package in _PACKAGES)
+_OWN_FOLDERS = tuple(str(ROOT / package) for package in PACKAGES)
 # The folders that were put on the path for the sake of a user's file.
 _added_folders: set[Path] = set()
 
@@ -85,7 +85,7 @@ def run_module(code: str, filename: str) -> ModuleType:
 def _offer_helpers(folder: Path) -> None:
     """Put the folder behind the libraries, for imports inside functions, and forget earlier helpers."""
     for name, module in list(sys.modules.items()):
-        if _folder_of(name, module) in _added_folders and name.partition(".")[0] not in _PACKAGES:
+        if _folder_of(name, module) in _added_folders and name.partition(".")[0] not in PACKAGES:
             del sys.modules[name]
     if folder not in {Path(entry).resolve() for entry in sys.path}:
         _added_folders.add(folder)
@@ -112,7 +112,7 @@ def _require_reachable_helpers(tree: ast.AST, folder: Path) -> None:
     for node in ast.walk(tree):
         if isinstance(node, ast.Import | ast.ImportFrom):
             names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else [node.module]
-            for name in set(names).intersection(_PACKAGES):
+            for name in set(names).intersection(PACKAGES):
                 helper = folder / f"{name}.py"
                 if helper.is_file() and hasattr(sys.modules.get(str(name)), "__path__"):
                     cause = f"{helper} has the name of one of preselect's own packages; rename it"

@@ -6,7 +6,7 @@ from typing import Any
 
 from cp_models.cpsat.runner import linear_sum
 from cp_models.cpsat.scale import Scale
-from cp_models.structure import sticks_to_bids
+from cp_models.presolve.structure import sticks_to_bids
 from markets.market import Market
 from markets.problem import Stability
 from markets.valuations import Additive, Bundle, Cover, Rule, Valuation

@@ -20,16 +20,16 @@ from collections.abc import Callable, Iterator
 from fractions import Fraction
 from typing import Any
 
-from cp_models.by_definition import Pricer
 from cp_models.cpsat.allocation import any_of
 from cp_models.cpsat.runner import MAX_MAGNITUDE, linear_sum, maximise, new_model
-from cp_models.incumbent import Incumbent
-from cp_models.structure import EXACT_RANGE, UNIT_DEMAND_WITH_BUDGETS, best_choices
-from markets.budget import Budget
+from cp_models.presolve.structure import EXACT_RANGE, UNIT_DEMAND_WITH_BUDGETS, best_choices
+from cp_models.pricing.by_definition import Pricer
+from cp_models.search.incumbent import Incumbent
 from markets.market import Market
 from markets.money import ZERO, common_unit
 from markets.outcome import AnyOutcome, Outcome
 from markets.problem import Problem, Solution
+from runtime.limits import Budget
 
 # Pairs of a winner and her item.
 Sales = frozenset[tuple[str, str]]

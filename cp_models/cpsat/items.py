@@ -12,14 +12,14 @@ from cp_models.cpsat.disjoint_parts import bound_by_disjoint_parts
 from cp_models.cpsat.runner import maximise, new_model
 from cp_models.cpsat.scale import choose_scale
 from cp_models.cpsat.stability import StabilityModel
-from cp_models.incumbent import Incumbent
-from cp_models.pricing import Allocation, Cause, best_outcome_of, price_allocation
-from cp_models.structure import ITEMS_WITH_WEIGHTS
-from markets.budget import Budget
-from markets.errors import InternalError
+from cp_models.presolve.structure import ITEMS_WITH_WEIGHTS
+from cp_models.pricing.allocation import Allocation, Cause, best_outcome_of, price_allocation
+from cp_models.search.incumbent import Incumbent
 from markets.market import Market
 from markets.problem import Problem, Solution, Stability
 from markets.valuations import EMPTY
+from runtime.errors import InternalError
+from runtime.limits import Budget
 
 
 def solve_items(

@@ -11,8 +11,8 @@ from typing import Any, Generic, TypeVar
 
 from ortools.sat.python import cp_model
 
-from markets.budget import Budget
-from markets.errors import InternalError
+from runtime.errors import InternalError
+from runtime.limits import Budget
 
 T = TypeVar("T")
 # CP-SAT 9.15 can report a wrong optimum once coefficients sum past 2^31 (or-tools 5293).

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from fractions import Fraction
 
 from cp_models.cpsat.runner import MAX_MAGNITUDE
-from cp_models.structure import EXACT_RANGE, amounts_of, has_integral_prices, top_value
+from cp_models.presolve.structure import EXACT_RANGE, amounts_of, has_integral_prices, top_value
 from markets.market import Market
 from markets.money import ONE, ZERO, common_unit, total
 from markets.problem import Problem

@@ -4,7 +4,7 @@ from typing import Any
 
 from cp_models.cpsat.allocation import AllocationModel, Holding
 from cp_models.cpsat.runner import linear_sum
-from cp_models.structure import top_value
+from cp_models.presolve.structure import top_value
 from markets.problem import Problem
 from markets.valuations import Additive, Bundle, Cover, Rule, Valuation
 

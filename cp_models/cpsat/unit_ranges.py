@@ -15,14 +15,14 @@ from typing import Any, NamedTuple
 from ortools.util.python.sorted_interval_list import Domain
 
 from cp_models.cpsat.runner import MAX_MAGNITUDE, linear_sum, maximise, new_model
-from cp_models.incumbent import Incumbent
-from markets.budget import Budget
+from cp_models.search.incumbent import Incumbent
 from markets.market import MultiUnitMarket
 from markets.money import ZERO, common_unit, total
 from markets.outcome import MultiUnitOutcome
 from markets.premises import UNITS, Premises, every_buyer
 from markets.problem import Problem, Solution
 from markets.valuations import Quantities, Quantity
+from runtime.limits import Budget
 
 Allocation = Mapping[str, int]
 _PREMISES = Premises(

@@ -8,7 +8,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from itertools import pairwise
 
-from cp_models.incumbent import Incumbent
+from cp_models.search.incumbent import Incumbent
 from markets.market import MultiUnitMarket
 from markets.money import ZERO, total
 from markets.problem import Problem

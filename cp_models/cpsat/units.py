@@ -16,13 +16,13 @@ from cp_models.cpsat.runner import maximise, new_model
 from cp_models.cpsat.unit_ranges import RangeSearch, suits_ranges
 from cp_models.cpsat.unit_stages import Options, stages
 from cp_models.cpsat.wide_sum import WideSum, add_at_most
-from cp_models.incumbent import Incumbent
-from cp_models.structure import UNITS_WITH_BUDGETS
-from markets.budget import Budget
+from cp_models.presolve.structure import UNITS_WITH_BUDGETS
+from cp_models.search.incumbent import Incumbent
 from markets.market import MultiUnitMarket
 from markets.money import ZERO, common_unit
 from markets.outcome import MultiUnitOutcome
 from markets.problem import Problem, Solution
+from runtime.limits import Budget
 
 MAX_COMPARISONS = 2_000_000
 # A lower limit on the price, and whether it is strict.

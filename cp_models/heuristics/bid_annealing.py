@@ -11,7 +11,6 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cp_models.bids import BidGoal, Bids
 from cp_models.compiled import compiled_loosely, inner_loosely
 from cp_models.heuristics.warm_prices import (
     LOOSENING,
@@ -28,7 +27,8 @@ from cp_models.heuristics.warm_prices import (
     new_vertex,
     work_per_climb,
 )
-from cp_models.linear.highs import Floats
+from cp_models.lp.highs import Floats
+from cp_models.search.bid_goal import BidGoal, Bids
 from markets.assignment import NOTHING, Integers
 
 # A cooling starts at a share of the revenue per buyer between the first two of these, and falls by the third.

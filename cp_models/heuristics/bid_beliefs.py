@@ -9,8 +9,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from cp_models.linear.highs import Floats, Indices, Mask
-from markets.budget import Budget
+from cp_models.lp.highs import Floats, Indices, Mask
+from runtime.limits import Budget
 
 _ROUNDS, _ROUNDS_PER_LOOK = 1200, 100
 # Shares of the mean bid.

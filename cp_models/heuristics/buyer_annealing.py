@@ -8,8 +8,8 @@ import heapq
 import numpy as np
 
 from cp_models.heuristics.buyer_moves import PRICE, move, priced
-from cp_models.heuristics.sparse import rows_of
-from cp_models.heuristics.unit_demand_prices import choices_at
+from cp_models.pricing.unit_demand import choices_at
+from cp_models.sparse import rows_of
 from markets.assignment import NOTHING, Integers
 
 # A buyer considers only this many items, those that she likes best at the prices of the last look.

@@ -6,7 +6,7 @@ It heats one small region after another, and keeps each result that is no worse.
 import numpy as np
 
 from cp_models.heuristics.offer_flips import Equilibrium, flip
-from cp_models.heuristics.sparse import rows_of
+from cp_models.sparse import rows_of
 from markets.assignment import NOTHING, Integers
 
 _SMALLEST_REGION, _LARGEST_REGION, _SWEEPS = 8, 60, 6

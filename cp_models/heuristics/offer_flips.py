@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from cp_models.compiled import compiled
-from cp_models.heuristics.sparse import Rows
-from cp_models.linear.highs import Floats
+from cp_models.lp.highs import Floats
+from cp_models.sparse import Rows
 from markets.assignment import NOTHING, Integers
 
 

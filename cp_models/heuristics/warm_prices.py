@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cp_models.bids import Bids
 from cp_models.compiled import inner_loosely
-from cp_models.heuristics.sparse import owners, starts
-from cp_models.linear.highs import Floats
+from cp_models.lp.highs import Floats
+from cp_models.search.bid_goal import Bids
+from cp_models.sparse import owners, starts
 from markets.assignment import NOTHING, Integers
 
 SLACK, TIGHT, BROKEN = range(3)

@@ -6,8 +6,8 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
-from markets.errors import InputError
 from markets.formats.source import PathLike
+from runtime.errors import InputError
 
 
 @contextmanager

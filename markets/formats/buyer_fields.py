@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from markets.errors import LimitError
 from markets.market import AnyMarket
+from runtime.errors import LimitError
 
 
 @dataclass(frozen=True)

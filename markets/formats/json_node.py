@@ -8,9 +8,9 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, TypeVar
 
-from markets.errors import InputError, LimitError, quoted, unknown
-from markets.limits import MAX_NESTING
 from markets.money import money, whole
+from markets.size_limits import MAX_NESTING
+from runtime.errors import InputError, LimitError, quoted, unknown
 
 T = TypeVar("T")
 _ALL_BUT_BRACKETS = re.compile(r'"(?:[^"\\]++|\\.)*+"?|[^\[\]{}"]++', re.DOTALL)

@@ -8,13 +8,13 @@ Jooken: `n`, then `id profit weight` lines, then `capacity`.
 from collections.abc import Iterator
 from itertools import chain
 
-from markets.errors import InputError, LimitError, located
 from markets.formats.reading import Reading
 from markets.formats.source import Source
-from markets.limits import require_count
 from markets.market import MultiUnitMarket
 from markets.money import money, whole
+from markets.size_limits import require_count
 from markets.valuations import Quantity
+from runtime.errors import InputError, LimitError, located
 
 Line = tuple[int, list[str]]
 

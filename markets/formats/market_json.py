@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from markets.errors import quoted, unknown
 from markets.formats.buyer_fields import BUYER_FIELDS, BuyerField, fields_of
 from markets.formats.json_node import Node, json_text, parse_json
 from markets.formats.reading import Reading, built
@@ -13,6 +12,7 @@ from markets.formats.source import Source
 from markets.market import AnyMarket, Market, MultiUnitMarket, Supply, for_kind
 from markets.money import written
 from markets.valuations import Additive, Cover, Quantities, Quantity, Rule, Schedule, Table, UnitDemand, Xor
+from runtime.errors import quoted, unknown
 
 FORMAT = "market/1"
 FORMAT_WITH_FIELDS = "market/2"

@@ -7,7 +7,6 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from markets.errors import located
 from markets.formats.json_node import Node, parse_json
 from markets.formats.source import PathLike, open_source
 from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
@@ -21,6 +20,7 @@ from markets.outcome import (
     is_infinite,
     validate,
 )
+from runtime.errors import located
 
 FORMAT, FORMAT_WITH_PAYMENTS = "outcome/1", "outcome/2"
 

@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any, Generic, TypeVar
 
-from markets.errors import InputError
 from markets.formats.source import ReadOptions, Source
+from runtime.errors import InputError
 
 T = TypeVar("T")
 

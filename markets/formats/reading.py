@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from itertools import islice
 from typing import Any
 
-from markets.errors import InputError, located, quoted
 from markets.formats.buyer_fields import FieldValues, fields_of
 from markets.formats.questions import Question
 from markets.formats.source import Source, counted
 from markets.market import AnyMarket, Market, MultiUnitMarket, Supply, for_kind
 from markets.money import whole
+from runtime.errors import InputError, located, quoted
 
 _NAMES_SHOWN = 3
 

@@ -10,8 +10,6 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 
-from markets import memory
-from markets.errors import InputError, LimitError, located, quoted, require_choice
 from markets.formats import cats, knapsack, market_json, single_minded, unit_demand
 from markets.formats.buyer_fields import fields_of
 from markets.formats.json_node import Node, parse_json
@@ -19,6 +17,8 @@ from markets.formats.questions import Unrecognised, with_tried_remedies
 from markets.formats.reading import Reading, built, finished
 from markets.formats.source import PathLike, ReadOptions, Source, open_source
 from markets.market import AnyMarket, Market, for_kind
+from runtime import memory
+from runtime.errors import InputError, LimitError, located, quoted, require_choice
 
 _TABLE_OPTIONS = ("valuation", "units", "sheet", "decimal", "layout", "columns", "header", "bundles")
 # About how many bytes of text take as long to read as one byte of a workbook, or one cell.

@@ -4,13 +4,13 @@
 may stand between them.
 """
 
-from markets.errors import InputError, located
 from markets.formats.reading import Reading
 from markets.formats.source import Source
-from markets.limits import require_count
 from markets.market import Market
 from markets.money import money, whole
+from markets.size_limits import require_count
 from markets.valuations import Xor
+from runtime.errors import InputError, located
 
 
 def _item_words(words: list[str]) -> list[str]:

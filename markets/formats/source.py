@@ -14,8 +14,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import BinaryIO
 
-from markets import limits
-from markets.errors import InputError, LimitError, located, quoted, warn
+from markets import size_limits
+from runtime.errors import InputError, LimitError, located, quoted, warn
 
 PathLike = str | os.PathLike[str]
 
@@ -161,8 +161,8 @@ def _content(file: BinaryIO | gzip.GzipFile) -> bytes:
 
 
 def require_size(size: int) -> None:
-    if size > limits.MAX_FILE_BYTES:
-        raise LimitError(f"the content is past the limit of {limits.MAX_FILE_BYTES // 2**20} MiB")
+    if size > size_limits.MAX_FILE_BYTES:
+        raise LimitError(f"the content is past the limit of {size_limits.MAX_FILE_BYTES // 2**20} MiB")
 
 
 def _decompressed(data: bytes) -> bytes:
@@ -181,7 +181,7 @@ def _unxz(data: bytes) -> bytes:
     content = bytearray()
     while data:
         stream = lzma.LZMADecompressor(memlimit=_XZ_MEMORY)
-        content += stream.decompress(data, limits.MAX_FILE_BYTES + 1 - len(content))
+        content += stream.decompress(data, size_limits.MAX_FILE_BYTES + 1 - len(content))
         require_size(len(content))
         if not stream.eof:
             raise EOFError("it ends too early")

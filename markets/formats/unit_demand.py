@@ -5,13 +5,13 @@
 
 from fractions import Fraction
 
-from markets.errors import InputError, located
 from markets.formats.reading import Reading
 from markets.formats.source import Source
-from markets.limits import require_count
 from markets.market import Market
 from markets.money import money, whole
+from markets.size_limits import require_count
 from markets.valuations import UnitDemand
+from runtime.errors import InputError, located
 
 
 def recognises(source: Source) -> bool:

@@ -7,7 +7,6 @@ from decimal import Decimal
 from fractions import Fraction
 from typing import Any, NoReturn
 
-from markets.errors import InputError
 from markets.notions.conditions import (
     NOTHING,
     RELATIONS,
@@ -18,6 +17,7 @@ from markets.notions.conditions import (
     combined,
     misplaced,
 )
+from runtime.errors import InputError
 
 # A float with more digits than this is a rounded result, such as 1 / 3, and not a number that was typed.
 _TYPED_DIGITS = 9

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any, NamedTuple
 
-from markets.errors import InputError
+from runtime.errors import InputError
 
 Constant = Fraction | int
 # The column of a linear program, or a term for Z3.

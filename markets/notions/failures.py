@@ -10,7 +10,6 @@ from functools import lru_cache
 from itertools import islice
 from typing import Any
 
-from markets.errors import InputError
 from markets.market import AnyMarket
 from markets.money import written
 from markets.notions.amounts import Amount, Shown, Unknown, in_form_of
@@ -18,6 +17,7 @@ from markets.notions.conditions import Condition, Constant, Inequality, Terms, f
 from markets.notions.notion import Notion, Run
 from markets.notions.sale import UNIT, Charges, MarketView, Sale, goods_of
 from markets.outcome import AnyOutcome, MultiUnitOutcome, admitted_buyers
+from runtime.errors import InputError
 
 # A notion's prices are finite. An infinite one is read as this unknown, which is as high as need be.
 _HIGH = "high"

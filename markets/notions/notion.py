@@ -8,11 +8,11 @@ from contextlib import contextmanager
 from functools import cached_property, partial
 from typing import Any, NoReturn, overload
 
-from markets.errors import InputError, Unsupported, quoted
 from markets.market import AnyMarket
 from markets.notions.amounts import Form, Known, Unknown, in_form_of
 from markets.notions.conditions import Condition, Formula, all_of, as_truth, formula_of
 from markets.notions.sale import MarketView, Sale
+from runtime.errors import InputError, Unsupported, quoted
 
 Conditions = Callable[[Any, Any], Iterable[Any]]
 

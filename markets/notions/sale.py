@@ -4,11 +4,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Any, NoReturn
 
-from markets.errors import InputError, quoted, unknown
 from markets.market import AnyMarket, MultiUnitMarket
 from markets.notions.amounts import Amount, Form
 from markets.valuations import EMPTY
 from markets.valuations.base import as_bundle
+from runtime.errors import InputError, quoted, unknown
 
 # A frozenset of items, or a quantity of units.
 Share = Any

@@ -7,9 +7,9 @@ from fractions import Fraction
 from itertools import combinations
 from typing import Any
 
-from markets.errors import InputError, LimitError, quoted
-from markets.limits import MAX_TABULATED_ITEMS
 from markets.money import ZERO, total
+from markets.size_limits import MAX_TABULATED_ITEMS
+from runtime.errors import InputError, LimitError, quoted
 
 Bundle = frozenset[str]
 # An item without a price is not for sale: its price is infinite.

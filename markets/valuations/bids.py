@@ -6,9 +6,9 @@ from fractions import Fraction
 from functools import cached_property
 from typing import Any
 
-from markets.errors import InputError, quoted
 from markets.money import ZERO, Number, money
 from markets.valuations.base import EMPTY, Bundle, Prices, Valuation, as_bundle, best_offer, pairs_in
+from runtime.errors import InputError, quoted
 
 # A bundle is a collection of item names, or one name.
 Bids = Mapping[Any, Number] | Iterable[tuple[Iterable[str], Number]]

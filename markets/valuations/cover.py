@@ -10,9 +10,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from markets.errors import InputError, quoted
 from markets.money import ZERO, Number, money, whole
 from markets.valuations.base import EMPTY, Bundle, Prices, Valuation, as_bundle, best_offer, cost, on_sale
+from runtime.errors import InputError, quoted
 
 Group = tuple[Bundle, ...]
 

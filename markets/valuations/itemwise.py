@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 
-from markets.errors import InputError
 from markets.money import ZERO, Number, money, total
 from markets.valuations.base import Bundle, Prices, Valuation, best_offer, pairs_in
+from runtime.errors import InputError
 
 
 @dataclass(frozen=True, init=False)

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 
-from markets.errors import InputError, located, quoted
 from markets.money import ZERO, Number, money
 from markets.valuations.base import Bundle, Prices, Valuation, all_bundles, as_bundle, best_offer, on_sale
+from runtime.errors import InputError, located, quoted
 
 OraclePrices = dict[str, Fraction | float]
 

@@ -10,9 +10,9 @@ from functools import cached_property
 from numbers import Integral
 from typing import Any
 
-from markets.errors import InputError, quoted
 from markets.money import ZERO, Number, common_denominator, money, scaled, whole
 from markets.valuations.base import pairs_in
+from runtime.errors import InputError, quoted
 
 
 class UnitValuation(ABC):

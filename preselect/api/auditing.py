@@ -4,17 +4,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from markets.budget import Budget
-from markets.errors import require_choice
 from markets.formats.atomic import write_file
 from markets.formats.market_json import market_to_dict
 from markets.formats.source import PathLike
-from markets.processes.pools import ProcessPool
 from preselect.api.result import DEFINITE_NO, SUCCESS, UNDECIDED, Interrupted, Progress, Result
 from preselect.reports.document import Document
-from verify.claims.catalogue import CLAIMS
-from verify.claims.claim import Trial
-from verify.claims.row import Row, run_tests
+from runtime.errors import require_choice
+from runtime.limits import Budget
+from runtime.processes.pools import ProcessPool
+from verify.audit.catalogue import CLAIMS
+from verify.audit.claim import Trial
+from verify.audit.row import Row, run_tests
 
 
 @dataclass(frozen=True, repr=False)

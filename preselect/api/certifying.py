@@ -6,11 +6,8 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from markets.budget import Budget
-from markets.errors import InputError, warn
 from markets.formats.source import PathLike, ReadOptions
 from markets.outcome import AnyOutcome
-from markets.processes import supervised
 from preselect.api.files import MarketLike
 from preselect.api.reducing import as_instance, input_name, is_users, require_applicable, users_reduction
 from preselect.api.reducing import reduce as reduce
@@ -19,8 +16,11 @@ from preselect.reports.document import Document
 from reductions.reduction import Reduction
 from reductions.registry import Theorem, with_options
 from reductions.sources import SourceProblem
-from verify.certificates.contents import save_all_inputs, save_reduction
-from verify.certificates.folder import Certificate, require_replaceable
+from runtime.errors import InputError, warn
+from runtime.limits import Budget
+from runtime.processes import supervised
+from verify.certify.certificates.contents import save_all_inputs, save_reduction
+from verify.certify.certificates.folder import Certificate, require_replaceable
 from verify.certify.findings import Findings, Step
 from verify.certify.inputs import USUAL_SIZE
 from verify.evidence import Check, status_of
@@ -250,7 +250,7 @@ def recheck(
         return recheck_proof(folder, market, time_limit=time_limit)
     if os.path.isfile(folder):
         raise InputError(f"{folder}: a proof file needs --market MARKET; for a certificate, name its folder")
-    from verify.certificates.recheck import recheck_certificate
+    from verify.certify.certificates.recheck import recheck_certificate
 
     budget, certificate = Budget.of(time_limit, workers), Certificate.open(folder)
     started = CertifyResult(f"the certificate in {os.fspath(folder)}", None)

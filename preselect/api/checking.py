@@ -4,22 +4,22 @@ from dataclasses import asdict, dataclass
 from fractions import Fraction
 from typing import Any
 
-from cp_models.review import review_notion
-from markets.budget import Budget
-from markets.errors import InternalError
-from markets.limits import MAX_TABULATED_ITEMS
+from cp_models.pricing.notion_review import review_notion
 from markets.market import AnyMarket
 from markets.money import written
 from markets.notions.failures import FailedCondition
 from markets.notions.notion import Notion
 from markets.outcome import AnyOutcome, revenue, welfare
 from markets.problem import AnyStability, Problem
-from markets.processes import supervised
+from markets.size_limits import MAX_TABULATED_ITEMS
 from markets.stability import OverBudget, Unsold, Violation, violations
 from preselect.api.files import MarketLike, OutcomeLike, as_market, as_outcome
 from preselect.api.notions import Define, chosen_notion
 from preselect.api.result import DEFINITE_NO, SUCCESS, Interrupted, Result
 from preselect.reports.document import Document
+from runtime.errors import InternalError
+from runtime.limits import Budget
+from runtime.processes import supervised
 
 
 @dataclass(frozen=True, repr=False)
@@ -149,7 +149,7 @@ def check(
 
 
 def _z3_verdict(market: AnyMarket, outcome: AnyOutcome, stability: AnyStability, budget: Budget) -> str:
-    from verify.encodings.envy import STABILITY_PREMISES, stability_obligation
+    from verify.smt.encodings.envy import STABILITY_PREMISES, stability_obligation
 
     too_large = market.has_functions and market.size > MAX_TABULATED_ITEMS
     if too_large or not STABILITY_PREMISES.hold(market, Problem(stability)):

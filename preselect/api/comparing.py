@@ -5,7 +5,6 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
-from markets.budget import Budget
 from markets.formats.atomic import write_file
 from markets.formats.source import PathLike
 from markets.market import AnyMarket
@@ -13,12 +12,13 @@ from markets.money import Number
 from markets.notions.notion import Notion
 from markets.problem import TWELVE_PROBLEMS, Problem, problems_of
 from preselect.api.files import MarketLike, as_market
-from preselect.api.methods import Request
 from preselect.api.notions import Define, chosen_notions
 from preselect.api.result import SUCCESS, UNDECIDED, Interrupted, Progress, Result
 from preselect.api.solution import SolveResult, optional_amount
 from preselect.api.solving import price_tick, run
 from preselect.reports.document import Document
+from preselect.solver.methods import Request
+from runtime.limits import Budget
 
 
 @dataclass(frozen=True, repr=False)

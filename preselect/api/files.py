@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, Protocol
 
-from markets.errors import InputError
 from markets.formats.atomic import write_file
 from markets.formats.json_node import Node
 from markets.formats.outcome_json import load_outcome, outcome_from
@@ -15,6 +14,7 @@ from markets.generators import generate_market
 from markets.market import AnyMarket
 from markets.money import Number, money
 from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome
+from runtime.errors import InputError
 
 
 class TableLike(Protocol):

@@ -7,36 +7,36 @@ from fractions import Fraction
 from random import Random
 from typing import Any
 
-from cp_models.review import review_notion
-from markets.budget import Budget
-from markets.errors import InputError, require_choice, warn
+from cp_models.pricing.notion_review import review_notion
 from markets.formats.market_json import market_to_dict
 from markets.formats.outcome_json import outcome_to_dict
 from markets.formats.source import PathLike
-from markets.limits import require_count
 from markets.market import AnyMarket
 from markets.money import written
 from markets.outcome import AnyOutcome
-from markets.processes.cluster import DaskPool
-from markets.processes.pools import ProcessPool
+from markets.size_limits import require_count
 from preselect.api.auditing import audit
 from preselect.api.checking import CheckResult, check
 from preselect.api.files import convert
 from preselect.api.result import DEFINITE_NO, SUCCESS, UNDECIDED, Interrupted, Progress, Result
 from preselect.api.solution import optional_amount
 from preselect.reports.document import Document
-from verify.claims.catalogue import CLAIMS
-from verify.claims.claim import Hunted
-from verify.claims.row import KINDS
-from verify.hunt import properties
-from verify.hunt.driver import Hunt
-from verify.hunt.properties import Property
-from verify.hunt.relaxation import Shares
-from verify.hunt.search import random_vectors
-from verify.hunt.summary import Summary
-from verify.hunt.tasks import Job
-from verify.hunt.terms import Defined, Terms
-from verify.hunt.witnesses import Behind
+from runtime.errors import InputError, require_choice, warn
+from runtime.limits import Budget
+from runtime.processes.cluster import DaskPool
+from runtime.processes.pools import ProcessPool
+from verify.audit.catalogue import CLAIMS
+from verify.audit.claim import Hunted
+from verify.audit.row import KINDS
+from verify.hunt.conjectures import properties
+from verify.hunt.conjectures.configuration_lp import Shares
+from verify.hunt.conjectures.properties import Property
+from verify.hunt.conjectures.user_terms import Defined, Terms
+from verify.hunt.scheduling.driver import Hunt
+from verify.hunt.scheduling.summary import Summary
+from verify.hunt.scheduling.tasks import Job
+from verify.hunt.search.sampling import random_vectors
+from verify.hunt.search.witnesses import Behind
 from verify.user_code import read_code
 
 _DEFAULT_BOUNDS = ("general", 2, 3)

@@ -2,20 +2,20 @@
 
 from dataclasses import replace
 
-from markets.budget import Budget
-from markets.errors import warn
 from markets.money import written
-from markets.processes import supervised
 from preselect.api.result import Interrupted
 from preselect.api.solution import SolveResult
-from preselect.api.tracker import Tracker
+from preselect.solver.tracker import Tracker
+from runtime.errors import warn
+from runtime.limits import Budget
+from runtime.processes import supervised
 
 # A search that used up the time limit still gets its outcome repriced, if that is quick.
 _GRACE_SECONDS = 1.0
 
 
 def with_least_prices(result: SolveResult, budget: Budget) -> SolveResult:
-    from cp_models.least_prices import at_least_prices
+    from cp_models.pricing.least_prices import at_least_prices
 
     market, outcome, problem = result.market, result.outcome, result.problem
     if outcome is None:

@@ -3,7 +3,6 @@
 import time
 from dataclasses import replace
 
-from markets.errors import InputError
 from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, by_kind
 from markets.premises import SINGLE, UNITS, Premises
@@ -11,8 +10,9 @@ from markets.problem import Objective, Problem, Solution
 from markets.stability import Envy, is_stable, violations
 from preselect.api.files import MarketLike, OutcomeLike, as_market, as_outcome
 from preselect.api.solution import SolveResult
-from preselect.api.tracker import Tracker
 from preselect.reports.outcomes import envy_sentence
+from preselect.solver.tracker import Tracker
+from runtime.errors import InputError
 
 LIFTS = Premises(["aef/*/*"], [SINGLE, UNITS])
 

@@ -3,10 +3,10 @@
 import os
 from collections.abc import Iterable
 
-from markets.errors import InputError, located, unknown
 from markets.formats.source import PathLike
 from markets.notions.notion import Notion
 from markets.problem import AnyStability, Stability, notions_by_name, stability_of
+from runtime.errors import InputError, located, unknown
 
 # A .py file, a notion, or several of either.
 Define = PathLike | Notion | Iterable[PathLike | Notion]

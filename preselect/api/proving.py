@@ -8,24 +8,24 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
-from markets.budget import Budget
-from markets.errors import InputError, InternalError, warn
 from markets.formats.atomic import write_file
 from markets.formats.market_json import FORMAT, FORMAT_WITH_FIELDS
 from markets.formats.source import PathLike
 from markets.problem import Stability
-from markets.processes import supervised
 from preselect.api.files import MarketLike, as_market
-from preselect.api.methods import Request
 from preselect.api.result import DEFINITE_NO, SUCCESS, UNDECIDED, Interrupted, Progress, Result
 from preselect.api.solution import SolveResult
-from preselect.api.tracker import Tracker
 from preselect.reports.document import Document
+from preselect.solver.methods import Request
+from preselect.solver.tracker import Tracker
+from runtime.errors import InputError, InternalError, warn
+from runtime.limits import Budget
+from runtime.processes import supervised
 from verify import standalone
-from verify.proofs.reading import NoProof, as_the_checker_reads
+from verify.optimality.reading import NoProof, as_the_checker_reads
 
 if TYPE_CHECKING:
-    from verify.proofs.writing import Proof
+    from verify.optimality.writing import Proof
 
 # Under a time limit, the method gets this share of it, and the proof the rest.
 _SEARCH_SHARE = 0.4
@@ -69,7 +69,7 @@ def with_certificate(
     except NoProof as reason:
         return _without_proof(search(budget), path, reason)
     # Here, so that the two searches, each in a process of its own, load the solver once between them.
-    from verify.proofs import writing
+    from verify.optimality import writing
 
     try:
         found = search(budget.at_most(_SEARCH_SHARE * budget.remaining))

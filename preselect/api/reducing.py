@@ -4,13 +4,13 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from markets.errors import InputError, located, warn
 from markets.formats.source import PathLike, ReadOptions, open_source
 from markets.market import AnyMarket
 from preselect.api.files import convert
 from reductions.reduction import Reduction
 from reductions.registry import Theorem, chosen_options, with_options
 from reductions.sources import SourceProblem
+from runtime.errors import InputError, located, warn
 from verify.certify.case import MapError, blaming_the_reduction, market_of
 from verify.certify.inputs import applies
 from verify.user_code import defined_in, read_code

@@ -7,10 +7,8 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from cp_models.review import review_notion
-from cp_models.structure import amounts_of
-from markets.budget import Budget
-from markets.errors import InputError, InternalError, LimitError, located, require_choice, warn
+from cp_models.presolve.structure import amounts_of
+from cp_models.pricing.notion_review import review_notion
 from markets.formats.source import PathLike
 from markets.market import Market, MultiUnitMarket, for_kind
 from markets.money import ONE, Number, money, written
@@ -18,15 +16,17 @@ from markets.notions.notion import Notion
 from markets.outcome import AnyOutcome
 from markets.premises import THE_PAPERS_MODEL
 from markets.problem import Problem, Solution
-from markets.processes import supervised
 from markets.valuations import Schedule
 from preselect.api.files import MarketLike, as_market
 from preselect.api.least_prices import with_least_prices
-from preselect.api.methods import ALIASES, METHODS, Request
 from preselect.api.notions import Define, chosen_notion
 from preselect.api.result import Interrupted, Progress
 from preselect.api.solution import SolveResult
-from preselect.api.tracker import Tracker
+from preselect.solver.methods import ALIASES, METHODS, Request
+from preselect.solver.tracker import Tracker
+from runtime.errors import InputError, InternalError, LimitError, located, require_choice, warn
+from runtime.limits import Budget
+from runtime.processes import supervised
 from verify.evidence import Check
 
 # The check of the final outcome takes about this long for each value. It gets at most this share of the time.
@@ -89,8 +89,8 @@ def solve(
     if out is None:
         return run(request, method, prove, progress, certificate)
     THE_PAPERS_MODEL.require(request.market, problem, "a certificate folder")
-    from verify.certificates.contents import save_solution
-    from verify.certificates.folder import require_replaceable
+    from verify.certify.certificates.contents import save_solution
+    from verify.certify.certificates.folder import require_replaceable
 
     require_replaceable(out)
     result = run(request, method, True, progress, certificate)
@@ -162,7 +162,7 @@ def _searched(request: Request, method: str, progress: Progress | None) -> Solve
 
     def work() -> Iterator[Solution | None]:
         if request.budget.scheduler:
-            from markets.processes.cluster import connect
+            from runtime.processes.cluster import connect
 
             # A wrong address is reported at once, and not only once the tree has grown.
             connect(request.budget.scheduler, request.budget).close()
@@ -196,7 +196,7 @@ def _progress_line(best: Solution) -> str:
 
 
 def _confirmed(result: SolveResult, budget: Budget, progress: Progress | None) -> SolveResult:
-    from verify.methods.confirming import solution_checks
+    from verify.smt.methods.confirming import solution_checks
 
     started, checks, confirmed = time.monotonic(), list[Check](), False
 

@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option
 
 import preselect
-from markets.errors import InputError
 from preselect.cli import options as o
 from preselect.cli.reading import MarketFile, reads_market
 from preselect.cli.running import execute
+from runtime.errors import InputError
 
 if TYPE_CHECKING:
     from markets.market import AnyMarket

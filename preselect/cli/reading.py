@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 from typer import Argument, Option
 
 import preselect
-from markets.errors import InputError, quoted
 from preselect.cli import options as o
+from runtime.errors import InputError, quoted
 
 if TYPE_CHECKING:
     from markets.market import AnyMarket

@@ -6,13 +6,13 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 import preselect
-from markets.errors import InputError
 from preselect.api.result import Result
 from preselect.cli import options as o
 from preselect.cli.files import emit_market
 from preselect.cli.running import Run, execute
 from reductions import construction
 from reductions.registry import REDUCTIONS, owners_of, with_options
+from runtime.errors import InputError
 
 _NAME = Annotated[
     str, Argument(metavar="NAME|FILE.py", help=f"{', '.join(REDUCTIONS)}, or a file of your own.")

@@ -15,10 +15,10 @@ from typing import NoReturn
 
 import typer
 
-from markets import memory
-from markets.errors import InputError, InputWarning, InternalError
 from preselect.api.result import BAD_INPUT, INTERRUPTED, UNDECIDED, Interrupted, Result
 from preselect.reports.document import visible
+from runtime import memory
+from runtime.errors import InputError, InputWarning, InternalError
 
 # Work outside a solver's process, such as reading, is stopped this long after the time limit.
 _OVERRUN_SECONDS = 1.7

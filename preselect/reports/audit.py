@@ -10,9 +10,9 @@ from preselect.reports.charts import bar_chart
 from preselect.reports.comparison import envy_figure, revenue_figure
 from preselect.reports.document import Block, Code, Document, Entry, Figure, amount, counted
 from preselect.reports.markets import market_table, size_text
-from verify.claims import examples
-from verify.claims.row import Row
-from verify.hunt.measures import optimum
+from verify.audit import examples
+from verify.audit.row import Row
+from verify.hunt.conjectures.measures import optimum
 
 VERDICTS = {
     "holds": "holds within the bounds",

@@ -10,8 +10,8 @@ from preselect.reports.audit import GOOD, VERDICTS
 from preselect.reports.document import Block, Document, amount
 from preselect.reports.markets import bundle_text, market_table, size_text
 from preselect.reports.outcomes import Checked, check_document, outcome_blocks
-from verify.hunt.relaxation import Shares
-from verify.hunt.witnesses import Behind
+from verify.hunt.conjectures.configuration_lp import Shares
+from verify.hunt.search.witnesses import Behind
 
 
 class Finding(Protocol):

@@ -3,7 +3,6 @@
 from collections.abc import Sequence
 from fractions import Fraction
 
-from markets.errors import InputError
 from markets.formats.buyer_fields import fields_of
 from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
 from markets.money import written
@@ -11,6 +10,7 @@ from markets.valuations import Additive, Quantities, Quantity
 from markets.valuations.base import all_bundles
 from markets.valuations.itemwise import Itemwise
 from preselect.reports.document import visible
+from runtime.errors import InputError
 
 _MAX_COLUMNS = 64
 _ESCAPES = str.maketrans(

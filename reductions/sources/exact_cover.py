@@ -6,11 +6,11 @@ from dataclasses import dataclass
 from itertools import combinations, product
 from random import Random
 
-from markets.errors import located
 from markets.formats.json_node import json_text
 from markets.formats.source import Source
+from reductions.readers.set_files import FORMAT, distinct, members, read_sets
 from reductions.sources.problem import Effort, Solved, SourceProblem, only, shuffled
-from reductions.sources.set_files import FORMAT, distinct, members, read_sets
+from runtime.errors import located
 
 
 @dataclass(frozen=True, init=False)

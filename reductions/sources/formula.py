@@ -8,12 +8,12 @@ from itertools import combinations, combinations_with_replacement, product
 from random import Random
 from typing import Any
 
-from markets.errors import InputError, LimitError, located, quoted
 from markets.formats.source import Source
-from markets.limits import require_count
 from markets.money import integer, whole
-from markets.processes.interrupts import interruptibly
+from markets.size_limits import require_count
 from reductions.sources.problem import Effort, Solved, SourceProblem, shuffled
+from runtime.errors import InputError, LimitError, located, quoted
+from runtime.processes.interrupts import interruptibly
 
 Clause = tuple[int, ...]
 Assignment = Mapping[int, bool]

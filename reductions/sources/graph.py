@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from itertools import combinations
 from typing import Any
 
-from markets.errors import InputError, located, quoted, warn
-from markets.limits import require_count
 from markets.money import integer
+from markets.size_limits import require_count
+from runtime.errors import InputError, located, quoted, warn
 
 WEIGHTS = "weights and other attributes are dropped; only which vertices are joined counts"
 DIRECTIONS = "directions are dropped; every arc is read as an edge"

@@ -7,11 +7,11 @@ from itertools import accumulate, product
 from random import Random
 from typing import Any
 
-from markets.errors import InputError, LimitError
 from markets.formats.json_node import parse_json
 from markets.formats.source import Source
-from reductions.sources.number_files import is_json_object, numbers_and_targets, positive
+from reductions.readers.number_files import is_json_object, numbers_and_targets, positive
 from reductions.sources.problem import Effort, Solved, SourceProblem, only
+from runtime.errors import InputError, LimitError
 
 FORMAT = "subset-sum/1"
 _MAX_SUMS = 5_000_000

@@ -7,8 +7,8 @@ from random import Random
 
 from markets.formats.json_node import parse_json
 from markets.formats.source import Source
+from reductions.readers.number_files import is_json_object, numbers_and_targets, positive
 from reductions.sources import numbers as subset_sum
-from reductions.sources.number_files import is_json_object, numbers_and_targets, positive
 from reductions.sources.numbers import SubsetSum, shaped_numbers
 from reductions.sources.problem import Solved, SourceProblem, only
 

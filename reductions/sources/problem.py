@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from random import Random
 from typing import Any, TypeVar
 
-from markets.errors import InputError, LimitError
 from markets.formats.source import Source
+from runtime.errors import InputError, LimitError
 
 T = TypeVar("T")
 # A search for all solutions gives up after this many steps, which is the same on every machine.

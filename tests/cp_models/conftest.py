@@ -2,7 +2,7 @@
 
 import pytest
 
-from preselect.api.exact import turns
+from preselect.solver import turns
 
 
 @pytest.fixture(autouse=True)

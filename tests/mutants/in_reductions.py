@@ -11,7 +11,11 @@ def planted_in(file, name, all_options):
 
     def mutant(bug, old, new, input=f"--all {all_options}"):
         return Mutant(
-            f"{name}: {bug}", f"reductions/{file}.py", old, new, f"certify {name.split()[0]} {input}"
+            f"{name}: {bug}",
+            f"reductions/constructions/{file}.py",
+            old,
+            new,
+            f"certify {name.split()[0]} {input}",
         )
 
     return mutant

@@ -11,9 +11,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from runtime.packages import PACKAGES
 from tests.support import COMMAND, ROOT
 
-COPIED = ("markets", "polytime", "cp_models", "reductions", "verify", "preselect", "examples", "tests")
+COPIED = (*PACKAGES, "examples", "tests")
 
 
 @dataclass(frozen=True)

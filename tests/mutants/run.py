@@ -6,7 +6,7 @@ Words on the command line select the mutants whose names hold one of them.
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
-from markets.budget import available_cores
+from runtime.limits import available_cores
 from tests.mutants import in_algorithms, in_checker, in_reductions
 from tests.mutants.mutant import Mutant, verdict_of
 

@@ -4,7 +4,7 @@ from hypothesis import Phase, settings
 from hypothesis import strategies as st
 
 from cp_models.allocations import allocations
-from cp_models.by_definition import Pricer
+from cp_models.pricing.by_definition import Pricer
 from markets.problem import Objective, Problem
 from preselect import MultiUnitMarket, MultiUnitOutcome, Outcome, Schedule
 from tests import strategies as some

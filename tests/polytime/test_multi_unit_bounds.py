@@ -4,7 +4,7 @@ import pytest
 from hypothesis import given
 
 import preselect
-from cp_models.brute import max_welfare
+from cp_models.enumeration.brute import max_welfare
 from polytime.multi_unit_bounds import half_welfare
 from preselect import MultiUnitMarket, Quantity
 from tests import strategies as some

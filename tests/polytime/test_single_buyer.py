@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import preselect
-from cp_models.brute import max_welfare
+from cp_models.enumeration.brute import max_welfare
 from markets.problem import Objective
 from preselect import (
     InputError,

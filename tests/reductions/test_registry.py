@@ -10,13 +10,13 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import preselect
-from markets.budget import Budget
 from markets.valuations.base import all_bundles
 from preselect import Formula, Graph, InputError, SubsetSum
+from reductions.constructions.three_cnf import three_cnf
+from reductions.constructions.two_buyer_sat import REDUCTION
 from reductions.sources import SOURCES, Solved
 from reductions.sources.formula import literal_name, satisfies
-from reductions.three_cnf import three_cnf
-from reductions.two_buyer_sat import REDUCTION
+from runtime.limits import Budget
 from tests.support import EXAMPLES, quietly
 from verify.certify.drat import proof_fault
 from verify.certify.one_input import certify_input

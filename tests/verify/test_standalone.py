@@ -20,8 +20,7 @@ from types import SimpleNamespace
 import pytest
 
 import preselect
-from cp_models.brute import brute_optimum
-from markets.errors import InputError
+from cp_models.enumeration.brute import brute_optimum
 from markets.formats import market_json
 from markets.formats.json_node import parse_json
 from markets.formats.market_json import market_to_dict
@@ -29,11 +28,12 @@ from markets.problem import TWELVE_PROBLEMS, Objective, Problem
 from markets.stability import is_stable
 from preselect import MultiUnitOutcome, Outcome
 from preselect.api.files import as_market
+from runtime.errors import InputError
 from tests.support import EXAMPLES, ROOT, solve, sweep_seeds
-from tests.verify.proofs.support import KINDS, ON_CELLS, WEIGHTS, drawn, is_true, unchecked_proof, verdict
+from tests.verify.optimality.support import KINDS, ON_CELLS, WEIGHTS, drawn, is_true, unchecked_proof, verdict
 from verify import standalone
-from verify.proofs.goal import outcome_words
-from verify.proofs.reading import as_the_checker_reads
+from verify.optimality.goal import outcome_words
+from verify.optimality.reading import as_the_checker_reads
 
 STORED = ROOT / "tests" / "stored" / "proof-1"
 MARKET = (STORED / "fractional.json").read_text()

@@ -8,13 +8,13 @@ from typing import NamedTuple
 
 import pytest
 
-from cp_models.brute import brute_optimum
+from cp_models.enumeration.brute import brute_optimum
 from markets.outcome import MultiUnitOutcome, Outcome
 from markets.problem import TWELVE_PROBLEMS, Problem
 from markets.stability import is_stable
 from preselect import Additive, Market, MultiUnitMarket, Quantity, Table, UnitDemand, Xor
 from tests.support import sweep_seeds
-from tests.verify.proofs.support import KINDS, drawn, model_of, right_verdict, unchecked_proof, verdict
+from tests.verify.optimality.support import KINDS, drawn, model_of, right_verdict, unchecked_proof, verdict
 from verify import standalone
 from verify.standalone import Case, Checker, Model, Refused, Words
 

@@ -4,9 +4,9 @@ import sys
 
 import pytest
 
-from markets.budget import Budget
-from markets.processes import supervised
 from preselect import InputError
+from runtime.limits import Budget
+from runtime.processes import supervised
 from verify.user_code import defined_in
 
 

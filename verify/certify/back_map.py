@@ -12,13 +12,12 @@ from copy import copy
 from textwrap import shorten
 from typing import Any
 
-from markets.errors import InternalError, LimitError
 from markets.market import AnyMarket, for_kind
 from markets.money import written
 from markets.outcome import AnyOutcome, by_kind, value_received
 from markets.problem import Objective, Problem
 from markets.stability import is_stable
-from verify import smt
+from runtime.errors import InternalError, LimitError
 from verify.certify.by_definition import Allocation, Candidates, Outcomes, given_away
 from verify.certify.case import LIMITS, Case, Fault, MapError, blaming_the_reduction
 from verify.certify.findings import Findings, Step
@@ -26,11 +25,12 @@ from verify.certify.forward import goods
 from verify.certify.neighbours import item_neighbours, unit_neighbours
 from verify.certify.price_samples import PriceSampler, admissions
 from verify.certify.watching import everything, watched
-from verify.encodings.gaps import Ceiling, allocations_beyond, outcomes_beyond
-from verify.encodings.unknown import Reads, Unknown, UnknownPriced, answered
 from verify.evidence import Check
-from verify.prover import Prover
-from verify.smt import Bool
+from verify.smt import terms as smt
+from verify.smt.encodings.gaps import Ceiling, allocations_beyond, outcomes_beyond
+from verify.smt.encodings.unknown import Reads, Unknown, UnknownPriced, answered
+from verify.smt.prover import Prover
+from verify.smt.terms import Bool
 
 # The most allocations listed for one problem. A long script gets fewer, down to the least cap.
 CAP, LEAST_CAP = 200, 12

@@ -10,9 +10,8 @@ from itertools import combinations
 from typing import Any
 
 from cp_models.allocations import allocations, most_allocations, winners_of
-from cp_models.by_definition import Priced, Pricer, Rivals, StablePrices
-from cp_models.linear.program import Unbounded
-from markets.errors import InputError, LimitError
+from cp_models.lp.program import Unbounded
+from cp_models.pricing.by_definition import Priced, Pricer, Rivals, StablePrices
 from markets.market import AnyMarket, Market
 from markets.money import ZERO
 from markets.notions.sale import Share
@@ -20,11 +19,12 @@ from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, welfare
 from markets.problem import Problem, Stability
 from markets.stability import is_stable
 from markets.valuations import EMPTY
-from verify import smt
+from runtime.errors import InputError, LimitError
 from verify.certify.case import Case
 from verify.certify.watching import everything
-from verify.encodings.gaps import Ceiling, allocations_beyond
-from verify.encodings.unknown import Reads
+from verify.smt import terms as smt
+from verify.smt.encodings.gaps import Ceiling, allocations_beyond
+from verify.smt.encodings.unknown import Reads
 
 Allocation = Mapping[str, Share]
 # Up to this many allocations are gone through one by one. Of more, Z3 picks those of high welfare.

@@ -6,14 +6,14 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from markets.budget import Budget
-from markets.errors import InputError, InternalError, LimitError
 from markets.market import AnyMarket, for_kind
 from markets.outcome import AnyOutcome
 from markets.premises import THE_PAPERS_MODEL
 from markets.problem import Problem
 from markets.stability import is_stable
 from reductions.reduction import Reduction
+from runtime.errors import InputError, InternalError, LimitError
+from runtime.limits import Budget
 from verify.user_code import describe_failure
 
 # These say that the input was too much for us or for the machine, not that anything is wrong.

@@ -11,16 +11,17 @@ from dataclasses import dataclass, replace
 from functools import partial
 from itertools import count
 
-from markets.budget import Budget
-from markets.errors import InternalError, LimitError
 from markets.outcome import AnyOutcome
 from markets.problem import Objective, Problem
-from markets.processes import side_by_side
 from markets.valuations import Cover
+from runtime.errors import InternalError, LimitError
+from runtime.limits import Budget
+from runtime.processes import side_by_side
 from verify.certify.by_definition import Candidates, Outcomes, given_away, is_beyond
 from verify.certify.case import Case, Series
 from verify.certify.exact_solver import optimise
-from verify.encodings.gaps import (
+from verify.evidence import Check, Obligation
+from verify.smt.encodings.gaps import (
     Ceiling,
     allocation_obligation,
     optimum_obligation,
@@ -28,8 +29,7 @@ from verify.encodings.gaps import (
     outcome_kind,
     parts_obligation,
 )
-from verify.encodings.shared_rules import shares_groups
-from verify.evidence import Check, Obligation
+from verify.smt.encodings.shared_rules import shares_groups
 
 # How long one solver runs alone, before the other joins in.
 _HEAD_START_SECONDS = 0.5

@@ -14,8 +14,8 @@ from dratify import check_proof, parse_dimacs, parse_proof
 from dratify.lits import to_dimacs
 from pysat.solvers import Minisat22
 
-from markets.processes.interrupts import interruptibly
 from reductions.sources.formula import Formula, write_dimacs
+from runtime.processes.interrupts import interruptibly
 
 # dratify is plain Python, which takes minutes on a longer proof.
 LONG_PROOF = 20_000

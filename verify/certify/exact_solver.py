@@ -8,12 +8,17 @@ own. Where none fits, as for a user's notion, every allocation is priced.
 from collections.abc import Iterator
 from itertools import takewhile
 
-from cp_models.structure import UNIT_DEMAND_WITH_BUDGETS, UNITS_WITH_BUDGETS, all_stick_to_bids, best_choices
-from markets.budget import Budget
+from cp_models.presolve.structure import (
+    UNIT_DEMAND_WITH_BUDGETS,
+    UNITS_WITH_BUDGETS,
+    all_stick_to_bids,
+    best_choices,
+)
 from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
 from markets.outcome import Outcome
 from markets.premises import THE_PAPERS_MODEL
 from markets.problem import Problem, Solution, Stability, final
+from runtime.limits import Budget
 
 
 def optimise(market: AnyMarket, problem: Problem | None, budget: Budget) -> Iterator[Solution]:
@@ -24,8 +29,8 @@ def optimise(market: AnyMarket, problem: Problem | None, budget: Budget) -> Iter
 
 
 def _beyond_the_paper(market: AnyMarket, problem: Problem, budget: Budget) -> Iterator[Solution]:
-    from cp_models.brute import solve_brute
     from cp_models.cpsat.budgeted_unit_demand import solve_budgeted_unit_demand
+    from cp_models.enumeration.brute import solve_brute
 
     if isinstance(market, MultiUnitMarket) and UNITS_WITH_BUDGETS.hold(market, problem):
         return _optimise_units(market, problem, budget)
@@ -51,9 +56,9 @@ def _optimise_items(market: Market, problem: Problem | None, budget: Budget) -> 
 
 def _price_a_best_allocation(market: Market, problem: Problem, budget: Budget) -> Iterator[Solution]:
     """Walrasian prices support every allocation of the best welfare and no other, so any one decides."""
+    from cp_models.branch_and_cut.solve import solve_by_tree
     from cp_models.cpsat.items import solve_items
-    from cp_models.pricing import price_allocation
-    from cp_models.tree.solve import solve_by_tree
+    from cp_models.pricing.allocation import price_allocation
 
     best = final(solve_by_tree(market, None, budget))
     if not best.settled:

@@ -9,17 +9,17 @@ from random import Random
 from textwrap import shorten
 from typing import Any
 
-from markets.errors import InputError, LimitError, quoted
 from markets.market import AnyMarket
 from markets.money import written
 from markets.notions.failures import FailedCondition
 from markets.outcome import AnyOutcome, admitted_buyers, validate
 from markets.problem import AnyStability, Stability
 from markets.stability import Envy, OverBudget, Violation, violations
+from runtime.errors import InputError, LimitError, quoted
 from verify.certify.case import LIMITS, Case, Fault, blaming_the_reduction
 from verify.certify.findings import Findings, Step
-from verify.encodings.envy import stability_obligation, value_obligation
 from verify.evidence import Check
+from verify.smt.encodings.envy import stability_obligation, value_obligation
 
 # The most solutions that are mapped for one input. A large market gets fewer, down to the least cap.
 CAP, LEAST_CAP = 200, 2

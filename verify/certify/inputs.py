@@ -6,11 +6,11 @@ from itertools import cycle, islice
 from random import Random
 from typing import Any
 
-from markets.budget import Budget
-from markets.errors import InputError
 from reductions.reduction import Reduction
 from reductions.sources import SourceProblem
 from reductions.sources.problem import shuffled
+from runtime.errors import InputError
+from runtime.limits import Budget
 from verify.certify.case import MapError, blaming_the_reduction
 
 USUAL_SIZE = 4

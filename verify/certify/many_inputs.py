@@ -7,10 +7,10 @@ from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from typing import Any
 
-from cp_models.review import review_notion
-from markets.budget import Budget
+from cp_models.pricing.notion_review import review_notion
 from reductions.reduction import Reduction
 from reductions.sources import SourceProblem
+from runtime.limits import Budget
 from verify.certify.case import LIMITS, MapError, Series, blaming_the_reduction, market_of
 from verify.certify.findings import Findings, Step
 from verify.certify.forward import UNLISTED

@@ -8,21 +8,21 @@ import time
 from collections.abc import Generator
 from dataclasses import replace
 
-from markets.errors import InternalError
 from markets.market import Market
 from markets.money import written
 from markets.outcome import AnyOutcome
 from markets.problem import Problem, Solution, final
 from reductions.ranges import Range
+from runtime.errors import InternalError
 from verify.certify.back_map import Witness
 from verify.certify.case import Case
 from verify.certify.ceilings import ask_solvers, ask_z3, objective_of
 from verify.certify.exact_solver import optimise
 from verify.certify.findings import Findings, Step
-from verify.encodings.gaps import (
+from verify.evidence import Check
+from verify.smt.encodings.gaps import (
     Ceiling,
 )
-from verify.evidence import Check
 
 # Z3 has no counting argument, so with more buyers than this CP-SAT bounds the optimum in its place.
 _MAX_Z3_BUYERS = 20

@@ -7,7 +7,7 @@ from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.money import ZERO, total
 from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, value_received
 from markets.valuations import EMPTY
-from verify.encodings.gaps import Ceiling
+from verify.smt.encodings.gaps import Ceiling
 
 _BUYERS_CHANGED = 6
 

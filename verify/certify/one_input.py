@@ -9,13 +9,13 @@ from dataclasses import replace
 from itertools import chain
 from typing import Any
 
-from markets.budget import Budget
 from markets.money import written
 from markets.outcome import AnyOutcome
 from markets.problem import Problem, Stability
 from reductions.ranges import Range
 from reductions.reduction import Reduction
 from reductions.sources import Solved
+from runtime.limits import Budget
 from verify.certify.back_map import Witness, back_map_steps
 from verify.certify.case import LIMITS, Case, MapError, blaming_the_reduction
 from verify.certify.drat import checker_of, proof_fault
@@ -23,8 +23,8 @@ from verify.certify.findings import Findings, Step, until_failure
 from verify.certify.forward import every_solution_steps, forward_checks
 from verify.certify.market_side import bound_market, decide_market
 from verify.certify.side_claims import side_checks
-from verify.encodings.gaps import Ceiling
 from verify.evidence import Check, timed
+from verify.smt.encodings.gaps import Ceiling
 
 # The engine of a check that a size limit stopped.
 LIMIT = "limit"

@@ -4,15 +4,15 @@ from collections.abc import Iterator, Sequence
 from fractions import Fraction
 from random import Random
 
-from markets.budget import Budget
 from markets.market import AnyMarket
 from markets.outcome import AnyOutcome
 from markets.problem import Problem
 from markets.stability import admit_the_content, is_stable
-from verify import smt
-from verify.encodings.unknown import UnknownPriced, is_exactly
-from verify.prover import Prover
-from verify.smt import Bool, Real
+from runtime.limits import Budget
+from verify.smt import terms as smt
+from verify.smt.encodings.unknown import UnknownPriced, is_exactly
+from verify.smt.prover import Prover
+from verify.smt.terms import Bool, Real
 
 Point = tuple[Fraction, ...]
 _PRICES_MOVED_ALONE = 6

@@ -6,19 +6,19 @@ from fractions import Fraction
 from random import Random
 from typing import Any
 
-from cp_models.structure import top_value
-from markets.budget import Budget
+from cp_models.presolve.structure import top_value
 from markets.market import Market, MultiUnitMarket, for_kind
 from markets.money import ONE
 from markets.valuations import Additive, Cover, Prices, Table, UnitDemand, Valuation, Xor
-from verify import smt
+from runtime.limits import Budget
 from verify.certify.case import Case, blaming_the_reduction
-from verify.encodings.bundles import ItemClasses, KnownBundle, SymbolicBundle, value_term
-from verify.encodings.envy import classes_at, cost_of, rival_utility
-from verify.encodings.options import nested_bundles
-from verify.encodings.unit_values import offers_of
 from verify.evidence import Check, Obligation, timed
-from verify.smt import Bool, Lemma, Script
+from verify.smt import terms as smt
+from verify.smt.encodings.bundles import ItemClasses, KnownBundle, SymbolicBundle, value_term
+from verify.smt.encodings.envy import classes_at, cost_of, rival_utility
+from verify.smt.encodings.options import nested_bundles
+from verify.smt.encodings.unit_values import offers_of
+from verify.smt.terms import Bool, Lemma, Script
 
 _MONOTONE = "every valuation is monotone"
 _FEW_ITEMS = 64

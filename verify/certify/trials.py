@@ -9,10 +9,10 @@ from functools import partial
 from itertools import islice
 from typing import Any
 
-from markets.budget import Budget
-from markets.errors import InternalError
-from markets.processes import side_by_side
 from reductions.reduction import Reduction
+from runtime.errors import InternalError
+from runtime.limits import Budget
+from runtime.processes import side_by_side
 from verify.certify.case import LIMITS, Case, MapError, Series, blaming_the_reduction
 from verify.certify.findings import Findings, Step
 from verify.certify.inputs import applies

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from markets.outcome import AnyOutcome
 from markets.valuations import Bundle
-from verify.encodings.unknown import Reads
+from verify.smt.encodings.unknown import Reads
 
 T = TypeVar("T")
 

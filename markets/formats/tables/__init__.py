@@ -3,7 +3,6 @@
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from markets.errors import InputError, quoted, require_choice
 from markets.formats.questions import Unrecognised
 from markets.formats.reading import Reading
 from markets.formats.source import Source
@@ -17,6 +16,7 @@ from markets.formats.tables.header import split_header
 from markets.formats.tables.row_names import with_made_up_names
 from markets.formats.tables.workbook import workbook_grid
 from markets.market import AnyMarket, Market
+from runtime.errors import InputError, quoted, require_choice
 
 
 @dataclass(frozen=True)

@@ -5,10 +5,10 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
-from markets.errors import quoted, require_choice
 from markets.formats.source import Source
 from markets.formats.tables.frame import Frame, column_flag, question
 from markets.formats.tables.grid import Cell
+from runtime.errors import quoted, require_choice
 
 _NOTATIONS = ("names", "split", "letters", "bits")
 _SEPARATORS = re.compile(r"[+,;|]")

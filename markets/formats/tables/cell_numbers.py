@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 from fractions import Fraction
 
-from markets.errors import located, quoted, require_choice
 from markets.formats.questions import Question
 from markets.formats.tables.grid import Cell
 from markets.money import money
+from runtime.errors import located, quoted, require_choice
 
 DECIMAL_MARKS = {"point": ".", "comma": ","}
 CURRENCY = r"(?:US|CA?|AU?|R)?\$|[€£¥₹₩₽]|EUR|USD|GBP|CHF|JPY|kr\.?|zł"

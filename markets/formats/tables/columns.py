@@ -3,7 +3,6 @@
 import re
 from dataclasses import replace
 
-from markets.errors import InputError, quoted, require_choice, unknown
 from markets.formats.buyer_fields import BUYER_FIELDS
 from markets.formats.tables import labels
 from markets.formats.tables.field_columns import with_labelled_fields
@@ -11,6 +10,7 @@ from markets.formats.tables.frame import GOODS, MADE_UP, NUMBERS_ROWS, Frame, co
 from markets.formats.tables.headcounts import may_count_customers
 from markets.formats.tables.labels import ROLES, Sureness
 from markets.formats.tables.row_names import with_names
+from runtime.errors import InputError, quoted, require_choice, unknown
 
 
 def assign_roles(frame: Frame, as_list: bool | None) -> Frame:

@@ -4,13 +4,13 @@ from collections.abc import Collection
 from dataclasses import replace
 from fractions import Fraction
 
-from markets.errors import quoted
 from markets.formats.buyer_fields import BUYER_FIELDS, BuyerField, FieldValues
 from markets.formats.tables import labels
 from markets.formats.tables.cell_numbers import looks_numeric
 from markets.formats.tables.frame import MISSING, UNLIMITED, Frame
 from markets.formats.tables.grid import Cell
 from markets.money import written
+from runtime.errors import quoted
 
 _NO_LIMIT = (*UNLIMITED, "none", "-")
 

@@ -6,13 +6,13 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from markets.errors import InputError, located, quoted, require_choice, unknown
 from markets.formats.questions import Question
 from markets.formats.source import Source
 from markets.formats.tables import labels
 from markets.formats.tables.cell_numbers import looks_numeric, may_hold_numbers, read_numbers
 from markets.formats.tables.grid import Cell, Row, row_number
 from markets.money import whole
+from runtime.errors import InputError, located, quoted, require_choice, unknown
 
 # The column of the names that are made up where a table has none.
 MADE_UP = 0

@@ -12,8 +12,8 @@ from dataclasses import dataclass
 from fractions import Fraction
 from itertools import islice
 
-from markets.errors import InputError
 from markets.money import as_decimal, written
+from runtime.errors import InputError
 
 _DELIMITERS = "\t;,"
 _INVISIBLE = "\u200b\u200e\u200f\u2060\ufeff"

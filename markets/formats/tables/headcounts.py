@@ -1,10 +1,10 @@
 """Columns that may say how many customers a row stands for. Sold as an item, one gives a wrong answer."""
 
-from markets.errors import quoted
 from markets.formats.tables import labels
 from markets.formats.tables.cell_numbers import may_hold_numbers
 from markets.formats.tables.frame import MADE_UP, Frame, column_flag, question
 from markets.formats.tables.grid import counts_up
+from runtime.errors import quoted
 
 
 def may_count_customers(frame: Frame, column: int) -> bool:

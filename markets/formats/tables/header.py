@@ -2,12 +2,12 @@
 
 from dataclasses import replace
 
-from markets.errors import InputError
 from markets.formats.questions import Unrecognised
 from markets.formats.source import Source
 from markets.formats.tables.cell_numbers import looks_numeric
 from markets.formats.tables.grid import Cell, Grid, Row, counts_up, row_number
 from markets.formats.tables.labels import Sureness, is_blank, role_of
+from runtime.errors import InputError
 
 _ROWS_SEARCHED = 50
 

@@ -4,13 +4,12 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from markets.errors import InputError, located, quoted
 from markets.formats.tables import bundles, labels, wide
 from markets.formats.tables.frame import MISSING, Frame, flag, misfit, unmodelled
 from markets.formats.tables.grid import Row, row_number
-from markets.limits import MAX_COUNT
 from markets.market import Market, MultiUnitMarket
 from markets.money import ZERO, whole
+from markets.size_limits import MAX_COUNT
 from markets.valuations import (
     Additive,
     Quantities,
@@ -22,6 +21,7 @@ from markets.valuations import (
     Valuation,
     Xor,
 )
+from runtime.errors import InputError, located, quoted
 
 _ITEM_TYPES = ("xor", "table", "additive", "unit-demand")
 _UNIT_TYPES = ("quantity", "quantities", "schedule")

@@ -6,11 +6,11 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from markets.errors import InputError
 from markets.formats.json_node import Node
 from markets.formats.questions import Unrecognised
 from markets.formats.tables.grid import Cell, Grid, clean, guarded
-from markets.limits import require_count
+from markets.size_limits import require_count
+from runtime.errors import InputError
 
 _MISSING = ("nan", "None", "<NA>", "NaT")
 

@@ -7,7 +7,6 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
-from markets.errors import InputError, quoted
 from markets.formats.tables import bundles, labels
 from markets.formats.tables.cell_numbers import looks_numeric
 from markets.formats.tables.frame import MADE_UP, MISSING, Frame, column_flag, misfit, question, unmodelled
@@ -15,6 +14,7 @@ from markets.formats.tables.grid import Cell, Row, row_number
 from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.money import ZERO
 from markets.valuations import Additive, Schedule, Table, UnitDemand, Xor
+from runtime.errors import InputError, quoted
 
 _MATRIX_TYPES = ("additive", "unit-demand", "schedule")
 _BUNDLE_TYPES = ("xor", "table")

@@ -5,7 +5,6 @@ import io
 from collections.abc import Mapping
 from fractions import Fraction
 
-from markets.errors import InputError, quoted
 from markets.formats.buyer_fields import fields_of
 from markets.formats.market_json import type_name
 from markets.formats.tables import labels
@@ -15,6 +14,7 @@ from markets.money import ZERO
 from markets.valuations import Bundle, Schedule, Valuation
 from markets.valuations.bids import BidList
 from markets.valuations.itemwise import Itemwise
+from runtime.errors import InputError, quoted
 
 Rows = list[list[str]]
 

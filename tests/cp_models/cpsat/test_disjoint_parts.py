@@ -5,11 +5,11 @@ from random import Random
 
 import pytest
 
-from cp_models.brute import brute_optimum
 from cp_models.cpsat.items import solve_items
-from markets.budget import Budget
+from cp_models.enumeration.brute import brute_optimum
 from markets.problem import Problem, final
 from preselect import Cover, Market, Rule
+from runtime.limits import Budget
 
 
 def drawn_cover(random):

@@ -6,13 +6,13 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from cp_models.brute import brute_optimum
 from cp_models.cpsat.unit_ranges import RangeSearch, suits_ranges
-from cp_models.incumbent import Incumbent
-from markets.budget import Budget
+from cp_models.enumeration.brute import brute_optimum
+from cp_models.search.incumbent import Incumbent
 from markets.problem import Problem
 from markets.stability import is_stable
 from preselect import MultiUnitMarket, Quantities, Quantity, Schedule
+from runtime.limits import Budget
 
 VALUES = st.builds(Fraction, st.integers(1, 12), st.sampled_from([1, 1, 2, 3]))
 BUYERS = st.builds(

@@ -6,11 +6,11 @@ from fractions import Fraction
 import pytest
 
 import preselect
-from cp_models.brute import brute_optimum
 from cp_models.cpsat import unit_stages
 from cp_models.cpsat.units import solve_units
-from markets.budget import Budget
+from cp_models.enumeration.brute import brute_optimum
 from markets.problem import TWELVE_PROBLEMS
+from runtime.limits import Budget
 
 
 def faults(market, tick=None):

@@ -7,12 +7,12 @@ from random import Random
 import pytest
 
 from benchmarks.small_markets import small_case
-from cp_models.brute import brute_optimum
 from cp_models.cpsat.items import solve_items
-from cp_models.pricing import price_allocation
-from markets.budget import Budget
+from cp_models.enumeration.brute import brute_optimum
+from cp_models.pricing.allocation import price_allocation
 from markets.problem import Problem, final
 from preselect import Market, Table
+from runtime.limits import Budget
 
 WEIGHTS = (1, 2, 400, Fraction(1, 3), Fraction(5, 2), 10**12 + 1, Fraction(1, 10**9 + 7))
 

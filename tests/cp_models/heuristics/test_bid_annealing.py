@@ -3,12 +3,12 @@ from itertools import islice
 import pytest
 
 import preselect
-from cp_models.bids import BidGoal
 from cp_models.heuristics.bid_annealing import BidAnnealer
-from cp_models.incumbent import Incumbent
+from cp_models.search.bid_goal import BidGoal
+from cp_models.search.incumbent import Incumbent
 from markets.assignment import NOTHING
 from markets.problem import Problem
-from tests.cp_models.tree.support import ONE_CORE, bid_market, by_listing
+from tests.cp_models.branch_and_cut.support import ONE_CORE, bid_market, by_listing
 
 
 @pytest.mark.slow

@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 
 import preselect
+from cp_models.branch_and_cut.solve import model_of_bids
 from cp_models.heuristics.bid_beliefs import believed_allocation
-from cp_models.tree.solve import model_of_bids
-from tests.cp_models.tree.support import ONE_CORE, by_tree
+from tests.cp_models.branch_and_cut.support import ONE_CORE, by_tree
 
 
 @pytest.mark.slow

@@ -5,9 +5,9 @@ import pytest
 
 from cp_models.heuristics.buyer_annealing import BuyerAnnealer
 from cp_models.heuristics.buyer_moves import PRICE, move
-from cp_models.heuristics.unit_demand_prices import revenue_of, stable_prices
+from cp_models.pricing.unit_demand import revenue_of, stable_prices
 from markets.assignment import highest_prices
-from tests.cp_models.cells.support import by_cuts, market_of, random_values
+from tests.cp_models.unit_demand.support import by_cuts, market_of, random_values
 
 pytestmark = pytest.mark.slow
 

@@ -6,9 +6,9 @@ import pytest
 import preselect
 from cp_models.heuristics.offer_annealing import OfferAnnealer
 from cp_models.heuristics.offer_flips import flip
-from cp_models.heuristics.unit_demand_prices import revenue_of, stable_prices
+from cp_models.pricing.unit_demand import revenue_of, stable_prices
 from markets.assignment import NOTHING
-from tests.cp_models.cells.support import market_of, random_values
+from tests.cp_models.unit_demand.support import market_of, random_values
 
 pytestmark = pytest.mark.slow
 

@@ -14,10 +14,11 @@ from markets.formats.json_node import parse_json
 from markets.formats.outcome_json import outcome_from
 from markets.formats.registry import FORMATS, read_market
 from markets.formats.tables.labels import ROLES
-from reductions.sources import SOURCES, graph_files
+from reductions.readers import graph_files
+from reductions.sources import SOURCES
 from tests.markets.formats.tables.test_grid import workbook
 from tests.support import EXAMPLES, quietly, source
-from verify.hunt.expression import Expression
+from verify.hunt.conjectures.expression import Expression
 
 MARKET = preselect.load(EXAMPLES / "example3.json")
 READERS = {

@@ -6,12 +6,12 @@ from fractions import Fraction
 import pytest
 
 import preselect
-from markets.budget import Budget
 from markets.problem import Problem, Solution
-from preselect.api.tracker import Tracker
+from preselect.solver.tracker import Tracker
+from runtime.limits import Budget
 from tests.markets.notions.support import NOTIONS, PAIR
 from tests.support import EXAMPLES, cli
-from verify.methods.confirming import solution_checks
+from verify.smt.methods.confirming import solution_checks
 
 
 def test_a_supremum_that_an_outcome_reaches_is_not_called_unattained():

@@ -9,14 +9,15 @@ from fractions import Fraction
 import pytest
 
 import preselect
-from markets.errors import InternalError
 from markets.problem import Solution
 from preselect import Cover, Market, MultiUnitMarket, Quantity, Rule
-from preselect.api import methods, proving
+from preselect.api import proving
 from preselect.api.result import Interrupted
+from preselect.solver import methods
+from runtime.errors import InternalError
 from tests.support import EXAMPLES, ROOT, cli, cli_json
 from verify import standalone
-from verify.proofs import writing
+from verify.optimality import writing
 
 FRACTIONAL = EXAMPLES / "fractional.json"
 

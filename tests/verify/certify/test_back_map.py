@@ -11,7 +11,7 @@ from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 import preselect
-from cp_models.pricing import price_allocation
+from cp_models.pricing.allocation import price_allocation
 from markets.problem import TWELVE_PROBLEMS, Problem
 from markets.stability import is_stable
 from markets.valuations.base import all_bundles

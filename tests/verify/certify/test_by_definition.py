@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from cp_models.brute import brute_optimum
+from cp_models.enumeration.brute import brute_optimum
 from markets.problem import Problem
 from preselect import (
     Graph,

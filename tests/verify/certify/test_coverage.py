@@ -7,7 +7,7 @@ from itertools import takewhile
 import pytest
 
 import preselect
-from markets.limits import require_count
+from markets.size_limits import require_count
 from preselect import (
     Cover,
     ExactCover,

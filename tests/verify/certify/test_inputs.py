@@ -6,9 +6,9 @@ from dataclasses import replace
 import pytest
 
 import preselect
-from markets.budget import Budget
 from preselect import ExactCover, Graph, InputError, SubsetSum
 from reductions.sources import SOURCES
+from runtime.limits import Budget
 from tests.verify.certify.test_coverage import COVER, SAT, certify, misreading, tallies
 from tests.verify.certify.test_one_input import THM6, THM23
 from verify.certify.inputs import enough_listed, generated

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import preselect
-from markets.limits import require_count
+from markets.size_limits import require_count
 from preselect import Graph, InputError, Market, Solved, SubsetSum
 from tests.verify.certify.test_back_map import FAULTS
 from tests.verify.certify.test_one_input import BROKEN, THM6, THM23

@@ -5,7 +5,7 @@ from dataclasses import replace
 import pytest
 
 import preselect
-from markets.limits import require_count
+from markets.size_limits import require_count
 from preselect import ExactCover, Partition, SubsetSum
 from tests.reductions.test_reduction import EQUILIBRIUM
 from tests.support import EXAMPLES

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from random import Random
 from typing import Any
 
-from markets.budget import Budget
 from reductions.ranges import Range
 from reductions.reduction import Reduction
+from runtime.limits import Budget
 from verify.certify.all_inputs.family import Family, Solution
 from verify.certify.case import MapError, blaming_the_reduction
 from verify.certify.findings import Step

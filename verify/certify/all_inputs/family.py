@@ -12,9 +12,9 @@ from typing import Any
 
 from markets.problem import Problem
 from reductions.reduction import Reduction
-from verify import smt
-from verify.prover import Prover
-from verify.smt import Bool, Real, Script
+from verify.smt import terms as smt
+from verify.smt.prover import Prover
+from verify.smt.terms import Bool, Real, Script
 
 # The input's unknowns, and a solution's, by keys of the family's choosing.
 Input = Mapping[Any, Any]

@@ -6,13 +6,13 @@ from itertools import combinations
 from random import Random
 
 from markets.problem import Problem
-from reductions.independent_set import edge_item, private_item
+from reductions.constructions.independent_set import edge_item, private_item
 from reductions.sources.graph import Graph
-from verify import smt
 from verify.certify.all_inputs.family import Input, Scope, Solution
 from verify.certify.all_inputs.item_family import Has, ItemFamily, Sale
-from verify.prover import Prover
-from verify.smt import Bool, Real, Script
+from verify.smt import terms as smt
+from verify.smt.prover import Prover
+from verify.smt.terms import Bool, Real, Script
 
 
 class GraphFamily(ItemFamily):

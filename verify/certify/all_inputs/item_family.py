@@ -9,9 +9,9 @@ from typing import Any, cast
 from markets.market import Market
 from markets.outcome import Outcome, admitted_buyers
 from reductions.reduction import Reduction
-from verify import smt
 from verify.certify.all_inputs.family import Family, Input, Solution
-from verify.smt import Bool, Real, Script
+from verify.smt import terms as smt
+from verify.smt.terms import Bool, Real, Script
 
 # Whether a bundle has each item.
 Has = Mapping[str, Bool]

@@ -3,14 +3,14 @@
 from collections.abc import Mapping
 from itertools import product
 
-from reductions.k_buyer_sat import buyer_name, pair_label, pairs_of, private_item
-from reductions.pair_items import pair_item
-from reductions.two_buyer_sat import CLAUSE_BUYER, VARIABLE_BUYER
-from verify import smt
+from reductions.constructions.k_buyer_sat import buyer_name, pair_label, pairs_of, private_item
+from reductions.constructions.pair_items import pair_item
+from reductions.constructions.two_buyer_sat import CLAUSE_BUYER, VARIABLE_BUYER
 from verify.certify.all_inputs.family import Input, Scope, Solution, formula_scope, literal_holds
 from verify.certify.all_inputs.item_family import Has, Sale
 from verify.certify.all_inputs.two_buyer_sat import TwoBuyerFamily, formulas_up_to
-from verify.smt import Real
+from verify.smt import terms as smt
+from verify.smt.terms import Real
 
 
 class KBuyerFamily(TwoBuyerFamily):

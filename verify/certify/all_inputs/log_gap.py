@@ -5,16 +5,16 @@ from fractions import Fraction
 from itertools import product
 
 from markets.problem import Problem, Stability
-from reductions.k_buyer_sat import buyer_name
-from reductions.log_gap import GAP, Block, block_pairs, blocks_of, nodes_of, require_size
-from reductions.pair_items import pair_item
+from reductions.constructions.k_buyer_sat import buyer_name
+from reductions.constructions.log_gap import GAP, Block, block_pairs, blocks_of, nodes_of, require_size
+from reductions.constructions.pair_items import pair_item
+from reductions.constructions.two_buyer_sat import CLAUSE_BUYER, VARIABLE_BUYER
 from reductions.sources.formula import Formula
-from reductions.two_buyer_sat import CLAUSE_BUYER, VARIABLE_BUYER
-from verify import smt
 from verify.certify.all_inputs.family import Input, Scope, Solution, formula_scope, literal_holds
 from verify.certify.all_inputs.item_family import Has, Sale
 from verify.certify.all_inputs.two_buyer_sat import TwoBuyerFamily, formulas_up_to
-from verify.smt import Bool, Real
+from verify.smt import terms as smt
+from verify.smt.terms import Bool, Real
 
 
 class LogGapFamily(TwoBuyerFamily):

@@ -6,9 +6,8 @@ from itertools import product
 from random import Random
 
 from markets.problem import Problem
-from reductions.one_buyer_sat import BUYER, LEAST_VARIABLES, require_epsilon
+from reductions.constructions.one_buyer_sat import BUYER, LEAST_VARIABLES, require_epsilon
 from reductions.sources.formula import Formula, literal_name, possible_clauses
-from verify import smt
 from verify.certify.all_inputs.family import (
     CLAUSE_SHAPE,
     Input,
@@ -18,8 +17,9 @@ from verify.certify.all_inputs.family import (
     literal_holds,
 )
 from verify.certify.all_inputs.item_family import Has, ItemFamily, Sale
-from verify.prover import Prover
-from verify.smt import Bool, Real, Script
+from verify.smt import terms as smt
+from verify.smt.prover import Prover
+from verify.smt.terms import Bool, Real, Script
 
 
 class OneBuyerFamily(ItemFamily):

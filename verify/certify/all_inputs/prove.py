@@ -5,11 +5,10 @@ from dataclasses import replace
 from itertools import product
 from typing import Any
 
-from markets.budget import Budget
-from markets.errors import InputError
 from reductions.reduction import Reduction
 from reductions.registry import Theorem
-from verify import smt
+from runtime.errors import InputError
+from runtime.limits import Budget
 from verify.certify.all_inputs import (
     independent_set,
     k_buyer_sat,
@@ -24,8 +23,9 @@ from verify.certify.findings import Findings, Step
 from verify.certify.many_inputs import certify_batch, listed
 from verify.certify.trials import trial
 from verify.evidence import Check, Obligation
-from verify.prover import Prover
-from verify.smt import Script
+from verify.smt import terms as smt
+from verify.smt.prover import Prover
+from verify.smt.terms import Script
 
 # Each takes the size, the most clauses, and the reduction's options.
 MODELS: dict[str, Callable[..., Scope]] = {

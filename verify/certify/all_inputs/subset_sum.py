@@ -7,13 +7,13 @@ from typing import cast
 from markets.market import MultiUnitMarket
 from markets.outcome import MultiUnitOutcome
 from markets.problem import Problem
+from reductions.constructions.subset_sum import buyer_name
 from reductions.reduction import Reduction
 from reductions.sources.numbers import SubsetSum
-from reductions.subset_sum import buyer_name
-from verify import smt
 from verify.certify.all_inputs.family import Family, Input, Scope, Solution
-from verify.prover import Prover
-from verify.smt import Bool, Real, Script
+from verify.smt import terms as smt
+from verify.smt.prover import Prover
+from verify.smt.terms import Bool, Real, Script
 
 TARGET = "target"
 

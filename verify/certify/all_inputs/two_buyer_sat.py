@@ -6,10 +6,9 @@ from itertools import product
 from random import Random
 
 from markets.problem import Problem
-from reductions.pair_items import pair_item
+from reductions.constructions.pair_items import pair_item
+from reductions.constructions.two_buyer_sat import CLAUSE_BUYER, VARIABLE_BUYER, copy_name
 from reductions.sources.formula import Formula, possible_clauses
-from reductions.two_buyer_sat import CLAUSE_BUYER, VARIABLE_BUYER, copy_name
-from verify import smt
 from verify.certify.all_inputs.family import (
     CLAUSE_SHAPE,
     Input,
@@ -19,8 +18,9 @@ from verify.certify.all_inputs.family import (
     literal_holds,
 )
 from verify.certify.all_inputs.item_family import Has, ItemFamily, Sale
-from verify.prover import Prover
-from verify.smt import Bool, Real, Script
+from verify.smt import terms as smt
+from verify.smt.prover import Prover
+from verify.smt.terms import Bool, Real, Script
 
 
 class TwoBuyerFamily(ItemFamily):

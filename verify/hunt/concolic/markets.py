@@ -17,8 +17,8 @@ from markets.money import ZERO
 from markets.valuations import EMPTY, Additive, Bundle, Prices, Table, UnitDemand, cost
 from verify.hunt.concolic.record import Record
 from verify.hunt.concolic.tracked import Tracked, unknown
-from verify.hunt.forms import Forms
-from verify.hunt.space import Space, Vectors
+from verify.hunt.spaces.forms import Forms
+from verify.hunt.spaces.space import Space, Vectors
 
 _PLAIN_COLLECTIONS = (frozenset, set, list, tuple, str)
 _set_class = vars(object)["__class__"].__set__

@@ -3,8 +3,8 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
-from verify import smt
-from verify.smt import Real
+from verify.smt import terms as smt
+from verify.smt.terms import Real
 
 Coefficient = int | Fraction
 # From a sorted product of unknowns to its coefficient, which is never 0. None is changed once built.

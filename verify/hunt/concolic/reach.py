@@ -13,14 +13,12 @@ from dataclasses import dataclass
 from fractions import Fraction
 from functools import cache
 from itertools import pairwise
-from pathlib import Path
 from types import BuiltinFunctionType, CodeType, FrameType, FunctionType, ModuleType
 from typing import Any
 
-_OWN_FOLDERS = tuple(
-    os.path.join(Path(__file__).parents[3], package, "")
-    for package in ("markets", "polytime", "cp_models", "reductions", "verify", "preselect")
-)
+from runtime.packages import PACKAGES, ROOT
+
+_OWN_FOLDERS = tuple(os.path.join(ROOT, package, "") for package in PACKAGES)
 _LIBRARY_FOLDERS = (
     *_OWN_FOLDERS,
     *(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")),

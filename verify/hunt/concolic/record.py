@@ -8,10 +8,10 @@ from hashlib import blake2b
 from types import FrameType
 from typing import Protocol
 
-from verify import smt
 from verify.hunt.concolic import polynomial
 from verify.hunt.concolic.polynomial import Polynomial
-from verify.smt import Bool, Real, Script
+from verify.smt import terms as smt
+from verify.smt.terms import Bool, Real, Script
 
 MAX_COMPARISONS = 20_000
 # A set of signs is a sum of these.

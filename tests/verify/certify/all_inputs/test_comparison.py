@@ -5,9 +5,9 @@ from fractions import Fraction
 
 import pytest
 
-from markets.budget import Budget
 from preselect import MultiUnitMarket, Quantity
 from reductions.registry import Theorem
+from runtime.limits import Budget
 from tests.verify.certify.test_one_input import BROKEN, THM6, THM11, THM23
 from verify.certify.all_inputs.comparison import compare_with_code
 from verify.certify.all_inputs.prove import scope_of

@@ -7,19 +7,19 @@ from random import Random
 import pytest
 
 import preselect
-from markets.budget import Budget
 from markets.valuations.base import all_bundles
 from reductions.registry import Theorem
 from reductions.sources import SOURCES
+from runtime.limits import Budget
 from tests.verify.certify.test_one_input import BROKEN
-from verify import smt
 from verify.certify.all_inputs.independent_set import GraphFamily
 from verify.certify.all_inputs.one_buyer_sat import OneBuyerFamily
 from verify.certify.all_inputs.prove import certify_families
 from verify.certify.all_inputs.subset_sum import TARGET, SubsetSumFamily
 from verify.certify.all_inputs.two_buyer_sat import TwoBuyerFamily
 from verify.certify.findings import Findings
-from verify.prover import Prover
+from verify.smt import terms as smt
+from verify.smt.prover import Prover
 
 HALF = Fraction(1, 2)
 FAMILIES = {

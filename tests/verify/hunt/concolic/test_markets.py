@@ -14,7 +14,7 @@ from verify.hunt.concolic import stand_ins
 from verify.hunt.concolic.markets import tracked_market
 from verify.hunt.concolic.record import PortableMaxima, Record
 from verify.hunt.concolic.tracked import plain_value
-from verify.hunt.space import Space
+from verify.hunt.spaces.space import Space
 
 AMOUNTS = st.sampled_from([Fraction(0), Fraction(0), Fraction(1), Fraction(2), Fraction(5, 2)])
 PRICES = st.dictionaries(st.sampled_from("abz"), AMOUNTS | st.sampled_from([0, 1, -1, math.inf]))

@@ -14,12 +14,12 @@ import numpy as np
 import pytest
 
 from markets import money
-from markets.budget import Budget
-from verify import smt
+from runtime.limits import Budget
 from verify.hunt.concolic import polynomial, stand_ins
 from verify.hunt.concolic.record import Abandoned, Maxima, Record
 from verify.hunt.concolic.tracked import formula, plain_value, unknown
-from verify.prover import Prover
+from verify.smt import terms as smt
+from verify.smt.prover import Prover
 
 POINTS = list(product(map(Fraction, (0, 1, "5/2")), repeat=3))
 

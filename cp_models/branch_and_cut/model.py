@@ -1,0 +1,161 @@
+"""What the tree search needs from a pricing model.
+
+A model is a set of decisions, such as "what this buyer takes" and "who gets this item". Each
+decision takes exactly one of its choices, and a choice may belong to several decisions. A node of
+the search is a mask of the choices that are closed.
+"""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from cp_models.branch_and_cut.relaxation import Cut, Relaxation
+from cp_models.lp.highs import Floats, Indices, Mask
+from cp_models.search.best_first import Goal
+from cp_models.search.pseudo_costs import Candidates, PseudoCosts
+from markets.assignment import Integers
+from runtime.limits import Budget
+
+# Scaled values must stay below this, so that sums of them fit 64 bits and floats can still steer.
+MAX_VALUE = 2**40
+TOLERANCE = 1e-6
+NO_CHOICES: Indices = np.zeros(0, dtype=np.intp)
+
+
+@dataclass(frozen=True)
+class Branch:
+    """Close some choices, and perhaps take one. Values below `floor` cannot be stable in this branch.
+
+    The reason is the fractional allocation that takes the choices in proportion to `shares`.
+    """
+
+    close: Indices
+    take: int | None = None
+    floor: int = 0
+    shares: Integers | None = None
+
+
+class Model(Goal, ABC):
+    """Column c is choice c. A further column is a second part of the choice that `twin_of` names,
+    or belongs to no choice.
+    """
+
+    relaxation: Relaxation
+    # Everyone's top value, added up.
+    first_bound: int
+    cut_rounds_below_root: int
+    # As in `BestFirst`.
+    plunging = np.inf
+    # Cutting stops when a round closes less than this share of the gap.
+    stall = 0.002
+    # Unset when the incumbent is known to be optimal, so that heuristics would only cost time.
+    seeks_outcomes = True
+    # Whether cuts can be found from a point that is not a vertex.
+    solves_roughly = False
+    # For Gomory's cuts, if they are wanted: what makes each column whole, or 0 if nothing does.
+    steps: Integers | None = None
+    # Whether some visits below the root add a round of them, and how many such visits there have been.
+    gomory_below_root, visits_below_root = False, 0
+    # The least target at which those of the root count as having closed much of the gap.
+    gomory_pays_from = np.inf
+    # When the next look for good outcomes is due.
+    next_exploration = 0.0
+
+    def __init__(
+        self, decisions: Sequence[Sequence[int]], weights: Sequence[int], twin_of: Sequence[int]
+    ) -> None:
+        self.decisions = [np.array(decision, dtype=np.intp) for decision in decisions]
+        self.weights = np.array(weights, dtype=float)
+        self.twin_of = np.array(twin_of, dtype=np.intp)
+        self.choices = len(weights)
+        self.decisions_of: list[list[int]] = [[] for _ in weights]
+        for index, decision in enumerate(decisions):
+            for choice in decision:
+                self.decisions_of[choice].append(index)
+        self._members = np.concatenate(self.decisions)
+        self._sizes = np.array(list(map(len, self.decisions)))
+        self._starts = np.cumsum(self._sizes) - self._sizes
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Another machine has another clock."""
+        vars(self).update(state, next_exploration=0.0)
+
+    def closed_columns(self, closed: Mask) -> Mask:
+        rest = len(self.relaxation.gains) - self.choices - len(self.twin_of)
+        return np.concatenate([closed, closed[self.twin_of], np.zeros(rest, dtype=bool)])
+
+    def shares(self, point: Floats) -> Floats:
+        """How much of each choice the point takes."""
+        shares = point[: self.choices].copy()
+        shares[self.twin_of] += point[self.choices : self.choices + len(self.twin_of)]
+        return shares
+
+    def is_integral(self, point: Floats) -> bool:
+        shares = self.shares(point)
+        return bool((np.minimum(shares, 1 - shares) <= TOLERANCE).all())
+
+    def open_counts(self, closed: Mask) -> Indices:
+        """The number of choices left in each decision."""
+        return np.add.reduceat((~closed[self._members]).astype(np.intp), self._starts)
+
+    def undecided(self, closed: Mask) -> Mask:
+        """The open choices that still compete with another."""
+        contested = np.zeros(self.choices, dtype=bool)
+        contested[self._members[np.repeat(self.open_counts(closed) > 1, self._sizes)]] = True
+        return contested & ~closed
+
+    def taking(self, choice: int, closed: Mask) -> Mask:
+        narrowed = closed.copy()
+        for index in self.decisions_of[choice]:
+            narrowed[self.decisions[index]] = True
+        narrowed[choice] = closed[choice]
+        return narrowed
+
+    @abstractmethod
+    def try_allocation(self, taken: Mask) -> None:
+        """Offer the incumbent the best stable outcome with exactly these choices."""
+
+    @abstractmethod
+    def round(self, point: Floats) -> None:
+        """Offer the incumbent something near a fractional point, if that is cheap."""
+
+    def explore(self, point: Floats, budget: Budget) -> Iterator[None]:
+        """Spend some time on good outcomes near a fractional point. Yields after each attempt."""
+        yield from ()
+
+    def go_beyond_proofs(self) -> None:
+        """Allow the cuts and the symmetry for which the standalone checker has no rule."""
+        return
+
+    def mirror_images(self, choice: int, closed: Mask) -> Indices:
+        """The choices to close along with this one, since the branch that takes it stands for them."""
+        return np.array([choice])
+
+    def new_pseudo_costs(self) -> PseudoCosts:
+        return PseudoCosts(self.weights)
+
+    def candidates(self, point: Floats, closed: Mask, fractional: Mask) -> Candidates:
+        """The choices to branch on. By default each has pseudo-costs of its own, and its share must move."""
+        choices = np.flatnonzero(fractional)
+        shares = self.shares(point)[choices]
+        return Candidates(choices, choices, np.array([shares, 1 - shares]))
+
+    def needs_cuts(self, point: Floats) -> bool:
+        """Whether branching at this point would be blind, so that further rounds of cuts are worth more."""
+        return False
+
+    def cuts(self, point: Floats) -> Sequence[Cut]:
+        """Valid inequalities that the point violates."""
+        return ()
+
+    def branches(
+        self, point: Floats, closed: Mask, if_taken: Integers, floor: int
+    ) -> Sequence[Branch] | None:
+        """Branches that cover the node, or None to branch on a fractional choice.
+
+        `if_taken` is the bound after taking each choice, and `floor` is the node's own.
+        """
+        return None

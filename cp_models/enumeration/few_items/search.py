@@ -1,0 +1,58 @@
+"""Depth-first branch and bound on who gets which bundle, with bounds from what that implies for prices."""
+
+import time
+from collections.abc import Iterator
+from contextlib import suppress
+from fractions import Fraction
+
+import numpy as np
+
+from cp_models.enumeration.few_items.node import Closed, Node, Visit
+from cp_models.enumeration.few_items.options import Options
+from cp_models.presolve.structure import FEW_ITEMS
+from cp_models.pricing.allocation import best_outcome_of
+from cp_models.search.incumbent import Incumbent
+from markets.market import Market
+from markets.problem import Problem, Solution
+from runtime.limits import Budget
+
+_SECONDS_PER_REPORT = 0.2
+
+
+class FewItemsSearch:
+    """Without a problem, this is winner determination."""
+
+    def __init__(self, market: Market, problem: Problem | None) -> None:
+        FEW_ITEMS.require(market, problem or Problem())
+        self.market, self.problem = market, problem
+        self.options = options = Options(market, problem)
+        self.incumbent = Incumbent(market, problem or Problem(objective="welfare"), "few-items")
+        top_values = int(options.weights @ options.table[:-1].max(axis=1))
+        limits = options.differences.up_to(options.caps)
+        self.pending = [Node(top_values, np.arange(len(options.group)), limits, tolls=0 * options.caps)]
+
+    def run(self, budget: Budget, start: Solution | None = None) -> Iterator[Solution]:
+        """Goes on from where the last run ended."""
+        self.incumbent.offer(start.outcome if start else None)
+        reported = time.monotonic()
+        while self.pending and not budget.expired:
+            if self._visit(self.pending.pop()) or time.monotonic() > reported + _SECONDS_PER_REPORT:
+                yield self._state()
+                reported = time.monotonic()
+        yield self._state()
+
+    def _visit(self, node: Node) -> bool:
+        """Says whether it found a better outcome."""
+        options, best = self.options, self.incumbent.value
+        with suppress(Closed):
+            visit = Visit(options, node, to_beat=-1 if best is None else best * options.scale)
+            if visit.decided.all():
+                allocation = options.allocation(visit.live)
+                return self.incumbent.offer(best_outcome_of(self.market, self.problem, allocation))
+            self.pending += visit.children()
+        return False
+
+    def _state(self) -> Solution:
+        if not self.pending:
+            return self.incumbent.proved()
+        return self.incumbent.under(Fraction(max(node.bound for node in self.pending), self.options.scale))

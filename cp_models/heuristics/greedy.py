@@ -1,0 +1,236 @@
+"""A quick allocation, and stable prices for most of it. It needs no solver, and proves nothing."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping
+from fractions import Fraction
+from itertools import accumulate, chain
+from random import Random
+
+from cp_models.presolve.structure import top_value
+from markets.market import Market
+from markets.money import ZERO, common_denominator, scaled, total
+from markets.outcome import Outcome
+from markets.premises import BUDGETS, ITEMS, TWELVE, WEIGHTS, Buyers, Premises
+from markets.problem import Problem, Solution
+from markets.valuations import EMPTY, Bundle, Valuation
+from markets.valuations.base import best_offer, cost
+
+Allocation = Mapping[str, Bundle]
+_MOVES_PER_REPORT = 100
+# The local search ends after so many moves for each bid without a better allocation.
+_PATIENCE = 10
+# A move may lose this share of the value of the bid that it forces in.
+_LOSS_ALLOWED = 0.15
+_KNOWN_DEMAND = Buyers(
+    "values that are written out, and bids from each buyer with a budget",
+    lambda market, _: (
+        not market.has_functions
+        and all(market.buyers[name].bid_list() is not None for name in market.budgets)
+    ),
+)
+_PREMISES = Premises(TWELVE, ITEMS, _KNOWN_DEMAND, features=[BUDGETS, WEIGHTS], grid=True)
+
+
+def greedy_outcomes(market: Market, problem: Problem | None) -> Iterator[Solution]:
+    """The first comes at once. It then yields often, with or without an outcome, while it looks for better.
+
+    Without a problem, this is winner determination. It yields nothing outside its premises, nor for an
+    equilibrium among all buyers.
+    """
+    if not _PREMISES.hold(market, asked := problem or Problem()):
+        return
+    if asked.stability.must_clear and not asked.preselection:
+        return
+    for allocation in _Packing(market).ever_better():
+        outcome = None
+        if allocation is not None:
+            free = dict.fromkeys(market.items, ZERO)
+            outcome = _Sale(market, problem, allocation).stable() if problem else Outcome(allocation, free)
+        yield Solution(outcome, method="greedy")
+
+
+def _bids_of(market: Market, valuation: Valuation) -> Mapping[Bundle, Fraction]:
+    """A buyer without a list of bids offers what she demands at a few prices."""
+    if (bids := valuation.bid_list()) is not None:
+        return bids
+    prices = (top_value(valuation) / 2**level for level in range(1, market.size.bit_length() + 3))
+    demanded = (valuation.demand(dict.fromkeys(market.items, price)) for price in prices)
+    return {bundle: valuation.value(bundle) for bundle in demanded if bundle}
+
+
+class _Packing:
+    """Bids are numbered by falling value over the root of their size. Each uses its buyer and its items."""
+
+    def __init__(self, market: Market) -> None:
+        bids = [
+            (name, bundle, value)
+            for name, own in market.buyers.items()
+            for bundle, value in _bids_of(market, own).items()
+        ]
+        scale = common_denominator(value for *_, value in bids)
+        self.bids = [(name, bundle, scaled(value, scale)) for name, bundle, value in bids]
+        self.bids.sort(key=lambda bid: math.log(len(bid[1])) / 2 - math.log(bid[2]))
+        self.room = [market.copies(item) or len(market.buyers) for item in market.items]
+        self.room += [1] * len(market.buyers)
+        of_item = {item: index for index, item in enumerate(market.items)}
+        of_buyer = {name: index for index, name in enumerate(market.buyers, market.size)}
+        self.uses = [sorted([of_buyer[name], *map(of_item.__getitem__, own)]) for name, own, _ in self.bids]
+        self.holders: list[set[int]] = [set() for _ in self.room]
+        self.full: set[int] = set()
+        self.taken: set[int] = set()
+        self.welfare = 0
+
+    def ever_better(self) -> Iterator[Allocation | None]:
+        """Yields None while it has found nothing better."""
+        self._fill(range(len(self.bids)))
+        best, reported, random, idle = set(self.taken), set[int](), Random(0), 0
+        best_welfare, bidders = self.welfare, defaultdict[int, list[int]](list)
+        while True:
+            yield None if best is reported else dict(self.bids[bid][:2] for bid in sorted(best))
+            if idle >= _PATIENCE * len(self.bids):
+                return
+            for bid, used in enumerate(() if bidders else self.uses):
+                for resource in used:
+                    bidders[resource].append(bid)
+            reported = best
+            for _ in range(_MOVES_PER_REPORT):
+                self._force_in(random.randrange(len(self.bids)), bidders, random)
+                idle += 1
+                if self.welfare > best_welfare:
+                    best, best_welfare, idle = set(self.taken), self.welfare, 0
+
+    def _force_in(self, bid: int, bidders: Mapping[int, list[int]], random: Random) -> None:
+        """Evict what is in its way and fill the gaps. That is undone if it loses much."""
+        if bid in self.taken:
+            return
+        before, evicted = self.welfare, []
+        for resource in self.uses[bid]:
+            if resource in self.full:
+                evicted.append(random.choice(sorted(self.holders[resource])))
+                self._drop(evicted[-1])
+        freed = {resource for loser in evicted for resource in self.uses[loser]}.difference(self.uses[bid])
+        added = self._fill([bid, *sorted(set(chain.from_iterable(map(bidders.__getitem__, freed))))])
+        if (before - self.welfare) / max(self.bids[bid][2], abs(before - self.welfare)) > _LOSS_ALLOWED:
+            for winner in added:
+                self._drop(winner)
+            self._fill(evicted)
+
+    def _fill(self, bids: Iterable[int]) -> list[int]:
+        added = []
+        for bid in bids:
+            if self.full.isdisjoint(self.uses[bid]):
+                added.append(bid)
+                self.taken.add(bid)
+                self.welfare += self.bids[bid][2]
+                for resource in self.uses[bid]:
+                    self.holders[resource].add(bid)
+                    if len(self.holders[resource]) == self.room[resource]:
+                        self.full.add(resource)
+        return added
+
+    def _drop(self, bid: int) -> None:
+        self.taken.remove(bid)
+        self.welfare -= self.bids[bid][2]
+        self.full.difference_update(self.uses[bid])
+        for resource in self.uses[bid]:
+            self.holders[resource].remove(bid)
+
+
+class _Sale:
+    """Each winner spreads her value evenly over her items. Envy is then ended by withdrawing items.
+
+    The result is market envy-free, and so agent envy-free too.
+    """
+
+    def __init__(self, market: Market, problem: Problem, allocation: Allocation) -> None:
+        self.market, self.problem, self.allocation = market, problem, dict(allocation)
+        self.holders: dict[str, set[str]] = {item: set() for item in market.items}
+        self.rate = {}
+        for name, bundle in allocation.items():
+            value = market.buyers[name].value(bundle)
+            self.rate[name] = min(value, market.budgets.get(name, value)) / len(bundle)
+            self._give(name, bundle)
+        self.prices = {item: self._price(holders) for item, holders in self.holders.items() if holders}
+
+    def _price(self, holders: set[str]) -> Fraction:
+        """What they can all pay or, where some may as well go without, what earns the most."""
+        rates = sorted(
+            ((self.rate[name], self.market.weights.get(name, 1)) for name in holders), reverse=True
+        )
+        price = rates[-1][0]
+        if self.problem.objective.counts_payments and not self.problem.stability.must_clear:
+            sales = accumulate(weight for _, weight in rates)
+            _, price = max((rate * sold, rate) for (rate, _), sold in zip(rates, sales, strict=True))
+        return price - price % self.problem.tick if self.problem.tick else price
+
+    def stable(self) -> Outcome:
+        if self.problem.stability.must_clear:
+            self._clear()
+        else:
+            waiting = list(self.market.buyers)
+            while waiting:
+                waiting += self._satisfy(waiting.pop())
+        return Outcome(self.allocation, self.prices, self.allocation if self.problem.preselection else None)
+
+    def _clear(self) -> None:
+        """What is left over is free. Envious winners are left out, which may leave more over.
+
+        In the end, a loser is let in if what she wants is left over.
+        """
+        while True:
+            self.prices.update({item: ZERO for item in self.market.items if self._in_stock(item)})
+            if not (envious := [name for name in self.allocation if self._envied(name) is not None]):
+                break
+            for name in envious:
+                self._give(name, EMPTY)
+        for name in self.market.buyers:
+            if (envied := self._envied(name)) and all(map(self._in_stock, envied)):
+                self._give(name, envied)
+
+    def _satisfy(self, name: str) -> list[str]:
+        """Returns the buyers who must be looked at again."""
+        if (self.problem.preselection and name not in self.allocation) or (
+            envied := self._envied(name)
+        ) is None:
+            return []
+        self._give(name, EMPTY)
+        if not (sold_out := [item for item in sorted(envied) if not self._in_stock(item)]):
+            self._give(name, envied)
+            return []
+        if self.problem.preselection:
+            return []
+        withdrawn = min(sold_out, key=self.prices.__getitem__)
+        losers = sorted(self.holders[withdrawn])
+        for loser in losers:
+            self._give(loser, EMPTY)
+        del self.prices[withdrawn]
+        return [*losers, name]
+
+    def _envied(self, name: str) -> Bundle | None:
+        """What she would rather have. That may be nothing, as when her bundle is beyond her budget."""
+        valuation, own = self.market.buyers[name], self.allocation.get(name, EMPTY)
+        if name in self.market.budgets:
+            bids = (valuation.bid_list() or {}).items()
+            best = best_offer((bid for bid in bids if self._affords(name, bid[0])), self.prices)
+        else:
+            best = valuation.demand(self.prices)
+        had, could_have = (valuation.value(x) - total(map(self.prices.__getitem__, x)) for x in (own, best))
+        return best if could_have > had or not self._affords(name, own) else None
+
+    def _affords(self, name: str, bundle: Bundle) -> bool:
+        return (
+            name not in self.market.budgets
+            or (cost(bundle, self.prices) or ZERO) <= self.market.budgets[name]
+        )
+
+    def _in_stock(self, item: str) -> bool:
+        return len(self.holders[item]) != self.market.copies(item)
+
+    def _give(self, name: str, bundle: Bundle) -> None:
+        for item in self.allocation.pop(name, EMPTY):
+            self.holders[item].discard(name)
+        for item in bundle:
+            self.holders[item].add(name)
+        if bundle:
+            self.allocation[name] = bundle

@@ -1,0 +1,1 @@
+"""Simplifications of a market that keep its optimum."""

@@ -1,0 +1,1 @@
+"""The best stable prices for a given allocation."""

@@ -1,0 +1,165 @@
+"""The stable prices of one allocation, found by running the notion's definition on unknown prices."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+from cp_models.allocations import Shares
+from cp_models.lp.disjunctive import Supremum, System, supremum
+from markets.market import AnyMarket, MultiUnitMarket
+from markets.money import common_denominator, scaled
+from markets.notions.amounts import Unknown
+from markets.notions.conditions import Constant, Formula, all_of
+from markets.notions.sale import UNIT, Charges, Sale, Share, goods_in, goods_of, limit_bundles
+from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome
+from markets.premises import BY_DEFINITION
+from markets.problem import Problem, Stability
+from markets.valuations.base import all_bundles
+
+# For a built-in notion: by name, bundles or quantities among which a buyer always finds a best one.
+Rivals = Callable[[str], Sequence[Share]]
+# An amount, and whether it is attained. Higher is better.
+Rank = tuple[Fraction, bool]
+
+
+@dataclass(frozen=True)
+class Priced:
+    """The outcome has the `amount` that was sought or, if that is not `attained`, nearly so."""
+
+    outcome: AnyOutcome
+    amount: Fraction
+    attained: bool
+
+
+class Pricer:
+    """Its unknowns are the prices of the goods or, for a notion without prices, the buyers' payments."""
+
+    def __init__(self, market: AnyMarket, problem: Problem, rivals: Rivals | None = None) -> None:
+        BY_DEFINITION.require(market, problem)
+        self.market, self.problem, self.rivals = market, problem, rivals
+        self.notion = problem.stability.definition
+        self.view = self.notion.view_of(market)
+        charged = market.buyers if self.notion.payments else goods_of(market)
+        self.column = {name: column for column, name in enumerate(charged)}
+        self.charges = Charges.unknown(
+            self.view, self.notion.payments, lambda name: Unknown.named(self.column[name])
+        )
+        # Weights may be fractions, and an objective must be whole.
+        self.scale = common_denominator(market.weights.values())
+        self.weights = {
+            name: scaled(market.weights.get(name, Fraction(1)), self.scale) for name in market.buyers
+        }
+
+    def of(
+        self, shares: Shares | Mapping[str, Share], admitted: Iterable[str] | None = None
+    ) -> "StablePrices":
+        """By default the problem says who is admitted: the winners, or everyone."""
+        pairs = (
+            shares.items() if isinstance(shares, Mapping) else zip(self.market.buyers, shares, strict=True)
+        )
+        allocation = {name: share for name, share in pairs if share}
+        if admitted is None:
+            admitted = allocation if self.problem.preselection else self.market.buyers
+        return StablePrices(self, allocation, tuple(admitted))
+
+
+class StablePrices:
+    """The prices, or payments, that make one allocation stable for the admitted buyers."""
+
+    def __init__(self, pricer: Pricer, allocation: Mapping[str, Share], admitted: Sequence[str]) -> None:
+        self.pricer, self.allocation, self.admitted = pricer, allocation, admitted
+        self.market, self.problem = pricer.market, pricer.problem
+
+    def highest_revenue(self, to_beat: Rank | None = None) -> Priced | None:
+        """None if no prices are stable, or if none beat the rank given. Raises Unbounded."""
+        formula = self._formula(withheld := self._withheld())
+        if formula is False:
+            return None
+        system, scale = System(formula), self.pricer.scale
+        if to_beat is not None:
+            to_beat = to_beat[0] * scale, to_beat[1]
+            if (ceiling := self._stated_ceiling(system)) is not None and (ceiling, True) <= to_beat:
+                return None
+        found = supremum(self._revenue, system, self.problem.tick, to_beat)
+        return self._priced(found, scale, formula, withheld)
+
+    def lowest_revenue(self, to_beat: Rank | None = None) -> Priced | None:
+        """The rank to beat is that of the negated revenue."""
+        scale = self.pricer.scale
+        return self._least(self._revenue, scale, to_beat and (to_beat[0] * scale, to_beat[1]))
+
+    def least_prices(self) -> Priced | None:
+        """Those of the least sum, unsold items included."""
+        return self._least([1] * len(self.pricer.column), 1, None)
+
+    def _least(self, objective: Sequence[int], scale: int, to_beat: Rank | None) -> Priced | None:
+        formula = self._formula(frozenset())
+        found = supremum([-weight for weight in objective], System(formula), self.problem.tick, to_beat)
+        return self._priced(found, -scale, formula, frozenset())
+
+    def _withheld(self) -> frozenset[str]:
+        """Under `mef` and `aef`, taking what nobody buys off the market only removes rivals."""
+        if self.problem.stability not in (Stability.MEF, Stability.AEF):
+            return frozenset()
+        return frozenset(self.pricer.column).difference(*map(goods_in, self.allocation.values()))
+
+    def _formula(self, withheld: frozenset[str]) -> Formula:
+        pricer = self.pricer
+        if (rivals := pricer.rivals) is not None:
+            # The run for nobody gives the conditions that are about no buyer.
+            runs = [([], []), *((rivals(name), [name]) for name in self.admitted)]
+            return all_of(self._among(*run, withheld) for run in runs)
+        if self.problem.stability is Stability.MEF:
+            on_sale = [good for good in pricer.column if good not in withheld]
+            bundles = (
+                self.market.bundles() if isinstance(self.market, MultiUnitMarket) else all_bundles(on_sale)
+            )
+            return self._among(bundles, self.admitted, withheld)
+        return pricer.notion.formula(pricer.view, Sale(pricer.charges, self.allocation, self.admitted))
+
+    def _among(self, rivals: Iterable[Share], admitted: Sequence[str], withheld: frozenset[str]) -> Formula:
+        pricer = self.pricer
+        if withheld:
+            rivals = (rival for rival in rivals if not rival or withheld.isdisjoint(goods_in(rival)))
+        limit_bundles(pricer.view, list(rivals))
+        return pricer.notion.formula(pricer.view, Sale(pricer.charges, self.allocation, admitted))
+
+    def _payment_terms(self, name: str) -> dict[int, int]:
+        charged = {name: 1} if self.pricer.notion.payments else goods_in(self.allocation[name])
+        return {self.pricer.column[good]: count for good, count in charged.items()}
+
+    @cached_property
+    def _revenue(self) -> list[int]:
+        objective = [0] * len(self.pricer.column)
+        for name in self.allocation:
+            for column, count in self._payment_terms(name).items():
+                objective[column] += count * self.pricer.weights[name]
+        return objective
+
+    def _stated_ceiling(self, system: System) -> Fraction | None:
+        """Most notions limit each payment outright, which rules out most allocations without an LP."""
+        ceiling: Constant = 0
+        for name in self.allocation:
+            if (limit := system.stated_limit(self._payment_terms(name))) is None:
+                return None
+            ceiling += limit * self.pricer.weights[name]
+        return Fraction(ceiling)
+
+    def _priced(
+        self, found: Supremum | None, scale: int, formula: Formula, withheld: frozenset[str]
+    ) -> Priced | None:
+        if found is None:
+            return None
+        return Priced(self._outcome(found, formula, withheld), found.value / scale, found.attained)
+
+    def _outcome(self, found: Supremum, formula: Formula, withheld: frozenset[str]) -> AnyOutcome:
+        amounts = dict(zip(self.pricer.column, found.point(formula), strict=True))
+        kind = MultiUnitOutcome if isinstance(self.market, MultiUnitMarket) else Outcome
+        if self.pricer.notion.payments:
+            payments = {name: amounts[name] for name in self.allocation}
+            return kind(self.allocation, admitted=self.admitted, payments=payments)
+        prices = {good: amount for good, amount in amounts.items() if good not in withheld}
+        if kind is MultiUnitOutcome:
+            return MultiUnitOutcome(self.allocation, prices.get(UNIT), self.admitted)
+        return Outcome(self.allocation, prices, self.admitted)

@@ -1,0 +1,1 @@
+"""The generic branch and bound."""

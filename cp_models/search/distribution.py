@@ -1,0 +1,211 @@
+"""Sharing one tree among the workers of a pool: threads, processes or a Dask cluster.
+
+A task searches a few nodes for a short while, and hands back those still open with its best outcome.
+So the load evens out, good outcomes spread, and no task outlives the run by much. Until a task has
+answered, its nodes count as open, and if it is lost they are searched again.
+"""
+
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from cp_models.lp.highs import Floats
+from cp_models.search.best_first import REPORT_SECONDS, BestFirst, Bounded, V
+from markets.outcome import AnyOutcome
+from runtime.errors import InputError, warn
+from runtime.limits import Budget
+from runtime.processes import seconds_to_wait
+from runtime.processes.pools import Pool, PoolFailed, ProcessPool
+
+# On this machine, a task takes this share of the time so far, within these limits.
+_TASK_SHARE, _SHORTEST_TASK, _LONGEST_TASK = 0.05, 0.02, 0.5
+_CLUSTER_TASK_SECONDS = 2.0
+# Beside a cluster this process searches too, and looks at the tasks this often.
+_POLL_SECONDS = 0.1
+# After more lost tasks in a row than this, the pool is given up.
+_MAX_LOSSES = 10
+
+
+@dataclass(frozen=True, eq=False)
+class _Task:
+    nodes: list[Bounded]
+    best: AnyOutcome | None
+    experience: Floats
+    seconds: float
+
+
+class _Answer(NamedTuple):
+    still_open: list[Bounded]
+    best: AnyOutcome | None
+    new_experience: Floats
+    # What the worker's nodes were pruned against.
+    target: int
+    visits: int
+    gave_up: bool
+
+
+class SharedTree(BestFirst[V]):
+    """A search that starts alone, and deals out its open nodes once the tree has grown."""
+
+    # How many nodes for each worker are open before they are dealt, and how long that waits at least.
+    nodes_per_worker = 1
+    seconds_alone = 0.0
+    local_pool: type[Pool[Any]] = ProcessPool
+
+    @property
+    def experience(self) -> Floats:
+        """Running totals that steer the branching, which workers in other processes add to."""
+        return np.zeros(0)
+
+    def bounds(self) -> Iterator[int]:
+        budget, started = self.budget, time.monotonic()
+
+        def worth_dealing() -> bool:
+            enough_nodes = len(self.queue) >= self.nodes_per_worker * budget.workers
+            return enough_nodes and time.monotonic() > started + self.seconds_alone
+
+        if budget.scheduler:
+            yield from self.search(pause=lambda: len(self.queue) >= max(2, self.nodes_per_worker))
+            if self.unfinished:
+                yield from self._on_the_cluster(budget.scheduler)
+        if budget.workers > 1:
+            yield from self.search(pause=worth_dealing)
+            if self.unfinished:
+                pool = self.local_pool(partial(_search_task, self.over([])), budget, lasting=True)
+                yield from _Dealer(self, pool).run()
+        yield from super().bounds()
+
+    def _on_the_cluster(self, address: str) -> Iterator[int]:
+        try:
+            return _ClusterDealer(self, address).run()
+        except InputError as reason:
+            # The address was tried before the search began, so the scheduler has gone since.
+            warn(f"{reason}; the search goes on without it")
+            return iter(())
+
+
+def _search_task(tree: SharedTree[Any], task: _Task, seconds_left: float) -> _Answer:
+    """It ends early with a better outcome, which the other workers need."""
+    search, goal = tree.over(task.nodes), tree.model
+    goal.incumbent.offer(task.best)
+    search.experience[:] = task.experience
+    best, until = goal.incumbent.outcome, time.monotonic() + task.seconds
+
+    def pause() -> bool:
+        return search.visits > 0 and (time.monotonic() > until or goal.incumbent.outcome is not best)
+
+    for _ in search.search(pause):
+        pass
+    target = goal.target
+    still_open = [node for *_, node in search.queue if node.bound >= target]
+    learnt = search.experience - task.experience
+    return _Answer(still_open, goal.incumbent.outcome, learnt, target, search.visits, goal.gave_up)
+
+
+def _search_task_elsewhere(tree: SharedTree[Any], task: _Task, seconds_left: float) -> _Answer:
+    """Another machine has another clock."""
+    tree.budget = tree.model.budget = Budget(time.monotonic() + seconds_left, workers=1)
+    return _search_task(tree, task, seconds_left)
+
+
+class _Dealer:
+    """On this machine, where the workers have every core and the dealer only waits for them."""
+
+    def __init__(self, tree: SharedTree[Any], pool: Pool[_Answer]) -> None:
+        self.tree, self.goal, self.pool = tree, tree.model, pool
+        self.started = time.monotonic()
+        # The tasks whose nodes are not in the tree's queue.
+        self.out: list[_Task] = []
+        # About as many nodes as a task gets through. More would only travel, and fewer lose the best order.
+        self.nodes_per_task = 2
+        self.losses = 0
+
+    def run(self) -> Iterator[int]:
+        """Yields a bound on all that is open, here or on a worker."""
+        try:
+            with closing(self.pool):
+                while self._has_more_to_learn():
+                    self._take_a_turn()
+                    yield self._bound()
+        except PoolFailed as reason:
+            warn(f"{reason}; the search goes on without those workers")
+        finally:
+            for task in list(self.out):
+                self._take_back(task, task.nodes)
+
+    def _bound(self) -> int:
+        return max([self.tree.open_bound(), *(node.bound for task in self.out for node in task.nodes)])
+
+    def _has_more_to_learn(self) -> bool:
+        if self.goal.gave_up or not self.out:
+            return self.tree.unfinished
+        # In a race, the target may have been raised by a worker whose outcome is still on its way.
+        matters = self._bound() >= self.goal.target or self.goal.shared_target is not None
+        return matters and seconds_to_wait(self.tree.budget) > 0
+
+    def _take_a_turn(self) -> None:
+        tree, workers = self.tree, self.pool.slots
+        seconds = min(max(_SHORTEST_TASK, (time.monotonic() - self.started) * _TASK_SHARE), _LONGEST_TASK)
+        while tree.unfinished and len(self.out) < workers:
+            # With few nodes left, another worker may soon be waiting for this one's.
+            self._hand_out(workers, seconds if len(tree.queue) > workers else _SHORTEST_TASK)
+        self._collect(REPORT_SECONDS)
+
+    def _hand_out(self, workers: int, seconds: float) -> None:
+        tree, nodes = self.tree, list[Bounded]()
+        size = min(self.nodes_per_task, len(tree.queue) // (workers + 1))
+        while not nodes or (len(nodes) < size and tree.unfinished):
+            nodes.append(tree.next_node())
+        self.out.append(task := _Task(nodes, self.goal.incumbent.outcome, tree.experience.copy(), seconds))
+        self.pool.start(task)
+
+    def _collect(self, seconds: float) -> None:
+        goal = self.goal
+        for task, answer in self.pool.ended(seconds):
+            if answer is None:
+                self._take_back(task, task.nodes)
+                self.losses += 1
+                continue
+            goal.incumbent.offer(answer.best)
+            self.tree.experience[:] += answer.new_experience
+            goal.highest_shared = max(goal.highest_shared, answer.target)
+            goal.gave_up |= answer.gave_up
+            self._take_back(task, answer.still_open)
+            self.nodes_per_task, self.losses = max(2, answer.visits), 0
+        if self.losses > _MAX_LOSSES:
+            raise PoolFailed("the workers keep dying")
+
+    def _take_back(self, task: _Task, still_open: list[Bounded]) -> None:
+        self.out.remove(task)
+        for node in still_open:
+            self.tree.enqueue(node)
+
+
+class _ClusterDealer(_Dealer):
+    """It searches too, since a cluster may be slow to start or have no workers at all."""
+
+    def __init__(self, tree: SharedTree[Any], address: str) -> None:
+        from runtime.processes.cluster import DaskPool
+
+        self.cluster = DaskPool(
+            partial(_search_task_elsewhere, tree.over([])), tree.budget, address, lasting=True
+        )
+        super().__init__(tree, self.cluster)
+
+    def _take_a_turn(self) -> None:
+        tree, threads = self.tree, self.cluster.threads
+        if not threads:
+            for task in list(self.out):
+                self.pool.drop(task)
+                self._take_back(task, task.nodes)
+        while tree.unfinished and len(self.out) < threads and len(tree.queue) > 1:
+            self._hand_out(threads, _CLUSTER_TASK_SECONDS)
+        until = time.monotonic() + _POLL_SECONDS
+        for _ in tree.search(pause=lambda: time.monotonic() > until):
+            pass
+        self._collect(0 if tree.unfinished or not self.out else _POLL_SECONDS)

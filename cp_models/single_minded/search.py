@@ -1,0 +1,89 @@
+"""The order of the dives, and the exact prices for what they find."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from cp_models.heuristics.warm_prices import firm_penalty, limits_of, new_scratch, new_vertex, work_per_climb
+from cp_models.lp.highs import Floats
+from cp_models.search.bid_goal import BidGoal
+from cp_models.search.distribution import SharedTree
+from cp_models.search.pseudo_costs import PseudoCosts
+from cp_models.single_minded.bound import LOSES, OPEN, new_tables
+from cp_models.single_minded.dive import BETTER_PRICES, LEAF, dive, new_stack
+from runtime.limits import Budget
+
+# A dive makes this many visits, and one more for every so many open nodes, which keeps the memory in bounds.
+_LEAST_VISITS, _NODES_PER_VISIT = 60, 100
+# But it does no more than about this many multiplications, so that a deadline is kept.
+_MOST_WORK = 200_000_000
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    bound: int
+    # By buyer.
+    states: bytes
+
+
+class Visit:
+    """A dive from one node. Its `children` are the nodes that the dive has left open."""
+
+    def __init__(self, node: Node, search: "WinnerSearch") -> None:
+        self.node, self.search, self.bound = node, search, node.bound
+        self.children: list[Node] = []
+
+    def run(self) -> Iterator[None]:
+        search, goal = self.search, self.search.model
+        bids, visits = goal.bids, search.visits_per_dive
+        stack = new_stack(np.frombuffer(self.node.states, dtype=np.int8), self.bound, visits)
+        vertex, duals = new_vertex(bids, bids.buyer, search.prices), np.zeros(len(bids.values))
+        left, reason = dive(
+            search.limits,
+            vertex,
+            search.scratch,
+            search.tables,
+            stack,
+            search.experience,
+            duals,
+            firm_penalty(bids),
+            goal.resolution,
+            goal.target,
+            visits,
+        )
+        search.prices = np.fmin(np.fmax(vertex.prices, 0), bids.caps)
+        if reason in (BETTER_PRICES, LEAF):
+            goal.offer_prices(search.prices)
+        if reason == LEAF:
+            left -= 1
+            if stack.bounds[left] >= goal.target:
+                goal.offer(np.flatnonzero(stack.states[left] != LOSES))
+        self.children = [Node(int(stack.bounds[at]), stack.states[at].tobytes()) for at in range(left)]
+        yield
+
+
+class WinnerSearch(SharedTree[Visit]):
+    model: BidGoal
+    nodes_per_worker = 8
+    seconds_alone = 0.15
+
+    def __init__(self, goal: BidGoal, budget: Budget) -> None:
+        bids = goal.bids
+        super().__init__(goal, budget, Node(goal.first_bound, bytes([OPEN]) * len(bids.values)))
+        self.limits, self.scratch, self.tables = limits_of(bids), new_scratch(bids), new_tables(bids)
+        self.pseudo_costs = PseudoCosts(bids.values.astype(float))
+        # Where the last dive has ended, and the next one starts.
+        self.prices: Floats = np.zeros(len(bids.caps))
+
+    @property
+    def experience(self) -> Floats:
+        return self.pseudo_costs.records
+
+    @property
+    def visits_per_dive(self) -> int:
+        affordable = _MOST_WORK // work_per_climb(self.model.bids)
+        return max(1, min(affordable, _LEAST_VISITS + len(self.queue) // _NODES_PER_VISIT))
+
+    def _visit(self, node: Node) -> Visit:
+        return Visit(node, self)

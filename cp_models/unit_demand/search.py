@@ -1,0 +1,24 @@
+"""The tree of price cells. Its loops run without the interpreter's lock, so threads share it."""
+
+from cp_models.search.distribution import SharedTree
+from cp_models.search.unit_demand_goal import UnitDemandGoal
+from cp_models.unit_demand.branching import Brancher
+from cp_models.unit_demand.grid import first_grid
+from cp_models.unit_demand.scope import price_floors
+from cp_models.unit_demand.visit import Node, Visit
+from runtime.limits import Budget
+from runtime.processes.pools import ThreadPool
+
+
+class CellSearch(SharedTree[Visit]):
+    model: UnitDemandGoal
+    max_open = 2000
+    local_pool = ThreadPool
+
+    def __init__(self, goal: UnitDemandGoal, budget: Budget) -> None:
+        grid = first_grid(goal.values, price_floors(goal), goal.buyer_weights)
+        super().__init__(goal, budget, Node(goal.first_bound, grid))
+        self.brancher = Brancher(len(goal.floors))
+
+    def _visit(self, node: Node) -> Visit:
+        return Visit(node, self.model, self.brancher)

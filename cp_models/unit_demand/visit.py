@@ -1,0 +1,94 @@
+"""Visiting one node: improve the messages, narrow the grid and refine it, for as long as the bound falls."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from cp_models.lp.highs import Floats
+from cp_models.pricing.unit_demand import choices_at
+from cp_models.search.unit_demand_goal import UnitDemandGoal
+from cp_models.unit_demand.bound import narrow
+from cp_models.unit_demand.branching import Brancher, Side, taking
+from cp_models.unit_demand.grid import Grid, cells_among, with_cells
+from cp_models.unit_demand.messages import SWEEPS, improve_messages
+from cp_models.unit_demand.options import options_of
+from cp_models.unit_demand.refining import halved, refined
+from markets.assignment import highest_prices
+
+
+class _Effort(NamedTuple):
+    """The softness is `heat` times the gap per buyer. A stall halves the heat, or ends at the `coolest`."""
+
+    heat: float
+    coolest: float
+    # It is a stall if this many rounds close less than this share of the gap.
+    patience: int
+    progress: float
+
+
+_MOST_SWEEPS = 30
+_AT_ROOT, _BELOW_ROOT = _Effort(0.5, 0.125, 6, 0.1), _Effort(0.2, 0.2, 2, 0.06)
+
+
+@dataclass(frozen=True, slots=True)
+class Node:
+    """The parent's grid is shared, and the side is taken only when the node is visited."""
+
+    bound: int
+    grid: Grid
+    side: Side | None = None
+
+
+class Visit:
+    def __init__(self, node: Node, goal: UnitDemandGoal, brancher: Brancher) -> None:
+        self.node, self.goal, self.brancher = node, goal, brancher
+        self.bound = node.bound
+        self.children: list[Node] = []
+
+    def run(self) -> Iterator[None]:
+        grid, side = self.node.grid, self.node.side
+        yield from self._tighten(with_cells(grid, cells_among(grid, taking(grid, [side] if side else []))))
+        if side:
+            self.brancher.record(side, max(0, self.node.bound - max(self.bound, self.goal.target)))
+
+    def _tighten(self, grid: Grid) -> Iterator[None]:
+        goal, bounds = self.goal, []
+        heat, coolest, patience, progress = _BELOW_ROOT if self.node.side else _AT_ROOT
+        for round_ in count():
+            gap, options = self.bound - goal.target + 1, options_of(grid)
+            if gap <= 0 or options is None:
+                return
+            softness = heat * gap / len(grid.may_lose)
+            reach = min(2 * gap, grid.above_payments) + 20 * softness
+            # Messages that are slow to settle get longer rounds, so that they are not taken for stalled.
+            sweeps = min(_MOST_SWEEPS, SWEEPS + round_ // 2)
+            beliefs = improve_messages(grid, options, softness, reach, sweeps)
+            if (narrowed := narrow(grid, options, goal.target)) is None:
+                self.bound = min(self.bound, goal.target - 1)
+                return
+            self.bound = min(self.bound, narrowed.bound)
+            bounds.append(self.bound)
+            stalled = len(bounds) > patience and bounds[-1 - patience] - self.bound < progress * gap
+            if stalled and (prices := highest_prices(goal.values, beliefs.choices)) is not None:
+                goal.offer(choices_at(goal.values, prices))
+            yield
+            if stalled and heat > coolest:
+                heat, stalled, bounds = heat / 2, False, [self.bound]
+            if stalled or goal.stopped:
+                self._branch(narrowed.grid, beliefs.chances)
+                return
+            grid = refined(narrowed, softness, round_)
+
+    def _branch(self, grid: Grid, chances: Floats) -> None:
+        """Each child has a shorter range for one price, so the tree is finite."""
+        if len(grid.low) == len(grid.unsold):
+            if (grid.low == grid.high).all():
+                # Ties go to the dearer item, so no outcome at these prices earns more.
+                self.goal.offer(choices_at(self.goal.values, grid.low))
+                return
+            grid = with_cells(grid, halved(cells_among(grid, taking(grid, [])), grid.low < grid.high))
+            chances = 1 / np.diff(grid.first_cell)[grid.item_of_cell]
+        self.children = [Node(self.bound, grid, side) for side in self.brancher.sides(grid, chances)]

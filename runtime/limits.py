@@ -1,0 +1,43 @@
+"""The time and the cores that a computation may use."""
+
+import math
+import os
+import time
+from dataclasses import dataclass, field, replace
+
+from runtime.errors import InputError
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+@dataclass(frozen=True)
+class Budget:
+    """With `isolated`, the work runs in a child process that is killed if it overruns."""
+
+    deadline: float = math.inf
+    workers: int = field(default_factory=available_cores)
+    isolated: bool = False
+    # The address of a Dask scheduler, to which a tree search deals its subtrees.
+    scheduler: str | None = None
+
+    @staticmethod
+    def of(time_limit: float | None, workers: int | None = None) -> "Budget":
+        if time_limit is not None and not time_limit >= 0:
+            raise InputError("the time limit must be 0 seconds or more")
+        if workers is not None and not 1 <= workers <= 1024:
+            raise InputError("the number of workers must be between 1 and 1,024")
+        deadline = math.inf if time_limit is None else time.monotonic() + time_limit
+        return Budget(deadline, workers or available_cores(), isolated=time_limit is not None)
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    @property
+    def expired(self) -> bool:
+        return time.monotonic() >= self.deadline
+
+    def at_most(self, seconds: float) -> "Budget":
+        return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))

@@ -1,0 +1,86 @@
+"""A wrong answer from a method is stopped before a user sees it, and a time limit claims nothing."""
+
+from dataclasses import replace
+from fractions import Fraction
+
+import pytest
+
+import preselect
+from markets.problem import Solution
+from preselect import InternalError, MultiUnitOutcome
+from preselect.api import solving
+from preselect.solver import methods
+from runtime.limits import Budget
+from tests.support import EXAMPLES
+from verify.evidence import Obligation
+from verify.smt import terms as smt
+
+MARKET = preselect.load(EXAMPLES / "example1.json")
+BEST, SECOND = MultiUnitOutcome({"1": 2}, "3/2"), MultiUnitOutcome({"2": 1}, 2)
+
+
+def answering(monkeypatch, solution):
+    monkeypatch.setitem(methods.METHODS, "auto", replace(methods.METHODS["auto"], run=lambda _: [solution]))
+
+
+@pytest.mark.parametrize(
+    ("solution", "options", "cause"),
+    [
+        (Solution(MultiUnitOutcome({"1": 2}, 2), bound=Fraction(4)), {}, "checker refuses"),
+        (Solution(BEST, bound=Fraction(3)), {"preselection": False}, "envious"),
+        (Solution(BEST, bound=Fraction(2)), {}, "bound"),
+        (Solution(BEST, bound=Fraction(3)), {"prices": "integer"}, "off the grid"),
+        (Solution(SECOND, bound=Fraction(2)), {"prove": True}, "Z3 refutes"),
+        (Solution(infeasible=True), {"stability": "we", "prove": True}, "Z3 refutes"),
+    ],
+)
+def test_a_wrong_answer_is_stopped(monkeypatch, solution, options, cause):
+    answering(monkeypatch, solution)
+    with pytest.raises(InternalError, match=cause):
+        preselect.solve(MARKET, **options)
+
+
+def test_a_claimed_value_is_not_believed(monkeypatch):
+    answering(monkeypatch, Solution(SECOND, Fraction(3), Fraction(3)))
+    result = preselect.solve(MARKET)
+    assert (result.status, result.value, result.proved_by, result.exit_status) == ("feasible", 2, [], 3)
+
+
+@pytest.mark.parametrize("method", ["auto", "cpsat", "z3"])
+def test_a_time_limit_gives_a_stable_outcome_and_a_valid_bound(method):
+    market = preselect.generate("bundles", 300, 300, seed=1)
+    result = preselect.solve(market, preselection=False, method=method, time_limit=1)
+    assert (result.status, result.exit_status) == ("feasible", 3)
+    assert preselect.check(market, result.outcome, preselection=False, z3=False).stable
+    assert result.bound > result.value >= 0
+
+
+@pytest.mark.parametrize("family", ["additive", "multi-unit"])
+@pytest.mark.parametrize(("seconds_a_value", "kept_back"), [(0.01, 4), (100, 300)])
+def test_time_is_kept_back_for_the_final_check(monkeypatch, family, seconds_a_value, kept_back):
+    deadlines, honest = [], solving._searched
+
+    def watched(request, *rest):
+        deadlines.append(request.budget.deadline)
+        return honest(request, *rest)
+
+    monkeypatch.setattr(solving, "_searched", watched)
+    monkeypatch.setattr(solving, "_CHECK_SECONDS_A_VALUE", seconds_a_value)
+    monkeypatch.setattr(Budget, "remaining", 900)
+    monkeypatch.setattr(Budget, "of", lambda *_: Budget(10**9, workers=1))
+    assert preselect.solve(preselect.generate(family, 20, 20, max_value=10**6)).status == "optimal"
+    assert deadlines == [10**9 - kept_back]
+
+
+def test_a_false_lemma_is_not_used():
+    script = smt.Script()
+    x = script.amount("x")
+    checks = list(
+        Obligation("x is 0", script, smt.above(x, 0), [smt.Lemma(smt.at_most(x, 0))]).discharge(Budget())
+    )
+    assert [check.verdict for check in checks] == ["refuted"]
+
+
+def test_no_time_is_no_proof():
+    (check,) = Obligation("false is false", smt.Script(), False).discharge(Budget.of(0))
+    assert check.verdict == "unknown"

@@ -1,0 +1,159 @@
+"""A claim, and the three kinds of test that it can have."""
+
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+from markets.market import AnyMarket
+from reductions.reduction import Reduction
+from reductions.registry import Theorem
+from runtime.limits import Budget
+from runtime.processes.pools import InlinePool
+from verify.certify.all_inputs.prove import certify_all
+from verify.certify.findings import Findings, Step
+from verify.certify.many_inputs import certify_many
+from verify.evidence import Check
+from verify.hunt.conjectures.properties import Property
+from verify.hunt.scheduling.driver import Hunt
+from verify.hunt.scheduling.tasks import Job
+
+
+@dataclass(frozen=True)
+class Trial:
+    """A check, with the market or the input file that refutes it, if any."""
+
+    check: Check
+    market: AnyMarket | None = None
+    input: str | None = None
+    # False for a search of markets: a grid of values 0 to 2 says little about all real values.
+    conclusive: bool = True
+
+
+Test = Callable[[Budget], Iterable[Trial]]
+
+
+@dataclass(frozen=True)
+class Hunted:
+    """A property of markets, tried up to these bounds. `hunt` can take it further."""
+
+    about: str
+    build: Callable[[], Property]
+    kind: str
+    buyers: int
+    items: int
+    # For a property that Z3 cannot take: how many tasks of grid and random search to run.
+    search_tasks: int = 16
+
+    def __call__(self, budget: Budget) -> Iterator[Trial]:
+        started = time.monotonic()
+        hunt = Hunt(
+            Job("claim", self.about, self.kind, self.buyers, self.items), self.build, self.search_tasks
+        )
+        # Any witness will do here, and the largest size has the most room for one.
+        largest = [number for number, task in enumerate(hunt.tasks) if task.method == "symbolic"][-1:]
+        for _ in hunt.run(InlinePool(hunt.work, budget), first=largest):
+            if any(result.witness for result in hunt.results.values()):
+                break
+        summary, seconds = hunt.summary(replace(budget, isolated=False)), time.monotonic() - started
+        if summary.witness is not None:
+            yield Trial(
+                Check(self.about, "hunt", "refuted", seconds, summary.witness.detail), summary.witness.market
+            )
+        elif not hunt.complete:
+            yield Trial(Check(self.about, "hunt", "unknown", seconds, "; ".join(summary.reasons)))
+        else:
+            for index, (kind, extent) in enumerate(summary.evidence):
+                yield Trial(
+                    Check(
+                        self.about,
+                        "z3" if kind == "proved" else "search",
+                        kind,
+                        0 if index else seconds,
+                        extent,
+                    ),
+                    conclusive=kind == "proved",
+                )
+
+
+def _trials(about: str, reduction: Reduction, steps: Iterable[Step], verdict: str) -> Iterator[Trial]:
+    started, findings, failure, sampled = time.monotonic(), Findings(), None, dict[str, None]()
+    for step in steps:
+        if isinstance(step, Findings):
+            findings = findings.merged(step)
+        elif not step.passed and (failure is None or failure.verdict != "refuted"):
+            failure = step
+        elif step.verdict == "sampled":
+            sampled[step.statement] = None
+    seconds, broken = time.monotonic() - started, findings.counterexample
+    if failure is None:
+        yield Trial(Check(about, "z3", verdict, seconds, findings.covers or ""))
+        yield from (Trial(Check(statement, "python", "sampled")) for statement in sampled)
+    else:
+        check = Check(
+            about, failure.engine, failure.verdict, seconds, f"fails: {failure.statement}; {failure.detail}"
+        )
+        yield Trial(check, input=None if broken is None else reduction.source_problem.write(broken))
+
+
+def for_all_inputs(name: str, size: int, verdict: str = "proved", clauses: int = 8, **options: Any) -> Test:
+    """A reduction with no model in terms has its inputs listed, and so is `checked`."""
+
+    def test(budget: Budget) -> Iterator[Trial]:
+        theorem = Theorem.named(name, **options)
+        reduction, steps = next(theorem.swept(size)).reduction, certify_all(theorem, size, budget, clauses)
+        about = ", ".join(["both directions of the reduction", *(theorem.settings if options else ())])
+        return _trials(about, reduction, steps, verdict)
+
+    return test
+
+
+def on_small_inputs(reduction: Reduction, size: int) -> Test:
+    return lambda budget: _trials(
+        "the reduction", reduction, certify_many(reduction, (), size, 0, 0, budget), "checked"
+    )
+
+
+def _shown(figure: Any) -> str:
+    return f"({', '.join(map(_shown, figure))})" if isinstance(figure, list | tuple) else str(figure)
+
+
+def _compare_figures(
+    figures: Callable[[], Iterable[tuple[str, object, object]]], verdict: str, extent: str, _: Budget
+) -> Iterator[Trial]:
+    started, listed = time.monotonic(), list(figures())
+    wrong = [
+        f"{what} is {_shown(found)}, not {_shown(stated)}"
+        for what, stated, found in listed
+        if stated != found
+    ]
+    about = f"{len(listed)} figure{'s' * (len(listed) > 1)} recomputed exactly"
+    yield Trial(
+        Check(
+            about,
+            "exact solver",
+            "refuted" if wrong else verdict,
+            time.monotonic() - started,
+            "; ".join(wrong) or extent,
+        )
+    )
+
+
+def figures_of(figures: Callable[[], Iterable[tuple[str, object, object]]], extent: str = "") -> Test:
+    """A single market is settled outright. A family is checked to the given extent."""
+    return partial(
+        _compare_figures, figures, "checked" if extent else "proved", extent or "the example in full"
+    )
+
+
+@dataclass(frozen=True)
+class Claim:
+    id: str
+    title: str
+    statement: str
+    tests: Sequence[Test]
+    # What these tests cannot show.
+    beyond: str = ""
+    # A known slip in the paper, which the tests are expected to find.
+    erratum: bool = False

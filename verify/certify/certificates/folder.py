@@ -1,0 +1,106 @@
+"""A certificate's folder: its files, and the manifest that lists them."""
+
+import hashlib
+import os
+import re
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+from markets.formats.atomic import write_folder
+from markets.formats.json_node import Node, json_text, parse_json
+from markets.formats.source import PathLike, Source, open_source, require_size
+from runtime.errors import InputError, located, quoted
+from verify.evidence import Check
+
+# The second differs in how it encodes cover valuations, and holds only the options that a reduction has.
+FIRST_FORMAT, FORMAT = "certificate/1", "certificate/2"
+MANIFEST = "manifest.json"
+# A manifest can name nothing outside its folder.
+_FILE_NAME = re.compile(r"[a-z0-9][a-z0-9-]*\.[a-z0-9]+")
+
+
+def checksum(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def obligation_files(checks: Sequence[Check]) -> dict[str, Check]:
+    with_text = (check for check in checks if check.obligation is not None)
+    return {f"obligation-{number:03}.smt2": check for number, check in enumerate(with_text, 1)}
+
+
+def require_replaceable(path: PathLike) -> None:
+    """Only an empty folder, or one that holds a certificate and nothing else, is written over."""
+    folder = Path(path)
+    if not folder.exists():
+        return
+    with located(os.fspath(path)):
+        if not folder.is_dir():
+            raise InputError("it exists and is not a folder")
+        if folder.samefile("."):
+            raise InputError("the certificate needs a folder of its own, not the current one")
+        present = {entry.name for entry in folder.iterdir()}
+        with suppress(InputError):
+            present -= {MANIFEST, *Certificate.open(folder).checksums}
+        if present:
+            raise InputError(
+                f"it holds {quoted(min(present))}, which is no part of a certificate; choose a new folder"
+            )
+
+
+def save(
+    path: PathLike, fields: Mapping[str, Any], files: Mapping[str, str], checks: Sequence[Check]
+) -> None:
+    require_replaceable(path)
+    obligations = obligation_files(checks)
+    contents = {**files, **{name: check.obligation or "" for name, check in obligations.items()}}
+    for name, content in contents.items():
+        with located(f"{os.fspath(path)}: {name} could not be rechecked"):
+            require_size(len(content))
+    file_of = {id(check): {"file": name} for name, check in obligations.items()}
+    manifest = {
+        **fields,
+        "checks": [replace(check, detail="").to_dict() | file_of.get(id(check), {}) for check in checks],
+        "files": {name: checksum(content.encode()) for name, content in contents.items()},
+    }
+    write_folder(path, {**contents, MANIFEST: json_text(manifest)})
+
+
+@dataclass(frozen=True)
+class Certificate:
+    folder: Path
+    manifest: Node
+    checksums: Mapping[str, str]
+
+    @staticmethod
+    def open(path: PathLike) -> "Certificate":
+        source = open_source(Path(path, MANIFEST))
+        with located(source.name):
+            manifest = parse_json(source.text)
+            if manifest.fields(["format"], None)["format"].data != FIRST_FORMAT:
+                manifest.require_format(FORMAT)
+            listed = manifest.fields(["kind", "files"], None)["files"]
+            checksums = {name: node.text() for name, node in listed.entries().items()}
+            for name in checksums:
+                if not _FILE_NAME.fullmatch(name):
+                    raise listed.error(f"{quoted(name)} is not the name of a certificate's file")
+        return Certificate(Path(path), manifest, checksums)
+
+    @property
+    def is_first_format(self) -> bool:
+        return self.field("format").text() == FIRST_FORMAT
+
+    def field(self, name: str) -> Node:
+        return self.manifest.fields([name], None)[name]
+
+    def source(self, name: str) -> Source:
+        if name not in self.checksums or not (self.folder / name).is_file():
+            raise InputError(f"{name} is missing")
+        return open_source(self.folder / name)
+
+    def text(self, name: str) -> str:
+        source = self.source(name)
+        with located(name):
+            return source.text

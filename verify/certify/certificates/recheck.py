@@ -1,0 +1,52 @@
+"""Checking a certificate again, trusting no verdict and no encoding in it.
+
+The market and every obligation are rebuilt from the input and proved afresh. The stored ones must
+then be the same, since those are what a referee reads or gives to another solver.
+"""
+
+from collections.abc import Iterator
+
+from runtime.errors import InputError
+from runtime.limits import Budget
+from verify.certify.case import LIMITS
+from verify.certify.certificates import inventory
+from verify.certify.certificates.folder import Certificate, obligation_files
+from verify.certify.certificates.kinds import KINDS, Reading
+from verify.certify.findings import Findings, Step, until_failure
+from verify.certify.one_input import past_limit
+from verify.evidence import Check, timed
+
+
+def recheck_certificate(certificate: Certificate, budget: Budget) -> Iterator[Step]:
+    try:
+        yield from until_failure(_steps(certificate, budget))
+    except LIMITS as error:
+        yield past_limit(error)
+    except InputError as error:
+        yield Check("the certificate is complete and well formed", "reader", "refuted", detail=str(error))
+
+
+def _steps(certificate: Certificate, budget: Budget) -> Iterator[Step]:
+    yield timed("every file has its checksum", "sha256", lambda: inventory.changed_file(certificate))
+    strays = inventory.unlisted_files(certificate)
+    yield _no_evidence("the manifest lists every obligation and proof in the folder", strays, "is not listed")
+    reading, findings, checks = Reading(certificate, budget), Findings(), list[Check]()
+    for step in KINDS[certificate.field("kind").choice("kind", KINDS)](reading):
+        if isinstance(step, Check):
+            checks.append(step)
+        else:
+            findings = findings.merged(step)
+        yield step
+    statement = "the stored obligations are the ones just rebuilt and proved"
+    yield timed(statement, "comparison", lambda: inventory.obligation_fault(certificate, checks))
+    unused = sorted(certificate.checksums.keys() - reading.files - obligation_files(checks).keys())
+    yield _no_evidence("every listed obligation and proof was checked", unused, "has no part in this claim")
+    certificate.manifest.fields(["format", "kind", "checks", "files", *reading.fields])
+    yield inventory.log_check(certificate, checks, reading.also_true)
+    mentioned = [f"{name} is no part of the certificate, and was not read." for name in (*strays, *unused)]
+    yield Findings(notes=(*(findings.notes or ()), *reading.notes, *mentioned))
+
+
+def _no_evidence(statement: str, names: list[str], fault: str) -> Check:
+    faults = (f"{name} {fault}" for name in names if inventory.looks_like_evidence(name))
+    return timed(statement, "comparison", lambda: next(faults, None))

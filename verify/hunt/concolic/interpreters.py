@@ -1,0 +1,128 @@
+"""Running the same work in fresh interpreters that order their sets differently."""
+
+import io
+import os
+import pickle
+import sys
+from collections.abc import Callable, Iterable, Iterator, Set
+from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
+from functools import lru_cache, partial
+from multiprocessing.connection import wait
+from types import ModuleType
+from typing import Any, Generic, TypeVar
+
+import cloudpickle
+
+from runtime.errors import InputError
+from runtime.limits import Budget
+from runtime.processes import seconds_to_wait
+from runtime.processes.child import Child, ProcessDied
+from verify.hunt.concolic.reach import is_users_cache
+from verify.hunt.symbolic.question import TIME_RAN_OUT, Undecided
+
+T = TypeVar("T")
+# A set of the items a to d, or of the buyers b1 to b3, comes in opposite orders under these two seeds.
+# So whatever order a proof happened to meet, one of them has any two of these names the other way round.
+HASH_SEEDS = (35, 143)
+_HASH_SEED = "PYTHONHASHSEED"
+
+
+class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+    def reducer_override(self, thing: Any) -> Any:
+        """A cache is pickled by its name, which one that was made in a script or a function does not have."""
+        if is_users_cache(thing):
+            return _cached, (thing.__wrapped__, thing.cache_parameters())
+        return super().reducer_override(thing)
+
+
+def _cached(helper: Callable[..., T], parameters: dict[str, Any]) -> Any:
+    return lru_cache(**parameters)(helper)
+
+
+def _pickled(thing: object) -> bytes:
+    _Pickler(stream := io.BytesIO()).dump(thing)
+    return stream.getvalue()
+
+
+def _modules_of(files: Set[str]) -> dict[str, ModuleType]:
+    modules = list(sys.modules.items())
+    return {
+        name: own for name, own in modules if type(own) is ModuleType and vars(own).get("__file__") in files
+    }
+
+
+class Reloading(Generic[T]):
+    """Stands for `build` in another interpreter. Each call imports the user's `files` anew.
+
+    Where they cannot be imported, as when a program loaded them by their path, their functions are copied.
+    """
+
+    def __init__(self, build: Callable[[], T], files: Set[str]) -> None:
+        self.files = files
+        copied = cloudpickle.list_registry_pickle_by_value()
+        modules = [own for name, own in _modules_of(files).items() if name == own.__name__ not in copied]
+        try:
+            self.by_name = _pickled(build)
+            with ExitStack() as stack:
+                for module in modules:
+                    cloudpickle.register_pickle_by_value(module)
+                    stack.callback(cloudpickle.unregister_pickle_by_value, module)
+                self.by_value = self.by_name
+                with suppress(Exception):
+                    self.by_value = _pickled(build)
+        # A user's object may refuse to be pickled in any way it likes.
+        except Exception:
+            raise Undecided(
+                "the code cannot be sent to a fresh interpreter; define it in a .py file"
+            ) from None
+
+    def __call__(self) -> T:
+        for name in _modules_of(self.files):
+            del sys.modules[name]
+        for pickled in (self.by_name, self.by_value):
+            try:
+                build: Callable[[], T] = pickle.loads(pickled)
+            except (Exception, SystemExit) as error:
+                failure = error
+            else:
+                return build()
+        raise InputError(f"{type(failure).__name__}: {failure}")
+
+
+@contextmanager
+def fresh_interpreters(work: Callable[[], Iterable[T]], budget: Budget) -> Iterator[Callable[[], list[T]]]:
+    """Gives a function that waits for the next thing that `work` yields in each of them."""
+    with ExitStack() as stack:
+        children = []
+        for seed in HASH_SEEDS:
+            children.append(_spawned(partial(_silently, work), seed))
+            stack.callback(children[-1].kill)
+        yield lambda: [_next_item(child, budget) for child in children]
+
+
+def _spawned(work: Callable[[], Iterable[T]], seed: int) -> Child[T]:
+    from runtime.processes.spawned import Spawned
+
+    before = os.environ.get(_HASH_SEED)
+    os.environ[_HASH_SEED] = str(seed)
+    try:
+        return Spawned(work, start_method="")
+    finally:
+        del os.environ[_HASH_SEED]
+        os.environ.update({} if before is None else {_HASH_SEED: before})
+
+
+def _silently(work: Callable[[], Iterable[T]]) -> Iterator[T]:
+    with open(os.devnull, "w") as nowhere, redirect_stdout(nowhere), redirect_stderr(nowhere):
+        yield from work()
+
+
+def _next_item(child: Child[T], budget: Budget) -> T:
+    try:
+        while not budget.expired:
+            wait([child.receiver], min(budget.remaining, seconds_to_wait(budget)))
+            for item in child.receive():
+                return item
+    except (InputError, ProcessDied) as error:
+        raise Undecided(f"the code does not run in a fresh interpreter: {error}") from None
+    raise Undecided(TIME_RAN_OUT)

@@ -1,0 +1,1 @@
+"""The language of conjectures, and its meaning on a concrete market."""

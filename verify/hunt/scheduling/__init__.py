@@ -1,0 +1,1 @@
+"""A hunt as tasks: their order, their stored state and their summary."""

@@ -1,0 +1,119 @@
+"""Running a hunt's tasks, saving their results, and preparing the witness."""
+
+import time
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property, partial
+
+from markets.formats.source import PathLike
+from runtime.limits import Budget
+from runtime.processes import supervised
+from runtime.processes.pools import Pool
+from verify.hunt.concolic.differential import second_opinions
+from verify.hunt.conjectures.expression import OutcomeTerm
+from verify.hunt.conjectures.properties import Property
+from verify.hunt.scheduling.agenda import Agenda, Turn
+from verify.hunt.scheduling.state import State
+from verify.hunt.scheduling.summary import Summary, summarise
+from verify.hunt.scheduling.tasks import Job, Task, plan, run_task
+from verify.hunt.search.witnesses import Prepared, prepare
+from verify.hunt.spaces.space import Witness
+from verify.hunt.symbolic.question import TaskResult
+
+_SAVE_SECONDS = 1.0
+# A witness found at the very end still gets this long.
+_SHRINK_SECONDS = 0.3
+
+
+@dataclass(frozen=True)
+class _Work:
+    """What a worker needs. Another process, or another machine, builds the property for itself."""
+
+    job: Job
+    build: Callable[[], Property]
+    search_tasks: int
+
+    @cached_property
+    def tested(self) -> Property:
+        return self.build()
+
+    @cached_property
+    def tasks(self) -> list[Task]:
+        return plan(self.job, self.tested, self.search_tasks)
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return _Work, (self.job, self.build, self.search_tasks)
+
+    def __call__(self, turn: Turn, seconds: float) -> dict[int, TaskResult]:
+        """The results of one turn, by the number of their task."""
+        budget = turn.budget(seconds)
+        if not turn.examples:
+            return {
+                turn.number: run_task(self.job, self.tested, self.tasks[turn.number], budget, turn.regions)
+            }
+        examples = {self.tasks[number].space: own for number, own in turn.examples.items()}
+        opinions = second_opinions(self.build, self.tested, examples, self.job.seed, budget)
+        return {number: opinions[self.tasks[number].space] for number in turn.examples}
+
+    def prepared(self, witness: Witness, budget: Budget) -> Iterator[Prepared]:
+        return prepare(witness, self.tested, budget)
+
+
+class Hunt:
+    def __init__(
+        self, job: Job, build: Callable[[], Property], search_tasks: int, state: PathLike | None = None
+    ) -> None:
+        self.job, self.work = job, _Work(job, build, search_tasks)
+        self.tested, self.tasks = self.work.tested, self.work.tasks
+        self.state = None if state is None else State(state, job, self.tasks, self.tested)
+        self._agenda = Agenda(job, self.tasks, self.state.results if self.state else {})
+        self.results = self._agenda.results
+
+    @property
+    def complete(self) -> bool:
+        needed = (number for number in range(len(self.tasks)) if self._agenda.is_needed(Turn(number)))
+        return all(number in self.results and self.results[number].finished for number in needed)
+
+    def run(self, pool: Pool[dict[int, TaskResult]], first: Sequence[int] | None = None) -> Iterator[str]:
+        """Yields a line of progress after each turn.
+
+        The sizes share the time, unless some tasks are to come `first`: then each runs to its end.
+        """
+        agenda, next_save, paths = self._agenda, 0.0, 0
+        if first is None:
+            agenda.in_rounds(pool.budget)
+        else:
+            agenda.in_order(first)
+        try:
+            for turn, results in pool.results(agenda.queue, agenda.is_needed):
+                agenda.note(turn, results)
+                is_proof = self.tasks[turn.number].method in ("symbolic", "opinion")
+                if self.state and (time.monotonic() > next_save or is_proof):
+                    self.state.save(self.results)
+                    next_save = time.monotonic() + _SAVE_SECONDS
+                paths += sum(result.paths for result in results.values())
+                followed = f", {paths:,} paths followed" if paths else ""
+                yield f"{len(self.results):,} of {len(self.tasks):,} tasks done{followed}"
+        finally:
+            pool.close()
+            if self.state:
+                self.state.save(self.results)
+
+    def summary(self, budget: Budget | None) -> Summary:
+        """With a budget, the witness is shrunk and confirmed as far as time allows."""
+        summary = summarise(self.job, self.tasks, self._agenda.counted)
+        witness = summary.witness
+        if witness is None or budget is None:
+            return summary
+        budget = replace(budget, deadline=max(budget.deadline, time.monotonic() + _SHRINK_SECONDS))
+        for ready in supervised(partial(self.work.prepared, witness, budget), budget):
+            # This process's own terms, since those that it receives have lost their notions.
+            terms = self.tested.statement.measures if self.tested.statement else []
+            unstable = [term for term in terms if isinstance(term, OutcomeTerm) and term in ready.unstable]
+            summary = replace(summary, witness=ready.witness, behind=ready.behind, unstable=unstable)
+        if summary.witness is None:
+            reason = (
+                "the code gave a witness, but not the same result on it again, so it is not deterministic"
+            )
+            return replace(summary, proved={}, opinions=[], bound=None, reasons={reason: [witness.space]})
+        return summary

@@ -1,0 +1,1 @@
+"""The sets of markets over which a hunt ranges."""

@@ -1,0 +1,221 @@
+"""All markets of one class and size, each given by one vector of numbers for each buyer."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+from itertools import permutations
+from string import ascii_lowercase
+from typing import Any, TypeVar
+
+from cp_models.allocations import allocations, most_allocations
+from markets.market import AnyMarket, Market, MultiUnitMarket, Supply
+from markets.money import ZERO
+from markets.notions.sale import UNIT
+from markets.valuations import EMPTY, Additive, Bundle, Quantity, Schedule, Table, UnitDemand
+from markets.valuations.base import all_bundles
+from verify.hunt.spaces.classes import MONOTONE_CLASSES
+from verify.hunt.spaces.forms import Form, Forms, item_forms, unit_forms
+from verify.hunt.spaces.membership import TESTS
+from verify.smt import terms as smt
+from verify.smt.terms import Bool, Real, Script
+
+T = TypeVar("T")
+CLASSES = (
+    "multi-unit",
+    "multi-unit-single-minded",
+    "single-minded",
+    "unit-demand",
+    "additive",
+    *MONOTONE_CLASSES,
+    "general",
+)
+# What a buyer can get: a bundle, or a quantity.
+Option = Bundle | int
+Allocation = Sequence[Option]
+Vectors = Sequence[Sequence[Fraction]]
+
+
+@dataclass(frozen=True)
+class Space:
+    kind: str
+    buyers: int
+    size: int
+    unlimited: bool = False
+    # The copies of each item, where the supply is limited.
+    stock: int = 1
+    # Whether each buyer has a budget.
+    budgets: bool = False
+
+    @property
+    def multi_unit(self) -> bool:
+        return self.kind.startswith("multi-unit")
+
+    @property
+    def single_minded(self) -> bool:
+        return self.kind.endswith("single-minded")
+
+    @property
+    def tabulated(self) -> bool:
+        """Whether a vector has an entry for every bundle."""
+        return not self.multi_unit and self.kind not in ("unit-demand", "additive")
+
+    @cached_property
+    def copies(self) -> dict[str, int | None]:
+        """The supply of each good; None for unlimited."""
+        if self.multi_unit:
+            return {UNIT: self.size}
+        return dict.fromkeys(self.items, None if self.unlimited else self.stock)
+
+    @cached_property
+    def items(self) -> list[str]:
+        return [ascii_lowercase[j] if self.size <= 26 else f"g{j + 1}" for j in range(self.size)]
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [f"b{index + 1}" for index in range(self.buyers)]
+
+    @cached_property
+    def options(self) -> list[Option]:
+        """The first is to get nothing."""
+        return list(range(self.size + 1)) if self.multi_unit else list(all_bundles(self.items))
+
+    @cached_property
+    def keys(self) -> list[Option]:
+        """What the entries of a vector are the values of."""
+        listed = self.multi_unit or self.tabulated
+        return self.options[1:] if listed else [frozenset([item]) for item in self.items]
+
+    @property
+    def width(self) -> int:
+        """The length of a vector. With budgets, the buyer's budget follows her values."""
+        return len(self.keys) + self.budgets
+
+    @property
+    def allocation_count(self) -> int:
+        return most_allocations(self.blank_market)
+
+    def allocations(self) -> Iterator[Allocation]:
+        return allocations(self.blank_market)
+
+    @cached_property
+    def blank_market(self) -> AnyMarket:
+        """The goods and the buyers' names, with every amount 0."""
+        return self.market([[ZERO] * self.width] * self.buyers)
+
+    def budgets_in(self, vectors: Sequence[Sequence[T]]) -> dict[str, T]:
+        return {name: vector[-1] for name, vector in zip(self.names, vectors, strict=True) if self.budgets}
+
+    def _keyed(self, vector: Sequence[T]) -> list[tuple[Any, T]]:
+        """The values, each with what it is the value of."""
+        return list(zip(self.keys, vector, strict=False))
+
+    def values(self, vector: Sequence[Real]) -> dict[Option, Real]:
+        """The buyer's value for every option."""
+        given = dict(self._keyed(vector))
+        if self.kind == "additive":
+            return {
+                bundle: smt.add(given[frozenset([j])] for j in sorted(bundle))
+                for bundle in all_bundles(self.items)
+            }
+        return {option: given.get(option, 0) for option in self.options}
+
+    def _table(self, vector: Sequence[T]) -> dict[Bundle, T | Fraction]:
+        return {EMPTY: ZERO, **{as_items(key): value for key, value in self._keyed(vector)}}
+
+    def in_class(self, script: Script, vector: Sequence[Real]) -> Bool:
+        """For Z3. The script may gain unknowns that show the membership."""
+        if self.single_minded:
+            return smt.at_most(smt.count(smt.above(entry, 0) for _, entry in self._keyed(vector)), 1)
+        conditions = MONOTONE_CLASSES.get(self.kind)
+        return conditions is None or smt.all_of(conditions(script, self._table(vector)))
+
+    def admits(self, vector: Sequence[Fraction]) -> bool:
+        """The plain test of whether the vector belongs to the class."""
+        if self.single_minded:
+            return sum(bool(value) for _, value in self._keyed(vector)) <= 1
+        return self.kind not in TESTS or TESTS[self.kind](self._table(vector))
+
+    def market(self, vectors: Vectors, forms: Forms = ()) -> AnyMarket:
+        written = zip(self.names, vectors, forms or [""] * self.buyers, strict=True)
+        buyers = {name: self.valuation(vector, form) for name, vector, form in written}
+        if self.multi_unit:
+            return MultiUnitMarket(self.size, buyers, self.budgets_in(vectors))
+        supply: Supply = "unlimited" if self.unlimited else dict.fromkeys(self.items, self.stock)
+        return Market(self.items, buyers, supply, self.budgets_in(vectors))
+
+    def valuation(self, vector: Sequence[Fraction], form: str = "") -> Any:
+        """The buyer as the class's own type or, given one of her `fitting_forms`, as that."""
+        vector = vector[: len(self.keys)]
+        if form:
+            return self._forms[form](self._worths(vector))
+        if self.kind == "multi-unit":
+            return Schedule(vector)
+        if not self.multi_unit and not self.tabulated:
+            kind = Additive if self.kind == "additive" else UnitDemand
+            return kind(dict(zip(self.items, vector, strict=True)))
+        bids: list[Any] = [(key, value) for key, value in zip(self.keys, vector, strict=True) if value]
+        return Quantity(*next(iter(bids), (1, 0))) if self.multi_unit else Table(bids)
+
+    @property
+    def own_type(self) -> str:
+        """The name of the valuation type that a proof shows to a user's code."""
+        return type(self.valuation([ZERO] * len(self.keys))).__name__
+
+    @property
+    def _forms(self) -> dict[str, Form]:
+        if self.multi_unit:
+            return unit_forms(self.size, self.single_minded)
+        return item_forms(tuple(map(as_items, self.options[1:])), self.single_minded, self.tabulated)
+
+    def _worths(self, vector: Sequence[Fraction]) -> dict[Option, Fraction]:
+        return {option: Fraction(value) for option, value in self.values(vector).items()}
+
+    def fitting_forms(self, vector: Sequence[Fraction]) -> list[str]:
+        """The other ways to write this buyer, the plainest first."""
+        worths, by_text = self._worths(vector), {repr(self.valuation(vector)): ""}
+        for name, form in self._forms.items():
+            valuation = form(worths)
+            if all(valuation.value(option) == worth for option, worth in worths.items()):
+                by_text.setdefault(repr(valuation), name)
+        return list(by_text.values())[1:]
+
+    def fits(self, vectors: Vectors, forms: Forms) -> bool:
+        """Whether each of these buyers can be written in her form."""
+        pairs = zip(vectors, forms, strict=False)
+        return len(forms) in (0, self.buyers) and all(not f or f in self.fitting_forms(v) for v, f in pairs)
+
+    def relabellings(self) -> Iterator[list[int]]:
+        """For each renaming of the items, where each entry of a vector comes from."""
+        position = {key: index for index, key in enumerate(self.keys)}
+        for renamed in permutations(self.items) if not self.multi_unit else ():
+            new_name = dict(zip(self.items, renamed, strict=True))
+            yield [position[frozenset(new_name[j] for j in as_items(key))] for key in self.keys] + [
+                -1
+            ] * self.budgets
+
+    def without_goods(self, vectors: Vectors) -> Iterator[Vectors]:
+        """The vectors for one unit fewer, or for each item left out."""
+        for gone in self.items if not self.multi_unit else [""]:
+            kept = [i for i, key in enumerate(self.keys) if key != self.size and gone not in as_items(key)]
+            yield [[vector[index] for index in kept + [-1] * self.budgets] for vector in vectors]
+
+
+def as_items(option: Option) -> Bundle:
+    return EMPTY if isinstance(option, int) else option
+
+
+@dataclass(frozen=True)
+class Witness:
+    """A market of a space, what it shows, and its value for an expression that is being maximised."""
+
+    space: Space
+    vectors: Vectors
+    detail: str
+    # None for an infinite value.
+    value: Fraction | None = None
+    forms: Forms = ()
+
+    @property
+    def market(self) -> AnyMarket:
+        return self.space.market(self.vectors, self.forms)

@@ -1,0 +1,1 @@
+"""Proofs over all real values, with Z3."""

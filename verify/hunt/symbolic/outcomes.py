@@ -1,0 +1,185 @@
+"""Outcomes of a space's markets as terms: an allocation, with prices, values and budgets unknown.
+
+Stability comes from running the notion's definition. In its formulas a price, or a payment, is a column
+number, and any other variable is a term for Z3.
+"""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import partial
+
+from cp_models.lp.disjunctive import System, supremum
+from markets.notions.amounts import Unknown
+from markets.notions.conditions import Constant, Formula, Inequality, at_most, inequalities_in, mapped
+from markets.notions.notion import Notion
+from markets.notions.sale import Charges, Sale
+from markets.problem import Problem
+from runtime.errors import InputError, InternalError
+from verify.hunt.conjectures.expression import MAX_WELFARE, Measure
+from verify.hunt.conjectures.measures import problem_of
+from verify.hunt.spaces.space import Allocation, Option, Space, Vectors
+from verify.hunt.symbolic.projection import met_inequalities, project
+from verify.smt import terms as smt
+from verify.smt.encodings.definitions import as_amount, as_term, formula_term, inequality_term, linear_term
+from verify.smt.terms import Bool, Real, Script
+
+# A good without a price is not for sale. For a notion with payments, the keys are the buyers.
+PriceTerms = Mapping[str, Real]
+HIGHEST, LOWEST = 1, -1
+
+
+@dataclass(frozen=True)
+class _Sold:
+    """One allocation under one notion: the conditions on its prices, and its revenue."""
+
+    stable: Formula
+    revenue: Unknown
+
+
+class Outcomes:
+    def __init__(self, space: Space, script: Script, unknowns: Sequence[Sequence[Real]]) -> None:
+        self.space, self.script = space, script
+        self.values = [space.values(vector) for vector in unknowns]
+        self.budgets = space.budgets_in(unknowns)
+        self._charges: dict[Notion, Charges] = {}
+        self._sales: dict[tuple[Notion, bool, tuple[Option, ...]], _Sold] = {}
+
+    def _charged(self, problem: Problem) -> list[str]:
+        """What each column is the price or the payment of."""
+        return self.space.names if problem.stability.definition.payments else list(self.space.copies)
+
+    def unknown_prices(self, problem: Problem | None = None) -> dict[str, str]:
+        return {name: self.script.amount("price") for name in self._charged(problem or Problem())}
+
+    def _sold(self, problem: Problem, allocation: Allocation) -> _Sold:
+        notion = problem.stability.definition
+        key = (notion, problem.preselection, tuple(allocation))
+        if key not in self._sales:
+            charges = self._charges_under(problem)
+            won = {name: own for name, own in zip(self.space.names, allocation, strict=True) if own}
+            sale = Sale(charges, won, won if problem.preselection else self.space.names)
+            stable = notion.formula(charges.view, sale)
+            if isinstance(problem.stability, Notion) and stable != notion.formula(charges.view, sale):
+                raise InputError(f"{notion} yields other conditions when it is run again on the same sale")
+            self._sales[key] = _Sold(stable, Unknown.summing(map(sale.payment, won)))
+        return self._sales[key]
+
+    def _charges_under(self, problem: Problem) -> Charges:
+        notion, space = problem.stability.definition, self.space
+        if notion not in self._charges:
+            values = {
+                name: {option: as_amount(term) for option, term in own.items()}.__getitem__
+                for name, own in zip(space.names, self.values, strict=True)
+            }
+            budgets = {name: as_amount(term) for name, term in self.budgets.items()}
+            view = notion.view_of(space.blank_market, values=values, budgets=budgets)
+            column = self._charged(problem).index
+            self._charges[notion] = Charges.unknown(
+                view, notion.payments, lambda one: Unknown.named(column(one))
+            )
+        return self._charges[notion]
+
+    def welfare(self, allocation: Allocation) -> Real:
+        return smt.add(values[own] for values, own in zip(self.values, allocation, strict=True))
+
+    def _worth(self, measure: Measure, allocation: Allocation) -> Unknown:
+        """What the outcome counts for. To the question whether there is one at all, it counts for 1."""
+        if not isinstance(measure, Problem):
+            return Unknown({}, 1)
+        if measure.objective.counts_payments:
+            return self._sold(measure, allocation).revenue
+        return Unknown.summing([as_amount(self.welfare(allocation))])
+
+    def worth(self, measure: Measure, allocation: Allocation, prices: PriceTerms) -> Real:
+        worth = self._worth(measure, allocation)
+        return smt.add([self._at(problem_of(measure), prices, worth.terms), worth.constant])
+
+    def _at(self, problem: Problem, prices: PriceTerms, terms: Mapping[object, Constant]) -> Real:
+        charged = self._charged(problem)
+        return smt.add(
+            smt.times(factor, prices[charged[variable]])
+            if isinstance(variable, int)
+            else linear_term({variable: factor})
+            for variable, factor in terms.items()
+        )
+
+    def _met_at(self, problem: Problem, prices: PriceTerms, inequality: Inequality) -> Bool:
+        """A missing price is infinite."""
+        terms, limit, strict = inequality
+        if missing := sum(
+            terms.get(at, 0) for at, name in enumerate(self._charged(problem)) if name not in prices
+        ):
+            return missing < 0
+        return (smt.below if strict else smt.at_most)(self._at(problem, prices, terms), limit)
+
+    def stable(self, problem: Problem, allocation: Allocation, prices: PriceTerms) -> Bool:
+        conditions = formula_term(
+            self._sold(problem, allocation).stable, partial(self._met_at, problem, prices)
+        )
+        return smt.all_of([*(smt.at_least(price, 0) for price in prices.values()), conditions])
+
+    def reaches(self, measure: Measure, level: Real) -> Bool:
+        """The measure is at least this level, since it is at least 0, or since some outcomes are."""
+        if measure == MAX_WELFARE:
+            return smt.any_of(smt.at_most(level, self.welfare(own)) for own in self.space.allocations())
+        return smt.any_of([smt.at_most(level, 0), self.approach(measure, level, HIGHEST)])
+
+    def approach(self, measure: Measure, level: Real, sense: int) -> Bool:
+        """Some outcome is stable, and stable ones pass the level or come as near to it as you like.
+
+        That is said with two sets of prices. One is stable. The other is at the level, and meets the same
+        conditions but for their strictness. So all the prices between the two are stable.
+        """
+        problem, allocations = problem_of(measure), list(self.space.allocations())
+        formulas = [self._sold(problem, allocation).stable for allocation in allocations]
+        inner = limit = self.unknown_prices(problem)
+        is_open = any(inequality.strict for formula in formulas for inequality in inequalities_in(formula))
+        if is_open and isinstance(measure, Problem) and measure.objective.counts_payments:
+            limit = self.unknown_prices(problem)
+
+        def met(inequality: Inequality) -> Bool:
+            closed = limit is inner or self._met_at(problem, limit, inequality._replace(strict=False))
+            return smt.both(self._met_at(problem, inner, inequality), closed)
+
+        passes = smt.at_least if sense == HIGHEST else smt.at_most
+        return smt.any_of(
+            smt.both(formula_term(formula, met), passes(self.worth(measure, allocation, limit), level))
+            for allocation, formula in zip(allocations, formulas, strict=True)
+        )
+
+    def generalised(
+        self, measure: Measure, allocation: Allocation, at: Vectors, sense: int
+    ) -> tuple[Bool, Real]:
+        """A condition that the market `at` meets, and a term for this allocation's best worth there.
+
+        Wherever the condition holds, the allocation has stable prices, and they approach the term.
+        """
+        problem, known = problem_of(measure), self._terms_at(at)
+        stable, goal = self._sold(problem, allocation).stable, self._worth(measure, allocation) * sense
+        columns = range(len(self._charged(problem)))
+
+        def on_prices(inequality: Inequality) -> Inequality:
+            prices = {one: factor for one, factor in inequality.terms.items() if isinstance(one, int)}
+            rest = sum(factor * known[one] for one, factor in inequality.terms.items() if one not in prices)
+            return Inequality(prices, inequality.limit - rest, inequality.strict)
+
+        here = mapped(stable, lambda inequality: at_most(*on_prices(inequality)))
+        best = supremum([int(goal.terms.get(column, 0)) for column in columns], System(here))
+        if best is None:
+            raise InternalError(
+                f"{problem.stability} means one thing on unknown values, and another on numbers"
+            )
+
+        def slack(inequality: Inequality) -> tuple[Constant, Constant]:
+            return (row := on_prices(inequality)).slack(best.limit), row.slack(best.inner)
+
+        conditions, reached = project(met_inequalities(stable, slack), columns, goal, slack)
+        return smt.all_of(map(inequality_term, conditions)), as_term(reached * sense)
+
+    def _terms_at(self, vectors: Vectors) -> dict[Real, Fraction]:
+        """The number that each unknown value and budget stands for in this market."""
+        known = dict(zip(self.budgets.values(), self.space.budgets_in(vectors).values(), strict=True))
+        for terms, vector in zip(self.values, vectors, strict=True):
+            known |= {terms[option]: Fraction(value) for option, value in self.space.values(vector).items()}
+        return known

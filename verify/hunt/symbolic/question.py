@@ -1,0 +1,155 @@
+"""A question to Z3 about every market of a space, with the buyers' values as real unknowns."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from enum import StrEnum
+from fractions import Fraction
+from itertools import pairwise
+
+from runtime.errors import InternalError
+from runtime.limits import Budget
+from verify.hunt.spaces.space import Space, Vectors, Witness
+from verify.hunt.symbolic.regions import Region
+from verify.smt import terms as smt
+from verify.smt.prover import Irrational, Prover
+from verify.smt.terms import Bool, Script
+
+# Z3's steps for one attempt at smaller numbers. Steps, not seconds, keep a finding repeatable.
+_SHRINK_EFFORT = 3_000_000
+# Products of unknowns can keep Z3 busy for ever, so where the proposals are limited, each one is too.
+_NONLINEAR_EFFORT = 20_000_000
+_LARGEST_TRIED = 1024
+TIME_RAN_OUT = "the time ran out"
+TOO_MANY = "there are too many paths or outcomes for the auto engine; the symbolic one goes on"
+
+
+class Undecided(Exception):
+    """There is no answer. The message says why."""
+
+    @property
+    def result(self) -> "TaskResult":
+        remarks = frozenset([Remark.ESCAPED] * isinstance(self, Escaped))
+        return TaskResult(False, remarks=remarks, reason=str(self))
+
+
+class Escaped(Undecided):
+    """The code does something that its record of comparisons does not capture."""
+
+
+class Remark(StrEnum):
+    # No market that was looked at meets the assumption and gives the expression a value.
+    VACUOUS = "vacuous"
+    # Some market was left out, since the expression or the assumption is undefined on it.
+    SKIPPED = "skipped"
+    # The proof is about a description of the code.
+    MODEL = "model"
+    ESCAPED = "escaped"
+
+
+@dataclass(frozen=True)
+class TaskResult:
+    """A finished symbolic task without a witness has proved that its space holds none."""
+
+    finished: bool
+    witness: Witness | None = None
+    tried: int = 0
+    bound: Fraction | None = None
+    remarks: frozenset[Remark] = frozenset()
+    # Why it is not finished.
+    reason: str = ""
+    # Of a proof's turn: the regions that it leaves, the paths that it followed with their worth in
+    # proposals, and the markets of some of them.
+    rest: tuple[Region, ...] = ()
+    paths: int = 0
+    effort: float = 0.0
+    examples: Sequence[Vectors] = ()
+    # Of a second opinion: the valuation types on which the code ran, and those on which it raised an error.
+    types: frozenset[str] = frozenset()
+    refused: frozenset[str] = frozenset()
+
+
+class Question(ABC):
+    def __init__(self, space: Space, budget: Budget) -> None:
+        self.space, self.budget, self.script = space, budget, Script()
+        self.unknowns = [
+            [self.script.amount("value") for _ in range(space.width)] for _ in range(space.buyers)
+        ]
+        self.values = [space.values(vector) for vector in self.unknowns]
+        for vector in self.unknowns:
+            self.script.require(space.in_class(self.script, vector))
+        self.prover = Prover(self.script)
+        self.proposals, self.most_proposals = 0.0, math.inf
+
+    def break_symmetry(self) -> None:
+        """For a question that depends neither on who is who, nor on which item is which."""
+        totals = [smt.add(vector) for vector in self.unknowns]
+        singles = [] if self.space.multi_unit else self.unknowns[0][: self.space.size]
+        for falling in (totals, singles):
+            self.script.require(smt.all_of(smt.at_least(first, then) for first, then in pairwise(falling)))
+
+    def candidate(self, *assumptions: Bool, effort: int = 0) -> Vectors | None:
+        nonlinear = self.prover.script.nonlinear
+        if nonlinear and self.most_proposals < math.inf:
+            effort = effort or _NONLINEAR_EFFORT
+        answer = self.prover.check(self.budget, *assumptions, effort=effort)
+        if answer == "unknown":
+            gave_up = "Z3 gave up on products of unknowns" if nonlinear else "Z3 gave no answer"
+            raise Undecided(TIME_RAN_OUT if self.budget.remaining < 0.01 else gave_up)
+        if answer == "unsat":
+            return None
+        self.proposals += 1
+        if self.proposals > self.most_proposals:
+            raise Undecided(TOO_MANY)
+        return [list(map(self.value, own)) for own in self.unknowns]
+
+    def value(self, term: smt.Real) -> Fraction:
+        try:
+            return self.prover.value(term)
+        except Irrational:
+            raise Undecided("Z3's candidate needs irrational numbers, which no market file holds") from None
+
+    def witness(self, vectors: Vectors, detail: str, value: Fraction | None = None) -> Witness:
+        if not all(map(self.space.admits, vectors)):
+            raise InternalError(f"Z3's witness fails the plain test for {self.space.kind} buyers")
+        return Witness(self.space, vectors, detail, value)
+
+    @abstractmethod
+    def counterexample(self, *assumptions: Bool, effort: int = 0) -> Witness | None:
+        """A confirmed counterexample, or None if there is none for any real values."""
+
+    def remarks(self) -> frozenset[Remark]:
+        """What must be said beside the proof that there is no counterexample."""
+        return frozenset()
+
+    def answer(self) -> TaskResult:
+        witness = self.counterexample()
+        if witness is None:
+            return TaskResult(True, remarks=self.remarks())
+        return TaskResult(True, self._in_small_integers(witness))
+
+    def take_turn(self, regions: Sequence[Region] | None) -> TaskResult:
+        """Work on these regions, or on the whole space. A question that has no regions is just answered."""
+        return self.answer()
+
+    def _in_small_integers(self, witness: Witness) -> Witness:
+        """With the least possible maximum, as far as Z3 gets within a fixed effort."""
+        flat = [unknown for vector in self.unknowns for unknown in vector]
+        integral = smt.all_of(smt.equal(unknown, self.script.whole("integer")) for unknown in flat)
+        impossible, possible = -1, None
+        while (possible is None and impossible < _LARGEST_TRIED) or (
+            possible is not None and possible - impossible > 1
+        ):
+            limit = max(1, 2 * impossible) if possible is None else (impossible + possible) // 2
+            try:
+                found = self.counterexample(
+                    integral, *(smt.at_most(x, limit) for x in flat), effort=_SHRINK_EFFORT
+                )
+            except Undecided:
+                found = None
+            if found is None:
+                impossible = limit
+            else:
+                witness, possible = found, int(max(map(max, found.vectors)))
+        return witness

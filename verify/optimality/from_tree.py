@@ -1,0 +1,188 @@
+"""A proof from the branch and cut, by following its visits and restating each in the checker's rules."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import replace
+from fractions import Fraction
+from functools import cache
+from typing import Any, NamedTuple, cast
+
+import numpy as np
+
+from cp_models.branch_and_cut import relaxation
+from cp_models.branch_and_cut.mixing import Mixing
+from cp_models.branch_and_cut.model import Branch
+from cp_models.branch_and_cut.node import Node, Visit
+from cp_models.branch_and_cut.packing import PackingModel
+from cp_models.branch_and_cut.search import TreeSearch
+from cp_models.branch_and_cut.solve import model_of_bids
+from cp_models.branch_and_cut.unit_demand import UnitDemandModel
+from markets.assignment import NOTHING, Integers
+from markets.market import Market
+from markets.money import written
+from runtime.limits import Budget
+from verify.optimality.allocation import settle
+from verify.optimality.goal import Goal
+from verify.optimality.steps import EMPTY, Bound, Line, Rule, Search, Step, contradiction, rule
+from verify.standalone import Bundle
+
+# Where the values are this many times their distance from the floors, the tree's floats see only ties.
+_NEAR_TIES = 2**16
+# After pricing this many allocations one by one, a relaxation with prices does better.
+_MAX_SETTLED = 300
+
+
+def follow_tree(market: Market, goal: Goal, budget: Budget) -> Search | None:
+    """None if no model of the tree search fits. Without prices, it only looks for the best welfare."""
+    priced, budget = goal.model.keeps_prices, replace(budget, workers=1, scheduler=None)
+    problem = replace(goal.problem, preselection=not goal.model.admits_everyone) if priced else None
+    if (tree := model_of_bids(market, problem, budget, goal.incumbent.proved())) is None:
+        return None
+    if isinstance(tree, UnitDemandModel) and max(tree.tops) > _NEAR_TIES * max([1, *tree.spans]):
+        return None
+    tree.seeks_outcomes = not (priced and goal.is_optimum)
+    follower = _UnitDemand(goal, tree) if isinstance(tree, UnitDemandModel) else _Packing(goal, tree)
+    for _ in TreeSearch(tree, budget, follower.follow).run():
+        if priced:
+            goal.incumbent.offer(tree.incumbent.outcome)
+    # The search closed whatever does not beat its own incumbent, so no proof from it can claim less.
+    return Search(follower.root, tree.scale, tree.incumbent.value)
+
+
+class _Floor(NamedTuple):
+    """The least welfare that is stable in a case, and the row that says so."""
+
+    welfare: int
+    row: Rule
+
+
+class _Follower(ABC):
+    """The tree's choices are the sales, each buyer's nothing and, in single supply, each unsold item."""
+
+    objective: str
+
+    def __init__(
+        self, goal: Goal, tree: UnitDemandModel | PackingModel, sales: list[tuple[int, Bundle]]
+    ) -> None:
+        self.goal, self.model, self.tree = goal, goal.model, tree
+        number = {(group, bundle): c for c, (group, bundle, _) in enumerate(self.model.choices)}
+        self.choice = [*map(number.__getitem__, sales), *(group[0] for group in self.model.groups)]
+        self.root = Step(*goal.plain_bound())
+        self.waiting: dict[int, tuple[Node, Step, _Floor | None]] = {}
+        self.item_rules = [(rule("soldout", j), rule("supply", j)) for j in goal.items]
+        self.cuts: dict[int, tuple[object, Rule]] = {}
+        self.settled = 0
+
+    @abstractmethod
+    def cut_rule(self, origin: Any) -> Rule: ...
+
+    def clique(self, decision: int) -> int:
+        """The checker has a group for each item too, between the buyers and the items' cliques."""
+        return decision if decision in self.goal.parts else decision + len(self.goal.items)
+
+    def line(self, bound: relaxation.Bound, weight: int) -> Bound:
+        """The checker keeps each buyer's own equations by itself, so their multipliers are left out."""
+        multipliers, rules, equations = [], [], self.tree.relaxation.equations
+        used = np.flatnonzero(bound.multipliers)
+        for row, multiplier in zip(used.tolist(), bound.multipliers[used].tolist(), strict=True):
+            if row >= equations:
+                origin = bound.origins[row]
+                if id(origin) not in self.cuts:
+                    self.cuts[id(origin)] = origin, self.cut_rule(origin)
+                rules.append(self.cuts[id(origin)][1])
+            elif len(self.goal.parts) <= row < len(self.tree.decisions):
+                rules.append(self.item_rules[row - len(self.goal.parts)][multiplier > 0])
+            else:
+                continue
+            multipliers.append(abs(multiplier))
+        return Bound(self.objective if weight else "welfare", weight, multipliers, rules)
+
+    def follow(self, visit: Visit) -> None:
+        _, step, floor = self.waiting.pop(id(visit.node), (None, self.root, None))
+        last: Line | None = step.witness
+        for bound, closed_some in visit.bounds:
+            if closed_some or bound.value <= step.bound or visit.branches:
+                last = self.line(bound, bound.scale)
+                step.tighten(bound.value, last)
+                step.lines += [self._above(last, floor)] if closed_some else []
+        exhausted = np.flatnonzero(self.tree.open_counts(visit.closed) == 0).tolist()
+        if visit.solved.refutation is not None:
+            step.tighten(EMPTY, self.line(visit.solved.refutation, 0))
+        elif exhausted:
+            item = exhausted[0] - len(self.goal.parts)
+            step.tighten(EMPTY, contradiction(rule("soldout", item)) if item >= 0 else None)
+        elif visit.branches:
+            self._branch(visit.branches, step, floor, last)
+        elif not self._falls_short(step, floor) and step.bound >= self.tree.target:
+            taken = (self.choice[c] for c in np.flatnonzero(~visit.closed).tolist())
+            settle(self.goal, [c for c in taken if self.model.choices[c].group in self.goal.parts], step)
+            self.settled += 1
+            self.tree.gave_up |= self.model.keeps_prices and self.settled > _MAX_SETTLED
+
+    def _above(self, line: Bound, floor: _Floor | None) -> Bound:
+        """A bound on the welfare, as a contradiction with the floor where that asks more than the claim."""
+        if floor is None or floor.welfare <= self.tree.target:
+            return line
+        return Bound("welfare", 0, [*line.multipliers, line.weight], [*line.rules, floor.row])
+
+    def _falls_short(self, step: Step, floor: _Floor | None) -> bool:
+        if floor is not None and self.tree.target <= step.bound < floor.welfare:
+            step.tighten(EMPTY, self._above(cast(Bound, step.witness), floor))
+        return step.bound == EMPTY
+
+    def _branch(self, nodes: Sequence[Node], step: Step, floor: _Floor | None, last: Line | None) -> None:
+        """Each branch that takes a choice is one split. The branch that takes none gets what remains."""
+        for node in sorted(nodes, key=lambda node: node.branch is not None and node.branch.take is None):
+            branch = node.branch or Branch(np.zeros(0, dtype=np.intp))
+            own = step
+            if branch.take is not None:
+                own, step = step.branch(f"split {self.choice[branch.take]}")
+                own.tighten(node.bound, last)
+            elif branch.shares is not None and branch.floor > (floor.welfare if floor else 0):
+                floor = _Floor(branch.floor, self._floor_row(branch.shares))
+            if not self._falls_short(own, floor):
+                self.waiting[id(node)] = node, own, floor
+
+    def _floor_row(self, shares: Integers) -> Rule:
+        """Welfare ≥ a fractional allocation's, if its items are sold: add up demands and the takings."""
+        terms, loads = [], [0] * len(self.model.groups)
+        for sale in np.flatnonzero(shares).tolist():
+            part, bundle, _ = self.model.choices[self.choice[sale]]
+            terms.append((int(shares[sale]), rule("demand", self.choice[sale], part)))
+            for group in (part, *(len(self.goal.parts) + j for j in bundle.items)):
+                loads[group] += int(shares[sale])
+        items = [j for j in self.goal.items if loads[len(self.goal.parts) + j]]
+        return Rule("round", (max(loads),), (*terms, (max(loads), rule("takings", *items))))
+
+
+class _Packing(_Follower):
+    objective = "welfare"
+
+    def __init__(self, goal: Goal, tree: PackingModel) -> None:
+        buyer, item = (
+            {name: at for at, name in enumerate(own)} for own in (tree.market.buyers, tree.market.items)
+        )
+        sales = [(buyer[name], Bundle(frozenset(map(item.__getitem__, bid)))) for name, bid in tree.bids]
+        super().__init__(goal, tree, sales)
+        self.one = cache(lambda decision: (1, rule("one", self.clique(decision))))
+
+    def cut_rule(self, origin: tuple[int, ...]) -> Rule:
+        return Rule("round", (2,), tuple(map(self.one, origin)))
+
+
+class _UnitDemand(_Follower):
+    objective = "revenue"
+
+    def __init__(self, goal: Goal, tree: UnitDemandModel) -> None:
+        super().__init__(goal, tree, [(sale.buyer, Bundle(frozenset([sale.item]))) for sale in tree.sales])
+        if tree.equilibrium is not None:
+            prices = (written(Fraction(floor, tree.value_scale)) for floor in tree.floors)
+            sales = (f"{buyer}:{j}" for buyer, j in enumerate(tree.equilibrium.tolist()) if j != NOTHING)
+            self.root.lines.append(" ".join(["equilibrium", *prices, *sales]))
+        # This closes the sales that the model leaves out for being too far below the buyer's top value.
+        self.root.lines.append(Bound("welfare", 1))
+
+    def cut_rule(self, origin: Mixing) -> Rule:
+        steps = (number for level, clique in origin.steps for number in (level, self.clique(clique)))
+        chosen = map(self.choice.__getitem__, origin.with_utility)
+        return rule("envy", origin.buyer, len(origin.steps), *steps, self.clique(origin.top), *chosen)

@@ -1,0 +1,76 @@
+"""A best-first search over the checker's own cases. A guide suggests bounds and splits."""
+
+import heapq
+from collections.abc import Iterator
+from fractions import Fraction
+from itertools import count
+from typing import Protocol
+
+from markets.problem import Objective
+from runtime.limits import Budget
+from verify import standalone
+from verify.optimality.allocation import settle
+from verify.optimality.goal import Goal
+from verify.optimality.steps import EMPTY, Bound, Search, Step
+from verify.standalone import Case, Money, Target
+
+
+class Guide(Protocol):
+    def bounds(self, case: Case) -> Iterator[Bound | str]:
+        """Lines to try. Each is applied to the case before the next is asked for."""
+
+    def split(self, case: Case) -> tuple[str, list[Case]] | None:
+        """A line that splits the case, and the two halves. With None, any open choice is split on."""
+
+
+def search(goal: Goal, guide: Guide, budget: Budget) -> Search:
+    """Ends at the optimum or at the deadline; or at the best welfare, in a model without prices."""
+    root, order = Step(*goal.plain_bound(), list(goal.first_lines)), count(step=-1)
+    queue: list[tuple[Money, int, Step, Case]] = [(-root.bound, next(order), root, goal.root.without([]))]
+    # Without prices, no proof gets below the welfare of an allocation that it has reached.
+    stuck: Money = EMPTY
+    while queue and not budget.expired:
+        *_, step, case = heapq.heappop(queue)
+        if goal.is_met_by(step.bound) or step.bound <= stuck:
+            break
+        lines = guide.bounds(case)
+        while not (goal.is_met_by(step.bound) or budget.expired) and (line := next(lines, None)):
+            _apply(goal, line, case, step)
+        if goal.is_met_by(step.bound):
+            continue
+        choices = [case.open(goal.model.groups[part]) for part in goal.parts]
+        if case.refuted or not all(choices):
+            step.tighten(EMPTY, None)
+        elif all(len(own) == 1 for own in choices):
+            settle(goal, [own[0] for own in choices], step)
+            stuck = max(stuck, step.bound)
+        else:
+            split, halves = guide.split(case) or split_on(case, max(choices, key=len)[-1])
+            for child, half in zip(step.branch(split), halves, strict=True):
+                heapq.heappush(queue, (-child.bound, next(order), child, half))
+    return Search(root, goal.model.total_scale)
+
+
+def split_on(case: Case, choice: int) -> tuple[str, list[Case]]:
+    return f"split {choice}", standalone.split_on_choice(case, choice)
+
+
+def _apply(goal: Goal, line: Bound | str, case: Case, step: Step) -> None:
+    closed, model = bytes(case.closed), goal.model
+    objective, weight = (model.problem.objective, 1) if isinstance(line, str) else line[:2]
+    target, was_empty = Target.of(model, objective, weight, goal.claim), case.is_empty()
+    if isinstance(line, str):
+        total = standalone.best_knapsack(case)
+        standalone.refute_by_knapsack(case, total, target)
+    else:
+        maximum = standalone.maximum_with_slack(case, objective, weight, goal.summed(line))
+        standalone.close_what_falls_short(case, maximum, target)
+        total = maximum.most
+    if total is None or was_empty or case.refuted:
+        step.tighten(EMPTY, line)
+        return
+    if case.closed != closed:
+        step.lines.append(line)
+    if weight:
+        whole = model.is_unit_demand_revenue or Objective(objective).counts_values
+        step.tighten(total // weight if whole else Fraction(total, weight), line)

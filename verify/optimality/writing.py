@@ -1,0 +1,148 @@
+"""From a market and the best known outcome to a proof that the checker has accepted."""
+
+import gzip
+import io
+from collections.abc import Iterable, Iterator
+from contextlib import nullcontext
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from itertools import chain
+
+from cp_models.branch_and_cut.solve import fits_bid_prices
+from cp_models.search.incumbent import Incumbent
+from markets.market import AnyMarket, Market, for_kind
+from markets.money import written
+from markets.problem import Problem, Solution
+from runtime.errors import InternalError
+from runtime.limits import Budget
+from verify import standalone
+from verify.optimality.by_prices import PriceGuide
+from verify.optimality.by_relaxation import RelaxationGuide
+from verify.optimality.from_bid_tree import follow_bid_tree
+from verify.optimality.from_tree import follow_tree
+from verify.optimality.goal import Goal, outcome_words
+from verify.optimality.reading import NoProof
+from verify.optimality.search import search
+from verify.optimality.steps import EMPTY, Search, tree_lines
+
+FORMAT = "proof/2"
+METHOD = "proof-search"
+# The rest of the time is kept for writing and checking.
+_SEARCH_SHARE = 0.55
+# Checking a search on winners takes about five times as long as making it, so it gets only this share.
+_DIVING = 0.3
+# With more options than this, a search over all bundles would get nowhere.
+_MAX_TABULATED = 300_000
+
+
+@dataclass(frozen=True)
+class Proof:
+    content: bytes
+    # The checker's last line.
+    verdict: str
+    solution: Solution
+    # Why the proof may show only an interval.
+    shortfall: str
+
+
+def prove(
+    market: AnyMarket,
+    read: standalone.Market,
+    problem: Problem,
+    start: Solution,
+    gzipped: bool,
+    budget: Budget,
+) -> Proof:
+    """The search starts from a known outcome, and may improve on it."""
+    incumbent = Incumbent(market, problem, METHOD, start)
+    searching = budget.at_most(_SEARCH_SHARE * budget.remaining)
+    lines = proof_lines(read, problem, incumbent, searching, start)
+    file = io.BytesIO()
+    shortfall = "the time ran out" if searching.expired else "agent envy here needs too many bundles listed"
+    try:
+        verdict = standalone.check(read, _copied(lines, file, gzipped))
+    except ValueError as error:
+        raise NoProof(f"its numbers are too long ({error})") from None
+    except standalone.Refused as error:
+        raise InternalError(f"the checker refuses the proof that was found: {error}") from None
+    bound = None if incumbent.outcome is None else Fraction(verdict.split()[-1])
+    return Proof(file.getvalue(), verdict, replace(incumbent.proved(), bound=bound), shortfall)
+
+
+def _copied(lines: Iterable[str], file: io.BytesIO, gzipped: bool) -> Iterator[str]:
+    """Each line goes to the file on its way to the checker, so only the file is ever whole in memory."""
+    # Higher levels take several times as long, for a file that is a tenth smaller.
+    packing = (
+        gzip.GzipFile(fileobj=file, mode="wb", compresslevel=3, mtime=0) if gzipped else nullcontext(file)
+    )
+    with packing as target:
+        for line in lines:
+            target.write(f"{line}\n".encode())
+            yield line
+
+
+def proof_lines(
+    read: standalone.Market, problem: Problem, incumbent: Incumbent, budget: Budget, start: Solution
+) -> Iterator[str]:
+    """Searches at once. The lines, which nothing has checked, are spelled out on demand."""
+    attempts = []
+    for options, found in _attempts(read, problem, incumbent, budget, start):
+        attempts.append((options, found))
+        if budget.expired or found.least_claim(incumbent.value) in (EMPTY, incumbent.value):
+            break
+    options, best = min(attempts, key=lambda attempt: attempt[1].least_claim(incumbent.value))
+    claim = best.least_claim(incumbent.value)
+    if incumbent.outcome is None and claim != EMPTY:
+        raise NoProof("no equilibrium was found in time, and none was ruled out")
+    header = [FORMAT, f"claim {problem.key} {'infeasible' if claim == EMPTY else written(claim)}"]
+    if incumbent.outcome is not None:
+        values = (value for buyer in read.buyers for part in buyer.parts for value in part.bids.values())
+        prohibitive = Fraction(int(max(values, default=0)) + 1)
+        header.append(f"outcome {outcome_words(incumbent.market, incumbent.outcome, prohibitive)}".rstrip())
+    return chain(
+        header, [f"options {options}"], tree_lines(best.root, claim if claim == EMPTY else claim * best.scale)
+    )
+
+
+def _attempts(
+    read: standalone.Market, problem: Problem, incumbent: Incumbent, budget: Budget, start: Solution
+) -> Iterator[tuple[str, Search]]:
+    """The quickest search first. The last always reaches the optimum, if the bundles can be listed.
+
+    The first search has raced several methods, so the one that proved its bound suits the market best.
+    """
+
+    def goal_with(options: str) -> Goal:
+        model = standalone.Model(read, standalone.Problem(*problem.key.split("/")), options)
+        return Goal(model, problem, incumbent, start.settled)
+
+    goal, market = goal_with("bids"), incumbent.market
+    model = goal.model
+    if start.source_of_bound == "price-cells" and model.is_unlimited_unit_demand:
+        from verify.optimality.by_cells import search_cells
+
+        if on_cells := search_cells(goal, budget):
+            yield "bids", on_cells
+    if followed := for_kind(market, follow_tree, lambda *_: None, goal, budget):
+        yield "bids", followed
+    elif (
+        isinstance(market, Market)
+        and problem.objective.counts_payments
+        and fits_bid_prices(market, problem)
+        # For single items, the cuts of the general search are the stronger ones.
+        and not model.is_unit_demand_revenue
+    ):
+        by_margins = goal_with("margins")
+        if start.settled and start.source_of_bound == "branch-and-bound":
+            from verify.optimality.by_winners import search_winners
+
+            if on_winners := search_winners(market, by_margins, budget.at_most(_DIVING * budget.remaining)):
+                yield "margins", on_winners
+        yield "margins", follow_bid_tree(market, by_margins, budget)
+    if model.keeps_prices or not followed:
+        by_price = read.multi_unit and model.has_market_envy
+        yield "bids", search(goal, PriceGuide(goal) if by_price else RelaxationGuide(goal, budget), budget)
+    bundles = read.copies[0] if read.multi_unit else 2 ** len(read.copies)
+    if not model.keeps_prices and bundles * len(read.buyers) <= _MAX_TABULATED:
+        goal = goal_with("all")
+        yield "all", search(goal, RelaxationGuide(goal, budget), budget)

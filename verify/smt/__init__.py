@@ -1,0 +1,1 @@
+"""SMT-LIB terms, the Z3 prover, and encodings of markets."""

@@ -1,0 +1,202 @@
+"""Obligations that no outcome of a market is worth more than some amount."""
+
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from functools import partial
+
+from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
+from markets.money import ZERO, written
+from markets.premises import BUDGETS, ITEMS, THE_PAPERS_MODEL, Premises
+from markets.problem import Problem, Stability
+from markets.valuations import Cover
+from verify.evidence import Obligation
+from verify.smt import terms as smt
+from verify.smt.encodings.allocations import UnknownAllocation
+from verify.smt.encodings.bundle_parts import UnknownParts
+from verify.smt.encodings.bundles import ItemClasses
+from verify.smt.encodings.cover_lemmas import cover_lemmas
+from verify.smt.encodings.definitions import stable_values
+from verify.smt.encodings.item_outcomes import UnknownItemOutcome
+from verify.smt.encodings.options import UnknownOptions, covers_of
+from verify.smt.encodings.quantities import UnknownQuantities
+from verify.smt.encodings.shared_rules import shares_groups
+from verify.smt.encodings.unit_outcomes import UnknownUnitOutcome, can_list
+from verify.smt.encodings.unknown import Unknown, UnknownPriced
+from verify.smt.terms import Bool, Lemma, Real, Script
+
+EveryOutcome = UnknownItemOutcome | UnknownQuantities
+UnknownOutcome = EveryOutcome | UnknownUnitOutcome
+# With more items than this, those that no valuation tells apart are counted, not listed.
+_MAX_LISTED_ITEMS = 64
+# Budgets play no part where stability is ignored.
+_ALLOCATIONS = replace(THE_PAPERS_MODEL, features=[BUDGETS])
+_BY_PARTS = Premises(["mef/revenue/*"], ITEMS)
+
+
+@dataclass(frozen=True)
+class Ceiling:
+    """At most `limit` or, if `strict`, below it. Every outcome is beyond a limit of None."""
+
+    limit: Fraction | None
+    strict: bool = False
+
+    def is_broken_by(self, amount: Real) -> Bool:
+        return self.limit is None or (smt.at_least if self.strict else smt.above)(amount, self.limit)
+
+    @property
+    def beyond(self) -> str:
+        return f"{'at least' if self.strict else 'more than'} {written(self.limit)}"
+
+    def __str__(self) -> str:
+        return f"{'below' if self.strict else 'at most'} {written(self.limit)}"
+
+
+def unknown_outcome(
+    script: Script, market: AnyMarket, problem: Problem, may_factor: bool = True
+) -> UnknownOutcome:
+    """It ranges over enough stable outcomes to include a best one."""
+    THE_PAPERS_MODEL.require(market, problem, "Z3's encoding")
+    return for_kind(market, partial(_unknown_items, may_factor=may_factor), _unknown_units, script, problem)
+
+
+def _unknown_items(market: Market, script: Script, problem: Problem, may_factor: bool = True) -> EveryOutcome:
+    return UnknownItemOutcome(script, market, problem, may_factor)
+
+
+def _all_units(market: MultiUnitMarket, script: Script, problem: Problem) -> EveryOutcome:
+    return UnknownQuantities(script, market, problem)
+
+
+def _unknown_units(market: MultiUnitMarket, script: Script, problem: Problem) -> UnknownOutcome:
+    encoding = UnknownUnitOutcome if can_list(market, problem.built_in) else UnknownQuantities
+    return encoding(script, market, problem)
+
+
+def outcome_kind(problem: Problem) -> str:
+    notion = problem.stability
+    kind = (
+        f"{notion.adjective} outcome"
+        if isinstance(notion, Stability)
+        else f"outcome that is {notion.adjective}"
+    )
+    kind += " for all buyers" * (not problem.preselection)
+    return kind + (f" with prices in steps of {written(problem.tick)}" if problem.tick else "")
+
+
+def _statement(problem: Problem, ceiling: Ceiling) -> str:
+    if ceiling.limit is None:
+        return f"there is no {outcome_kind(problem)}"
+    return f"every {outcome_kind(problem)} has {problem.objective} {ceiling}"
+
+
+def _stable_within(
+    script: Script, outcome: UnknownOutcome, problem: Problem, ceiling: Ceiling, with_clauses: bool = True
+) -> Obligation:
+    statement = _statement(problem, ceiling)
+    if ceiling.limit is None:
+        return Obligation(statement, script, read=outcome.read)
+    lemmas: list[Lemma] = []
+    if isinstance(outcome, UnknownItemOutcome):
+        least_revenue = ceiling.limit if problem.objective.counts_payments else ZERO
+        lemmas += cover_lemmas(outcome, least_revenue, with_clauses)
+    return Obligation(statement, script, ceiling.is_broken_by(outcome.objective), lemmas, outcome.read)
+
+
+def optimum_obligation(
+    market: AnyMarket, problem: Problem, ceiling: Ceiling, with_clauses: bool = False
+) -> Obligation:
+    """No stable outcome is beyond the ceiling.
+
+    `with_clauses` adds lemmas, and states shared groups once. Certificates of solutions, and all of
+    certificate/1, hold the obligation without it.
+
+    Outside the paper's model, Z3 gets the notion's definition for each allocation, and gives no outcome.
+    """
+    script = Script()
+    if not THE_PAPERS_MODEL.hold(market, problem):
+        beyond = (
+            smt.both(stable, ceiling.is_broken_by(worth))
+            for stable, worth in stable_values(script, market, problem)
+        )
+        return Obligation(_statement(problem, ceiling), script, smt.any_of(beyond))
+    outcome = unknown_outcome(script, market, problem, may_factor=with_clauses)
+    return _stable_within(script, outcome, problem, ceiling, with_clauses)
+
+
+def parts_obligation(market: AnyMarket, problem: Problem, ceiling: Ceiling) -> Obligation | None:
+    """The same, and far easier, for market envy-free revenue from cover rules that share their groups.
+
+    A counterexample may be spurious. None for any other market or problem.
+    """
+    if not _BY_PARTS.hold(market, problem) or ceiling.limit is None or not isinstance(market, Market):
+        return None
+    covers = covers_of(market)
+    if not covers or not all(map(shares_groups, covers.values())):
+        return None
+    script = Script()
+    outcome = UnknownParts(script, market, problem, covers)
+    goal = ceiling.is_broken_by(outcome.revenue)
+    return Obligation(_statement(problem, ceiling), script, goal, outcome.lemmas(), outcome.read)
+
+
+def allocation_obligation(market: AnyMarket, ceiling: Ceiling) -> Obligation:
+    """Stable or not, no outcome has more welfare, nor more revenue if nobody pays above her value."""
+    _ALLOCATIONS.require(market, Problem(), "Z3's encoding")
+    script = Script()
+    return _all_within(script, for_kind(market, _best_items, _any_units, script), ceiling)
+
+
+def option_obligation(market: AnyMarket, ceiling: Ceiling) -> Obligation | None:
+    """The same, and far easier, for a market of cover valuations. A counterexample may be spurious."""
+    _ALLOCATIONS.require(market, Problem(), "Z3's encoding")
+    return for_kind(market, _options_within, lambda *_: None, ceiling)
+
+
+def _options_within(market: Market, ceiling: Ceiling) -> Obligation | None:
+    script, covers = Script(), covers_of(market)
+    return _all_within(script, UnknownOptions(script, market, covers), ceiling) if covers else None
+
+
+def _all_within(script: Script, allocation: Unknown | UnknownOptions, ceiling: Ceiling) -> Obligation:
+    values = list(allocation.value.values())
+    payments = [script.amount("payment") for _ in values]
+    script.require(smt.all_of(map(smt.at_most, payments, values)))
+    goal = smt.any_of(ceiling.is_broken_by(smt.add(amounts)) for amounts in (values, payments))
+    statement = f"every outcome, stable or not, has welfare and revenue {ceiling}"
+    return Obligation(statement, script, goal, read=allocation.read)
+
+
+def _best_items(market: Market, script: Script) -> Unknown:
+    # Where a spare item can do no harm, nothing is lost by handing every item out.
+    give_all = bool(market.buyers) and all(isinstance(own, Cover) for own in market.buyers.values())
+    classes = ItemClasses(market.items, market.buyers.values(), market.copies)
+    return UnknownAllocation(script, market, classes, give_all)
+
+
+def _any_items(market: Market, script: Script) -> Unknown:
+    classes = ItemClasses(market.items, market.buyers.values(), market.copies)
+    few = len(market.items) <= _MAX_LISTED_ITEMS
+    return UnknownAllocation(script, market, ItemClasses.singletons(market.items) if few else classes)
+
+
+def _any_units(market: MultiUnitMarket, script: Script) -> Unknown:
+    return UnknownQuantities(script, market, None)
+
+
+def allocations_beyond(market: AnyMarket, ceiling: Ceiling) -> tuple[Obligation, Unknown]:
+    """An obligation whose counterexamples are all the allocations with welfare beyond the ceiling."""
+    _ALLOCATIONS.require(market, Problem(), "Z3's encoding")
+    script = Script()
+    allocation = for_kind(market, _any_items, _any_units, script)
+    goal = ceiling.is_broken_by(smt.add(allocation.value.values()))
+    return Obligation(f"every allocation has welfare {ceiling}", script, goal), allocation
+
+
+def outcomes_beyond(
+    market: AnyMarket, problem: Problem, ceiling: Ceiling
+) -> tuple[Obligation, UnknownPriced]:
+    """An obligation whose counterexamples are all the stable outcomes beyond the ceiling."""
+    THE_PAPERS_MODEL.require(market, problem, "Z3's encoding")
+    script = Script()
+    outcome = for_kind(market, _unknown_items, _all_units, script, problem)
+    return _stable_within(script, outcome, problem, ceiling), outcome
