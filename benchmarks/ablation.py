@@ -139,7 +139,7 @@ def main() -> None:
     parser.add_argument("--only", nargs="+", default=[""], help="the parts whose names hold one of these")
     parser.add_argument("--seconds", type=float, default=6)
     parser.add_argument("--public", type=Path, default=PUBLIC)
-    parser.add_argument("--out", type=Path, default=ROOT / "docs")
+    parser.add_argument("--out", type=Path, default=ROOT / "benchmarks" / "results")
     parser.add_argument("--one", nargs=2, help=argparse.SUPPRESS)
     given = parser.parse_args()
     if given.one:

@@ -123,7 +123,7 @@ def report(results: list[Measured], limit: float) -> str:
         [
             "# Against the textbook MIP\n",
             f"{written_by('against_mip')} Seconds to a proved optimal revenue; the limit is {limit:g} s.\n"
-            "[Benchmarks](benchmarks.md) gives the method.\n",
+            "[Benchmarks](../../docs/how-it-works/benchmarks.md) gives the method.\n",
             markdown_table(
                 [
                     "markets",
@@ -161,7 +161,7 @@ def main() -> None:
     parser.add_argument(
         "--public", type=Path, default=PUBLIC, help="the folder that holds unit-demand/ and cats/"
     )
-    parser.add_argument("--out", type=Path, default=ROOT / "docs")
+    parser.add_argument("--out", type=Path, default=ROOT / "benchmarks" / "results")
     options = parser.parse_args()
     results = []
     with tempfile.TemporaryDirectory() as folder:

@@ -128,7 +128,7 @@ def main() -> None:
         "--toll-gap", type=float, default=2, help="the widest gap, in percent, that gets them"
     )
     parser.add_argument("--public", type=Path, default=PUBLIC)
-    parser.add_argument("--out", type=Path, default=ROOT / "docs")
+    parser.add_argument("--out", type=Path, default=ROOT / "benchmarks" / "results")
     options = parser.parse_args()
     if "single-minded" in options.sets and not options.baseline_python:
         parser.error("the single-minded files need --baseline-python")

@@ -37,7 +37,7 @@ def rows(time_limit: float) -> Iterator[list[object]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=300)
-    parser.add_argument("--out", type=Path, default=ROOT / "docs")
+    parser.add_argument("--out", type=Path, default=ROOT / "benchmarks" / "results")
     options = parser.parse_args()
     columns = ["file", "conjecture", "options", "buyers × items", "status", "seconds"]
     write_file(

@@ -21,7 +21,7 @@ from cp_models.unit_demand.refining import refined
 from markets.market import Market
 from markets.problem import Problem
 from markets.valuations import Xor
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.packages import PACKAGES
 
 
@@ -36,9 +36,9 @@ def main() -> None:
     improve_messages(grid, options := options_of(grid), 1, 1)
     refined(narrow(grid, options, 0), 1, 0)
     market, problem = Market("a", {"Ann": Xor({"a": 1})}, "unlimited"), Problem(preselection=False)
-    goal = BidGoal(market, problem, Incumbent(market, problem, ""), budget := Budget(workers=1))
+    goal = BidGoal(market, problem, Incumbent(market, problem, ""), limits := Limits(workers=1))
     next(BidAnnealer(goal).turns())
-    next(WinnerSearch(goal, budget).run())
+    next(WinnerSearch(goal, limits).run())
     states, covers = np.zeros(1, np.int8), np.full((1, MOST_COVERS), -1, np.int32)
     Visitor(goal.bids, 1).visit(states, np.array([NO_BOUND]), covers, (-1, 0.0, 0.0), 0)
 

@@ -154,7 +154,8 @@ def report(rows: Sequence[Sequence[object]], given: argparse.Namespace) -> str:
         f"The number of buyers doubles from {given.sizes[0]} to at most {given.sizes[1]}, until the optimum "
         f"is not proved within {given.seconds:g} s.\nThere are as many items or units as buyers, and "
         "`double` is two copies of each item. Times are of whole processes.\n"
-        "[The MIP](benchmarks.md#the-comparison-with-a-mip) states `mef` for buyers with bids only, and "
+        "[The MIP](../../docs/how-it-works/benchmarks.md#the-comparison-with-a-mip) "
+        "states `mef` for buyers with bids only, and "
         "climbs no further than we do.\nWe are behind at a size if it proves the optimum "
         f"sooner and needs {LEAST_SECONDS} s or more or, where neither finishes, if our gap is larger.\n"
         f"That is so in {behind} of the {stated} cells that it can state.\n\n"
@@ -174,7 +175,7 @@ def rows_in(page: Path) -> dict[tuple[object, ...], Sequence[object]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     add_baseline_options(parser)
-    parser.add_argument("--out", type=Path, default=ROOT / "docs")
+    parser.add_argument("--out", type=Path, default=ROOT / "benchmarks" / "results")
     parser.add_argument("--classes", nargs="+", choices=CLASSES, default=list(CLASSES))
     parser.add_argument("--supplies", nargs="+", choices=SUPPLIES, default=SUPPLIES)
     parser.add_argument("--problems", nargs="+", choices=PROBLEMS, default=AGAINST_THE_MIP)

@@ -157,7 +157,7 @@ def reader_rows(folder: Path) -> Iterator[list[object]]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--out", type=Path, default=ROOT / "docs")
+    parser.add_argument("--out", type=Path, default=ROOT / "benchmarks" / "results")
     out = parser.parse_args().out
     with tempfile.TemporaryDirectory() as folder:
         parts = [

@@ -113,7 +113,7 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--time-limit", type=float, default=300, help="for the public markets")
     parser.add_argument("--public", type=Path, default=PUBLIC)
-    parser.add_argument("--out", type=Path, default=ROOT / "docs")
+    parser.add_argument("--out", type=Path, default=ROOT / "benchmarks" / "results")
     options = parser.parse_args()
     compile_loops()
     gaps = list(gap_rows(options.public, options.time_limit))

@@ -39,7 +39,7 @@ def rows(formulas: Path, scratch: Path) -> Iterator[list[str]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--public", type=Path, default=PUBLIC)
-    parser.add_argument("--out", type=Path, default=ROOT / "docs")
+    parser.add_argument("--out", type=Path, default=ROOT / "benchmarks" / "results")
     options = parser.parse_args()
     columns = ["`certify log-gap`", "status", "seconds", "`recheck`", "seconds"]
     with tempfile.TemporaryDirectory() as folder:

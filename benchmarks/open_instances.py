@@ -43,7 +43,7 @@ def main() -> None:
         "--workers", type=int, default=available_cores(), help="for each instance; spare cores take others"
     )
     parser.add_argument("--public", type=Path, default=PUBLIC)
-    parser.add_argument("--out", type=Path, default=ROOT / "docs")
+    parser.add_argument("--out", type=Path, default=ROOT / "benchmarks" / "results")
     options = parser.parse_args()
     compile_loops()
     table = markdown_table(

@@ -100,7 +100,7 @@ def row(name: str, runs: list[Measured]) -> list[object]:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--out", type=Path, default=ROOT / "docs")
+    parser.add_argument("--out", type=Path, default=ROOT / "benchmarks" / "results")
     parser.add_argument("--seeds", type=int, default=5)
     parser.add_argument("--workers")
     given = parser.parse_args()
@@ -125,7 +125,7 @@ def main() -> None:
     (given.out / "proof-costs.md").write_text(
         "# What a proof costs\n\n"
         f"Written by `{' '.join(['python -m benchmarks.proof_costs', *workers])}`. "
-        "[Benchmarks](benchmarks.md) gives the machine.\n\n"
+        "[Benchmarks](../../docs/how-it-works/benchmarks.md) gives the machine.\n\n"
         "The problems are market envy-free, for revenue unless stated. Three whole processes run one after\n"
         "the other: `solve`, `solve --certificate`, which includes a check, and the standalone checker. The\n"
         "last two are given as multiples of the first: the geometric mean, and the worst in brackets.\n\n"

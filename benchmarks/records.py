@@ -37,10 +37,12 @@ COLUMNS = [
 ]
 INTRODUCTION = f"""# Proofs for the records
 
-Written by `python -m benchmarks.records`. [Benchmarks](benchmarks.md) gives the machine.
+Written by `python -m benchmarks.records`.
+[Benchmarks](../../docs/how-it-works/benchmarks.md) gives the machine.
 
 For each instance it writes `{MARKET}`, `{OUTCOME}` and `{PROOF}` to a folder in `evidence/`, and
-runs the [standalone checker](proofs.md) on the market and the proof. `--sets` and `--only` pick instances.
+runs the [standalone checker](../../docs/how-it-works/proofs.md)
+on the market and the proof. `--sets` and `--only` pick instances.
 This page is rebuilt from that folder, so it lists only the instances whose evidence is there.
 The proofs are not in the repository. The problem is `mef/revenue/all`, and amounts are rounded to six digits.
 The checker's line is about the market file, in which a toll network's costs and demands have four decimals.
@@ -148,7 +150,7 @@ def main() -> None:
     parser.add_argument("--workers", type=int)
     parser.add_argument("--public", type=Path, default=PUBLIC)
     parser.add_argument("--evidence", type=Path, default=ROOT / "evidence")
-    parser.add_argument("--out", type=Path, default=ROOT / "docs")
+    parser.add_argument("--out", type=Path, default=ROOT / "benchmarks" / "results")
     options = parser.parse_args()
     compile_loops()
     for path in instances(options):

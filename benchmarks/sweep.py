@@ -112,7 +112,7 @@ def import_solvers() -> None:
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--out", type=Path, default=ROOT / "docs")
+    parser.add_argument("--out", type=Path, default=ROOT / "benchmarks" / "results")
     parser.add_argument("--seeds", type=int, nargs=2, default=(0, 3000), metavar=("FIRST", "END"))
     parser.add_argument("--types", nargs="+", choices=TYPES, help="only the markets of these types")
     parser.add_argument("--supplies", nargs="+", choices=[*SUPPLIES, "units"])

@@ -1,4 +1,4 @@
-"""Six notions of stability from neighbouring papers. docs/notions.md shows how to use them."""
+"""Six notions of stability from neighbouring papers. docs/tutorials/notions.md shows how to use them."""
 
 from fractions import Fraction
 from itertools import combinations

@@ -1,4 +1,4 @@
-"""Sizes past which input is refused at once. docs/formats.md lists them for users."""
+"""Sizes past which input is refused at once. docs/reference/formats.md lists them for users."""
 
 from runtime.errors import LimitError
 

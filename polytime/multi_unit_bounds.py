@@ -35,7 +35,7 @@ def best_rate(market: MultiUnitMarket) -> Solution:
 
 
 def half_welfare(market: MultiUnitMarket) -> Solution:
-    """An agent envy-free outcome with half of the best welfare. docs/findings.md has the proof."""
+    """An agent envy-free outcome with half of the best welfare. docs/paper/findings.md has the proof."""
     cleared, blocked_value = _lower_price_until_blocked(market)
     alone = _sell_alone(max(_bundles(market), key=lambda bundle: bundle[2], default=None))
     outcome = max(cleared, alone, key=lambda candidate: welfare(market, candidate))

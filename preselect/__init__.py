@@ -1,4 +1,4 @@
-"""Exact solver and verifier for envy-free pricing with buyer preselection. See docs/python.md."""
+"""Exact solver and verifier for envy-free pricing with buyer preselection. See docs/reference/python.md."""
 
 from typing import Any
 

@@ -13,7 +13,7 @@ def available_cores() -> int:
 
 
 @dataclass(frozen=True)
-class Budget:
+class Limits:
     """With `isolated`, the work runs in a child process that is killed if it overruns."""
 
     deadline: float = math.inf
@@ -23,13 +23,13 @@ class Budget:
     scheduler: str | None = None
 
     @staticmethod
-    def of(time_limit: float | None, workers: int | None = None) -> "Budget":
+    def of(time_limit: float | None, workers: int | None = None) -> "Limits":
         if time_limit is not None and not time_limit >= 0:
             raise InputError("the time limit must be 0 seconds or more")
         if workers is not None and not 1 <= workers <= 1024:
             raise InputError("the number of workers must be between 1 and 1,024")
         deadline = math.inf if time_limit is None else time.monotonic() + time_limit
-        return Budget(deadline, workers or available_cores(), isolated=time_limit is not None)
+        return Limits(deadline, workers or available_cores(), isolated=time_limit is not None)
 
     @property
     def remaining(self) -> float:
@@ -39,5 +39,5 @@ class Budget:
     def expired(self) -> bool:
         return time.monotonic() >= self.deadline
 
-    def at_most(self, seconds: float) -> "Budget":
+    def at_most(self, seconds: float) -> "Limits":
         return replace(self, deadline=min(self.deadline, time.monotonic() + seconds))

@@ -15,7 +15,7 @@ from docs import build_api
 from tests.support import EXAMPLES, ROOT
 from verify.audit.catalogue import CLAIMS
 
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
 each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 
 
@@ -73,7 +73,7 @@ def test_links_and_named_files_exist(page):
 
 
 def test_the_map_names_every_claim():
-    text = (ROOT / "docs" / "theorems.md").read_text()
+    text = (ROOT / "docs" / "paper" / "theorems.md").read_text()
     assert [claim for claim in CLAIMS if f"`{claim}`" not in text] == []
 
 

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
 from markets.outcome import AnyOutcome
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.smt import terms as smt
 from verify.smt.terms import Bool, Lemma, Script
 
@@ -76,24 +76,24 @@ class Obligation:
     # Turns Z3's model, where the statement is false, into the outcome that shows it.
     read: "Callable[[Prover], AnyOutcome] | None" = None
 
-    def discharge(self, budget: Budget) -> Iterator[Check]:
-        yield from self.attempt(budget)[0]
+    def discharge(self, limits: Limits) -> Iterator[Check]:
+        yield from self.attempt(limits)[0]
 
-    def attempt(self, budget: Budget) -> tuple[list[Check], "Prover"]:
+    def attempt(self, limits: Limits) -> tuple[list[Check], "Prover"]:
         """The checks, the statement's last. If that is refuted, the prover holds a counterexample."""
-        checks, prover, hint = self._with_lemmas(budget)
+        checks, prover, hint = self._with_lemmas(limits)
         started = time.monotonic()
         # A hint can only lead to a counterexample sooner. A proof never rests on it.
-        answer = "sat" if hint and prover.check(budget, hint) == "sat" else prover.check(budget)
+        answer = "sat" if hint and prover.check(limits, hint) == "sat" else prover.check(limits)
         verdict = {"unsat": "proved", "sat": "refuted", "unknown": "unknown"}[answer]
         text = prover.script.text(self.statement)
         return [*checks, Check(self.statement, "z3", verdict, time.monotonic() - started, "", text)], prover
 
-    def prover(self, budget: Budget) -> "Prover":
+    def prover(self, limits: Limits) -> "Prover":
         """One whose models are the counterexamples."""
-        return self._with_lemmas(budget)[1]
+        return self._with_lemmas(limits)[1]
 
-    def _with_lemmas(self, budget: Budget) -> tuple[list[Check], "Prover", Bool | None]:
+    def _with_lemmas(self, limits: Limits) -> tuple[list[Check], "Prover", Bool | None]:
         from verify.smt.lemmas import prove_lemmas
         from verify.smt.prover import Prover
 
@@ -101,7 +101,7 @@ class Obligation:
         script.require(self.goal)
         if not self.lemmas:
             return [], Prover(script), None
-        proved = prove_lemmas(script, self.lemmas, budget)
+        proved = prove_lemmas(script, self.lemmas, limits)
         if proved.claims:
             statement = f"{len(proved.claims)} lemmas, used for the next statement"
             text = proved.denial.text(statement)

@@ -14,7 +14,7 @@ it, and shows every case to be empty. So there is no such outcome. All arithmeti
     5. The cases         the invariant, and the commands that keep it
     6. The parser        the two files, and the last line
 
-The format, and the longer proofs, are in preselect's docs/proofs.md.
+The format, and the longer proofs, are in preselect's docs/how-it-works/proofs.md.
 """
 
 import gzip
@@ -1058,7 +1058,7 @@ def written(number: Money) -> str:
     return f"{Decimal(number.numerator)}/{Decimal(number.denominator)}".removesuffix("/1")
 
 
-# The market's file. preselect's docs/formats.md describes it.
+# The market's file. preselect's docs/reference/formats.md describes it.
 
 
 class Numeral(str):

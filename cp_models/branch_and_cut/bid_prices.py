@@ -19,7 +19,7 @@ from cp_models.sparse import owners, starts
 from markets.assignment import Integers
 from markets.market import Market
 from markets.problem import Problem
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 # Most nodes need many of the same cuts, so they are kept for longer than usual.
 _IDLE_SOLVES = 25
@@ -61,8 +61,8 @@ class BidPriceModel(BidGoal, Model):
     # Envy and payments are the model itself, and the bound only starts to fall once both are there.
     stall = -np.inf
 
-    def __init__(self, market: Market, problem: Problem, incumbent: Incumbent, budget: Budget) -> None:
-        BidGoal.__init__(self, market, problem, incumbent, budget)
+    def __init__(self, market: Market, problem: Problem, incumbent: Incumbent, limits: Limits) -> None:
+        BidGoal.__init__(self, market, problem, incumbent, limits)
         bids, buyers = self.bids, len(self.names)
         self.first_loser = len(bids.values)
         decisions = [[*range(*bids.first_bid[i : i + 2]), self.first_loser + i] for i in range(buyers)]
@@ -179,7 +179,7 @@ class BidPriceModel(BidGoal, Model):
     def round(self, point: Floats) -> None:
         self.offer_prices(self.prices(point))
 
-    def explore(self, point: Floats, budget: Budget) -> Iterator[None]:
+    def explore(self, point: Floats, limits: Limits) -> Iterator[None]:
         """Dive: take the fractional choices that are nearest to whole, cut, and solve again."""
         if len(self.names) < _MANY_BUYERS:
             return
@@ -192,7 +192,7 @@ class BidPriceModel(BidGoal, Model):
             for choice in fractional[np.argsort(-shares[fractional])][: 1 + len(fractional) // _DIVE_BATCH]:
                 if not closed[choice]:
                     closed = self.taking(int(choice), closed)
-            solved = self.relaxation.solve(self.closed_columns(closed), budget)
+            solved = self.relaxation.solve(self.closed_columns(closed), limits)
             if solved.point is None or solved.estimate < self.target or np.array_equal(solved.point, point):
                 return
             point = solved.point

@@ -11,7 +11,7 @@ import numpy as np
 from cp_models.branch_and_cut.model import TOLERANCE
 from cp_models.branch_and_cut.relaxation import Cut
 from cp_models.lp.highs import Floats, Indices, Mask
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 # The graph is kept as a dense matrix.
 MAX_BIDS = 6000
@@ -57,7 +57,7 @@ class Conflicts:
             candidates = candidates[self.joined[clique[-1], candidates]]
         return clique
 
-    def improve(self, start: Mask, moves: int, budget: Budget) -> Mask:
+    def improve(self, start: Mask, moves: int, limits: Limits) -> Mask:
         """The heaviest allocation met so far. A move takes the best bid, and drops those in its way."""
         values, joined = self.values, self.joined
         taken, barred_until = start.copy(), np.zeros(len(values))
@@ -66,7 +66,7 @@ class Conflicts:
         for move in range(moves + 1):
             if worth > best_worth:
                 self.best, best_worth = taken.copy(), worth
-            if not move % 100 and budget.expired:
+            if not move % 100 and limits.expired:
                 break
             allowed = ~taken & ((barred_until <= move) | (worth + gains > best_worth * (1 + 1e-9)))
             if not allowed.any():

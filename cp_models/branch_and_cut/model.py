@@ -17,7 +17,7 @@ from cp_models.lp.highs import Floats, Indices, Mask
 from cp_models.search.best_first import Goal
 from cp_models.search.pseudo_costs import Candidates, PseudoCosts
 from markets.assignment import Integers
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 # Scaled values must stay below this, so that sums of them fit 64 bits and floats can still steer.
 MAX_VALUE = 2**40
@@ -122,7 +122,7 @@ class Model(Goal, ABC):
     def round(self, point: Floats) -> None:
         """Offer the incumbent something near a fractional point, if that is cheap."""
 
-    def explore(self, point: Floats, budget: Budget) -> Iterator[None]:
+    def explore(self, point: Floats, limits: Limits) -> Iterator[None]:
         """Spend some time on good outcomes near a fractional point. Yields after each attempt."""
         yield from ()
 

@@ -12,7 +12,7 @@ from cp_models.branch_and_cut.relaxation import Bound, Solved
 from cp_models.lp.highs import Floats, Mask
 from cp_models.search.pseudo_costs import PseudoCosts
 from markets.assignment import Integers
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 _ROOT_ROUNDS = 40
 # At most so many more, at points that need cuts.
@@ -46,8 +46,8 @@ class Node:
 class Visit:
     """After `run`, `children` cover whatever in the node could still beat the incumbent."""
 
-    def __init__(self, node: Node, model: Model, pseudo_costs: PseudoCosts, budget: Budget) -> None:
-        self.node, self.model, self.pseudo_costs, self.budget = node, model, pseudo_costs, budget
+    def __init__(self, node: Node, model: Model, pseudo_costs: PseudoCosts, limits: Limits) -> None:
+        self.node, self.model, self.pseudo_costs, self.limits = node, model, pseudo_costs, limits
         self.bound, self.closed = node.bound, node.parent_closed.copy()
         if node.branch is not None:
             self.closed[node.branch.close] = True
@@ -120,7 +120,7 @@ class Visit:
     def _add_gomory_cuts(self) -> bool:
         """Says whether there were any. They ignore what a node has closed, so they hold in every node."""
         point, relaxation, steps = self.solved.point, self.model.relaxation, self.model.steps
-        if point is None or steps is None or not self._alive or self.budget.expired:
+        if point is None or steps is None or not self._alive or self.limits.expired:
             return False
         if cuts := gomory_cuts(relaxation, point, steps):
             relaxation.add_cuts(cuts)
@@ -131,7 +131,7 @@ class Visit:
         for rounds_left in range(most, -_EXTRA_ROUNDS - 1, -1):
             if not self._alive:
                 return
-            solved = model.relaxation.solve(model.closed_columns(self.closed), self.budget, tolerance)
+            solved = model.relaxation.solve(model.closed_columns(self.closed), self.limits, tolerance)
             self.solved = solved
             if solved.point is None or solved.duals is None:
                 return
@@ -145,7 +145,7 @@ class Visit:
             # A rough estimate is too noisy to show a stall.
             stalled = not tolerance and before - solved.estimate < model.stall * gap
             enough = stalled or rounds_left <= -_EXTRA_ROUNDS * model.needs_cuts(solved.point)
-            finished = gap < 0 or enough or self.budget.expired
+            finished = gap < 0 or enough or self.limits.expired
             cuts = () if finished else model.cuts(solved.point)
             if not cuts or at_root:
                 exact, closed_before = model.relaxation.bound(solved.duals), self.closed

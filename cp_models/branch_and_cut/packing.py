@@ -30,7 +30,7 @@ from markets.market import Market
 from markets.money import scaled
 from markets.outcome import Outcome
 from markets.problem import Problem
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 # After pricing this many allocations, welfare is too loose a bound, and CP-SAT's prices do better.
 # A search that has come a third of the way from the best welfare to its target gets longer.
@@ -71,7 +71,7 @@ class PackingModel(Model):
     beyond_proofs = False
 
     def __init__(
-        self, market: Market, problem: Problem | None, scale: int, incumbent: Incumbent, budget: Budget
+        self, market: Market, problem: Problem | None, scale: int, incumbent: Incumbent, limits: Limits
     ) -> None:
         self.market, self.problem, self.scale, self.incumbent = market, problem, scale, incumbent
         self.bids = [(name, bundle) for name, own in market.buyers.items() for bundle in own.bid_list() or {}]
@@ -88,7 +88,7 @@ class PackingModel(Model):
         super().__init__(decisions, gains, ())
         self.equations = [(dict.fromkeys(decision, 1), 1) for decision in decisions]
         self.relaxation = Relaxation(gains, self.equations)
-        self.budget, self.random = budget, np.random.default_rng(0)
+        self.limits, self.random = limits, np.random.default_rng(0)
         self.unsold = np.arange(self.choices - len(market.items), self.choices)
         self.in_equilibrium = (
             problem is not None and problem.stability.all_are_rivals and not problem.preselection
@@ -124,7 +124,7 @@ class PackingModel(Model):
         if problem is None or not (best and problem.objective.counts_payments):
             return False
         won = {self.decisions_of[bid][0]: self._as_bid(bid) for bid in winning.tolist()}
-        ceiling = revenue_ceiling(self._bids_by_buyer, won, not problem.preselection, self.budget)
+        ceiling = revenue_ceiling(self._bids_by_buyer, won, not problem.preselection, self.limits)
         return ceiling is not None and ceiling < self.target
 
     def _as_bid(self, bid: int) -> Bid:
@@ -204,7 +204,7 @@ class PackingModel(Model):
         floor, closed = self._fractional_allocation(taken.astype(float)), np.zeros(self.choices, dtype=bool)
         for choice in set(self.unsold.tolist()).difference(floor.used.tolist()):
             closed[self.decisions[choice - len(self.bids)][:-1]] = True
-        if (best := self._uncut.solve(closed, self.budget).point) is not None:
+        if (best := self._uncut.solve(closed, self.limits).point) is not None:
             better = self._fractional_allocation(np.where(closed, 0, best))
             if better.welfare > floor.welfare:
                 return better._replace(used=floor.used)
@@ -219,40 +219,40 @@ class PackingModel(Model):
         used = self.unsold[loads[len(self.market.buyers) :] > 0]
         return _Floor(-(-worth // max(1, int(loads.max()))), used, shares)
 
-    def explore(self, point: Floats, budget: Budget) -> Iterator[None]:
+    def explore(self, point: Floats, limits: Limits) -> Iterator[None]:
         """Dive to an integral point, and improve a poor one."""
         bids = len(self.bids)
         if len(_fractional(point[:bids])) > _LONG_DIVE:
-            taken = believed_allocation(self.decisions_of[:bids], self.weights[:bids], self.random, budget)
+            taken = believed_allocation(self.decisions_of[:bids], self.weights[:bids], self.random, limits)
         else:
-            taken = self._dive(point, budget)[:bids]
-        self._try_without_envy(taken, budget)
+            taken = self._dive(point, limits)[:bids]
+        self._try_without_envy(taken, limits)
         yield
         if self.weights[:bids] @ taken < _POOR_DIVE * (self.weights @ point) and self._conflicts:
             known = self._conflicts.best
-            best = self._conflicts.improve(taken, min(_MAX_MOVES, _MOVES_PER_BID * bids), budget)
+            best = self._conflicts.improve(taken, min(_MAX_MOVES, _MOVES_PER_BID * bids), limits)
             if best is not known and (best != taken).any():
-                self._try_without_envy(best, budget)
+                self._try_without_envy(best, limits)
                 yield
 
-    def _try_without_envy(self, taken: Mask, budget: Budget) -> None:
+    def _try_without_envy(self, taken: Mask, limits: Limits) -> None:
         """Drop winners until the allocation is stable."""
         taken = np.pad(taken, (0, self.choices - len(taken)))
         if self.problem is None or self.problem.stability.must_clear:
             self.try_allocation(taken)
         else:
             allocation = dict(compress(self.bids, taken))
-            stable = without_envy(self.market, self.problem, allocation, budget)
+            stable = without_envy(self.market, self.problem, allocation, limits)
             self.incumbent.offer(price_allocation(self.market, self.problem, stable).outcome)
 
-    def _dive(self, point: Floats, budget: Budget) -> Mask:
+    def _dive(self, point: Floats, limits: Limits) -> Mask:
         closed, bids = np.zeros(self.choices, dtype=bool), len(self.bids)
         while len(fractional := _fractional(point[:bids])):
             nearest = fractional[np.argsort(-point[fractional], kind="stable")]
             for bid in nearest[: 1 + len(fractional) // _DIVE_BATCH]:
                 if not closed[bid]:
                     closed = self.taking(int(bid), closed)
-            solved = self.relaxation.solve(closed, budget)
+            solved = self.relaxation.solve(closed, limits)
             if solved.point is None:
                 break
             point = solved.point

@@ -14,7 +14,7 @@ from cp_models.search.unit_demand_goal import UnitDemandGoal
 from cp_models.single_minded import fits_dives
 from cp_models.unit_demand import scope
 from markets.problem import Solution
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import SharedInteger
 
 # A market that is settled in this time pays for no other process and no compiler.
@@ -35,13 +35,13 @@ _MANY_BUYERS, _FEW_BUYERS_AN_ITEM = 100, 4
 
 def with_partners(search: TreeSearch, goal: UnitDemandGoal) -> Iterator[Solution]:
     """Cuts do best where buyers' wishes overlap, and price cells elsewhere, so the two race."""
-    budget, method = search.budget, goal.incumbent.method
+    limits, method = search.limits, goal.incumbent.method
     yield from _alone(search, _SECONDS_ALONE)
     if (bound := search.open_bound()) < goal.target or goal.stopped:
         return
     if scope.fits(goal):
-        search.budget = replace(budget, workers=max(1, budget.workers // 2))
-        others = replace(budget, workers=-(-budget.workers // 2))
+        search.limits = replace(limits, workers=max(1, limits.workers // 2))
+        others = replace(limits, workers=-(-limits.workers // 2))
         yield from race(
             goal, {method: search.bounds, "price-cells": lambda: _price_cells(goal, others)}, bound
         )
@@ -56,12 +56,12 @@ def _alone(search: TreeSearch, seconds: float) -> Iterator[Solution]:
     return map(search.model.state, search.search(pause=lambda: time.monotonic() > until, whole_visits=False))
 
 
-def _price_cells(goal: UnitDemandGoal, budget: Budget) -> Iterator[int]:
+def _price_cells(goal: UnitDemandGoal, limits: Limits) -> Iterator[int]:
     from cp_models.unit_demand.search import CellSearch
 
     # A good outcome raises the floors, so the cells wait for the first.
     yield next(annealing := _annealing(goal))
-    yield from (bound for _, bound in in_turns([CellSearch(goal, budget).bounds(), annealing], 0))
+    yield from (bound for _, bound in in_turns([CellSearch(goal, limits).bounds(), annealing], 0))
 
 
 def _annealing(goal: UnitDemandGoal) -> Iterator[int]:
@@ -84,14 +84,14 @@ def _annealing(goal: UnitDemandGoal) -> Iterator[int]:
         yield goal.first_bound
         if goal.stopped or spent > 3 * spent_at_best + _PATIENCE_PER_BUYER * len(values):
             return
-        turn, spent = goal.budget.at_most(seconds), spent + seconds
+        turn, spent = goal.limits.at_most(seconds), spent + seconds
         while not turn.expired:
             annealer.anneal_a_region()
 
 
 def with_partners_for_bids(search: TreeSearch, goal: BidGoal) -> Iterator[Solution]:
     """Annealing finds the outcomes. For single-minded buyers, compiled dives take the place of the tree."""
-    budget, method, bids = search.budget, goal.incumbent.method, goal.bids
+    limits, method, bids = search.limits, goal.incumbent.method, goal.bids
     yield from _alone(search, _SECONDS_FOR_FEW_BIDS if len(bids.values) <= _FEW_BIDS else 0)
     if (bound := search.open_bound()) < goal.target or goal.stopped:
         return
@@ -106,7 +106,7 @@ def with_partners_for_bids(search: TreeSearch, goal: BidGoal) -> Iterator[Soluti
         from cp_models.single_minded.search import WinnerSearch
 
         # While the dives are compiled, the tree must stand in for them.
-        exact = {**({} if is_on_disk(dive) else exact), "branch-and-bound": WinnerSearch(goal, budget)}
+        exact = {**({} if is_on_disk(dive) else exact), "branch-and-bound": WinnerSearch(goal, limits)}
     annealed = SharedInteger(0)
     racers: dict[str, Racer] = {
         name: partial(_beside_annealing, own, annealed) for name, own in exact.items()
@@ -116,11 +116,11 @@ def with_partners_for_bids(search: TreeSearch, goal: BidGoal) -> Iterator[Soluti
 
 def _beside_annealing(search: SharedTree[Any], annealed: SharedInteger) -> Iterator[int]:
     """It leaves one worker to the annealing. If that is every second one, it takes it over in the end."""
-    budget = search.budget
-    if budget.workers == 2 and not budget.scheduler:
+    limits = search.limits
+    if limits.workers == 2 and not limits.scheduler:
         yield from search.search(pause=lambda: bool(annealed.value))
     else:
-        search.budget = replace(budget, workers=max(1, budget.workers - 1))
+        search.limits = replace(limits, workers=max(1, limits.workers - 1))
     yield from search.bounds()
 
 

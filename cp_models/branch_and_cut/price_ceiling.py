@@ -5,14 +5,14 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 
 from cp_models.branch_and_cut.relaxation import Cut, Relaxation
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 # A bid's items and its value.
 Bid = tuple[Sequence[int], int]
 
 
 def revenue_ceiling(
-    bids: Sequence[Sequence[Bid]], won: Mapping[int, Bid], everyone: bool, budget: Budget
+    bids: Sequence[Sequence[Bid]], won: Mapping[int, Bid], everyone: bool, limits: Limits
 ) -> int | None:
     """A whole number above the revenue of any market envy-free prices, or None if none was found.
 
@@ -32,7 +32,7 @@ def revenue_ceiling(
         return None
     relaxation = Relaxation(caps, [])
     relaxation.add_cuts(rows)
-    solved = relaxation.solve(np.zeros(len(caps), dtype=bool), budget)
+    solved = relaxation.solve(np.zeros(len(caps), dtype=bool), limits)
     if solved.refutation is not None:
         return 0
     return None if solved.duals is None else relaxation.bound(solved.duals).value + 1

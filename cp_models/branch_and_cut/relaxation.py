@@ -20,7 +20,7 @@ from cp_models.lp.elimination import solve_equations
 from cp_models.lp.highs import Floats, Mask
 from markets.assignment import Integers, integer_type
 from markets.money import common_denominator, scaled
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 # Coefficients by column, and a limit.
 Row = tuple[Mapping[int, int], int]
@@ -181,7 +181,7 @@ class Relaxation:
             self.limits, self.norms, self.idle = self.limits[keep], self.norms[keep], self.idle[keep]
             self.lasting, self.origins = self.lasting[keep], list(compress(self.origins, keep))
 
-    def solve(self, closed: Mask, budget: Budget, tolerance: float = 0) -> Solved:
+    def solve(self, closed: Mask, limits: Limits, tolerance: float = 0) -> Solved:
         """Solve with the `closed` columns held at 0, and roughly if there is a `tolerance`."""
         if tolerance != self.tolerance:
             highs.set_tolerance(self.lp, tolerance)
@@ -190,7 +190,7 @@ class Relaxation:
         upper = np.where(closed[changed], 0, highs.INFINITY)
         self.lp.changeColsBounds(len(changed), changed, np.zeros(len(changed)), upper)
         self.closed = closed
-        status = highs.run(self.lp, budget.remaining)
+        status = highs.run(self.lp, limits.remaining)
         if status == "infeasible":
             return Solved(None, -np.inf, None, self._refutation())
         if status != "optimal":
@@ -205,17 +205,17 @@ class Relaxation:
         duals = np.array(solution.row_dual) * -self.gain_unit
         estimate = -self.lp.getObjectiveValue() * self.gain_unit
         if 0 < tolerance < _WORTH_MENDING:
-            estimate = self._mend(duals, budget) or estimate
+            estimate = self._mend(duals, limits) or estimate
         return Solved(np.array(solution.col_value), estimate, duals)
 
-    def _mend(self, duals: Floats, budget: Budget) -> float | None:
+    def _mend(self, duals: Floats, limits: Limits) -> float | None:
         """Give the equations the best duals that go with those of the cuts, and return their bound."""
         of_cuts = np.where(np.arange(len(duals)) < self.equations, 0, duals.clip(0) / self.norms)
         charged = np.bincount(self.entry_columns, self.entries * of_cuts[self.entry_rows], len(self.gains))
         lp = self._new_lp(self.gains - charged, self.equations)
         shut = np.flatnonzero(self.closed).astype(np.int32)
         lp.changeColsBounds(len(shut), shut, np.zeros(len(shut)), np.zeros(len(shut)))
-        if highs.run(lp, budget.remaining) != "optimal":
+        if highs.run(lp, limits.remaining) != "optimal":
             return None
         duals[: self.equations] = np.array(lp.getSolution().row_dual) * -self.gain_unit
         return float(of_cuts @ self.limits - lp.getObjectiveValue() * self.gain_unit)

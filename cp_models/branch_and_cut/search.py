@@ -9,7 +9,7 @@ from cp_models.branch_and_cut.model import Model
 from cp_models.branch_and_cut.node import Node, Visit
 from cp_models.lp.highs import Floats
 from cp_models.search.distribution import SharedTree
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 # Best-first search finds outcomes late, so this share of the time goes to looking for them.
 _EXPLORING = 0.05
@@ -22,8 +22,8 @@ class TreeSearch(SharedTree[Visit]):
     nodes_per_worker = 8
     seconds_alone = 0.15
 
-    def __init__(self, model: Model, budget: Budget, watch: Callable[[Visit], None] | None = None) -> None:
-        super().__init__(model, budget, Node(model.first_bound, np.zeros(model.choices, dtype=bool)))
+    def __init__(self, model: Model, limits: Limits, watch: Callable[[Visit], None] | None = None) -> None:
+        super().__init__(model, limits, Node(model.first_bound, np.zeros(model.choices, dtype=bool)))
         self.watch, self.plunging = watch, model.plunging
         self.pseudo_costs = model.new_pseudo_costs()
 
@@ -32,7 +32,7 @@ class TreeSearch(SharedTree[Visit]):
         return self.pseudo_costs.records
 
     def _visit(self, node: Node) -> Visit:
-        return Visit(node, self.model, self.pseudo_costs, self.budget)
+        return Visit(node, self.model, self.pseudo_costs, self.limits)
 
     def _after(self, visit: Visit) -> Iterator[None]:
         if self.watch:
@@ -43,5 +43,5 @@ class TreeSearch(SharedTree[Visit]):
             and visit.solved.point is not None
             and (now := time.monotonic()) > self.model.next_exploration
         ):
-            yield from self.model.explore(visit.solved.point, self.budget)
+            yield from self.model.explore(visit.solved.point, self.limits)
             self.model.next_exploration = now + (time.monotonic() - now) / _EXPLORING

@@ -17,7 +17,7 @@ from markets.market import Market
 from markets.money import common_denominator, scaled
 from markets.outcome import welfare
 from markets.problem import Problem, Solution, Stability
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 _METHOD = "branch-and-cut"
 _MAX_MATRIX = 20_000_000
@@ -29,7 +29,7 @@ _BUYERS_TO_ANNEAL = 200
 
 
 def solve_by_tree(
-    market: Market, problem: Problem | None, budget: Budget, start: Solution | None = None
+    market: Market, problem: Problem | None, limits: Limits, start: Solution | None = None
 ) -> Iterator[Solution]:
     """Yields nothing for a market that no model fits, and may stop short of the optimum.
 
@@ -40,10 +40,10 @@ def solve_by_tree(
     if not all(sticks_to_bids(market, own, stability) for own in market.buyers.values()):
         return
     if market.supply == "unlimited" and (merged := MergedBuyers(market)).saves_buyers:
-        yield from map(merged.apart, solve_by_tree(merged.market, problem, budget, merged.start_from(start)))
-    elif model := model_of_bids(market, problem, budget, start):
+        yield from map(merged.apart, solve_by_tree(merged.market, problem, limits, merged.start_from(start)))
+    elif model := model_of_bids(market, problem, limits, start):
         model.go_beyond_proofs()
-        search = TreeSearch(model, budget)
+        search = TreeSearch(model, limits)
         if isinstance(model, UnitDemandModel):
             yield from with_partners(search, model)
         elif problem and fits_bid_prices(market, problem):
@@ -51,12 +51,12 @@ def solve_by_tree(
         else:
             yield from search.run()
     elif problem and fits_bid_prices(market, problem):
-        priced = _with_prices(market, problem, Incumbent(market, problem, _METHOD, start), budget)
-        yield from with_partners_for_bids(TreeSearch(priced, budget), priced)
+        priced = _with_prices(market, problem, Incumbent(market, problem, _METHOD, start), limits)
+        yield from with_partners_for_bids(TreeSearch(priced, limits), priced)
 
 
-def _with_prices(market: Market, problem: Problem, incumbent: Incumbent, budget: Budget) -> BidPriceModel:
-    model = BidPriceModel(market, problem, incumbent, budget)
+def _with_prices(market: Market, problem: Problem, incumbent: Incumbent, limits: Limits) -> BidPriceModel:
+    model = BidPriceModel(market, problem, incumbent, limits)
     model.go_beyond_proofs()
     return model
 
@@ -75,8 +75,8 @@ def _by_welfare_or_prices(search: TreeSearch, packing: PackingModel, problem: Pr
     """The model with prices takes over if its root alone proves more than the packing model has so far."""
     yield from map(packing.state, search.search(pause=lambda: search.visits >= _FIRST_VISITS))
     if search.unfinished and _welfare_is_a_poor_bound(search, packing):
-        priced = _with_prices(packing.market, problem, packing.incumbent, search.budget)
-        rival = TreeSearch(priced, search.budget)
+        priced = _with_prices(packing.market, problem, packing.incumbent, search.limits)
+        rival = TreeSearch(priced, search.limits)
         yield from map(priced.state, rival.search(pause=lambda: rival.visits > 0))
         if Fraction(rival.open_bound(), priced.scale) < Fraction(search.open_bound(), packing.scale):
             is_large = len(packing.market.buyers) >= _BUYERS_TO_ANNEAL
@@ -86,7 +86,7 @@ def _by_welfare_or_prices(search: TreeSearch, packing: PackingModel, problem: Pr
 
 
 def model_of_bids(
-    market: Market, problem: Problem | None, budget: Budget, start: Solution | None = None
+    market: Market, problem: Problem | None, limits: Limits, start: Solution | None = None
 ) -> UnitDemandModel | PackingModel | None:
     """A model without prices, in which each buyer takes one of her bids or nothing, if one fits."""
     ITEMS_WITH_WEIGHTS.require(market, problem or Problem())
@@ -95,8 +95,8 @@ def model_of_bids(
         return None
     incumbent = Incumbent(market, problem or Problem(objective="welfare"), _METHOD, start)
     if problem and _fits_unit_demand(market, problem):
-        return UnitDemandModel(market, scale, incumbent, budget)
-    return PackingModel(market, problem, scale, incumbent, budget) if market.single_supply else None
+        return UnitDemandModel(market, scale, incumbent, limits)
+    return PackingModel(market, problem, scale, incumbent, limits) if market.single_supply else None
 
 
 def _scale_and_stakes(market: Market) -> tuple[int, list[int]]:

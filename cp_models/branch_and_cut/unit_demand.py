@@ -20,7 +20,7 @@ from cp_models.search.incumbent import Incumbent
 from cp_models.search.unit_demand_goal import UnitDemandGoal
 from markets.assignment import NOTHING, Integers
 from markets.market import Market
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 # The share of the time that goes to rounding.
 _ROUNDING = 0.2
@@ -30,8 +30,8 @@ class UnitDemandModel(UnitDemandGoal, Model):
     cut_rounds_below_root = 2
     solves_roughly = True
 
-    def __init__(self, market: Market, scale: int, incumbent: Incumbent, budget: Budget) -> None:
-        UnitDemandGoal.__init__(self, market, scale, incumbent, budget)
+    def __init__(self, market: Market, scale: int, incumbent: Incumbent, limits: Limits) -> None:
+        UnitDemandGoal.__init__(self, market, scale, incumbent, limits)
         self.tried: set[bytes] = set()
         self.next_rounding = 0.0
         # For each item that has them, the items that every buyer values alike, itself included.
@@ -145,7 +145,7 @@ class UnitDemandModel(UnitDemandGoal, Model):
         np.minimum.at(prices, self.item_of[made], np.floor(paid + 0.01).astype(np.int64).clip(0))
         return prices
 
-    def explore(self, point: Floats, budget: Budget) -> Iterator[None]:
+    def explore(self, point: Floats, limits: Limits) -> Iterator[None]:
         for share in (0.5, 0.3, 0.9):
             self._round_at(point, share)
             yield

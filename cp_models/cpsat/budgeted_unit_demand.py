@@ -29,7 +29,7 @@ from markets.market import Market
 from markets.money import ZERO, common_unit
 from markets.outcome import AnyOutcome, Outcome
 from markets.problem import Problem, Solution
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 # Pairs of a winner and her item.
 Sales = frozenset[tuple[str, str]]
@@ -39,9 +39,9 @@ Proposal = tuple[Sales, dict[str, int]]
 _PATIENCE = 10
 
 
-def solve_budgeted_unit_demand(market: Market, problem: Problem, budget: Budget) -> Iterator[Solution]:
+def solve_budgeted_unit_demand(market: Market, problem: Problem, limits: Limits) -> Iterator[Solution]:
     UNIT_DEMAND_WITH_BUDGETS.require(market, problem)
-    return _Search(market, problem).run(budget)
+    return _Search(market, problem).run(limits)
 
 
 class _Search:
@@ -190,12 +190,12 @@ class _Search:
         )
         self.model.add_bool_or(list(differs))
 
-    def run(self, budget: Budget) -> Iterator[Solution]:
+    def run(self, limits: Limits) -> Iterator[Solution]:
         while True:
             if self.incumbent.value is not None:
                 self.model.add(self.objective > self._down(self.incumbent.value))
             times_proposed, last = Counter[Sales](), None
-            for last in maximise(self.model, self.objective, self._read, budget, by_propagation=True):
+            for last in maximise(self.model, self.objective, self._read, limits, by_propagation=True):
                 if last.solution is None or last.bound is None:
                     yield self.incumbent.proved()
                     return
@@ -210,7 +210,7 @@ class _Search:
                     return
                 if times_proposed[sales] > _PATIENCE:
                     break
-            if last is None or last.solution is None or budget.expired:
+            if last is None or last.solution is None or limits.expired:
                 return
             self._settle(last.solution[0])
             yield self.incumbent.under(None)

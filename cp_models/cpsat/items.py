@@ -19,15 +19,15 @@ from markets.market import Market
 from markets.problem import Problem, Solution, Stability
 from markets.valuations import EMPTY
 from runtime.errors import InternalError
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 
 def solve_items(
-    market: Market, problem: Problem | None, budget: Budget, start: Solution | None = None
+    market: Market, problem: Problem | None, limits: Limits, start: Solution | None = None
 ) -> Iterator[Solution]:
     """Without a problem, this is winner determination: the best welfare, with stability ignored."""
     ITEMS_WITH_WEIGHTS.require(market, problem or Problem())
-    return _Search(market, problem, start).run(budget)
+    return _Search(market, problem, start).run(limits)
 
 
 class _Search:
@@ -60,7 +60,7 @@ class _Search:
         bound_by_disjoint_parts(self.stability, ceiling)
         return ceiling
 
-    def run(self, budget: Budget) -> Iterator[Solution]:
+    def run(self, limits: Limits) -> Iterator[Solution]:
         while True:
             if self.incumbent.value is not None:
                 self.model.add(self.objective > self.incumbent.value // self.scale.objective_unit)
@@ -68,7 +68,7 @@ class _Search:
             last = None
             # A loose optimum of revenue must be cut off anyway, so proving it first would be work done twice.
             impatient = self.scale.loose and self.for_revenue
-            for last in maximise(self.model, self.objective, self.allocation.read, budget, impatient):
+            for last in maximise(self.model, self.objective, self.allocation.read, limits, impatient):
                 if last.solution is None or last.bound is None:
                     yield self.incumbent.proved()
                     return
@@ -77,7 +77,7 @@ class _Search:
                 yield state
                 if state.settled:
                     return
-            if last is None or budget.expired or not (last.complete or impatient):
+            if last is None or limits.expired or not (last.complete or impatient):
                 return
             if not self.scale.loose:
                 raise InternalError("CP-SAT's optimum does not survive exact pricing")

@@ -12,7 +12,7 @@ from typing import Any, Generic, TypeVar
 from ortools.sat.python import cp_model
 
 from runtime.errors import InternalError
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 T = TypeVar("T")
 # CP-SAT 9.15 can report a wrong optimum once coefficients sum past 2^31 (or-tools 5293).
@@ -40,21 +40,21 @@ class Report(Generic[T]):
     complete: bool = False
 
 
-def _solver(budget: Budget, by_propagation: bool) -> Any:
+def _solver(limits: Limits, by_propagation: bool) -> Any:
     solver = cp_model.CpSolver()
     parameters = solver.parameters
-    parameters.num_workers = budget.workers
+    parameters.num_workers = limits.workers
     parameters.absolute_gap_limit = parameters.relative_gap_limit = 0
     parameters.catch_sigint_signal = False
     parameters.presolve_inclusion_work_limit = 0
-    if budget.deadline < math.inf:
-        parameters.max_time_in_seconds = budget.remaining
-    if budget.workers == 1:
+    if limits.deadline < math.inf:
+        parameters.max_time_in_seconds = limits.remaining
+    if limits.workers == 1:
         parameters.linearization_level = 0 if by_propagation else 2
-    elif budget.workers < 8:
+    elif limits.workers < 8:
         # The default portfolio needs 8 workers to include the search with the full LP.
         chosen = ["max_lp", "core", "quick_restart", "pseudo_costs"]
-        chosen = (["no_lp"] * by_propagation + chosen)[: max(2, budget.workers - 1)]
+        chosen = (["no_lp"] * by_propagation + chosen)[: max(2, limits.workers - 1)]
         parameters.subsolvers.extend(chosen)
         parameters.num_full_subsolvers = len(chosen)
     return solver
@@ -64,7 +64,7 @@ def maximise(
     model: Any,
     objective: Any,
     read: Callable[[Any], T],
-    budget: Budget,
+    limits: Limits,
     impatient: bool = False,
     by_propagation: bool = False,
 ) -> Iterator[Report[T]]:
@@ -74,7 +74,7 @@ def maximise(
     for models whose linear relaxation is slow and weak: at least one worker then does without it.
     """
     model.maximize(objective)
-    solver = _solver(budget, by_propagation)
+    solver = _solver(limits, by_propagation)
     found: queue.SimpleQueue[Report[T] | None] = queue.SimpleQueue()
     statuses = []
 

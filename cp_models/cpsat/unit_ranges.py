@@ -22,7 +22,7 @@ from markets.outcome import MultiUnitOutcome
 from markets.premises import UNITS, Premises, every_buyer
 from markets.problem import Problem, Solution
 from markets.valuations import Quantities, Quantity
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 Allocation = Mapping[str, int]
 _PREMISES = Premises(
@@ -157,9 +157,9 @@ class RangeSearch:
     """Depth first, and higher prices first. It needs `suits_ranges`."""
 
     def __init__(
-        self, market: MultiUnitMarket, problem: Problem, incumbent: Incumbent, budget: Budget
+        self, market: MultiUnitMarket, problem: Problem, incumbent: Incumbent, limits: Limits
     ) -> None:
-        self.market, self.problem, self.incumbent, self.budget = market, problem, incumbent, budget
+        self.market, self.problem, self.incumbent, self.limits = market, problem, incumbent, limits
         self.steps = _all_steps(market)
 
     def solutions(self) -> Iterator[Solution]:
@@ -174,7 +174,7 @@ class RangeSearch:
             if prices.bound <= to_beat:
                 continue
             model, report = _Model(self, prices, to_beat), None
-            for report in maximise(model.model, model.objective, model.read, self.budget):
+            for report in maximise(model.model, model.objective, model.read, self.limits):
                 if report.solution:
                     self._offer(report.solution)
             if report is None or not report.complete:

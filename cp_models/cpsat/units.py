@@ -22,7 +22,7 @@ from markets.market import MultiUnitMarket
 from markets.money import ZERO, common_unit
 from markets.outcome import MultiUnitOutcome
 from markets.problem import Problem, Solution
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 MAX_COMPARISONS = 2_000_000
 # A lower limit on the price, and whether it is strict.
@@ -30,18 +30,18 @@ Floor = tuple[Fraction, bool]
 
 
 def solve_units(
-    market: MultiUnitMarket, problem: Problem, budget: Budget, start: Solution | None = None
+    market: MultiUnitMarket, problem: Problem, limits: Limits, start: Solution | None = None
 ) -> Iterator[Solution]:
     UNITS_WITH_BUDGETS.require(market, problem)
     incumbent = Incumbent(market, problem, "cpsat", start)
     if suits_ranges(market, problem):
-        yield from RangeSearch(market, problem, incumbent, budget).solutions()
+        yield from RangeSearch(market, problem, incumbent, limits).solutions()
         return
     for options, rest in stages(market, problem, incumbent, MAX_COMPARISONS):
         rivals = _rivals(market, problem, options)
         if rivals is None:
             break
-        search = _Search(market, problem, options, rivals, incumbent, budget)
+        search = _Search(market, problem, options, rivals, incumbent, limits)
         finished = False
         for state in search.best_welfare() if problem.objective.counts_values else search.best_revenue():
             finished = state.settled
@@ -84,9 +84,9 @@ class _Search:
         options: Options,
         rivals: Options,
         incumbent: Incumbent,
-        budget: Budget,
+        limits: Limits,
     ) -> None:
-        self.market, self.problem, self.incumbent, self.budget = market, problem, incumbent, budget
+        self.market, self.problem, self.incumbent, self.limits = market, problem, incumbent, limits
         self.model = model = new_model()
         self.takes = {name: {k: model.new_bool_var("") for k in own} for name, own in options.items()}
         self.sold = [(k, literal) for own in self.takes.values() for k, literal in own.items()]
@@ -155,7 +155,7 @@ class _Search:
         settled, place = 0, goal.top_place
         for objective in (*goal.digits, self.rank):
             report = None
-            for report in maximise(model, objective, self._read, self.budget):
+            for report in maximise(model, objective, self._read, self.limits):
                 if report.bound is None:
                     yield None, True
                     return

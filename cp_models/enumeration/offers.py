@@ -12,11 +12,11 @@ from markets.assignment import NOTHING, best_assignment, integer_matrix, walrasi
 from markets.market import Market
 from markets.outcome import Outcome
 from markets.problem import Problem, Solution
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 
 def list_offers(
-    market: Market, problem: Problem, budget: Budget, start: Solution | None
+    market: Market, problem: Problem, limits: Limits, start: Solution | None
 ) -> Iterator[Solution]:
     incumbent = Incumbent(market, problem, "listing", start)
     rows = [[own.value(frozenset([item])) for item in market.items] for own in market.buyers.values()]
@@ -24,7 +24,7 @@ def list_offers(
     # The items on offer, of which those before the position given stay on offer.
     pending = [(list(range(market.size)), 0)]
     while pending:
-        if budget.expired:
+        if limits.expired:
             return
         offered, kept = pending.pop()
         part = values[:, offered]

@@ -22,7 +22,7 @@ from markets.market import Market
 from markets.money import common_denominator, scaled
 from markets.problem import Problem, Solution
 from markets.valuations import Bundle, Valuation
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 # The best welfare for each stock. With preselection, further axes count the admitted buyers of each kind.
 Table = NDArray[Any]
@@ -80,19 +80,19 @@ class SoldSetSearch:
         stocks = math.prod(copies + 1 for copies in self.most_sold)
         return groups * stocks * (_COST_OF_LONG_INTEGERS if self.is_long else 1)
 
-    def run(self, budget: Budget, start: Solution | None = None) -> Iterator[Solution]:
+    def run(self, limits: Limits, start: Solution | None = None) -> Iterator[Solution]:
         """Goes on from where the last run ended."""
         self.incumbent.offer(start.outcome if start else None)
-        if (table := self._filled(budget)) is None:
+        if (table := self._filled(limits)) is None:
             return
         if self.pending is None:
             self.pending = self._candidates(table)
         reported = -math.inf
         while self.pending and self.pending[-1][0] > self._to_beat:
-            if budget.expired or time.monotonic() > reported + _SECONDS_PER_REPORT:
+            if limits.expired or time.monotonic() > reported + _SECONDS_PER_REPORT:
                 yield self.incumbent.under(Fraction(self.pending[-1][0], self.scale))
                 reported = time.monotonic()
-            if budget.expired:
+            if limits.expired:
                 return
             self._try(table, tuple(map(int, np.unravel_index(self.pending.pop()[1], table.shape))))
         yield self.incumbent.proved()
@@ -101,7 +101,7 @@ class SoldSetSearch:
     def _to_beat(self) -> Fraction | int:
         return -1 if self.incumbent.value is None else self.incumbent.value * self.scale
 
-    def _filled(self, budget: Budget) -> Table | None:
+    def _filled(self, limits: Limits) -> Table | None:
         """The table for all buyers, or None if the time runs out first."""
         if self.table is None:
             self.table = np.zeros(
@@ -111,7 +111,7 @@ class SoldSetSearch:
             if not tables:
                 tables.append(self.table)
             while len(tables) <= len(names):
-                if budget.expired:
+                if limits.expired:
                     return None
                 tables.append(self._with_buyer(tables[-1], bids))
                 if len(tables) > len(names):

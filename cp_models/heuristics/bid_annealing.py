@@ -14,7 +14,7 @@ import numpy as np
 from cp_models.compiled import compiled_loosely, inner_loosely
 from cp_models.heuristics.warm_prices import (
     LOOSENING,
-    Limits,
+    BidRows,
     Scratch,
     Vertex,
     choose,
@@ -153,7 +153,7 @@ class BidAnnealer:
 
 @compiled_loosely
 def _anneal(
-    limits: Limits,
+    limits: BidRows,
     rules: _Rules,
     now: Vertex,
     before: Vertex,
@@ -212,7 +212,7 @@ def _another_bid(bids: Bids, vertex: Vertex, buyer: int, reach: float, draw: flo
 
 
 @inner_loosely
-def _give(limits: Limits, rules: _Rules, vertex: Vertex, buyer: int, bid: int) -> None:
+def _give(limits: BidRows, rules: _Rules, vertex: Vertex, buyer: int, bid: int) -> None:
     choose(limits, vertex, buyer, bid)
     vertex.penalty[buyer] = rules.for_losers if bid == NOTHING else rules.firm
 
@@ -243,7 +243,9 @@ def _has_spare(bids: Bids, rules: _Rules, sold: Integers, bid: int, spare: int) 
 
 
 @inner_loosely
-def _make_room(limits: Limits, rules: _Rules, vertex: Vertex, sold: Integers, mover: int, start: int) -> None:
+def _make_room(
+    limits: BidRows, rules: _Rules, vertex: Vertex, sold: Integers, mover: int, start: int
+) -> None:
     """Others give up their bids, from the buyer `start` on, until no item is oversold."""
     bids, buyers = limits.bids, len(vertex.chosen)
     _count_all(bids, vertex, sold)
@@ -257,7 +259,7 @@ def _make_room(limits: Limits, rules: _Rules, vertex: Vertex, sold: Integers, mo
 
 
 @inner_loosely
-def _settle(limits: Limits, rules: _Rules, vertex: Vertex, scratch: Scratch, sold: Integers) -> float:
+def _settle(limits: BidRows, rules: _Rules, vertex: Vertex, scratch: Scratch, sold: Integers) -> float:
     """Find the best prices, and let the envious choose again, until nobody does. Returns the revenue."""
     bids = limits.bids
     _count_all(bids, vertex, sold)

@@ -10,7 +10,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from cp_models.lp.highs import Floats, Indices, Mask
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 _ROUNDS, _ROUNDS_PER_LOOK = 1200, 100
 # Shares of the mean bid.
@@ -20,7 +20,7 @@ _TINY = 1e-13
 
 
 def believed_allocation(
-    parts: Sequence[Sequence[int]], values: Floats, random: np.random.Generator, budget: Budget
+    parts: Sequence[Sequence[int]], values: Floats, random: np.random.Generator, limits: Limits
 ) -> Mask:
     """A bid's parts are the numbers of its buyer and then of its items, no two of which are the same."""
     size = 1 + max(map(max, parts))
@@ -39,7 +39,7 @@ def believed_allocation(
         worth += _REINFORCEMENT * round_ / _ROUNDS * heat * chances
         if round_ % _ROUNDS_PER_LOOK == 0:
             best = max(best, _greedy(parts, np.argsort(-chances)), key=lambda taken: values @ taken)
-            if budget.expired:
+            if limits.expired:
                 break
     return best
 

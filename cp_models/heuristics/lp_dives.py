@@ -19,7 +19,7 @@ from markets.market import Market
 from markets.money import ZERO, common_unit, total
 from markets.premises import COPIES, Premises, every_buyer
 from markets.problem import Problem, Solution
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 WITH_COPIES = Premises(
     ["mef|aef/*/*"],
@@ -40,19 +40,19 @@ _BATCH = 60
 _NOISE, _LEAST_PRICE = 0.4, 0.02
 
 
-def dive_on_stocks(market: Market, problem: Problem | None, budget: Budget) -> Iterator[Solution]:
+def dive_on_stocks(market: Market, problem: Problem | None, limits: Limits) -> Iterator[Solution]:
     """Without a problem, this is winner determination. The bound is on the welfare of any allocation."""
     WITH_COPIES.require(market, problem or Problem())
     if not any(own.bid_list() for own in market.buyers.values()):
         return
     incumbent = Incumbent(market, problem or Problem(objective="welfare"), "stock-dives")
-    relaxation, random = _Relaxation(market, budget), np.random.default_rng(0)
+    relaxation, random = _Relaxation(market, limits), np.random.default_rng(0)
     if not relaxation.solve(stock := relaxation.supply.copy()):
         return
     yield Solution(bound=relaxation.exact_bound(), method="welfare-lp")
     for_revenue = incumbent.objective.counts_payments
     best_stock, best, idle = stock, 0.0, 0
-    while idle < _PATIENCE and not budget.expired:
+    while idle < _PATIENCE and not limits.expired:
         stock, idle = best_stock.copy(), idle + 1
         withheld = random.permutation(np.flatnonzero(stock < relaxation.supply))
         stock[withheld[: random.integers(_MOST_MOVED + 1) + (not for_revenue)]] += 1
@@ -73,8 +73,8 @@ def dive_on_stocks(market: Market, problem: Problem | None, budget: Budget) -> I
 class _Relaxation:
     """A column for each bid. The rows are the items, and then the buyers."""
 
-    def __init__(self, market: Market, budget: Budget) -> None:
-        self.market, self.budget = market, budget
+    def __init__(self, market: Market, limits: Limits) -> None:
+        self.market, self.limits = market, limits
         self.bid_lists = {name: own.bid_list() or {} for name, own in market.buyers.items()}
         self.bids = [(name, bundle) for name, own in self.bid_lists.items() for bundle in own]
         values = [value for own in self.bid_lists.values() for value in own.values()]
@@ -91,8 +91,8 @@ class _Relaxation:
         self.entry_bids = np.array([bid for members in by_item.values() for bid in members])
         rows = [*by_item.values(), *by_buyer.values()]
         self.lp = highs.new_lp([float(value / self.top) for value in values])
-        ones, limits = [[1] * len(row) for row in rows], [*self.supply, *[1] * len(by_buyer)]
-        highs.add_rows(self.lp, rows, ones, [-highs.INFINITY] * len(rows), limits)
+        ones, right_hand_sides = [[1] * len(row) for row in rows], [*self.supply, *[1] * len(by_buyer)]
+        highs.add_rows(self.lp, rows, ones, [-highs.INFINITY] * len(rows), right_hand_sides)
         self.stock = self.supply.copy()
         self.shares: Floats = np.zeros(len(self.bids))
         self.prices: Floats = np.zeros(market.size)
@@ -102,7 +102,7 @@ class _Relaxation:
         for item in np.flatnonzero(stock != self.stock).tolist():
             self.lp.changeRowBounds(item, -highs.INFINITY, float(stock[item]))
         self.stock = stock.copy()
-        if self.budget.expired or highs.run(self.lp, self.budget.remaining) != "optimal":
+        if self.limits.expired or highs.run(self.lp, self.limits.remaining) != "optimal":
             return False
         solution = self.lp.getSolution()
         self.shares, self.welfare = np.array(solution.col_value), -self.lp.getObjectiveValue()

@@ -24,7 +24,7 @@ _LEAST_SLOPE = 1e-9
 _STEPS_PER_ITEM = 30
 
 
-class Limits(NamedTuple):
+class BidRows(NamedTuple):
     """The bids, with those that hold each item, and what each limit is loosened by."""
 
     bids: Bids
@@ -66,10 +66,10 @@ class Scratch(NamedTuple):
     distances: Floats
 
 
-def limits_of(bids: Bids) -> Limits:
+def limits_of(bids: Bids) -> BidRows:
     holders = owners(bids.first_item)[np.argsort(bids.items, kind="stable")]
     shares = np.random.default_rng(0).uniform(0.1, 1, len(bids.values) + len(bids.caps))
-    return Limits(bids, starts(np.bincount(bids.items)), holders, shares * LOOSENING * bids.values.max())
+    return BidRows(bids, starts(np.bincount(bids.items)), holders, shares * LOOSENING * bids.values.max())
 
 
 def firm_penalty(bids: Bids) -> float:
@@ -105,7 +105,7 @@ def cost_of(bids: Bids, prices: Floats, bid: int) -> float:
 
 
 @inner_loosely
-def choose(limits: Limits, vertex: Vertex, buyer: int, bid: int) -> None:
+def choose(limits: BidRows, vertex: Vertex, buyer: int, bid: int) -> None:
     """Give the buyer this bid, or NOTHING. Her limits change, so their slots become free."""
     bids = limits.bids
     first, last = bids.first_bid[buyer], bids.first_bid[buyer + 1]
@@ -121,7 +121,7 @@ def choose(limits: Limits, vertex: Vertex, buyer: int, bid: int) -> None:
 
 
 @inner_loosely
-def climb(limits: Limits, vertex: Vertex, scratch: Scratch) -> None:
+def climb(limits: BidRows, vertex: Vertex, scratch: Scratch) -> None:
     """Move to the prices with the highest weighted payments, less the penalties."""
     bids, gradient = limits.bids, scratch.gradient
     for item in range(len(gradient)):
@@ -186,7 +186,7 @@ def _steepest_edge(bids: Bids, vertex: Vertex, scratch: Scratch, least_slope: fl
 
 
 @inner_loosely
-def _look_ahead(limits: Limits, vertex: Vertex, scratch: Scratch, slot: int, sign: float) -> int:
+def _look_ahead(limits: BidRows, vertex: Vertex, scratch: Scratch, slot: int, sign: float) -> int:
     """Find each limit's rate along the edge. List the limits that it crosses, and return their number."""
     bids, rates = limits.bids, scratch.rates
     for bid in range(len(bids.values)):

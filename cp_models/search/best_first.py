@@ -12,7 +12,7 @@ from typing import Any, Generic, Protocol, Self, TypeVar
 
 from cp_models.search.incumbent import Incumbent
 from markets.problem import Solution
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 REPORT_SECONDS = 0.5
 # The negated bound, a number that falls with each new node, and the node.
@@ -23,7 +23,7 @@ class Goal:
     """The objective counts units of 1/`scale`. If no optimum need be `whole`, bounds are rounded up."""
 
     incumbent: Incumbent
-    budget: Budget
+    limits: Limits
     scale: int
     whole = True
     # Set when this search has stopped paying, so that another method should take over.
@@ -50,7 +50,7 @@ class Goal:
 
     @property
     def stopped(self) -> bool:
-        return self.budget.expired or self.gave_up
+        return self.limits.expired or self.gave_up
 
     def state(self, bound: int) -> Solution:
         """Given a bound on all that is open. The incumbent must be the one that set the target."""
@@ -83,8 +83,8 @@ class BestFirst(ABC, Generic[V]):
     # is nearly solved. Above 1, none does.
     plunging = math.inf
 
-    def __init__(self, model: Goal, budget: Budget, root: Bounded) -> None:
-        self.model, self.budget, self.root = model, budget, root
+    def __init__(self, model: Goal, limits: Limits, root: Bounded) -> None:
+        self.model, self.limits, self.root = model, limits, root
         self.queue: list[Entry] = []
         self.order = self.visits = 0
         self.enqueue(root)

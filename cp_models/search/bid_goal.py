@@ -14,7 +14,7 @@ from markets.assignment import NOTHING, Integers
 from markets.market import Market
 from markets.money import common_denominator, scaled
 from markets.problem import Problem
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 # Bounds are counted so finely that the top values add up to about this.
 _FINE_TOTAL = 2**42
@@ -66,8 +66,8 @@ class BidGoal(Goal):
     Weighted values, times `resolution`, are in units of 1/`scale`.
     """
 
-    def __init__(self, market: Market, problem: Problem, incumbent: Incumbent, budget: Budget) -> None:
-        self.market, self.problem, self.incumbent, self.budget = market, problem, incumbent, budget
+    def __init__(self, market: Market, problem: Problem, incumbent: Incumbent, limits: Limits) -> None:
+        self.market, self.problem, self.incumbent, self.limits = market, problem, incumbent, limits
         lists = {name: listed for name, own in market.buyers.items() if (listed := own.bid_list())}
         self.names, self.bundles = list(lists), [bundle for own in lists.values() for bundle in own]
         wanted = frozenset().union(*self.bundles)

@@ -18,7 +18,7 @@ from cp_models.lp.highs import Floats
 from cp_models.search.best_first import REPORT_SECONDS, BestFirst, Bounded, V
 from markets.outcome import AnyOutcome
 from runtime.errors import InputError, warn
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import seconds_to_wait
 from runtime.processes.pools import Pool, PoolFailed, ProcessPool
 
@@ -63,20 +63,20 @@ class SharedTree(BestFirst[V]):
         return np.zeros(0)
 
     def bounds(self) -> Iterator[int]:
-        budget, started = self.budget, time.monotonic()
+        limits, started = self.limits, time.monotonic()
 
         def worth_dealing() -> bool:
-            enough_nodes = len(self.queue) >= self.nodes_per_worker * budget.workers
+            enough_nodes = len(self.queue) >= self.nodes_per_worker * limits.workers
             return enough_nodes and time.monotonic() > started + self.seconds_alone
 
-        if budget.scheduler:
+        if limits.scheduler:
             yield from self.search(pause=lambda: len(self.queue) >= max(2, self.nodes_per_worker))
             if self.unfinished:
-                yield from self._on_the_cluster(budget.scheduler)
-        if budget.workers > 1:
+                yield from self._on_the_cluster(limits.scheduler)
+        if limits.workers > 1:
             yield from self.search(pause=worth_dealing)
             if self.unfinished:
-                pool = self.local_pool(partial(_search_task, self.over([])), budget, lasting=True)
+                pool = self.local_pool(partial(_search_task, self.over([])), limits, lasting=True)
                 yield from _Dealer(self, pool).run()
         yield from super().bounds()
 
@@ -109,7 +109,7 @@ def _search_task(tree: SharedTree[Any], task: _Task, seconds_left: float) -> _An
 
 def _search_task_elsewhere(tree: SharedTree[Any], task: _Task, seconds_left: float) -> _Answer:
     """Another machine has another clock."""
-    tree.budget = tree.model.budget = Budget(time.monotonic() + seconds_left, workers=1)
+    tree.limits = tree.model.limits = Limits(time.monotonic() + seconds_left, workers=1)
     return _search_task(tree, task, seconds_left)
 
 
@@ -146,7 +146,7 @@ class _Dealer:
             return self.tree.unfinished
         # In a race, the target may have been raised by a worker whose outcome is still on its way.
         matters = self._bound() >= self.goal.target or self.goal.shared_target is not None
-        return matters and seconds_to_wait(self.tree.budget) > 0
+        return matters and seconds_to_wait(self.tree.limits) > 0
 
     def _take_a_turn(self) -> None:
         tree, workers = self.tree, self.pool.slots
@@ -193,7 +193,7 @@ class _ClusterDealer(_Dealer):
         from runtime.processes.cluster import DaskPool
 
         self.cluster = DaskPool(
-            partial(_search_task_elsewhere, tree.over([])), tree.budget, address, lasting=True
+            partial(_search_task_elsewhere, tree.over([])), tree.limits, address, lasting=True
         )
         super().__init__(tree, self.cluster)
 

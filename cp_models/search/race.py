@@ -26,7 +26,7 @@ def race(goal: Goal, racers: Mapping[str, Racer], first_bound: int) -> Iterator[
     names = list(racers)
     lowest = first_bound, names[0]
     # With a cluster this process only deals, and a forked one would lack the threads that Dask has started.
-    if goal.budget.workers > 1 and not goal.budget.scheduler:
+    if goal.limits.workers > 1 and not goal.limits.scheduler:
         bounds = _side_by_side(goal, [*racers.values()])
     else:
         bounds = in_turns([racer() for racer in racers.values()], _HEAD_START_SECONDS)
@@ -66,6 +66,6 @@ def _side_by_side(goal: Goal, racers: Sequence[Racer]) -> Iterator[tuple[int, in
         finally:
             goal.shared_target = None
 
-    for index, (bound, outcome) in side_by_side([partial(run, racer) for racer in racers], goal.budget):
+    for index, (bound, outcome) in side_by_side([partial(run, racer) for racer in racers], goal.limits):
         goal.incumbent.offer(outcome)
         yield index, bound

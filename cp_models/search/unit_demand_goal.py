@@ -13,7 +13,7 @@ from markets.assignment import NOTHING, Integers, walrasian_prices
 from markets.market import Market
 from markets.money import scaled
 from markets.outcome import Outcome
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 
 class UnitDemandGoal(Goal):
@@ -22,8 +22,8 @@ class UnitDemandGoal(Goal):
     Values and prices count units of 1/`value_scale`. The objective multiplies them by whole `buyer_weights`.
     """
 
-    def __init__(self, market: Market, scale: int, incumbent: Incumbent, budget: Budget) -> None:
-        self.market, self.value_scale, self.incumbent, self.budget = market, scale, incumbent, budget
+    def __init__(self, market: Market, scale: int, incumbent: Incumbent, limits: Limits) -> None:
+        self.market, self.value_scale, self.incumbent, self.limits = market, scale, incumbent, limits
         weights, weight_scale = whole_weights(market)
         self.buyer_weights: Integers = np.array(list(weights.values()))
         self.scale = scale * weight_scale

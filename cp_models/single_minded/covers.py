@@ -10,7 +10,7 @@ import numpy as np
 
 from cp_models.compiled import compiled, inner
 from cp_models.heuristics.warm_prices import (
-    Limits,
+    BidRows,
     Scratch,
     Vertex,
     choose,
@@ -90,7 +90,7 @@ class Visitor:
 
 @compiled
 def _visit(
-    limits: Limits,
+    limits: BidRows,
     vertex: Vertex,
     scratch: Scratch,
     duals: Floats,

@@ -12,7 +12,7 @@ from cp_models.search.distribution import SharedTree
 from cp_models.search.pseudo_costs import PseudoCosts
 from cp_models.single_minded.bound import LOSES, OPEN, new_tables
 from cp_models.single_minded.dive import BETTER_PRICES, LEAF, dive, new_stack
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 # A dive makes this many visits, and one more for every so many open nodes, which keeps the memory in bounds.
 _LEAST_VISITS, _NODES_PER_VISIT = 60, 100
@@ -40,7 +40,7 @@ class Visit:
         stack = new_stack(np.frombuffer(self.node.states, dtype=np.int8), self.bound, visits)
         vertex, duals = new_vertex(bids, bids.buyer, search.prices), np.zeros(len(bids.values))
         left, reason = dive(
-            search.limits,
+            search.rows,
             vertex,
             search.scratch,
             search.tables,
@@ -68,10 +68,10 @@ class WinnerSearch(SharedTree[Visit]):
     nodes_per_worker = 8
     seconds_alone = 0.15
 
-    def __init__(self, goal: BidGoal, budget: Budget) -> None:
+    def __init__(self, goal: BidGoal, limits: Limits) -> None:
         bids = goal.bids
-        super().__init__(goal, budget, Node(goal.first_bound, bytes([OPEN]) * len(bids.values)))
-        self.limits, self.scratch, self.tables = limits_of(bids), new_scratch(bids), new_tables(bids)
+        super().__init__(goal, limits, Node(goal.first_bound, bytes([OPEN]) * len(bids.values)))
+        self.rows, self.scratch, self.tables = limits_of(bids), new_scratch(bids), new_tables(bids)
         self.pseudo_costs = PseudoCosts(bids.values.astype(float))
         # Where the last dive has ended, and the next one starts.
         self.prices: Floats = np.zeros(len(bids.caps))

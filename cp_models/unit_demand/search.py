@@ -6,7 +6,7 @@ from cp_models.unit_demand.branching import Brancher
 from cp_models.unit_demand.grid import first_grid
 from cp_models.unit_demand.scope import price_floors
 from cp_models.unit_demand.visit import Node, Visit
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes.pools import ThreadPool
 
 
@@ -15,9 +15,9 @@ class CellSearch(SharedTree[Visit]):
     max_open = 2000
     local_pool = ThreadPool
 
-    def __init__(self, goal: UnitDemandGoal, budget: Budget) -> None:
+    def __init__(self, goal: UnitDemandGoal, limits: Limits) -> None:
         grid = first_grid(goal.values, price_floors(goal), goal.buyer_weights)
-        super().__init__(goal, budget, Node(goal.first_bound, grid))
+        super().__init__(goal, limits, Node(goal.first_bound, grid))
         self.brancher = Brancher(len(goal.floors))
 
     def _visit(self, node: Node) -> Visit:

@@ -19,7 +19,7 @@ _COLUMNS_TRIED = 8
 _BUILD_IT_YOURSELF = (
     "Build the market in Python, as in "
     'preselect.Market(["a", "b"], {"Ann": preselect.Additive({"a": 5, "b": 9})}); '
-    'see "Other data" in docs/formats.md'
+    'see "Other data" in docs/reference/formats.md'
 )
 
 

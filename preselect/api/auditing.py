@@ -10,7 +10,7 @@ from markets.formats.source import PathLike
 from preselect.api.result import DEFINITE_NO, SUCCESS, UNDECIDED, Interrupted, Progress, Result
 from preselect.reports.document import Document
 from runtime.errors import require_choice
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes.pools import ProcessPool
 from verify.audit.catalogue import CLAIMS
 from verify.audit.claim import Trial
@@ -84,7 +84,7 @@ def audit(
 
     `html` is a file for the report as a page. `time_limit`, `workers` and `progress` are as for `solve`.
     """
-    budget, chosen = Budget.of(time_limit, workers), [only] if isinstance(only, str) else list(only or CLAIMS)
+    limits, chosen = Limits.of(time_limit, workers), [only] if isinstance(only, str) else list(only or CLAIMS)
     for claim_id in chosen:
         require_choice("claim", claim_id, CLAIMS)
     claims = [claim for claim in CLAIMS.values() if claim.id in chosen]
@@ -95,7 +95,7 @@ def audit(
             tuple(Row(claim, tuple(trials.get(index, ()))) for index, claim in enumerate(claims))
         )
 
-    pool = ProcessPool(lambda index, seconds: run_tests(claims[index], Budget.of(seconds, 1)), budget)
+    pool = ProcessPool(lambda index, seconds: run_tests(claims[index], Limits.of(seconds, 1)), limits)
     try:
         for index, found in pool.results(range(len(claims))):
             trials[index] = found

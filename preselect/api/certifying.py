@@ -17,7 +17,7 @@ from reductions.reduction import Reduction
 from reductions.registry import Theorem, with_options
 from reductions.sources import SourceProblem
 from runtime.errors import InputError, warn
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import supervised
 from verify.certify.certificates.contents import save_all_inputs, save_reduction
 from verify.certify.certificates.folder import Certificate, require_replaceable
@@ -155,12 +155,12 @@ def certify(
         time_limit: Seconds, after which the status is "unknown" unless a fault was found.
         workers: How many cores to use; by default, all.
         progress: A function that is called with a line of text after each check.
-        **options: Those that a named reduction declares, which docs/certifying.md explains: `epsilon`,
+        **options: Those that a named reduction declares, which the manual explains: `epsilon`,
             `complement`, `buyers`, `cover` and `levels`.
     """
     from verify.certify.many_inputs import certify_many
 
-    budget, reading = Budget.of(time_limit, workers), ReadOptions(format, encoding=encoding)
+    limits, reading = Limits.of(time_limit, workers), ReadOptions(format, encoding=encoding)
     if samples != _USUAL_SAMPLES and (all or not is_users(reduction)):
         warn("--samples is for your own reduction without --all, and has no effect here")
     if clauses != _USUAL_CLAUSES and (is_users(reduction) or not all):
@@ -172,9 +172,9 @@ def certify(
         if out is not None:
             require_replaceable(out)
         if size is not None:
-            return _certify_all(theorem, size, clauses, out, budget, progress)
+            return _certify_all(theorem, size, clauses, out, limits, progress)
         instance = as_instance(inputs[0], theorem.reduction.source_problem, reading)
-        return _certify_one(theorem, instance, out, budget, progress)
+        return _certify_one(theorem, instance, out, limits, progress)
     if out is not None:
         raise InputError("--out is for the named reductions only, since recheck runs nobody's code")
     maps, subject = users_reduction(reduction, options)
@@ -184,8 +184,8 @@ def certify(
     given = [(input_name(one, at), as_instance(one, source, reading)) for at, one in enumerate(inputs, 1)]
     for name, instance in given:
         require_applicable(maps, instance, name)
-    steps = partial(certify_many, maps, given, size, 0 if all else samples, seed, budget)
-    return _collect(CertifyResult(subject, source), steps, budget, progress)
+    steps = partial(certify_many, maps, given, size, 0 if all else samples, seed, limits)
+    return _collect(CertifyResult(subject, source), steps, limits, progress)
 
 
 def _is_to_be_saved(result: CertifyResult, out: PathLike) -> bool:
@@ -199,27 +199,27 @@ def _started(theorem: Theorem, reduction: Reduction) -> CertifyResult:
 
 
 def _certify_one(
-    theorem: Theorem, instance: Any, out: PathLike | None, budget: Budget, progress: Progress | None
+    theorem: Theorem, instance: Any, out: PathLike | None, limits: Limits, progress: Progress | None
 ) -> CertifyResult:
     from verify.certify.one_input import certify_input
 
-    steps = partial(certify_input, theorem.reduction, theorem.reduced(instance), budget, out is not None)
-    result = _collect(_started(theorem, theorem.reduction), steps, budget, progress)
+    steps = partial(certify_input, theorem.reduction, theorem.reduced(instance), limits, out is not None)
+    result = _collect(_started(theorem, theorem.reduction), steps, limits, progress)
     if out is not None and _is_to_be_saved(result, out):
         save_reduction(out, theorem, instance, result.findings, result.checks)
     return result
 
 
 def _certify_all(
-    theorem: Theorem, size: int, clauses: int, out: PathLike | None, budget: Budget, progress: Progress | None
+    theorem: Theorem, size: int, clauses: int, out: PathLike | None, limits: Limits, progress: Progress | None
 ) -> CertifyResult:
     from verify.certify.all_inputs.prove import certify_all, scope_of
 
     extent, steps = (
         scope_of(theorem, size, clauses).extent,
-        partial(certify_all, theorem, size, budget, clauses),
+        partial(certify_all, theorem, size, limits, clauses),
     )
-    result = _collect(_started(theorem, next(theorem.swept(size)).reduction), steps, budget, progress)
+    result = _collect(_started(theorem, next(theorem.swept(size)).reduction), steps, limits, progress)
     if out is not None and _is_to_be_saved(result, out):
         save_all_inputs(out, theorem, size, clauses, extent, result.checks)
     return result
@@ -252,20 +252,20 @@ def recheck(
         raise InputError(f"{folder}: a proof file needs --market MARKET; for a certificate, name its folder")
     from verify.certify.certificates.recheck import recheck_certificate
 
-    budget, certificate = Budget.of(time_limit, workers), Certificate.open(folder)
+    limits, certificate = Limits.of(time_limit, workers), Certificate.open(folder)
     started = CertifyResult(f"the certificate in {os.fspath(folder)}", None)
-    return _collect(started, lambda: recheck_certificate(certificate, budget), budget, progress)
+    return _collect(started, lambda: recheck_certificate(certificate, limits), limits, progress)
 
 
 def _collect(
-    result: CertifyResult, steps: Callable[[], Iterable[Step]], budget: Budget, progress: Progress | None
+    result: CertifyResult, steps: Callable[[], Iterable[Step]], limits: Limits, progress: Progress | None
 ) -> CertifyResult:
     def work() -> Iterator[Step | None]:
         yield from steps()
         yield None
 
     try:
-        for step in supervised(work, budget):
+        for step in supervised(work, limits):
             if step is None:
                 result = replace(result, finished=True)
             elif isinstance(step, Findings):

@@ -18,7 +18,7 @@ from preselect.api.notions import Define, chosen_notion
 from preselect.api.result import DEFINITE_NO, SUCCESS, Interrupted, Result
 from preselect.reports.document import Document
 from runtime.errors import InternalError
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import supervised
 
 
@@ -132,7 +132,7 @@ def check(
     name of one in the .py file `define`. With `z3`, Z3 gives its own verdict too, within `time_limit`
     seconds; it has none for a user's notion or for budgets.
     """
-    budget, notion = Budget.of(time_limit), chosen_notion(stability, define)
+    limits, notion = Limits.of(time_limit), chosen_notion(stability, define)
     market = as_market(market)
     outcome = as_outcome(outcome, market)
     outcome = outcome if preselection else outcome.admitting(None)
@@ -140,7 +140,7 @@ def check(
     if isinstance(notion, Notion):
         review_notion(notion, market)
     try:
-        verdict = _z3_verdict(market, outcome, notion, budget) if z3 else "skipped"
+        verdict = _z3_verdict(market, outcome, notion, limits) if z3 else "skipped"
     except KeyboardInterrupt:
         raise Interrupted(CheckResult(market, outcome, notion, found, "unknown")) from None
     if verdict == ("stable" if found else "unstable"):
@@ -148,7 +148,7 @@ def check(
     return CheckResult(market, outcome, notion, found, verdict)
 
 
-def _z3_verdict(market: AnyMarket, outcome: AnyOutcome, stability: AnyStability, budget: Budget) -> str:
+def _z3_verdict(market: AnyMarket, outcome: AnyOutcome, stability: AnyStability, limits: Limits) -> str:
     from verify.smt.encodings.envy import STABILITY_PREMISES, stability_obligation
 
     too_large = market.has_functions and market.size > MAX_TABULATED_ITEMS
@@ -156,7 +156,7 @@ def _z3_verdict(market: AnyMarket, outcome: AnyOutcome, stability: AnyStability,
         return "skipped"
 
     def work() -> list[str]:
-        *_, last = stability_obligation(market.tabulated(), outcome, stability).discharge(budget)
+        *_, last = stability_obligation(market.tabulated(), outcome, stability).discharge(limits)
         return [{"proved": "stable", "refuted": "unstable"}.get(last.verdict, "unknown")]
 
-    return next(iter(list(supervised(work, budget))), "unknown")
+    return next(iter(list(supervised(work, limits))), "unknown")

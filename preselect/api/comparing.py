@@ -18,7 +18,7 @@ from preselect.api.solution import SolveResult, optional_amount
 from preselect.api.solving import price_tick, run
 from preselect.reports.document import Document
 from preselect.solver.methods import Request
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 
 @dataclass(frozen=True, repr=False)
@@ -84,17 +84,17 @@ def compare(
     page with charts. `market`, `prices`, `tick`, `method`, `prove`, `workers` and `progress` are as for
     `solve`. Each problem gets an equal share of what is left of the `time_limit`.
     """
-    budget, step = Budget.of(time_limit, workers), price_tick(prices, tick)
+    limits, step = Limits.of(time_limit, workers), price_tick(prices, tick)
     market = as_market(market)
     problems = problems_of(chosen_notions(notions, define))
     results: dict[str, SolveResult] = {}
     for index, listed in enumerate(problems):
-        if budget.expired:
+        if limits.expired:
             break
         if progress:
             progress(f"{listed.key} ({index + 1} of {len(problems)})")
         problem = Problem(listed.stability, listed.objective, listed.preselection, step)
-        request = Request(market, problem, budget.at_most(budget.remaining / (len(problems) - index)))
+        request = Request(market, problem, limits.at_most(limits.remaining / (len(problems) - index)))
         try:
             results[problem.key] = run(request, method, prove, None)
         except KeyboardInterrupt as stop:

@@ -22,7 +22,7 @@ from preselect.api.result import DEFINITE_NO, SUCCESS, UNDECIDED, Interrupted, P
 from preselect.api.solution import optional_amount
 from preselect.reports.document import Document
 from runtime.errors import InputError, require_choice, warn
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes.cluster import DaskPool
 from runtime.processes.pools import ProcessPool
 from verify.audit.catalogue import CLAIMS
@@ -139,7 +139,7 @@ def hunt(
     The work takes at most `time_limit` seconds, on `workers` processes or on the Dask `scheduler` at an
     address. `progress` is called with a line of text after each step.
     """
-    budget = Budget.of(time_limit, workers)
+    limits = Limits.of(time_limit, workers)
     if sum(given is not None for given in (claim, conjecture, maximize)) != 1:
         raise InputError("give one of a claim, a .py file, --conjecture and --maximize")
     if require_count(tasks, "tasks") < 0:
@@ -155,7 +155,7 @@ def hunt(
     if target is None:
         if (market_class, buyers, items) != (None, None, None):
             warn(f"{claim} is not about a class of markets, so its bounds are the audit's own")
-        return _from_audit(str(claim), budget)
+        return _from_audit(str(claim), limits)
     if (callable(claim) or terms.functions) and state is not None:
         raise InputError("a state file needs your functions in a .py file, so that a change to it is noticed")
     kind, most_buyers, most_items = (
@@ -169,12 +169,12 @@ def hunt(
     running = Hunt(job, target.build, tasks, state)
     for notion in running.tested.statement.notions if running.tested.statement else ():
         review_notion(notion, job.spaces[-1].market(random_vectors(job.spaces[-1], Random(seed))))
-    pool = DaskPool(running.work, budget, scheduler) if scheduler else ProcessPool(running.work, budget)
+    pool = DaskPool(running.work, limits, scheduler) if scheduler else ProcessPool(running.work, limits)
     try:
         for line in running.run(pool):
             if progress:
                 progress(line)
-        result = _result(target.subject, running.summary(budget))
+        result = _result(target.subject, running.summary(limits))
     except KeyboardInterrupt:
         raise Interrupted(_saved(_result(target.subject, running.summary(None)), out)) from None
     return _saved(result, out)
@@ -249,8 +249,8 @@ def _result(subject: str, summary: Summary) -> HuntResult:
     return replace(result, outcomes=summary.behind, checks=checks)
 
 
-def _from_audit(claim_id: str, budget: Budget) -> HuntResult:
-    (row,) = audit([claim_id], time_limit=budget.remaining).rows
+def _from_audit(claim_id: str, limits: Limits) -> HuntResult:
+    (row,) = audit([claim_id], time_limit=limits.remaining).rows
     status = "not-found" if row.status == "unknown" else row.status
     return HuntResult(f"{row.claim.title}: {row.claim.statement}", status, tuple(row.evidence))
 

@@ -7,22 +7,22 @@ from preselect.api.result import Interrupted
 from preselect.api.solution import SolveResult
 from preselect.solver.tracker import Tracker
 from runtime.errors import warn
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import supervised
 
 # A search that used up the time limit still gets its outcome repriced, if that is quick.
 _GRACE_SECONDS = 1.0
 
 
-def with_least_prices(result: SolveResult, budget: Budget) -> SolveResult:
+def with_least_prices(result: SolveResult, limits: Limits) -> SolveResult:
     from cp_models.pricing.least_prices import at_least_prices
 
     market, outcome, problem = result.market, result.outcome, result.problem
     if outcome is None:
         return result
-    budget = replace(budget, deadline=budget.deadline + _GRACE_SECONDS)
+    limits = replace(limits, deadline=limits.deadline + _GRACE_SECONDS)
     try:
-        lowered = list(supervised(lambda: [at_least_prices(market, outcome, problem)], budget))
+        lowered = list(supervised(lambda: [at_least_prices(market, outcome, problem)], limits))
     except KeyboardInterrupt:
         raise Interrupted(replace(result, complete=False)) from None
     if not lowered:

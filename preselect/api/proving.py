@@ -19,7 +19,7 @@ from preselect.reports.document import Document
 from preselect.solver.methods import Request
 from preselect.solver.tracker import Tracker
 from runtime.errors import InputError, InternalError, warn
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import supervised
 from verify import standalone
 from verify.optimality.reading import NoProof, as_the_checker_reads
@@ -54,7 +54,7 @@ def review_paths(certificate: PathLike, market: PathLike, altered: bool = False)
 
 
 def with_certificate(
-    search: Callable[[Budget], SolveResult],
+    search: Callable[[Limits], SolveResult],
     request: Request,
     exact: bool,
     path: PathLike,
@@ -63,16 +63,16 @@ def with_certificate(
     """Search, and then search again from the outcome found, this time writing down why nothing beats it."""
     if os.path.exists(path) and not os.path.isfile(path):
         raise InputError(f"{os.fspath(path)}: cannot write it: it is not a regular file")
-    started, budget = time.monotonic(), request.budget
+    started, limits = time.monotonic(), request.limits
     try:
         read = _for_the_checker(request, exact)
     except NoProof as reason:
-        return _without_proof(search(budget), path, reason)
+        return _without_proof(search(limits), path, reason)
     # Here, so that the two searches, each in a process of its own, load the solver once between them.
     from verify.optimality import writing
 
     try:
-        found = search(budget.at_most(_SEARCH_SHARE * budget.remaining))
+        found = search(limits.at_most(_SEARCH_SHARE * limits.remaining))
     except Interrupted:
         _explain(path, "the run was interrupted")
         raise
@@ -81,7 +81,7 @@ def with_certificate(
     gzipped = os.fspath(path).lower().endswith(".gz")
     prove = partial(writing.prove, found.market, read, found.problem, found.solution, gzipped)
     try:
-        proof = _best_proof(found, prove, budget)
+        proof = _best_proof(found, prove, limits)
     except KeyboardInterrupt:
         raise Interrupted(_without_proof(found, path, "the run was interrupted")) from None
     except NoProof as reason:
@@ -103,21 +103,21 @@ def _for_the_checker(request: Request, exact: bool) -> standalone.Market:
     return as_the_checker_reads(request.market)
 
 
-def _best_proof(found: SolveResult, prove: Callable[[Budget], "Proof"], budget: Budget) -> "Proof":
-    budget = replace(budget, deadline=budget.deadline + max(0, _LEAST_SECONDS - budget.remaining))
+def _best_proof(found: SolveResult, prove: Callable[[Limits], "Proof"], limits: Limits) -> "Proof":
+    limits = replace(limits, deadline=limits.deadline + max(0, _LEAST_SECONDS - limits.remaining))
 
     def work() -> Iterator["Proof | NoProof"]:
         # A quick proof of a wide interval comes first, in case the deadline cuts the real one short.
-        for allowed in [budget.at_most(0), budget] if found.status == "feasible" else [budget]:
+        for allowed in [limits.at_most(0), limits] if found.status == "feasible" else [limits]:
             try:
                 yield prove(allowed)
             except NoProof as reason:
                 yield reason
-            if budget.expired:
+            if limits.expired:
                 return
 
     last: Proof | NoProof = NoProof("the time or the memory ran out before a proof was written and checked")
-    for last in supervised(work, budget):  # noqa: B007
+    for last in supervised(work, limits):  # noqa: B007
         pass
     if isinstance(last, NoProof):
         raise last
@@ -189,7 +189,7 @@ class ProofResult(Result):
 
 def recheck_proof(proof: PathLike, market: MarketLike, *, time_limit: float | None = None) -> ProofResult:
     """Run the standalone checker, on a market in any format."""
-    budget, loaded = Budget.of(time_limit), as_market(market)
+    limits, loaded = Limits.of(time_limit), as_market(market)
 
     def work() -> Iterator[ProofResult]:
         try:
@@ -203,5 +203,5 @@ def recheck_proof(proof: PathLike, market: MarketLike, *, time_limit: float | No
         except standalone.Refused as reason:
             yield ProofResult("refuted", reason=str(reason))
 
-    results = list(supervised(work, budget))
+    results = list(supervised(work, limits))
     return results[0] if results else ProofResult("unknown", reason="the time or the memory ran out")

@@ -72,7 +72,7 @@ def reduce(
         out: A file to which the market is also written.
         format: The layout of a graph file, if its content does not tell.
         encoding: The file's text encoding, if it is not UTF-8.
-        **options: Those that a named reduction declares, which docs/certifying.md explains: `epsilon`,
+        **options: Those that a named reduction declares, which the manual explains: `epsilon`,
             `complement`, `buyers`, `cover` and `levels`.
     """
     reading = ReadOptions(format, encoding=encoding)

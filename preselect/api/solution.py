@@ -48,7 +48,7 @@ class SolveResult(Result):
 
     @property
     def status(self) -> str:
-        """One of "optimal", "supremum", "feasible", "infeasible" and "unknown"; see docs/verdicts.md."""
+        """One of "optimal", "supremum", "feasible", "infeasible" and "unknown"."""
         return self.solution.status
 
     @property

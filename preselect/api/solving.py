@@ -25,7 +25,7 @@ from preselect.api.solution import SolveResult
 from preselect.solver.methods import ALIASES, METHODS, Request
 from preselect.solver.tracker import Tracker
 from runtime.errors import InputError, InternalError, LimitError, located, require_choice, warn
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import supervised
 from verify.evidence import Check
 
@@ -71,16 +71,16 @@ def solve(
     `certificate` is the file for a proof of the result that verify/standalone.py checks.
     `scheduler` is the address of a Dask cluster, which then shares the branch and cut.
     """
-    budget = Budget.of(time_limit, workers)
+    limits = Limits.of(time_limit, workers)
     if scheduler is not None:
-        budget = _on_cluster(budget, scheduler)
+        limits = _on_cluster(limits, scheduler)
     problem = Problem(chosen_notion(stability, define), objective, preselection, price_tick(prices, tick))
     with located("epsilon"):
         accuracy = money(epsilon)
     if least_prices and not problem.objective.counts_values:
         raise InputError("--least-prices needs --objective welfare, since lower prices lose revenue")
     request = Request(
-        as_market(market), problem, budget, accuracy, k, groups, subsolver, money(alpha), least_prices
+        as_market(market), problem, limits, accuracy, k, groups, subsolver, money(alpha), least_prices
     )
     if certificate is not None and isinstance(market, str | os.PathLike):
         from preselect.api.proving import review_paths
@@ -101,10 +101,10 @@ def solve(
     return result
 
 
-def _on_cluster(budget: Budget, address: str) -> Budget:
+def _on_cluster(limits: Limits, address: str) -> Limits:
     if not address.strip():
         raise InputError("the scheduler's address is empty")
-    return replace(budget, scheduler=address)
+    return replace(limits, scheduler=address)
 
 
 def price_tick(prices: str, tick: Number | None) -> Fraction | None:
@@ -124,28 +124,28 @@ def run(
     if isinstance(request.problem.stability, Notion):
         review_notion(request.problem.stability, request.market)
 
-    def search(budget: Budget) -> SolveResult:
-        return _searched(replace(request, budget=_before_the_check(request, budget)), method, progress)
+    def search(limits: Limits) -> SolveResult:
+        return _searched(replace(request, limits=_before_the_check(request, limits)), method, progress)
 
     if certificate is None:
-        found = search(request.budget)
+        found = search(request.limits)
     else:
         from preselect.api.proving import with_certificate
 
         found = with_certificate(search, request, METHODS[method].exact, certificate, progress)
-    if request.budget.scheduler and found.method not in ("branch-and-cut", "branch-and-bound", "price-cells"):
+    if request.limits.scheduler and found.method not in ("branch-and-cut", "branch-and-bound", "price-cells"):
         warn(f"only the branch and cut uses the cluster, and this result is from {found.method}")
     if request.least_prices:
-        found = with_least_prices(found, request.budget)
-    return _confirmed(found, request.budget, progress) if prove else found
+        found = with_least_prices(found, request.limits)
+    return _confirmed(found, request.limits, progress) if prove else found
 
 
-def _before_the_check(request: Request, budget: Budget) -> Budget:
+def _before_the_check(request: Request, limits: Limits) -> Limits:
     """On a large market the search stops early. Otherwise time would run out with its outcome unchecked."""
-    if budget.deadline == math.inf:
-        return budget
+    if limits.deadline == math.inf:
+        return limits
     needed = _CHECK_SECONDS_A_VALUE * for_kind(request.market, _item_values, _unit_values)
-    return replace(budget, deadline=budget.deadline - min(needed, _CHECK_SHARE * budget.remaining))
+    return replace(limits, deadline=limits.deadline - min(needed, _CHECK_SHARE * limits.remaining))
 
 
 def _item_values(market: Market) -> int:
@@ -161,11 +161,11 @@ def _searched(request: Request, method: str, progress: Progress | None) -> Solve
     tracker, finished = Tracker(request.market, request.problem), False
 
     def work() -> Iterator[Solution | None]:
-        if request.budget.scheduler:
+        if request.limits.scheduler:
             from runtime.processes.cluster import connect
 
             # A wrong address is reported at once, and not only once the tree has grown.
-            connect(request.budget.scheduler, request.budget).close()
+            connect(request.limits.scheduler, request.limits).close()
         with located(f"method {method}"):
             chosen.require_premises(request.market, request.problem)
             yield from chosen.run(request)
@@ -179,7 +179,7 @@ def _searched(request: Request, method: str, progress: Progress | None) -> Solve
         return SolveResult(request.market, request.problem, solution, complete, time.monotonic() - started)
 
     try:
-        for solution in supervised(work, request.budget):
+        for solution in supervised(work, request.limits):
             finished = solution is None
             if solution is not None:
                 tracker.update(solution)
@@ -195,14 +195,14 @@ def _progress_line(best: Solution) -> str:
     return "; ".join(filter(None, (figures, best.progress)))
 
 
-def _confirmed(result: SolveResult, budget: Budget, progress: Progress | None) -> SolveResult:
+def _confirmed(result: SolveResult, limits: Limits, progress: Progress | None) -> SolveResult:
     from verify.smt.methods.confirming import solution_checks
 
     started, checks, confirmed = time.monotonic(), list[Check](), False
 
     def work() -> Iterator[Check | None]:
         try:
-            yield from solution_checks(result.market, result.problem, result.solution, budget)
+            yield from solution_checks(result.market, result.problem, result.solution, limits)
         except LimitError as error:
             yield Check("the result holds", "z3", "unknown", detail=str(error))
         yield None
@@ -221,7 +221,7 @@ def _confirmed(result: SolveResult, budget: Budget, progress: Progress | None) -
     try:
         if progress:
             progress("Z3 is confirming the result")
-        for check in supervised(work, budget):
+        for check in supervised(work, limits):
             if check is None:
                 # Without an outcome or a refutation, there is no result to confirm, only a bound.
                 passed = bool(checks) and all(done.passed for done in checks)

@@ -15,7 +15,7 @@ from markets.problem import Problem, Solution
 from markets.valuations import Additive, Valuation
 from polytime.separable import give_all_away, item_by_item
 from preselect.solver.searching import search
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 # The Hungarian method keeps a dense matrix.
 _MAX_MATCHING = 4_000_000
@@ -66,23 +66,23 @@ COPIES_OR_GRID = Buyers(
 )
 
 
-def one_buyer(market: Market, problem: Problem, _: Budget) -> Iterator[Solution]:
+def one_buyer(market: Market, problem: Problem, _: Limits) -> Iterator[Solution]:
     from polytime.single_buyer import best_single_buyer
 
     yield replace(best_single_buyer(market, problem.objective), method="claim8", guarantee=EXACT)
 
 
-def give_away(market: Market, problem: Problem, _: Budget) -> Iterator[Solution]:
+def give_away(market: Market, problem: Problem, _: Limits) -> Iterator[Solution]:
     yield give_all_away(market, problem)
 
 
-def each_item_alone(market: Market, problem: Problem, budget: Budget) -> Iterator[Solution]:
+def each_item_alone(market: Market, problem: Problem, limits: Limits) -> Iterator[Solution]:
     yield (start := item_by_item(market, problem))
     if not start.settled:
-        yield from search(market, problem, budget, start)
+        yield from search(market, problem, limits, start)
 
 
-def by_matching(market: Market, problem: Problem, _: Budget) -> Iterator[Solution]:
+def by_matching(market: Market, problem: Problem, _: Limits) -> Iterator[Solution]:
     """It has the best welfare of any allocation, and no price rises when a buyer is left out."""
     from polytime.welfare_lift import equilibrium_over
 
@@ -91,38 +91,38 @@ def by_matching(market: Market, problem: Problem, _: Budget) -> Iterator[Solutio
     yield replace(solved, value=value, bound=value, method="matching", guarantee=EXACT)
 
 
-def lift_best_allocation(market: Market, problem: Problem, budget: Budget) -> Iterator[Solution]:
+def lift_best_allocation(market: Market, problem: Problem, limits: Limits) -> Iterator[Solution]:
     from polytime.welfare_lift import lift_welfare
 
-    return _price_best_allocations(market, problem, budget, lambda won: lift_welfare(market, won).outcome)
+    return _price_best_allocations(market, problem, limits, lambda won: lift_welfare(market, won).outcome)
 
 
-def charge_best_allocation(market: Market, problem: Problem, budget: Budget) -> Iterator[Solution]:
+def charge_best_allocation(market: Market, problem: Problem, limits: Limits) -> Iterator[Solution]:
     def at_full_value(won: Outcome) -> Outcome:
         prices: dict[str, Fraction] = dict.fromkeys(market.items, ZERO)
         for name, bundle in won.allocation.items():
             prices.update(dict.fromkeys(bundle, market.buyers[name].value(bundle) / len(bundle)))
         return Outcome(won.allocation, prices)
 
-    return _price_best_allocations(market, problem, budget, at_full_value)
+    return _price_best_allocations(market, problem, limits, at_full_value)
 
 
 def _price_best_allocations(
-    market: Market, problem: Problem, budget: Budget, priced: Callable[[Outcome], AnyOutcome | None]
+    market: Market, problem: Problem, limits: Limits, priced: Callable[[Outcome], AnyOutcome | None]
 ) -> Iterator[Solution]:
     """For problems whose optimum is the best welfare of any allocation."""
     latest, outcome = None, None
-    for found in search(market, None, budget):
+    for found in search(market, None, limits):
         if found.value != latest and isinstance(found.outcome, Outcome):
             latest, outcome = found.value, priced(found.outcome)
         yield replace(found, outcome=outcome, value=problem.objective.of(market, outcome or no_sale(market)))
 
 
-def price_the_best_allocation(market: Market, problem: Problem, budget: Budget) -> Iterator[Solution]:
+def price_the_best_allocation(market: Market, problem: Problem, limits: Limits) -> Iterator[Solution]:
     """Walrasian prices support every allocation of the best welfare and no other, so any one decides."""
     from cp_models.pricing.allocation import price_allocation
 
-    for found in search(market, None, budget):
+    for found in search(market, None, limits):
         source = found.source_of_bound
         if found.settled and isinstance(found.outcome, Outcome):
             outcome = price_allocation(market, problem, found.outcome.allocation).outcome

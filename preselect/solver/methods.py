@@ -27,14 +27,14 @@ from markets.valuations import Quantity
 from preselect.solver import solve_exactly
 from preselect.solver.tracker import Tracker
 from runtime.errors import InputError
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 
 @dataclass(frozen=True)
 class Request:
     market: AnyMarket
     problem: Problem
-    budget: Budget
+    limits: Limits
     epsilon: Fraction = Fraction(1, 20)
     k: int = 1
     groups: Sequence[Sequence[str]] | None = None
@@ -76,7 +76,7 @@ def _cpsat(request: Request) -> Iterator[Solution]:
     from cp_models.cpsat.units import solve_units
 
     of_items = solve_budgeted_unit_demand if request.market.budgets else solve_items
-    return for_kind(request.market.tabulated(), of_items, solve_units, request.problem, request.budget)
+    return for_kind(request.market.tabulated(), of_items, solve_units, request.problem, request.limits)
 
 
 def _brute(request: Request) -> Iterator[Solution]:
@@ -88,7 +88,7 @@ def _brute(request: Request) -> Iterator[Solution]:
 def _z3(request: Request) -> Iterator[Solution]:
     from verify.smt.methods.improving import solve_with_z3
 
-    return solve_with_z3(request.market.tabulated(), request.problem, request.budget)
+    return solve_with_z3(request.market.tabulated(), request.problem, request.limits)
 
 
 def _thm10(request: Request) -> Iterator[Solution]:
@@ -107,7 +107,7 @@ def _solve_part(request: Request, part: Market) -> Solution:
     """A submarket's outcome, with a bound on its optimum."""
     tracker = Tracker(part, replace(request.problem, preselection=True))
     if request.subsolver is None:
-        for solution in solve_exactly(part, tracker.problem, request.budget):
+        for solution in solve_exactly(part, tracker.problem, request.limits):
             tracker.update(solution)
         return tracker.checked()
     outcome = request.subsolver(part)
@@ -185,7 +185,7 @@ _BY_ONE_BUYER = Premises(["mef|aef/*/*", "we/welfare/*"], ITEMS, _ONE_OR_MORE)
 _ONE_PRICE = Premises(["mef|aef/revenue/*"], ITEMS, _ONE_BUYER)
 
 METHODS = {
-    "auto": Method(lambda r: solve_exactly(r.market, r.problem, r.budget), [BY_DEFINITION], exact=True),
+    "auto": Method(lambda r: solve_exactly(r.market, r.problem, r.limits), [BY_DEFINITION], exact=True),
     "cpsat": Method(_cpsat, CPSAT_MODELS, exact=True),
     "z3": Method(_z3, [THE_PAPERS_MODEL], exact=True),
     "brute": Method(_brute, [BY_DEFINITION], exact=True),

@@ -1,4 +1,4 @@
-"""The table of exact routes. docs/algorithms.md shows it, and a test keeps the two the same."""
+"""The table of exact routes. docs/reference/algorithms.md shows it, and a test keeps the two the same."""
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
@@ -32,7 +32,7 @@ from markets.problem import Problem, Solution, Stability
 from preselect.solver import beyond_the_paper, items, units
 from preselect.solver.searching import search
 from runtime.errors import Unsupported
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 
 @dataclass(frozen=True)
@@ -42,11 +42,11 @@ class Route:
     how: str
     premises: Premises
     rests_on: str
-    run: Callable[[Any, Problem, Budget], Iterable[Solution]]
+    run: Callable[[Any, Problem, Limits], Iterable[Solution]]
 
 
-def solve_exactly(market: AnyMarket, problem: Problem, budget: Budget) -> Iterator[Solution]:
-    return iter(route_for(market, problem).run(market, problem, budget))
+def solve_exactly(market: AnyMarket, problem: Problem, limits: Limits) -> Iterator[Solution]:
+    return iter(route_for(market, problem).run(market, problem, limits))
 
 
 def route_for(market: AnyMarket, problem: Problem) -> Route:
@@ -57,25 +57,25 @@ def route_for(market: AnyMarket, problem: Problem) -> Route:
     raise Unsupported(f"it needs {ROUTES[-1].premises.unmet(market, problem)}")
 
 
-def _tabulated(market: Market, problem: Problem, budget: Budget) -> Iterator[Solution]:
-    return solve_exactly(market.tabulated(), problem, budget)
+def _tabulated(market: Market, problem: Problem, limits: Limits) -> Iterator[Solution]:
+    return solve_exactly(market.tabulated(), problem, limits)
 
 
-def _without_preselection(market: Market, problem: Problem, budget: Budget) -> Iterator[Solution]:
-    return solve_exactly(market, replace(problem, preselection=False), budget)
+def _without_preselection(market: Market, problem: Problem, limits: Limits) -> Iterator[Solution]:
+    return solve_exactly(market, replace(problem, preselection=False), limits)
 
 
-def _as_market_envy_free(market: AnyMarket, problem: Problem, budget: Budget) -> Iterator[Solution]:
-    return solve_exactly(market, replace(problem, stability=Stability.MEF), budget)
+def _as_market_envy_free(market: AnyMarket, problem: Problem, limits: Limits) -> Iterator[Solution]:
+    return solve_exactly(market, replace(problem, stability=Stability.MEF), limits)
 
 
-def _with_copies_apart(market: Market, problem: Problem, budget: Budget) -> Iterator[Solution]:
+def _with_copies_apart(market: Market, problem: Problem, limits: Limits) -> Iterator[Solution]:
     # Setting the copies apart multiplies the bids. A matching is still quicker than the greedy outcome.
     if items.needs_search(problem):
         yield from islice(greedy_outcomes(market, problem), 1)
     separate = SeparateCopies(market)
     solve = _as_market_envy_free if problem.stability is Stability.AEF else solve_exactly
-    yield from map(separate.merged, solve(separate.market(), problem, budget))
+    yield from map(separate.merged, solve(separate.market(), problem, limits))
 
 
 _FEATURES = (BUDGETS, WEIGHTS)

@@ -23,7 +23,7 @@ from preselect.solver.turns import (
     in_turns,
     with_others,
 )
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 # The greedy search goes on for this many times as long as its first outcome took, and then has this share.
 _GREEDY_HEAD_START, _GREEDY_SHARE = 5, 0.1
@@ -33,23 +33,23 @@ _EASIER_SECONDS = 2
 
 
 def search(
-    market: Market, problem: Problem | None, budget: Budget, start: Solution | None = None
+    market: Market, problem: Problem | None, limits: Limits, start: Solution | None = None
 ) -> Iterator[Solution]:
     """Without a problem, this is winner determination."""
     ITEMS_WITH_WEIGHTS.require(market, problem or Problem())
     known = Tracker(market, problem or Problem(objective=Objective.WELFARE))
     known.update(start or Solution())
-    return known.until_settled(_stages(market, problem, budget, known))
+    return known.until_settled(_stages(market, problem, limits, known))
 
 
-def _stages(market: Market, problem: Problem | None, budget: Budget, known: Tracker) -> Iterator[Solution]:
+def _stages(market: Market, problem: Problem | None, limits: Limits, known: Tracker) -> Iterator[Solution]:
     greedy = _Greedy(market, problem)
     yield replace(greedy.first, bound=plain_bound(market, known.problem), bound_by=PLAIN_BOUND)
     if problem:
-        yield from _best_covers(market, problem, budget)
-    before_cpsat = greedy.beside(_tree_or_easier_problems(market, problem, budget, known))
+        yield from _best_covers(market, problem, limits)
+    before_cpsat = greedy.beside(_tree_or_easier_problems(market, problem, limits, known))
 
-    def tree_then_cpsat(turn: Budget, _: Solution) -> Iterator[Solution]:
+    def tree_then_cpsat(turn: Limits, _: Solution) -> Iterator[Solution]:
         """In a new turn the tree goes on from where it was. CP-SAT cannot be paused, so it starts afresh."""
         for solution in before_cpsat:
             yield solution
@@ -58,17 +58,17 @@ def _stages(market: Market, problem: Problem | None, budget: Budget, known: Trac
         if not turn.expired:
             yield from in_turns(cpsat_and_its_help(market, problem), known, turn)
 
-    yield from in_turns(with_others(Contender(tree_then_cpsat, TURN_SECONDS), market, problem), known, budget)
+    yield from in_turns(with_others(Contender(tree_then_cpsat, TURN_SECONDS), market, problem), known, limits)
 
 
-def _best_covers(market: Market, problem: Problem, budget: Budget) -> Iterator[Solution]:
+def _best_covers(market: Market, problem: Problem, limits: Limits) -> Iterator[Solution]:
     """Reduced markets often end here, at an allocation of the best welfare that prices can support."""
     all_covers = all(isinstance(own, Cover) for own in market.buyers.values())
     is_small = len(market.buyers) <= SMALL
     if all_covers and is_small and market.single_supply and not FEW_ITEMS.hold(market, problem):
         from verify.smt.methods.best_covers import price_best_covers
 
-        yield from price_best_covers(market, problem, budget.at_most(budget.remaining / 2))
+        yield from price_best_covers(market, problem, limits.at_most(limits.remaining / 2))
 
 
 class _Greedy:
@@ -97,22 +97,22 @@ class _Greedy:
 
 
 def _tree_or_easier_problems(
-    market: Market, problem: Problem | None, budget: Budget, known: Tracker
+    market: Market, problem: Problem | None, limits: Limits, known: Tracker
 ) -> Iterator[Solution]:
     from cp_models.branch_and_cut.solve import solve_by_tree
     from cp_models.heuristics.lp_dives import WITH_COPIES, dive_on_stocks
 
     if WITH_COPIES.hold(market, problem or Problem()):
-        yield from dive_on_stocks(market, problem, budget.at_most(budget.remaining / 4))
-    tree = solve_by_tree(market, problem, budget, known.best)
+        yield from dive_on_stocks(market, problem, limits.at_most(limits.remaining / 4))
+    tree = solve_by_tree(market, problem, limits, known.best)
     if first := next(tree, None):
         yield first
         yield from tree
     elif problem:
-        yield from _easier_problems(market, problem, budget)
+        yield from _easier_problems(market, problem, limits)
 
 
-def _easier_problems(market: Market, problem: Problem, budget: Budget) -> Iterator[Solution]:
+def _easier_problems(market: Market, problem: Problem, limits: Limits) -> Iterator[Solution]:
     """Outcomes and bounds to return if CP-SAT finds nothing better in time, and for it to beat."""
     from polytime.revenue_lift import lift_revenue
 
@@ -120,7 +120,7 @@ def _easier_problems(market: Market, problem: Problem, budget: Budget) -> Iterat
         return
 
     def solved(easier: Problem | None) -> Solution:
-        return final(search(market, easier, budget.at_most(min(_EASIER_SECONDS, budget.remaining / 4))))
+        return final(search(market, easier, limits.at_most(min(_EASIER_SECONDS, limits.remaining / 4))))
 
     if problem.stability.only_sold_are_rivals:
         lifts = market.single_supply and problem.objective.counts_payments

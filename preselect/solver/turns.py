@@ -20,7 +20,7 @@ from markets.problem import Problem, Solution
 from markets.valuations import Cover
 from preselect.solver.tracker import Tracker
 from runtime.errors import LimitError
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 # Up to this many buyers and items, a search without floats can keep up with the others.
 SMALL = 24
@@ -36,20 +36,20 @@ _GROWTH_OF_TURNS = 3
 class Contender(NamedTuple):
     """An exact search that must beat a start, and stops by itself when its time is up."""
 
-    run: Callable[[Budget, Solution], Iterator[Solution]]
+    run: Callable[[Limits, Solution], Iterator[Solution]]
     first_seconds: float
 
 
-def in_turns(contenders: list[Contender], known: Tracker, budget: Budget) -> Iterator[Solution]:
+def in_turns(contenders: list[Contender], known: Tracker, limits: Limits) -> Iterator[Solution]:
     """Each turn must beat the best so far, and is longer than in the round before."""
     if len(contenders) == 1:
-        yield from contenders[0].run(budget, known.best)
+        yield from contenders[0].run(limits, known.best)
         return
     for round_ in count():
         for run, first_seconds in contenders:
-            if budget.expired:
+            if limits.expired:
                 return
-            yield from run(budget.at_most(first_seconds * _GROWTH_OF_TURNS**round_), known.best)
+            yield from run(limits.at_most(first_seconds * _GROWTH_OF_TURNS**round_), known.best)
 
 
 def with_others(main: Contender, market: Market, problem: Problem | None) -> list[Contender]:
@@ -114,9 +114,9 @@ def cpsat_and_its_help(market: Market, problem: Problem | None) -> list[Contende
     return contenders
 
 
-def _z3(market: Market, problem: Problem, budget: Budget, start: Solution) -> Iterator[Solution]:
+def _z3(market: Market, problem: Problem, limits: Limits, start: Solution) -> Iterator[Solution]:
     from verify.smt.methods.improving import reach_bound, solve_with_z3
 
     with suppress(LimitError):
-        yield from reach_bound(market, problem, budget.at_most(budget.remaining / 2), start)
-        yield from solve_with_z3(market, problem, budget, start)
+        yield from reach_bound(market, problem, limits.at_most(limits.remaining / 2), start)
+        yield from solve_with_z3(market, problem, limits, start)

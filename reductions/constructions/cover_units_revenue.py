@@ -1,7 +1,7 @@
 """Agent envy-free multi-unit revenue is strongly NP-hard: ⌊(optimum − M) / L⌋ = |E| + 2n − τ.
 
 A vertex buyer would take 2L units, but not if L + v are sold to anyone. So each vertex of the cover costs
-the seller about L. docs/findings.md has the proof.
+the seller about L. docs/paper/findings.md has the proof.
 """
 
 from markets.market import MultiUnitMarket

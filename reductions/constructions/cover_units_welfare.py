@@ -1,7 +1,7 @@
 """Agent envy-free multi-unit welfare is strongly NP-hard: it reaches M + (n + |E|)W just if τ ≤ k.
 
 That takes every buyer. A vertex buyer would take 1 unit, but not if L + v are sold to anyone, and the
-supply has room for k of those beside the edges. docs/findings.md has the proof.
+supply has room for k of those beside the edges. docs/paper/findings.md has the proof.
 """
 
 from functools import partial

@@ -2,7 +2,7 @@
 
 Each pair of buyers shares a copy of Theorem 11's items. There the earlier buyer needs, for each variable,
 all copies of one literal, and the later one needs, for each clause, its copy of one of its literals. A buyer
-pays 1 for her private item with what she needs from every pair. docs/findings.md has the proof.
+pays 1 for her private item with what she needs from every pair. docs/paper/findings.md has the proof.
 """
 
 from functools import partial

@@ -6,7 +6,7 @@ clause. A node of height g is worth g + 2 if all its blocks are complete, and it
 block is spoiled. A bundle is worth its best node.
 
 Each two blocks of different buyers share a set of pair items, and neither block is complete unless its
-buyer is satisfied there. docs/findings.md has the proof.
+buyer is satisfied there. docs/paper/findings.md has the proof.
 """
 
 from collections.abc import Iterator

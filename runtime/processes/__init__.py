@@ -14,7 +14,7 @@ from multiprocessing.connection import wait
 from typing import Any, TypeVar
 
 from runtime.errors import require_choice, warn
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes.child import START_METHOD, Child, Forked, OutOfMemory, Unsendable
 from runtime.processes.interrupts import ctrl_c_unmasked, dropped_ctrl_c
 
@@ -47,11 +47,11 @@ def start(work: Callable[[], Iterable[T]]) -> Child[T]:
     return Spawned(work, start_method=chosen)
 
 
-def supervised(work: Callable[[], Iterable[T]], budget: Budget) -> Iterator[T]:
+def supervised(work: Callable[[], Iterable[T]], limits: Limits) -> Iterator[T]:
     """What `work` yields before the deadline. Running out of memory ends it as the deadline does."""
     try:
         with ctrl_c_unmasked():
-            yield from (item for _, item in side_by_side([work], budget)) if budget.isolated else work()
+            yield from (item for _, item in side_by_side([work], limits)) if limits.isolated else work()
     except (MemoryError, OutOfMemory):
         pass
     else:
@@ -64,12 +64,12 @@ def warn_of_memory() -> None:
     warn("the work ran out of memory and stopped; the result is the best known by then")
 
 
-def seconds_to_wait(budget: Budget) -> float:
+def seconds_to_wait(limits: Limits) -> float:
     """How long to wait for a child before looking again; 0 once it is time to give up."""
-    return max(0, min(60, budget.deadline + _GRACE_SECONDS - time.monotonic()))
+    return max(0, min(60, limits.deadline + _GRACE_SECONDS - time.monotonic()))
 
 
-def side_by_side(works: Sequence[Callable[[], Iterable[T]]], budget: Budget) -> Iterator[tuple[int, T]]:
+def side_by_side(works: Sequence[Callable[[], Iterable[T]]], limits: Limits) -> Iterator[tuple[int, T]]:
     """Run each in a process, and yield its number with whatever it yields before the deadline.
 
     Work that cannot be sent to a process runs in this one, from its start to its end with no other between.
@@ -77,9 +77,9 @@ def side_by_side(works: Sequence[Callable[[], Iterable[T]]], budget: Budget) -> 
     children: list[Child[T]] = []
     try:
         children.extend(map(start, works))
-        while seconds_to_wait(budget) and not all(child.finished for child in children):
+        while seconds_to_wait(limits) and not all(child.finished for child in children):
             dropped_ctrl_c.raise_again()
-            wait([child.receiver for child in children if not child.finished], seconds_to_wait(budget))
+            wait([child.receiver for child in children if not child.finished], seconds_to_wait(limits))
             for index, child in enumerate(children):
                 yield from ((index, item) for item in _arrived(child, works[index]))
                 if child.finished:

@@ -22,7 +22,7 @@ import cloudpickle
 
 from runtime.errors import InputError, InternalError, quoted
 from runtime.fingerprint import fingerprint
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.packages import PACKAGES
 from runtime.processes import seconds_to_wait
 from runtime.processes.interrupts import fulfil
@@ -43,13 +43,13 @@ _CLIENT_LOG = logging.getLogger("distributed.client")
 _kept, _WORKS_KEPT = threading.local(), 2
 
 
-def connect(address: str, budget: Budget) -> Any:
+def connect(address: str, limits: Limits) -> Any:
     """A client that does not become the default for the caller's own Dask work."""
     try:
         import distributed
     except ImportError:
         raise InputError("--scheduler needs Dask: install preselect with its extra, [cluster]") from None
-    seconds = max(0.1, min(_CONNECT_SECONDS, budget.remaining))
+    seconds = max(0.1, min(_CONNECT_SECONDS, limits.remaining))
     try:
         # Dask's own limit does not cover a scheduler that accepts the call and then says nothing.
         client = partial(distributed.Client, address, timeout=seconds, set_as_default=False)
@@ -69,14 +69,14 @@ def _within(seconds: float, call: Callable[[], T]) -> T:
 class DaskPool(Pool[T]):
     """Dask cannot stop a task that has started, so a dropped one runs to its end."""
 
-    def __init__(self, work: Work[T], budget: Budget, address: str, lasting: bool = False) -> None:
-        super().__init__(work, budget, lasting)
+    def __init__(self, work: Work[T], limits: Limits, address: str, lasting: bool = False) -> None:
+        super().__init__(work, limits, lasting)
         try:
             self._pickled_work = cloudpickle.dumps(work)
         # A user's object may refuse to be pickled in any way it likes.
         except Exception as error:
             raise InputError(f"the work cannot be sent to the cluster: {error}") from None
-        self._client = connect(address, budget)
+        self._client = connect(address, limits)
         # While it tries to reconnect, the client logs tracebacks. Our own message says what happened.
         clients_thread = self._client.sync(_this_thread)
         self._no_tracebacks = lambda record: not (record.exc_info and record.thread == clients_thread)
@@ -89,7 +89,7 @@ class DaskPool(Pool[T]):
     @property
     def threads(self) -> int:
         """How many the workers have now. They come and go on a batch system."""
-        if time.monotonic() > self._counted_at + _COUNT_WORKERS_SECONDS and not self.budget.expired:
+        if time.monotonic() > self._counted_at + _COUNT_WORKERS_SECONDS and not self.limits.expired:
             with self._asking() as seconds:
                 self._threads = sum(self._client.nthreads(callback_timeout=seconds).values())
             self._counted_at = time.monotonic()
@@ -104,7 +104,7 @@ class DaskPool(Pool[T]):
     def _asking(self) -> Iterator[float]:
         """Gives the time that an answer may take. Dask has many exceptions for a scheduler that is gone."""
         try:
-            yield max(_CLOSE_SECONDS, min(_ANSWER_SECONDS, seconds_to_wait(self.budget)))
+            yield max(_CLOSE_SECONDS, min(_ANSWER_SECONDS, seconds_to_wait(self.limits)))
         except TimeoutError:
             raise PoolFailed("the cluster does not answer") from None
         except (Exception, CancelledError) as error:
@@ -117,7 +117,7 @@ class DaskPool(Pool[T]):
             # As the result of a task, the work reaches each worker once, and survives the loss of any.
             if self._work_on_cluster is None:
                 self._work_on_cluster = self._client.submit(bytes, self._pickled_work, pure=False)
-            arguments = [_version(), self._name, self._work_on_cluster, pickled_task, self.budget.remaining]
+            arguments = [_version(), self._name, self._work_on_cluster, pickled_task, self.limits.remaining]
             return self._client.submit(
                 eval, _PROGRAM, {"arguments": arguments}, pure=False, priority=-self._started
             )

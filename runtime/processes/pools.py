@@ -9,7 +9,7 @@ from multiprocessing.connection import wait
 from typing import Any, Generic, TypeVar
 
 from runtime.errors import warn
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import seconds_to_wait, start, warn_of_memory
 from runtime.processes.child import Child, Forked, OutOfMemory, ProcessDied, Unsendable
 from runtime.processes.interrupts import ctrl_c_unmasked, dropped_ctrl_c
@@ -32,8 +32,8 @@ class Pool(ABC, Generic[T]):
     With `lasting`, a worker keeps its `work` from one task to the next, with whatever that has learnt.
     """
 
-    def __init__(self, work: Work[T], budget: Budget, lasting: bool = False) -> None:
-        self.work, self.budget, self.lasting = work, budget, lasting
+    def __init__(self, work: Work[T], limits: Limits, lasting: bool = False) -> None:
+        self.work, self.limits, self.lasting = work, limits, lasting
         # Each task that has started and not ended, with the pool's own handle on it.
         self.running: dict[Any, Any] = {}
         self._warned: set[str] = set()
@@ -41,7 +41,7 @@ class Pool(ABC, Generic[T]):
     @property
     def slots(self) -> int:
         """How many tasks should be running, to keep every worker busy."""
-        return self.budget.workers
+        return self.limits.workers
 
     @abstractmethod
     def _start(self, task: Any) -> Any: ...
@@ -93,15 +93,15 @@ class Pool(ABC, Generic[T]):
 
     def _results(self, pending: deque[Any], wanted: Callable[[Any], bool]) -> Iterator[tuple[Any, T]]:
         losses = Counter[Any]()
-        while seconds_to_wait(self.budget):
+        while seconds_to_wait(self.limits):
             for task in [task for task in self.running if not wanted(task)]:
                 self.drop(task)
-            while pending and not self.budget.expired and len(self.running) < self.slots:
+            while pending and not self.limits.expired and len(self.running) < self.slots:
                 if wanted(task := pending.popleft()):
                     self.start(task)
             if not self.running:
                 return
-            for task, result in self.ended(seconds_to_wait(self.budget)):
+            for task, result in self.ended(seconds_to_wait(self.limits)):
                 if result is not None:
                     yield task, result
                     continue
@@ -125,7 +125,7 @@ class InlinePool(Pool[T]):
     slots = 1
 
     def _start(self, task: Any) -> T:
-        return self.work(task, self.budget.remaining)
+        return self.work(task, self.limits.remaining)
 
     def _collect(self, seconds: float) -> Ended[T]:
         return list(self.running.items())
@@ -139,7 +139,7 @@ class ThreadPool(Pool[T]):
         return futures.ThreadPoolExecutor(self.slots)
 
     def _start(self, task: Any) -> futures.Future[T]:
-        return self._threads.submit(self.work, task, self.budget.remaining)
+        return self._threads.submit(self.work, task, self.limits.remaining)
 
     def _collect(self, seconds: float) -> Ended[T]:
         futures.wait(self.running.values(), seconds, futures.FIRST_COMPLETED)
@@ -153,16 +153,16 @@ class ThreadPool(Pool[T]):
 class ProcessPool(Pool[T]):
     """A process runs one task at a time, so that a killed worker takes only that task with it."""
 
-    def __init__(self, work: Work[T], budget: Budget, lasting: bool = False) -> None:
-        super().__init__(work, budget, lasting)
+    def __init__(self, work: Work[T], limits: Limits, lasting: bool = False) -> None:
+        super().__init__(work, limits, lasting)
         self._idle: list[Child[T]] = []
         self._received: dict[Child[T], list[T]] = {}
 
     def _start(self, task: Any) -> Child[T]:
         if not self._idle:
-            return start(partial(_run_task, self.work, task, self.budget))
+            return start(partial(_run_task, self.work, task, self.limits))
         child = self._idle.pop()
-        child.take(partial(_run_task, None if self.lasting else self.work, task, self.budget))
+        child.take(partial(_run_task, None if self.lasting else self.work, task, self.limits))
         return child
 
     def _collect(self, seconds: float) -> Ended[T]:
@@ -178,7 +178,7 @@ class ProcessPool(Pool[T]):
                 self._warn_once(str(reason))
                 # The work has not reached the child, so it has none to keep.
                 self.lasting = False
-                self._received[child] = [self.work(task, self.budget.remaining)]
+                self._received[child] = [self.work(task, self.limits.remaining)]
             if child.finished:
                 ended.append((task, self._received[child][0]))
         return ended
@@ -201,8 +201,8 @@ class ProcessPool(Pool[T]):
 _last_work: Work[Any]
 
 
-def _run_task(work: Work[T] | None, task: Any, budget: Budget) -> list[T]:
+def _run_task(work: Work[T] | None, task: Any, limits: Limits) -> list[T]:
     global _last_work
     if work is not None:
         _last_work = work
-    return [_last_work(task, budget.remaining)]
+    return [_last_work(task, limits.remaining)]

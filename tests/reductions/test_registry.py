@@ -16,7 +16,7 @@ from reductions.constructions.three_cnf import three_cnf
 from reductions.constructions.two_buyer_sat import REDUCTION
 from reductions.sources import SOURCES, Solved
 from reductions.sources.formula import literal_name, satisfies
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests.support import EXAMPLES, quietly
 from verify.certify.drat import proof_fault
 from verify.certify.one_input import certify_input
@@ -147,7 +147,7 @@ def test_a_wrong_proof_is_refused(proof):
 )
 def test_the_market_side_does_not_follow_a_lying_source(lie):
     lying = replace(REDUCTION, source=replace(SOURCES["sat"], solve=lambda _: lie))
-    *_, last = (step for step in certify_input(lying, Formula(1, [[1]]), Budget()) if isinstance(step, Check))
+    *_, last = (step for step in certify_input(lying, Formula(1, [[1]]), Limits()) if isinstance(step, Check))
     assert last.verdict == "refuted"
 
 

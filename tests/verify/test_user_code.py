@@ -5,7 +5,7 @@ import sys
 import pytest
 
 from preselect import InputError
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import supervised
 from verify.user_code import defined_in
 
@@ -33,7 +33,7 @@ def test_a_helper_can_be_imported_late_and_in_a_spawned_process(tmp_path, monkey
     monkeypatch.setenv("PRESELECT_START_METHOD", "spawn")
     code = "def answer():\n    import late_helper\n    yield late_helper.value"
     answer = answer_from(tmp_path, code, late_helper="value = 3")
-    assert list(supervised(answer, Budget.of(100))) == list(answer()) == [3]
+    assert list(supervised(answer, Limits.of(100))) == list(answer()) == [3]
 
 
 def test_an_error_in_a_helper_names_the_helper(tmp_path):

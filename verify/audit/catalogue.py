@@ -307,7 +307,7 @@ _LISTED = (
             algorithm(guarantees.HALF_WELFARE, "multi-unit", (4, 6), (1, 3), (2, 2), (3, 1)),
             algorithm(guarantees.HALF_WELFARE, "multi-unit-single-minded", (2, 4)),
         ],
-        "Markets beyond these bounds, for which docs/findings.md has a written proof.",
+        "Markets beyond these bounds, for which docs/paper/findings.md has a written proof.",
     ),
     Claim(
         "k-buyers",

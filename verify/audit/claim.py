@@ -9,7 +9,7 @@ from typing import Any
 from markets.market import AnyMarket
 from reductions.reduction import Reduction
 from reductions.registry import Theorem
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes.pools import InlinePool
 from verify.certify.all_inputs.prove import certify_all
 from verify.certify.findings import Findings, Step
@@ -31,7 +31,7 @@ class Trial:
     conclusive: bool = True
 
 
-Test = Callable[[Budget], Iterable[Trial]]
+Test = Callable[[Limits], Iterable[Trial]]
 
 
 @dataclass(frozen=True)
@@ -46,17 +46,17 @@ class Hunted:
     # For a property that Z3 cannot take: how many tasks of grid and random search to run.
     search_tasks: int = 16
 
-    def __call__(self, budget: Budget) -> Iterator[Trial]:
+    def __call__(self, limits: Limits) -> Iterator[Trial]:
         started = time.monotonic()
         hunt = Hunt(
             Job("claim", self.about, self.kind, self.buyers, self.items), self.build, self.search_tasks
         )
         # Any witness will do here, and the largest size has the most room for one.
         largest = [number for number, task in enumerate(hunt.tasks) if task.method == "symbolic"][-1:]
-        for _ in hunt.run(InlinePool(hunt.work, budget), first=largest):
+        for _ in hunt.run(InlinePool(hunt.work, limits), first=largest):
             if any(result.witness for result in hunt.results.values()):
                 break
-        summary, seconds = hunt.summary(replace(budget, isolated=False)), time.monotonic() - started
+        summary, seconds = hunt.summary(replace(limits, isolated=False)), time.monotonic() - started
         if summary.witness is not None:
             yield Trial(
                 Check(self.about, "hunt", "refuted", seconds, summary.witness.detail), summary.witness.market
@@ -100,9 +100,9 @@ def _trials(about: str, reduction: Reduction, steps: Iterable[Step], verdict: st
 def for_all_inputs(name: str, size: int, verdict: str = "proved", clauses: int = 8, **options: Any) -> Test:
     """A reduction with no model in terms has its inputs listed, and so is `checked`."""
 
-    def test(budget: Budget) -> Iterator[Trial]:
+    def test(limits: Limits) -> Iterator[Trial]:
         theorem = Theorem.named(name, **options)
-        reduction, steps = next(theorem.swept(size)).reduction, certify_all(theorem, size, budget, clauses)
+        reduction, steps = next(theorem.swept(size)).reduction, certify_all(theorem, size, limits, clauses)
         about = ", ".join(["both directions of the reduction", *(theorem.settings if options else ())])
         return _trials(about, reduction, steps, verdict)
 
@@ -110,8 +110,8 @@ def for_all_inputs(name: str, size: int, verdict: str = "proved", clauses: int =
 
 
 def on_small_inputs(reduction: Reduction, size: int) -> Test:
-    return lambda budget: _trials(
-        "the reduction", reduction, certify_many(reduction, (), size, 0, 0, budget), "checked"
+    return lambda limits: _trials(
+        "the reduction", reduction, certify_many(reduction, (), size, 0, 0, limits), "checked"
     )
 
 
@@ -120,7 +120,7 @@ def _shown(figure: Any) -> str:
 
 
 def _compare_figures(
-    figures: Callable[[], Iterable[tuple[str, object, object]]], verdict: str, extent: str, _: Budget
+    figures: Callable[[], Iterable[tuple[str, object, object]]], verdict: str, extent: str, _: Limits
 ) -> Iterator[Trial]:
     started, listed = time.monotonic(), list(figures())
     wrong = [

@@ -5,7 +5,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Any
 
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.audit import guarantees
 from verify.audit.claim import Hunted
 from verify.audit.multi_unit_lift import LiftQuestion
@@ -47,11 +47,11 @@ def algorithm(
     return Hunted(about, partial(_run_as_written, promises, sizes[1:] or sizes), kind, *sizes[0], tasks)
 
 
-def _lift_question(space: Space, budget: Budget, printed: bool) -> Question:
+def _lift_question(space: Space, limits: Limits, printed: bool) -> Question:
     """The printed procedure compares every buyer with every quantity, which makes too many paths."""
     if printed or space.buyers > _LIFT_BUYERS or space.size > _LIFT_UNITS:
-        return LiftQuestion(space, budget, printed)
-    return CodeQuestion(space, budget, guarantees.THM24)
+        return LiftQuestion(space, limits, printed)
+    return CodeQuestion(space, limits, guarantees.THM24)
 
 
 def procedure(printed: bool) -> Hunted:

@@ -8,7 +8,7 @@ from typing import Any
 
 from markets.outcome import MultiUnitOutcome
 from polytime import multi_unit_lift
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.audit.guarantees import unit_lift
 from verify.audit.promises import Case
 from verify.hunt.conjectures.measures import measure_of
@@ -109,8 +109,8 @@ def _highest_bidders(guard: Bool, bids: Sequence[Real], quantity: int, winners: 
 
 
 class LiftQuestion(Question):
-    def __init__(self, space: Space, budget: Budget, printed: bool) -> None:
-        super().__init__(space, budget)
+    def __init__(self, space: Space, limits: Limits, printed: bool) -> None:
+        super().__init__(space, limits)
         script, self.printed = self.script, printed
         self.price = script.amount("price")
         self.given = [{k: script.boolean("takes") for k in range(1, space.size + 1)} for _ in self.values]

@@ -15,7 +15,7 @@ from markets.notions.sale import UNIT, goods_in
 from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome
 from markets.problem import Problem
 from runtime.errors import InternalError
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.audit.promises import Case, Promise
 from verify.hunt.concolic import stand_ins
 from verify.hunt.concolic.markets import tracked_market
@@ -43,8 +43,8 @@ def _at_line(cause: str, frame: FrameType) -> str:
 
 
 class CodeQuestion(Question):
-    def __init__(self, space: Space, budget: Budget, promises: Sequence[Promise]) -> None:
-        super().__init__(space, budget)
+    def __init__(self, space: Space, limits: Limits, promises: Sequence[Promise]) -> None:
+        super().__init__(space, limits)
         self.promises, self.outcomes = promises, Outcomes(space, self.script, self.unknowns)
         self.prices = self.outcomes.unknown_prices(), self.outcomes.unknown_prices()
         self.optima: dict[Measure, str] = {}

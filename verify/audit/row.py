@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from runtime.errors import InputError, InternalError
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.audit.claim import Claim, Trial
 from verify.evidence import Check
 from verify.user_code import describe_failure
@@ -17,14 +17,14 @@ KINDS = {
 }
 
 
-def run_tests(claim: Claim, budget: Budget) -> list[Trial]:
+def run_tests(claim: Claim, limits: Limits) -> list[Trial]:
     trials: list[Trial] = []
     # The test of an algorithm is listed last, and is the quickest to fail.
     for test in reversed(claim.tests):
         if any(trial.check.verdict == "refuted" for trial in trials):
             break
         try:
-            trials[:0] = test(budget)
+            trials[:0] = test(limits)
         # An algorithm that crashes, or returns something that is no outcome, has shown nothing.
         except (InputError, InternalError, ArithmeticError, LookupError, AssertionError) as error:
             trials.insert(

@@ -90,7 +90,7 @@ def _doubt_of_gap(case: Case, outcome: AnyOutcome) -> str | None:
 
 class _Search:
     def __init__(self, case: Case, size: int | None, ceiling: Ceiling) -> None:
-        self.case, self.size, self.ceiling, self.budget = case, size, ceiling, case.budget
+        self.case, self.size, self.ceiling, self.limits = case, size, ceiling, case.limits
         self.buyers = list(case.market.buyers)
         self.shortfalls: dict[str, None] = {}
         self.reads_prices = self.out_of_time = False
@@ -145,7 +145,7 @@ class _Search:
                 if reads:
                     candidates.skip_alike(reads)
         except LimitError as error:
-            self.out_of_time |= self.budget.expired
+            self.out_of_time |= self.limits.expired
             self.shortfalls[str(error)] = None
 
     def _try_by_definition(self, outcomes: Outcomes, allocation: Allocation) -> Reads | None:
@@ -169,7 +169,7 @@ class _Search:
 
     def _all_allocations(self) -> None:
         obligation, unknown = allocations_beyond(self.case.stated, self.ceiling)
-        prover = obligation.prover(self.budget)
+        prover = obligation.prover(self.limits)
         for outcome in self._proposals(prover, unknown):
             reads = self._try(outcome, None)
             if reads.prices:
@@ -178,10 +178,10 @@ class _Search:
 
     def _all_stable(self, problem: Problem) -> None:
         obligation, unknown = outcomes_beyond(self.case.stated, problem, self.ceiling)
-        prover = obligation.prover(self.budget)
+        prover = obligation.prover(self.limits)
         highest = unknown.prohibitive_price
         prover.script.require(smt.all_of(smt.at_most(price, highest) for price in unknown.prices))
-        sampler = PriceSampler(prover, unknown, _cap(prover) // 2, _EFFORT, self.budget)
+        sampler = PriceSampler(prover, unknown, _cap(prover) // 2, _EFFORT, self.limits)
         for proposal in self._proposals(prover, unknown):
             outcome = self.case.confirmed(proposal, problem)
             reads = self._try(outcome, problem)
@@ -204,16 +204,16 @@ class _Search:
         """First one for each set of buyers who get something of value, so that a sample is varied."""
         cap, seen, varied = _cap(prover), list[Bool](), True
         for count in range(cap + 1):
-            answer = prover.check(self.budget, *seen, effort=_EFFORT)
+            answer = prover.check(self.limits, *seen, effort=_EFFORT)
             if seen and answer != "sat":
                 seen, varied = [], False
-                answer = prover.check(self.budget, effort=_EFFORT)
+                answer = prover.check(self.limits, effort=_EFFORT)
             if answer == "unsat" and not count:
                 raise InternalError("Z3 lists no allocation, not even the one that the solution maps to")
             if answer == "unsat":
                 return
             if answer == "unknown":
-                self.out_of_time |= self.budget.expired
+                self.out_of_time |= self.limits.expired
                 self.shortfalls["Z3 reached its cap on effort before it had listed every allocation"] = None
                 return
             if count < cap:

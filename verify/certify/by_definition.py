@@ -53,7 +53,7 @@ class Candidates:
         # A user's notion may charge a buyer more than her value, so there welfare says nothing of revenue.
         if problem and problem.objective.counts_payments and not problem.stability.caps_payments_at_values:
             ceiling = Ceiling(None)
-        self.market, self.ceiling, self.budget = case.stated, ceiling, case.budget
+        self.market, self.ceiling, self.limits = case.stated, ceiling, case.limits
         self._reads: Reads | None = None
 
     def skip_alike(self, reads: Reads) -> None:
@@ -70,7 +70,7 @@ class Candidates:
     def _listed(self) -> Iterator[Allocation]:
         market, ceiling = self.market, self.ceiling
         for count, shares in enumerate(allocations(market, most_sold_first=True)):
-            if count > _MAX_LISTED or self.budget.expired:
+            if count > _MAX_LISTED or self.limits.expired:
                 raise LimitError("the market has too many allocations to list")
             allocation = winners_of(market, shares)
             if ceiling.limit is None or ceiling.is_broken_by(welfare(market, given_away(market, allocation))):
@@ -78,8 +78,8 @@ class Candidates:
 
     def _proposed(self) -> Iterator[Allocation]:
         obligation, unknown = allocations_beyond(self.market, self.ceiling)
-        prover = obligation.prover(self.budget)
-        while (answer := prover.check(self.budget, effort=_EFFORT)) == "sat":
+        prover = obligation.prover(self.limits)
+        while (answer := prover.check(self.limits, effort=_EFFORT)) == "sat":
             outcome, self._reads = unknown.read(prover), None
             yield outcome.allocation
             reads = self._reads or everything(self.market.buyers)

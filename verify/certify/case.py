@@ -13,7 +13,7 @@ from markets.problem import Problem
 from markets.stability import is_stable
 from reductions.reduction import Reduction
 from runtime.errors import InputError, InternalError, LimitError
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.user_code import describe_failure
 
 # These say that the input was too much for us or for the machine, not that anything is wrong.
@@ -68,14 +68,14 @@ class Case:
         self,
         reduction: Reduction,
         instance: Any,
-        budget: Budget,
+        limits: Limits,
         first_format: bool = False,
         *,
         for_certificate: bool = False,
         series: Series | None = None,
     ) -> None:
         self.first_format, self.for_certificate, self.series = first_format, for_certificate, series
-        self.reduction, self.instance, self.budget = reduction, instance, budget
+        self.reduction, self.instance, self.limits = reduction, instance, limits
         self.source, self.problems = reduction.source_problem, reduction.pricing_problems
         self.market = market_of(reduction, instance)
 

@@ -15,7 +15,7 @@ from markets.outcome import AnyOutcome
 from markets.problem import Objective, Problem
 from markets.valuations import Cover
 from runtime.errors import InternalError, LimitError
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import side_by_side
 from verify.certify.by_definition import Candidates, Outcomes, given_away, is_beyond
 from verify.certify.case import Case, Series
@@ -63,9 +63,9 @@ def _obligations(case: Case, problem: Problem | None, ceiling: Ceiling) -> Itera
     yield allocation_obligation(case.stated, ceiling)
 
 
-def ask_z3(case: Case, problem: Problem | None, ceiling: Ceiling, budget: Budget) -> Answer:
+def ask_z3(case: Case, problem: Problem | None, ceiling: Ceiling, limits: Limits) -> Answer:
     for obligation in _obligations(case, problem, ceiling):
-        checks, prover = obligation.attempt(budget)
+        checks, prover = obligation.attempt(limits)
         if checks[-1].verdict != "refuted" or obligation.read is None:
             return Answer(checks)
         outcome = case.confirmed(obligation.read(prover), problem)
@@ -85,9 +85,9 @@ def _answer(
     return Answer([Check(statement, engine, verdict)], outcome)
 
 
-def _ask_exact_solver(case: Case, problem: Problem | None, ceiling: Ceiling, budget: Budget) -> Answer:
+def _ask_exact_solver(case: Case, problem: Problem | None, ceiling: Ceiling, limits: Limits) -> Answer:
     """It stops as soon as an outcome or a bound decides, which may be long before the optimum is known."""
-    for state in optimise(case.stated, problem, budget):
+    for state in optimise(case.stated, problem, limits):
         leaves_room = state.bound is None or is_beyond(ceiling, state.bound, attained=not state.unattained)
         if state.outcome:
             worth = objective_of(problem).of(case.stated, state.outcome)
@@ -120,9 +120,9 @@ def _ask_by_definition(case: Case, problem: Problem | None, ceiling: Ceiling) ->
             return answer
     except LimitError:
         # The listing has ended without being complete, so it must not be asked again.
-        return _ask_exact_solver(case, problem, ceiling, case.budget)
+        return _ask_exact_solver(case, problem, ceiling, case.limits)
     with suppress(LimitError):
-        return _ask_exact_solver(case, problem, ceiling, case.budget)
+        return _ask_exact_solver(case, problem, ceiling, case.limits)
     if answer := among(_MAX_CANDIDATES):
         return answer
     raise LimitError("the market has too many allocations to price")
@@ -139,16 +139,16 @@ def ask_solvers(case: Case, problem: Problem | None, ceiling: Ceiling) -> Answer
 def _race(case: Case, problem: Problem | None, ceiling: Ceiling) -> Answer:
     # CP-SAT is weak on the logic of cover valuations, so there it is not worth taking turns with.
     covers = [valuation for valuation in case.market.buyers.values() if isinstance(valuation, Cover)]
-    is_hopeless = len(covers) == len(case.market.buyers) and case.budget.workers == 1
+    is_hopeless = len(covers) == len(case.market.buyers) and case.limits.workers == 1
     # Where rules share groups, CP-SAT has the reduction's key lemma built in, and Z3 proves it before use.
     assumes_lemma = any(map(shares_groups, covers))
     if case.for_certificate or case.extent > _MAX_RACED_EXTENT or is_hopeless or assumes_lemma:
-        return ask_z3(case, problem, ceiling, case.budget)
+        return ask_z3(case, problem, ceiling, case.limits)
 
-    def ask_exact_solver(budget: Budget) -> Answer:
+    def ask_exact_solver(limits: Limits) -> Answer:
         # A limit of its own must not keep Z3 from answering.
         with suppress(LimitError):
-            return _ask_exact_solver(case, problem, ceiling, budget)
+            return _ask_exact_solver(case, problem, ceiling, limits)
         return _answer(problem, ceiling, "cpsat", "unknown")
 
     racers: _Racers = [partial(ask_z3, case, problem, ceiling), ask_exact_solver]
@@ -156,10 +156,10 @@ def _race(case: Case, problem: Problem | None, ceiling: Ceiling) -> Answer:
     is_z3_first = series.z3_first <= series.exact_first
     if not is_z3_first:
         racers.reverse()
-    answer = racers[0](case.budget.at_most(_HEAD_START_SECONDS))
+    answer = racers[0](case.limits.at_most(_HEAD_START_SECONDS))
     if not answer.is_known:
-        race = _at_once if case.budget.workers > 1 else _in_turns
-        answer = next((found for found in race(racers[::-1], case.budget) if found.is_known), answer)
+        race = _at_once if case.limits.workers > 1 else _in_turns
+        answer = next((found for found in race(racers[::-1], case.limits) if found.is_known), answer)
     seconds = time.monotonic() - started
     if is_z3_first:
         series.z3_first += (seconds - series.z3_first) / 4
@@ -168,25 +168,25 @@ def _race(case: Case, problem: Problem | None, ceiling: Ceiling) -> Answer:
     return answer
 
 
-_Racers = list[Callable[[Budget], Answer]]
+_Racers = list[Callable[[Limits], Answer]]
 
 
-def _at_once(racers: _Racers, budget: Budget) -> Iterator[Answer]:
-    def run(ask: Callable[[Budget], Answer]) -> Iterator[Answer]:
-        yield ask(replace(budget, workers=budget.workers - 1))
+def _at_once(racers: _Racers, limits: Limits) -> Iterator[Answer]:
+    def run(ask: Callable[[Limits], Answer]) -> Iterator[Answer]:
+        yield ask(replace(limits, workers=limits.workers - 1))
 
-    return (answer for _, answer in side_by_side([partial(run, ask) for ask in racers], budget))
+    return (answer for _, answer in side_by_side([partial(run, ask) for ask in racers], limits))
 
 
-def _in_turns(racers: _Racers, budget: Budget) -> Iterator[Answer]:
+def _in_turns(racers: _Racers, limits: Limits) -> Iterator[Answer]:
     """Each round starts afresh, with three times as long. A racer that gives up early is out."""
     for round_ in count():
         for ask in list(racers):
-            turn = budget.at_most(2 * 3**round_)
+            turn = limits.at_most(2 * 3**round_)
             yield ask(turn)
             if turn.remaining > 1:
                 racers.remove(ask)
-        if budget.expired or not racers:
+        if limits.expired or not racers:
             return
 
 

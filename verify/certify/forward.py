@@ -36,10 +36,10 @@ def forward_checks(case: Case, solution: Any, outcome: AnyOutcome, target: Fract
     yield _checked(f"the solution maps to {_goal(case, target)}", fault, started)
     encoded = list(filter(case.is_encoded, case.problems))
     for stability in dict.fromkeys(problem.stability for problem in encoded):
-        yield from stability_obligation(case.stated, outcome, stability).discharge(case.budget)
+        yield from stability_obligation(case.stated, outcome, stability).discharge(case.limits)
     for objective in dict.fromkeys(problem.objective for problem in encoded):
         value = objective.of(case.stated, outcome)
-        yield from value_obligation(case.stated, outcome, objective, value).discharge(case.budget)
+        yield from value_obligation(case.stated, outcome, objective, value).discharge(case.limits)
 
 
 def every_solution_steps(case: Case, known: Any, target: Fraction) -> Iterator[Step]:
@@ -51,7 +51,7 @@ def every_solution_steps(case: Case, known: Any, target: Fraction) -> Iterator[S
     statement = f"every {'solution' if size is None else 'best solution'} maps to {_goal(case, target)}"
     solutions, shortfall = _solutions(case, known, size)
     for solution in solutions:
-        if case.budget.expired:
+        if case.limits.expired:
             yield Check(statement, "exact checker", "unknown", time.monotonic() - started)
             return
         with blaming_the_reduction():

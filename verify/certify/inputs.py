@@ -10,7 +10,7 @@ from reductions.reduction import Reduction
 from reductions.sources import SourceProblem
 from reductions.sources.problem import shuffled
 from runtime.errors import InputError
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.certify.case import MapError, blaming_the_reduction
 
 USUAL_SIZE = 4
@@ -44,7 +44,7 @@ class Chosen:
     not_applicable: int = 0
 
 
-def enough_listed(reduction: Reduction, budget: Budget) -> tuple[int, Chosen]:
+def enough_listed(reduction: Reduction, limits: Limits) -> tuple[int, Chosen]:
     """The usual size, or a larger one if the reduction applies to few inputs of that, and the inputs."""
     source, reached, chosen, pending = reduction.source_problem, 0, Chosen(), Chosen()
     for size in range(1, _MAX_SIZE + 1):
@@ -59,7 +59,7 @@ def enough_listed(reduction: Reduction, budget: Budget) -> tuple[int, Chosen]:
             is_too_much = (
                 count > _MAX_LOOKED_THROUGH or len(chosen.instances) + len(pending.instances) > _TOO_MANY
             )
-            if is_extra and (is_too_much or budget.expired):
+            if is_extra and (is_too_much or limits.expired):
                 return reached, chosen
         if pending.instances or not is_extra:
             chosen = Chosen(
@@ -82,11 +82,11 @@ def reorderings(reduction: Reduction, listed: Sequence[Any], seed: int) -> list[
     return list(others.values())[: min(_REORDERINGS, len(listed))]
 
 
-def generated(reduction: Reduction, samples: int, seed: int, budget: Budget) -> Chosen:
+def generated(reduction: Reduction, samples: int, seed: int, limits: Limits) -> Chosen:
     """Up to `samples` inputs, of which half have a solution if the source's generator allows."""
     source, drawn = reduction.source_problem, Chosen()
     by_answer: dict[bool, list[Any]] = {True: [], False: []}
-    candidates = _applicable_draws(reduction, Random(seed), samples * _DRAWS, drawn, budget)
+    candidates = _applicable_draws(reduction, Random(seed), samples * _DRAWS, drawn, limits)
     if source.size is not None:
         drawn.instances = list(islice(candidates, max(0, samples)))
         return drawn
@@ -109,13 +109,13 @@ def _has_solution(source: SourceProblem, instance: Any) -> bool:
 
 
 def _applicable_draws(
-    reduction: Reduction, random: Random, draws: int, drawn: Chosen, budget: Budget
+    reduction: Reduction, random: Random, draws: int, drawn: Chosen, limits: Limits
 ) -> Iterator[Any]:
     """Each is new. Where many in a row do not apply, one is simplified at random until it does."""
     source, seen, misses = reduction.source_problem, set[str](), 0
     generators = [draw for draw in (source.random, reduction.applies and source.shaped) if draw]
     for draw in islice(cycle(generators), max(0, draws)):
-        if budget.expired:
+        if limits.expired:
             return
         instance = draw(random)
         if not applies(reduction, instance):

@@ -10,7 +10,7 @@ from typing import Any
 from cp_models.pricing.notion_review import review_notion
 from reductions.reduction import Reduction
 from reductions.sources import SourceProblem
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.certify.case import LIMITS, MapError, Series, blaming_the_reduction, market_of
 from verify.certify.findings import Findings, Step
 from verify.certify.forward import UNLISTED
@@ -117,12 +117,12 @@ class _Passed:
 
 
 def certify_many(
-    reduction: Reduction, given: Sequence[Named], size: int | None, samples: int, seed: int, budget: Budget
+    reduction: Reduction, given: Sequence[Named], size: int | None, samples: int, seed: int, limits: Limits
 ) -> Iterator[Step]:
     """Without a size, one is chosen at which the reduction applies to enough inputs."""
-    _review_notions(reduction, seed, [instance for _, instance in given], budget)
+    _review_notions(reduction, seed, [instance for _, instance in given], limits)
     covered, tallies, notes = list[str](), list[Tally](), list[str]()
-    for tally, steps in _stages(reduction, given, size, samples, seed, budget, notes):
+    for tally, steps in _stages(reduction, given, size, samples, seed, limits, notes):
         extent = yield from steps
         tallies += [tally] if tally != Tally(tally.kind) else []
         yield Findings(tallies=tuple(tallies), notes=tuple(notes))
@@ -131,16 +131,16 @@ def certify_many(
         if extent:
             covered.append(extent)
             yield Findings(covers="; ".join(covered) + "; and no others")
-    if budget.expired:
+    if limits.expired:
         # The choice of inputs may have been cut short.
         yield Check("every input is tried in time", "python", "unknown")
     yield Findings(notes=(*notes, *_untried_directions(reduction, tallies)))
 
 
-def _review_notions(reduction: Reduction, seed: int, given: Sequence[Any], budget: Budget) -> None:
+def _review_notions(reduction: Reduction, seed: int, given: Sequence[Any], limits: Limits) -> None:
     """Once, on one market. An instance map that fails is reported when the input is tried."""
     for notion in reduction.notions:
-        for instance in given[:1] or generated(reduction, 1, seed, budget).instances:
+        for instance in given[:1] or generated(reduction, 1, seed, limits).instances:
             with suppress(MapError, *LIMITS):
                 with blaming_the_reduction():
                     market = market_of(reduction, instance).tabulated()
@@ -153,22 +153,22 @@ def _stages(
     size: int | None,
     samples: int,
     seed: int,
-    budget: Budget,
+    limits: Limits,
     notes: list[str],
 ) -> Iterator[tuple[Tally, Generator[Step, None, str | None]]]:
     """Each is prepared only once the one before has ended."""
     passed = _Passed(reduction, Tally("given"))
-    yield passed.tally, _certify_given(passed, given, budget, notes)
-    for batch in _batches(reduction, size, samples, seed, budget):
-        yield batch.tally, certify_batch(reduction, batch, budget)
+    yield passed.tally, _certify_given(passed, given, limits, notes)
+    for batch in _batches(reduction, size, samples, seed, limits):
+        yield batch.tally, certify_batch(reduction, batch, limits)
 
 
 def _batches(
-    reduction: Reduction, size: int | None, samples: int, seed: int, budget: Budget
+    reduction: Reduction, size: int | None, samples: int, seed: int, limits: Limits
 ) -> Iterator[Batch]:
     source = reduction.source_problem
     if size is None and reduction.applies:
-        size, chosen = enough_listed(reduction, budget)
+        size, chosen = enough_listed(reduction, limits)
         tally = Tally("listed", not_applicable=chosen.not_applicable)
         batch = replace(listed(source, size), instances=chosen.instances, tally=tally)
     else:
@@ -176,7 +176,7 @@ def _batches(
     yield batch
     reordered = reorderings(reduction, batch.tried, seed)
     yield Batch(reordered, "{} made by reordering those at random", "sampled", Tally("reordered"))
-    drawn = generated(reduction, samples, seed, budget)
+    drawn = generated(reduction, samples, seed, limits)
     is_short = len(drawn.instances) < samples
     remark = f"as no more of the {samples} asked for were found" * is_short
     tally = Tally("generated", not_applicable=drawn.not_applicable)
@@ -195,11 +195,11 @@ def _untried_directions(reduction: Reduction, tallies: Sequence[Tally]) -> Itera
 
 
 def _certify_given(
-    passed: _Passed, given: Sequence[Named], budget: Budget, notes: list[str]
+    passed: _Passed, given: Sequence[Named], limits: Limits, notes: list[str]
 ) -> Generator[Step, None, str | None]:
     """A line for each input, even after one has failed. Returns as `certify_batch` does."""
     reduction, refuted = passed.reduction, list[tuple[Any, Check]]()
-    for (name, instance), tried in _in_shared_time(reduction, given, budget):
+    for (name, instance), tried in _in_shared_time(reduction, given, limits):
         notes += (f"{name}: {note}" for note in tried.findings.notes or ())
         yield Findings(answer=tried.findings.answer if len(given) == 1 else None, notes=tuple(notes))
         if tried.failure:
@@ -211,47 +211,47 @@ def _certify_given(
             engines = ", ".join(dict.fromkeys(tried.findings.engines or ()))
             yield Check(f"{name}: {tried.findings.claim}", engines, "proved", tried.seconds)
     if refuted:
-        yield from shrunk(reduction, *refuted[0], budget)
+        yield from shrunk(reduction, *refuted[0], limits)
         return None
     yield from passed.sampled_checks()
     if not (count := passed.tally.passed):
-        return None if given and budget.expired else ""
+        return None if given and limits.expired else ""
     which = f"the {inputs(count)}" if count == len(given) else f"{count} of the {inputs(len(given))}"
     return f"{which} given ({passed.answers()}){passed.shortfalls()}"
 
 
 def _in_shared_time(
-    reduction: Reduction, given: Sequence[Named], budget: Budget
+    reduction: Reduction, given: Sequence[Named], limits: Limits
 ) -> Iterator[tuple[Named, Trial]]:
     """A hard input must not keep the others from being tried, so it waits for the time that they leave."""
     postponed, series = [], Series()
     for position, named in enumerate(given):
-        share = budget.at_most(budget.remaining / (len(given) - position))
+        share = limits.at_most(limits.remaining / (len(given) - position))
         tried = trial(reduction, named[1], share, series)
         if (
             tried.failure
             and not tried.refutation
-            and share.deadline < budget.deadline
+            and share.deadline < limits.deadline
             and share.remaining < 1
         ):
             postponed.append(named)
         else:
             yield named, tried
     for position, named in enumerate(postponed):
-        share = budget.at_most(budget.remaining / (len(postponed) - position))
+        share = limits.at_most(limits.remaining / (len(postponed) - position))
         yield named, trial(reduction, named[1], share, series)
 
 
-def certify_batch(reduction: Reduction, batch: Batch, budget: Budget) -> Generator[Step, None, str | None]:
+def certify_batch(reduction: Reduction, batch: Batch, limits: Limits) -> Generator[Step, None, str | None]:
     """Returns the inputs that were covered, in words, or None if there is no point in going on."""
     started, passed, tally = time.monotonic(), _Passed(reduction, batch.tally), batch.tally
     past_limits, refuted = list[Check](), None
-    for instance, tried in trials(reduction, _applicable(reduction, batch), budget):
+    for instance, tried in trials(reduction, _applicable(reduction, batch), limits):
         if tried.refutation:
             # Leaving the loop stops the workers, so that shrinking has the cores.
             refuted = instance, tried.refutation
             break
-        if tried.failure and (budget.expired or tried.failure.engine != LIMIT):
+        if tried.failure and (limits.expired or tried.failure.engine != LIMIT):
             progress = f"after {inputs(tally.passed)} of the {tally.kind} ones had passed"
             yield replace(tried.failure, detail="; ".join(filter(None, [tried.failure.detail, progress])))
             return None
@@ -261,7 +261,7 @@ def certify_batch(reduction: Reduction, batch: Batch, budget: Budget) -> Generat
         else:
             passed.add(tried)
     if refuted:
-        yield from shrunk(reduction, *refuted, budget)
+        yield from shrunk(reduction, *refuted, limits)
         return None
     if past_limits and batch.verdict != "sampled":
         # Another batch may still refute the reduction.

@@ -77,14 +77,14 @@ def bound_market(case: Case, target: Range) -> Generator[Step, None, list[Witnes
     for problem in encoded:
         started = time.monotonic()
         if problem or isinstance(case.stated, Market):
-            best = final(optimise(case.stated, problem, case.budget))
+            best = final(optimise(case.stated, problem, case.limits))
             yield Findings(engines=(best.method,))
             yield replace(_compared(best, problem, target), seconds=time.monotonic() - started)
             found += [(case.confirmed(best.outcome, problem), problem)] if best.outcome else []
     is_needed = case.for_certificate or not found
     for problem in encoded if len(case.market.buyers) <= _MAX_Z3_BUYERS or not found else ():
-        budget = case.budget if is_needed else case.budget.at_most(_CONFIRMING_SECONDS)
-        answer = ask_z3(case, problem, ceiling, budget)
+        limits = case.limits if is_needed else case.limits.at_most(_CONFIRMING_SECONDS)
+        answer = ask_z3(case, problem, ceiling, limits)
         if answer.is_known or is_needed:
             yield Findings(engines=("z3",))
             yield from answer.checks

@@ -15,7 +15,7 @@ from markets.problem import Problem, Stability
 from reductions.ranges import Range
 from reductions.reduction import Reduction
 from reductions.sources import Solved
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.certify.back_map import Witness, back_map_steps
 from verify.certify.case import LIMITS, Case, MapError, blaming_the_reduction
 from verify.certify.drat import checker_of, proof_fault
@@ -31,10 +31,10 @@ LIMIT = "limit"
 
 
 def certify_input(
-    reduction: Reduction, instance: Any, budget: Budget, for_certificate: bool = False
+    reduction: Reduction, instance: Any, limits: Limits, for_certificate: bool = False
 ) -> Iterator[Step]:
     """An input outside the reduction's premises raises InputError."""
-    return certify_case(Case(reduction, instance, budget, for_certificate=for_certificate))
+    return certify_case(Case(reduction, instance, limits, for_certificate=for_certificate))
 
 
 def certify_case(case: Case, stored: Solved | None = None) -> Iterator[Step]:

@@ -8,7 +8,7 @@ from markets.market import AnyMarket
 from markets.outcome import AnyOutcome
 from markets.problem import Problem
 from markets.stability import admit_the_content, is_stable
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.smt import terms as smt
 from verify.smt.encodings.unknown import UnknownPriced, is_exactly
 from verify.smt.prover import Prover
@@ -23,8 +23,8 @@ _STEPS = tuple(Fraction(step, 8) for step in range(1, 8))
 class PriceSampler:
     """`searches` bounds the number of extreme points sought, over all allocations."""
 
-    def __init__(self, prover: Prover, unknown: UnknownPriced, searches: int, effort: int, budget: Budget):
-        self.prover, self.unknown, self.budget = prover, unknown, budget
+    def __init__(self, prover: Prover, unknown: UnknownPriced, searches: int, effort: int, limits: Limits):
+        self.prover, self.unknown, self.limits = prover, unknown, limits
         self.searches, self.effort, self.random = searches, effort, Random(0)
 
     def points(self, same_allocation: Bool) -> list[Point]:
@@ -37,7 +37,7 @@ class PriceSampler:
         return tuple(map(self.prover.value, self.unknown.prices))
 
     def _possible(self, *conditions: Bool) -> bool:
-        return self.prover.check(self.budget, *conditions, effort=self.effort) == "sat"
+        return self.prover.check(self.limits, *conditions, effort=self.effort) == "sat"
 
     def _extremes(self, first: Point, same: Bool) -> Iterator[Point]:
         prices = self.unknown.prices
@@ -53,7 +53,7 @@ class PriceSampler:
             for sign in (1, -1):
                 self.searches -= 1
                 if self._possible(same):
-                    self.prover.improve(smt.times(sign, direction), [same], self.budget)
+                    self.prover.improve(smt.times(sign, direction), [same], self.limits)
                     yield self._point()
 
     def _between(self, extremes: Sequence[Point]) -> Iterator[Point]:

@@ -10,7 +10,7 @@ from cp_models.presolve.structure import top_value
 from markets.market import Market, MultiUnitMarket, for_kind
 from markets.money import ONE
 from markets.valuations import Additive, Cover, Prices, Table, UnitDemand, Valuation, Xor
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.certify.case import Case, blaming_the_reduction
 from verify.evidence import Check, Obligation, timed
 from verify.smt import terms as smt
@@ -34,7 +34,7 @@ def _item_checks(market: Market, case: Case) -> Iterator[Check]:
     if case.reduction.monotone:
         yield from _monotone_checks(market, case)
     if not (case.series and all(type(own) in _OUR_TYPES for own in case.market.buyers.values())):
-        yield from _demand_checks(market, case.market.buyers, case.budget)
+        yield from _demand_checks(market, case.market.buyers, case.limits)
 
 
 def _unit_checks(market: MultiUnitMarket, case: Case) -> Iterator[Check]:
@@ -61,7 +61,7 @@ def _monotone_checks(market: Market, case: Case) -> Iterator[Check]:
         else:
             less, more = _nested_counts(script, ItemClasses(market.items, [valuation]))
         drops.append(smt.above(value_term(script, valuation, less), value_term(script, valuation, more)))
-    return Obligation(_MONOTONE, script, smt.any_of(drops), lemmas).discharge(case.budget)
+    return Obligation(_MONOTONE, script, smt.any_of(drops), lemmas).discharge(case.limits)
 
 
 def _nested_counts(script: Script, classes: ItemClasses) -> tuple[SymbolicBundle, SymbolicBundle]:
@@ -71,7 +71,7 @@ def _nested_counts(script: Script, classes: ItemClasses) -> tuple[SymbolicBundle
     return less, more
 
 
-def _demand_checks(market: Market, oracles: Mapping[str, Any], budget: Budget) -> Iterator[Check]:
+def _demand_checks(market: Market, oracles: Mapping[str, Any], limits: Limits) -> Iterator[Check]:
     """The oracle is Python code, so prices are sampled. At each, Z3 covers every bundle."""
     random = Random(0)
     samples = 6 if len(market.items) <= _FEW_ITEMS else 1
@@ -90,7 +90,7 @@ def _demand_checks(market: Market, oracles: Mapping[str, Any], budget: Budget) -
     statement = (
         f"the demand oracle returns a best bundle, at {samples * len(market.buyers)} sampled price vectors"
     )
-    *proved_lemmas, check = Obligation(statement, script, smt.any_of(faults), lemmas).discharge(budget)
+    *proved_lemmas, check = Obligation(statement, script, smt.any_of(faults), lemmas).discharge(limits)
     yield from proved_lemmas
     yield replace(check, verdict="sampled") if check.passed else check
 

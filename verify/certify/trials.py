@@ -11,7 +11,7 @@ from typing import Any
 
 from reductions.reduction import Reduction
 from runtime.errors import InternalError
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import side_by_side
 from verify.certify.case import LIMITS, Case, MapError, Series, blaming_the_reduction
 from verify.certify.findings import Findings, Step
@@ -40,12 +40,12 @@ class Trial:
         return self.failure if self.failure and self.failure.verdict == "refuted" else None
 
 
-def trial(reduction: Reduction, instance: Any, budget: Budget, series: Series | None = None) -> Trial:
+def trial(reduction: Reduction, instance: Any, limits: Limits, series: Series | None = None) -> Trial:
     """An error in the reduction's own code refutes it. Any other error leaves the input undecided."""
     started, findings, engines, failure = time.monotonic(), Findings(), list[str](), None
     try:
         with blaming_the_reduction():
-            case = Case(reduction, instance, budget, series=series)
+            case = Case(reduction, instance, limits, series=series)
         for step in certify_case(case):
             if isinstance(step, Findings):
                 findings = findings.merged(step)
@@ -66,24 +66,24 @@ def trial(reduction: Reduction, instance: Any, budget: Budget, series: Series | 
     return Trial(failure, findings, has_solution, time.monotonic() - started)
 
 
-def trials(reduction: Reduction, instances: Iterable[Any], budget: Budget) -> Iterator[tuple[Any, Trial]]:
+def trials(reduction: Reduction, instances: Iterable[Any], limits: Limits) -> Iterator[tuple[Any, Trial]]:
     """Each input with its trial, in order, whatever the number of workers."""
     waiting, series, sharing_starts = iter(instances), Series(), time.monotonic() + ALONE_SECONDS
     for instance in waiting:
-        yield instance, trial(reduction, instance, budget, series)
-        if budget.workers > 1 and time.monotonic() > sharing_starts:
+        yield instance, trial(reduction, instance, limits, series)
+        if limits.workers > 1 and time.monotonic() > sharing_starts:
             break
     while some := list(islice(waiting, _SHARED_AT_ONCE)):
-        yield from zip(some, _shared_trials(reduction, some, budget, series), strict=True)
+        yield from zip(some, _shared_trials(reduction, some, limits, series), strict=True)
 
 
 def _shared_trials(
-    reduction: Reduction, instances: Sequence[Any], budget: Budget, series: Series
+    reduction: Reduction, instances: Sequence[Any], limits: Limits, series: Series
 ) -> Iterator[Trial]:
-    workers = min(budget.workers, len(instances))
-    share = replace(budget, workers=budget.workers // workers)
+    workers = min(limits.workers, len(instances))
+    share = replace(limits, workers=limits.workers // workers)
     works = [partial(_each_trial, reduction, instances[at::workers], share, series) for at in range(workers)]
-    arriving, arrived = side_by_side(works, budget), [deque[Trial]() for _ in works]
+    arriving, arrived = side_by_side(works, limits), [deque[Trial]() for _ in works]
     out_of_time = Trial(Check("the input is decided in time", "python", "unknown"))
     for position in range(len(instances)):
         queue = arrived[position % workers]
@@ -93,17 +93,17 @@ def _shared_trials(
 
 
 def _each_trial(
-    reduction: Reduction, instances: Sequence[Any], budget: Budget, series: Series
+    reduction: Reduction, instances: Sequence[Any], limits: Limits, series: Series
 ) -> Iterator[Trial]:
-    return (trial(reduction, instance, budget, series) for instance in instances)
+    return (trial(reduction, instance, limits, series) for instance in instances)
 
 
-def shrunk(reduction: Reduction, instance: Any, failure: Check, budget: Budget) -> Iterator[Step]:
+def shrunk(reduction: Reduction, instance: Any, failure: Check, limits: Limits) -> Iterator[Step]:
     """Ever simpler inputs that fail in the same way, until no step gives another, and the last failure."""
     yield Findings(counterexample=instance)
-    while not budget.expired:
+    while not limits.expired:
         for simpler in _simpler(reduction, instance):
-            found = trial(reduction, simpler, budget).refutation
+            found = trial(reduction, simpler, limits).refutation
             if found and _way_of(found) == _way_of(failure):
                 instance, failure = simpler, found
                 yield Findings(counterexample=instance)

@@ -23,7 +23,7 @@ from cp_models.unit_demand.options import options_of
 from cp_models.unit_demand.refining import halved, refined
 from cp_models.unit_demand.scope import LARGEST_SUM
 from markets.assignment import NOTHING, Integers, highest_prices
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.optimality.goal import Goal
 from verify.optimality.steps import EMPTY, Bound, Packed, Search, Step, rule
 
@@ -49,19 +49,19 @@ class _Effort(NamedTuple):
 _AT_ROOT, _BELOW_ROOT = _Effort(0.5, 0.125, 6, 0.1), _Effort(0.2, 0.2, 2, 0.06)
 
 
-def search_cells(goal: Goal, budget: Budget) -> Search | None:
+def search_cells(goal: Goal, limits: Limits) -> Search | None:
     """None if the sums would not fit in 64 bits. Best first, so a search cut short shows a good bound."""
     model = goal.model
     spare = LARGEST_SUM // (8 * len(model.choices) * (max(model.cap) + 1) * max(model.weights))
     if not spare or not any(model.cap):
         return None
     # `narrow` counts money in parts of at most 2 / `spare`, and must see just the messages that we write.
-    return _CellProver(goal, budget, _FINEST_STEP if spare * _FINEST_STEP >= 2 else 1).run()
+    return _CellProver(goal, limits, _FINEST_STEP if spare * _FINEST_STEP >= 2 else 1).run()
 
 
 class _CellProver:
-    def __init__(self, goal: Goal, budget: Budget, finest_step: float) -> None:
-        self.goal, self.model, self.budget, self.finest_step = goal, goal.model, budget, finest_step
+    def __init__(self, goal: Goal, limits: Limits, finest_step: float) -> None:
+        self.goal, self.model, self.limits, self.finest_step = goal, goal.model, limits, finest_step
         # By part and item: her value, and the checker's number for that option.
         self.values, self.choice = np.zeros((2, len(goal.parts), len(goal.items)), dtype=np.int64)
         for c, (part, bundle, value) in enumerate(self.model.choices):
@@ -79,7 +79,7 @@ class _CellProver:
         root, order = Step(*self.goal.plain_bound()), count(step=-1)
         floors, step = self._raise_floors(root)
         queue: list[tuple[int, int, Step, Grid, Side | None]] = [(0, 0, step, self._first_grid(floors), None)]
-        while queue and not self.budget.expired:
+        while queue and not self.limits.expired:
             *_, step, grid, side = heapq.heappop(queue)
             before = int(step.bound)
             grid = with_cells(grid, cells_among(grid, taking(grid, [side] if side else [])))
@@ -134,7 +134,7 @@ class _CellProver:
         """
         heat, coolest, patience, progress = effort
         bound, bounds, rounds = int(step.bound), [], count()
-        while step.bound >= self.target and not self.budget.expired:
+        while step.bound >= self.target and not self.limits.expired:
             if (options := options_of(grid)) is None:
                 step.tighten(EMPTY, None)
                 break
@@ -155,7 +155,7 @@ class _CellProver:
             if stalled and heat > coolest:
                 heat, stalled, bounds = heat / 2, False, [bound]
             narrowed = narrowed._replace(grid=_without_holes(narrowed.grid._replace(messages=grid.messages)))
-            if stalled or self.budget.expired or _work_after(narrowed) < _WORTH_WRITING * _work_in(grid):
+            if stalled or self.limits.expired or _work_after(narrowed) < _WORTH_WRITING * _work_in(grid):
                 step.lines.append(self._lines(exact, unit))
                 step.tighten(narrowed.bound, None)
             else:

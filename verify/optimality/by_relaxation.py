@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from markets.money import common_denominator, scaled
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.optimality.allocation import settle
 from verify.optimality.goal import Goal
 from verify.optimality.relaxation import Point, Relaxation
@@ -25,8 +25,8 @@ _WITHOUT_MONEY = ("supply", "soldout")
 
 
 class RelaxationGuide:
-    def __init__(self, goal: Goal, budget: Budget) -> None:
-        self.goal, self.model, self.budget = goal, goal.model, budget
+    def __init__(self, goal: Goal, limits: Limits) -> None:
+        self.goal, self.model, self.limits = goal, goal.model, limits
         self.relaxation = Relaxation(goal)
         self.point: Point | None = None
         self.settled: set[tuple[int, ...]] = set()
@@ -46,7 +46,7 @@ class RelaxationGuide:
         relaxation.add(self.supply_rules)
         rounds, self.rounds = self.rounds, _MIXING_ROUNDS if self.mixing else _ROUNDS
         for rounds_left in reversed(range(rounds)):
-            if (point := relaxation.solve(case, self.budget)) is None:
+            if (point := relaxation.solve(case, self.limits)) is None:
                 yield self._line(0)
                 return
             self.point = point

@@ -15,7 +15,7 @@ from cp_models.single_minded.bound import LOSES, NEW_WINNER, NO_BOUND, OPEN, WIN
 from cp_models.single_minded.covers import AFFORDS, MOST_COVERS, Visitor
 from markets.assignment import NOTHING, Integers
 from markets.market import Market
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.optimality.allocation import settle
 from verify.optimality.from_bid_tree import Numbering
 from verify.optimality.goal import Goal
@@ -37,16 +37,16 @@ class _Node(NamedTuple):
     move: tuple[int, float, float] = (NOTHING, 0.0, 0.0)
 
 
-def search_winners(market: Market, goal: Goal, budget: Budget) -> Search | None:
+def search_winners(market: Market, goal: Goal, limits: Limits) -> Search | None:
     """None if the market does not fit, or time runs out: what depth first leaves open has no good bound."""
-    if not fits_dives(search := BidGoal(market, goal.problem, goal.incumbent, budget)):
+    if not fits_dives(search := BidGoal(market, goal.problem, goal.incumbent, limits)):
         return None
     root, lines = Step(EMPTY, None), list[str]()
     for line in _WinnerProver(goal, search).lines():
         if len(lines) >= _LINES_PER_PACK:
             root.lines.append(Packed.of(*lines))
             lines = []
-        if budget.expired:
+        if limits.expired:
             return None
         lines.append(line)
     # The last `done` is the root's own.

@@ -11,21 +11,21 @@ from cp_models.branch_and_cut.node import Node, Visit
 from cp_models.branch_and_cut.search import TreeSearch
 from cp_models.search.bid_goal import BidGoal
 from markets.market import Market
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.optimality.allocation import settle
 from verify.optimality.goal import Goal
 from verify.optimality.steps import EMPTY, Bound, Rule, Search, Step, rule
 from verify.standalone import Bundle
 
 
-def follow_bid_tree(market: Market, goal: Goal, budget: Budget) -> Search:
+def follow_bid_tree(market: Market, goal: Goal, limits: Limits) -> Search:
     """The checker's model must have caps by margin, which are never above those of the tree."""
-    budget = replace(budget, workers=1, scheduler=None)
+    limits = replace(limits, workers=1, scheduler=None)
     problem = replace(goal.problem, preselection=not goal.model.admits_everyone)
-    tree = BidPriceModel(market, problem, goal.incumbent, budget)
+    tree = BidPriceModel(market, problem, goal.incumbent, limits)
     tree.seeks_outcomes = not goal.is_optimum
     follower = _Follower(goal, tree)
-    for _ in TreeSearch(tree, budget, follower.follow).run():
+    for _ in TreeSearch(tree, limits, follower.follow).run():
         pass
     return Search(follower.root, goal.model.total_scale)
 

@@ -20,7 +20,7 @@ from cp_models.branch_and_cut.unit_demand import UnitDemandModel
 from markets.assignment import NOTHING, Integers
 from markets.market import Market
 from markets.money import written
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.optimality.allocation import settle
 from verify.optimality.goal import Goal
 from verify.optimality.steps import EMPTY, Bound, Line, Rule, Search, Step, contradiction, rule
@@ -32,17 +32,17 @@ _NEAR_TIES = 2**16
 _MAX_SETTLED = 300
 
 
-def follow_tree(market: Market, goal: Goal, budget: Budget) -> Search | None:
+def follow_tree(market: Market, goal: Goal, limits: Limits) -> Search | None:
     """None if no model of the tree search fits. Without prices, it only looks for the best welfare."""
-    priced, budget = goal.model.keeps_prices, replace(budget, workers=1, scheduler=None)
+    priced, limits = goal.model.keeps_prices, replace(limits, workers=1, scheduler=None)
     problem = replace(goal.problem, preselection=not goal.model.admits_everyone) if priced else None
-    if (tree := model_of_bids(market, problem, budget, goal.incumbent.proved())) is None:
+    if (tree := model_of_bids(market, problem, limits, goal.incumbent.proved())) is None:
         return None
     if isinstance(tree, UnitDemandModel) and max(tree.tops) > _NEAR_TIES * max([1, *tree.spans]):
         return None
     tree.seeks_outcomes = not (priced and goal.is_optimum)
     follower = _UnitDemand(goal, tree) if isinstance(tree, UnitDemandModel) else _Packing(goal, tree)
-    for _ in TreeSearch(tree, budget, follower.follow).run():
+    for _ in TreeSearch(tree, limits, follower.follow).run():
         if priced:
             goal.incumbent.offer(tree.incumbent.outcome)
     # The search closed whatever does not beat its own incumbent, so no proof from it can claim less.

@@ -8,7 +8,7 @@ import numpy as np
 
 from cp_models.lp import highs
 from cp_models.lp.highs import Floats
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.optimality.goal import Goal
 from verify.optimality.steps import Rule, rule
 from verify.standalone import Case
@@ -101,14 +101,14 @@ class Relaxation:
             self.rows = dict(entry for entry, kept in zip(self.rows.items(), keep, strict=True) if kept)
             self.idle = self.idle[keep]
 
-    def solve(self, case: Case, budget: Budget) -> Point | None:
+    def solve(self, case: Case, limits: Limits) -> Point | None:
         """Without a point, `duals` is a ray that may show that there is none."""
         model, first = self.goal.model, len(self.goal.model.groups)
         upper = np.tile(np.where(np.frombuffer(case.closed, dtype=bool), 0, highs.INFINITY), 2)
         self.lp.changeColsBounds(
             len(upper), np.arange(len(upper), dtype=np.int32), np.zeros(len(upper)), upper
         )
-        if (status := highs.run(self.lp, budget.remaining)) != "optimal":
+        if (status := highs.run(self.lp, limits.remaining)) != "optimal":
             self.duals = np.zeros(len(self.rows))
             if status != "infeasible":
                 self.lp.clearSolver()

@@ -7,7 +7,7 @@ from itertools import count
 from typing import Protocol
 
 from markets.problem import Objective
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify import standalone
 from verify.optimality.allocation import settle
 from verify.optimality.goal import Goal
@@ -23,18 +23,18 @@ class Guide(Protocol):
         """A line that splits the case, and the two halves. With None, any open choice is split on."""
 
 
-def search(goal: Goal, guide: Guide, budget: Budget) -> Search:
+def search(goal: Goal, guide: Guide, limits: Limits) -> Search:
     """Ends at the optimum or at the deadline; or at the best welfare, in a model without prices."""
     root, order = Step(*goal.plain_bound(), list(goal.first_lines)), count(step=-1)
     queue: list[tuple[Money, int, Step, Case]] = [(-root.bound, next(order), root, goal.root.without([]))]
     # Without prices, no proof gets below the welfare of an allocation that it has reached.
     stuck: Money = EMPTY
-    while queue and not budget.expired:
+    while queue and not limits.expired:
         *_, step, case = heapq.heappop(queue)
         if goal.is_met_by(step.bound) or step.bound <= stuck:
             break
         lines = guide.bounds(case)
-        while not (goal.is_met_by(step.bound) or budget.expired) and (line := next(lines, None)):
+        while not (goal.is_met_by(step.bound) or limits.expired) and (line := next(lines, None)):
             _apply(goal, line, case, step)
         if goal.is_met_by(step.bound):
             continue

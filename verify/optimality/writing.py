@@ -14,7 +14,7 @@ from markets.market import AnyMarket, Market, for_kind
 from markets.money import written
 from markets.problem import Problem, Solution
 from runtime.errors import InternalError
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify import standalone
 from verify.optimality.by_prices import PriceGuide
 from verify.optimality.by_relaxation import RelaxationGuide
@@ -51,11 +51,11 @@ def prove(
     problem: Problem,
     start: Solution,
     gzipped: bool,
-    budget: Budget,
+    limits: Limits,
 ) -> Proof:
     """The search starts from a known outcome, and may improve on it."""
     incumbent = Incumbent(market, problem, METHOD, start)
-    searching = budget.at_most(_SEARCH_SHARE * budget.remaining)
+    searching = limits.at_most(_SEARCH_SHARE * limits.remaining)
     lines = proof_lines(read, problem, incumbent, searching, start)
     file = io.BytesIO()
     shortfall = "the time ran out" if searching.expired else "agent envy here needs too many bundles listed"
@@ -82,13 +82,13 @@ def _copied(lines: Iterable[str], file: io.BytesIO, gzipped: bool) -> Iterator[s
 
 
 def proof_lines(
-    read: standalone.Market, problem: Problem, incumbent: Incumbent, budget: Budget, start: Solution
+    read: standalone.Market, problem: Problem, incumbent: Incumbent, limits: Limits, start: Solution
 ) -> Iterator[str]:
     """Searches at once. The lines, which nothing has checked, are spelled out on demand."""
     attempts = []
-    for options, found in _attempts(read, problem, incumbent, budget, start):
+    for options, found in _attempts(read, problem, incumbent, limits, start):
         attempts.append((options, found))
-        if budget.expired or found.least_claim(incumbent.value) in (EMPTY, incumbent.value):
+        if limits.expired or found.least_claim(incumbent.value) in (EMPTY, incumbent.value):
             break
     options, best = min(attempts, key=lambda attempt: attempt[1].least_claim(incumbent.value))
     claim = best.least_claim(incumbent.value)
@@ -105,7 +105,7 @@ def proof_lines(
 
 
 def _attempts(
-    read: standalone.Market, problem: Problem, incumbent: Incumbent, budget: Budget, start: Solution
+    read: standalone.Market, problem: Problem, incumbent: Incumbent, limits: Limits, start: Solution
 ) -> Iterator[tuple[str, Search]]:
     """The quickest search first. The last always reaches the optimum, if the bundles can be listed.
 
@@ -121,9 +121,9 @@ def _attempts(
     if start.source_of_bound == "price-cells" and model.is_unlimited_unit_demand:
         from verify.optimality.by_cells import search_cells
 
-        if on_cells := search_cells(goal, budget):
+        if on_cells := search_cells(goal, limits):
             yield "bids", on_cells
-    if followed := for_kind(market, follow_tree, lambda *_: None, goal, budget):
+    if followed := for_kind(market, follow_tree, lambda *_: None, goal, limits):
         yield "bids", followed
     elif (
         isinstance(market, Market)
@@ -136,13 +136,13 @@ def _attempts(
         if start.settled and start.source_of_bound == "branch-and-bound":
             from verify.optimality.by_winners import search_winners
 
-            if on_winners := search_winners(market, by_margins, budget.at_most(_DIVING * budget.remaining)):
+            if on_winners := search_winners(market, by_margins, limits.at_most(_DIVING * limits.remaining)):
                 yield "margins", on_winners
-        yield "margins", follow_bid_tree(market, by_margins, budget)
+        yield "margins", follow_bid_tree(market, by_margins, limits)
     if model.keeps_prices or not followed:
         by_price = read.multi_unit and model.has_market_envy
-        yield "bids", search(goal, PriceGuide(goal) if by_price else RelaxationGuide(goal, budget), budget)
+        yield "bids", search(goal, PriceGuide(goal) if by_price else RelaxationGuide(goal, limits), limits)
     bundles = read.copies[0] if read.multi_unit else 2 ** len(read.copies)
     if not model.keeps_prices and bundles * len(read.buyers) <= _MAX_TABULATED:
         goal = goal_with("all")
-        yield "all", search(goal, RelaxationGuide(goal, budget), budget)
+        yield "all", search(goal, RelaxationGuide(goal, limits), limits)

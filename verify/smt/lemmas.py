@@ -8,7 +8,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.smt import terms as smt
 from verify.smt.prover import Prover
 from verify.smt.terms import Bool, Lemma, Script, Term
@@ -48,7 +48,7 @@ class Proved:
     hint: Bool | None
 
 
-def prove_lemmas(script: Script, lemmas: Sequence[Lemma], budget: Budget) -> Proved:
+def prove_lemmas(script: Script, lemmas: Sequence[Lemma], limits: Limits) -> Proved:
     """The premises are assertions of `script` and earlier claims. A lemma that fails is left out."""
     facts, denial = _Facts(), script.without_assertions()
     for assertion in script.assertions():
@@ -60,7 +60,7 @@ def prove_lemmas(script: Script, lemmas: Sequence[Lemma], budget: Budget) -> Pro
             counterexample = smt.all_of(
                 [*facts.within(_symbols(lemma.claim, *lemma.about)), smt.negation(lemma.claim)]
             )
-            answer = prover.check(budget, counterexample)
+            answer = prover.check(limits, counterexample)
             if answer == "unsat":
                 proved[lemma.claim] = counterexample
                 facts.add(lemma.claim)

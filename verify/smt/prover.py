@@ -9,7 +9,7 @@ from typing import Any
 
 import z3
 
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes.interrupts import interruptibly
 from verify.smt.terms import Bool, Real, Script, Term, text
 
@@ -76,37 +76,37 @@ class Prover:
         finally:
             self._solver.pop()
 
-    def check(self, budget: Budget, *assumptions: Bool, effort: int = 0) -> str:
+    def check(self, limits: Limits, *assumptions: Bool, effort: int = 0) -> str:
         """Returns "sat", "unsat" or "unknown". `effort` limits Z3's steps, the same on every machine."""
-        if budget.expired:
+        if limits.expired:
             return "unknown"
         self._catch_up()
         if assumptions:
             self._solver.push()
             self._assert("".join(f"(assert {text(term)})" for term in assumptions))
         answer = "unknown"
-        for solver, steps, allowed in self._attempts(effort, budget):
+        for solver, steps, allowed in self._attempts(effort, limits):
             answer = self._answer(solver, allowed, rlimit=steps)
             self._model = solver.model() if answer == "sat" else None
-            if answer != "unknown" or budget.expired:
+            if answer != "unknown" or limits.expired:
                 break
         if assumptions:
             self._solver.pop()
         return answer
 
-    def _answer(self, solver: Any, budget: Budget, **settings: int) -> str:
+    def _answer(self, solver: Any, limits: Limits, **settings: int) -> str:
         """Left to itself, Z3 takes Ctrl-C and reports it as it does a time-out, or not at all."""
-        solver.set(ctrl_c=False, timeout=_milliseconds(budget), **settings)
+        solver.set(ctrl_c=False, timeout=_milliseconds(limits), **settings)
         return str(interruptibly(solver.check, self._context.interrupt))
 
-    def _attempts(self, effort: int, budget: Budget) -> Iterator[tuple[Any, int, Budget]]:
+    def _attempts(self, effort: int, limits: Limits) -> Iterator[tuple[Any, int, Limits]]:
         """On products, either of two solvers can be quick where the other is hopeless, so they take turns."""
         if not self._nonlinear:
-            yield self._solver, effort, budget
+            yield self._solver, effort, limits
             return
         steps, usual = _FIRST_TURN, self._solver
         while steps <= max(_FIRST_TURN, effort or _LAST_TURN):
-            yield usual, steps, budget.at_most(5 * steps / _FIRST_TURN)
+            yield usual, steps, limits.at_most(5 * steps / _FIRST_TURN)
             # A solver that was cut short gives up at once ever after.
             self._worn = True
             nlsat = z3.Then(
@@ -115,7 +115,7 @@ class Prover:
             usual = z3.SimpleSolver(ctx=self._context)
             for fresh in (nlsat, usual):
                 fresh.add(self._solver.assertions())
-            yield nlsat, steps, budget.at_most(steps / _FIRST_TURN)
+            yield nlsat, steps, limits.at_most(steps / _FIRST_TURN)
             steps *= 3
 
     def _expression(self, term: Term) -> Any:
@@ -139,18 +139,18 @@ class Prover:
         numerator, _, denominator = z3.Z3_get_numeral_string(context, result[0]).partition("/")
         return Fraction(int(Decimal(numerator)), int(Decimal(denominator or 1)))
 
-    def improve(self, objective: Real, fixed: Iterable[Bool], budget: Budget) -> None:
+    def improve(self, objective: Real, fixed: Iterable[Bool], limits: Limits) -> None:
         """Move the last model to a high value of the objective. A guide only: Optimize proves nothing."""
         optimiser = z3.Optimize(ctx=self._context)
         self._assert_each(self._solver.assertions(), z3.Z3_optimize_assert, optimiser.optimize)
         optimiser.add([self._expression(term) == self.holds(term) for term in fixed])
         optimiser.maximize(self._expression(objective))
         before, model = self.value(objective), self._model
-        if self._answer(optimiser, budget.at_most(10)) == "sat":
+        if self._answer(optimiser, limits.at_most(10)) == "sat":
             self._model = optimiser.model()
             if self.value(objective) < before:
                 self._model = model
 
 
-def _milliseconds(budget: Budget) -> int:
-    return 2**32 - 1 if budget.remaining > 2**21 else max(1, math.ceil(budget.remaining * 1000))
+def _milliseconds(limits: Limits) -> int:
+    return 2**32 - 1 if limits.remaining > 2**21 else max(1, math.ceil(limits.remaining * 1000))

@@ -14,7 +14,7 @@ from cp_models.pricing.allocation import best_outcome_of
 from cp_models.search.incumbent import Incumbent
 from markets.market import Market
 from markets.problem import Problem, Solution
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 _SECONDS_PER_REPORT = 0.2
 
@@ -31,11 +31,11 @@ class FewItemsSearch:
         limits = options.differences.up_to(options.caps)
         self.pending = [Node(top_values, np.arange(len(options.group)), limits, tolls=0 * options.caps)]
 
-    def run(self, budget: Budget, start: Solution | None = None) -> Iterator[Solution]:
+    def run(self, limits: Limits, start: Solution | None = None) -> Iterator[Solution]:
         """Goes on from where the last run ended."""
         self.incumbent.offer(start.outcome if start else None)
         reported = time.monotonic()
-        while self.pending and not budget.expired:
+        while self.pending and not limits.expired:
             if self._visit(self.pending.pop()) or time.monotonic() > reported + _SECONDS_PER_REPORT:
                 yield self._state()
                 reported = time.monotonic()

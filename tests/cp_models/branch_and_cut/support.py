@@ -10,7 +10,7 @@ from cp_models.enumeration.brute import solve_brute
 from cp_models.presolve.structure import best_choices
 from markets.problem import Problem, final
 from preselect import Market, Table, Xor
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests import strategies as some
 
 MODEST = st.sampled_from(
@@ -21,15 +21,15 @@ MODEST = st.sampled_from(
 ALL = Problem(preselection=False)
 
 
-ONE_CORE = Budget(workers=1)
+ONE_CORE = Limits(workers=1)
 
 
 def unit_demand_markets(supply):
     return some.item_markets(4, 3, ["unit-demand"], supply, MODEST, least=1)
 
 
-def by_tree(market, problem, budget=ONE_CORE):
-    solutions = list(solve_by_tree(market, problem, budget))
+def by_tree(market, problem, limits=ONE_CORE):
+    solutions = list(solve_by_tree(market, problem, limits))
     return solutions[-1] if solutions else None
 
 

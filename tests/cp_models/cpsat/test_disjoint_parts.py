@@ -9,7 +9,7 @@ from cp_models.cpsat.items import solve_items
 from cp_models.enumeration.brute import brute_optimum
 from markets.problem import Problem, final
 from preselect import Cover, Market, Rule
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 
 def drawn_cover(random):
@@ -26,5 +26,5 @@ def drawn_cover(random):
 def test_the_optimum_is_that_of_brute_force(seed):
     random, problem = Random(seed), Problem(("mef", "we", "aef")[seed % 3], preselection=seed % 2 == 0)
     market = Market("abcd", {f"b{buyer}": drawn_cover(random) for buyer in range(1 + seed // 9)})
-    found = final(solve_items(market, problem, Budget(workers=1)))
+    found = final(solve_items(market, problem, Limits(workers=1)))
     assert (found.settled, found.value) == (True, brute_optimum(market, problem).value)

@@ -12,7 +12,7 @@ from cp_models.search.incumbent import Incumbent
 from markets.problem import Problem
 from markets.stability import is_stable
 from preselect import MultiUnitMarket, Quantities, Quantity, Schedule
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 VALUES = st.builds(Fraction, st.integers(1, 12), st.sampled_from([1, 1, 2, 3]))
 BUYERS = st.builds(
@@ -26,15 +26,15 @@ MARKETS = st.builds(
 WIDE = MultiUnitMarket(1000, {"a": Quantity(3, 5, True), "b": Quantity(400, 90, True)})
 
 
-def states(market, problem, budget):
-    return list(RangeSearch(market, problem, Incumbent(market, problem, "cpsat"), budget).solutions())
+def states(market, problem, limits):
+    return list(RangeSearch(market, problem, Incumbent(market, problem, "cpsat"), limits).solutions())
 
 
 @pytest.mark.slow
 @given(MARKETS, st.sampled_from(["revenue", "welfare"]), st.booleans())
 def test_it_finds_the_optimum_and_every_bound_is_true(market, objective, preselection):
     problem = Problem("aef", objective, preselection)
-    *earlier, last = states(market, problem, Budget(workers=1))
+    *earlier, last = states(market, problem, Limits(workers=1))
     optimum = brute_optimum(market, problem).value
     assert (last.status, last.value) == ("optimal", optimum)
     assert all(state.bound >= optimum for state in earlier)
@@ -42,7 +42,7 @@ def test_it_finds_the_optimum_and_every_bound_is_true(market, objective, presele
 
 
 def test_with_no_time_nothing_is_proved():
-    assert states(WIDE, Problem("aef"), Budget.of(0, 1))[-1].status == "feasible"
+    assert states(WIDE, Problem("aef"), Limits.of(0, 1))[-1].status == "feasible"
 
 
 def test_it_refuses_what_it_is_not_exact_for():

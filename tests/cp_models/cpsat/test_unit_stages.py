@@ -10,13 +10,13 @@ from cp_models.cpsat import unit_stages
 from cp_models.cpsat.units import solve_units
 from cp_models.enumeration.brute import brute_optimum
 from markets.problem import TWELVE_PROBLEMS
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 
 def faults(market, tick=None):
     """The problems on which the staged search and exhaustive search disagree."""
     for problem in (replace(listed, tick=tick) for listed in TWELVE_PROBLEMS):
-        *_, last = states = list(solve_units(market, problem, Budget(workers=1)))
+        *_, last = states = list(solve_units(market, problem, Limits(workers=1)))
         best = brute_optimum(market, problem)
         too_low = any(state.bound is not None and state.bound < (best.value or 0) for state in states)
         if too_low or (last.status, last.value) != (best.status, best.value):

@@ -12,7 +12,7 @@ from cp_models.enumeration.brute import brute_optimum
 from cp_models.pricing.allocation import price_allocation
 from markets.problem import Problem, final
 from preselect import Market, Table
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 WEIGHTS = (1, 2, 400, Fraction(1, 3), Fraction(5, 2), 10**12 + 1, Fraction(1, 10**9 + 7))
 
@@ -28,7 +28,7 @@ def test_cpsat_finds_the_weighted_optimum(seeds):
         tick = Fraction(2) if seed % 4 == 0 else None
         for problem in (case.problem, replace(case.problem, objective="revenue", tick=tick)):
             states, listed = (
-                list(solve_items(market, problem, Budget(workers=1))),
+                list(solve_items(market, problem, Limits(workers=1))),
                 brute_optimum(market, problem),
             )
             assert (final(states).status, final(states).value) == ("optimal", listed.value)

@@ -10,7 +10,7 @@ from cp_models.enumeration.sold_sets import SoldSetSearch
 from markets.problem import Problem, final
 from preselect import Market, generate
 from runtime.errors import Unsupported
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests import strategies as some
 from tests.cp_models.enumeration.few_items.test_search import listable
 
@@ -22,7 +22,7 @@ def by_market(problem):
 
 
 def assert_agrees_with_the_listing(market, problem):
-    states, listed = list(SoldSetSearch(market, problem).run(Budget())), brute_optimum(market, problem)
+    states, listed = list(SoldSetSearch(market, problem).run(Limits())), brute_optimum(market, problem)
     assert (states[-1].status, states[-1].value) == (listed.status, listed.value)
     assert all(state.bound >= listed.value for state in states if listed.value is not None)
 
@@ -44,14 +44,14 @@ def test_four_items(family):
 def test_every_type_and_supply(seeds):
     for case in listable(seeds):
         assert_agrees_with_the_listing(case.market, by_market(case.problem))
-        assert final(SoldSetSearch(case.market, None).run(Budget())).value == max_welfare(case.market)
+        assert final(SoldSetSearch(case.market, None).run(Limits())).value == max_welfare(case.market)
 
 
 def test_it_proves_nothing_without_time_and_goes_on_later():
     market = generate("monotone", 3, 3, seed=1)
     search = SoldSetSearch(market, ALL)
-    assert not final(search.run(Budget.of(0))).settled
-    found = final(search.run(Budget()))
+    assert not final(search.run(Limits.of(0))).settled
+    found = final(search.run(Limits()))
     assert (found.value, found.source_of_bound) == (brute_optimum(market, ALL).value, "sold-sets")
 
 

@@ -14,7 +14,7 @@ from markets.outcome import validate, welfare
 from markets.problem import TWELVE_PROBLEMS, Problem
 from markets.stability import is_stable
 from preselect.solver import solve_exactly
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests.support import ROOT
 
 
@@ -52,7 +52,7 @@ def test_the_local_search_improves_on_the_first_allocation(dense):
 
 @pytest.mark.parametrize("problem", [Problem(objective="welfare"), Problem(), Problem("aef")])
 def test_a_dense_auction_has_an_outcome_before_any_solver_starts(dense, problem):
-    first = next(solve_exactly(dense, problem, Budget()))
+    first = next(solve_exactly(dense, problem, Limits()))
     assert problem.objective.of(dense, first.outcome) >= 40899
     assert (first.method, first.source_of_bound, first.status) == ("greedy", "top-values", "feasible")
 
@@ -62,6 +62,6 @@ def test_unit_demand_buyers_have_an_outcome_before_the_copies_are_set_apart(monk
     single = preselect.generate("unit-demand", 30, 10, seed=1)
     market = preselect.Market(single.items, single.buyers, dict.fromkeys(single.items, 2))
     monkeypatch.setattr(SeparateCopies, "market", None)
-    first = next(solve_exactly(market, Problem(stability), Budget()))
+    first = next(solve_exactly(market, Problem(stability), Limits()))
     assert first.method == "greedy" and first.outcome.allocation
     assert is_stable(market, first.outcome, Problem(stability).stability)

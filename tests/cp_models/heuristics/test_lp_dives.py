@@ -15,7 +15,7 @@ from markets.problem import Problem, final
 from markets.stability import is_stable
 from preselect import Market, generate
 from runtime.errors import Unsupported
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests import strategies as some
 
 WELFARE = Problem(objective="welfare", preselection=False)
@@ -31,7 +31,7 @@ def in_pairs(market):
 )
 def test_small_markets(market, problem):
     assume(WITH_COPIES.hold(market, problem))
-    for found in dive_on_stocks(market, problem, Budget()):
+    for found in dive_on_stocks(market, problem, Limits()):
         assert found.bound is None or (found.bound >= max_welfare(market) and found.method == "welfare-lp")
         if found.outcome:
             admitted = found.outcome.allocation if problem.preselection else None
@@ -40,7 +40,7 @@ def test_small_markets(market, problem):
 
 def test_the_bound_holds_whatever_prices_the_lp_suggests():
     market, random = in_pairs(generate("monotone", 4, 3, seed=1)), np.random.default_rng(0)
-    relaxation, best = stock_dives._Relaxation(market, Budget()), max_welfare(market)
+    relaxation, best = stock_dives._Relaxation(market, Limits()), max_welfare(market)
     for _ in range(20):
         relaxation.prices = random.random(3) * random.integers(2, size=3)
         assert relaxation.exact_bound() >= best
@@ -48,7 +48,7 @@ def test_the_bound_holds_whatever_prices_the_lp_suggests():
 
 def test_it_comes_near_the_bound_where_the_greedy_outcome_does_not():
     market = in_pairs(generate("bundles", 30, 30, seed=2))
-    first, *found = dive_on_stocks(market, WELFARE, Budget())
+    first, *found = dive_on_stocks(market, WELFARE, Limits())
     assert is_stable(market, final(found).outcome, "mef")
     assert (
         welfare(market, next(greedy_outcomes(market, WELFARE)).outcome)
@@ -60,4 +60,4 @@ def test_it_comes_near_the_bound_where_the_greedy_outcome_does_not():
 def test_it_refuses_equilibria_and_buyers_without_bids():
     for family, problem in (("monotone", replace(WELFARE, stability="we")), ("additive", WELFARE)):
         with pytest.raises(Unsupported):
-            next(dive_on_stocks(in_pairs(generate(family, 2, 2)), problem, Budget()))
+            next(dive_on_stocks(in_pairs(generate(family, 2, 2)), problem, Limits()))

@@ -12,7 +12,7 @@ from cp_models.cpsat.wide_sum import add_at_most
 from cp_models.lp import Answer, Program, Row, maximise, maximise_integer
 from cp_models.lp.guided import guided
 from cp_models.lp.program import is_proved, objective_at
-from runtime.limits import Budget
+from runtime.limits import Limits
 
 ROWS = st.builds(
     Row,
@@ -70,5 +70,5 @@ def test_a_wide_limit_is_exact(weights, data):
         model.add_bool_and(
             [literal if on else ~literal for literal, on in zip(literals, chosen, strict=True)]
         )
-        *_, last = cpsat_maximise(model, literals[0], lambda _: True, Budget(workers=1))
+        *_, last = cpsat_maximise(model, literals[0], lambda _: True, Limits(workers=1))
         assert (last.solution is not None) == (reached <= limit)

@@ -8,7 +8,7 @@ import preselect
 from cp_models.branch_and_cut import search
 from cp_models.branch_and_cut.solve import solve_by_tree
 from cp_models.search import distribution as dealing
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests.cp_models.branch_and_cut.support import ALL, ONE_CORE, by_tree
 from tests.support import EXAMPLES, cli_json, local_cluster
 
@@ -44,7 +44,7 @@ def early_deal(monkeypatch):
 
 
 def on_cluster(address, optimum):
-    solutions = list(solve_by_tree(MARKET, ALL, Budget(workers=1, scheduler=address)))
+    solutions = list(solve_by_tree(MARKET, ALL, Limits(workers=1, scheduler=address)))
     assert all(solution.value <= optimum <= solution.bound for solution in solutions)
     assert (solutions[-1].status, solutions[-1].value) == ("optimal", optimum)
 
@@ -88,7 +88,7 @@ def test_nodes_that_never_come_back_are_not_counted_as_closed(monkeypatch, addre
         self.goal.gave_up = True
 
     monkeypatch.setattr(dealing._Dealer, "_collect", give_up)
-    last = by_tree(MARKET, ALL, Budget(workers=1, scheduler=address))
+    last = by_tree(MARKET, ALL, Limits(workers=1, scheduler=address))
     assert last.status == "feasible"
     assert last.bound >= optimum
 

@@ -11,12 +11,12 @@ import preselect
 from cp_models.branch_and_cut.search import TreeSearch
 from cp_models.branch_and_cut.solve import model_of_bids, solve_by_tree
 from cp_models.search import distribution as dealing
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import SharedInteger
 from runtime.processes.pools import InlinePool
 from tests.cp_models.branch_and_cut.support import ALL, by_tree
 
-TWO = Budget(workers=2)
+TWO = Limits(workers=2)
 MARKET = preselect.generate("bundles", 50, 50, seed=2)
 
 
@@ -78,18 +78,18 @@ def test_workers_that_always_die_are_given_up(monkeypatch, optimum):
 
 
 def test_nodes_that_never_come_back_are_not_counted_as_closed(monkeypatch, optimum):
-    budget = Budget(workers=2)
+    limits = Limits(workers=2)
 
     def never(*_):
         time.sleep(600)
 
     monkeypatch.setattr(dealing, "_search_task", never)
     monkeypatch.setattr(dealing, "REPORT_SECONDS", 0)
-    search = TreeSearch(model_of_bids(MARKET, ALL, budget), budget)
+    search = TreeSearch(model_of_bids(MARKET, ALL, limits), limits)
     for last in search.run():
         assert last.status == "feasible" and last.bound >= optimum
         if search.visits and not search.queue:
-            object.__setattr__(budget, "deadline", 0)
+            object.__setattr__(limits, "deadline", 0)
 
 
 def test_tasks_that_run_in_this_process_lose_no_node(monkeypatch, optimum):

@@ -10,7 +10,7 @@ from cp_models.branch_and_cut.search import TreeSearch
 from cp_models.branch_and_cut.solve import model_of_bids
 from cp_models.search.race import race
 from markets.problem import final
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import SharedInteger
 from tests.cp_models.branch_and_cut.support import ALL, ONE_CORE
 from tests.cp_models.unit_demand.support import by_cuts, market_of, random_values
@@ -18,7 +18,7 @@ from tests.cp_models.unit_demand.support import by_cuts, market_of, random_value
 
 @pytest.mark.slow
 def test_a_bound_is_not_called_optimal_before_its_outcome_arrives():
-    goal = model_of_bids(market_of(np.array([[9, 1], [1, 4]])), ALL, Budget(workers=2))
+    goal = model_of_bids(market_of(np.array([[9, 1], [1, 4]])), ALL, Limits(workers=2))
     goal.incumbent.outcome, goal.incumbent.value = None, 0
 
     def finder():
@@ -61,11 +61,11 @@ def test_annealing_is_not_named_as_the_proof_even_if_it_answers_alone(monkeypatc
         goal.offer(np.array([0, 1]))
         yield sum(goal.tops)
 
-    budget = Budget(workers=workers)
-    goal = model_of_bids(market_of(np.array([[9, 1], [1, 4]])), ALL, budget)
+    limits = Limits(workers=workers)
+    goal = model_of_bids(market_of(np.array([[9, 1], [1, 4]])), ALL, limits)
     goal.incumbent.outcome, goal.incumbent.value = None, 0
     monkeypatch.setattr(partners, "_annealing", annealing)
     monkeypatch.setattr(partners.scope, "fits", lambda _: False)
     monkeypatch.setattr(TreeSearch, "search", lambda *_, **__: iter(()))
-    found = final(partners.with_partners(TreeSearch(goal, budget), goal))
+    found = final(partners.with_partners(TreeSearch(goal, limits), goal))
     assert (found.status, found.value, found.source_of_bound) == ("optimal", 13, "branch-and-cut")

@@ -25,7 +25,7 @@ from cp_models.single_minded.bound import (
 from markets.money import money
 from markets.problem import final
 from preselect import Market, Xor
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests.cp_models.branch_and_cut.support import ALL, ONE_CORE, bid_market, by_listing, reaches
 
 
@@ -109,4 +109,4 @@ def test_the_race_with_annealing_ends_at_the_optimum(workers, bids, monkeypatch)
     monkeypatch.setattr(partners, "_FEW_BIDS", 0)
     market = bid_market(7, "unlimited", buyers=24 // bids, items=8, bids=bids)
     optimum = final(TreeSearch(goal_of(market, BidPriceModel), ONE_CORE).run()).value
-    reaches(list(solve_by_tree(market, ALL, Budget(workers=workers))), optimum)
+    reaches(list(solve_by_tree(market, ALL, Limits(workers=workers))), optimum)

@@ -10,7 +10,7 @@ from cp_models.search import race
 from cp_models.unit_demand import visit
 from cp_models.unit_demand.search import CellSearch
 from markets.problem import final
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests.cp_models.branch_and_cut.support import ALL, reaches
 from tests.cp_models.unit_demand.support import by_cuts, cell_search, market_of, random_values
 from tests.support import local_cluster
@@ -68,7 +68,7 @@ def test_items_that_everyone_values_alike_are_searched_once():
 
 
 def test_threads_share_the_tree(much_branching, optimum):
-    search = cell_search(MARKET, Budget(workers=3))
+    search = cell_search(MARKET, Limits(workers=3))
     reaches(list(search.run()), optimum)
     assert search.brancher.branches > 5
 
@@ -76,7 +76,7 @@ def test_threads_share_the_tree(much_branching, optimum):
 def test_a_cluster_shares_the_tree(much_branching, optimum):
     pytest.importorskip("distributed")
     with local_cluster() as cluster:
-        search = cell_search(MARKET, Budget(workers=1, scheduler=cluster.scheduler_address))
+        search = cell_search(MARKET, Limits(workers=1, scheduler=cluster.scheduler_address))
         reaches(list(search.run()), optimum)
 
 
@@ -94,11 +94,11 @@ def test_the_race(monkeypatch, optimum, workers, start_method):
     monkeypatch.setenv("PRESELECT_START_METHOD", start_method)
     monkeypatch.setattr(partners, "_SECONDS_ALONE", 0)
     monkeypatch.setattr(race, "_HEAD_START_SECONDS", 0)
-    reaches(list(solve.solve_by_tree(MARKET, ALL, Budget(workers=workers))), optimum)
+    reaches(list(solve.solve_by_tree(MARKET, ALL, Limits(workers=workers))), optimum)
 
 
 def test_the_result_names_the_search_that_proved_it(monkeypatch, optimum):
     monkeypatch.setattr(partners, "_SECONDS_ALONE", 0)
     monkeypatch.setattr(TreeSearch, "bounds", lambda search: iter([search.open_bound()]))
-    found = final(solve.solve_by_tree(MARKET, ALL, Budget(workers=2)))
+    found = final(solve.solve_by_tree(MARKET, ALL, Limits(workers=2)))
     assert (found.status, found.value, found.method) == ("optimal", optimum, "price-cells")

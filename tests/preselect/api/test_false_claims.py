@@ -8,7 +8,7 @@ import pytest
 import preselect
 from markets.problem import Problem, Solution
 from preselect.solver.tracker import Tracker
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests.markets.notions.support import NOTIONS, PAIR
 from tests.support import EXAMPLES, cli
 from verify.smt.methods.confirming import solution_checks
@@ -32,7 +32,7 @@ def test_a_supremum_that_an_outcome_reaches_is_not_called_unattained():
 )
 def test_z3_confirms_only_a_true_bound_under_a_users_notion(claim, verdict):
     problem = Problem(NOTIONS["conditional"], "revenue", preselection=False)
-    assert [check.verdict for check in solution_checks(PAIR, problem, claim, Budget())] == [verdict]
+    assert [check.verdict for check in solution_checks(PAIR, problem, claim, Limits())] == [verdict]
 
 
 @pytest.mark.slow

@@ -14,7 +14,7 @@ from markets.problem import Problem, Solution, final
 from preselect import Additive, Market, Xor
 from preselect.solver import searching
 from preselect.solver.tracker import plain_bound
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests import strategies as some
 from tests.support import EXAMPLES, ROOT, assert_stable, quietly, solve
 from verify.smt.methods.improving import reach_bound
@@ -40,7 +40,7 @@ def test_markets_with_structure(kinds, supply, examples):
 @settings(max_examples=30)
 @given(some.item_markets(kinds=["unit-demand"]))
 def test_listing_the_items_on_offer(market):
-    found = final(list_offers(market, Problem(preselection=False), Budget(), None))
+    found = final(list_offers(market, Problem(preselection=False), Limits(), None))
     assert found.value == found.bound == brute_optimum(market, Problem()).value
 
 
@@ -54,7 +54,7 @@ def test_one_best_allocation_decides_whether_there_is_an_equilibrium(market, pro
 
 def test_listing_without_time_proves_nothing():
     market = preselect.generate("unit-demand", 3, 3)
-    assert not final(list_offers(market, Problem(preselection=False), Budget.of(0), None)).settled
+    assert not final(list_offers(market, Problem(preselection=False), Limits.of(0), None)).settled
 
 
 @pytest.mark.parametrize(
@@ -102,7 +102,7 @@ def test_a_wide_range_among_buyers_of_several_kinds():
 def test_there_is_an_outcome_and_a_bound_before_cpsat_starts(supply):
     given = preselect.generate("additive", 9, 8, seed=1)
     market = Market(given.items, {**given.buyers, "x": Xor({"g1": Fraction(1, 2)})}, supply)
-    starts = list(searching._easier_problems(market, Problem("aef", preselection=False), Budget(workers=1)))
+    starts = list(searching._easier_problems(market, Problem("aef", preselection=False), Limits(workers=1)))
     best = max(starts, key=lambda start: start.value or 0)
     assert_stable(market, best, "aef", everyone=True)
     assert best.value >= preselect.solve(given, preselection=False).value
@@ -117,7 +117,7 @@ def test_bundling_can_beat_item_prices_when_there_are_copies():
 def test_z3_reaches_the_bound_of_a_reduced_market_only_if_the_formula_has_a_model():
     def reached(formula):
         market = quietly(preselect.reduce, "thm9", EXAMPLES / formula)
-        found = reach_bound(market, Problem(), Budget(), Solution(bound=plain_bound(market, Problem())))
+        found = reach_bound(market, Problem(), Limits(), Solution(bound=plain_bound(market, Problem())))
         return [revenue(solution.outcome) for solution in found]
 
     assert (reached("four-clauses.cnf"), reached("eight-clauses.cnf")) == ([4], [])

@@ -20,7 +20,7 @@ from preselect.solver.methods import METHODS
 from preselect.solver.routes import ROUTES, route_for
 from preselect.solver.tracker import Tracker
 from runtime.errors import Unsupported
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests.support import ROOT, solve
 from verify.optimality.reading import NoProof, as_the_checker_reads
 from verify.smt.encodings import envy, gaps
@@ -114,10 +114,10 @@ def test_no_polynomial_method_or_lift_takes_budgets():
 
 
 ENGINES = {
-    "cpsat": lambda market, problem: solve_items(market, problem, Budget()),
-    "units": lambda market, problem: [*solve_units(market, problem, Budget())],
-    "budgets": lambda market, problem: solve_budgeted_unit_demand(market, problem, Budget()),
-    "tree": lambda market, problem: [*solve_by_tree(market, problem, Budget())],
+    "cpsat": lambda market, problem: solve_items(market, problem, Limits()),
+    "units": lambda market, problem: [*solve_units(market, problem, Limits())],
+    "budgets": lambda market, problem: solve_budgeted_unit_demand(market, problem, Limits()),
+    "tree": lambda market, problem: [*solve_by_tree(market, problem, Limits())],
     "pricing": lambda market, problem: price_allocation(market, problem, {}),
     "z3": lambda market, problem: gaps.unknown_outcome(gaps.Script(), market, problem),
     "z3 beyond": lambda market, problem: gaps.outcomes_beyond(market, problem, gaps.Ceiling(Fraction(1))),
@@ -159,7 +159,7 @@ def manual_rows():
 
 
 def test_the_manual_shows_just_these_routes_and_methods():
-    text = (ROOT / "docs" / "algorithms.md").read_text()
+    text = (ROOT / "docs" / "reference" / "algorithms.md").read_text()
     for rows in manual_rows():
         assert f"---|\n{rows}\n\n" in text
     assert f"`{USERS_NOTION}`" in text

@@ -10,7 +10,7 @@ from markets.problem import Solution
 from preselect import InternalError, MultiUnitOutcome
 from preselect.api import solving
 from preselect.solver import methods
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests.support import EXAMPLES
 from verify.evidence import Obligation
 from verify.smt import terms as smt
@@ -61,13 +61,13 @@ def test_time_is_kept_back_for_the_final_check(monkeypatch, family, seconds_a_va
     deadlines, honest = [], solving._searched
 
     def watched(request, *rest):
-        deadlines.append(request.budget.deadline)
+        deadlines.append(request.limits.deadline)
         return honest(request, *rest)
 
     monkeypatch.setattr(solving, "_searched", watched)
     monkeypatch.setattr(solving, "_CHECK_SECONDS_A_VALUE", seconds_a_value)
-    monkeypatch.setattr(Budget, "remaining", 900)
-    monkeypatch.setattr(Budget, "of", lambda *_: Budget(10**9, workers=1))
+    monkeypatch.setattr(Limits, "remaining", 900)
+    monkeypatch.setattr(Limits, "of", lambda *_: Limits(10**9, workers=1))
     assert preselect.solve(preselect.generate(family, 20, 20, max_value=10**6)).status == "optimal"
     assert deadlines == [10**9 - kept_back]
 
@@ -76,11 +76,11 @@ def test_a_false_lemma_is_not_used():
     script = smt.Script()
     x = script.amount("x")
     checks = list(
-        Obligation("x is 0", script, smt.above(x, 0), [smt.Lemma(smt.at_most(x, 0))]).discharge(Budget())
+        Obligation("x is 0", script, smt.above(x, 0), [smt.Lemma(smt.at_most(x, 0))]).discharge(Limits())
     )
     assert [check.verdict for check in checks] == ["refuted"]
 
 
 def test_no_time_is_no_proof():
-    (check,) = Obligation("false is false", smt.Script(), False).discharge(Budget.of(0))
+    (check,) = Obligation("false is false", smt.Script(), False).discharge(Limits.of(0))
     assert check.verdict == "unknown"

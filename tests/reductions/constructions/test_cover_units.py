@@ -1,4 +1,4 @@
-"""The two reductions from vertex cover, against the formulas that docs/findings.md states."""
+"""The two reductions from vertex cover, against the formulas that docs/paper/findings.md states."""
 
 from itertools import combinations
 

@@ -9,7 +9,7 @@ import threading
 
 import pytest
 
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import start, supervised
 from runtime.processes.child import START_METHOD
 from runtime.processes.spawned import Spawned
@@ -71,7 +71,7 @@ def test_a_thread_that_threading_does_not_know_of_prevents_a_fork(monkeypatch):
 
 WHO_FORKS = """
 import multiprocessing, threading
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import start, supervised
 
 def kind():
@@ -79,9 +79,9 @@ def kind():
 
 print(kind())
 threading.Thread(target=threading.Event().wait, daemon=True).start()
-print(kind(), *supervised(lambda: [kind()], Budget.of(100)))
+print(kind(), *supervised(lambda: [kind()], Limits.of(100)))
 multiprocessing.set_start_method("spawn")
-print(*supervised(lambda: [kind()], Budget.of(100)))
+print(*supervised(lambda: [kind()], Limits.of(100)))
 """
 
 
@@ -92,7 +92,7 @@ def test_a_child_that_was_spawned_only_to_escape_threads_forks_its_own_workers()
 
 OWN_WAYS = """
 import os, signal, sys, time, warnings, preselect
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import start, supervised
 
 def reap(*_):
@@ -132,6 +132,6 @@ def test_a_killed_solver_leaves_its_best_result_when_sigchld_is_ignored():
     before = signal.signal(signal.SIGCHLD, signal.SIG_IGN)
     try:
         with pytest.warns(UserWarning, match="ran out of memory"):
-            assert list(supervised(work, Budget.of(100))) == ["best so far"]
+            assert list(supervised(work, Limits.of(100))) == ["best so far"]
     finally:
         signal.signal(signal.SIGCHLD, before)

@@ -9,7 +9,7 @@ import sys
 import pytest
 
 import preselect
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import cluster
 from runtime.processes.cluster import DaskPool
 from tests.support import ROOT
@@ -82,20 +82,20 @@ def test_a_scheduler_that_is_lost_ends_the_hunt_with_one_line(scheduler, tmp_pat
 def test_a_frozen_scheduler_is_not_waited_for_past_the_deadline(monkeypatch, scheduler):
     monkeypatch.setattr(cluster, "_ANSWER_SECONDS", 3600)
     monkeypatch.setattr(cluster, "_COUNT_WORKERS_SECONDS", 0)
-    pool = DaskPool(lambda task, _: task, Budget(), scheduler.address)
+    pool = DaskPool(lambda task, _: task, Limits(), scheduler.address)
     results = pool.results(range(100))
     assert next(results)
     scheduler.send_signal(signal.SIGSTOP)
-    pool.budget = Budget.of(2)
+    pool.limits = Limits.of(2)
     with pytest.warns(preselect.InputWarning, match="does not answer"):
         list(results)
     with pytest.raises(preselect.InputError, match="cannot reach the scheduler"):
-        DaskPool(max, Budget.of(1), scheduler.address)
+        DaskPool(max, Limits.of(1), scheduler.address)
 
 
 def test_workers_with_other_code_or_none_give_no_result(scheduler):
     def doubled():
-        return dict(DaskPool(lambda task, _: 2 * task, Budget(), scheduler.address).results([1, 2]))
+        return dict(DaskPool(lambda task, _: 2 * task, Limits(), scheduler.address).results([1, 2]))
 
     assert doubled() == {1: 2, 2: 4}
     for change in (
@@ -117,9 +117,9 @@ def test_errors_and_lasting_work(scheduler):
         raise preselect.InputError("bad input")
 
     for lasting, counts in ((False, [1, 1, 1]), (True, [1, 2, 3])):
-        pool = DaskPool(counting, Budget(), scheduler.address, lasting)
+        pool = DaskPool(counting, Limits(), scheduler.address, lasting)
         assert sorted(count for _, count in pool.results("abc")) == counts
     with pytest.raises(preselect.InputError, match="bad input"):
-        list(DaskPool(refusing, Budget(), scheduler.address).results([1]))
+        list(DaskPool(refusing, Limits(), scheduler.address).results([1]))
     with pytest.warns(preselect.InputWarning, match="a task failed on the cluster .ZeroDivisionError"):
-        assert not list(DaskPool(lambda task, _: 1 / task, Budget(), scheduler.address).results([0]))
+        assert not list(DaskPool(lambda task, _: 1 / task, Limits(), scheduler.address).results([0]))

@@ -17,7 +17,7 @@ from pysat.solvers import MainThread
 
 import preselect
 from reductions.sources import formula
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import supervised
 from runtime.processes.interrupts import interruptibly
 from runtime.processes.pools import ProcessPool
@@ -53,7 +53,7 @@ def pigeonhole_prover():
 @pytest.mark.parametrize("options", [{"method": "z3"}, {"prove": True}])
 def test_ctrl_c_inside_z3_is_an_interruption(monkeypatch, options):
     check, hard = z3.Solver.check, pigeonhole_prover()
-    hard.check(Budget(), effort=1)
+    hard.check(Limits(), effort=1)
 
     def check_something_hard(solver):
         solver.from_string(hard._solver.sexpr())
@@ -67,15 +67,15 @@ def test_ctrl_c_inside_z3_is_an_interruption(monkeypatch, options):
 
 
 def test_a_limit_on_z3_is_no_interruption():
-    assert pigeonhole_prover().check(Budget(), effort=1000) == "unknown"
-    assert pigeonhole_prover().check(Budget.of(0.05)) == "unknown"
+    assert pigeonhole_prover().check(Limits(), effort=1000) == "unknown"
+    assert pigeonhole_prover().check(Limits.of(0.05)) == "unknown"
 
 
 @pytest.mark.slow
 def test_ctrl_c_inside_pysat_is_an_interruption_and_works_again_afterwards():
     hard = formula.Formula(PIGEONS.clauses)
     with pytest.raises(KeyboardInterrupt), press_ctrl_c_soon():
-        list(supervised(lambda: [formula.solve(hard)], Budget()))
+        list(supervised(lambda: [formula.solve(hard)], Limits()))
     with pytest.raises(KeyboardInterrupt):
         signal.raise_signal(signal.SIGINT)
 
@@ -105,7 +105,7 @@ def test_ctrl_c_inside_a_users_call_of_pysat_is_an_interruption_and_works_again_
         raise pysolvers.error("Caught keyboard interrupt")
 
     with pytest.raises(KeyboardInterrupt):
-        list(supervised(as_pysat_ends, Budget()))
+        list(supervised(as_pysat_ends, Limits()))
     with pytest.raises(KeyboardInterrupt):
         signal.raise_signal(signal.SIGINT)
 
@@ -122,7 +122,7 @@ def test_ctrl_c_while_ctypes_converts_an_argument(raised, seen):
     function = ctypes.CDLL(None).abs
     function.argtypes = [Argument]
     with pytest.raises(seen):
-        list(supervised(lambda: [function(1)], Budget()))
+        list(supervised(lambda: [function(1)], Limits()))
 
 
 def test_a_call_gives_its_error_and_leaves_no_thread_that_would_prevent_a_fork():
@@ -142,8 +142,8 @@ class PressesCtrlC:
 @pytest.mark.parametrize(
     "run",
     [
-        lambda: supervised(lambda: [time.sleep(600)], Budget.of(600)),
-        lambda: ProcessPool(lambda *_: time.sleep(600), Budget()).results([1]),
+        lambda: supervised(lambda: [time.sleep(600)], Limits.of(600)),
+        lambda: ProcessPool(lambda *_: time.sleep(600), Limits()).results([1]),
     ],
 )
 def test_ctrl_c_during_a_fork_is_not_lost(run):
@@ -153,7 +153,7 @@ def test_ctrl_c_during_a_fork_is_not_lost(run):
         list(run())
 
 
-@pytest.mark.parametrize("then", [list, lambda: [pigeonhole_prover().check(Budget())]])
+@pytest.mark.parametrize("then", [list, lambda: [pigeonhole_prover().check(Limits())]])
 def test_ctrl_c_in_a_finaliser_is_not_lost_and_is_raised_once(then):
     def work():
         PressesCtrlC()
@@ -161,6 +161,6 @@ def test_ctrl_c_in_a_finaliser_is_not_lost_and_is_raised_once(then):
 
     hook = sys.unraisablehook
     with pytest.raises(KeyboardInterrupt):
-        list(supervised(work, Budget()))
-    assert list(supervised(lambda: [1], Budget())) == [1]
+        list(supervised(work, Limits()))
+    assert list(supervised(lambda: [1], Limits())) == [1]
     assert sys.unraisablehook is hook

@@ -11,7 +11,7 @@ import pytest
 
 from preselect import InputError, InputWarning, InternalError
 from runtime.errors import warn
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import SharedInteger, side_by_side, supervised
 from runtime.processes.child import START_METHOD
 from runtime.processes.pools import ProcessPool
@@ -37,10 +37,10 @@ def test_work_that_ignores_its_deadline_is_killed(method):
         time.sleep(600)
         yield "too late"
 
-    budget = Budget.of(LONG)
-    items = supervised(stuck, budget)
+    limits = Limits.of(LONG)
+    items = supervised(stuck, limits)
     child = next(items)
-    object.__setattr__(budget, "deadline", 0)
+    object.__setattr__(limits, "deadline", 0)
     assert list(items) == []
     with pytest.raises(ProcessLookupError):
         os.kill(child, 0)
@@ -48,7 +48,7 @@ def test_work_that_ignores_its_deadline_is_killed(method):
 
 def test_a_solver_that_dies_gives_no_answer(method):
     with pytest.raises(InternalError, match="died"):
-        list(supervised(lambda: os._exit(1), Budget.of(LONG)))
+        list(supervised(lambda: os._exit(1), Limits.of(LONG)))
 
 
 @pytest.mark.parametrize("end", [lambda: os.kill(os.getpid(), signal.SIGKILL), lambda: bytes(2**60)])
@@ -59,7 +59,7 @@ def test_running_out_of_memory_keeps_what_came_before(method, end):
         yield "never"
 
     with pytest.warns(InputWarning, match="ran out of memory"):
-        assert list(supervised(work, Budget.of(LONG))) == ["best so far"]
+        assert list(supervised(work, Limits.of(LONG))) == ["best so far"]
 
 
 def test_a_child_passes_on_errors_and_warnings_but_not_what_it_prints(method):
@@ -69,7 +69,7 @@ def test_a_child_passes_on_errors_and_warnings_but_not_what_it_prints(method):
         yield 1
         raise InputError("bad")
 
-    items = supervised(work, Budget.of(LONG))
+    items = supervised(work, Limits.of(LONG))
     with pytest.warns(InputWarning, match="mind this"):
         assert next(items) == 1
     with pytest.raises(InputError, match="bad"):
@@ -79,10 +79,10 @@ def test_a_child_passes_on_errors_and_warnings_but_not_what_it_prints(method):
 def test_work_that_cannot_be_pickled_runs_here_one_at_a_time(spawn):
     lock = threading.Lock()
     with pytest.warns(InputWarning, match="cannot be sent .*lock"):
-        found = list(side_by_side([lambda: [lock.locked(), os.getpid()]] * 2, Budget.of(LONG)))
+        found = list(side_by_side([lambda: [lock.locked(), os.getpid()]] * 2, Limits.of(LONG)))
     assert [item for _, item in found] == [False, os.getpid()] * 2
     with pytest.warns(InputWarning, match="cannot be sent"):
-        pool = ProcessPool(lambda number, _: number + lock.locked(), Budget.of(LONG, 1))
+        pool = ProcessPool(lambda number, _: number + lock.locked(), Limits.of(LONG, 1))
         assert dict(pool.results([1, 2])) == {1: 1, 2: 2}
 
 
@@ -93,20 +93,20 @@ def test_a_shared_integer_reaches_the_child(method):
         shared.value += 1
         yield shared.value
 
-    assert list(supervised(work, Budget.of(LONG))) == [2**40 + 1]
+    assert list(supervised(work, Limits.of(LONG))) == [2**40 + 1]
     assert shared.value == 2**40 + (method == "fork")
 
 
 @pytest.mark.slow
 def test_a_pool_spawns_no_more_processes_than_it_has_workers(spawn):
-    pool = ProcessPool(lambda number, _: (number, os.getpid()), Budget.of(LONG, 2))
+    pool = ProcessPool(lambda number, _: (number, os.getpid()), Limits.of(LONG, 2))
     results = dict(pool.results(range(20)))
     assert [results[number][0] for number in range(20)] == list(range(20))
     assert len({pid for _, pid in results.values()} - {os.getpid()}) in (1, 2)
 
 
 def test_a_pool_stops_when_a_task_runs_out_of_memory():
-    pool = ProcessPool(lambda number, _: len(bytes(2**60 if number == 2 else 1)), Budget.of(LONG, 1))
+    pool = ProcessPool(lambda number, _: len(bytes(2**60 if number == 2 else 1)), Limits.of(LONG, 1))
     with pytest.warns(InputWarning, match="ran out of memory"):
         assert dict(pool.results(range(9))) == {0: 1, 1: 1}
 

@@ -8,7 +8,7 @@ import pytest
 from markets.guarantee import Guarantee, Yardstick
 from markets.outcome import MultiUnitOutcome
 from polytime import multi_unit_bounds, multi_unit_lift
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.audit import guarantees
 from verify.audit.multi_unit_lift import LiftQuestion
 from verify.audit.real_code import CodeQuestion
@@ -21,7 +21,7 @@ RARE = Fraction(1234567, 1000)
 
 def answer(monkeypatch, change):
     monkeypatch.setattr(multi_unit_bounds, "half_welfare", lambda market: change(HONEST(market)))
-    return CodeQuestion(Space("multi-unit", 1, 2), Budget(), guarantees.HALF_WELFARE).answer()
+    return CodeQuestion(Space("multi-unit", 1, 2), Limits(), guarantees.HALF_WELFARE).answer()
 
 
 def test_the_honest_code_is_proved(monkeypatch):
@@ -57,11 +57,11 @@ def test_code_that_reads_digits_is_not_proved(monkeypatch):
 
 def test_a_model_proves_nothing_once_the_code_departs_from_it(monkeypatch):
     space = Space("multi-unit", 2, 2)
-    assert LiftQuestion(space, Budget(), printed=False).answer().remarks == {"model"}
+    assert LiftQuestion(space, Limits(), printed=False).answer().remarks == {"model"}
     monkeypatch.setattr(
         multi_unit_lift,
         "_lift",
         lambda market, given, _, honest=multi_unit_lift._lift: honest(market, given, [2, 1]),
     )
     with pytest.raises(Undecided, match="departs from its model"):
-        LiftQuestion(space, Budget(), printed=False).answer()
+        LiftQuestion(space, Limits(), printed=False).answer()

@@ -222,9 +222,9 @@ def test_a_claim_that_makes_no_sense_is_refused(changes, message):
     st.booleans(),
     st.integers(0, 5),
 )
-def test_the_markets_side_agrees_with_brute_force(market, stability, objective, preselection, budget):
+def test_the_markets_side_agrees_with_brute_force(market, stability, objective, preselection, limits):
     market = Market(
-        market.items, market.buyers, market.supply, dict.fromkeys(list(market.buyers)[:1], budget)
+        market.items, market.buyers, market.supply, dict.fromkeys(list(market.buyers)[:1], limits)
     )
     problem = Problem(stability, objective, preselection)
     best, rest = brute_optimum(market, problem), problem.key.partition("/")[2]

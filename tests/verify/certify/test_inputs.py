@@ -8,7 +8,7 @@ import pytest
 import preselect
 from preselect import ExactCover, Graph, InputError, SubsetSum
 from reductions.sources import SOURCES
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests.verify.certify.test_coverage import COVER, SAT, certify, misreading, tallies
 from tests.verify.certify.test_one_input import THM6, THM23
 from verify.certify.inputs import enough_listed, generated
@@ -39,7 +39,7 @@ def is_three_cnf(formula):
     ids=["cubic", "sparse", "triples", "3-CNF", "half of the total"],
 )
 def test_enough_different_inputs_are_generated(reduction):
-    source, drawn = reduction.source_problem, generated(reduction, 20, 0, Budget())
+    source, drawn = reduction.source_problem, generated(reduction, 20, 0, Limits())
     assert len(set(drawn.instances)) == 20
     assert all(map(reduction.applies, drawn.instances))
     assert drawn.not_applicable > 0
@@ -49,7 +49,7 @@ def test_enough_different_inputs_are_generated(reduction):
 @pytest.mark.slow
 def test_the_size_rises_until_enough_inputs_apply():
     def listing(reduction, applies):
-        size, chosen = enough_listed(replace(reduction, applies=applies), Budget())
+        size, chosen = enough_listed(replace(reduction, applies=applies), Limits())
         return size, len(chosen.instances), chosen.not_applicable
 
     assert listing(THM6, lambda graph: len(graph.edges) < 6) == (4, 74, 1)

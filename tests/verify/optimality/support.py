@@ -24,7 +24,7 @@ from preselect import (
     UnitDemand,
     Xor,
 )
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify import standalone
 from verify.optimality.reading import as_the_checker_reads
 from verify.optimality.writing import proof_lines
@@ -38,7 +38,7 @@ ON_WINNERS = Solution(Outcome({}, {}), Fraction(0), Fraction(0), bound_by="branc
 
 
 @dataclass(frozen=True)
-class Impatient(Budget):
+class Impatient(Limits):
     """Expires after it has been asked so many times, wherever the search then is."""
 
     workers: int = 1
@@ -92,11 +92,11 @@ def model_of(market, problem, form="bids"):
     return standalone.Model(as_the_checker_reads(market), standalone.Problem(*problem.key.split("/")), form)
 
 
-def unchecked_proof(market, problem, start=None, budget=None):
+def unchecked_proof(market, problem, start=None, limits=None):
     """Without a start, the proof's own search must find the optimum."""
     incumbent, start = Incumbent(market, problem, "", start), start or Solution()
     return list(
-        proof_lines(as_the_checker_reads(market), problem, incumbent, budget or Budget(workers=1), start)
+        proof_lines(as_the_checker_reads(market), problem, incumbent, limits or Limits(workers=1), start)
     )
 
 

@@ -81,7 +81,7 @@ def test_planted_bugs(monkeypatch, plant, family):
     plant(monkeypatch)
     false_claims = 0
     for market, optimum in zip(markets, optima, strict=True):
-        lines = unchecked_proof(market, ALL, budget=Impatient(patience=200))
+        lines = unchecked_proof(market, ALL, limits=Impatient(patience=200))
         said = verdict(market, lines)
         assert said is None or is_true(said, optimum)
         false_claims += Fraction(lines[1].split()[-1]) < optimum

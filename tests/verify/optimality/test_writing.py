@@ -128,7 +128,7 @@ def test_a_search_cut_short_proves_an_interval(kind):
             for patience in (0, 2, 4, 7, 12, 20, 40):
                 try:
                     said = verdict(
-                        market, unchecked_proof(market, problem, budget=Impatient(patience=patience))
+                        market, unchecked_proof(market, problem, limits=Impatient(patience=patience))
                     )
                 except NoProof:
                     assert problem.stability.must_clear

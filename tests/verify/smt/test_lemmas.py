@@ -1,6 +1,6 @@
 """A lemma or a hint never changes a verdict."""
 
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.evidence import Obligation
 from verify.smt import terms as smt
 from verify.smt.terms import Lemma, Script
@@ -11,7 +11,7 @@ def verdicts(build):
     chosen, amount = script.boolean("chosen"), script.amount("amount")
     for fact in build(chosen, amount):
         script.require(fact)
-    checks = Obligation("nothing fits", script, lemmas=[Lemma(False, [chosen])]).discharge(Budget())
+    checks = Obligation("nothing fits", script, lemmas=[Lemma(False, [chosen])]).discharge(Limits())
     return [check.verdict for check in checks]
 
 

@@ -7,7 +7,7 @@ from typing import Any
 
 from reductions.ranges import Range
 from reductions.reduction import Reduction
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.certify.all_inputs.family import Family, Solution
 from verify.certify.case import MapError, blaming_the_reduction
 from verify.certify.findings import Step
@@ -18,7 +18,7 @@ _COMPARISONS = 150
 _FULL_TRIALS = 5
 
 
-def compare_with_code(reduction: Reduction, families: Sequence[Family], budget: Budget) -> Iterator[Step]:
+def compare_with_code(reduction: Reduction, families: Sequence[Family], limits: Limits) -> Iterator[Step]:
     started, random, rounds = time.monotonic(), Random(0), -(-_COMPARISONS // len(families))
     drawn = [(family, family.random_instance(random)) for family in families for _ in range(rounds)]
     # A model forgets the order of an input's parts, on which the code might depend.
@@ -31,11 +31,11 @@ def compare_with_code(reduction: Reduction, families: Sequence[Family], budget: 
     statement = f"the construction proved above is the one that runs, on {len(drawn)} sampled inputs"
     if not differing:
         yield Check(statement, "exact checker", "sampled", time.monotonic() - started)
-        yield from _full_trials(reduction, [instance for _, instance in drawn], budget)
+        yield from _full_trials(reduction, [instance for _, instance in drawn], limits)
         return
     for instance in _smallest_first(reduction, [*differing]):
-        if refutation := trial(reduction, instance, budget).refutation:
-            yield from shrunk(reduction, instance, refutation, budget)
+        if refutation := trial(reduction, instance, limits).refutation:
+            yield from shrunk(reduction, instance, refutation, limits)
             return
     # A difference does not show the code wrong, but the proof is then not about it.
     first, *_ = differing.values()
@@ -49,15 +49,15 @@ def _smallest_first(reduction: Reduction, instances: Sequence[Any]) -> list[Any]
     )
 
 
-def _full_trials(reduction: Reduction, instances: Sequence[Any], budget: Budget) -> Iterator[Step]:
+def _full_trials(reduction: Reduction, instances: Sequence[Any], limits: Limits) -> Iterator[Step]:
     """For what a model leaves out: the demand oracles, and a claim that the valuations are monotone."""
     started, ordered = time.monotonic(), _smallest_first(reduction, instances)
     chosen = ordered[:: max(1, len(ordered) // (2 * _FULL_TRIALS))][:_FULL_TRIALS]
     for instance in chosen:
-        tried = trial(reduction, instance, budget)
+        tried = trial(reduction, instance, limits)
         if tried.failure:
             yield from (
-                shrunk(reduction, instance, tried.failure, budget) if tried.refutation else [tried.failure]
+                shrunk(reduction, instance, tried.failure, limits) if tried.refutation else [tried.failure]
             )
             return
     statement = f"the code passes every check for one input, on {len(chosen)} of them"

@@ -8,7 +8,7 @@ from typing import Any
 from reductions.reduction import Reduction
 from reductions.registry import Theorem
 from runtime.errors import InputError
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.certify.all_inputs import (
     independent_set,
     k_buyer_sat,
@@ -54,36 +54,36 @@ def scope_of(theorem: Theorem, size: int, clauses: int) -> Scope:
     return Scope([], "every input of up to " + source.size_text.format(size))
 
 
-def certify_all(theorem: Theorem, size: int, budget: Budget, clauses: int = 8) -> Iterator[Step]:
+def certify_all(theorem: Theorem, size: int, limits: Limits, clauses: int = 8) -> Iterator[Step]:
     scope, variants = scope_of(theorem, size, clauses), list(theorem.swept(size))
     problems = ", ".join(variants[0].reduction.problems)
     yield Findings(claim=f"the reduction is right for {problems}, on {scope.extent}")
     if scope.families:
         covers = ", ".join([scope.extent, *scope.symmetries, "in a model of the construction"])
         yield Findings(covers=covers, notes=(_ONLY_A_MODEL, *scope.notes))
-        yield from certify_families(theorem.reduction, scope.families, budget)
+        yield from certify_families(theorem.reduction, scope.families, limits)
         return
     covered = []
     for variant in variants:
         batch = listed(variant.reduction.source_problem, size)
         batch = replace(batch, description=", ".join([batch.description, *variant.settings]))
-        if not (extent := (yield from certify_batch(variant.reduction, batch, budget))):
+        if not (extent := (yield from certify_batch(variant.reduction, batch, limits))):
             return
         covered.append(extent)
         yield Findings(covers="; ".join(covered))
 
 
-def certify_families(reduction: Reduction, families: Sequence[Family], budget: Budget) -> Iterator[Step]:
+def certify_families(reduction: Reduction, families: Sequence[Family], limits: Limits) -> Iterator[Step]:
     for family in families:
         for obligation, given in _directions(family):
-            (check,), prover = obligation.attempt(budget)
+            (check,), prover = obligation.attempt(limits)
             if check.verdict == "refuted":
-                yield from _counterexample(reduction, family, given, prover, check, budget)
+                yield from _counterexample(reduction, family, given, prover, check, limits)
                 return
             yield check
             if not check.passed:
                 return
-    yield from compare_with_code(reduction, families, budget)
+    yield from compare_with_code(reduction, families, limits)
 
 
 def _directions(family: Family) -> Iterator[tuple[Obligation, Input]]:
@@ -100,12 +100,12 @@ def _directions(family: Family) -> Iterator[tuple[Obligation, Input]]:
 
 
 def _counterexample(
-    reduction: Reduction, family: Family, given: Input, prover: Prover, check: Check, budget: Budget
+    reduction: Reduction, family: Family, given: Input, prover: Prover, check: Check, limits: Limits
 ) -> Iterator[Step]:
     """An input on which the model fails refutes the reduction only if the code fails on it too."""
-    failing, is_least = _failing_inputs(family, given, prover, budget)
+    failing, is_least = _failing_inputs(family, given, prover, limits)
     for instance in reversed(failing):
-        if failure := trial(reduction, instance, budget).refutation:
+        if failure := trial(reduction, instance, limits).refutation:
             least = is_least and instance is failing[-1]
             remark = "no smaller input of this kind fails" if least else "a smaller input may fail too"
             cause = failure.detail or failure.statement
@@ -117,7 +117,7 @@ def _counterexample(
     )
 
 
-def _failing_inputs(family: Family, given: Input, prover: Prover, budget: Budget) -> tuple[list[Any], bool]:
+def _failing_inputs(family: Family, given: Input, prover: Prover, limits: Limits) -> tuple[list[Any], bool]:
     """Ever smaller ones, and whether the last is a smallest.
 
     Inputs with no solution are preferred, since they break the theorem and not only a map.
@@ -125,10 +125,10 @@ def _failing_inputs(family: Family, given: Input, prover: Prover, budget: Budget
     failing, keys = [family.read_input(prover, given)], family.solution_keys
     solutions = (dict(zip(keys, values, strict=True)) for values in product((False, True), repeat=len(keys)))
     unsolvable = smt.negation(smt.any_of(family.solves(given, solution) for solution in solutions))
-    if prover.check(budget.at_most(20), unsolvable) == "sat":
+    if prover.check(limits.at_most(20), unsolvable) == "sat":
         prover.script.require(unsolvable)
-    size, answer = family.input_size(given), prover.check(budget)
+    size, answer = family.input_size(given), prover.check(limits)
     while answer == "sat":
         failing.append(family.read_input(prover, given))
-        answer = prover.check(budget.at_most(20), smt.below(size, prover.value(size)))
+        answer = prover.check(limits.at_most(20), smt.below(size, prover.value(size)))
     return failing, answer == "unsat"

@@ -17,7 +17,7 @@ from markets.stability import is_stable
 from reductions.registry import OPTIONS, REDUCTIONS, Theorem
 from reductions.sources import SOURCES, Solved
 from runtime.errors import located
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.certify.all_inputs.prove import certify_all, scope_of
 from verify.certify.case import Case
 from verify.certify.certificates.contents import (
@@ -44,7 +44,7 @@ class Reading:
     """A certificate, with a record of the files and the manifest's fields that were used."""
 
     certificate: Certificate
-    budget: Budget
+    limits: Limits
     files: set[str] = field(default_factory=set)
     fields: list[str] = field(default_factory=list)
     # Statements of the log in format certificate/1 that follow from the checks made now.
@@ -106,12 +106,12 @@ def _solution(reading: Reading) -> Iterator[Step]:
         admitted = problem.preselection or len(admitted_buyers(market, outcome)) == len(market.buyers)
         verdict = "proved" if stable and admitted else "refuted"
         yield Check(f"the outcome solves {problem.key}", "exact checker", verdict)
-    checks = solution_checks(market, problem, solution, reading.budget)
+    checks = solution_checks(market, problem, solution, reading.limits)
     if solution.infeasible and bound is not None:
         reading.notes.append(
             "The stored obligation shows only a bound. That there is no equilibrium was proved now."
         )
-        yield from optimum_obligation(market, problem, Ceiling(bound)).discharge(reading.budget)
+        yield from optimum_obligation(market, problem, Ceiling(bound)).discharge(reading.limits)
         checks = (replace(check, obligation=None) for check in checks)
     yield from checks
     answer = solution.status if value is None else f"{solution.status}, {problem.objective} {written(value)}"
@@ -150,7 +150,7 @@ def _reduction(reading: Reading) -> Iterator[Step]:
     reduction, source = theorem.reduction, theorem.reduction.source_problem
     instance = theorem.reduced(reading.file(input_file(theorem), source.read_instance))
     case = Case(
-        reduction, instance, reading.budget, reading.certificate.is_first_format, for_certificate=True
+        reduction, instance, reading.limits, reading.certificate.is_first_format, for_certificate=True
     )
     market = case.market
     yield _same(
@@ -185,7 +185,7 @@ def _all_inputs(reading: Reading) -> Iterator[Step]:
     yield Findings(theorem=theorem.description)
     extent = scope_of(theorem, size, clauses).extent
     yield _same("the manifest states which inputs are covered", reading.node("covers").text() == extent)
-    yield from certify_all(theorem, size, reading.budget, clauses)
+    yield from certify_all(theorem, size, reading.limits, clauses)
 
 
 KINDS = {"solution": _solution, "reduction": _reduction, "all-inputs": _all_inputs}

@@ -7,7 +7,7 @@ then be the same, since those are what a referee reads or gives to another solve
 from collections.abc import Iterator
 
 from runtime.errors import InputError
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.certify.case import LIMITS
 from verify.certify.certificates import inventory
 from verify.certify.certificates.folder import Certificate, obligation_files
@@ -17,20 +17,20 @@ from verify.certify.one_input import past_limit
 from verify.evidence import Check, timed
 
 
-def recheck_certificate(certificate: Certificate, budget: Budget) -> Iterator[Step]:
+def recheck_certificate(certificate: Certificate, limits: Limits) -> Iterator[Step]:
     try:
-        yield from until_failure(_steps(certificate, budget))
+        yield from until_failure(_steps(certificate, limits))
     except LIMITS as error:
         yield past_limit(error)
     except InputError as error:
         yield Check("the certificate is complete and well formed", "reader", "refuted", detail=str(error))
 
 
-def _steps(certificate: Certificate, budget: Budget) -> Iterator[Step]:
+def _steps(certificate: Certificate, limits: Limits) -> Iterator[Step]:
     yield timed("every file has its checksum", "sha256", lambda: inventory.changed_file(certificate))
     strays = inventory.unlisted_files(certificate)
     yield _no_evidence("the manifest lists every obligation and proof in the folder", strays, "is not listed")
-    reading, findings, checks = Reading(certificate, budget), Findings(), list[Check]()
+    reading, findings, checks = Reading(certificate, limits), Findings(), list[Check]()
     for step in KINDS[certificate.field("kind").choice("kind", KINDS)](reading):
         if isinstance(step, Check):
             checks.append(step)

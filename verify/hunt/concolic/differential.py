@@ -16,7 +16,7 @@ from random import Random
 
 from markets.formats.market_json import market_to_dict
 from markets.money import ONE, ZERO
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.hunt.concolic.interpreters import Reloading, fresh_interpreters
 from verify.hunt.concolic.watch import at
 from verify.hunt.conjectures.expression import Measure
@@ -46,7 +46,7 @@ def second_opinions(
     tested: Property,
     examples: Mapping[Space, Sequence[Vectors]],
     seed: int,
-    budget: Budget,
+    limits: Limits,
 ) -> dict[Space, TaskResult]:
     """One for each size in `examples`, which holds some of the markets that its proof went through."""
     trials = {space: list(_trials(space, own, seed)) for space, own in examples.items()}
@@ -54,10 +54,10 @@ def second_opinions(
     files = {file for function in _statement_of(tested).functions.values() for file in function.reach.files}
     try:
         afresh = partial(_answers_afresh, Reloading(build, files), trials)
-        with fresh_interpreters(afresh, budget) as next_from_each:
+        with fresh_interpreters(afresh, limits) as next_from_each:
             for space, own in trials.items():
                 opinion = _Opinion(tested, space)
-                result = sampling.best_witness(space, opinion.judged(own), tested, budget)
+                result = sampling.best_witness(space, opinion.judged(own), tested, limits)
                 if result.witness is None or tested.maximising:
                     if not result.finished:
                         raise Undecided(TIME_RAN_OUT)
@@ -128,7 +128,7 @@ def _answers_afresh(
     build: Callable[[], Property], trials: Mapping[Space, Sequence[Trial]]
 ) -> Iterator[Sequence[Answers] | str]:
     """Runs in a fresh interpreter, and yields once for each size."""
-    statement, loading = _statement_of(build()), Budget.of(_LOADING_SECONDS)
+    statement, loading = _statement_of(build()), Limits.of(_LOADING_SECONDS)
     for _ in range(_LOADS):
         for term, again in _statement_of(build()).functions.items():
             if change := again.reach.change_since(statement.functions[term].reach, same_objects=False):

@@ -14,7 +14,7 @@ from typing import Any, Generic, TypeVar
 import cloudpickle
 
 from runtime.errors import InputError
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import seconds_to_wait
 from runtime.processes.child import Child, ProcessDied
 from verify.hunt.concolic.reach import is_users_cache
@@ -90,14 +90,14 @@ class Reloading(Generic[T]):
 
 
 @contextmanager
-def fresh_interpreters(work: Callable[[], Iterable[T]], budget: Budget) -> Iterator[Callable[[], list[T]]]:
+def fresh_interpreters(work: Callable[[], Iterable[T]], limits: Limits) -> Iterator[Callable[[], list[T]]]:
     """Gives a function that waits for the next thing that `work` yields in each of them."""
     with ExitStack() as stack:
         children = []
         for seed in HASH_SEEDS:
             children.append(_spawned(partial(_silently, work), seed))
             stack.callback(children[-1].kill)
-        yield lambda: [_next_item(child, budget) for child in children]
+        yield lambda: [_next_item(child, limits) for child in children]
 
 
 def _spawned(work: Callable[[], Iterable[T]], seed: int) -> Child[T]:
@@ -117,10 +117,10 @@ def _silently(work: Callable[[], Iterable[T]]) -> Iterator[T]:
         yield from work()
 
 
-def _next_item(child: Child[T], budget: Budget) -> T:
+def _next_item(child: Child[T], limits: Limits) -> T:
     try:
-        while not budget.expired:
-            wait([child.receiver], min(budget.remaining, seconds_to_wait(budget)))
+        while not limits.expired:
+            wait([child.receiver], min(limits.remaining, seconds_to_wait(limits)))
             for item in child.receive():
                 return item
     except (InputError, ProcessDied) as error:

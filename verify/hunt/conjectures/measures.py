@@ -12,7 +12,7 @@ from markets.money import ZERO
 from markets.outcome import AnyOutcome, MultiUnitOutcome
 from markets.problem import Objective, Problem, Solution, Stability, final
 from runtime.errors import InputError
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.hunt.conjectures.configuration_lp import best_shares
 from verify.hunt.conjectures.expression import (
     HAS_EQUILIBRIUM,
@@ -41,15 +41,15 @@ def _items_by_cpsat(market: Market, problem: Problem | None) -> Solution:
     if problem is None:
         market = Market(market.items, market.buyers, market.supply)
     elif market.budgets:
-        return final(solve_budgeted_unit_demand(market, problem, Budget(workers=1)))
-    return final(solve_items(market, problem, Budget(workers=1)))
+        return final(solve_budgeted_unit_demand(market, problem, Limits(workers=1)))
+    return final(solve_items(market, problem, Limits(workers=1)))
 
 
 def _units_by_cpsat(market: MultiUnitMarket, problem: Problem | None) -> Solution:
     from cp_models.cpsat.units import solve_units
 
     if problem is not None:
-        return final(solve_units(market, problem, Budget(workers=1)))
+        return final(solve_units(market, problem, Limits(workers=1)))
     sales = _best_unit_sales(market)
     return Solution(MultiUnitOutcome(sales[1], 0), sales[0], sales[0])
 

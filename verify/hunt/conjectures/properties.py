@@ -7,7 +7,7 @@ from functools import partial
 from typing import Any
 
 from markets.market import AnyMarket
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.hunt.conjectures.arithmetic import Arithmetic
 from verify.hunt.conjectures.statement import Definitions, Measured, Statement
 from verify.hunt.spaces.space import Space
@@ -34,7 +34,7 @@ class Judgement:
 class Property:
     judge: Callable[[AnyMarket], Judgement]
     # The same question for Z3, where there is one.
-    question: Callable[[Space, Budget], Question] | None = None
+    question: Callable[[Space, Limits], Question] | None = None
     statement: Statement | None = None
     # Every market is then a witness, and its score is the value. A score of None is infinite.
     maximising: bool = False
@@ -77,6 +77,6 @@ def quantity_to_maximise(text: str, assume: str = "", definitions: Definitions |
 
 
 def predicate(
-    fault: Callable[[Any], str | None], question: Callable[[Space, Budget], Question] | None = None
+    fault: Callable[[Any], str | None], question: Callable[[Space, Limits], Question] | None = None
 ) -> Property:
     return Property(lambda market: Judgement(fault(market)), question)

@@ -10,7 +10,7 @@ from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.hunt.scheduling.summary import is_decisive, proved_spaces
 from verify.hunt.scheduling.tasks import Job, Task, most_proposals
 from verify.hunt.spaces.space import Vectors
@@ -44,8 +44,8 @@ class Turn:
     def rank(self) -> Rank:
         return self.round, self.number, self.branch
 
-    def budget(self, seconds_left: float) -> Budget:
-        return Budget.of(min(seconds_left * self.share, self.most_seconds), 1)
+    def limits(self, seconds_left: float) -> Limits:
+        return Limits.of(min(seconds_left * self.share, self.most_seconds), 1)
 
 
 class Agenda:
@@ -54,7 +54,7 @@ class Agenda:
     def __init__(self, job: Job, tasks: Sequence[Task], results: Mapping[int, TaskResult]) -> None:
         self.job, self.tasks, self.results = job, tasks, dict(results)
         self.queue: deque[Turn] = deque()
-        self._budget, self._patience = Budget(), Budget.of(_TURN_SECONDS)
+        self._limits, self._patience = Limits(), Limits.of(_TURN_SECONDS)
         self._ranks: dict[int, Rank] = {number: self._rank(number, 0) for number in results}
         self._proved = set(proved_spaces(tasks, results))
         decisive = (self._ranks[number] for number, result in results.items() if is_decisive(job, result))
@@ -77,15 +77,15 @@ class Agenda:
         todo = (number for number in numbers if number not in self.results)
         self.queue += (Turn(number) for number in todo if self.tasks[number].method != "opinion")
 
-    def in_rounds(self, budget: Budget) -> None:
+    def in_rounds(self, limits: Limits) -> None:
         """Queue a glance at the largest size that Z3 takes, the first turn of each proof, and the search."""
-        self._budget = budget
+        self._limits = limits
         todo = [(number, task) for number, task in enumerate(self.tasks) if number not in self.results]
         proofs = [number for number, task in todo if task.method == "symbolic"]
         for index, number in enumerate(proofs):
             turn = Turn(number, share=self._share(len(proofs) - index) / 2, most_seconds=_TURN_SECONDS)
             # The last size holds nothing up while there is another worker, so it need never start again.
-            is_free = number == proofs[-1] and budget.workers > 1 and not self._opinions
+            is_free = number == proofs[-1] and limits.workers > 1 and not self._opinions
             self._add(Turn(number, is_late=True) if is_free else turn)
         glances = [number for number, task in todo if task.method == "glance"]
         for index, number in enumerate(glances):
@@ -100,7 +100,7 @@ class Agenda:
         self._ask_second_opinions()
 
     def _share(self, waiting: int) -> float:
-        return min(1, self._budget.workers / waiting)
+        return min(1, self._limits.workers / waiting)
 
     def _add(self, turn: Turn) -> None:
         self._proving.add(turn)
@@ -182,7 +182,7 @@ class Agenda:
     def _ask_second_opinions(self) -> None:
         """For all sizes that Z3 has proved, once each has had its first turn, or one threatens a deadline."""
         first_turns_left = any(turn.round == 0 and self.is_needed(turn) for turn in self._proving)
-        is_urgent = self._budget.deadline < math.inf and any(turn.round for turn in self._proving)
+        is_urgent = self._limits.deadline < math.inf and any(turn.round for turn in self._proving)
         escaped = any(Remark.ESCAPED in result.remarks for result in self.results.values())
         if (first_turns_left and not is_urgent) or self._is_asking or escaped:
             return

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from markets.formats.source import PathLike
-from runtime.limits import Budget
+from runtime.limits import Limits
 from runtime.processes import supervised
 from runtime.processes.pools import Pool
 from verify.hunt.concolic.differential import second_opinions
@@ -46,17 +46,17 @@ class _Work:
 
     def __call__(self, turn: Turn, seconds: float) -> dict[int, TaskResult]:
         """The results of one turn, by the number of their task."""
-        budget = turn.budget(seconds)
+        limits = turn.limits(seconds)
         if not turn.examples:
             return {
-                turn.number: run_task(self.job, self.tested, self.tasks[turn.number], budget, turn.regions)
+                turn.number: run_task(self.job, self.tested, self.tasks[turn.number], limits, turn.regions)
             }
         examples = {self.tasks[number].space: own for number, own in turn.examples.items()}
-        opinions = second_opinions(self.build, self.tested, examples, self.job.seed, budget)
+        opinions = second_opinions(self.build, self.tested, examples, self.job.seed, limits)
         return {number: opinions[self.tasks[number].space] for number in turn.examples}
 
-    def prepared(self, witness: Witness, budget: Budget) -> Iterator[Prepared]:
-        return prepare(witness, self.tested, budget)
+    def prepared(self, witness: Witness, limits: Limits) -> Iterator[Prepared]:
+        return prepare(witness, self.tested, limits)
 
 
 class Hunt:
@@ -81,7 +81,7 @@ class Hunt:
         """
         agenda, next_save, paths = self._agenda, 0.0, 0
         if first is None:
-            agenda.in_rounds(pool.budget)
+            agenda.in_rounds(pool.limits)
         else:
             agenda.in_order(first)
         try:
@@ -99,14 +99,14 @@ class Hunt:
             if self.state:
                 self.state.save(self.results)
 
-    def summary(self, budget: Budget | None) -> Summary:
+    def summary(self, limits: Limits | None) -> Summary:
         """With a budget, the witness is shrunk and confirmed as far as time allows."""
         summary = summarise(self.job, self.tasks, self._agenda.counted)
         witness = summary.witness
-        if witness is None or budget is None:
+        if witness is None or limits is None:
             return summary
-        budget = replace(budget, deadline=max(budget.deadline, time.monotonic() + _SHRINK_SECONDS))
-        for ready in supervised(partial(self.work.prepared, witness, budget), budget):
+        limits = replace(limits, deadline=max(limits.deadline, time.monotonic() + _SHRINK_SECONDS))
+        for ready in supervised(partial(self.work.prepared, witness, limits), limits):
             # This process's own terms, since those that it receives have lost their notions.
             terms = self.tested.statement.measures if self.tested.statement else []
             unstable = [term for term in terms if isinstance(term, OutcomeTerm) and term in ready.unstable]

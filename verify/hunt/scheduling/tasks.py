@@ -8,7 +8,7 @@ from random import Random
 
 from markets.size_limits import MAX_TABULATED_ITEMS
 from runtime.errors import InputError, quoted, require_choice
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.hunt.conjectures.properties import Property
 from verify.hunt.search import sampling
 from verify.hunt.spaces.space import CLASSES, Space
@@ -135,12 +135,12 @@ def _search_tasks(job: Job, spaces: list[Space]) -> Iterator[Task]:
 
 
 def run_task(
-    job: Job, tested: Property, task: Task, budget: Budget, regions: Sequence[Region] | None = None
+    job: Job, tested: Property, task: Task, limits: Limits, regions: Sequence[Region] | None = None
 ) -> TaskResult:
     """Any task but a second opinion. A proof may have only some `regions` left."""
     space = task.space
     if task.method == "symbolic" and tested.question:
-        question = tested.question(space, budget)
+        question = tested.question(space, limits)
         question.most_proposals = most_proposals(job)
         try:
             return question.take_turn(regions)
@@ -154,4 +154,4 @@ def run_task(
         trials = sampling.judged(space, drawn, tested)
     else:
         trials = sampling.walk(space, tested, Random(f"walk {job.seed} {task.number}"))
-    return sampling.best_witness(space, trials, tested, budget)
+    return sampling.best_witness(space, trials, tested, limits)

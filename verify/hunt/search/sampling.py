@@ -9,7 +9,7 @@ from random import Random
 
 from markets.money import ZERO
 from markets.set_functions import DRAWS
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.hunt.conjectures.properties import Judgement, Property
 from verify.hunt.search.shrink import is_better
 from verify.hunt.spaces.classes import MONOTONE_CLASSES
@@ -142,7 +142,7 @@ def walk(space: Space, tested: Property, random: Random) -> Iterator[Judged]:
             best = vectors, judgement.score
 
 
-def best_witness(space: Space, trials: Iterable[Judged], tested: Property, budget: Budget) -> TaskResult:
+def best_witness(space: Space, trials: Iterable[Judged], tested: Property, limits: Limits) -> TaskResult:
     """The first counterexample, or the highest value."""
     best, tried, finished, remarks = None, 0, True, set()
     for vectors, forms, judgement in trials:
@@ -155,7 +155,7 @@ def best_witness(space: Space, trials: Iterable[Judged], tested: Property, budge
             best = found if is_better(found, best) else best
             if not tested.maximising:
                 break
-        if budget.expired:
+        if limits.expired:
             finished = False
             break
     return TaskResult(finished, best, tried, remarks=frozenset(remarks))

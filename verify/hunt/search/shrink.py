@@ -6,7 +6,7 @@ from fractions import Fraction
 from itertools import takewhile
 
 from markets.money import ZERO, common_unit
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.hunt.conjectures.properties import Property
 from verify.hunt.spaces.classes import MONOTONE_CLASSES
 from verify.hunt.spaces.space import Space, Vectors, Witness, as_items
@@ -63,12 +63,12 @@ def _simpler_witnesses(witness: Witness) -> Iterator[Witness]:
             yield smaller
 
 
-def shrink(witness: Witness, tested: Property, budget: Budget) -> Witness:
+def shrink(witness: Witness, tested: Property, limits: Limits) -> Witness:
     """Take any single step that keeps it a witness, until there is none."""
     seen: set[object] = set()
     while True:
         for smaller in _simpler_witnesses(witness):
-            if budget.expired or len(seen) >= _MAX_JUDGEMENTS:
+            if limits.expired or len(seen) >= _MAX_JUDGEMENTS:
                 return witness
             space, vectors, forms = smaller.space, smaller.vectors, smaller.forms
             key = (space, forms, *map(tuple, vectors))

@@ -9,7 +9,7 @@ from markets.outcome import AnyOutcome, Outcome
 from markets.problem import Objective
 from markets.stability import admit_the_content
 from runtime.errors import InternalError
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.hunt.conjectures.configuration_lp import Shares, best_shares
 from verify.hunt.conjectures.expression import (
     FEASIBLE,
@@ -39,14 +39,14 @@ class Prepared:
     unstable: Sequence[OutcomeTerm] = ()
 
 
-def prepare(witness: Witness, tested: Property, budget: Budget) -> Iterator[Prepared]:
+def prepare(witness: Witness, tested: Property, limits: Limits) -> Iterator[Prepared]:
     statement = tested.statement
     if statement is not None and not _replays(witness, tested):
         if not statement.functions:
             raise InternalError("the saved witness is not what the state file says")
         yield Prepared(None, {})
         return
-    witness = shrink(witness, tested, budget)
+    witness = shrink(witness, tested, limits)
     if not all(map(witness.space.admits, witness.vectors)):
         raise InternalError("the witness has left its class")
     measures = _solved_measures(statement) if statement else []

@@ -15,7 +15,7 @@ from functools import partial
 from typing import Any
 
 from runtime.errors import InternalError
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.hunt.concolic.markets import tracked_market
 from verify.hunt.concolic.record import ZERO
 from verify.hunt.conjectures.arithmetic import Arithmetic
@@ -45,8 +45,8 @@ class _TurnIsOver(Undecided):
 
 
 class OptimaQuestion(Question):
-    def __init__(self, space: Space, budget: Budget, statement: Statement) -> None:
-        super().__init__(space, budget)
+    def __init__(self, space: Space, limits: Limits, statement: Statement) -> None:
+        super().__init__(space, limits)
         self.statement = statement
         self.bounds = Bounds(Outcomes(space, self.script, self.unknowns), bool(statement.functions))
         # A user's code need not treat buyers alike, nor items.

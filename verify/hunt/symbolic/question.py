@@ -9,7 +9,7 @@ from fractions import Fraction
 from itertools import pairwise
 
 from runtime.errors import InternalError
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.hunt.spaces.space import Space, Vectors, Witness
 from verify.hunt.symbolic.regions import Region
 from verify.smt import terms as smt
@@ -71,8 +71,8 @@ class TaskResult:
 
 
 class Question(ABC):
-    def __init__(self, space: Space, budget: Budget) -> None:
-        self.space, self.budget, self.script = space, budget, Script()
+    def __init__(self, space: Space, limits: Limits) -> None:
+        self.space, self.limits, self.script = space, limits, Script()
         self.unknowns = [
             [self.script.amount("value") for _ in range(space.width)] for _ in range(space.buyers)
         ]
@@ -93,10 +93,10 @@ class Question(ABC):
         nonlinear = self.prover.script.nonlinear
         if nonlinear and self.most_proposals < math.inf:
             effort = effort or _NONLINEAR_EFFORT
-        answer = self.prover.check(self.budget, *assumptions, effort=effort)
+        answer = self.prover.check(self.limits, *assumptions, effort=effort)
         if answer == "unknown":
             gave_up = "Z3 gave up on products of unknowns" if nonlinear else "Z3 gave no answer"
-            raise Undecided(TIME_RAN_OUT if self.budget.remaining < 0.01 else gave_up)
+            raise Undecided(TIME_RAN_OUT if self.limits.remaining < 0.01 else gave_up)
         if answer == "unsat":
             return None
         self.proposals += 1

@@ -11,32 +11,32 @@ from markets.market import Market
 from markets.money import ZERO
 from markets.outcome import Outcome, welfare
 from markets.problem import Problem, Solution
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.smt.encodings.gaps import Ceiling, option_obligation
 from verify.smt.encodings.options import covers_of
 
 
-def price_best_covers(market: Market, problem: Problem, budget: Budget) -> Iterator[Solution]:
+def price_best_covers(market: Market, problem: Problem, limits: Limits) -> Iterator[Solution]:
     """Yields nothing unless there are several buyers, all with covers, and each item is in single supply."""
     covers = covers_of(market) or {}
     if len(covers) < 2:
         return
-    best, bound = _best_allocation(market, budget)
+    best, bound = _best_allocation(market, limits)
     if bound is not None:
         yield Solution(bound=bound, method="z3")
     # With a size condition the LP needs very many rows, and it cannot be stopped.
     has_sizes = any(rule.at_least for own in covers.values() for rule in own.rules)
-    if has_sizes or problem.tick or budget.expired:
+    if has_sizes or problem.tick or limits.expired:
         return
     if outcome := price_allocation(market, problem, best.allocation).outcome:
         yield Solution(outcome, problem.objective.of(market, outcome), bound, method="z3")
 
 
-def _best_allocation(market: Market, budget: Budget) -> tuple[Outcome, Fraction | None]:
+def _best_allocation(market: Market, limits: Limits) -> tuple[Outcome, Fraction | None]:
     """The best found, and its welfare if Z3 proves that none has more."""
     best, value = Outcome({}, {}), ZERO
     while obligation := option_obligation(market, Ceiling(value)):
-        (check,), prover = obligation.attempt(budget)
+        (check,), prover = obligation.attempt(limits)
         if check.passed:
             return best, value
         found = obligation.read(prover) if obligation.read and check.verdict == "refuted" else None

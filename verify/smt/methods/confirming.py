@@ -5,14 +5,14 @@ from collections.abc import Iterator
 from markets.market import AnyMarket
 from markets.premises import THE_PAPERS_MODEL
 from markets.problem import Problem, Solution
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.evidence import Check
 from verify.smt.encodings.envy import stability_obligation, value_obligation
 from verify.smt.encodings.gaps import Ceiling, optimum_obligation
 
 
 def solution_checks(
-    market: AnyMarket, problem: Problem, solution: Solution, budget: Budget
+    market: AnyMarket, problem: Problem, solution: Solution, limits: Limits
 ) -> Iterator[Check]:
     """The outcome is stable and has its value, and no stable outcome exceeds the bound, or exists at all.
 
@@ -21,9 +21,9 @@ def solution_checks(
     market = market.tabulated()
     if solution.outcome is not None and solution.value is not None and THE_PAPERS_MODEL.hold(market, problem):
         outcome = solution.outcome if problem.preselection else solution.outcome.admitting(None)
-        yield from stability_obligation(market, outcome, problem.stability).discharge(budget)
-        yield from value_obligation(market, outcome, problem.objective, solution.value).discharge(budget)
+        yield from stability_obligation(market, outcome, problem.stability).discharge(limits)
+        yield from value_obligation(market, outcome, problem.objective, solution.value).discharge(limits)
     if solution.infeasible or solution.bound is not None:
         # A bound from earlier in the search is true of an infeasible problem, but does not show that it is.
         ceiling = Ceiling(None if solution.infeasible else solution.bound, strict=solution.unattained)
-        yield from optimum_obligation(market, problem, ceiling).discharge(budget)
+        yield from optimum_obligation(market, problem, ceiling).discharge(limits)

@@ -6,7 +6,7 @@ from dataclasses import replace
 from markets.market import AnyMarket
 from markets.money import ZERO
 from markets.problem import Problem, Solution
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.smt import terms as smt
 from verify.smt.encodings.gaps import Ceiling, optimum_obligation, unknown_outcome
 from verify.smt.prover import Prover
@@ -14,7 +14,7 @@ from verify.smt.terms import Script
 
 
 def solve_with_z3(
-    market: AnyMarket, problem: Problem, budget: Budget, start: Solution | None = None
+    market: AnyMarket, problem: Problem, limits: Limits, start: Solution | None = None
 ) -> Iterator[Solution]:
     script = Script()
     outcome = unknown_outcome(script, market, problem)
@@ -25,7 +25,7 @@ def solve_with_z3(
     leap = ZERO
     while True:
         ahead = [smt.above(outcome.objective, (best.value or ZERO) + leap)] if leap else []
-        if (answer := prover.check(budget, *ahead)) == "unknown":
+        if (answer := prover.check(limits, *ahead)) == "unknown":
             return
         if answer == "unsat" and not leap:
             yield replace(best, bound=best.value, infeasible=best.outcome is None)
@@ -37,17 +37,17 @@ def solve_with_z3(
             # Optimize can climb a wide grid one step at a time, so the leaps double instead.
             leap = 2 * leap or problem.tick
         elif problem.objective.counts_payments:
-            prover.improve(outcome.objective, outcome.choices, budget)
+            prover.improve(outcome.objective, outcome.choices, limits)
         value = prover.value(outcome.objective)
         best = Solution(outcome.read(prover), value, method="z3")
         yield best
         script.require(smt.above(outcome.objective, value))
 
 
-def reach_bound(market: AnyMarket, problem: Problem, budget: Budget, start: Solution) -> Iterator[Solution]:
+def reach_bound(market: AnyMarket, problem: Problem, limits: Limits, start: Solution) -> Iterator[Solution]:
     """Ask for an outcome that meets the known bound. With a target so high, Z3 has strong lemmas."""
     if start.bound is not None:
         obligation = optimum_obligation(market, problem, Ceiling(start.bound, strict=True), with_clauses=True)
-        checks, prover = obligation.attempt(budget)
+        checks, prover = obligation.attempt(limits)
         if checks[-1].verdict == "refuted" and obligation.read:
             yield Solution(obligation.read(prover), method="z3")

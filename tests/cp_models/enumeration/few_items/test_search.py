@@ -13,12 +13,12 @@ from cp_models.enumeration.few_items.search import FewItemsSearch
 from markets.problem import TWELVE_PROBLEMS, Problem, Solution, final
 from preselect import Additive, Market, Table, generate
 from runtime.errors import Unsupported
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests import strategies as some
 
 
 def assert_agrees_with_the_listing(market, problem):
-    states, listed = list(FewItemsSearch(market, problem).run(Budget())), brute_optimum(market, problem)
+    states, listed = list(FewItemsSearch(market, problem).run(Limits())), brute_optimum(market, problem)
     assert (states[-1].status, states[-1].value) == (listed.status, listed.value)
     assert all(state.bound >= listed.value for state in states if listed.value is not None)
 
@@ -32,7 +32,7 @@ def listable(seeds):
 def test_every_type_supply_and_problem(seeds):
     for case in listable(seeds):
         assert_agrees_with_the_listing(case.market, case.problem)
-        assert final(FewItemsSearch(case.market, None).run(Budget())).value == max_welfare(case.market)
+        assert final(FewItemsSearch(case.market, None).run(Limits())).value == max_welfare(case.market)
 
 
 @settings(max_examples=40)
@@ -57,9 +57,9 @@ def test_weights_and_values_beyond_floats(problem):
 def test_it_proves_nothing_without_time_and_goes_on_later():
     market = generate("monotone", 4, 3, seed=1)
     search = FewItemsSearch(market, Problem())
-    assert not final(search.run(Budget.of(0))).settled
+    assert not final(search.run(Limits.of(0))).settled
     listed = brute_optimum(market, Problem())
-    found = final(search.run(Budget(), Solution(listed.outcome)))
+    found = final(search.run(Limits(), Solution(listed.outcome)))
     assert (found.status, found.value, found.source_of_bound) == ("optimal", listed.value, "few-items")
 
 

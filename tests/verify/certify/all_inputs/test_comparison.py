@@ -7,7 +7,7 @@ import pytest
 
 from preselect import MultiUnitMarket, Quantity
 from reductions.registry import Theorem
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests.verify.certify.test_one_input import BROKEN, THM6, THM11, THM23
 from verify.certify.all_inputs.comparison import compare_with_code
 from verify.certify.all_inputs.prove import scope_of
@@ -15,7 +15,7 @@ from verify.certify.all_inputs.prove import scope_of
 
 def last_check(name, reduction, size=2):
     *_, last = compare_with_code(
-        reduction, scope_of(Theorem.named(name), size, 2).families, Budget(workers=1)
+        reduction, scope_of(Theorem.named(name), size, 2).families, Limits(workers=1)
     )
     return last
 

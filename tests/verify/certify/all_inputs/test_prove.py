@@ -10,7 +10,7 @@ import preselect
 from markets.valuations.base import all_bundles
 from reductions.registry import Theorem
 from reductions.sources import SOURCES
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests.verify.certify.test_one_input import BROKEN
 from verify.certify.all_inputs.independent_set import GraphFamily
 from verify.certify.all_inputs.one_buyer_sat import OneBuyerFamily
@@ -80,14 +80,14 @@ def test_the_unknown_input_ranges_over_the_instances_and_their_solutions(theorem
     prover = Prover(script)
     for instance in (family.random_instance(random) for _ in range(30)):
         known, solution = family.known_input(instance), family.random_solution(random)
-        assert prover.check(Budget(), *(smt.apply("=", unknown[key], known[key]) for key in unknown)) == "sat"
+        assert prover.check(Limits(), *(smt.apply("=", unknown[key], known[key]) for key in unknown)) == "sat"
         assert family.known_input(family.read_input(prover, unknown)) == known
         expected = source.is_solution(instance, family.executable_solution(solution))
         assert prover.holds(family.solves(unknown, solution)) == family.solves(known, solution) == expected
 
 
 def run(reduction, families):
-    steps = list(certify_families(reduction, families, Budget()))
+    steps = list(certify_families(reduction, families, Limits()))
     found = [step.counterexample for step in steps if isinstance(step, Findings) and step.counterexample]
     return steps[-1].verdict, found[-1] if found else None
 

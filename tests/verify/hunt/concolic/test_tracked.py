@@ -14,7 +14,7 @@ import numpy as np
 import pytest
 
 from markets import money
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.hunt.concolic import polynomial, stand_ins
 from verify.hunt.concolic.record import Abandoned, Maxima, Record
 from verify.hunt.concolic.tracked import formula, plain_value, unknown
@@ -74,7 +74,7 @@ def test_a_path_says_what_the_function_does_on_all_of_it(function):
         prover, (top, bottom) = Prover(script), map(polynomial.term, formula(result))
         for other in POINTS:
             there = [smt.equal(name, x) for name, x in zip(names, other, strict=True)]
-            if prover.check(Budget(), path, *there) == "sat":
+            if prover.check(Limits(), path, *there) == "sat":
                 assert prover.value(top) / prover.value(bottom) == function(*other)
             else:
                 assert other != point

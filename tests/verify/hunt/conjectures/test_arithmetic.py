@@ -10,7 +10,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.hunt.conjectures.arithmetic import Arithmetic
 from verify.hunt.conjectures.expression import Expression
 from verify.hunt.conjectures.properties import conjecture
@@ -92,7 +92,7 @@ def test_the_evaluator_and_the_translation_agree(tree, drawn):
     unknowns = {name: script.real("x") for name in NAMES}
     script.require(smt.all_of(smt.equal(unknowns[name], values[name]) for name in NAMES))
     truth, prover = expression.truth(unknowns, Arithmetic(script)), Prover(script)
-    assert prover.check(Budget()) == "sat"
+    assert prover.check(Limits()) == "sat"
     assert tuple(map(prover.holds, (truth.true, truth.false, truth.undefined))) == expected
 
 
@@ -105,7 +105,7 @@ TERMS = ("max_welfare", "opt(we, welfare, all)", "opt(mef, revenue, all)", "lp_w
 def test_no_proof_is_contradicted_by_listing_small_markets(tree, space):
     tested = conjecture(text(tree))
     try:
-        witness = tested.question(space, Budget.of(5, 1)).counterexample()
+        witness = tested.question(space, Limits.of(5, 1)).counterexample()
     except Undecided:
         return
     vectors = [own for own in product(map(Fraction, range(3)), repeat=len(space.keys)) if space.admits(own)]

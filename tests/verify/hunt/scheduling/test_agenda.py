@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import pytest
 
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.hunt.conjectures.properties import conjecture
 from verify.hunt.scheduling.agenda import Agenda
 from verify.hunt.scheduling.summary import summarise
@@ -21,7 +21,7 @@ def agenda_of(text="holds", items=1, tasks=0):
     job = Job("conjecture", text, "additive", 1, items)
     tested = conjecture(text, definitions={"holds": (lambda _: True, "")})
     agenda = Agenda(job, plan(job, tested, tasks), {})
-    agenda.in_rounds(Budget.of(100, 1))
+    agenda.in_rounds(Limits.of(100, 1))
     return agenda
 
 
@@ -83,7 +83,7 @@ def test_a_hard_size_waits_while_the_others_and_the_search_have_their_turn():
     while not (turn := take(agenda)).is_late:
         task = agenda.tasks[turn.number]
         order.append((task.method, task.space.size))
-        assert task.method != "symbolic" or turn.budget(100).remaining <= 20
+        assert task.method != "symbolic" or turn.limits(100).remaining <= 20
         end(agenda, turn, STUCK if task.method == "symbolic" and task.space.size > 1 else DONE)
     assert order[:5] == [("glance", 3), ("symbolic", 1), ("symbolic", 2), ("symbolic", 3), ("glance", 2)]
     assert ("random", 3) in order

@@ -9,7 +9,7 @@ import pytest
 import preselect
 from markets.set_functions import DRAWS
 from markets.valuations.base import all_bundles
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.hunt.conjectures.properties import conjecture
 from verify.hunt.search import sampling
 from verify.hunt.spaces.classes import MONOTONE_CLASSES
@@ -34,7 +34,7 @@ def z3_admits(space, vector):
     if isinstance(condition, bool):
         return condition
     script.require(condition)
-    return Prover(script).check(Budget()) == "sat"
+    return Prover(script).check(Limits()) == "sat"
 
 
 @pytest.mark.parametrize(
@@ -101,4 +101,4 @@ def test_a_witness_stays_in_its_class_while_it_shrinks(kind):
 def test_a_witness_that_the_plain_test_disputes_is_withheld(monkeypatch):
     monkeypatch.setitem(MONOTONE_CLASSES, "gross-substitutes", MONOTONE_CLASSES["monotone"])
     with pytest.raises(preselect.InternalError, match="fails the plain test"):
-        conjecture("has_equilibrium").question(Space("gross-substitutes", 2, 2), Budget()).answer()
+        conjecture("has_equilibrium").question(Space("gross-substitutes", 2, 2), Limits()).answer()

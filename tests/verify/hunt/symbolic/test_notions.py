@@ -12,7 +12,7 @@ import preselect
 from cp_models.enumeration.brute import brute_worst
 from markets.problem import Problem
 from preselect import InputError, Market, Outcome, Table, notion
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests.markets.notions.support import DEFINE, NOTIONS, notion_file
 from tests.markets.notions.test_random_notions import descriptions, notion_of
 from tests.support import cli_json
@@ -194,10 +194,10 @@ def test_what_is_learnt_from_one_market_is_true_of_others(description, sense, pr
     script.require(where)
     prover, flat = Prover(script), [unknown for vector in unknowns for unknown in vector]
     here = [smt.equal(*pair) for pair in zip(flat, (value for own in vectors for value in own), strict=True)]
-    assert prover.check(Budget(), *here) == "sat"
+    assert prover.check(Limits(), *here) == "sat"
     assert prover.value(worth) == measure_of(space.market(vectors), measure)
     for moved in here[:3]:
-        if prover.check(Budget(), smt.negation(moved)) == "sat":
+        if prover.check(Limits(), smt.negation(moved)) == "sat":
             other = space.market([[prover.value(unknown) for unknown in vector] for vector in unknowns])
             assert measure_of(other, Exists(problem))
             assert sense * measure_of(other, measure) >= sense * prover.value(worth)

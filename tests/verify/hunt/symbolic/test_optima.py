@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import preselect
 from markets.problem import TWELVE_PROBLEMS, Problem
 from preselect import Market, Table
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests import strategies as some
 from tests.support import best
 from verify.hunt.conjectures.expression import name_of
@@ -32,7 +32,7 @@ def test_the_symbolic_optimum_is_the_true_one(kind, measure, unlimited, seed):
     vectors = sampling.random_vectors(space, Random(seed))
     with pytest.MonkeyPatch.context() as patch:
         patch.setattr(OptimaQuestion, "break_symmetry", lambda _: None)
-        question = OptimaQuestion(space, Budget(), Statement(name_of(measure), is_condition=False))
+        question = OptimaQuestion(space, Limits(), Statement(name_of(measure), is_condition=False))
     fixed = [
         smt.equal(x, value)
         for pair in zip(question.unknowns, vectors, strict=True)

@@ -6,7 +6,7 @@ from random import Random
 import pytest
 
 from markets.problem import TWELVE_PROBLEMS
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.hunt.conjectures.expression import name_of
 from verify.hunt.conjectures.measures import measure_of
 from verify.hunt.conjectures.statement import Statement
@@ -36,7 +36,7 @@ def turns(text, space=SPACE, **functions):
     statement = Statement(text, True, definitions={name: (own, name) for name, own in functions.items()})
     waiting, results = [None], []
     while waiting and not (results and results[-1].witness):
-        results.append(OptimaQuestion(space, Budget(), statement).take_turn(waiting.pop()))
+        results.append(OptimaQuestion(space, Limits(), statement).take_turn(waiting.pop()))
         waiting += [[region] for region in results[-1].rest]
     return results
 
@@ -71,7 +71,7 @@ def test_a_factor_with_few_values_keeps_the_question_linear(factor, refuted):
 
     definitions = {"served": (served, ""), "total": (lambda market: sum(bids(market)), "")}
     statement = Statement(f"total <= {factor} * served * max_welfare", True, definitions=definitions)
-    question = OptimaQuestion(Space("additive", 2, 1), Budget(), statement)
+    question = OptimaQuestion(Space("additive", 2, 1), Limits(), statement)
     assert (question.counterexample() is not None) == refuted
     assert not question.prover.script.nonlinear
 
@@ -98,5 +98,5 @@ def test_choices_reach_the_optimum_and_no_more(problem):
             vectors = sampling.random_vectors(space, random)
             fixed = smt.all_of(map(smt.equal, chain(*unknowns), chain(*vectors)))
             best = measure_of(space.market(vectors), problem)
-            assert prover.check(Budget(), fixed, smt.equal(level, best)) == "sat"
-            assert prover.check(Budget(), fixed, smt.above(level, best)) == "unsat"
+            assert prover.check(Limits(), fixed, smt.equal(level, best)) == "sat"
+            assert prover.check(Limits(), fixed, smt.above(level, best)) == "unsat"

@@ -9,7 +9,7 @@ import pytest
 import preselect
 from markets.outcome import validate, welfare
 from preselect import Cover, Market, Outcome, Reduction, Rule, Solved, SourceProblem
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.smt.encodings.gaps import Ceiling, option_obligation
 
 ITEMS = "abcde"
@@ -39,17 +39,17 @@ def test_the_bound_is_sound_and_without_sizes_exact(seed):
     )
     best = best_welfare(market)
     obligation = option_obligation(market, Ceiling(best, strict=True))
-    (check,), prover = obligation.attempt(Budget())
+    (check,), prover = obligation.attempt(Limits())
     assert check.verdict == "refuted"
     validate(market, outcome := obligation.read(prover))
     if not any(rule.at_least for own in market.buyers.values() for rule in own.rules):
         assert welfare(market, outcome) == best
-        assert all(check.passed for check in option_obligation(market, Ceiling(best)).discharge(Budget()))
+        assert all(check.passed for check in option_obligation(market, Ceiling(best)).discharge(Limits()))
 
 
 def test_a_counterexample_that_ignores_a_size_is_not_believed():
     market = Market("abc", {name: Cover([Rule(1, [[item]], at_least=2)]) for name, item in ("xa", "yb")})
-    assert not next(option_obligation(market, Ceiling(Fraction(1))).discharge(Budget())).passed
+    assert not next(option_obligation(market, Ceiling(Fraction(1))).discharge(Limits())).passed
     never = SourceProblem("never", lambda _: Solved(None), lambda *_: False)
     reduction = Reduction(never, lambda _: market, None, None, target=lambda _: 2, any_outcome=True)
     assert preselect.certify(reduction, 0, size=0, samples=0).status == "certified"

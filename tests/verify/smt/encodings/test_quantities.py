@@ -11,7 +11,7 @@ from markets.problem import TWELVE_PROBLEMS, Stability
 from markets.stability import is_stable
 from markets.valuations import Quantities
 from preselect import MultiUnitMarket, MultiUnitOutcome, Quantity, Schedule
-from runtime.limits import Budget
+from runtime.limits import Limits
 from verify.smt import terms as smt
 from verify.smt.encodings.envy import stability_obligation
 from verify.smt.encodings.quantities import UnknownQuantities
@@ -49,7 +49,7 @@ def test_it_allows_just_the_stable_outcomes_and_values_them_rightly(seed):
             fixed = [
                 smt.equal(term, outcome.allocation.get(name, 0)) for name, term in unknown.quantity.items()
             ]
-            allowed = prover.check(Budget(), smt.equal(unknown.price, outcome.price), *fixed) == "sat"
+            allowed = prover.check(Limits(), smt.equal(unknown.price, outcome.price), *fixed) == "sat"
             outcome = outcome.admitting(outcome.allocation if problem.preselection else None)
             assert allowed == is_stable(market, outcome, problem.stability)
             assert not allowed or prover.value(unknown.objective) == problem.objective.of(market, outcome)
@@ -61,7 +61,7 @@ def test_the_obligation_about_one_outcome_agrees_with_the_checker(stability):
     for market in (drawn(random) for _ in range(6)):
         for outcome in outcomes(market, random, 4):
             outcome = outcome.admitting(outcome.allocation)
-            (check,) = stability_obligation(market, outcome, stability).discharge(Budget())
+            (check,) = stability_obligation(market, outcome, stability).discharge(Limits())
             assert check.passed == is_stable(market, outcome, stability)
 
 

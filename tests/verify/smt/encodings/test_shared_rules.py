@@ -13,7 +13,7 @@ from markets.stability import is_stable
 from markets.valuations.base import all_bundles
 from markets.valuations.cover_parts import parts_of
 from preselect import Cover, Market, Rule
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests.support import EXAMPLES, quietly
 from verify.smt.encodings import item_outcomes
 from verify.smt.encodings.bundles import KnownBundle, value_term
@@ -54,7 +54,7 @@ def test_a_bound_below_the_optimum_is_never_proved(seed):
     market = Market(ITEMS, {f"b{buyer}": drawn_cover(random) for buyer in range(1 + seed % 2)})
     optimum = brute_optimum(market, problem).value
     obligation = parts_obligation(market, problem, Ceiling(optimum, strict=True))
-    checks, prover = obligation.attempt(Budget())
+    checks, prover = obligation.attempt(Limits())
     assert checks[-1].verdict == "refuted"
     outcome = obligation.read(prover)
     assert is_stable(market, outcome.admitting(outcome.allocation if problem.preselection else None), "mef")
@@ -71,7 +71,7 @@ def test_the_factored_encoding_has_the_true_optimum(monkeypatch, seed, problem):
     def verdict(strict):
         obligation = optimum_obligation(market, problem, Ceiling(optimum, strict), with_clauses=True)
         assert "reaches_" in obligation.script.text("")
-        return obligation.attempt(Budget())[0][-1].verdict
+        return obligation.attempt(Limits())[0][-1].verdict
 
     assert (verdict(strict=False), verdict(strict=True)) == (
         "proved",

@@ -4,7 +4,7 @@ from fractions import Fraction
 
 import preselect
 from markets.problem import Problem, Solution
-from runtime.limits import Budget
+from runtime.limits import Limits
 from tests.support import EXAMPLES, ROOT
 from verify.smt.methods.confirming import solution_checks
 
@@ -20,5 +20,5 @@ def test_z3_proves_that_there_is_no_equilibrium_and_recheck_passes(tmp_path):
 
 def test_a_true_bound_does_not_confirm_a_false_claim_that_there_is_none():
     lie = Solution(bound=Fraction(1000), infeasible=True)
-    (check,) = solution_checks(preselect.load(EXAMPLES / "example1.json"), Problem("we"), lie, Budget())
+    (check,) = solution_checks(preselect.load(EXAMPLES / "example1.json"), Problem("we"), lie, Limits())
     assert check.verdict == "refuted"
