@@ -1,4 +1,4 @@
-"""Writes docs/api.md from the docstrings: `python -m docs.build_api`.
+"""Writes docs/reference/api.md from the docstrings: `python -m docs.build_api`.
 
 A test fails if the page is out of date, or if a public name, parameter or attribute is not described.
 """
@@ -23,7 +23,7 @@ from verify.audit.row import Row
 from verify.evidence import Check
 from verify.hunt.conjectures.configuration_lp import Shares
 
-PAGE = Path(__file__).with_name("api.md")
+PAGE = Path(__file__).parent / "reference" / "api.md"
 # A string is a name that `preselect` exports. A class is one that user code is handed, and never imports.
 SECTIONS: dict[str, list[Any]] = {
     "Commands": [
