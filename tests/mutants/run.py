@@ -1,20 +1,47 @@
-"""`make mutants`: plant each bug in turn, and list those that the verifier does not refute.
+"""`make mutants`: plant each bug in turn, and list those that nothing refutes.
 
-Words on the command line select the mutants whose names hold one of them.
+Every module `in_*.py` of this folder has a list `MUTANTS`, and is found without being registered.
+
+Words on the command line select mutants. A word may name such a module, or be part of a mutant's name or of
+the path of the file that it changes:
+
+    python -m tests.mutants.run in_engines
+    python -m tests.mutants.run thm9 cp_models/cpsat
 """
 
+import importlib
 import sys
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 from runtime.limits import available_cores
-from tests.mutants import in_algorithms, in_checker, in_reductions
 from tests.mutants.mutant import Mutant, verdict_of
 
-MUTANTS = [*in_reductions.MUTANTS, *in_algorithms.MUTANTS, *in_checker.MUTANTS]
+MUTANTS_BY_MODULE = {
+    file.stem: importlib.import_module(f"tests.mutants.{file.stem}").MUTANTS
+    for file in sorted(Path(__file__).parent.glob("in_*.py"))
+}
+MUTANTS = [mutant for mutants in MUTANTS_BY_MODULE.values() for mutant in mutants]
+
+
+def matching(word):
+    """The mutants of the module that the word names, or else those whose name or file contains it."""
+    if Path(word).stem in MUTANTS_BY_MODULE:
+        return MUTANTS_BY_MODULE[Path(word).stem]
+    return [mutant for mutant in MUTANTS if word in mutant.name or word in mutant.file]
+
+
+def selected(words):
+    """The mutants that match some word, or all of them if there is no word."""
+    for word in words:
+        if not matching(word):
+            raise SystemExit(f"no mutant matches {word!r}")
+    return list(dict.fromkeys(mutant for word in words for mutant in matching(word))) or MUTANTS
 
 
 def main(words):
-    chosen = [mutant for mutant in MUTANTS if not words or any(word in mutant.name for word in words)]
+    """Print a verdict for each selected mutant, and return the exit status."""
+    chosen = selected(words)
     commands = sorted({mutant.command for mutant in chosen})
     faults = survivors = 0
     with ThreadPoolExecutor(available_cores()) as pool:
@@ -22,12 +49,14 @@ def main(words):
         for command, verdict in zip(commands, pool.map(verdict_of, commands), strict=True):
             if verdict != "passed":
                 faults += 1
-                print(f"on the true source, {command}: {verdict}")
+                print(f"on the true source, {command}: {verdict}", flush=True)
         for mutant, verdict in zip(chosen, pool.map(Mutant.verdict, chosen), strict=True):
-            survivors += verdict != "refuted"
-            print(f"{mutant.name}: {verdict}" + ("" if verdict == "refuted" else "  SURVIVED"), flush=True)
+            if verdict != "refuted":
+                survivors += 1
+                verdict += "  SURVIVED"
+            print(f"{mutant.name}: {verdict}", flush=True)
     print(f"{len(chosen)} mutants, {survivors} survivors")
-    return 1 if faults or survivors or not chosen else 0
+    return 1 if faults or survivors else 0
 
 
 if __name__ == "__main__":
