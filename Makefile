@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -q -n 2 --dist worksteal
 
-.PHONY: demo test test-all mutants lint benchmark
+.PHONY: demo test test-all mutants lint docs benchmark
 
 demo: .venv/.runtime
 	$(BIN)/preselect solve examples/example1.json
@@ -23,17 +23,23 @@ lint: .venv/.dev
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+docs: .venv/.dev
+	NO_MKDOCS_2_WARNING=1 $(BIN)/mkdocs build
+	@echo "Open site/index.html"
+
 benchmark: .venv/.runtime .venv-baseline/.ready
 	$(BIN)/python -m benchmarks.against_mip --baseline-python .venv-baseline/bin/python $(ARGS)
 
-$(BIN)/python:
-	$(PYTHON) -m venv .venv
+# An environment in which no install has succeeded is made anew, so that another PYTHON can be tried.
+NEW_VENV = test -f .venv/.runtime || $(PYTHON) -m venv --clear .venv
 
-.venv/.runtime: pyproject.toml | $(BIN)/python
+.venv/.runtime: pyproject.toml
+	$(NEW_VENV)
 	$(BIN)/pip install --quiet -e .
 	touch $@
 
-.venv/.dev: pyproject.toml | $(BIN)/python
+.venv/.dev: pyproject.toml
+	$(NEW_VENV)
 	$(BIN)/pip install --quiet -e ".[dev]"
 	touch $@ .venv/.runtime
 
