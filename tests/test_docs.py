@@ -1,6 +1,7 @@
 """The examples in the README and in docs/ run, and print what the pages show."""
 
 import doctest
+import inspect
 import os
 import re
 import shlex
@@ -11,12 +12,17 @@ import sys
 import pytest
 
 import preselect
-from docs import build_api
 from tests.support import EXAMPLES, ROOT
 from verify.audit.catalogue import CLAIMS
 
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").rglob("*.md"))]
-each_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+
+
+def page_id(page):
+    return page.relative_to(ROOT).as_posix()
+
+
+each_page = pytest.mark.parametrize("page", PAGES, ids=page_id)
 
 
 def blocks(page, language):
@@ -33,9 +39,7 @@ def comparable(text):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "console")], ids=lambda page: page.name
-)
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=page_id)
 def test_commands_print_what_is_shown(page, tmp_path):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
     for block in blocks(page, "console"):
@@ -53,9 +57,7 @@ def test_commands_print_what_is_shown(page, tmp_path):
             assert re.fullmatch(pattern, comparable(done.stdout)), f"{command}\n{done.stdout}"
 
 
-@pytest.mark.parametrize(
-    "page", [page for page in PAGES if blocks(page, "pycon")], ids=lambda page: page.name
-)
+@pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "pycon")], ids=page_id)
 def test_python_sessions_give_what_is_shown(page, monkeypatch):
     monkeypatch.chdir(ROOT)
     session = doctest.DocTestParser().get_doctest("\n".join(blocks(page, "pycon")), {}, page.name, None, 0)
@@ -77,14 +79,32 @@ def test_the_map_names_every_claim():
     assert [claim for claim in CLAIMS if f"`{claim}`" not in text] == []
 
 
-def test_the_api_reference_is_current_and_complete():
-    assert list(build_api.undescribed()) == []
-    assert build_api.PAGE.read_text(encoding="utf-8") == build_api.page(), "run python -m docs.build_api"
+def unlisted_names():
+    listed = re.findall(r"^::: preselect\.(\w+)$", (ROOT / "docs/reference/api.md").read_text(), re.MULTILINE)
+    return sorted(set(preselect.__all__) - set(listed))
 
 
-def test_the_api_reference_notices_what_is_not_described(monkeypatch):
+def undescribed_parameters(function):
+    return [
+        name
+        for name in inspect.signature(function).parameters
+        if not re.search(rf"`{name}\b|^ *\**{name}:", inspect.getdoc(function), re.MULTILINE)
+    ]
+
+
+def test_the_api_reference_lists_every_public_name():
+    assert unlisted_names() == []
+
+
+@pytest.mark.parametrize(
+    "name", [name for name in preselect.__all__ if inspect.isfunction(getattr(preselect, name))]
+)
+def test_every_parameter_of_a_public_function_is_described(name):
+    assert undescribed_parameters(getattr(preselect, name)) == []
+
+
+def test_what_is_not_listed_or_described_is_noticed(monkeypatch):
     monkeypatch.setattr(preselect.lift, "__doc__", "It lifts a `market` and an `outcome`.")
-    monkeypatch.setattr(preselect.Market.copies, "__doc__", None)
     monkeypatch.setattr(preselect, "__all__", [*preselect.__all__, "novelty"])
-    missing = {"preselect.lift: objective", "preselect.Market.copies", "preselect.novelty is in no section"}
-    assert set(build_api.undescribed()) == missing
+    assert undescribed_parameters(preselect.lift) == ["objective"]
+    assert unlisted_names() == ["novelty"]

@@ -37,8 +37,13 @@ def _walrasian(market: MarketView, sale: Sale) -> Iterator[Any]:
     yield from _market_envy_free(market, sale)
 
 
-DEFINITIONS = {
-    name: Notion(function, name=name, form=quickest)
-    for name, function in (("mef", _market_envy_free), ("aef", _agent_envy_free), ("we", _walrasian))
-}
-mef, aef, we = DEFINITIONS.values()
+mef = Notion(_market_envy_free, name="mef", form=quickest)
+"""Market envy-freeness, as a notion that yours may build on: no admitted buyer prefers any other bundle."""
+
+aef = Notion(_agent_envy_free, name="aef", form=quickest)
+"""Agent envy-freeness: no admitted buyer prefers the empty bundle, or a bundle that was sold, to her own."""
+
+we = Notion(_walrasian, name="we", form=quickest)
+"""Walrasian equilibrium: market envy-freeness, and every item with a copy left over costs 0."""
+
+DEFINITIONS = {"mef": mef, "aef": aef, "we": we}
