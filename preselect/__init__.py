@@ -4,7 +4,7 @@ from typing import Any
 
 from preselect.own_packages import own_module
 
-__version__ = "0.1.0"
+__version__ = "0.4.0"
 
 # Names load on first use, so that a command imports only the solvers it needs.
 _EXPORTS = {
