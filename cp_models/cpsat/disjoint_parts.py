@@ -12,7 +12,6 @@ from itertools import combinations
 from typing import Any
 
 from cp_models.cpsat.allocation import AllocationModel, Holding
-from cp_models.cpsat.runner import linear_sum
 from cp_models.cpsat.stability import StabilityModel
 from markets.valuations import Cover
 from markets.valuations.cover_parts import Part, parts_of
@@ -28,8 +27,8 @@ def bound_by_disjoint_parts(stability: StabilityModel, revenue_ceiling: Any) -> 
     allocation = stability.allocation
     limits = {name: _payment_limit(allocation, name, top) for name, top in stability.top.items()}
     if any(limit is not None for limit in limits.values()):
-        payments = (allocation.worth[name] if limit is None else limit for name, limit in limits.items())
-        allocation.model.add(revenue_ceiling <= linear_sum(payments))
+        payments = {name: allocation.worth[name] if own is None else own for name, own in limits.items()}
+        allocation.model.add(revenue_ceiling <= allocation.weighted(payments))
 
 
 def _payment_limit(allocation: AllocationModel, name: str, top: int) -> Any:
