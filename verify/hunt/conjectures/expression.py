@@ -112,7 +112,7 @@ class Expression:
         self.measures: dict[Measure, None] = {}
         # The names that stand where a truth value must.
         self.conditions: set[str] = set()
-        self._leaves: dict[ast.expr, Measure | Fraction] = {}
+        self.leaves: dict[ast.expr, Measure | Fraction] = {}
         if len(self.text) > MAX_LENGTH:
             raise InputError(f"the expression is past the limit of {MAX_LENGTH:,} characters")
         try:
@@ -137,7 +137,7 @@ class Expression:
         return [node for node in divisions if not self._is_positive(node.right)]
 
     def _is_positive(self, node: ast.expr) -> bool:
-        leaf = self._leaves.get(node)
+        leaf = self.leaves.get(node)
         return leaf in ("n", "m") or (isinstance(leaf, Fraction) and leaf > 0)
 
     def truth(self, measures: Measures, arithmetic: Arithmetic) -> Truth:
@@ -176,7 +176,7 @@ class Expression:
         )
 
     def _ratio(self, node: ast.expr, measures: Measures, arithmetic: Arithmetic) -> Ratio:
-        if (leaf := self._leaves.get(node)) is not None:
+        if (leaf := self.leaves.get(node)) is not None:
             return Ratio(leaf if isinstance(leaf, Fraction) else measures[leaf])
         if isinstance(node, ast.BinOp):
             left, right = (self._ratio(side, measures, arithmetic) for side in (node.left, node.right))
@@ -213,9 +213,9 @@ class Expression:
         match node:
             case ast.Constant():
                 with located(f"expression, column {node.col_offset + 1}"):
-                    self._leaves[node] = money(self._source(node))
+                    self.leaves[node] = money(self._source(node))
             case ast.Name() | ast.Call():
-                measure = self._leaves[node] = self._measure(node)
+                measure = self.leaves[node] = self._measure(node)
                 self.measures[measure] = None
             case ast.UnaryOp(op=ast.USub(), operand=operand):
                 self._read_number(operand)

@@ -206,16 +206,44 @@ def as_items(option: Option) -> Bundle:
 
 
 @dataclass(frozen=True)
+class Approach:
+    """How a witness comes near to a value that no market attains.
+
+    Its vectors are `base + epsilon * slope`, and its value tends to `limit` as epsilon falls to 0.
+    """
+
+    base: Vectors
+    slope: Vectors
+    epsilon: Fraction
+    limit: Fraction
+
+
+@dataclass(frozen=True)
 class Witness:
-    """A market of a space, what it shows, and its value for an expression that is being maximised."""
+    """A market that refutes a conjecture, or that gives a high value to an expression.
+
+    Attributes:
+        space: The class and size of the market.
+        vectors: The numbers that pick the market out of its space.
+        detail: What the market shows, in words.
+        value: When maximising, the expression's value. None is infinite.
+        forms: The valuation type in which each buyer is written, if not the class's own.
+        approach: The markets like it whose values tend to a limit, if those are known.
+    """
 
     space: Space
     vectors: Vectors
     detail: str
-    # None for an infinite value.
     value: Fraction | None = None
     forms: Forms = ()
+    approach: Approach | None = None
 
     @property
     def market(self) -> AnyMarket:
+        """The market itself."""
         return self.space.market(self.vectors, self.forms)
+
+    @property
+    def limit(self) -> Fraction | None:
+        """What the value tends to as the witness's ε falls to 0, or the value if it has no ε."""
+        return self.approach.limit if self.approach else self.value

@@ -54,7 +54,7 @@ class UserFunction:
                 return refused
             raise self.failure(describe_failure(error), market) from None
         try:
-            return self._read(returned, market)
+            return self.read(returned, market)
         except WrongKind as error:
             raise self.failure(f"{self.name}(market) {error}", market) from None
 
@@ -67,7 +67,7 @@ class UserFunction:
             return self._watched(deepcopy(market), market, watch)
         return returned
 
-    def _read(self, returned: object, market: AnyMarket) -> Answer:
+    def read(self, returned: object, market: AnyMarket) -> Answer:
         if self.readings:
             return read_outcome(self.readings, returned, market)
         return read_number(self.name, returned, self.is_condition)
@@ -111,7 +111,7 @@ class UserFunction:
                 market = build(record)
                 with watch.watching(outside=False):
                     returned = self.function(market)
-                return self._read(returned, build(record) if self.readings else market)
+                return self.read(returned, build(record) if self.readings else market)
         except MemoryError:
             raise
         # Any other error is a difference from the plain call, which raised none.
