@@ -23,12 +23,12 @@ class Timed:
     processor_seconds: float
 
 
-def timed(*command: object) -> Timed:
+def timed(*command: object, folder: Path = ROOT) -> Timed:
     """Run a command that prints one JSON object. The memory is at least that of its largest process."""
     with tempfile.TemporaryFile() as output:
         started = time.perf_counter()
         process = subprocess.Popen(
-            list(map(str, command)), stdout=output, stderr=subprocess.DEVNULL, cwd=ROOT
+            list(map(str, command)), stdout=output, stderr=subprocess.DEVNULL, cwd=folder
         )
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - started
@@ -49,6 +49,12 @@ def compile_loops() -> None:
     subprocess.run([sys.executable, "-m", "benchmarks.compiling"], cwd=ROOT, check=True)
 
 
+def current_commit() -> str:
+    """The short name of the commit that is checked out."""
+    command = ["git", "rev-parse", "--short", "HEAD"]
+    return subprocess.run(command, cwd=ROOT, capture_output=True, text=True).stdout.strip() or "unknown"
+
+
 def written_by(benchmark: str) -> str:
     """How this run was started, without the options that are paths here."""
     words = iter(sys.argv[1:])
@@ -60,7 +66,7 @@ def written_by(benchmark: str) -> str:
         elif not has_value:
             next(words, None)
     command = " ".join([f"python -m benchmarks.{benchmark}", *shown])
-    return f"Written by `{command}`."
+    return f"Written by `{command}`, at commit `{current_commit()}`."
 
 
 def markdown_table(columns: Sequence[str], rows: Iterable[Sequence[object]]) -> str:
