@@ -5,12 +5,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, fields
 from fractions import Fraction
+from functools import partial
+from types import MappingProxyType
 from typing import Any, ClassVar, Concatenate, Literal, ParamSpec, Self, TypeVar
 
 from markets.money import Number, money, whole, written
 from markets.size_limits import require_count
-from markets.valuations import Bundle, Oracle, Schedule, Table, UnitValuation, Valuation
-from markets.valuations.base import all_bundles, pairs_in
+from markets.valuations import Bundle, Oracle, Prices, Schedule, Table, UnitValuation, Valuation
+from markets.valuations.base import all_bundles, on_sale, pairs_in
+from markets.valuations.subclasses import overridden_queries
 from runtime.errors import InputError, located, quoted, unknown
 
 Supply = Mapping[str, int] | Literal["unlimited"]
@@ -23,6 +26,9 @@ _PLAIN_FIELDS = ("items", "units", "buyers", "supply")
 @dataclass(frozen=True, init=False)
 class _AnyKind:
     """What the two kinds of market share."""
+
+    # The named draws, if a family of the hunt made the market. They are no part of the market's identity.
+    parameters: ClassVar[Mapping[str, Any]] = MappingProxyType({})
 
     def _set_buyers(
         self,
@@ -76,6 +82,8 @@ class Market(_AnyKind):
     `weights` maps a buyer's name to the number of alike buyers that she stands for. In unlimited supply it is
     any positive amount, and multiplies her payment and her value in the totals. In limited supply it is
     whole, and she is replaced by that many buyers, `Ann#1`, `Ann#2` and so on.
+
+    `parameters` holds the named draws if a family made the market, and is otherwise empty.
     """
 
     good: ClassVar[str] = "item"
@@ -99,9 +107,9 @@ class Market(_AnyKind):
         valuations = {}
         for name, given in buyers.items():
             with located(f"buyer {quoted(name)}"):
-                valuations[name] = _item_valuation(given, names)
-                if strangers := valuations[name].items() - known:
+                if isinstance(given, Valuation) and (strangers := given.items() - known):
                     raise unknown("item", min(strangers, key=str), names)
+                valuations[name] = _item_valuation(given, names)
         object.__setattr__(self, "items", names)
         with located("supply"):
             object.__setattr__(self, "supply", _checked_supply(supply or {}, known))
@@ -156,7 +164,7 @@ class MultiUnitMarket(_AnyKind):
     """Identical units, all sold at one price.
 
     `units` is the supply. `buyers` maps each buyer's name to her valuation, or to a function from a
-    quantity to its value. `budgets` and `weights` are as for a `Market` in limited supply.
+    quantity to its value. `budgets`, `weights` and `parameters` are as for a `Market` in limited supply.
     """
 
     good: ClassVar[str] = "unit"
@@ -258,6 +266,11 @@ def _members_of_segments(buyers: Iterable[str], sizes: Mapping[str, Fraction]) -
 
 
 def _item_valuation(given: Valuation | Callable[[Bundle], Number], items: tuple[str, ...]) -> Valuation:
+    """The valuation as a market holds it: one of ours, or an `Oracle` for whatever runs a user's code."""
+    if isinstance(given, Valuation) and (overridden := overridden_queries(given)):
+        # Our own `demand` reads the bids, and so is wrong for a `value` that does not.
+        has_demand = "demand" in overridden or "value" not in overridden
+        return Oracle(given.value, partial(_demand_among_finite, given) if has_demand else None, items)
     if isinstance(given, Oracle):
         return Oracle(given.value_of, given.demand_at, items)
     if isinstance(given, Valuation):
@@ -267,7 +280,15 @@ def _item_valuation(given: Valuation | Callable[[Bundle], Number], items: tuple[
     raise InputError("a market of items needs a valuation over items, or a function")
 
 
+def _demand_among_finite(valuation: Valuation, prices: Any) -> Bundle:
+    finite: Prices = on_sale(prices)
+    return valuation.demand(finite)
+
+
 def _unit_valuation(given: UnitValuation | Callable[[int], Number], units: int) -> UnitValuation:
+    """The valuation as a market holds it. Whatever runs a user's code is written out as a `Schedule`."""
+    if isinstance(given, UnitValuation) and overridden_queries(given):
+        return Schedule(map(given.value, range(1, require_count(units, "units to list") + 1)))
     if isinstance(given, Schedule) and len(given.values) != units:
         raise InputError(f"the schedule has {len(given.values)} values, but there are {units} units")
     if isinstance(given, UnitValuation):

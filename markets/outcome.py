@@ -208,7 +208,7 @@ def _validate_items(market: Market, outcome: Outcome) -> None:
     for part, items in (("prices", outcome.prices.keys()), ("allocation", sold.keys())):
         with located(part):
             if strangers := items - known:
-                raise unknown("item", min(strangers), market.items)
+                raise unknown("item", min(strangers, key=str), market.items)
     for item, count in sold.items():
         copies = market.copies(item)
         if copies is not None and count > copies:

@@ -2,9 +2,13 @@
 
 import math
 import numbers
+import operator
+import sys
 from collections.abc import Callable, Iterable
+from contextvars import ContextVar
 from decimal import Decimal
 from fractions import Fraction
+from functools import partial
 from typing import Any, NoReturn
 
 from markets.notions.conditions import (
@@ -12,6 +16,8 @@ from markets.notions.conditions import (
     RELATIONS,
     Comparison,
     Constant,
+    Place,
+    Point,
     Terms,
     Variable,
     combined,
@@ -23,6 +29,8 @@ from runtime.errors import InputError
 _TYPED_DIGITS = 9
 _NO_TERMS: Terms = {}
 _NOT_LINEAR = "a condition must be linear: unknown amounts add, subtract and scale by a constant, and {}"
+# While this holds a list, each comparison of an unknown is added to it, with the line that made it.
+COMPARISONS_MADE = ContextVar[list[tuple[Comparison, Place]] | None]("comparisons_made", default=None)
 
 
 def _constant(number: object) -> Any:
@@ -57,7 +65,13 @@ def _unknown_comparison(relation: str) -> Callable[["Unknown", object], Any]:
         if _is_infinite(other):
             return RELATIONS[relation](0, other)
         side = _side(other)
-        return NotImplemented if side is None else Comparison((amount.terms, amount.constant), relation, side)
+        if side is None:
+            return NotImplemented
+        comparison = Comparison((amount.terms, amount.constant), relation, side)
+        if (made := COMPARISONS_MADE.get()) is not None:
+            caller = sys._getframe(1)
+            made.append((comparison, (caller.f_code.co_filename, caller.f_lineno)))
+        return comparison
 
     return compare
 
@@ -76,7 +90,7 @@ def _plain(number: object) -> Any:
     if type(number) is Known or type(number) is Shown:
         top, bottom = number.as_integer_ratio()
         return top if bottom == 1 else Fraction(top, bottom)
-    return _constant(number)
+    return number.amount if type(number) is Followed else _constant(number)
 
 
 class Unknown:
@@ -100,6 +114,10 @@ class Unknown:
         for amount in amounts:
             summed += amount
         return summed
+
+    def at(self, point: Point) -> Constant:
+        """The amount where each variable has its number in the point."""
+        return self.constant + sum(factor * point[variable] for variable, factor in self.terms.items())
 
     def _plus(self, other: object, sign: int) -> Any:
         side = _side(other)
@@ -169,7 +187,12 @@ class Unknown:
     def __and__(self, _: object) -> NoReturn:
         raise misplaced("&")
 
-    __ror__, __rand__ = __or__, __and__
+    def __xor__(self, _: object) -> NoReturn:
+        raise misplaced("^")
+
+    __ror__ = __or__
+    __rand__ = __and__
+    __rxor__ = __xor__
 
 
 def _operand_of_known(other: object) -> Any:
@@ -235,13 +258,70 @@ class Shown(Known):
         return Comparison((_NO_TERMS, _plain(self)), relation, (_NO_TERMS, _plain(other)))
 
 
+class Followed(Known):
+    """Wraps a fraction whose arithmetic the hunt records, so that it meets floats just as a `Known` does.
+
+    On its own such a fraction reads the float 0.3 as a binary number, and a notion reads it as 3/10.
+    """
+
+    __slots__ = ("amount",)
+    amount: Fraction
+
+    @property
+    def _numerator(self) -> int:
+        return self.amount.numerator
+
+    @property
+    def _denominator(self) -> int:
+        return self.amount.denominator
+
+    def __bool__(self) -> bool:
+        return bool(self.amount)
+
+    def __hash__(self) -> int:  # type: ignore[override]
+        return hash(self.amount)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _followed, (self.amount,)
+
+    def __copy__(self) -> "Followed":
+        return self
+
+    def __deepcopy__(self, memo: object) -> "Followed":
+        return self
+
+
+def _followed(amount: Fraction) -> Followed:
+    wrapper = object.__new__(Followed)
+    wrapper.amount = amount
+    return wrapper
+
+
+def _followed_operation(operation: Callable[..., Any], reflected: bool = False) -> Callable[..., Any]:
+    def compute(wrapper: Followed, *others: object) -> Any:
+        if others and operation in RELATIONS.values() and _is_infinite(others[0]):
+            return operation(0, others[0])
+        operands = [wrapper.amount, *map(_plain, others)]
+        if operands[-1] is None:
+            return NotImplemented
+        result = operation(*reversed(operands)) if reflected else operation(*operands)
+        if isinstance(result, float | complex):
+            wrapper.__float__()
+        return _in_form(Known, result) if isinstance(result, Fraction) else result
+
+    return compute
+
+
 for _name in ("add", "sub", "mul", "truediv", "floordiv", "mod", "pow"):
-    for _method in (f"__{_name}__", f"__r{_name}__"):
+    for _method, _reflected in ((f"__{_name}__", False), (f"__r{_name}__", True)):
         setattr(Known, _method, _exact_arithmetic(_method))
+        setattr(Followed, _method, _followed_operation(getattr(operator, _name), _reflected))
 for _method in ("__neg__", "__pos__", "__abs__"):
     setattr(Known, _method, _exact_arithmetic(_method))
+    setattr(Followed, _method, _followed_operation(getattr(operator, _method)))
 for _relation, _operator in RELATIONS.items():
     setattr(Known, f"__{_operator.__name__}__", _known_comparison(_relation))
+    setattr(Followed, f"__{_operator.__name__}__", _followed_operation(_operator))
 
 Amount = Constant | Unknown
 # Puts an amount in the form in which a notion sees it.
@@ -249,8 +329,14 @@ Form = Callable[[Amount], Amount]
 
 
 def in_form_of(kind: type[Known]) -> Form:
-    """Unknowns, and fractions that the hunt is following, stay as they are."""
-    return lambda amount: kind(amount) if type(amount) is Fraction or type(amount) is int else amount
+    """The form in which a user's notion sees amounts: each number becomes a `kind`, and unknowns stay."""
+    return partial(_in_form, kind)
+
+
+def _in_form(kind: type[Known], amount: Amount) -> Amount:
+    if type(amount) is Fraction or type(amount) is int:
+        return kind(amount)
+    return _followed(amount) if isinstance(amount, Fraction) and not isinstance(amount, Known) else amount
 
 
 def quickest(amount: Amount) -> Amount:

@@ -4,7 +4,7 @@ import operator
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, NoReturn
 
 from runtime.errors import InputError
 
@@ -13,6 +13,8 @@ Constant = Fraction | int
 Variable = Any
 Terms = Mapping[Variable, Constant]
 Point = Mapping[Variable, Constant] | Sequence[Constant]
+# A file and a line of a notion's code.
+Place = tuple[str, int]
 
 RELATIONS: dict[str, Callable[[Any, Any], bool]] = {
     "<=": operator.le,
@@ -78,6 +80,26 @@ def _joined(junction: type[AllOf | AnyOf], decisive: bool, parts: Iterable[Formu
     return undecided[0] if len(undecided) == 1 else junction(tuple(undecided))
 
 
+def negated(formula: Formula) -> Formula:
+    """The formula that holds exactly where this one does not."""
+    if isinstance(formula, bool):
+        return not formula
+    if isinstance(formula, Inequality):
+        opposite = {variable: -factor for variable, factor in formula.terms.items()}
+        return Inequality(opposite, -formula.limit, not formula.strict)
+    return (any_of if isinstance(formula, AllOf) else all_of)(map(negated, formula.parts))
+
+
+def _both_or_neither(parts: Iterable[Formula]) -> Formula:
+    first, second = parts
+    return any_of([all_of([first, second]), all_of([negated(first), negated(second)])])
+
+
+def _exactly_one(parts: Iterable[Formula]) -> Formula:
+    first, second = parts
+    return _both_or_neither([first, negated(second)])
+
+
 def conjuncts(formula: Formula) -> tuple[Formula, ...]:
     return formula.parts if isinstance(formula, AllOf) else () if formula is True else (formula,)
 
@@ -116,12 +138,22 @@ class Condition:
     """What a comparison of amounts gives where a plain truth value would lose something."""
 
     __slots__ = ()
+    # So that numpy's truth values leave the operators to this class.
+    __array_ufunc__ = None
 
     def formula(self) -> Formula:
+        """The linear formula that the condition means."""
         raise NotImplementedError
 
     def comparisons(self) -> Iterator["Comparison"]:
-        raise NotImplementedError
+        """The comparisons that the condition is made of, from left to right."""
+        pending: list[bool | Condition] = [self]
+        while pending:
+            part = pending.pop()
+            if isinstance(part, Junction):
+                pending += reversed(part.sides)
+            elif isinstance(part, Comparison):
+                yield part
 
     def __bool__(self) -> bool:
         formula = self.formula()
@@ -141,6 +173,23 @@ class Condition:
     def __rand__(self, other: object) -> "Condition":
         return Junction(all_of, _operand(other, "&"), self)
 
+    def __xor__(self, other: object) -> "Condition":
+        return Junction(_exactly_one, self, _operand(other, "^"))
+
+    __rxor__ = __xor__
+
+    def __eq__(self, other: object) -> "Condition":  # type: ignore[override]
+        return Junction(_both_or_neither, self, _compared_truth(other, "=="))
+
+    def __ne__(self, other: object) -> "Condition":  # type: ignore[override]
+        return Junction(_exactly_one, self, _compared_truth(other, "!="))
+
+    def __hash__(self) -> NoReturn:
+        raise InputError(
+            "a comparison of unknown amounts is put in a set or used as a key, but its truth is not known. "
+            "Keep comparisons in a list, and join them with `|`, `&`, `^` or `==`"
+        )
+
     def __invert__(self) -> "Condition":
         raise InputError("`~` does not negate a truth value in Python. Write the opposite comparison")
 
@@ -157,6 +206,16 @@ def _operand(given: object, symbol: str) -> bool | Condition:
     truth = as_truth(given)
     if truth is None:
         raise misplaced(symbol)
+    return truth
+
+
+def _compared_truth(given: object, symbol: str) -> bool | Condition:
+    """The other side of `==` or `!=`. As in Python, 1 is true and 0 is false."""
+    truth = bool(given) if type(given) is int and given in (0, 1) else as_truth(given)
+    if truth is None:
+        raise InputError(
+            f"`{symbol}` has a comparison on one side, and needs one or a truth value on the other"
+        )
     return truth
 
 
@@ -180,11 +239,6 @@ class Junction(Condition):
     def formula(self) -> Formula:
         return self.join(map(formula_of, self.sides))
 
-    def comparisons(self) -> Iterator["Comparison"]:
-        for side in self.sides:
-            if isinstance(side, Condition):
-                yield from side.comparisons()
-
 
 class Comparison(Condition):
     """Each side is a sum of terms and a constant."""
@@ -203,9 +257,6 @@ class Comparison(Condition):
         if relation[0] == ">":
             left, right = right, left
         return _no_more(left, right, len(relation) == 1)
-
-    def comparisons(self) -> Iterator["Comparison"]:
-        yield self
 
 
 def _no_more(low: tuple[Terms, Constant], high: tuple[Terms, Constant], strict: bool) -> Formula:

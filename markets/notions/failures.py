@@ -53,7 +53,7 @@ class FailedCondition:
 
 def failed_conditions(market: AnyMarket, outcome: AnyOutcome, notion: Notion) -> Iterator[FailedCondition]:
     """The first few. The verdict comes from a run on plain truth values, and a second run finds the sides."""
-    run = notion.run(view := notion.view_of(market), _sale(view, market, outcome, notion))
+    run = _run_on(market, outcome, notion)
     failed = ((index, _place(run)) for index, condition in enumerate(run) if not _holds(condition))
     places = list(islice(failed, 1))
     # A notion's later lines may take its earlier conditions for granted, since a solver stops at the first.
@@ -65,8 +65,17 @@ def failed_conditions(market: AnyMarket, outcome: AnyOutcome, notion: Notion) ->
 
 
 def meets_conditions(market: AnyMarket, outcome: AnyOutcome, notion: Notion) -> bool:
+    """Whether the outcome meets every condition of the notion."""
+    return all(map(_holds, _run_on(market, outcome, notion)))
+
+
+def _run_on(market: AnyMarket, outcome: AnyOutcome, notion: Notion) -> Run:
     view = notion.view_of(market)
-    return all(map(_holds, notion.run(view, _sale(view, market, outcome, notion))))
+    sale = _sale(view, market, outcome, notion)
+    if not notion.payments and any(isinstance(sale.price(good), Unknown) for good in goods_of(market)):
+        # An infinite price is an unknown, so this verdict too rests on a formula. Making it tests it.
+        notion.formula(view, sale)
+    return notion.run(view, sale)
 
 
 def _sale(view: MarketView, market: AnyMarket, outcome: AnyOutcome, notion: Notion) -> Sale:
@@ -108,17 +117,14 @@ def _written(terms: Terms, constant: Constant) -> str:
 
 def _place(run: Run) -> tuple[str, int, dict[str, Any]]:
     """The file and line that is yielding, and the variables of the loops around it, outermost first."""
-    frames, variables = run.frames(), {}
-    for frame in frames:
+    variables = {}
+    for frame in run.frames():
         looped = _loop_variables(frame.f_code.co_filename, frame.f_lineno)
         for name in frame.f_code.co_varnames if looped is None else looped:
             held = frame.f_locals.get(name)
             if isinstance(held, str | int | frozenset | tuple) and not name.startswith("."):
                 variables[name] = held
-    if frames:
-        return frames[-1].f_code.co_filename, frames[-1].f_lineno, variables
-    code = getattr(run.notion.function, "__code__", None)
-    return (code.co_filename, code.co_firstlineno, {}) if code else (run.notion.name, 0, {})
+    return (*run.yielding_line(), variables)
 
 
 def _loop_variables(file: str, line: int) -> list[str] | None:

@@ -9,9 +9,10 @@ from functools import cached_property, partial
 from typing import Any, NoReturn, overload
 
 from markets.market import AnyMarket
-from markets.notions.amounts import Form, Known, Unknown, in_form_of
-from markets.notions.conditions import Condition, Formula, all_of, as_truth, formula_of
-from markets.notions.sale import MarketView, Sale
+from markets.notions.agreement import Trace
+from markets.notions.amounts import COMPARISONS_MADE, Form, Known, Unknown, in_form_of
+from markets.notions.conditions import Condition, Formula, Place, Point, all_of, as_truth, formula_of
+from markets.notions.sale import MarketView, Sale, agreement_test_of, at_point
 from runtime.errors import InputError, Unsupported, quoted
 
 Conditions = Callable[[Any, Any], Iterable[Any]]
@@ -99,8 +100,45 @@ class Notion:
         return MarketView(market, self._form or in_form_of(Known), **stand_ins)
 
     def formula(self, market: MarketView, sale: Sale) -> Formula:
-        """All the conditions together. It stops at one that is false whatever the unknowns are."""
-        return all_of(map(formula_of, self.run(market, sale)))
+        """All the conditions together, as a linear formula in the unknowns of the market and the sale.
+
+        A user's notion is also run on plain fractions, and must agree with its formula there.
+
+        Raises:
+            InputError: If the notion fails, or disagrees with its formula. The message names the line.
+        """
+        # Only the paper's three notions, which are our own code, have a form of their own.
+        if self._form is not None:
+            return all_of(map(formula_of, self.run(market, sale)))
+
+        def run_plainly(point: Point) -> Iterator[bool]:
+            return map(bool, self.run(*at_point(sale, point)))
+
+        trace = self._traced(market, sale)
+        agreement_test_of(market).require(self.name, trace, run_plainly, self.first_line)
+        return all_of(trace.formulas)
+
+    def _traced(self, market: MarketView, sale: Sale) -> Trace:
+        """Run the notion, up to a condition that is false whatever the unknowns are."""
+        trace = Trace()
+        token = COMPARISONS_MADE.set(trace.comparisons)
+        try:
+            run = self.run(market, sale)
+            for condition in run:
+                trace.conditions.append(condition)
+                trace.formulas.append(formula_of(condition))
+                trace.places.append(run.yielding_line())
+                if trace.stopped_early:
+                    break
+        finally:
+            COMPARISONS_MADE.reset(token)
+        return trace
+
+    @property
+    def first_line(self) -> Place:
+        """The file and line at which the notion is defined, or its name and 0 if it has no source."""
+        code = getattr(self.function, "__code__", None)
+        return (code.co_filename, code.co_firstlineno) if code else (self.name, 0)
 
     def run(self, market: MarketView, sale: Sale) -> "Run":
         return Run(self, market, sale)
@@ -132,6 +170,11 @@ class Run:
             frames.append(frame)
             generator = getattr(generator, "gi_yieldfrom", None)
         return frames
+
+    def yielding_line(self) -> Place:
+        """The file and line that yielded the last condition, or the first line if that cannot be told."""
+        frames = self.frames()
+        return (frames[-1].f_code.co_filename, frames[-1].f_lineno) if frames else self.notion.first_line
 
     def place(self, error: BaseException | None = None) -> str:
         """The last of the user's lines on the way to the error, or else the line that is yielding."""

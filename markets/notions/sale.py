@@ -5,7 +5,9 @@ from functools import cached_property
 from typing import Any, NoReturn
 
 from markets.market import AnyMarket, MultiUnitMarket
-from markets.notions.amounts import Amount, Form
+from markets.notions.agreement import AgreementTest
+from markets.notions.amounts import Amount, Form, Unknown
+from markets.notions.conditions import Point
 from markets.valuations import EMPTY
 from markets.valuations.base import as_bundle
 from runtime.errors import InputError, quoted, unknown
@@ -67,8 +69,14 @@ class _Memo(dict[Share, Amount]):
 class BuyerView:
     """A buyer, as a notion sees her. `value(bundle)` is what a bundle or a quantity is worth to her."""
 
-    def __init__(self, value: Callable[[Share], Amount], valuation: object | None) -> None:
-        self.value, self._valuation = value, valuation
+    def __init__(self, name: str, value: Callable[[Share], Amount], valuation: object | None) -> None:
+        self.value = value
+        self._name = name
+        self._valuation = valuation
+
+    def __hash__(self) -> int:
+        # So that a set of buyers has the same order in every view of the market.
+        return hash(self._name)
 
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_"):
@@ -99,11 +107,15 @@ class MarketView:
         budgets: Mapping[str, Amount] | None = None,
     ) -> None:
         """With `values`, those and the `budgets` stand in for the market's own."""
-        self._market, self._form = market, form
+        self._market = market
+        self._form = form
+        self._given_values = values
+        self._given_budgets = budgets
+        self._agreement_test = AgreementTest()
         self.buyers = {
-            name: BuyerView(self._memo(values[name]), None)
+            name: BuyerView(name, self._memo(values[name]), None)
             if values
-            else BuyerView(self._memo(valuation.value), valuation)
+            else BuyerView(name, self._memo(valuation.value), valuation)
             for name, valuation in market.buyers.items()
         }
         given = market.budgets if budgets is None else budgets
@@ -136,6 +148,11 @@ class MarketView:
 def limit_bundles(view: MarketView, bundles: Sequence[Share]) -> None:
     """For a caller who knows that her notion needs no other rivals."""
     view._bundles = bundles
+
+
+def agreement_test_of(view: MarketView) -> AgreementTest:
+    """The test that compares this market's formulas with plain runs of the notion."""
+    return view._agreement_test
 
 
 def reads_budgets(view: MarketView) -> bool:
@@ -216,3 +233,24 @@ class Sale:
         if payments is None or not own:
             return self._charges.cost(own)
         return self._charges.view._form(payments[name])
+
+
+def at_point(sale: Sale, point: Point) -> tuple[MarketView, Sale]:
+    """The same market and sale, with each unknown value, budget, price and payment given its number."""
+    charges = sale._charges
+    view = charges.view
+
+    def known(amount: Amount) -> Amount:
+        return amount.at(point) if isinstance(amount, Unknown) else amount
+
+    def all_known(amounts: Mapping[str, Amount] | None) -> dict[str, Amount] | None:
+        return None if amounts is None else {name: known(amount) for name, amount in amounts.items()}
+
+    plain_view = view
+    if view._given_values or view._given_budgets:
+        plain_view = MarketView(
+            view._market, lambda amount: view._form(known(amount)), view._given_values, view._given_budgets
+        )
+        plain_view._bundles = view._bundles
+    plain_charges = Charges(plain_view, all_known(charges.prices), all_known(charges.payments))
+    return plain_view, Sale(plain_charges, sale._allocation, sale.admitted)

@@ -4,6 +4,7 @@ import math
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from fractions import Fraction
+from typing import Any
 
 from markets.money import ZERO, Number, money
 from markets.valuations.base import Bundle, Prices, Valuation, all_bundles, as_bundle, best_offer, on_sale
@@ -35,6 +36,13 @@ class Oracle(Valuation):
         object.__setattr__(self, "value_of", value)
         object.__setattr__(self, "demand_at", demand)
         object.__setattr__(self, "market_items", market_items)
+
+    def __getattr__(self, name: str) -> Any:
+        """A market holds a user's subclass of a valuation as an oracle, and its attributes stay readable."""
+        wrapped = getattr(vars(self).get("value_of"), "__self__", None)
+        if name.startswith("_") or not isinstance(wrapped, Valuation):
+            raise AttributeError(f"'Oracle' object has no attribute {name!r}")
+        return getattr(wrapped, name)
 
     def value(self, bundle: Bundle) -> Fraction:
         if not bundle:

@@ -121,7 +121,7 @@ def test_a_notion_that_tells_unknowns_from_numbers_is_blamed():
         yield sale.cost(market.items) <= 1
         yield not isinstance(sale.price("a"), Fraction)
 
-    with pytest.raises(InputError, match="two_faced rejects an outcome at the very prices"):
+    with pytest.raises(InputError, match="two_faced yields False here on plain numbers"):
         preselect.solve(PAIR, two_faced)
 
 
