@@ -6,12 +6,15 @@ import json
 import math
 import os
 import subprocess
+import sys
 import time
+from collections.abc import Callable
 from dataclasses import asdict, dataclass
 from fractions import Fraction
 from pathlib import Path
+from typing import Any
 
-from benchmarks.timing import ROOT, Timed
+from benchmarks.timing import ROOT, Timed, timed
 from markets.formats.atomic import write_file
 from markets.problem import Problem
 
@@ -63,14 +66,45 @@ def add_baseline_options(parser: argparse.ArgumentParser, required: bool = False
 
 def better_mip(options: argparse.Namespace, market: Path, problem: Problem, limit: float) -> Standing:
     """The first of the two solvers to prove the optimum, or else the better value and the better bound."""
-    arguments = [str(problem.objective), problem.buyers_key, str(float(limit))]
+    arguments = _arguments(problem, limit)
+    return _kept(options, market, arguments, lambda: _race(options.baseline_python, market, arguments))
+
+
+def exact_scip(options: argparse.Namespace, market: Path, problem: Problem, limit: float) -> Standing:
+    """Where SCIP stands on the same model, in exact rational arithmetic."""
+    arguments = _arguments(problem, limit)
+
+    def measure() -> Standing:
+        run = timed(sys.executable, "-m", "benchmarks.exact_mip", market, options.exact_scip, *arguments)
+        if not run.output:
+            raise SystemExit(f"exact SCIP has failed on {market}")
+        return _standing(run.output, run.seconds, "exact SCIP")
+
+    return _kept(options, market, [*arguments, "exact"], measure)
+
+
+def _arguments(problem: Problem, limit: float) -> list[str]:
+    return [str(problem.objective), problem.buyers_key, str(float(limit))]
+
+
+def _kept(
+    options: argparse.Namespace, market: Path, arguments: list[str], measure: Callable[[], Standing]
+) -> Standing:
+    """Return the result of an earlier run from `--baseline-results`, or else measure it and keep it there."""
     if not options.baseline_results:
-        return _race(options.baseline_python, market, arguments)
+        return measure()
     name = hashlib.sha256(_SCRIPT.read_bytes() + market.read_bytes() + repr(arguments).encode()).hexdigest()
-    if not (kept := options.baseline_results / f"{name}.json").exists():
+    file = options.baseline_results / f"{name}.json"
+    if not file.exists():
         options.baseline_results.mkdir(parents=True, exist_ok=True)
-        write_file(kept, json.dumps(asdict(_race(options.baseline_python, market, arguments))))
-    return Standing(**json.loads(kept.read_text()))
+        write_file(file, json.dumps(asdict(measure())))
+    return Standing(**json.loads(file.read_text()))
+
+
+def _standing(printed: dict[str, Any], seconds: float, solver: str) -> Standing:
+    # Without an outcome, a solver reports a value that is infinite or far below 0.
+    value = printed["value"] if 0 < printed["value"] < math.inf else 0
+    return Standing(value, printed["bound"], printed["optimal"], seconds, solver)
 
 
 def _race(python: str, market: Path, arguments: list[str]) -> Standing:
@@ -85,10 +119,7 @@ def _race(python: str, market: Path, arguments: list[str]) -> Standing:
             seconds, printed = time.perf_counter() - started, process.communicate()[0]
             if process.returncode:
                 raise SystemExit(f"the textbook MIP on {solver} has failed on {market}")
-            found = json.loads(printed.splitlines()[-1])
-            # Without an outcome, a solver reports a value that is infinite or far below 0.
-            value = found["value"] if 0 < found["value"] < math.inf else 0
-            ended.append(Standing(value, found["bound"], found["optimal"], seconds, solver))
+            ended.append(_standing(json.loads(printed.splitlines()[-1]), seconds, solver))
             if ended[-1].proved:
                 return ended[-1]
     finally:

@@ -1,19 +1,26 @@
 """For each class, supply and problem: double the size until the optimum is no longer proved in time.
 
-The textbook MIP climbs beside us wherever it applies. Each run is a whole process. Writes frontier.md, and
-keeps its rows for the cells that were not asked for.
+The textbook MIP climbs beside us wherever it applies, in floats and in exact arithmetic. Each run is a whole
+process. Writes frontier.md, and keeps its rows for the cells that were not asked for.
 """
 
 import argparse
 import tempfile
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from random import Random
 
 import preselect
-from benchmarks.baseline import TOLERANCE, Standing, add_baseline_options, better_mip, require_agreement
-from benchmarks.timing import ROOT, compile_loops, markdown_table, timed_preselect
+from benchmarks.baseline import (
+    TOLERANCE,
+    Standing,
+    add_baseline_options,
+    better_mip,
+    exact_scip,
+    require_agreement,
+)
+from benchmarks.timing import ROOT, compile_loops, markdown_table, timed_preselect, written_by
 from markets.formats.atomic import write_file
 from markets.market import AnyMarket, Market, Supply
 from markets.problem import TWELVE_PROBLEMS, Problem
@@ -26,6 +33,11 @@ PROBLEMS = {problem.key: problem for problem in TWELVE_PROBLEMS}
 AGAINST_THE_MIP = ("mef/revenue/preselect", "mef/revenue/all")
 # Below this, a process's start-up is most of its time.
 LEAST_SECONDS = 1
+LOWER = ", **lower**"
+COLUMNS = (
+    *("class", "supply", "problem", "we prove", "but not", "the MIP proves", "but not", "exact SCIP proves"),
+    *("behind the MIP at", "behind exact SCIP at", "value with the longer limit"),
+)
 
 
 def generated(family: str, top: int = 100) -> Draw:
@@ -109,30 +121,74 @@ def cells(families: Sequence[str], supplies: Sequence[str], keys: Sequence[str])
                     yield Cell(family, supply, PROBLEMS[key])
 
 
-def climb(cell: Cell, given: argparse.Namespace, path: Path) -> tuple[Ladder, Ladder]:
-    """We go on until our first failure, and the MIP until its first failure or ours."""
-    problem, limit, size = cell.problem, given.seconds, given.sizes[0]
+@dataclass
+class Measurement:
+    """What each solver reached in one cell."""
+
+    ours: Ladder = field(default_factory=dict)
+    floats: Ladder = field(default_factory=dict)
+    exact: Ladder = field(default_factory=dict)
+    # Our value and the float MIP's with the longer limit, at a size that neither side is sure to prove.
+    longer: tuple[float, float] | None = None
+
+
+def all_proved(ladder: Ladder) -> bool:
+    return all(standing.proved for standing in ladder.values())
+
+
+def solve(path: Path, problem: Problem, limit: float) -> Standing:
     flag = "--preselection" if problem.preselection else "--no-preselection"
     options = ("--stability", problem.stability, "--objective", problem.objective, flag)
-    ours: Ladder = {}
-    theirs: Ladder = {}
-    while size <= given.sizes[1] and all(own.proved for own in ours.values()):
+    return Standing.of(timed_preselect("solve", path, *options, "--time-limit", limit, "--json"))
+
+
+def climb(cell: Cell, given: argparse.Namespace, path: Path) -> Measurement:
+    """Double the size until our first failure. Each baseline stops at its own first failure, or at ours."""
+    measured = Measurement()
+    baselines = []
+    if given.baseline_python and cell.has_mip:
+        baselines.append((better_mip, measured.floats))
+    if given.exact_scip and cell.has_mip:
+        baselines.append((exact_scip, measured.exact))
+    size = given.sizes[0]
+    while size <= given.sizes[1] and all_proved(measured.ours):
         preselect.convert(cell.market(size, given.seed), path)
-        ours[size] = Standing.of(timed_preselect("solve", path, *options, "--time-limit", limit, "--json"))
-        if given.baseline_python and cell.has_mip and all(own.proved for own in theirs.values()):
-            theirs[size] = better_mip(given, path, problem, limit)
-            require_agreement(f"{cell}, size {size}", ours[size], theirs[size])
+        measured.ours[size] = solve(path, cell.problem, given.seconds)
+        for baseline, ladder in baselines:
+            if all_proved(ladder):
+                ladder[size] = baseline(given, path, cell.problem, given.seconds)
+                require_agreement(f"{cell}, size {size}", measured.ours[size], ladder[size])
         size *= 2
-    return ours, theirs
+    last = max(measured.ours)
+    # Where we prove the MIP's last size, its value cannot exceed ours.
+    if last in measured.floats and not measured.ours[last].proved:
+        ours = solve(path, cell.problem, given.longer)
+        measured.longer = ours.value, better_mip(given, path, cell.problem, given.longer).value
+    return measured
 
 
-def row(cell: Cell, ours: Ladder, theirs: Ladder) -> list[object]:
-    behind = [
-        f"{step(size, ours[size])}, the MIP {step(size, mip).partition(' ')[2]}"
+def row(cell: Cell, measured: Measurement) -> list[object]:
+    values = ""
+    if measured.longer:
+        ours, theirs = measured.longer
+        values = f"{ours:.7g} against {theirs:.7g}" + (LOWER if ours < theirs * (1 - TOLERANCE) else "")
+    return [
+        *(cell.family, cell.supply, f"`{cell.problem.key}`"),
+        *ends(measured.ours),
+        *ends(measured.floats),
+        ends(measured.exact)[0],
+        sizes_behind(measured.ours, measured.floats),
+        sizes_behind(measured.ours, measured.exact),
+        values,
+    ]
+
+
+def sizes_behind(ours: Ladder, theirs: Ladder) -> str:
+    return "; ".join(
+        f"{step(size, ours[size])}, it {step(size, mip).partition(' ')[2]}"
         for size, mip in theirs.items()
         if is_behind(ours[size], mip)
-    ]
-    return [cell.family, cell.supply, f"`{cell.problem.key}`", *ends(ours), *ends(theirs), "; ".join(behind)]
+    )
 
 
 def step(size: int, own: Standing) -> str:
@@ -147,10 +203,12 @@ def ends(ladder: Ladder) -> list[str]:
 
 def report(rows: Sequence[Sequence[object]], given: argparse.Namespace) -> str:
     own_classes = [f"- `{name}`: {CLASSES[name][1]}\n" for name in CLASSES if CLASSES[name][1]]
-    behind, stated = sum(bool(own[-1]) for own in rows), sum(any(own[5:7]) for own in rows)
-    columns = ["class", "supply", "problem", "we prove", "but not", "the MIP proves", "but not", "behind at"]
+    stated = sum(any(fields[5:7]) for fields in rows)
+    behind_floats = sum(bool(fields[-3]) for fields in rows)
+    behind_exact = sum(bool(fields[-2]) for fields in rows)
+    lower = sum(str(fields[-1]).endswith(LOWER) for fields in rows)
     return (
-        "# The frontier\n\nWritten by `python -m benchmarks.frontier`.\n"
+        f"# The frontier\n\n{written_by('frontier')}\n"
         f"The number of buyers doubles from {given.sizes[0]} to at most {given.sizes[1]}, until the optimum "
         f"is not proved within {given.seconds:g} s.\nThere are as many items or units as buyers, and "
         "`double` is two copies of each item. Times are of whole processes.\n"
@@ -158,17 +216,19 @@ def report(rows: Sequence[Sequence[object]], given: argparse.Namespace) -> str:
         "states `mef` for buyers with bids only, and "
         "climbs no further than we do.\nWe are behind at a size if it proves the optimum "
         f"sooner and needs {LEAST_SECONDS} s or more or, where neither finishes, if our gap is larger.\n"
-        f"That is so in {behind} of the {stated} cells that it can state.\n\n"
+        f"Of the {stated} cells that it can state, we are behind the MIP in floats in {behind_floats}, and "
+        f"behind exact SCIP in {behind_exact}.\nWhere we fail at a size that the MIP reaches too, both run "
+        f"again for {given.longer:g} s. Our value is then lower in {lower} cells.\n\n"
         f"A class is `generate CLASS --max-value 100 --seed {given.seed}`"
         + (f", except:\n\n{''.join(own_classes)}" if own_classes else ".\n")
-        + f"\n{markdown_table(columns, rows)}"
+        + f"\n{markdown_table(COLUMNS, rows)}"
     )
 
 
 def rows_in(page: Path) -> dict[tuple[object, ...], Sequence[object]]:
     """By class, supply and problem."""
     lines = [line for line in page.read_text().splitlines() if line.startswith("|")] if page.exists() else []
-    rows = ([field.strip() for field in line.split("|")[1:-1]] for line in lines[2:])
+    rows = ([text.strip() for text in line.split("|")[1:-1]] for line in lines[2:])
     return {tuple(fields[:3]): fields for fields in rows}
 
 
@@ -182,12 +242,14 @@ def main() -> None:
     parser.add_argument("--sizes", type=int, nargs=2, default=(10, 640), metavar=("FIRST", "MOST"))
     parser.add_argument("--seed", type=int, default=1)
     parser.add_argument("--seconds", type=float, default=10)
+    parser.add_argument("--longer", type=float, default=20, help="the time limit for comparing values")
+    parser.add_argument("--exact-scip", metavar="PROGRAM", help="SCIP 10, built with its exact mode")
     given = parser.parse_args()
     compile_loops()
     rows = rows_in(page := given.out / "frontier.md")
     with tempfile.TemporaryDirectory() as folder:
         for cell in cells(given.classes, given.supplies, given.problems):
-            measured = row(cell, *climb(cell, given, Path(folder, "market.json")))
+            measured = row(cell, climb(cell, given, Path(folder, "market.json")))
             print(*measured, sep=" | ", flush=True)
             rows[tuple(measured[:3])] = measured
             write_file(page, report(list(rows.values()), given))

@@ -61,7 +61,7 @@ def written_by(benchmark: str) -> str:
     shown = []
     for word in words:
         option, has_value, _ = word.partition("=")
-        if option not in ("--out", "--public", "--baseline-python", "--baseline-results"):
+        if option not in ("--out", "--public", "--baseline-python", "--baseline-results", "--exact-scip"):
             shown.append(word)
         elif not has_value:
             next(words, None)
