@@ -17,22 +17,20 @@ it, and shows every case to be empty. So there is no such outcome. All arithmeti
 The format, and the longer proofs, are in preselect's docs/how-it-works/proofs.md.
 """
 
-import gzip
+import hashlib
 import io
 import json
-import lzma
 import math
 import os
 import re
 import sys
 import time
-import zlib
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from decimal import Decimal
 from fractions import Fraction
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import accumulate, combinations, groupby, pairwise, product
 from typing import Any, BinaryIO, NamedTuple, cast
 
@@ -106,11 +104,16 @@ class Buyer(NamedTuple):
 
 
 class Market(NamedTuple):
-    """`copies` is by item. Unlimited supply is one copy more than there are buyers."""
+    """The number of copies of each item, and the buyers.
+
+    Unlimited supply is stored as one copy more than there are buyers, so that nothing can sell out.
+    """
 
     copies: list[int]
     buyers: list[Buyer]
     multi_unit: bool
+    # Only for describing the market. No rule depends on it.
+    unlimited: bool = False
 
     def all_bundles(self) -> list[Bundle]:
         """Every bundle but nothing."""
@@ -1255,7 +1258,7 @@ def market_in(root: Any) -> Market:
     if isinstance(goods, Units):
         return Market([goods.units], written_out(named), multi_unit=True)
     if root.get("supply") == "unlimited":
-        return Market([len(buyers) + 1] * len(goods.numbers), buyers, multi_unit=False)
+        return Market([len(buyers) + 1] * len(goods.numbers), buyers, multi_unit=False, unlimited=True)
     return Market(goods.copies(root.get("supply", {})), written_out(named), multi_unit=False)
 
 
@@ -1533,26 +1536,96 @@ def check(market: Market, proof: Iterable[str]) -> str:
 
 # Files, and the command line.
 
-DAMAGED_PACKING = (gzip.BadGzipFile, EOFError, zlib.error, lzma.LZMAError)
+PIECE_BYTES = 2**16
+# The header of an xz stream says how much memory its dictionary takes, so a tiny file can ask for gigabytes.
+XZ_MEMORY = 2**28
+DAMAGED = "the compressed file is damaged or cut short"
+DAMAGED_PACKING = ()
 
 
-def unpacked(file: io.BufferedReader) -> io.BufferedReader | gzip.GzipFile | lzma.LZMAFile:
-    if file.peek(6)[:6] == b"\xfd7zXZ\0":
-        return lzma.LZMAFile(file)
-    return gzip.GzipFile(fileobj=file) if file.peek(2)[:2] == b"\x1f\x8b" else file
+def pieces_of_streams(file: BinaryIO, new_decoder: Callable[[], Any]) -> Iterator[bytes]:
+    """Decompress streams that follow one another, with or without zero bytes as padding.
+
+    `lzma.open` and `bz2.open` stop in silence at whatever they do not understand, and so can lose text.
+    """
+    data = file.read(PIECE_BYTES)
+    while data:
+        decoder = new_decoder()
+        yield decoder.decompress(data, PIECE_BYTES)
+        while not decoder.eof:
+            data = file.read(PIECE_BYTES) if decoder.needs_input else b""
+            require(data or not decoder.needs_input, DAMAGED)
+            yield decoder.decompress(data, PIECE_BYTES)
+        data = decoder.unused_data.lstrip(b"\0")
+        while not data and (more := file.read(PIECE_BYTES)):
+            data = more.lstrip(b"\0")
+
+
+class Decompressed(io.RawIOBase):
+    """A file that reads the pieces from a decompressor. `damage` lists the errors that this may raise."""
+
+    def __init__(self, pieces: Iterator[bytes], *damage: type[Exception]) -> None:
+        self.pieces, self.damage, self.unread = filter(None, pieces), damage, b""
+
+    def readable(self) -> bool:
+        """Tell `io` that this file can be read."""
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        """Copy the next bytes into `buffer`, and return how many they are. At the end that is 0."""
+        try:
+            data = self.unread or next(self.pieces, b"")
+        except self.damage:
+            raise Refused(DAMAGED) from None
+        size = min(len(buffer), len(data))
+        buffer[:size], self.unread = data[:size], data[size:]
+        return size
+
+
+def decompressor_for(file: io.BufferedReader) -> Decompressed | None:
+    """Choose a decompressor by the first bytes. It is imported only now, since Python may lack it."""
+    start = file.peek(10)
+    if start.startswith(b"\x1f\x8b"):
+        import gzip
+        import zlib
+
+        pieces = iter(partial(gzip.GzipFile(fileobj=file).read, PIECE_BYTES), b"")
+        return Decompressed(pieces, gzip.BadGzipFile, EOFError, zlib.error)
+    if start.startswith((b"\xfd7zXZ\0", b"\x5d\0\0")):
+        import lzma
+
+        new_decoder = partial(lzma.LZMADecompressor, memlimit=XZ_MEMORY)
+        return Decompressed(pieces_of_streams(file, new_decoder), lzma.LZMAError)
+    if re.match(rb"BZh[1-9](1AY&SY|\x17rE8P\x90)", start):
+        import bz2
+
+        return Decompressed(pieces_of_streams(file, bz2.BZ2Decompressor), OSError)
+    if start.startswith((b"PK\x03\x04", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf\x27\x1c")):
+        raise OSError(0, "it is a .zip, .zst or .7z file; unpack it first")
+    return None
+
+
+def unpacked(file: io.BufferedReader) -> io.BufferedReader:
+    """Return the content of a file that may be compressed with gzip, xz, lzma or bzip2.
+
+    What this Python cannot unpack raises OSError, as any unreadable file does: that is no fault of a proof.
+    """
+    try:
+        decompressed = decompressor_for(file)
+    except ImportError as error:
+        raise OSError(0, f"this Python was built without {str(error.name).lstrip('_')}") from None
+    return file if decompressed is None else io.BufferedReader(decompressed)
 
 
 def lines_in(file: io.BufferedReader) -> Iterator[str]:
-    """The text may be packed by gzip or xz, and in UTF-8, or in UTF-16 with its byte order mark."""
+    """Yield the lines of a file that may be compressed, in UTF-8 or in UTF-16 with its byte order mark."""
+    content = unpacked(file)
+    encoding = "utf-16" if content.peek(2)[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
     try:
-        content = unpacked(file)
-        encoding = "utf-16" if content.peek(2)[:2] in (b"\xff\xfe", b"\xfe\xff") else "utf-8-sig"
-        with io.TextIOWrapper(cast(BinaryIO, content), encoding) as text:
+        with io.TextIOWrapper(content, encoding) as text:
             yield from text
     except UnicodeError:
         raise Refused("what follows is not text") from None
-    except DAMAGED_PACKING:
-        raise Refused("the compressed file is damaged or cut short") from None
 
 
 def with_progress(lines: Iterable[str], file: BinaryIO, show: Callable[[str], object]) -> Iterator[str]:
@@ -1572,13 +1645,47 @@ def show_on_terminal(status: str) -> None:
         print(f"\r{status:<60}\r", end="", file=sys.stderr, flush=True)
 
 
-def check_files(market_path: str, proof_path: str) -> str:
+def market_in_file(stored: bytes) -> Market:
+    """Return the market in the bytes of a file that may be compressed."""
+    try:
+        require(len(stored) <= MAX_BYTES, "the file is too large")
+        data = unpacked(io.BufferedReader(cast(io.RawIOBase, io.BytesIO(stored)))).read(MAX_BYTES + 1)
+    except Refused as reason:
+        raise Refused(f"the market: {reason}") from None
+    return read_market(data)
+
+
+def description_of(market: Market, stored: bytes) -> str:
+    """Say which market a verdict is about: its file's SHA-256, as `sha256sum` gives it, size and supply."""
+
+    def counted(number: int, noun: str) -> str:
+        return f"{written(number)} {noun}{'' if number == 1 else 's'}"
+
+    fewest, most = min(market.copies, default=1), max(market.copies, default=1)
+    items = counted(len(market.copies), "item")
+    if market.multi_unit:
+        goods = counted(most, "identical unit")
+    elif market.unlimited:
+        goods = f"{items} in unlimited supply"
+    elif most == 1:
+        goods = f"{items} in single supply"
+    elif fewest == most:
+        goods = f"{items} in a supply of {most} each"
+    else:
+        goods = f"{items} in a supply of {fewest} to {most} each"
+    digest, buyers = hashlib.sha256(stored).hexdigest(), counted(len(market.buyers), "buyer")
+    return f"market: SHA-256 {digest}, {counted(len(stored), 'byte')}, {buyers} and {goods}"
+
+
+def check_files(market_path: str, proof_path: str, announce: Callable[[str], object] = lambda _: None) -> str:
+    """Return what a proof's file shows about a market's file. `announce` is first told which market it is."""
     try:
         with open(market_path, "rb") as market_file, open(proof_path, "rb") as proof_file:
-            market = read_market(unpacked(market_file).read(MAX_BYTES + 1))
+            # The file is read once, so the bytes that are hashed are those that are checked.
+            stored = market_file.read(MAX_BYTES + 1)
+            market = market_in_file(stored)
+            announce(description_of(market, stored))
             return check(market, with_progress(lines_in(proof_file), proof_file, show_on_terminal))
-    except DAMAGED_PACKING:
-        raise Refused("the market: the compressed file is damaged or cut short") from None
     except OSError as error:
         raise Refused(f"cannot read {error.filename or 'a file'}: {error.strerror}") from None
     except MemoryError:
@@ -1591,7 +1698,7 @@ def main(arguments: Sequence[str]) -> int:
     """Print what the proof shows and return 0, or say why it is refused and return 1."""
     try:
         require(len(arguments) == 2, "usage: standalone.py MARKET.json PROOF")
-        print(check_files(*arguments))
+        print(check_files(arguments[0], arguments[1], announce=partial(print, file=sys.stderr)))
     except Refused as reason:
         print(f"refused: {reason}", file=sys.stderr)
         return 1

@@ -15,7 +15,10 @@ _DEFAULT_TOLERANCE = 1e-7
 
 
 def new_lp(gains: ArrayLike) -> Any:
-    """Maximise gains · x over x ≥ 0. HiGHS minimises, so it is given the negated gains."""
+    """Start an LP that maximises gains · x over x ≥ 0. HiGHS minimises, so it is given the negated gains.
+
+    The caller scales its numbers to a moderate size, here and in `add_rows`, since it reads the duals.
+    """
     costs = -np.asarray(gains, dtype=float)
     lp = highspy.Highs()
     lp.setOptionValue("output_flag", False)
@@ -30,6 +33,7 @@ def new_lp(gains: ArrayLike) -> Any:
 def add_rows(
     lp: Any, columns: Sequence[Any], coefficients: Sequence[Any], lower: ArrayLike, upper: ArrayLike
 ) -> None:
+    """Add the rows lower ≤ Σ coefficient · x[column] ≤ upper. Each argument has an entry for each row."""
     if len(columns):
         ends = np.cumsum([0, *map(len, columns)], dtype=np.int32)
         indices, entries = (
@@ -41,7 +45,7 @@ def add_rows(
 
 
 def run(lp: Any, seconds: float = INFINITY) -> str:
-    """Returns "optimal", "infeasible" or "unknown"."""
+    """Solve the LP within `seconds`, and return "optimal", "infeasible" or "unknown"."""
     # The limit counts from the first run of this LP.
     lp.setOptionValue("time_limit", lp.getRunTime() + seconds)
     # HiGHS keeps the thread pool of an earlier run, and fails any run that asks for another size. So
@@ -54,23 +58,23 @@ def run(lp: Any, seconds: float = INFINITY) -> str:
 
 
 def set_tolerance(lp: Any, tolerance: float) -> None:
-    """Above 0, a first-order method takes the place of the simplex. It is rough, but scales better."""
+    """With a tolerance above 0, use a first-order method, which is less accurate but scales better."""
     lp.setOptionValue("solver", "pdlp" if tolerance else "choose")
     lp.setOptionValue("kkt_tolerance", tolerance or _DEFAULT_TOLERANCE)
 
 
 def basic_columns(lp: Any) -> Indices:
-    """By position in the basis. A row's slack is below 0."""
+    """Return the column at each position of the basis. A negative number stands for a row's slack."""
     return np.array(lp.getBasicVariables()[1], dtype=np.intp)
 
 
 def row_of_inverse(lp: Any, position: int) -> Floats:
-    """Of the basis matrix, by row of the LP."""
+    """Return one row of the inverse of the basis matrix, with an entry for each row of the LP."""
     return np.array(lp.getBasisInverseRow(position)[1], dtype=float)
 
 
 def basis_of(lp: Any) -> tuple[list[int], list[int]]:
-    """The basic columns and the tight rows."""
+    """Return the basic columns, and the rows that the basis makes tight."""
     basis, basic = lp.getBasis(), highspy.HighsBasisStatus.kBasic
     columns = [index for index, status in enumerate(basis.col_status) if status == basic]
     return columns, [index for index, status in enumerate(basis.row_status) if status != basic]

@@ -1,21 +1,19 @@
 """The one place where a file becomes text: decompression, size limit and encoding."""
 
 import codecs
-import gzip
 import io
 import logging
-import lzma
 import os
 import sys
 import unicodedata
-import zlib
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import BinaryIO
 
-from markets import size_limits
-from runtime.errors import InputError, LimitError, located, quoted, warn
+from markets.formats.compression import PIECE_BYTES, decompressed, joined_within_limit
+from markets.size_limits import require_size as require_size
+from runtime.errors import InputError, located, quoted, warn
 
 PathLike = str | os.PathLike[str]
 
@@ -30,7 +28,6 @@ _MARKS = (
 OLD_WORKBOOK = b"\xd0\xcf\x11\xe0"
 # The command line prints this log. In Python it is silent until the caller turns it on.
 READING_LOG = logging.getLogger("preselect.reading")
-_XZ_MEMORY = 256 * 2**20
 
 
 @dataclass(frozen=True)
@@ -69,6 +66,8 @@ class Source:
     @cached_property
     def text(self) -> str:
         """The content, with every line ending in a plain newline."""
+        if self.is_workbook:
+            raise InputError("this is a workbook, not a text file")
         text = self._decoded().lstrip("\ufeff").rstrip("\x1a")
         if "\0" in text:
             raise InputError("this is not a text file")
@@ -136,7 +135,7 @@ def _marked_encoding(data: bytes) -> str | None:
 
 
 def open_source(path: PathLike, options: ReadOptions | None = None) -> Source:
-    """Read a file, or standard input for "-". gzip and xz are told by content."""
+    """Read a file, or standard input for "-", and decompress it if its content is compressed."""
     name = "standard input" if path == "-" else os.fspath(path)
     with located(name):
         try:
@@ -148,42 +147,9 @@ def open_source(path: PathLike, options: ReadOptions | None = None) -> Source:
                     data = _content(file)
         except OSError as error:
             raise InputError(f"cannot read it: {error.strerror}") from None
-        return Source(name, _decompressed(data), options or ReadOptions())
+        return Source(name, decompressed(data), options or ReadOptions())
 
 
-def _content(file: BinaryIO | gzip.GzipFile) -> bytes:
-    """In pieces, since one read up to the limit would reserve that much memory for any file."""
-    content = io.BytesIO()
-    while piece := file.read(2**20):
-        content.write(piece)
-        require_size(content.tell())
-    return content.getvalue()
-
-
-def require_size(size: int) -> None:
-    if size > size_limits.MAX_FILE_BYTES:
-        raise LimitError(f"the content is past the limit of {size_limits.MAX_FILE_BYTES // 2**20} MiB")
-
-
-def _decompressed(data: bytes) -> bytes:
-    try:
-        if data.startswith(b"\x1f\x8b"):
-            data = _content(gzip.GzipFile(fileobj=io.BytesIO(data)))
-        elif data.startswith(b"\xfd7zXZ\0"):
-            data = _unxz(data)
-    except (OSError, EOFError, zlib.error, lzma.LZMAError) as error:
-        raise InputError(f"the compressed file is damaged or truncated ({error})") from None
-    return data
-
-
-def _unxz(data: bytes) -> bytes:
-    """Unlike lzma.open, this limits the dictionary that a header can ask for."""
-    content = bytearray()
-    while data:
-        stream = lzma.LZMADecompressor(memlimit=_XZ_MEMORY)
-        content += stream.decompress(data, size_limits.MAX_FILE_BYTES + 1 - len(content))
-        require_size(len(content))
-        if not stream.eof:
-            raise EOFError("it ends too early")
-        data = stream.unused_data.lstrip(b"\0")
-    return bytes(content)
+def _content(file: BinaryIO) -> bytes:
+    """Read in pieces, since one read up to the limit would reserve that much memory for any file."""
+    return joined_within_limit(iter(partial(file.read, PIECE_BYTES), b""))

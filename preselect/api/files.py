@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from markets.formats.atomic import write_file
+from markets.formats.compression import COMPRESSIONS
 from markets.formats.json_node import Node
 from markets.formats.outcome_json import load_outcome, outcome_from
 from markets.formats.registry import load_market, read_object, write_market
@@ -81,10 +82,12 @@ def _role_pairs(columns: Columns) -> Iterator[tuple[str, str]]:
 
 
 def as_market(market: MarketLike) -> AnyMarket:
+    """Return a market from anything that `load` reads without options."""
     return load(market)
 
 
 def as_outcome(outcome: OutcomeLike, market: AnyMarket) -> AnyOutcome:
+    """Return an outcome of `market`, from an outcome object, its dictionary or its file."""
     if isinstance(outcome, Outcome | MultiUnitOutcome):
         return outcome
     if isinstance(outcome, dict):
@@ -95,20 +98,25 @@ def as_outcome(outcome: OutcomeLike, market: AnyMarket) -> AnyOutcome:
 
 
 def format_for(path: PathLike | None, to: str | None) -> str:
-    suffix = Path(path).suffix.lower() if path else ""
-    if to is None and suffix in (".xlsx", ".xls", ".tsv", ".gz", ".xz"):
+    """Return the output format: `to` if given, or else the one that the file's name suggests."""
+    name = Path(path or "")
+    if name.suffix.lower() in COMPRESSIONS:
+        name = name.with_suffix("")
+    suffix = name.suffix.lower()
+    if to is None and suffix in (".xlsx", ".xls", ".tsv"):
         raise InputError(f"{path}: {suffix} files are read but not written; use .json, .csv, .cats or .tex")
     return to or _FORMAT_BY_SUFFIX.get(suffix, "json")
 
 
 def convert(market: MarketLike, out: PathLike | None = None, *, to: str | None = None) -> str:
-    """The market as json, csv, cats or a latex table, also written to `out` if that is given.
+    """Return the market as JSON, CSV, CATS or a LaTeX table, and write it to `out` if that is given.
 
     CSV and CATS are refused where they would lose something, such as a budget.
 
     Args:
         market: A market, or anything that `load` reads without options.
-        out: The file to write. It is replaced only once the new content is whole.
+        out: The file to write. It is replaced only once the new content is whole. A name that ends in
+            .gz, .xz, .bz2 or .lzma is compressed that way.
         to: "json", "csv", "cats" or "latex". By default it follows the suffix of `out`, or is "json".
     """
     to = format_for(out, to)
@@ -132,7 +140,7 @@ def generate(
     max_value: int = 20,
     epsilon: Number = "1/100",
 ) -> AnyMarket:
-    """A seeded random market of a class or benchmark family, or the tight market of claim20 or claim25.
+    """Return a seeded random market of a class or benchmark family, or a tight example from the paper.
 
     Args:
         family: The class or family, such as "unit-demand". `preselect generate --help` lists them.

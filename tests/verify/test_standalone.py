@@ -3,6 +3,7 @@
 import ast
 import copy
 import gzip
+import hashlib
 import json
 import lzma
 import re
@@ -55,7 +56,8 @@ def run(*arguments, checker=standalone.__file__):
 
 def stored_lines(name):
     (path,) = STORED.parent.glob(f"{name}.txt*")
-    return list(standalone.lines_in(path.open("rb")))
+    with path.open("rb") as file:
+        return list(standalone.lines_in(file))
 
 
 def refusal(market=MARKET, proof=PROOF):
@@ -70,7 +72,30 @@ def test_it_runs_alone_in_another_folder(tmp_path):
         STORED / "fractional.txt",
         checker=shutil.copy(standalone.__file__, tmp_path),
     )
-    assert (done.returncode, done.stdout, done.stderr) == (0, SAID + "\n", "")
+    assert (done.returncode, done.stdout) == (0, SAID + "\n")
+    stored = (STORED / "fractional.json").read_bytes()
+    digest = hashlib.sha256(stored).hexdigest()
+    assert (
+        done.stderr
+        == f"market: SHA-256 {digest}, {len(stored)} bytes, 1 buyer and 5 items in single supply\n"
+    )
+
+
+@pytest.mark.parametrize(
+    ("goods", "said"),
+    [
+        ({"units": 3}, "3 identical units"),
+        ({"items": ["a"], "supply": "unlimited"}, "1 item in unlimited supply"),
+        ({"items": ["a"], "supply": {"a": 2}}, "1 item in a supply of 2 each"),
+        ({"items": ["a", "b"], "supply": {"a": 3}}, "2 items in a supply of 1 to 3 each"),
+    ],
+)
+def test_it_says_in_what_supply_it_read_the_market(goods, said):
+    stored = gzip.compress(json.dumps(market_file([], **goods)).encode())
+    description = standalone.description_of(standalone.market_in_file(stored), stored)
+    assert description.endswith(
+        f"{hashlib.sha256(stored).hexdigest()}, {len(stored)} bytes, 0 buyers and {said}"
+    )
 
 
 def test_it_is_exact_and_imports_only_the_standard_library():
@@ -135,7 +160,7 @@ def test_progress_shows_only_on_a_terminal(monkeypatch, capsys, on_terminal):
     assert standalone.main([str(STORED / "fractional.json"), str(STORED / "fractional.txt")]) == 0
     printed = capsys.readouterr()
     assert printed.out == SAID + "\n"
-    assert "checking line 3, 100% of the file" in printed.err if on_terminal else not printed.err
+    assert ("checking line 3, 100% of the file" in printed.err) == ("\r" in printed.err) == on_terminal
 
 
 # As UTF-8 with a stray surrogate, both buyers want é. As Windows-1252, Bo wants the other item.
@@ -361,7 +386,7 @@ def test_bad_files_get_a_reason_and_status_1(tmp_path):
     for arguments in ([], [proof, market], [junk, proof], [market, junk], [deep, proof], [market, tmp_path]):
         done = run(*arguments)
         assert (done.returncode, done.stdout) == (1, "")
-        assert re.fullmatch(r"refused: .{10,300}\n", done.stderr)
+        assert re.fullmatch(r"(market: .*\n)?refused: .{10,300}\n", done.stderr)
     assert "preselect convert" in run(EXAMPLES / "bids.csv", proof).stderr
 
 

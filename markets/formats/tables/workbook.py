@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from typing import Any
 
-from markets.formats.source import OLD_WORKBOOK, Source, require_size
+from markets.formats.source import OLD_WORKBOOK, Source
 from markets.formats.tables.grid import Cell, Grid, Row, clean
-from markets.size_limits import require_count
+from markets.size_limits import require_count, require_size
 from runtime.errors import InputError, located, quoted, unknown
 
 _MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
