@@ -13,7 +13,7 @@ from functools import partial
 from markets.formats import cats, knapsack, market_json, single_minded, unit_demand
 from markets.formats.buyer_fields import fields_of
 from markets.formats.json_node import Node, parse_json
-from markets.formats.questions import Unrecognised, with_tried_remedies
+from markets.formats.questions import Question, Remedy, Unrecognised, remedy, with_tried_remedies
 from markets.formats.reading import Reading, built, finished
 from markets.formats.source import PathLike, ReadOptions, Source, open_source
 from markets.market import AnyMarket, Market, for_kind
@@ -130,7 +130,10 @@ def read_market(source: Source) -> AnyMarket:
 def _market(read: Callable[[Source], Reading], source: Source, size: int) -> AnyMarket:
     """A flag that leaves no buyer or no item has dropped the values, so it is never suggested."""
     return with_tried_remedies(
-        lambda own: finished(read(own), own), source, size, lambda market: bool(market.buyers and market.size)
+        lambda tried: finished(read(tried), tried),
+        source,
+        size,
+        lambda market: bool(market.buyers and market.size),
     )
 
 
@@ -149,38 +152,39 @@ def _read_guessed(source: Source, name: str) -> Reading:
         others = _bare_formats() if name == "csv" else []
         raise Unrecognised(doubt.cause, [*doubt.remedies, *others]) from None
     except InputError as error:
-        if isinstance(error, LimitError) or not FORMATS[name].bare_numbers:
+        if isinstance(error, LimitError | Question) or not FORMATS[name].bare_numbers:
             raise
         # Only its counts show that such a file is what it looks like. If they fail, it may be anything.
         raise _unrecognised(f"if its first line holds counts, then {error}") from None
     if name == "knapsack":
         with suppress(InputError):
-            single_minded.read(source)
+            single_minded.read(replace(source, options=replace(source.options, format="single-minded")))
             source.warn("it is read as a knapsack, but may be 'value item' lines (--format single-minded)")
     return reading
 
 
-def _bare_formats() -> list[str]:
-    return [f"--format {name} if {own.bare_numbers}" for name, own in FORMATS.items() if own.bare_numbers]
+def _bare_formats() -> list[Remedy]:
+    return [
+        remedy("format", name, f"if {known.bare_numbers}")
+        for name, known in FORMATS.items()
+        if known.bare_numbers
+    ]
 
 
 def _unrecognised(cause: str) -> Unrecognised:
-    return Unrecognised(cause, [*_bare_formats(), "--no-header if it is a matrix of values"])
+    return Unrecognised(cause, [*_bare_formats(), remedy("header", False, "if it is a matrix of values")])
 
 
 def read_object(given: object, options: ReadOptions) -> AnyMarket:
-    """From a market, the dictionary of a market file, or a table that is already in Python."""
-    source = Source(f"the {type(given).__name__}", b"", options)
-    try:
-        if isinstance(given, AnyMarket):
-            return _market(lambda _: Reading(given), source, size=0)
-        if isinstance(given, dict) and given.keys() & {"format", "buyers"}:
-            reading = market_json.reading_from(Node(given))
-            return _market(lambda _: reading, source, size=0)
-        with located(source.name):
-            return _read_python_table(given, source)
-    except InputError as error:
-        raise type(error)(_in_python(str(error))) from None
+    """Read a market object, the dictionary of a market file, or a table that is already in Python."""
+    source = Source(f"the {type(given).__name__}", b"", options, is_object=True)
+    if isinstance(given, AnyMarket):
+        return _market(lambda _: Reading(given), source, size=0)
+    if isinstance(given, dict) and given.keys() & {"format", "buyers"}:
+        reading = market_json.reading_from(Node(given))
+        return _market(lambda _: reading, source, size=0)
+    with located(source.name):
+        return _read_python_table(given, source)
 
 
 def _read_python_table(table: object, source: Source) -> AnyMarket:
@@ -196,16 +200,6 @@ def _read_python_table(table: object, source: Source) -> AnyMarket:
         source = replace(source, options=replace(source.options, header=has_header))
     size = _TEXT_PER_CELL * sum(map(len, grid.rows))
     return _market(partial(read_table, grid), source, size)
-
-
-def _in_python(message: str) -> str:
-    """The flags in a message, as arguments of `preselect.load`."""
-    spelled = re.sub(r"--column (?:'(\w+)=([^']*)'|(\w+)=([^\s,;]+))", r'columns={"\1\3": "\2\4"}', message)
-    spelled = re.sub(
-        r"--(valuation|layout|bundles|decimal|supply(?= unlimited)) ([\w-]+)", r'\1="\2"', spelled
-    )
-    spelled = re.sub(r"--units ", "units=", spelled).replace("--supply", "supply=")
-    return message if spelled == message else f"{spelled} (arguments of preselect.load)"
 
 
 def _detected(source: Source) -> str:
@@ -241,8 +235,9 @@ def _require_lossless(market: AnyMarket, text: str, format: str) -> None:
             for name, amount in amounts.items():
                 if getattr(copy, field.feature).get(name) != amount:
                     raise InputError(f"buyer {quoted(name)} would lose her {field.name}")
-        own, copied = (for_kind(one, _copies, lambda units: {"": units.units}) for one in (market, copy))
-        for item, _ in sorted(own.items() ^ copied.items(), key=str):
+        before, after = (for_kind(one, _copies, lambda units: {"": units.units}) for one in (market, copy))
+        if changed := before.items() ^ after.items():
+            item, _ = min(changed, key=str)
             raise InputError(f"item {quoted(item)} would not read back the same")
 
 

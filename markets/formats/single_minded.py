@@ -4,6 +4,7 @@
 may stand between them.
 """
 
+from markets.formats.questions import Question, remedy
 from markets.formats.reading import Reading
 from markets.formats.source import Source
 from markets.market import Market
@@ -34,6 +35,19 @@ def recognises(source: Source) -> bool:
     return not may_be_matrix and not may_start_with_sizes
 
 
+def _may_be_line_numbers(column: list[str]) -> bool:
+    """Return whether these are consecutive whole numbers. Just two must start at 0 or 1."""
+    numbers = [word.removesuffix(".0").removesuffix(".") for word in column]
+    if len(numbers) < 3:
+        return numbers in (["0", "1"], ["1", "2"])
+    if not all(number.isdecimal() and len(number) < 19 for number in numbers):
+        return False
+    listed = list(map(int, numbers))
+    least = min(listed)
+    # Sorting a file by another column shuffles its numbers, which then still start at 0 or 1.
+    return (sorted(listed) if least <= 1 else listed) == list(range(least, least + len(listed)))
+
+
 def read(source: Source) -> Reading:
     """Each bid is a buyer, to whom any bundle that contains her items is worth her value."""
     lines = source.lines(("#",))
@@ -46,6 +60,12 @@ def read(source: Source) -> Reading:
     if len(rows) != count:
         hint = "; the file looks truncated" if len(rows) < count else ""
         raise InputError(f"end of file: the header counts {count} bids, but there are {len(rows)}{hint}")
+    if source.options.format is None and _may_be_line_numbers([words[0] for _, words in rows]):
+        raise Question(
+            f"line {rows[0][0]}: the first column may number the bids, and is then no value; remove it",
+            [remedy("format", "single-minded", "if it does hold the values")],
+            lead=", or say ",
+        )
     buyers, seen = {}, set[int]()
     for at, (number, words) in enumerate(rows, 1):
         with located(f"line {number}"):

@@ -58,6 +58,12 @@ class Source:
     quiet: bool = False
     # Whether this only tries out some options, so that not even a warning is shown.
     is_trial: bool = False
+    # Whether this stands for a Python object, such as a data frame. It then has no `data`.
+    is_object: bool = False
+
+    def option_name(self, option: str) -> str:
+        """Return what the user calls a field of the options: a flag, or an argument of `preselect.load`."""
+        return f"{option}=" if self.is_object else "--" + option.replace("columns", "column")
 
     @property
     def is_workbook(self) -> bool:

@@ -6,7 +6,7 @@ from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
-from markets.formats.questions import Question, with_tried_remedies
+from markets.formats.questions import Question, remedy, with_tried_remedies
 from markets.formats.source import Source, counted
 from markets.formats.tables.objects import grid_of
 from reductions.readers.graph_formats import (
@@ -74,6 +74,7 @@ def _read_source(source: Source) -> tuple[Reading, str]:
 
 def _declared(text: GraphText) -> str | None:
     library.refuse_other_languages(text)
+    markup.refuse_other_xml(text)
     return next((name for name, layout in _DECLARED.items() if layout.recognises(text)), None)
 
 
@@ -84,7 +85,9 @@ def _read(text: GraphText, name: str) -> tuple[Reading, str]:
 def _guessed(text: GraphText) -> tuple[Reading, str]:
     """With no other claim, the reader of plain edge lists reads the file or says what is wrong."""
     if not text.lines:
-        raise Question("not recognised: every line is a comment", ["--format lgl if each names a vertex"])
+        raise Question(
+            "not recognised: every line is a comment", [remedy("format", "lgl", "if each names a vertex")]
+        )
     claims = [name for name in _GUESSED if name != "edges" and LAYOUTS[name].recognises(text)]
     if not claims:
         return _read(text, "edges")
@@ -125,7 +128,7 @@ def as_graph(given: Any) -> Graph:
     """From a networkx graph, a list of edges, a dictionary of neighbours, a data frame or a matrix."""
     if isinstance(given, Graph):
         return given
-    source = Source(f"the {type(given).__name__}", b"", quiet=True)
+    source = Source(f"the {type(given).__name__}", b"", quiet=True, is_object=True)
     with located(source.name):
         return _reported(source, _read_object(given, source), "")
 

@@ -1,26 +1,26 @@
-"""Markets from tables. Each layout is one recogniser and one reader, and two claims are an error."""
+"""Markets from tables. Each layout is one recogniser and one reader, and two fitting are an error."""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
-from markets.formats.questions import Unrecognised
+from markets.formats.questions import Unrecognised, remedy
 from markets.formats.reading import Reading
 from markets.formats.source import Source
 from markets.formats.tables import labels, long, wide
 from markets.formats.tables.columns import assign_roles
+from markets.formats.tables.doubts import ask_about_bid_numbers, ask_about_headcounts, doubtful_names
 from markets.formats.tables.field_columns import read_fields, with_labelled_fields
-from markets.formats.tables.frame import Frame, column_flag, question
+from markets.formats.tables.frame import Frame, question, with_role
 from markets.formats.tables.grid import Grid, row_number, text_grid
-from markets.formats.tables.headcounts import ask_about_headcounts
 from markets.formats.tables.header import split_header
 from markets.formats.tables.row_names import with_made_up_names
 from markets.formats.tables.workbook import workbook_grid
-from markets.market import AnyMarket, Market
+from markets.market import AnyMarket, for_kind
 from runtime.errors import InputError, quoted, require_choice
 
 
 @dataclass(frozen=True)
-class Layout:
+class TableLayout:
     """`recognises` and `read` see a table with items as rows after it has been turned."""
 
     meaning: str
@@ -31,17 +31,19 @@ class Layout:
 
 
 LAYOUTS = {
-    "matrix": Layout("a matrix, one buyer a row", wide.has_items, wide.read_matrix),
-    "item-rows": Layout("a matrix, one buyer a column", wide.has_items, wide.read_matrix, is_turned=True),
-    "bundle-columns": Layout("values of bundles, one buyer a row", wide.has_bundles, wide.read_bundles),
-    "bundle-rows": Layout(
+    "matrix": TableLayout("a matrix, one buyer a row", wide.has_items, wide.read_matrix),
+    "item-rows": TableLayout(
+        "a matrix, one buyer a column", wide.has_items, wide.read_matrix, is_turned=True
+    ),
+    "bundle-columns": TableLayout("values of bundles, one buyer a row", wide.has_bundles, wide.read_bundles),
+    "bundle-rows": TableLayout(
         "values of bundles, one buyer a column", wide.has_bundles, wide.read_bundles, is_turned=True
     ),
-    "bids": Layout("a list, one bid a row", long.has_bids, long.read_bids, is_list=True),
-    "incidence": Layout(
+    "bids": TableLayout("a list, one bid a row", long.has_bids, long.read_bids, is_list=True),
+    "incidence": TableLayout(
         "0/1 incidence, one bid a row", long.has_incidence, long.read_incidence, is_list=True
     ),
-    "quantities": Layout(
+    "quantities": TableLayout(
         "a list, one quantity a row", long.has_quantities, long.read_quantities, is_list=True
     ),
 }
@@ -69,19 +71,24 @@ def read_table(grid: Grid, source: Source) -> Reading:
         # Any text with commas gets this far, so only a known label shows that a table was meant.
         is_table = any(labels.role_of(cell.text) for cell in header.values())
         raise (error if is_table else Unrecognised(f"as a table, {error}")) from None
-    frame = _facing(frame, layout)
+    frame = _with_buyers_as_rows(frame, layout)
     _refuse_totals(frame)
     ask_about_headcounts(frame)
+    ask_about_bid_numbers(frame)
     market = layout.read(frame)
-    if source.options.units is not None and isinstance(market, Market):
+    has_distinct_items = for_kind(market, lambda _: True, lambda _: False)
+    if source.options.units is not None and has_distinct_items:
         source.warn("--units is ignored, since the table has distinct items; --supply sets their copies")
-    return Reading(market, "; ".join([layout.meaning, *frame.remarks]), read_fields(frame, market.buyers))
+    # In a list, each name stands in a column whose role is known, so none is in doubt.
+    doubtful = frozenset[str]() if frame.is_list else for_kind(market, doubtful_names, lambda _: frozenset())
+    description = "; ".join([layout.meaning, *frame.remarks])
+    return Reading(market, description, read_fields(frame, market.buyers), doubtful)
 
 
-def _facing(frame: Frame, layout: Layout) -> Frame:
+def _with_buyers_as_rows(frame: Frame, layout: TableLayout) -> Frame:
     if layout.is_turned:
         # These columns are buyers after all, so one called "budget" is asked about like any odd name.
-        if stated := frame.fields.keys() & dict(frame.source.options.columns):
+        if stated := frame.fields.keys() & frame.stated_roles:
             raise frame.error(
                 f"the buyers run across the table, so a column cannot hold their {min(stated)}s"
             )
@@ -91,14 +98,18 @@ def _facing(frame: Frame, layout: Layout) -> Frame:
 
 
 def _recognised(frame: Frame) -> str:
-    claims = [name for name, layout in LAYOUTS.items() if layout.is_list and layout.recognises(frame)]
-    for name, layout in LAYOUTS.items() if not claims else ():
-        fits = not layout.is_list and layout.is_turned == frame.items_are_rows
-        claims += [name] * (fits and layout.recognises(_facing(frame, layout)))
-    if len(claims) > 1:
-        readings = ", or as ".join(LAYOUTS[name].meaning for name in claims)
-        raise frame.question(f"the table can be read as {readings}", *(f"--layout {name}" for name in claims))
-    return claims[0]
+    fitting = [name for name, layout in LAYOUTS.items() if layout.is_list and layout.recognises(frame)]
+    if not fitting:
+        for name, layout in LAYOUTS.items():
+            runs_the_right_way = not layout.is_list and layout.is_turned == frame.items_are_rows
+            if runs_the_right_way and layout.recognises(_with_buyers_as_rows(frame, layout)):
+                fitting.append(name)
+    if len(fitting) > 1:
+        readings = ", or as ".join(LAYOUTS[name].meaning for name in fitting)
+        raise frame.question(
+            f"the table can be read as {readings}", *(remedy("layout", name) for name in fitting)
+        )
+    return fitting[0]
 
 
 def _check_rows(frame: Frame, widths: dict[int, int]) -> None:
@@ -121,5 +132,5 @@ def _refuse_totals(frame: Frame) -> None:
         if labels.is_summary(name.text) and name.text not in frame.kept:
             line = "column" if frame.items_are_rows else "row"
             raise question(
-                name, f"{quoted(name.text)} looks like a summary {line}", column_flag("ignore", name)
+                name, f"{quoted(name.text)} looks like a summary {line}", with_role("ignore", name)
             )

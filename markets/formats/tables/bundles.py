@@ -5,6 +5,7 @@ import re
 from collections.abc import Sequence
 from dataclasses import replace
 
+from markets.formats.questions import remedy
 from markets.formats.source import Source
 from markets.formats.tables.frame import Frame, column_flag, question
 from markets.formats.tables.grid import Cell
@@ -132,7 +133,7 @@ def _refuse_other_notations(cells: Sequence[Cell], unsplit: Sequence[Cell], are_
         if fits:
             cell = max(cells, key=lambda cell: len(cell.name))
             cause = f"{quoted(cell.name)} may be a name, or {meaning}"
-            raise question(cell, cause, "--bundles names", f"--bundles {notation}")
+            raise question(cell, cause, remedy("bundles", "names"), remedy("bundles", notation))
 
 
 def in_rows(frame: Frame, role: str) -> list[list[str]]:
@@ -171,7 +172,7 @@ def in_labels(cells: Sequence[Cell], source: Source) -> list[list[str]]:
     names = {cell.name for cell in cells}
     listed = [_joined(cell.name, names) or _parts(cell) for cell in cells]
     if len(cells) > 2 and cells[-1].name.lower() in _EVERYTHING:
-        listed[-1] = list(dict.fromkeys(item for own in listed[:-1] for item in own))
+        listed[-1] = list(dict.fromkeys(item for bundle in listed[:-1] for item in bundle))
     return listed
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from fractions import Fraction
 
-from markets.formats.questions import Question
+from markets.formats.questions import Question, remedy
 from markets.formats.tables.grid import Cell
 from markets.money import money
 from runtime.errors import located, quoted, require_choice
@@ -77,5 +77,5 @@ def _decimal_mark(typed: dict[Cell, str], delimiter: str) -> str:
                 ambiguous = ambiguous or cell
     if ambiguous:
         cause = f"{ambiguous.place}: {quoted(ambiguous.text)} could hold a decimal or a thousands mark"
-        raise Question(cause, [f"--decimal {name}" for name in DECIMAL_MARKS])
+        raise Question(cause, [remedy("decimal", name) for name in DECIMAL_MARKS])
     return "."

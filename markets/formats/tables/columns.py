@@ -4,40 +4,37 @@ import re
 from dataclasses import replace
 
 from markets.formats.buyer_fields import BUYER_FIELDS
+from markets.formats.questions import OptionError, remedy
 from markets.formats.tables import labels
+from markets.formats.tables.doubts import may_count_customers
 from markets.formats.tables.field_columns import with_labelled_fields
-from markets.formats.tables.frame import GOODS, MADE_UP, NUMBERS_ROWS, Frame, column_flag, question
-from markets.formats.tables.headcounts import may_count_customers
+from markets.formats.tables.frame import GOODS, MADE_UP, NUMBERS_ROWS, Frame, question, with_role
 from markets.formats.tables.labels import ROLES, Sureness
 from markets.formats.tables.row_names import with_names
-from runtime.errors import InputError, quoted, require_choice, unknown
+from runtime.errors import quoted, require_choice, unknown
+
+_FAIRLY_SURE = (Sureness.PLAIN, Sureness.NAME, Sureness.ID)
 
 
 def assign_roles(frame: Frame, as_list: bool | None) -> Frame:
     """`as_list` is whether the user has said that a row is one bid."""
     frame = with_labelled_fields(_as_stated(frame))
-    frame = _by_labels(frame, (Sureness.PLAIN, Sureness.NAME, Sureness.ID))
+    frame = _by_labels(frame, _FAIRLY_SURE)
     if frame.fields and not frame.free and "value" not in frame.roles:
         # Some papers call a single-minded buyer's value her budget.
         label = frame.label(min(frame.fields.values()))
-        remedies = [
-            f"{column_flag('value', label)} if it holds them",
-            f"{column_flag('keep', label)} for an item",
-        ]
+        remedies = [with_role("value", label, "if it holds them"), with_role("keep", label, "for an item")]
         raise question(label, f"no column is left for the values beside {quoted(label.text)}", *remedies)
-    if (
-        (frame.roles.get("value"),) == frame.columns[:1]
-        and frame.is_text(frame.columns[0])
-        and not frame.is_list
-    ):
-        # A caption in the corner, above the names.
+    values = frame.roles.get("value")
+    if values is not None and values == frame.columns[0] and frame.is_text(values) and not frame.is_list:
+        # A word such as "value" above a first column of names is only the caption of a matrix.
         frame = replace(frame, roles={role: at for role, at in frame.roles.items() if role != "value"})
     counters = [column for column in frame.free if _counts_rows(frame, column)]
     counted = frame.without(counters, NUMBERS_ROWS)
     listed = counted if as_list is False else _as_list(counted, forced=bool(as_list))
     if "value" in listed.roles and as_list is not False and (listed.is_list or "buyer" in listed.roles):
-        return _without_twins(listed)
-    return _without_twins(with_names(frame, counters))
+        return _without_second_names(listed)
+    return _without_second_names(with_names(frame, counters))
 
 
 def _as_stated(frame: Frame) -> Frame:
@@ -55,7 +52,8 @@ def _as_stated(frame: Frame) -> Frame:
 
 def _state_column(frame: Frame, role: str, column: int) -> Frame:
     if column not in frame.free or role in frame.roles or role in frame.fields:
-        raise InputError(f"--column gives two roles to {frame.called(column)}, or two columns to {role}")
+        option = frame.source.option_name("columns")
+        raise OptionError(f"{option} gives two roles to {frame.called(column)}, or two columns to {role}")
     if role == "keep":
         return replace(frame, kept=frame.kept | {frame.label(column).text})
     if role == "ignore":
@@ -65,7 +63,7 @@ def _state_column(frame: Frame, role: str, column: int) -> Frame:
     if role == "supply":
         # In a matrix, the supply is told by its label.
         if not frame.header:
-            raise InputError("a supply column needs a table with a header")
+            raise OptionError("a supply column needs a table with a header")
         return replace(frame, header={**frame.header, column: replace(frame.label(column), text=role)})
     return frame.with_roles({role: column})
 
@@ -75,7 +73,7 @@ def _state_row(frame: Frame, role: str, name: str) -> Frame:
     names = {cell for row in frame.body for cell in list(row.values())[:2] if cell.text == name}
     may_be_row = role in ("keep", "ignore", "supply", *BUYER_FIELDS)
     if not 0 < len(names) < len(frame.body) + (role == "keep") or not may_be_row:
-        raise unknown("column", name, (cell.text for cell in frame.header.values()))
+        raise OptionError(unknown("column", name, (cell.text for cell in frame.header.values())))
     if role == "keep":
         return replace(frame, kept=frame.kept | {name})
     if role == "ignore":
@@ -104,17 +102,17 @@ def _labelled(frame: Frame, role: str, sureness: Sureness) -> list[int]:
 
 
 def _by_labels(frame: Frame, degrees: tuple[Sureness, ...], roles: tuple[str, ...] = ROLES) -> Frame:
-    seconds = []
+    rivals = []
     for sureness in degrees:
         for role in roles:
             is_taken = role in frame.roles or (role in GOODS and sureness and frame.roles.keys() & GOODS)
             if not is_taken and (found := _labelled(frame, role, sureness)):
                 frame = frame.with_roles({role: found[0]})
-                seconds += [(role, column) for column in found[1:] if sureness == Sureness.PLAIN]
-    for role, column in seconds:
+                rivals += [(role, column) for column in found[1:] if sureness == Sureness.PLAIN]
+    for role, column in rivals:
         if frame.is_list or role in ("buyer", "type"):
-            flags = (column_flag(role, frame.label(at)) for at in (frame.roles[role], column))
-            raise question(frame.label(column), f"a second {role} column", *flags)
+            remedies = (with_role(role, frame.label(at)) for at in (frame.roles[role], column))
+            raise question(frame.label(column), f"a second {role} column", *remedies)
     return frame
 
 
@@ -148,12 +146,14 @@ def _as_list(frame: Frame, forced: bool) -> Frame:
     goods = next((role for role in GOODS if role in guessed.roles), "item")
     missing = [role for role in ("buyer", goods, "value") if role not in guessed.roles]
     has_value = "value" in guessed.roles
-    is_unmodelled = any(labels.is_unmodelled(guessed.label(column).text) for column in guessed.free)
+    is_unmodelled = any(labels.is_no_item(guessed.label(column).text) for column in guessed.free)
     if len(missing) == len(guessed.free) and not is_unmodelled:
         guessed = guessed.with_roles(dict(zip(missing, guessed.free, strict=True)))
     elif missing not in ([], ["buyer"]):
         return _by_labels(frame, (Sureness.LOOSE,), ("buyer",)) if has_value else frame
-    return guessed if forced or frame.is_list or _is_no_matrix(guessed, frame, goods, has_value) else frame
+    return (
+        guessed if forced or frame.is_list or _is_clearly_a_list(guessed, frame, goods, has_value) else frame
+    )
 
 
 def _as_knapsack(frame: Frame) -> Frame | None:
@@ -170,7 +170,7 @@ def _as_knapsack(frame: Frame) -> Frame | None:
     return replace(frame, roles=roles)
 
 
-def _is_no_matrix(guessed: Frame, labelled: Frame, goods: str, has_value: bool) -> bool:
+def _is_clearly_a_list(guessed: Frame, labelled: Frame, goods: str, has_value: bool) -> bool:
     if "buyer" not in guessed.roles or guessed.is_text(value := guessed.roles["value"]):
         return False
     first, second = sorted([guessed.roles["buyer"], guessed.roles[goods]])
@@ -181,17 +181,19 @@ def _is_no_matrix(guessed: Frame, labelled: Frame, goods: str, has_value: bool) 
     # With numbers for names, only labels and a name that comes twice tell a list from a matrix.
     keys = [guessed.label(column).text for column in (first, second)]
     is_key = [labels.role_of(key) is not None or labels.is_id(key) for key in keys]
-    if not guessed.header and guessed.source.data and _may_be_keys(guessed, first, second):
+    if not guessed.header and not guessed.source.is_object and _may_be_keys(guessed, first, second):
         raise guessed.question(
-            "a row may be a buyer, or 'buyer item value'", "--layout matrix", "--layout bids"
+            "a row may be a buyer, or 'buyer item value'",
+            remedy("layout", "matrix"),
+            remedy("layout", "bids"),
         )
     if value < second or not guessed.header:
         return False
     is_named = guessed.is_text(first) or is_key[0]
-    is_incidence = bool(guessed.free) and all(map(guessed.is_flags, [second, *guessed.free]))
+    is_incidence = bool(guessed.free) and all(map(guessed.is_ticks, [second, *guessed.free]))
     if is_named and (labels.is_id(keys[1]) or (is_key[1] and has_value and not is_incidence)):
         return True
-    is_unopposed = has_value and (is_named or labels.is_counter(keys[0])) and not guessed.is_flags(second)
+    is_unopposed = has_value and (is_named or labels.is_counter(keys[0])) and not guessed.is_ticks(second)
     return (all(map(labels.is_counter, keys)) or both_labelled or is_unopposed) and guessed.repeats(first)
 
 
@@ -200,18 +202,18 @@ def _may_be_keys(frame: Frame, first: int, second: int) -> bool:
     return frame.repeats(first) and len(pairs) == len(frame.body) and all(key.isdigit() for _, key in pairs)
 
 
-def _without_twins(frame: Frame) -> Frame:
+def _without_second_names(frame: Frame) -> Frame:
     """A column such as `buyer_id` beside `buyer` adds nothing, if the two agree."""
-    stated = {role for role, _ in frame.source.options.columns}
+    stated = frame.stated_roles
     for role in frame.roles.keys() & ({"buyer", "item"} if frame.is_list else {"buyer"}):
         chosen = frame.roles[role]
-        for twin in (at for sureness in list(Sureness)[:3] for at in _labelled(frame, role, sureness)):
+        for twin in (at for sureness in _FAIRLY_SURE for at in _labelled(frame, role, sureness)):
             if may_count_customers(frame, twin):
                 continue
             pairs = {(row[chosen].text, row[twin].text) for row in frame.body if {chosen, twin} <= row.keys()}
             if role not in stated and not len(pairs) == len(dict(pairs)) == len({text for _, text in pairs}):
-                flags = (column_flag(role, frame.label(column)) for column in (chosen, twin))
+                remedies = (with_role(role, frame.label(column)) for column in (chosen, twin))
                 cause = f"{quoted(frame.label(twin).text)} disagrees with {frame.called(chosen)}"
-                raise question(frame.label(twin), cause, *flags)
+                raise question(frame.label(twin), cause, *remedies)
             frame = frame.without([twin], "is left out")
     return frame

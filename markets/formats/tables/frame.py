@@ -1,12 +1,11 @@
 """A table with its header found, and what its columns hold."""
 
 import re
-import shlex
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from markets.formats.questions import Question
+from markets.formats.questions import Flag, Question, Remedy, remedy
 from markets.formats.source import Source
 from markets.formats.tables import labels
 from markets.formats.tables.cell_numbers import looks_numeric, may_hold_numbers, read_numbers
@@ -22,25 +21,35 @@ NUMBERS_ROWS = "only numbers the rows"
 MISSING = ("NA", "<NA>")
 UNLIMITED = ("unlimited", "inf", "infinite", "infinity", "∞")
 _ROWS_SAMPLED = 50
-_FLAGS = {
+_TICKS = {
     **dict.fromkeys(["1", "1.0", "1,0", "true", "yes", "x"], True),
     **dict.fromkeys(["0", "0.0", "0,0", "false", "no", "na"], False),
 }
 
 
-def column_flag(role: str, label: Cell) -> str:
-    """The option that gives a column its role, as it is typed."""
+def column_flag(role: str, label: Cell) -> Flag:
+    """Return the flag that gives a column its role. A label that is awkward to type goes by its number."""
     name = label.text if label.text.isprintable() and 0 < len(label.text) <= 40 else str(label.column)
-    return "--column " + shlex.quote(f"{role}={name}")
+    return Flag("columns", name, role)
 
 
-def question(cell: Cell, cause: str, *remedies: str) -> Question:
+def with_role(role: str, label: Cell, note: str = "") -> Remedy:
+    """Return the remedy that gives this column a role."""
+    return Remedy((column_flag(role, label),), note)
+
+
+def without_buyer_column(note: str = "") -> Remedy:
+    """Return the remedy which says that no column names the buyers."""
+    return Remedy((Flag("columns", "none", "buyer"),), note)
+
+
+def question(cell: Cell, cause: str, *remedies: Remedy) -> Question:
     """An error at this cell that one of the remedies may settle."""
     return Question(f"{cell.place}: {cause}", remedies)
 
 
-def flag(cell: Cell) -> bool | None:
-    return _FLAGS.get(cell.text.lower())
+def tick_in(cell: Cell) -> bool | None:
+    return _TICKS.get(cell.text.lower())
 
 
 @dataclass(frozen=True)
@@ -66,6 +75,11 @@ class Frame:
         return [column for column in self.columns if column not in self.roles.values()]
 
     @property
+    def stated_roles(self) -> set[str]:
+        """The roles that the user has given to a column or a row."""
+        return {role for role, _ in self.source.options.columns}
+
+    @property
     def is_list(self) -> bool:
         """One bid a row, as against one buyer a row."""
         return "value" in self.roles and bool({"items", "item", "quantity"} & self.roles.keys())
@@ -78,7 +92,7 @@ class Frame:
 
     def without(self, columns: Iterable[int], remark: str = "") -> "Frame":
         gone = set(columns)
-        remarks = (f"{self.called(column)} {remark}" for column in sorted(gone) if remark)
+        remarks = [f"{self.called(column)} {remark}" for column in sorted(gone)] if remark else []
         left = tuple(column for column in self.columns if column not in gone)
         return replace(self, columns=left, remarks=(*self.remarks, *remarks))
 
@@ -89,7 +103,7 @@ class Frame:
         """For a fault of the whole table."""
         return InputError(f"row {row_number(self.header or self.body[0])}: {cause}")
 
-    def question(self, cause: str, *remedies: str) -> Question:
+    def question(self, cause: str, *remedies: Remedy) -> Question:
         """For a doubt about the whole table."""
         return Question(str(self.error(cause)), remedies)
 
@@ -109,14 +123,14 @@ class Frame:
     def is_text(self, column: int) -> bool:
         sample = [row[column] for row in self.body[:_ROWS_SAMPLED] if column in row]
         words = [cell for cell in sample if not looks_numeric(cell) and cell.text not in MISSING]
-        return bool(words) and 2 * len(words) >= len(sample) and None in map(flag, words)
+        return bool(words) and 2 * len(words) >= len(sample) and None in map(tick_in, words)
 
     def is_prose(self, column: int) -> bool:
         """Whether the column can be left out without losing values, even oddly written ones."""
         return self.is_text(column) and not any(map(may_hold_numbers, self.cells(column)))
 
-    def is_flags(self, column: int) -> bool:
-        return all(flag(row[column]) is not None for row in self.body if column in row)
+    def is_ticks(self, column: int) -> bool:
+        return all(tick_in(row[column]) is not None for row in self.body if column in row)
 
     def repeats(self, column: int) -> bool:
         cells = self.cells(column)
@@ -134,7 +148,7 @@ class Frame:
         if cell is None:
             if default is None:
                 cause = f"row {row_number(row)}: the table does not say how items combine"
-                raise Question(cause, [f"--valuation {kind}" for kind in allowed])
+                raise Question(cause, [remedy("valuation", kind) for kind in allowed])
             require_choice("valuation for this table", default, allowed)
             return default
         kind = re.sub(r"[\s_]", "-", cell.text.lower())
@@ -161,15 +175,15 @@ class Frame:
 
 def misfit(frame: Frame, column: int, cell: Cell, cause: str) -> Question:
     """The error for a cell of the wrong kind. If its column holds only words, that may be left out."""
-    remedies = [f"{column_flag('ignore', frame.label(column))} leaves it out"] * frame.is_prose(column)
+    remedies = [with_role("ignore", frame.label(column), "leaves it out")] if frame.is_prose(column) else []
     return Question(f"{cell.place}: {quoted(cell.text)} {cause}", remedies, lead="; ")
 
 
 def unmodelled(label: Cell, line: str, may_be_name: bool = True) -> Question:
     """The question about a row or a column that is neither a buyer nor an item."""
-    remedies = [f"{column_flag('ignore', label)} to solve without it"]
+    remedies = [with_role("ignore", label, "to solve without it")]
     if may_be_name:
-        remedies.append(f"{column_flag('keep', label)} if it is an ordinary name")
+        remedies.append(with_role("keep", label, "if it is an ordinary name"))
     if labels.may_be_budget(label.text):
-        remedies.insert(0, f"{column_flag('budget', label)} if it holds the budgets")
+        remedies.insert(0, with_role("budget", label, "if it holds the budgets"))
     return question(label, f"the {line} {quoted(label.text)} is not modelled", *remedies)

@@ -2,7 +2,7 @@
 
 from dataclasses import replace
 
-from markets.formats.questions import Unrecognised
+from markets.formats.questions import Unrecognised, remedy
 from markets.formats.source import Source
 from markets.formats.tables.cell_numbers import looks_numeric
 from markets.formats.tables.grid import Cell, Grid, Row, counts_up, row_number
@@ -61,7 +61,10 @@ def _header_index(rows: list[Row]) -> int:
     is_labelled = is_blank(first.text) or _role(first) or not any(map(looks_numeric, others))
     if last_column > 1 and (corner_is_empty or is_labelled):
         return index
-    remedies = [f"--header if row {first.row} is the header", "--no-header if there is none"]
+    remedies = [
+        remedy("header", True, f"if row {first.row} is the header"),
+        remedy("header", False, "if there is none"),
+    ]
     if index and list(candidates[index - 1]) == list(range(1, last_column)) and last_column > 2:
         if not _may_be_counts(candidates[index - 1], candidates[index:]):
             return index - 1
@@ -74,7 +77,7 @@ def _header_index(rows: list[Row]) -> int:
 
 def _may_be_counts(row: Row, below: list[Row]) -> bool:
     """As `2 3` is above a matrix of three columns, where the first does not number the rows."""
-    names = [cell for cell in (own.get(1) for own in below) if cell]
+    names = [lower[1] for lower in below if 1 in lower]
     return all(map(looks_numeric, [*row.values(), *names])) and not counts_up(names)
 
 

@@ -1,6 +1,7 @@
 """What the label of a column or a row says about it."""
 
 import re
+import unicodedata
 from enum import IntEnum
 
 from markets.formats.buyer_fields import BUYER_FIELDS
@@ -63,7 +64,10 @@ _CONSTRAINTS = _words(
     "max_items max_units max_quantity spend spending cash funds"
 )
 # Each may be the most that a buyer can pay.
-_MEANS = _words("budget budgets limit endowment spend spending cash funds income wealth")
+_BUDGET_WORDS = _words(
+    "budget budgets limit endowment spend spending cash funds income wealth wallet allowance afford "
+    "presupuesto orçamento"
+)
 # Each says something about a buyer or an item, so it is neither.
 _ATTRIBUTES = _words(
     "demand weight priority probability income wealth entitlement age rank group year round timestamp"
@@ -73,7 +77,7 @@ _HEADCOUNTS = _words(
     "size sizes n count counts number num weight weights share shares population pop frequency freq mass "
     "proportion fraction percent percentage pct % probability prob multiplicity headcount volume anzahl "
     "customers consumers buyers bidders agents respondents people persons users clients households members "
-    "participants subscribers students visitors shoppers passengers families obs observations"
+    "participants subscribers students visitors shoppers passengers families obs observations numbers"
 )
 _AROUND_HEADCOUNTS = _words(
     "# no nr of in the per total segment group class cluster type market sample sampling survey relative "
@@ -82,12 +86,25 @@ _AROUND_HEADCOUNTS = _words(
 _CAPTIONS = _words("label code key values valuations utilities bids")
 _ROW_SUPPLY = _PLAIN["supply"] | _words("capacity quantity units qty available availability count")
 _NO_NAMES = _CONSTRAINTS | _ATTRIBUTES | _ROW_SUPPLY | _PLAIN["value"]
+_DOUBTFUL_WORDS = (_NO_NAMES | _BUDGET_WORDS | _HEADCOUNTS) - {"n"}
 
 
 def plain(label: str) -> str:
     """Lower case, with single spaces, and without a unit in brackets."""
-    spaced = re.sub(r"[\s_.-]+", " ", re.split(r"(?<=.)[(\[]", label, maxsplit=1)[0].lower())
-    return spaced.strip(" :#")
+    before_bracket = re.split(r"(?<=.)[(\[]", _folded(label), maxsplit=1)[0]
+    return re.sub(r"[\s_.-]+", " ", before_bracket.lower()).strip(" :#")
+
+
+def _folded(label: str) -> str:
+    """Replace full-width letters and brackets, and their like, by the ordinary ones."""
+    return unicodedata.normalize("NFKC", label)
+
+
+def _words_in(label: str) -> list[str]:
+    """Split a label into lower-case words, at punctuation and where the case changes, as in "MaxBudget"."""
+    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", _folded(label)).lower()
+    # A year may follow a word, as in "size2024", but "n1" is a name and not the word "n".
+    return re.findall(r"[^\W\d_]{3,}|[^\W_]+|[#%]", spaced)
 
 
 def role_of(label: str) -> tuple[str, Sureness] | None:
@@ -111,11 +128,16 @@ def role_of(label: str) -> tuple[str, Sureness] | None:
     return None
 
 
+def role_name(label: str) -> str | None:
+    """Return the role that the label suggests, however surely."""
+    found = role_of(label)
+    return found[0] if found else None
+
+
 def numbered_role(label: str) -> str | None:
     """The role in a name such as "bidder 3" or "item_A"."""
     match = re.fullmatch(r"(\D{3,}?)(?: ?\d+| \w)", plain(label))
-    found = role_of(match[1]) if match else None
-    return found[0] if found else None
+    return role_name(match[1]) if match else None
 
 
 def is_blank(label: str) -> bool:
@@ -155,21 +177,44 @@ def is_constraint(label: str) -> bool:
 
 def field_of(label: str) -> str | None:
     """The field of a buyer that this names outright. "Budget (€)" does, but "budget (per item)" does not."""
-    bare = re.sub(rf"\s*[(\[](in )?({CURRENCY})[)\]]$", "", label).lower()
-    return next((name for name, own in BUYER_FIELDS.items() if bare in (own.label, f"{own.label}s")), None)
+    currency = rf"(?:in )?(?:{CURRENCY})"
+    bare = re.sub(rf"\s*[(\[]{currency}[)\]]$|[\s_,]+{currency}$", "", _folded(label)).lower()
+    return next(
+        (name for name, field in BUYER_FIELDS.items() if bare in (field.label, f"{field.label}s")), None
+    )
+
+
+def mentions_budget(label: str) -> bool:
+    """Return whether the label holds "budget" anywhere, even within a word such as "Monatsbudget"."""
+    return "budget" in _folded(label).lower()
 
 
 def may_be_budget(label: str) -> bool:
-    return _is_among(label, _MEANS)
+    """Return whether the label holds a word for the most that a buyer can pay."""
+    return mentions_budget(label) or not _BUDGET_WORDS.isdisjoint(_words_in(label))
 
 
 def is_headcount(label: str) -> bool:
-    """Whether this may say how many customers a row stands for, as "size" and "no. of buyers" do."""
-    spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[#%])|(?=%)", " ", label)
-    words = set(plain(spaced).split())
-    # "Customer number" is an id, while "number of customers" is not.
-    is_name = role_of(label) == ("buyer", Sureness.ID) and not words & _HEADCOUNTS - {"number"}
-    return bool(words & _HEADCOUNTS) and words <= _HEADCOUNTS | _AROUND_HEADCOUNTS and not is_name
+    """Return whether the label holds a word for the number of customers that a row stands for."""
+    words = _words_in(label)
+    # "Customer number" is an id, while "number of customers" and "total number" are counts.
+    if len(words) > 1 and words[-1] == "number":
+        is_id_label = role_name(label) == "buyer" or not _AROUND_HEADCOUNTS.issuperset(words[:-1])
+        words = words[:-1] if is_id_label else words
+    return not _HEADCOUNTS.isdisjoint(words)
+
+
+def has_doubtful_word(name: str) -> bool:
+    """Return whether some word of a name is one for a budget, a head count or another kind of attribute."""
+    return mentions_budget(name) or not _DOUBTFUL_WORDS.isdisjoint(_words_in(name))
+
+
+def is_no_item(label: str) -> bool:
+    """Return whether the user must confirm that this label is an item's.
+
+    This is stricter than the rule for buyers, among whom "low income" is an ordinary name.
+    """
+    return is_unmodelled(label) or may_be_budget(label)
 
 
 def is_unmodelled(label: str) -> bool:

@@ -4,8 +4,9 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from markets.formats.questions import Flag, Remedy, remedy
 from markets.formats.tables import bundles, labels, wide
-from markets.formats.tables.frame import MISSING, Frame, flag, misfit, unmodelled
+from markets.formats.tables.frame import MISSING, Frame, misfit, tick_in, unmodelled, without_buyer_column
 from markets.formats.tables.grid import Row, row_number
 from markets.market import Market, MultiUnitMarket
 from markets.money import ZERO, whole
@@ -31,14 +32,16 @@ def _require(frame: Frame, *roles: str) -> None:
     for role in roles:
         if role not in frame.roles:
             has_spare_column = bool({*frame.header, *frame.columns} - set(frame.roles.values()))
-            remedies = [f"--column {role}=NAME"] * has_spare_column
-            remedies += ["--column buyer=none if each row is a buyer of her own"] * (role == "buyer")
+            remedies = [Remedy((Flag("columns", None, role),))] if has_spare_column else []
+            if role == "buyer":
+                remedies.append(without_buyer_column("if each row is a buyer of her own"))
             raise frame.question(f"a list of bids needs a column for the {role}", *remedies)
 
 
-def _pass_over_the_rest(frame: Frame) -> None:
+def _ignore_other_columns(frame: Frame) -> None:
     for label in map(frame.label, frame.free):
-        if labels.is_constraint(label.text):
+        may_hold_budgets = labels.may_be_budget(label.text) and not frame.is_prose(label.column)
+        if labels.is_constraint(label.text) or may_hold_budgets:
             raise unmodelled(label, "column", may_be_name=False)
         frame.source.warn(f"{label.place}: the column {quoted(label.text)} is ignored")
 
@@ -51,7 +54,7 @@ def _rows_by_buyer(frame: Frame) -> dict[str, list[Row]]:
     return rows
 
 
-def _her_type(frame: Frame, name: str, rows: list[Row], default: str, allowed: tuple[str, ...]) -> str:
+def _buyer_type(frame: Frame, name: str, rows: list[Row], default: str, allowed: tuple[str, ...]) -> str:
     kinds = {frame.type_of(row, default, allowed) for row in rows}
     if len(kinds) > 1:
         raise InputError(f"row {row_number(rows[-1])}: buyer {quoted(name)}: her rows give different types")
@@ -64,7 +67,7 @@ def _market(frame: Frame, listed: list[list[str]], items: list[str], supply: Any
     bundle_of = dict(zip(map(row_number, frame.body), listed, strict=True))
     buyers: dict[str, Valuation] = {}
     for name, rows in _rows_by_buyer(frame).items():
-        kind = _her_type(frame, name, rows, frame.source.options.valuation or "xor", _ITEM_TYPES)
+        kind = _buyer_type(frame, name, rows, frame.source.options.valuation or "xor", _ITEM_TYPES)
         bids = [(bundle_of[row_number(row)], amount[frame.cell(row, "value")]) for row in rows]
         with located(f"row {row_number(rows[-1])}: buyer {quoted(name)}"):
             buyers[name] = _valuation(kind, bids)
@@ -88,7 +91,7 @@ def has_bids(frame: Frame) -> bool:
 def read_bids(frame: Frame) -> Market:
     role = "items" if "items" in frame.roles else "item"
     _require(frame, "buyer", role, "value")
-    _pass_over_the_rest(frame)
+    _ignore_other_columns(frame)
     listed = bundles.in_rows(frame, role)
     if role == "item":
         frame = _with_gaps_as_zero(frame)
@@ -119,11 +122,11 @@ def has_incidence(frame: Frame) -> bool:
     if "value" not in frame.roles or frame.is_list or frame.items_are_rows or not frame.free:
         return False
     bids = replace(frame, body=[row for row in frame.body if frame.roles["value"] in row])
-    columns = [at for at in frame.free if not labels.is_unmodelled(frame.label(at).text)]
+    columns = [at for at in frame.free if not labels.is_no_item(frame.label(at).text)]
     # Remarks may stand beside several columns of ticks. Beside one, they may be the items of a list.
     ticked = [at for at in columns if not bids.is_prose(at)]
     is_clear = len(ticked) > 1 or ticked == columns
-    return bool(bids.body and ticked) and is_clear and all(map(bids.is_flags, ticked))
+    return bool(bids.body and ticked) and is_clear and all(map(bids.is_ticks, ticked))
 
 
 def read_incidence(frame: Frame) -> Market:
@@ -131,9 +134,9 @@ def read_incidence(frame: Frame) -> Market:
     columns = [at for at in frame.columns if at not in map(frame.roles.get, ("buyer", "value", "type"))]
     items = dict(zip(columns, wide.distinct(wide.item_labels(frame, columns), "item"), strict=True))
     frame, supply = wide.split_supply(frame)
-    for cell in (cell for column in columns for cell in frame.cells(column) if flag(cell) is None):
+    for cell in (cell for column in columns for cell in frame.cells(column) if tick_in(cell) is None):
         raise misfit(frame, cell.column, cell, "is not 0 or 1; a buyer takes at most one copy of an item")
-    listed = [[item for at, item in items.items() if at in row and flag(row[at])] for row in frame.body]
+    listed = [[item for at, item in items.items() if at in row and tick_in(row[at])] for row in frame.body]
     return _market(frame, listed, list(items.values()), wide.supply_in(frame, supply, items))
 
 
@@ -145,11 +148,11 @@ def read_quantities(frame: Frame) -> MultiUnitMarket:
     _require(frame, "buyer", "quantity", "value")
     if frame.roles.keys() & {"item", "items"}:
         raise unmodelled(frame.label(frame.roles["quantity"]), "column", may_be_name=False)
-    _pass_over_the_rest(frame)
+    _ignore_other_columns(frame)
     units = _units(frame)
     amount = frame.amounts(frame.cell(row, role) for row in frame.body for role in ("quantity", "value"))
     by_buyer = _rows_by_buyer(frame)
-    fits = units * sum(len(rows) > 1 for rows in by_buyer.values()) <= MAX_COUNT
+    schedules_fit = units * sum(len(rows) > 1 for rows in by_buyer.values()) <= MAX_COUNT
     buyers: dict[str, UnitValuation] = {}
     for name, rows in by_buyer.items():
         values: dict[int, Fraction] = {}
@@ -160,8 +163,8 @@ def read_quantities(frame: Frame) -> MultiUnitMarket:
             if bid.quantity in values:
                 raise cell.error(f"buyer {quoted(name)} has this quantity twice")
             values[bid.quantity] = bid.worth
-        kind = _her_type(frame, name, rows, "quantity" if len(rows) == 1 else "schedule", _UNIT_TYPES)
-        if kind == "schedule" and fits and units <= MAX_COUNT:
+        kind = _buyer_type(frame, name, rows, "quantity" if len(rows) == 1 else "schedule", _UNIT_TYPES)
+        if kind == "schedule" and schedules_fit and units <= MAX_COUNT:
             buyers[name] = Schedule(values.get(quantity, ZERO) for quantity in range(1, units + 1))
         else:
             buyers[name] = bid if kind == "quantity" and len(rows) == 1 else Quantities(values)
@@ -174,7 +177,9 @@ def _units(frame: Frame) -> int:
     if isinstance(supply, str):
         raise frame.error("the supply of identical units is a number, and cannot be unlimited")
     if not supply and stated is None:
-        raise frame.question("a list of quantities does not give the supply", "--units N")
+        raise frame.question("a list of quantities does not give the supply", remedy("units", None))
     if supply and stated not in (None, supply[""]):
-        raise frame.error(f"the supply is {supply['']}, but --units says {stated}")
+        raise frame.error(
+            f"the supply is {supply['']}, but {frame.source.option_name('units')} says {stated}"
+        )
     return supply[""] if stated is None else stated

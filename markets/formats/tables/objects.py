@@ -7,7 +7,7 @@ from decimal import Decimal
 from typing import Any
 
 from markets.formats.json_node import Node
-from markets.formats.questions import Unrecognised
+from markets.formats.questions import Unrecognised, remedy
 from markets.formats.tables.grid import Cell, Grid, clean, guarded
 from markets.size_limits import require_count
 from runtime.errors import InputError
@@ -51,18 +51,19 @@ def grid_of_json(root: Node, is_oriented: bool) -> Grid:
                 *([at, *row] for at, row in zip(data["index"], data["data"], strict=True)),
             ]
         )
-    rows = (
-        list(root.entries().values())
-        if isinstance(data, dict)
-        else root.elements()
-        if isinstance(data, list)
-        else []
-    )
+    rows = []
+    if isinstance(data, dict):
+        rows = list(root.entries().values())
+    elif isinstance(data, list):
+        rows = root.elements()
     found = grid_of(data) if all(isinstance(row.data, dict) and row.entries() for row in rows) else None
     if found is None:
         raise Unrecognised("this JSON is neither a market file nor a table")
     if isinstance(data, dict) and not is_oriented:
-        remedies = ["--layout matrix if its outer keys are buyers", "--layout item-rows if they are items"]
+        remedies = [
+            remedy("layout", "matrix", "if its outer keys are buyers"),
+            remedy("layout", "item-rows", "if they are items"),
+        ]
         raise Unrecognised(
             "this JSON is no market file, and does not say how to read it as a table", remedies
         )

@@ -6,15 +6,24 @@ from itertools import pairwise
 
 from markets.formats.tables import labels
 from markets.formats.tables.cell_numbers import looks_numeric
-from markets.formats.tables.frame import GOODS, MADE_UP, MISSING, NUMBERS_ROWS, Frame, column_flag, question
+from markets.formats.tables.doubts import may_count_customers
+from markets.formats.tables.frame import (
+    GOODS,
+    MADE_UP,
+    MISSING,
+    NUMBERS_ROWS,
+    Frame,
+    question,
+    with_role,
+    without_buyer_column,
+)
 from markets.formats.tables.grid import Cell, row_number
-from markets.formats.tables.headcounts import may_count_customers
 from markets.formats.tables.labels import Sureness
 
 
 def with_names(frame: Frame, counters: list[int]) -> Frame:
     """A table with a row for each buyer, or each item, and the column that names the rows."""
-    stated = {role for role, _ in frame.source.options.columns} - {"supply"}
+    stated = frame.stated_roles - {"supply"}
     roles = {role: at for role, at in frame.roles.items() if role in {"buyer", "type", "value"} | stated}
     frame = replace(frame, roles=roles)
     others = [column for column in frame.free if column not in counters]
@@ -36,11 +45,11 @@ def _names_column(frame: Frame, others: list[int], counters: list[int]) -> int:
     if names is None and counters:
         return counters[-1]
     # An array of numbers, which is no file, has no index that could have been saved with it.
-    may_have_ids = bool(frame.header or frame.source.data) and label.text not in frame.kept
+    may_have_ids = (bool(frame.header) or not frame.source.is_object) and label.text not in frame.kept
     is_open = names != first and others and not may_count_customers(frame, first)
     if is_open and may_have_ids and _may_be_ids(frame, first):
-        as_ids = column_flag("buyer" if names is None else "ignore", label)
-        as_item = "--column buyer=none" if names is None else column_flag("keep", label)
+        as_ids = with_role("buyer" if names is None else "ignore", label)
+        as_item = without_buyer_column() if names is None else with_role("keep", label)
         raise question(label, f"{frame.called(first)} may number the buyers or be an item", as_ids, as_item)
     return MADE_UP if names is None else names
 
@@ -57,6 +66,7 @@ def _is_corner(frame: Frame, column: int, after_counter: bool) -> bool:
 
 
 def _may_be_ids(frame: Frame, column: int) -> bool:
+    """Return whether the column's entries look more like the ids of buyers than like values."""
     texts = [cell.text for cell in frame.cells(column)]
     if len(texts) < len(frame.body) or frame.repeats(column) or _is_one_of_a_series(frame, column):
         return False
@@ -68,22 +78,22 @@ def _may_be_ids(frame: Frame, column: int) -> bool:
     widths = (
         len(re.split(r"[.,]", cell.text)[0]) for row in frame.body for at, cell in row.items() if at != column
     )
-    return (
-        sorted(numbers) in (list(range(len(numbers))), list(range(1, len(numbers) + 1)))
-        or (min(steps, default=0) > 0 and (steps == {1} or len(numbers) > (2 if len(steps) == 1 else 4)))
-        or any(text != str(number) for text, number in zip(texts, numbers, strict=True))
-        or min(map(len, texts)) > max(2, max(widths, default=0))
-    )
+    are_row_numbers = sorted(numbers) in (list(range(len(numbers))), list(range(1, len(numbers) + 1)))
+    # A few values may rise by chance, so the more uneven the steps, the more rows it takes.
+    keep_rising = min(steps, default=0) > 0 and (steps == {1} or len(numbers) > (2 if len(steps) == 1 else 4))
+    have_leading_zeros = any(text != str(number) for text, number in zip(texts, numbers, strict=True))
+    are_longer_than_values = min(map(len, texts)) > max(2, max(widths, default=0))
+    return are_row_numbers or keep_rising or have_leading_zeros or are_longer_than_values
 
 
 def _is_one_of_a_series(frame: Frame, column: int) -> bool:
     """As in "item1, item2", "1 unit, 2 units" and "A, B"."""
-    own, *rest = (frame.label(at).text for at in frame.columns if at >= column)
-    if not own or not rest:
+    label, *rest = (frame.label(at).text for at in frame.columns if at >= column)
+    if not label or not rest:
         return False
-    if len(own) == len(rest[0]) == 1:
-        return ord(rest[0]) == ord(own) + 1
-    return re.sub(r"\d+|s$", "", own) == re.sub(r"\d+|s$", "", rest[0])
+    if len(label) == len(rest[0]) == 1:
+        return ord(rest[0]) == ord(label) + 1
+    return re.sub(r"\d+|s$", "", label) == re.sub(r"\d+|s$", "", rest[0])
 
 
 def _has_items_as_rows(frame: Frame) -> bool:
@@ -93,13 +103,14 @@ def _has_items_as_rows(frame: Frame) -> bool:
     across = [frame.label(column).text for column in frame.free]
     down = [cell.text for cell in frame.cells(frame.roles["buyer"])]
     # The user has said that a row holds a field of the buyers, so they run across.
-    if {role for role, _ in frame.source.options.columns} & set(map(labels.field_of, down)):
+    if frame.stated_roles & set(map(labels.field_of, down)):
         return True
-    numbered = [{labels.numbered_role(name) for name in names} for names in (across, down)]
-    if numbered[0] == {"item"} or numbered[1] == {"buyer"}:
+    roles_across, roles_down = ({labels.numbered_role(name) for name in names} for names in (across, down))
+    if roles_across == {"item"} or roles_down == {"buyer"}:
         return False
     has_supply = ("supply", Sureness.PLAIN) in map(labels.role_of, across)
-    return numbered[0] == {"buyer"} or numbered[1] == {"item"} or has_supply or (corner or "-")[0] in GOODS
+    corner_names_goods = corner is not None and corner[0] in GOODS
+    return roles_across == {"buyer"} or roles_down == {"item"} or has_supply or corner_names_goods
 
 
 def with_made_up_names(frame: Frame, across: str, down: str) -> Frame:

@@ -7,9 +7,19 @@ from dataclasses import replace
 from fractions import Fraction
 from typing import Any
 
+from markets.formats.questions import Flag, Question, Remedy
 from markets.formats.tables import bundles, labels
 from markets.formats.tables.cell_numbers import looks_numeric
-from markets.formats.tables.frame import MADE_UP, MISSING, Frame, column_flag, misfit, question, unmodelled
+from markets.formats.tables.frame import (
+    MADE_UP,
+    MISSING,
+    Frame,
+    column_flag,
+    misfit,
+    question,
+    unmodelled,
+    with_role,
+)
 from markets.formats.tables.grid import Cell, Row, row_number
 from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.money import ZERO
@@ -51,15 +61,13 @@ def has_bundles(frame: Frame) -> bool:
         return False
     cells = [frame.label(column) for column in _value_columns(frame) if column in frame.header]
     parts = bundles.in_labels(cells, frame.source) if cells else []
-    singles, uses = (
-        {own[0] for own in parts if len(own) == 1},
-        Counter(item for own in parts for item in set(own)),
-    )
-    unopposed = frame.source.options.valuation not in _MATRIX_TYPES
-    for cell, own in zip(cells, parts, strict=True):
+    singles = {bundle[0] for bundle in parts if len(bundle) == 1}
+    uses = Counter(item for bundle in parts for item in set(bundle))
+    may_be_bundles = frame.source.options.valuation not in _MATRIX_TYPES
+    for cell, bundle in zip(cells, parts, strict=True):
         is_written_as_one = "+" in cell.name or cell.name[-1] in ")]}"
-        is_shared = unopposed or any(uses[item] > 1 for item in own)
-        if len(own) > 1 and all(own) and (set(own) <= singles or (is_written_as_one and is_shared)):
+        is_shared = may_be_bundles or any(uses[item] > 1 for item in bundle)
+        if len(bundle) > 1 and all(bundle) and (set(bundle) <= singles or (is_written_as_one and is_shared)):
             return True
     return frame.source.options.valuation in _BUNDLE_TYPES or frame.source.options.bundles is not None
 
@@ -80,9 +88,13 @@ def distinct(cells: Iterable[Cell], kind: str) -> list[str]:
 def split_supply(frame: Frame) -> tuple[Frame, Row]:
     """The buyers' rows, and the row of the supply if there is one."""
     body, supply = [], Row()
+    # Unless the corner says that these are buyers, the table may run the other way, with a row of budgets.
+    are_surely_buyers = frame.items_are_rows or "buyer" in frame.stated_roles
+    are_surely_buyers |= labels.role_name(frame.label(frame.roles["buyer"]).text) == "buyer"
     for row in frame.body:
         name = frame.cell(row, "buyer")
-        if name.text in frame.kept or not labels.is_unmodelled(name.text):
+        may_be_budgets = not are_surely_buyers and labels.mentions_budget(name.text)
+        if name.text in frame.kept or not (labels.is_unmodelled(name.text) or may_be_budgets):
             body.append(row)
         elif supply or not labels.is_supply_row(name.text):
             raise unmodelled(name, "column" if frame.items_are_rows else "row")
@@ -97,24 +109,37 @@ def item_labels(frame: Frame, columns: list[int]) -> list[Cell]:
         label = frame.label(column)
         if label.text in frame.kept or columns == [frame.roles.get("value")]:
             continue
-        shown, ignore = quoted(label.text), column_flag("ignore", label)
+        shown, ignore = quoted(label.text), with_role("ignore", label)
         if column == frame.roles.get("value"):
-            as_bids = ["--layout bids with --column item=NAME"] * _may_be_list(frame, columns)
-            raise question(
-                label, f"{shown} may hold bids or be an item", *as_bids, column_flag("keep", label)
-            )
+            raise _question_on_values(frame, column, columns)
         if labels.is_summary(label.text):
             raise question(label, f"{shown} looks like a summary {line}", ignore)
-        if labels.is_unmodelled(label.text):
+        if labels.is_no_item(label.text):
             raise unmodelled(label, line)
         if labels.is_id(label.text):
-            as_items = [f"{column_flag('item', label)} with --column value=NAME"] * _may_be_list(
-                frame, columns
-            )
-            raise question(label, f"{shown} holds ids, not values", ignore, *as_items)
+            remedies = [ignore]
+            if _may_be_list(frame, columns):
+                remedies.append(Remedy((column_flag("item", label), Flag("columns", None, "value"))))
+            raise question(label, f"{shown} holds ids, not values", *remedies)
         if labels.is_counter(label.text):
-            frame.source.warn(f"{label.place}: {shown} is read as an item; {ignore} leaves it out")
+            frame.source.warn(f"{label.place}: {shown} is read as an item; {ignore.spelled()} leaves it out")
     return list(map(frame.label, columns))
+
+
+def _question_on_values(frame: Frame, column: int, columns: list[int]) -> Question:
+    """Return the question about a table with a column of values, other `columns`, and no column of items."""
+    label = frame.label(column)
+    as_list = []
+    if _may_be_list(frame, columns):
+        as_list.append(Remedy((Flag("layout", "bids"), Flag("columns", None, "item"))))
+    if "value" not in frame.stated_roles:
+        cause = f"{quoted(label.text)} may hold bids or be an item"
+        return question(label, cause, *as_list, with_role("keep", label))
+    others = [other for other in columns if other != column]
+    named = [with_role("item", frame.label(at), "if it names them") for at in others if frame.is_text(at)]
+    one_item = Remedy(tuple(column_flag("ignore", frame.label(at)) for at in others), "if there is just one")
+    cause = f"{quoted(label.text)} holds the values, but no column is known to hold the items"
+    return question(label, cause, *(named or as_list), one_item)
 
 
 def _may_be_list(frame: Frame, columns: list[int]) -> bool:
@@ -143,12 +168,19 @@ def read_matrix(frame: Frame) -> AnyMarket:
     names = distinct((frame.cell(row, "buyer") for row in frame.body), "buyer")
     values = _values(frame, columns)
     counts = [_QUANTITY_LABEL.fullmatch(item) for item in items.values()]
-    default = frame.source.options.valuation or ("schedule" if any(c and c[2] for c in counts) else None)
+    default = frame.source.options.valuation
+    if default is None and any(count and count[2] for count in counts):
+        default = "schedule"
+    elif default is None and "value" in frame.stated_roles:
+        # The user has named the one column of values. With one item, it does not matter how items combine.
+        default = "unit-demand"
     kinds = [frame.type_of(row, default, _MATRIX_TYPES) for row in frame.body]
     if "schedule" not in kinds:
         buyers = {
-            name: (Additive if kind == "additive" else UnitDemand)({items[at]: v for at, v in own.items()})
-            for name, kind, own in zip(names, kinds, values, strict=True)
+            name: (Additive if kind == "additive" else UnitDemand)(
+                {items[at]: v for at, v in amounts.items()}
+            )
+            for name, kind, amounts in zip(names, kinds, values, strict=True)
         }
         return Market(items.values(), buyers, supply_in(frame, supply, items))
     if set(kinds) != {"schedule"}:
@@ -156,7 +188,7 @@ def read_matrix(frame: Frame) -> AnyMarket:
     if supply:
         raise frame.cell(supply, "buyer").error("the supply of a schedule is its number of quantities")
     rising = _by_quantity(frame, columns, [int(count[1]) if count else 0 for count in counts])
-    schedules = (Schedule(own.get(column, ZERO) for column in rising) for own in values)
+    schedules = (Schedule(amounts.get(column, ZERO) for column in rising) for amounts in values)
     return MultiUnitMarket(len(items), dict(zip(names, schedules, strict=True)))
 
 
@@ -168,7 +200,8 @@ def _by_quantity(frame: Frame, columns: list[int], quantities: list[int]) -> lis
     if sorted(quantities) != list(range(1, len(columns) + 1)):
         raise frame.error("a schedule's columns are the quantities 1, 2, … m")
     if (units := frame.source.options.units) not in (None, len(columns)):
-        raise InputError(f"the schedule has {len(columns)} quantities, but --units says {units}")
+        option = frame.source.option_name("units")
+        raise InputError(f"the schedule has {len(columns)} quantities, but {option} says {units}")
     return [column for _, column in sorted(zip(quantities, columns, strict=True))]
 
 
@@ -182,9 +215,11 @@ def read_bundles(frame: Frame) -> Market:
     frame, supply = split_supply(frame)
     names = distinct((frame.cell(row, "buyer") for row in frame.body), "buyer")
     buyers = {}
-    for name, row, own in zip(names, frame.body, _values(frame, columns), strict=True):
+    for name, row, amounts in zip(names, frame.body, _values(frame, columns), strict=True):
         kind = frame.type_of(row, frame.source.options.valuation or "xor", _BUNDLE_TYPES)
-        buyers[name] = (Xor if kind == "xor" else Table)([(bundle_at[at], v) for at, v in own.items() if v])
+        buyers[name] = (Xor if kind == "xor" else Table)(
+            [(bundle_at[at], v) for at, v in amounts.items() if v]
+        )
     for column, bundle in bundle_at.items():
         if len(bundle) != 1 and column in supply:
             raise supply[column].error("items have a supply, but bundles do not")

@@ -2,6 +2,8 @@
 
 import csv
 import io
+import json
+import re
 from collections.abc import Mapping
 from fractions import Fraction
 
@@ -17,6 +19,8 @@ from markets.valuations.itemwise import Itemwise
 from runtime.errors import InputError, quoted
 
 Rows = list[list[str]]
+# Such a name would be split at its separator, taken for a list, or trimmed, if it stood bare in a bundle.
+_NEEDS_QUOTES = re.compile(r"[+,;|]|[)\]}∅]$|^\s|\s$")
 
 
 def write(market: AnyMarket) -> str:
@@ -40,38 +44,51 @@ def _with_fields(market: AnyMarket, rows: Rows) -> Rows:
 
 
 def _unit_rows(market: MultiUnitMarket) -> Rows:
-    schedules = {name: own for name, own in market.buyers.items() if isinstance(own, Schedule)}
+    schedules = {
+        name: valuation for name, valuation in market.buyers.items() if isinstance(valuation, Schedule)
+    }
     if len(schedules) == len(market.buyers) and not any(map(labels.is_unmodelled, schedules)):
         header = ["buyer", "type", *map(str, range(1, market.units + 1 if schedules else 0))]
         return [
             header,
-            *([guarded(name), "schedule", *map(number_text, own.values)] for name, own in schedules.items()),
+            *(
+                [guarded(name), "schedule", *map(number_text, valuation.values)]
+                for name, valuation in schedules.items()
+            ),
         ]
     rows = [["buyer", "type", "quantity", "value", "supply"]]
-    for name, own in market.buyers.items():
-        if getattr(own, "free_disposal", False):
+    for name, valuation in market.buyers.items():
+        if getattr(valuation, "free_disposal", False):
             raise InputError(f"buyer {quoted(name)}: CSV has no place for free disposal")
-        for quantity in own.valued(market.units) or [1]:
-            value = number_text(own.value(quantity))
-            rows.append([guarded(name), type_name(own), str(quantity), value, str(market.units)])
+        for quantity in valuation.valued(market.units) or [1]:
+            value = number_text(valuation.value(quantity))
+            rows.append([guarded(name), type_name(valuation), str(quantity), value, str(market.units)])
     return rows
 
 
 def _item_rows(market: Market) -> Rows:
-    itemwise = {name: own for name, own in market.buyers.items() if isinstance(own, Itemwise)}
+    itemwise = {
+        name: valuation for name, valuation in market.buyers.items() if isinstance(valuation, Itemwise)
+    }
     # In a matrix, some names would be taken for something else.
     is_counter = any(labels.is_counter(item) or labels.is_id(item) for item in market.items)
     if (
         len(itemwise) < len(market.buyers)
         or is_counter
-        or any(map(labels.is_unmodelled, [*itemwise, *market.items]))
+        or any(map(labels.is_unmodelled, itemwise))
+        or any(map(labels.is_no_item, market.items))
+        or any(map(labels.is_summary, market.items))
         or any(map(labels.is_headcount, market.items))
     ):
         return _bid_rows(market)
     rows = [["buyer", "type", *map(guarded, market.items)]]
-    for name, own in itemwise.items():
+    for name, valuation in itemwise.items():
         rows.append(
-            [guarded(name), type_name(own), *(number_text(own.values.get(at, ZERO)) for at in market.items)]
+            [
+                guarded(name),
+                type_name(valuation),
+                *(number_text(valuation.values.get(at, ZERO)) for at in market.items),
+            ]
         )
     supply = ["supply", "", *(str(market.copies(item) or "unlimited") for item in market.items)]
     return rows if market.single_supply else [*rows, supply]
@@ -79,15 +96,28 @@ def _item_rows(market: Market) -> Rows:
 
 def _bid_rows(market: Market) -> Rows:
     position = {item: at for at, item in enumerate(market.items)}
-    rows = [["buyer", "type", "items", "value", *["supply"] * (not market.single_supply)]]
-    for name, valuation in market.buyers.items():
-        for bundle, value in _bids(name, valuation).items():
-            items = "+".join(sorted(bundle, key=position.__getitem__))
-            rows.append([guarded(name), type_name(valuation), guarded(items), number_text(value)])
-            if not market.single_supply:
-                if len(bundle) != 1:
-                    raise InputError("a CSV list of bids on bundles has no place for the supply")
-                rows[-1].append(str(market.copies(items) or "unlimited"))
+    bids = [
+        (name, sorted(bundle, key=position.__getitem__), value)
+        for name, valuation in market.buyers.items()
+        for bundle, value in _bids(name, valuation).items()
+    ]
+    sizes = {len(items) for _, items, _ in bids}
+    # Under the label "items", spaces separate names unless some cell has a plus. Under "item" they never do.
+    spaces_split = max(sizes, default=0) < 2 and any(len(item.split()) > 1 for item in market.items)
+    label = "item" if spaces_split and sizes == {1} else "items"
+    header = ["buyer", "type", label, "value"]
+    rows = [header if market.single_supply else [*header, "supply"]]
+    for name, items, value in bids:
+        is_plain = bool(items) and not any(map(_NEEDS_QUOTES.search, items))
+        if is_plain and not (spaces_split and label == "items"):
+            bundle = "+".join(items)
+        else:
+            bundle = json.dumps(items, ensure_ascii=False)
+        rows.append([guarded(name), type_name(market.buyers[name]), guarded(bundle), number_text(value)])
+        if not market.single_supply:
+            if len(items) != 1:
+                raise InputError("a CSV list of bids on bundles has no place for the supply")
+            rows[-1].append(str(market.copies(items[0]) or "unlimited"))
     return rows
 
 

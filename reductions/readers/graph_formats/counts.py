@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 from itertools import count, islice
 
-from markets.formats.questions import Question
+from markets.formats.questions import Question, remedy
 from markets.size_limits import require_count
 from reductions.readers.graph_formats.edges import ends_of, read_edges, vertices_in
 from reductions.readers.graph_formats.text import GraphText, Line, Reading, is_number, spellings, whole_number
@@ -142,7 +142,7 @@ def doubts(text: GraphText) -> list[str]:
         raise counts.head[0].question(
             f"if this counts the vertices and edges, the file is truncated: {len(counts.body)} of "
             f"{counts.size} edges follow",
-            "--format edges if it is an edge",
+            remedy("format", "edges", "if it is an edge"),
         )
     return [
         f"line {counts.head[0].number} is read as an edge, since {counts.size} is not the number of edges"
@@ -168,7 +168,7 @@ def mentions(text: GraphText, graph: Graph, layout: str) -> list[str]:
             )
             shortfalls.append(f"the file says {quoted(found[0])}, but {shortfall}")
     if shortfalls and not text.source.options.format:
-        raise Question(shortfalls[0], [f"--format {layout} to read it as it stands"], lead=". Or say ")
+        raise Question(shortfalls[0], [remedy("format", layout, "to read it as it stands")], lead=". Or say ")
     return shortfalls
 
 
@@ -188,7 +188,7 @@ def read_snap(text: GraphText) -> Reading:
     if not _has_size(ends, size) and size not in (len(arcs), len(set(map(frozenset, arcs)))):
         raise Question(
             f"end of file: the header counts {size} edges, but there are {len(arcs)}",
-            ["--format edges if this is a part of that graph"],
+            [remedy("format", "edges", "if this is a part of that graph")],
         )
     # SNAP's own tools pass over loops, and many of its graphs have some.
     lines = [
@@ -198,7 +198,8 @@ def read_snap(text: GraphText) -> Reading:
     reading = read_edges(lines, checked=header[2] is None and not text.source.options.format)
     if reading.graph.order > order:
         raise Question(
-            f"the header counts {order} vertices, but there are {reading.graph.order}", ["--format edges"]
+            f"the header counts {order} vertices, but there are {reading.graph.order}",
+            [remedy("format", "edges")],
         )
     is_directed = re.search(r"^#\s*Directed", text.text[:4096], re.MULTILINE) and any(
         arc[::-1] not in arcs for arc in arcs

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 
+from markets.formats.questions import remedy
 from reductions.readers.graph_formats.text import Line, Reading, is_number, spellings
 from reductions.sources.graph import WEIGHTS, named_graph
 from runtime.errors import quoted
@@ -51,8 +52,8 @@ def read_edges(lines: Sequence[Line], checked: bool) -> Reading:
     if checked and (misfit := _misfit(lines)):
         raise misfit.question(
             "expected one vertex, or two for an edge",
-            "--format edges if the rest are weights",
-            "--format adjlist if they are more neighbours",
+            remedy("format", "edges", "if the rest are weights"),
+            remedy("format", "adjlist", "if they are more neighbours"),
         )
     ends = ends_of(lines)
     for line, own in zip(lines, ends, strict=True):

@@ -5,7 +5,7 @@ import warnings
 from collections.abc import Callable
 from typing import Any
 
-from markets.formats.questions import Question
+from markets.formats.questions import Question, remedy
 from markets.size_limits import require_count
 from reductions.readers.graph_formats.text import GraphText, Reading
 from reductions.sources.graph import from_networkx
@@ -94,9 +94,13 @@ def is_graph6(text: GraphText) -> bool:
 def read_graph6(text: GraphText) -> Reading:
     words = text.text.split()
     if len(words) != 1:
-        raise Question(f"the file holds {len(words)} graph6 lines, not one", ["--format edges for names"])
+        raise Question(
+            f"the file holds {len(words)} graph6 lines, not one", [remedy("format", "edges", "for names")]
+        )
     if (match := _GRAPH6.fullmatch(words[0])) is None or not _is_graph6(words[0]):
-        raise Question("line 1: not a whole graph6 or sparse6 graph", ["--format edges if it is a name"])
+        raise Question(
+            "line 1: not a whole graph6 or sparse6 graph", [remedy("format", "edges", "if it is a name")]
+        )
     require_count(_graph6_order(match[3])[0], "vertices")
     data = (match[2] + match[3]).encode()
     return _parsed(

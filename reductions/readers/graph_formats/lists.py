@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from itertools import count
 
+from markets.formats.questions import remedy
 from markets.formats.tables import labels
 from reductions.readers.graph_formats import counts
 from reductions.readers.graph_formats.edges import is_edge_list, read_edges, vertices_in
@@ -83,24 +84,25 @@ def _account_for(text: GraphText, lines: list[Line], layout: str) -> None:
     """Almost any text passes for a list of vertices, so refuse one whose lines add little or nothing."""
     if text.source.options.format:
         return
-    as_it_stands = f"--format {layout} if"
     lone = [line for line in lines if len(line.names) == 1]
     joined = vertices_in([line for line in lines if len(line.names) > 1])
     if len(lone) > 1 and not joined:
         raise lone[0].question(
             f"not recognised: none of the {len(lone)} lines is an edge",
-            "--format lgl if each # line names a vertex, and the lines below it its neighbours",
-            f"{as_it_stands} each line is an isolated vertex",
+            remedy("format", "lgl", "if each # line names a vertex, and the lines below it its neighbours"),
+            remedy("format", layout, "if each line is an isolated vertex"),
         )
     are_numbers = bool(joined) and None not in map(whole_number, joined)
     seen = set()
     for line in lone:
         name = line.names[0]
         if name in seen:
-            raise line.question(f"{quoted(name)} stands alone twice", f"{as_it_stands} it is one vertex")
+            raise line.question(
+                f"{quoted(name)} stands alone twice", remedy("format", layout, "if it is one vertex")
+            )
         if are_numbers and whole_number(name) is None:
             cause = f"{quoted(name)} is no number, as the other vertices are; start a note with #"
-            raise line.question(cause, f"{as_it_stands} it is an isolated vertex")
+            raise line.question(cause, remedy("format", layout, "if it is an isolated vertex"))
         seen.add(name)
     for name in sorted(joined):
         if name[0] in "[{" and sum(map(name.count, "([{")) != sum(map(name.count, ")]}")):

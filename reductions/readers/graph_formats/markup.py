@@ -13,7 +13,17 @@ _WEIGHT_NAMES = ("weight", "Weight", "value")
 
 
 def _is_xml(text: GraphText, root: str) -> bool:
-    return text.text[:4096].lstrip().startswith("<") and f"<{root}" in text.text[:4096]
+    """Return whether the text is XML with this element, with or without a prefix such as `ns0:`."""
+    return bool(re.match(r"\s*<", text.text) and re.search(rf"<([\w.-]+:)?{root}\b", text.text))
+
+
+def refuse_other_xml(text: GraphText) -> None:
+    """Refuse XML that is neither GraphML nor GEXF, since its lines would pass for an edge list."""
+    start = re.match(r"\s*<(?:[?!]|([\w:.-]+)[\s>])", text.text)
+    # A vertex may be called "<a>", so a tag counts only if it is closed again.
+    is_xml = start is not None and (start[1] is None or f"</{start[1]}>" in text.text)
+    if is_xml and not is_graphml(text) and not is_gexf(text):
+        raise InputError("this XML is neither GraphML nor GEXF; save the graph as GraphML or as an edge list")
 
 
 def is_graphml(text: GraphText) -> bool:
@@ -37,8 +47,8 @@ def _read(text: GraphText, language: str) -> Reading:
     graphs = list(root.iter("graph"))
     if len(graphs) != 1:
         raise InputError(f"the file holds {len(graphs)} graphs; save one graph alone")
-    for other in {"hyperedge", "locator"} & {element.tag for element in root.iter()}:
-        raise InputError(f"a <{other}> is not read; a graph has only nodes and edges of two ends")
+    if others := {"hyperedge", "locator"} & {element.tag for element in root.iter()}:
+        raise InputError(f"a <{min(others)}> is not read; a graph has only nodes and edges of two ends")
     vertices, edges = _vertices(root), list(root.iter("edge"))
     for kind, found in (("nodes", vertices), ("edges", edges)):
         for count in _declared_counts(graphs[0], kind):

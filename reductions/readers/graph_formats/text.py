@@ -8,7 +8,7 @@ from decimal import Decimal
 from functools import cached_property
 from unicodedata import normalize
 
-from markets.formats.questions import Question
+from markets.formats.questions import Question, Remedy
 from markets.formats.source import Source
 from markets.formats.tables.grid import Grid, row_number
 from markets.formats.tables.workbook import workbook_grid
@@ -49,7 +49,7 @@ class Line:
     def error(self, cause: str) -> InputError:
         return InputError(f"line {self.number}: {cause}")
 
-    def question(self, cause: str, *remedies: str) -> Question:
+    def question(self, cause: str, *remedies: Remedy) -> Question:
         """An error at this line that one of the remedies may settle."""
         return Question(f"line {self.number}: {cause}", remedies)
 

@@ -13,6 +13,7 @@ CLAUSES = [[1, -2], [2, 3]]
 @pytest.mark.parametrize(
     "given", [CLAUSES, np.array(CLAUSES), np.array(CLAUSES, float), CNF(from_clauses=CLAUSES)]
 )
+@pytest.mark.filterwarnings("ignore:Converted equisatisfiably", "ignore:Clauses of fewer than three")
 def test_clauses_in_any_form(given):
     expected = Formula(3, CLAUSES)
     assert repr(Formula(given)) == repr(Formula(np.int64(3), given)) == repr(expected)

@@ -111,7 +111,7 @@ def test_one_matrix_in_many_layouts(text):
         ("buyer,a,cost / Ann,12,7 / Bo,10,0", {"columns": ["keep=cost"]}, matrix(items=["a", "cost"])),
         ("buyer,a,a+b / Ann,12,7 / Bo,10,0", {"layout": "matrix"}, matrix(items=["a", "a+b"])),
         ("buyer,C++,bed + board / Ann,12,7 / Bo,10,0", {}, matrix(items=["C++", "bed + board"])),
-        ("buyer,budget room,X / Ann,12,7 / Bo,10,0", {}, matrix(items=["budget room", "X"])),
+        ("buyer,box room,X / Ann,12,7 / Bo,10,0", {}, matrix(items=["box room", "X"])),
         ("buyer,garden,attic / Copies,2, / Ann,12,7 / Bo,10,0", {}, matrix(supply={"garden": 2})),
         (",Ann,Bo,supply / garden,12,10,2 / attic,7,0,1", {}, matrix(supply={"garden": 2})),
         ("item,capacity,Ann,Bo / garden,inf,12,10 / attic,inf,7,0", {}, matrix(supply="unlimited")),
@@ -285,7 +285,7 @@ def test_what_was_read_is_logged_but_a_checked_conversion_is_not(caplog):
     caplog.set_level(logging.INFO, "preselect")
     preselect.convert(parse(",name,a,b,c,d\n0,Ann,1,2,3,4\n", **ADDITIVE), to="csv")
     assert caplog.messages == [
-        "Read 1 buyer (Ann) and 4 items (a, b, c, …) in single supply as a matrix, one buyer a row; "
+        "Read 1 buyer (Ann) and 4 items (a, b, c, d) in single supply as a matrix, one buyer a row; "
         "column 1 only numbers the rows"
     ]
 
