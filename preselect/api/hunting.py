@@ -4,10 +4,8 @@ import os
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
-from random import Random
 from typing import Any
 
-from cp_models.pricing.notion_review import review_notion
 from markets.formats.market_json import market_to_dict
 from markets.formats.outcome_json import outcome_to_dict
 from markets.formats.source import PathLike
@@ -33,26 +31,33 @@ from verify.hunt.conjectures.configuration_lp import Shares
 from verify.hunt.conjectures.properties import Property
 from verify.hunt.conjectures.user_terms import Defined, Terms
 from verify.hunt.scheduling.driver import Hunt
+from verify.hunt.scheduling.evidence import caveats_of, evidence_of
 from verify.hunt.scheduling.summary import Summary
 from verify.hunt.scheduling.tasks import Job
-from verify.hunt.search.sampling import random_vectors
+from verify.hunt.search.review import review_definitions, size_of
 from verify.hunt.search.witnesses import Behind
+from verify.hunt.spaces.families import FAMILY, Family, draw_text
+from verify.hunt.spaces.space import Witness
 from verify.user_code import read_code
-
-_DEFAULT_BOUNDS = ("general", 2, 3)
 
 
 @dataclass(frozen=True, repr=False)
 class HuntResult(Result):
-    """What a hunt found about its `subject`, which is a claim, or an expression that it was `maximising`.
+    """What a hunt found.
 
-    `status` is "holds" (proved for every market within the bounds), "refuted" or "not-found", and `evidence`
-    says what was proved, checked, sampled or left open. `market` is the witness, if any, and `detail` gives
-    the value of each term on it. With `maximize`, `value` is the witness's value, None if it is infinite,
-    and `bound` is a proved upper bound, if any.
-
-    `outcomes` holds what lies behind each term of the witness: an outcome, shares of bundles, or None if no
-    outcome is stable. `checks` holds the result of `check` for each `stable(...)` that is false of it.
+    Attributes:
+        subject: The claim, the conjecture, or the expression that was maximised.
+        status: "holds" (proved for every market within the bounds), "refuted" or "not-found".
+        evidence: Sentences that say what was proved, checked in full, sampled or left open.
+        market: The witness, if any.
+        detail: The value of each term on the witness.
+        maximising: Whether the subject is an expression that was maximised.
+        value: When maximising, the witness's value, or None if that is infinite.
+        bound: When maximising, a proved upper bound, if any.
+        outcomes: What lies behind each term of the witness: an outcome, shares of bundles, or None if no
+            outcome is stable.
+        checks: The result of `check` for each `stable(...)` that is false of the witness.
+        parameters: The witness's draws by name, if it comes from a family.
     """
 
     subject: str
@@ -65,12 +70,15 @@ class HuntResult(Result):
     bound: Fraction | None = None
     outcomes: Behind = field(default_factory=dict)
     checks: Mapping[str, CheckResult] = field(default_factory=dict)
+    parameters: Mapping[str, Any] = field(default_factory=dict)
 
     @property
     def exit_status(self) -> int:
+        """The command's exit status: 0 if it holds, 1 if it is refuted, and 3 otherwise."""
         return {"holds": SUCCESS, "refuted": DEFINITE_NO}.get(self.status, UNDECIDED)
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the fields that `--json` prints."""
         return {
             "status": self.status,
             "subject": self.subject,
@@ -79,11 +87,14 @@ class HuntResult(Result):
             "value": written(self.value) if self.maximising and self.market else None,
             "bound": optional_amount(self.bound),
             "evidence": list(self.evidence),
-            "outcomes": self.market and {t: _to_dict(self.market, own) for t, own in self.outcomes.items()},
+            "outcomes": self.market
+            and {term: _to_dict(self.market, behind) for term, behind in self.outcomes.items()},
             "violations": {term: checked.to_dict()["violations"] for term, checked in self.checks.items()},
+            "parameters": {name: draw_text(drawn) for name, drawn in self.parameters.items()},
         }
 
     def document(self) -> Document:
+        """Return the report."""
         from preselect.reports.hunt import hunt_document
 
         return hunt_document(self)
@@ -96,8 +107,8 @@ def _to_dict(market: AnyMarket, behind: AnyOutcome | Shares | None) -> dict[str,
     if not isinstance(behind, Shares):
         return None if behind is None else outcome_to_dict(market, behind)
     shares = [
-        {"buyer": name, "bundle": market.named(own), "share": written(share)}
-        for (name, own), share in behind.shares.items()
+        {"buyer": name, "bundle": market.named(bundle), "share": written(share)}
+        for (name, bundle), share in behind.shares.items()
     ]
     return {"shares": shares}
 
@@ -123,100 +134,162 @@ def hunt(
     supply: str | int | None = None,
     define: Defined | None = None,
     budgets: bool = False,
+    family: Family | str | None = None,
 ) -> HuntResult:
-    """Look for a market that breaks a claim's id, a predicate or its .py file, or a conjecture.
+    """Look for a market that breaks a claim or makes a ratio large, or prove that no small market does.
 
-    Give one of `claim`, `conjecture` (an expression that should be true) and `maximize` (one to make large).
-    `define` adds terms to those: a .py file, a notion, a function of one market, a list of those, or a
-    dictionary that names them.
+    Give one of `claim`, `conjecture` and `maximize`.
 
-    The markets are those of `market_class` with up to `buyers` buyers and `items` items or units that meet
-    the expression `assume`. `supply` is "single", "unlimited" or the number of copies of each item. With
-    `budgets`, each buyer has a budget as well, which is as unknown as her values.
+    Args:
+        claim: The id of a claim of the paper, a predicate on markets, or a .py file that defines
+            `holds(market)`.
+        conjecture: An expression that should be true.
+        maximize: An expression to make as large as possible.
+        market_class: The class of the buyers; by default the claim's, or "general".
+        buyers: The most buyers; by default the claim's, or 2.
+        items: The most items or units; by default the claim's, or 3.
+        seed: Fixes the search's random draws.
+        engine: "symbolic" (Z3), "search" or "auto" (both).
+        tasks: How many tasks the search may run.
+        out: A file for the witness.
+        state: A file in which progress is saved, and from which an interrupted hunt resumes.
+        scheduler: The address of a Dask scheduler to run the tasks on.
+        time_limit: The most seconds to take.
+        workers: The number of processes.
+        progress: Called with a line of text after each step.
+        assume: An expression that a market must meet to count.
+        supply: "single", "unlimited", or the number of copies of each item.
+        define: Your own terms: a .py file, a notion, a function of one market, a list of those, or a
+            dictionary that names them.
+        budgets: Give each buyer a budget, which is as unknown as her values.
+        family: A family of markets in place of `market_class`, or the name of one in a `define` file.
 
-    `engine` is "symbolic" (Z3), "search" or "auto" (both). `tasks` is the search's budget, and `seed` fixes
-    its draws. `out` is a file for the witness, and `state` one from which an interrupted hunt resumes.
-    The work takes at most `time_limit` seconds, on `workers` processes or on the Dask `scheduler` at an
-    address. `progress` is called with a line of text after each step.
+    Returns:
+        The verdict, with its evidence and any witness.
+
+    Raises:
+        InputError: If an argument or an expression is wrong, or your code raises an error.
     """
     limits = Limits.of(time_limit, workers)
     if sum(given is not None for given in (claim, conjecture, maximize)) != 1:
         raise InputError("give one of a claim, a .py file, --conjecture and --maximize")
     if require_count(tasks, "tasks") < 0:
         raise InputError("the number of tasks cannot be negative")
-    terms, assumption = Terms.of(define), (assume or "").strip()
-    target = _target(claim, conjecture, maximize, assumption, terms)
+    terms = Terms.of(define, family)
+    assumption = (assume or "").strip()
     copies = "single" if supply is None or str(supply) == "1" else str(supply)
-    if (target is None or target.mode == "claim") and (assumption or define or budgets or copies != "single"):
+    target = _target(claim, conjecture, maximize, assumption, terms)
+    is_papers_claim = target is None or target.mode == "claim"
+    if is_papers_claim and (assumption or define or budgets or family or copies != "single"):
         raise InputError(
-            "a claim of the paper takes no --assume, --supply, --budgets or --define; "
+            "a claim of the paper takes no --assume, --supply, --budgets, --family or --define; "
             "state it as a conjecture"
         )
     if target is None:
         if (market_class, buyers, items) != (None, None, None):
             warn(f"{claim} is not about a class of markets, so its bounds are the audit's own")
         return _from_audit(str(claim), limits)
-    if (callable(claim) or terms.functions) and state is not None:
+    if (callable(claim) or terms.functions or isinstance(family, Family)) and state is not None:
         raise InputError("a state file needs your functions in a .py file, so that a change to it is noticed")
-    kind, most_buyers, most_items = (
-        default if given is None else given
-        for given, default in zip((market_class, buyers, items), target.bounds, strict=True)
+    job = Job(
+        mode=target.mode,
+        text=target.text,
+        seed=seed,
+        engine=engine,
+        assume=assumption,
+        supply=copies,
+        definitions=terms.code,
+        budgets=bool(budgets),
+        **_markets_to_hunt(target, family is not None, market_class, buyers, items),
     )
-    bounds = str(kind), int(most_buyers), int(most_items)
-    job = Job(target.mode, target.text, *bounds, seed, engine, assumption, copies, terms.code, bool(budgets))
+    if job.family and (job.budgets or job.supply != "single"):
+        raise InputError("a family sets its own supply and budgets, so it takes no --supply or --budgets")
     if target.mode == "claim":
-        _require_fitting_class(job, target.bounds[0])
+        _require_fitting_class(job, target.kind)
     running = Hunt(job, target.build, tasks, state)
-    for notion in running.tested.statement.notions if running.tested.statement else ():
-        review_notion(notion, job.spaces[-1].market(random_vectors(job.spaces[-1], Random(seed))))
+    if running.tested.statement:
+        review_definitions(running.tested.statement, job.spaces, seed)
     pool = DaskPool(running.work, limits, scheduler) if scheduler else ProcessPool(running.work, limits)
     try:
         for line in running.run(pool):
             if progress:
                 progress(line)
-        result = _result(target.subject, running.summary(limits))
+        summary = running.summary(limits)
     except KeyboardInterrupt:
-        raise Interrupted(_saved(_result(target.subject, running.summary(None)), out)) from None
-    return _saved(result, out)
+        raise Interrupted(_reported(target, running.summary(None), out)) from None
+    return _reported(target, summary, out)
 
 
 @dataclass(frozen=True)
 class _Target:
+    """What is hunted.
+
+    Attributes:
+        mode: As for a `Job`.
+        text: As for a `Job`.
+        subject: What the report's title calls it.
+        statement: What a proof of it says of each market.
+        build: Makes the property to test.
+        kind: The class of buyers, unless the user gives one. Likewise `buyers` and `items`.
+    """
+
     mode: str
     text: str
     subject: str
+    statement: str
     build: Callable[[], Property]
-    bounds: tuple[Any, Any, Any] = _DEFAULT_BOUNDS
+    kind: str = "general"
+    buyers: int = 2
+    items: int = 3
 
 
 def _target(
     claim: Any, conjecture: str | None, maximize: str | None, assume: str, terms: Terms
 ) -> _Target | None:
-    """None for a claim that is not a property of markets, such as a reduction or an example."""
+    """Return what is hunted, or None for a claim that is not about markets, such as a reduction."""
     if conjecture is not None:
-        return _Target(
-            "conjecture", conjecture, conjecture, terms.builder(properties.conjecture, conjecture, assume)
-        )
+        build = terms.builder(properties.conjecture, conjecture, assume)
+        return _Target("conjecture", conjecture, conjecture, " ".join(conjecture.split()), build)
     if maximize is not None:
-        return _Target(
-            "maximize", maximize, maximize, terms.builder(properties.quantity_to_maximise, maximize, assume)
-        )
+        build = terms.builder(properties.quantity_to_maximise, maximize, assume)
+        return _Target("maximize", maximize, maximize, " ".join(maximize.split()), build)
     if callable(claim):
         terms = replace(terms, functions={**terms.functions, "holds": (claim, "your predicate")})
-        return _Target("python", "", "your predicate", terms.builder(properties.conjecture, "holds", assume))
+        build = terms.builder(properties.conjecture, "holds", assume)
+        return _Target("python", "", "your predicate", "your predicate", build)
     name = os.fspath(claim)
     if name.endswith(".py"):
         code = read_code(name)
         terms = replace(terms, files={**terms.files, name: code}, predicate_file=name)
-        return _Target("python", code, name, terms.builder(properties.conjecture, "holds", assume))
+        build = terms.builder(properties.conjecture, "holds", assume)
+        return _Target("python", code, name, "holds(market)", build)
     require_choice("claim", name, CLAIMS)
-    hunted = [test for test in CLAIMS[name].tests if isinstance(test, Hunted)]
-    if not hunted:
+    test = next((test for test in CLAIMS[name].tests if isinstance(test, Hunted)), None)
+    if test is None:
         return None
-    test = hunted[0]
-    return _Target(
-        "claim", name, f"{CLAIMS[name].title}: {test.about}", test.build, (test.kind, test.buyers, test.items)
-    )
+    subject, statement = f"{CLAIMS[name].title}: {test.about}", f"the claim that {test.about}"
+    return _Target("claim", name, subject, statement, test.build, test.kind, test.buyers, test.items)
+
+
+def _markets_to_hunt(
+    target: _Target, has_family: bool, market_class: str | None, buyers: int | None, items: int | None
+) -> dict[str, Any]:
+    """Return the job's fields for its class or family and its sizes, with the defaults filled in."""
+    sizes = {
+        "buyers": target.buyers if buyers is None else int(buyers),
+        "items": target.items if items is None else int(items),
+    }
+    if not has_family:
+        return {"kind": target.kind if market_class is None else str(market_class), **sizes}
+    if market_class is not None:
+        raise InputError("a family takes the place of a class, so give one of --family and --class")
+    statement = target.build().statement
+    assert statement is not None and statement.family is not None
+    if not statement.family.has_sizes:
+        if (buyers, items) != (None, None):
+            warn(f"the family {statement.family} has one size of its own, so --buyers and --items do nothing")
+        sizes["buyers"], sizes["items"] = size_of(statement.family)
+    return {"kind": FAMILY, "family": statement.family, **sizes}
 
 
 def _require_fitting_class(job: Job, stated_for: str) -> None:
@@ -230,32 +303,58 @@ def _require_fitting_class(job: Job, stated_for: str) -> None:
         )
 
 
-def _result(subject: str, summary: Summary) -> HuntResult:
-    evidence = (
-        *(f"{KINDS[kind].capitalize()}: {extent}." for kind, extent in summary.evidence),
-        *summary.caveats,
+def _reported(target: _Target, summary: Summary, out: PathLike | None) -> HuntResult:
+    """Make the result, and save its witness to `out`."""
+    evidence = [
+        f"{KINDS[kind].capitalize()}: {extent}." for kind, extent in evidence_of(summary, target.statement)
+    ]
+    result = HuntResult(
+        target.subject,
+        summary.status,
+        (*evidence, *caveats_of(summary)),
+        maximising=target.mode == "maximize",
+        bound=summary.bound,
     )
-    maximising, witness = summary.job.mode == "maximize", summary.witness
-    result = HuntResult(subject, summary.status, evidence, maximising=maximising, bound=summary.bound)
+    witness = summary.witness
     if witness is None:
         return result
-    market, checks = witness.market, {}
+    market = witness.market
+    if out is not None and summary.storable:
+        convert(market, out)
+    elif out is not None:
+        warn(f"{os.fspath(out)} is not written, since the market in it would be no witness")
+    return replace(
+        result,
+        market=market,
+        detail=_detail(witness),
+        value=witness.value,
+        outcomes=summary.behind,
+        checks=_failed_checks(market, summary),
+        parameters=dict(market.parameters),
+    )
+
+
+def _detail(witness: Witness) -> str:
+    """Return what the witness shows, with the buyers who are not written in their class's own type."""
+    parts = [witness.detail]
+    for name, form in zip(witness.space.names, witness.forms, strict=False):
+        if form:
+            parts.append(f"{name} is written as {form.partition(':')[0]}")
+    return "; ".join(parts)
+
+
+def _failed_checks(market: AnyMarket, summary: Summary) -> dict[str, CheckResult]:
+    """Run `check` on the outcome behind each false `stable(...)`, to say who envies what."""
+    checks = {}
     for term in summary.unstable:
-        if term.stability and isinstance(outcome := summary.behind[str(term)], AnyOutcome):
+        outcome = summary.behind[str(term)]
+        if term.stability and isinstance(outcome, AnyOutcome):
             checks[str(term)] = check(market, term.judged(outcome), term.stability, z3=False)
-    written_as = zip(market.buyers, witness.forms, strict=False)
-    forms = "".join(f"; {name} is written as {form.partition(':')[0]}" for name, form in written_as if form)
-    result = replace(result, market=market, detail=witness.detail + forms, value=witness.value)
-    return replace(result, outcomes=summary.behind, checks=checks)
+    return checks
 
 
 def _from_audit(claim_id: str, limits: Limits) -> HuntResult:
+    """Run the audit's row for a claim that is not about a class of markets."""
     (row,) = audit([claim_id], time_limit=limits.remaining).rows
     status = "not-found" if row.status == "unknown" else row.status
     return HuntResult(f"{row.claim.title}: {row.claim.statement}", status, tuple(row.evidence))
-
-
-def _saved(result: HuntResult, out: PathLike | None) -> HuntResult:
-    if out is not None and result.market is not None:
-        convert(result.market, out)
-    return result

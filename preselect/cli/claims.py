@@ -25,7 +25,8 @@ def hunt(
         str | None, Option(metavar="EXPR", help="A ratio to make as large as possible.")
     ] = None,
     define: Annotated[
-        list[str] | None, Option(metavar="FILE.py", help="Your functions of one market, and your notions.")
+        list[str] | None,
+        Option(metavar="FILE.py", help="Your functions of one market, notions and families."),
     ] = None,
     assume: Annotated[
         list[str] | None, Option(metavar="EXPR", help="Count only markets where this holds.")
@@ -56,6 +57,9 @@ def hunt(
     workers: o.Workers = None,
     as_json: o.Json = False,
     budgets: Annotated[bool, Option("--budgets", help="Give each buyer an unknown budget.")] = False,
+    family: Annotated[
+        str | None, Option(metavar="NAME", help="A family of markets from --define, in place of --class.")
+    ] = None,
 ) -> None:
     """Find a counterexample, or prove that no small market is one."""
 
@@ -76,13 +80,20 @@ def hunt(
             time_limit=run.time_left,
             workers=workers,
             progress=run.progress,
-            assume=" and ".join(f"({own})" if len(assume) > 1 else own for own in assume) if assume else None,
+            assume=_conjunction(assume or []),
             supply=supply,
             define=define,
             budgets=budgets,
+            family=family,
         )
 
     execute(work, as_json, time_limit)
+
+
+def _conjunction(conditions: list[str]) -> str:
+    if len(conditions) == 1:
+        return conditions[0]
+    return " and ".join(f"({condition})" for condition in conditions)
 
 
 def audit(

@@ -12,9 +12,12 @@ from preselect.reports.markets import bundle_text, market_table, size_text
 from preselect.reports.outcomes import Checked, check_document, outcome_blocks
 from verify.hunt.conjectures.configuration_lp import Shares
 from verify.hunt.search.witnesses import Behind
+from verify.hunt.spaces.families import draws_text
 
 
-class Finding(Protocol):
+class _Finding(Protocol):
+    """The attributes of a `HuntResult`, which a report may not import."""
+
     @property
     def subject(self) -> str: ...
     @property
@@ -35,21 +38,21 @@ class Finding(Protocol):
     def outcomes(self) -> Behind: ...
     @property
     def checks(self) -> Mapping[str, Checked]: ...
+    @property
+    def parameters(self) -> Mapping[str, object]: ...
 
 
-def hunt_document(found: Finding) -> Document:
+def hunt_document(found: _Finding) -> Document:
+    """Return the report: the verdict, any witness with the outcomes behind it, and then the evidence."""
     blocks: list[Block] = []
     title, market = f"{VERDICTS[found.status].capitalize()}: {found.subject}", found.market
     if found.maximising:
         title = f"Largest value found: {amount(found.value) if market else 'none'}, for {found.subject}"
-        no_bound = (
-            "There is no finite bound." if market and found.value is None else "No upper bound is proved."
-        )
-        blocks.append(
-            no_bound if found.bound is None else f"No market within the bounds exceeds {amount(found.bound)}."
-        )
+        blocks.append(_bound_sentence(found))
     if market is not None:
         blocks += [f"Witness, with {size_text(market)}: {found.detail}.", market_table(market)]
+        if found.parameters:
+            blocks.append(f"Its draws are {draws_text(found.parameters)}.")
         blocks += _outcomes_blocks(market, found)
     if market is not None and not found.maximising and found.evidence:
         blocks.append("Before it, no counterexample turned up here:")
@@ -59,8 +62,16 @@ def hunt_document(found: Finding) -> Document:
     return Document(title, blocks, GOOD.get(found.status))
 
 
-def _outcomes_blocks(market: AnyMarket, found: Finding) -> Iterator[Block]:
-    """An outcome that several terms read off one function is shown once."""
+def _bound_sentence(found: _Finding) -> str:
+    if found.bound is not None:
+        return f"No market within the bounds exceeds {amount(found.bound)}."
+    if found.market is not None and found.value is None:
+        return "There is no finite bound."
+    return "No upper bound is proved that covers every size."
+
+
+def _outcomes_blocks(market: AnyMarket, found: _Finding) -> Iterator[Block]:
+    """Yield the outcome behind each term. One that several terms read off a function is shown once."""
     shown: list[object] = []
     for term, checked in found.checks.items():
         shown.append(found.outcomes[term])
@@ -77,8 +88,8 @@ def _behind_blocks(market: AnyMarket, term: str, behind: AnyOutcome | Shares | N
         yield f"Behind {term}: no outcome is stable."
     elif isinstance(behind, Shares):
         gets = [
-            f"{name} gets {f'{amount(share)} of ' * (share != 1)}{bundle_text(market, own)}"
-            for (name, own), share in behind.shares.items()
+            f"{name} gets {'' if share == 1 else f'{amount(share)} of '}{bundle_text(market, bundle)}"
+            for (name, bundle), share in behind.shares.items()
         ]
         yield f"Behind {term}: {', '.join(gets) or 'nobody gets anything'}."
     else:

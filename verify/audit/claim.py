@@ -17,7 +17,8 @@ from verify.certify.many_inputs import certify_many
 from verify.evidence import Check
 from verify.hunt.conjectures.properties import Property
 from verify.hunt.scheduling.driver import Hunt
-from verify.hunt.scheduling.tasks import Job
+from verify.hunt.scheduling.evidence import evidence_of
+from verify.hunt.scheduling.tasks import SYMBOLIC, Job
 
 
 @dataclass(frozen=True)
@@ -52,7 +53,7 @@ class Hunted:
             Job("claim", self.about, self.kind, self.buyers, self.items), self.build, self.search_tasks
         )
         # Any witness will do here, and the largest size has the most room for one.
-        largest = [number for number, task in enumerate(hunt.tasks) if task.method == "symbolic"][-1:]
+        largest = [number for number, task in enumerate(hunt.tasks) if task.method == SYMBOLIC][-1:]
         for _ in hunt.run(InlinePool(hunt.work, limits), first=largest):
             if any(result.witness for result in hunt.results.values()):
                 break
@@ -64,7 +65,7 @@ class Hunted:
         elif not hunt.complete:
             yield Trial(Check(self.about, "hunt", "unknown", seconds, "; ".join(summary.reasons)))
         else:
-            for index, (kind, extent) in enumerate(summary.evidence):
+            for index, (kind, extent) in enumerate(evidence_of(summary)):
                 yield Trial(
                     Check(
                         self.about,

@@ -1,12 +1,12 @@
-"""The second opinion on a proof about a user's code, which owes nothing to the recording numbers.
+"""The differential test of a proof about a user's code. It owes nothing to the tracked numbers.
 
-The code runs on plain fractions, on buyers of every valuation type that belongs to the class. Then it runs
+The code runs on plain fractions, with buyers of every valuation type that belongs to the class. Then it runs
 again in fresh interpreters, which load its file anew and order their sets in other ways.
 """
 
 import json
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from fractions import Fraction
@@ -16,13 +16,15 @@ from random import Random
 
 from markets.formats.market_json import market_to_dict
 from markets.money import ONE, ZERO
+from runtime.errors import InputError
 from runtime.limits import Limits
-from verify.hunt.concolic.interpreters import Reloading, fresh_interpreters
+from verify.hunt.concolic.formulas import sampled_formulas
+from verify.hunt.concolic.interpreters import HASH_SEEDS, MORE_HASH_SEEDS, Reloading, fresh_interpreters
 from verify.hunt.concolic.watch import at
-from verify.hunt.conjectures.expression import Measure
-from verify.hunt.conjectures.properties import Property
+from verify.hunt.conjectures.properties import Judgement, Property
 from verify.hunt.conjectures.statement import Measured, Statement
 from verify.hunt.search import sampling
+from verify.hunt.spaces.families import FamilySpace
 from verify.hunt.spaces.forms import Forms, type_of
 from verify.hunt.spaces.space import Space, Vectors, as_items
 from verify.hunt.symbolic.functions import UserFailure
@@ -33,113 +35,191 @@ _RANDOM_MARKETS = 24
 # Code often has a constant of its own, such as a cap or a step, so amounts of every size are tried.
 _SCALES = (ONE, ONE, Fraction(1, 7), Fraction(37), ONE, Fraction(1001, 3), Fraction(1, 1000), Fraction(10**4))
 _FORMS_A_MARKET = 2
-# A draw between two things at import comes out alike this often only once in 2 ** (2 * 12) hunts.
-_LOADS, _LOADING_SECONDS = 12, 1.0
+# How often each of two interpreters loads the user's file. A coin that it tosses is missed once in 2²⁴ hunts.
+_LOADS = 12
+_LOADING_SECONDS = 1.0
+_INTERPRETERS_AT_ONCE = 2
 
 Trial = tuple[Vectors, Forms]
-# What the functions returned on one market, or None if one of them raised an error.
-Answers = Mapping[Measure, Fraction] | None
+# What the user's code gave on one market, by the name of each part of it, or None if it raised an error.
+Answers = Mapping[str, object] | None
 
 
-def second_opinions(
+def differential_tests(
     build: Callable[[], Property],
     tested: Property,
     examples: Mapping[Space, Sequence[Vectors]],
     seed: int,
     limits: Limits,
 ) -> dict[Space, TaskResult]:
-    """One for each size in `examples`, which holds some of the markets that its proof went through."""
-    trials = {space: list(_trials(space, own, seed)) for space, own in examples.items()}
+    """Test the proof of each size in `examples`, which holds some of the markets that it went through.
+
+    A result has a witness if a plain run refutes the proof. It is unfinished if the code gives another
+    answer in a fresh interpreter, or if the time runs out.
+    """
+    statement = _statement_of(tested)
+    tests = {
+        space: _Test(tested, space, list(_trials(statement, space, markets, seed)))
+        for space, markets in examples.items()
+    }
+    seeds = _hash_seeds(statement, examples)
     results: dict[Space, TaskResult] = {}
-    files = {file for function in _statement_of(tested).functions.values() for file in function.reach.files}
     try:
-        afresh = partial(_answers_afresh, Reloading(build, files), trials)
-        with fresh_interpreters(afresh, limits) as next_from_each:
-            for space, own in trials.items():
-                opinion = _Opinion(tested, space)
-                result = sampling.best_witness(space, opinion.judged(own), tested, limits)
-                if result.witness is None or tested.maximising:
-                    if not result.finished:
-                        raise Undecided(TIME_RAN_OUT)
-                    for answers in next_from_each():
-                        opinion.require_the_same(own, answers)
-                results[space] = replace(result, types=opinion.types, refused=opinion.refused)
+        files = {file for reach in statement.reaches.values() for file in reach.files}
+        reloading = Reloading(build, files)
+        trials = {space: test.trials for space, test in tests.items()}
+        with fresh_interpreters(partial(_answers_afresh, reloading, trials), HASH_SEEDS, limits) as receive:
+            for space, test in tests.items():
+                result = test.run_here(limits)
+                if result.witness is not None and not tested.maximising:
+                    results[space] = result
+                elif not result.finished:
+                    raise Undecided(TIME_RAN_OUT)
+                fresh = receive()
+                if space not in results:
+                    test.require_the_same(fresh)
+        for start in range(len(HASH_SEEDS), len(seeds), _INTERPRETERS_AT_ONCE):
+            unrefuted = [test for space, test in tests.items() if space not in results]
+            _compare_under(seeds[start : start + _INTERPRETERS_AT_ONCE], reloading, unrefuted, limits)
     except Undecided as error:
-        results |= {space: error.result for space in trials if space not in results}
-    return results
+        return {space: results.get(space, error.result) for space in tests}
+    return {space: replace(test.result, orders=len(seeds)) for space, test in tests.items()}
 
 
-class _Opinion:
-    """What the code does on the markets of one size, in this interpreter."""
+def _hash_seeds(statement: Statement, spaces: Iterable[Space]) -> tuple[int, ...]:
+    """Return the seeds of the fresh interpreters. Two give both orders of a small set of names."""
+    reaches = statement.reaches.values()
+    has_large_sets = any(max(space.buyers, space.size) > 2 for space in spaces)
+    if any(reach.builds_sets or (reach.reads_bundles and has_large_sets) for reach in reaches):
+        return HASH_SEEDS + MORE_HASH_SEEDS
+    return HASH_SEEDS
 
-    def __init__(self, tested: Property, space: Space) -> None:
-        self.tested, self.statement, self.space = tested, _statement_of(tested), space
-        self.answers: list[Answers] = []
+
+def _compare_under(
+    seeds: Sequence[int], build: Callable[[], Property], tests: Sequence["_Test"], limits: Limits
+) -> None:
+    """Repeat the tests under more orders of sets, without loading the files again and again."""
+    if tests:
+        trials = {test.space: test.trials for test in tests}
+        with fresh_interpreters(partial(_answers_afresh, build, trials, loads=0), seeds, limits) as receive:
+            for test in tests:
+                test.require_the_same(receive())
+
+
+class _Test:
+    """The differential test of one size, with what the code did on its `trials` in this interpreter."""
+
+    def __init__(self, tested: Property, space: Space, trials: Sequence[Trial]) -> None:
+        self.tested = tested
+        self.statement = _statement_of(tested)
+        self.space = space
+        self.trials = trials
+        self.result = TaskResult(False)
+        self._answers: list[Answers] = []
         # The valuation types on which the code ran, and those on which it raised an error.
-        self.types: frozenset[str] = frozenset([space.own_type])
-        self.refused: frozenset[str] = frozenset()
+        self._types = {space.own_type} if _tries_other_types(self.statement) else set[str]()
+        self._refused: set[str] = set()
 
-    def judged(self, trials: Sequence[Trial]) -> Iterator[sampling.Judged]:
-        """A market in other forms follows the same in the class's own, and has the same optima."""
-        for vectors, forms in trials:
+    def run_here(self, limits: Limits) -> TaskResult:
+        """Run the trials on plain fractions, up to the first that refutes the proof."""
+        found = sampling.best_witness(self.space, self._judged(), self.tested, limits)
+        types, refused = frozenset(self._types), frozenset(self._refused)
+        self.result = replace(found, samples=frozenset(), types=types, refused=refused)
+        return self.result
+
+    def _judged(self) -> Iterator[sampling.Judged]:
+        """Judge each trial. One in other forms follows the same market in the class's own type."""
+        for number, (vectors, forms) in enumerate(self.trials):
             market = self.space.market(vectors, forms)
-            self.answers.append(answers := _answers(self.statement, self.space, vectors, forms))
+            answers = _answers(self.statement, self.space, (vectors, forms), number)
+            self._answers.append(answers)
             if not forms:
-                usual, judgement = answers, self.tested.judge(market)
+                usual_answers = answers
+                # A notion's formulas are compared with its plain runs as they are made.
+                judgement = self.tested.judge(market) if self.tested.runs_code else Judgement(None)
                 yield vectors, forms, judgement
             elif answers is None:
                 self._note_refusal(forms)
             else:
-                self.types |= {type_of(form) for form in forms if form}
+                self._types.update(type_of(form) for form in forms if form)
+                # The optima do not depend on the forms, so the same answers give the same judgement.
                 with suppress(UserFailure):
-                    yield vectors, forms, judgement if answers == usual else self.tested.judge(market)
+                    yield vectors, forms, judgement if answers == usual_answers else self.tested.judge(market)
 
     def _note_refusal(self, forms: Forms) -> None:
-        """Among buyers of several forms, it is not known which was to blame."""
-        if len(used := set(filter(None, forms))) == 1:
-            kind = type_of(form := used.pop())
-            self.refused |= {form.partition(":")[0] if kind == self.space.own_type else kind}
+        """Note the type on which the code raised an error, unless several were mixed."""
+        used = set(filter(None, forms))
+        if len(used) == 1:
+            form = used.pop()
+            kind = type_of(form)
+            self._refused.add(form.partition(":")[0] if kind == self.space.own_type else kind)
 
-    def require_the_same(self, trials: Sequence[Trial], fresh: Sequence[Answers] | str) -> None:
-        """`fresh` is another interpreter's answers, or its reason to distrust the code."""
-        if isinstance(fresh, str):
-            raise Escaped(fresh)
-        for (vectors, forms), here, there in zip(trials, self.answers, fresh, strict=False):
-            if here != there:
-                changed = (m for m in self.statement.functions if (here or {}).get(m) != (there or {}).get(m))
-                function = self.statement.functions[next(changed, next(iter(self.statement.functions)))]
-                raise Escaped(
-                    f"{function.origin}: {function.name} gives another result in a fresh interpreter, so it "
-                    "depends on the order of a set, or on chance when it is loaded; one such market is "
-                    + json.dumps(market_to_dict(self.space.market(vectors, forms)))
-                )
+    def require_the_same(self, interpreters: Iterable[Sequence[Answers] | str]) -> None:
+        """Raise Escaped if a fresh interpreter gives other answers, or a reason to distrust the code."""
+        for fresh in interpreters:
+            if isinstance(fresh, str):
+                raise Escaped(fresh)
+            for trial, here, there in zip(self.trials, self._answers, fresh, strict=True):
+                if here != there:
+                    raise Escaped(self._difference_text(trial, here or {}, there or {}))
+
+    def _difference_text(self, trial: Trial, here: Mapping[str, object], there: Mapping[str, object]) -> str:
+        origins = self.statement.origins
+        changed = (name for name in origins if here.get(name) != there.get(name))
+        name = next(changed, next(iter(origins)))
+        return (
+            f"{origins[name]}: {name} gives another result in a fresh interpreter, so it "
+            "depends on the order of a set, or on chance when it is loaded; one such market is "
+            + json.dumps(market_to_dict(self.space.market(*trial)))
+        )
 
 
-def _answers(statement: Statement, space: Space, vectors: Vectors, forms: Forms) -> Answers:
-    values = Measured(statement, space.market(vectors, forms))
+def _tries_other_types(statement: Statement) -> bool:
+    """Whether buyers are written in other forms too. A notion sees only values; a family picks the types."""
+    return bool(statement.functions) and statement.family is None
+
+
+def _answers(statement: Statement, space: Space, trial: Trial, number: int) -> Answers:
+    vectors, forms = trial
+    answers: dict[str, object] = {}
+    if isinstance(space, FamilySpace) and statement.family:
+        # The statement's copy of the family is the one that this interpreter has loaded for itself.
+        market = replace(space, family=statement.family).replay(vectors[0]).market
+        if market is None:
+            return None
+        answers[statement.family.name] = market.tabulated(), list(market.buyers)
+    else:
+        market = space.market(vectors, forms)
+    values = Measured(statement, market)
     try:
         values.call_functions(lambda *at: statement.truth(*at).false)
     except UserFailure:
         return None
-    return {term: values[term] for term in statement.functions if term in values}
+    answers |= {function.name: answer.values for function, answer in values.answers.items()}
+    # The assumption may keep a notion from the markets that it is not written for.
+    with suppress(InputError):
+        answers |= sampled_formulas(statement.notions if not forms else [], market, number)
+    return answers
 
 
 def _answers_afresh(
-    build: Callable[[], Property], trials: Mapping[Space, Sequence[Trial]]
+    build: Callable[[], Property], trials: Mapping[Space, Sequence[Trial]], loads: int = _LOADS
 ) -> Iterator[Sequence[Answers] | str]:
-    """Runs in a fresh interpreter, and yields once for each size."""
-    statement, loading = _statement_of(build()), Limits.of(_LOADING_SECONDS)
-    for _ in range(_LOADS):
-        for term, again in _statement_of(build()).functions.items():
-            if change := again.reach.change_since(statement.functions[term].reach, same_objects=False):
-                yield at(change[1], f"{change[0]} comes out differently each time that its file is loaded")
+    """In a fresh interpreter, yield the answers of each size, or else a reason to distrust the code."""
+    statement = _statement_of(build())
+    loading = Limits.of(_LOADING_SECONDS)
+    for _ in range(loads):
+        for name, again in _statement_of(build()).reaches.items():
+            if change := again.change_since(statement.reaches[name], same_objects=False):
+                reason = at(change[1], f"{change[0]} comes out differently each time that its file is loaded")
+                yield from [reason] * len(trials)
                 return
         if loading.expired:
             break
     # The last load decides which helper files the code's own imports will find.
     statement = _statement_of(build())
-    for space, own in trials.items():
-        yield [_answers(statement, space, *trial) for trial in own]
+    for space, of_size in trials.items():
+        yield [_answers(statement, space, trial, number) for number, trial in enumerate(of_size)]
 
 
 def _statement_of(tested: Property) -> Statement:
@@ -147,26 +227,35 @@ def _statement_of(tested: Property) -> Statement:
     return tested.statement
 
 
-def _trials(space: Space, examples: Sequence[Vectors], seed: int) -> Iterator[Trial]:
-    """Each market in the class's own type, in the forms that have been tried least, and in a mixture."""
-    random, used = Random(f"opinion {seed} {space.buyers} {space.size}"), Counter[str]()
+def _trials(statement: Statement, space: Space, examples: Sequence[Vectors], seed: int) -> Iterator[Trial]:
+    """Yield each market in the class's own type, in the forms tried least so far, and in a mixture."""
+    random = Random(f"opinion {seed} {space.buyers} {space.size}")
+    if isinstance(space, FamilySpace):
+        for vectors in (*examples, *sampling.random_markets(space, random, _RANDOM_MARKETS)):
+            yield vectors, ()
+        return
+    used = Counter[str]()
     drawn = (_drawn(space, random, number) for number in range(_RANDOM_MARKETS))
     for vectors in (*_listed(space), *examples, *drawn):
         yield vectors, ()
+        if not _tries_other_types(statement):
+            continue
         fitting = [space.fitting_forms(vector) for vector in vectors]
-        forms = list(dict.fromkeys(form for own in fitting for form in own))
+        forms = list(dict.fromkeys(form for her_forms in fitting for form in her_forms))
         random.shuffle(forms)
         # A market of zeros can be written in every way, and so says little of any.
-        telling = any(map(any, vectors))
-        for form in sorted(forms, key=used.__getitem__)[: _FORMS_A_MARKET if telling else None]:
-            used[form] += telling
-            yield vectors, tuple(form if form in own else "" for own in fitting)
-        if space.buyers > 1 and any(mixed := tuple(random.choice(own or [""]) for own in fitting)):
+        is_telling = any(map(any, vectors))
+        for form in sorted(forms, key=used.__getitem__)[: _FORMS_A_MARKET if is_telling else None]:
+            used[form] += is_telling
+            yield vectors, tuple(form if form in her_forms else "" for her_forms in fitting)
+        if space.buyers > 1 and any(
+            mixed := tuple(random.choice(her_forms or [""]) for her_forms in fitting)
+        ):
             yield vectors, mixed
 
 
 def _listed(space: Space) -> list[Vectors]:
-    """Every market with the smallest values, if they are few. Otherwise those where all values tie."""
+    """List every market with the smallest values if they are few, and else those where all values tie."""
     entries = space.width
     for values in (sampling.GRID_VALUES, (ZERO, ONE)):
         if len(values) ** (entries * space.buyers) <= _MOST_LISTED:
@@ -177,7 +266,7 @@ def _listed(space: Space) -> list[Vectors]:
 
 
 def _drawn(space: Space, random: Random, number: int) -> Vectors:
-    """A random market. In every other one, the buyers are of a narrow kind that a simpler type can write."""
+    """Return a random market. In every other one, the buyers are simple enough for other types to write."""
     vectors = sampling.random_vectors(space, random)
     if number % 2:
         shape = random.choice(_UNIT_SHAPES if space.multi_unit else _ITEM_SHAPES)

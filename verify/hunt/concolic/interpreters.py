@@ -1,15 +1,14 @@
 """Running the same work in fresh interpreters that order their sets differently."""
 
-import io
 import os
 import pickle
 import sys
-from collections.abc import Callable, Iterable, Iterator, Set
+from collections.abc import Callable, Iterable, Iterator, Sequence, Set
 from contextlib import ExitStack, contextmanager, redirect_stderr, redirect_stdout, suppress
-from functools import lru_cache, partial
+from functools import partial
 from multiprocessing.connection import wait
 from types import ModuleType
-from typing import Any, Generic, TypeVar
+from typing import Generic, TypeVar
 
 import cloudpickle
 
@@ -17,42 +16,29 @@ from runtime.errors import InputError
 from runtime.limits import Limits
 from runtime.processes import seconds_to_wait
 from runtime.processes.child import Child, ProcessDied
-from verify.hunt.concolic.reach import is_users_cache
+from verify.hunt.concolic.pickling import pickled
 from verify.hunt.symbolic.question import TIME_RAN_OUT, Undecided
 
 T = TypeVar("T")
-# A set of the items a to d, or of the buyers b1 to b3, comes in opposite orders under these two seeds.
-# So whatever order a proof happened to meet, one of them has any two of these names the other way round.
+# Any two of the items a to d, or of the buyers b1 to b3, come in opposite orders under these two seeds.
 HASH_SEEDS = (35, 143)
+# With these as well, any two of the usual elements of a set, such as bundles or pairs of a buyer and an item,
+# come in both orders, and each of three names comes in each place. For other elements they are random orders.
+MORE_HASH_SEEDS = (36, 38, 129, 107, 179, 126)
 _HASH_SEED = "PYTHONHASHSEED"
-
-
-class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
-    def reducer_override(self, thing: Any) -> Any:
-        """A cache is pickled by its name, which one that was made in a script or a function does not have."""
-        if is_users_cache(thing):
-            return _cached, (thing.__wrapped__, thing.cache_parameters())
-        return super().reducer_override(thing)
-
-
-def _cached(helper: Callable[..., T], parameters: dict[str, Any]) -> Any:
-    return lru_cache(**parameters)(helper)
-
-
-def _pickled(thing: object) -> bytes:
-    _Pickler(stream := io.BytesIO()).dump(thing)
-    return stream.getvalue()
 
 
 def _modules_of(files: Set[str]) -> dict[str, ModuleType]:
     modules = list(sys.modules.items())
     return {
-        name: own for name, own in modules if type(own) is ModuleType and vars(own).get("__file__") in files
+        name: module
+        for name, module in modules
+        if type(module) is ModuleType and vars(module).get("__file__") in files
     }
 
 
 class Reloading(Generic[T]):
-    """Stands for `build` in another interpreter. Each call imports the user's `files` anew.
+    """A copy of `build` for another interpreter. Each call imports the user's `files` anew, and then builds.
 
     Where they cannot be imported, as when a program loaded them by their path, their functions are copied.
     """
@@ -60,16 +46,18 @@ class Reloading(Generic[T]):
     def __init__(self, build: Callable[[], T], files: Set[str]) -> None:
         self.files = files
         copied = cloudpickle.list_registry_pickle_by_value()
-        modules = [own for name, own in _modules_of(files).items() if name == own.__name__ not in copied]
+        modules = [
+            module for name, module in _modules_of(files).items() if name == module.__name__ not in copied
+        ]
         try:
-            self.by_name = _pickled(build)
+            self.by_name = pickled(build)
             with ExitStack() as stack:
                 for module in modules:
                     cloudpickle.register_pickle_by_value(module)
                     stack.callback(cloudpickle.unregister_pickle_by_value, module)
                 self.by_value = self.by_name
                 with suppress(Exception):
-                    self.by_value = _pickled(build)
+                    self.by_value = pickled(build)
         # A user's object may refuse to be pickled in any way it likes.
         except Exception:
             raise Undecided(
@@ -77,11 +65,12 @@ class Reloading(Generic[T]):
             ) from None
 
     def __call__(self) -> T:
+        """Forget the user's modules, and build."""
         for name in _modules_of(self.files):
             del sys.modules[name]
-        for pickled in (self.by_name, self.by_value):
+        for stored in (self.by_name, self.by_value):
             try:
-                build: Callable[[], T] = pickle.loads(pickled)
+                build: Callable[[], T] = pickle.loads(stored)
             except (Exception, SystemExit) as error:
                 failure = error
             else:
@@ -90,11 +79,13 @@ class Reloading(Generic[T]):
 
 
 @contextmanager
-def fresh_interpreters(work: Callable[[], Iterable[T]], limits: Limits) -> Iterator[Callable[[], list[T]]]:
-    """Gives a function that waits for the next thing that `work` yields in each of them."""
+def fresh_interpreters(
+    work: Callable[[], Iterable[T]], seeds: Sequence[int], limits: Limits
+) -> Iterator[Callable[[], list[T]]]:
+    """Start `work` under each hash seed. Gives a function that waits for the next item from each."""
     with ExitStack() as stack:
         children = []
-        for seed in HASH_SEEDS:
+        for seed in seeds:
             children.append(_spawned(partial(_silently, work), seed))
             stack.callback(children[-1].kill)
         yield lambda: [_next_item(child, limits) for child in children]

@@ -24,7 +24,7 @@ _LIBRARY_FOLDERS = (
     *(sysconfig.get_path(name) for name in ("stdlib", "platstdlib", "purelib", "platlib")),
     "<frozen",
 )
-# Libraries that only compute. Where one draws random numbers or reads the clock, the run is seen to.
+# Libraries that only compute. If one draws random numbers or reads the clock, `watch.py` sees the call.
 _COMPUTING = {
     "preselect",
     *("__future__", "abc", "bisect", "builtins", "collections", "contextlib", "copy", "dataclasses"),
@@ -37,12 +37,16 @@ _PRYING_ATTRIBUTES = {
     *("is_", "is_not", "random", "cache_info", "seconds", "trace"),
     *("__class__", "__dict__", "__globals__", "__closure__"),
 }
+# The ways in which code comes by a set that it did not build: of items, of bundles or of buyers.
+_SET_ATTRIBUTES = {"bundles", "bids", "bid_list", "demand", "allocation", "admitted", "bundle", "unsold"}
 _CACHE = type(cache(len))
 _ATOMS = (type(None), bool, int, float, complex, str, bytes, range, Fraction)
 
 
 @dataclass(frozen=True)
 class Place:
+    """A line of a source file."""
+
     file: str
     line: int
 
@@ -52,6 +56,7 @@ class _Identity(int):
 
 
 def is_users(filename: str) -> bool:
+    """Whether the file is the user's, and not a library's or ours."""
     return not filename.startswith(_LIBRARY_FOLDERS) and "site-packages" not in filename
 
 
@@ -66,26 +71,29 @@ def is_inside_lift() -> bool:
 
 
 def is_own_module(name: str) -> bool:
-    """By its file, since a user's module may have taken the name of one of ours."""
+    """Whether the module is one of ours. It goes by the file, since a user's may have taken our name."""
     module = sys.modules.get(name)
     return type(module) is ModuleType and str(vars(module).get("__file__")).startswith(_OWN_FOLDERS)
 
 
 def _is_users_function(thing: object) -> bool:
-    """The methods that `dataclass` writes are the library's."""
+    """Whether the user wrote this function. The methods that `dataclass` generates do not count."""
     if not isinstance(thing, FunctionType):
         return False
     return is_users(thing.__code__.co_filename) and not thing.__code__.co_qualname.startswith("__create_fn__")
 
 
 def is_users_cache(thing: Any) -> bool:
-    """A cached generator is used up by its first caller, so its cache is state like any other."""
+    """Whether this is a `functools` cache around a function of the user's.
+
+    A cached generator does not count: its first caller uses it up, so its cache is state like any other.
+    """
     helper = thing.__wrapped__ if type(thing) is _CACHE else None
     return _is_users_function(helper) and not inspect.isgeneratorfunction(helper)
 
 
 def _is_users_module(name: str) -> bool:
-    """A notebook has no file, and a module of the interpreter has none either."""
+    """Whether the module is the user's. One without a file is, as in a notebook, unless it is Python's."""
     if name.partition(".")[0] in sys.stdlib_module_names:
         return False
     return is_users(getattr(sys.modules.get(name), "__file__", None) or "")
@@ -106,7 +114,7 @@ def _only_computes(module: str) -> bool:
 
 @cache
 def _mentions(code: CodeType) -> list[tuple[str, Any, Place]]:
-    """Each operation with a name, in this code and the code nested in it."""
+    """List each bytecode operation that has a name, in this code and in the code nested in it."""
     found = []
     for step in dis.get_instructions(code):
         line = step.positions and step.positions.lineno
@@ -126,15 +134,41 @@ def _compares_identity(code: CodeType) -> bool:
     )
 
 
-class Reach:
-    """`state` describes each object reached, with the line that leads to it. A run must not change it.
+@cache
+def _builds_sets(code: CodeType) -> bool:
+    """Whether the code has a set in braces, or the keys of a dictionary, which combine into a set."""
+    if "keys" in code.co_names or any(step.opname == "BUILD_SET" for step in dis.get_instructions(code)):
+        return True
+    return any(
+        isinstance(constant, frozenset) or (isinstance(constant, CodeType) and _builds_sets(constant))
+        for constant in code.co_consts
+    )
 
-    What the `caches` of `functools` hold is left out. They are emptied before each run that is followed.
+
+def _is_source_of_sets(thing: object) -> bool:
+    is_set = isinstance(thing, set | frozenset) or thing is set or thing is frozenset
+    return is_set or _module_of(thing).startswith("networkx")
+
+
+class Reach:
+    """A snapshot of all the objects that a function can reach through its globals, closures and defaults.
+
+    Attributes:
+        files: The user's files that hold the code reached.
+        compares_identity: Whether that code uses `is`, other than with a constant.
+        builds_sets: Whether it may build sets, whose elements can then be of any kind.
+        reads_bundles: Whether it may come by a set of names from the market or from an outcome.
+        caches: The `functools` caches reached. They are emptied before each recorded run, so what they hold
+            is not part of the state.
+        state: A description of each object, with the line that leads to it. A run must not change it.
+        doubts: The reasons for which the result may depend on more than the market, each with its line.
     """
 
     def __init__(self, function: object) -> None:
         self.files: set[str] = set()
         self.compares_identity = False
+        self.builds_sets = False
+        self.reads_bundles = False
         self.caches: list[Any] = []
         self.state: list[tuple[object, str, Place | None]] = []
         self.doubts: list[tuple[str, Place | None]] = []
@@ -145,7 +179,7 @@ class Reach:
             pending += self._visit(*pending.pop())
 
     def change_since(self, before: "Reach", same_objects: bool = True) -> tuple[str, Place | None] | None:
-        """The name and the line of the first thing that differs. Without `same_objects`, copies will do."""
+        """Return the name and line of the first difference. Without `same_objects`, a copy is no change."""
         for (old, name, place), (new, *_) in zip(before.state, self.state, strict=False):
             if old != new and (same_objects or type(old) is not _Identity):
                 return name, place
@@ -161,32 +195,28 @@ class Reach:
         if id(thing) in self._seen:
             return
         self._seen[id(thing)] = thing
-        own = _is_users_function(thing)
+        self.builds_sets |= _is_source_of_sets(thing)
+        is_users_function = _is_users_function(thing)
         parts = list(self._parts(thing, name, place))
         self.state.append((len(parts), name, place))
-        if own:
-            name, place = (
-                f"what {thing.__name__} keeps",
-                Place(thing.__code__.co_filename, thing.__code__.co_firstlineno),
-            )
+        if is_users_function:
+            name = f"what {thing.__name__} keeps"
+            place = Place(thing.__code__.co_filename, thing.__code__.co_firstlineno)
         yield from ((part, name, place) for part in parts)
-        # These are taken first, so that an object is known by the line that uses it.
-        yield from reversed(list(self._named_by(thing))) if own else ()
+        if is_users_function:
+            # These are visited first, so that an object is reported with the line that uses it.
+            yield from reversed(list(self._named_by(thing)))
 
     def _parts(self, thing: Any, name: str, place: Place | None) -> Iterator[object]:
+        """Yield the objects that this one refers to, or else note a doubt about it."""
         module = _module_of(thing)
-        users = _is_users_module(module)
-        if not (users or _only_computes(module) or is_own_module(module)):
-            self.doubts.append((f"{name} comes from {module}, and may depend on more than the market", place))
-        elif any(thing is vars(builtins)[prying] for prying in _PRYING):
-            self.doubts.append((f"{name} can tell what the record cannot", place))
-        elif isinstance(thing, Iterator):
-            self.doubts.append((f"{name} is an iterator, which changes as it is used", place))
+        if doubt := _doubt_about(thing, module):
+            self.doubts.append((f"{name} {doubt}", place))
         elif is_users_cache(thing):
             self.caches.append(thing)
             yield thing.__wrapped__
         elif isinstance(thing, ModuleType | type):
-            if users:
+            if _is_users_module(module):
                 yield from (part for key, part in vars(thing).items() if _is_content(key, part))
                 yield from getattr(thing, "__bases__", ())
         elif isinstance(thing, FunctionType):
@@ -208,9 +238,12 @@ class Reach:
             yield from gc.get_referents(thing)
 
     def _named_by(self, function: FunctionType) -> Iterator[tuple[object, str, Place | None]]:
+        """Yield the globals and closure variables that the function's code names."""
         code = function.__code__
         self.files.add(code.co_filename)
         self.compares_identity |= _compares_identity(code)
+        self.builds_sets |= _builds_sets(code)
+        self.reads_bundles |= any(name in _SET_ATTRIBUTES for _, name, _ in _mentions(code))
         cells = dict(zip(code.co_freevars, function.__closure__ or (), strict=True))
         for operation, name, place in _mentions(code):
             if operation in ("STORE_GLOBAL", "DELETE_GLOBAL"):
@@ -226,6 +259,17 @@ class Reach:
                     yield cells[name].cell_contents, name, place
 
 
+def _doubt_about(thing: object, module: str) -> str | None:
+    """Return why code that reaches this object of this module cannot be proved, if it cannot."""
+    if not (_is_users_module(module) or _only_computes(module) or is_own_module(module)):
+        return f"comes from {module}, and may depend on more than the market"
+    if any(thing is vars(builtins)[prying] for prying in _PRYING):
+        return "can tell what the record cannot"
+    if isinstance(thing, Iterator):
+        return "is an iterator, which changes as it is used"
+    return None
+
+
 def _is_content(key: str, part: object) -> bool:
-    """Python's own bookkeeping in a class or module is left out."""
+    """Whether an entry of a class or module is the user's, and not Python's own bookkeeping."""
     return isinstance(part, FunctionType) or not (key.startswith(("__", "_abc_")))

@@ -56,10 +56,8 @@ def conjecture(text: str, assume: str = "", definitions: Definitions | None = No
             return Judgement(None, _NO_SCORE, False, bool(truth.undefined))
         return Judgement(str(values) if truth.false else None, statement.expression.tension(values))
 
-    question = partial(OptimaQuestion, statement=statement)
-    return Property(
-        judge, question, statement, False, statement.expression.has_tension, bool(statement.functions)
-    )
+    question = None if statement.family else partial(OptimaQuestion, statement=statement)
+    return Property(judge, question, statement, False, statement.expression.has_tension, statement.runs_code)
 
 
 def quantity_to_maximise(text: str, assume: str = "", definitions: Definitions | None = None) -> Property:
@@ -72,8 +70,8 @@ def quantity_to_maximise(text: str, assume: str = "", definitions: Definitions |
             return Judgement(str(values), ratio.value)
         return Judgement(None, _NO_SCORE, False, bool(statement.truth(values, Arithmetic()).undefined))
 
-    question = partial(MaximumQuestion, statement=statement)
-    return Property(judge, question, statement, True, True, bool(statement.functions))
+    question = None if statement.family else partial(MaximumQuestion, statement=statement)
+    return Property(judge, question, statement, True, True, statement.runs_code)
 
 
 def predicate(

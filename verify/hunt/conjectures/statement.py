@@ -8,6 +8,7 @@ from markets.market import AnyMarket
 from markets.money import written
 from markets.notions.notion import Notion
 from runtime.errors import InputError, located
+from verify.hunt.concolic.reach import Reach
 from verify.hunt.concolic.watch import Watch
 from verify.hunt.conjectures.answers import Answer
 from verify.hunt.conjectures.arithmetic import TRUE, Arithmetic, Ratio, Truth
@@ -22,12 +23,14 @@ from verify.hunt.conjectures.expression import (
     name_of,
 )
 from verify.hunt.conjectures.measures import measure_of
+from verify.hunt.spaces.families import Family
+from verify.hunt.spaces.space import Space
 from verify.hunt.symbolic.functions import Function, UserFunction
 from verify.smt import terms as smt
 from verify.smt.terms import Bool, Real
 
-# By name: the function or the notion, and the file or other origin that messages give for it.
-Definitions = Mapping[str, tuple[Function | Notion, str]]
+# By name: the function, notion or family, and the file or other origin that messages give for it.
+Definitions = Mapping[str, tuple[Function | Notion | Family, str]]
 Condition = Callable[[Measures, Arithmetic], Bool]
 
 
@@ -52,10 +55,13 @@ class Statement:
         self, text: str, is_condition: bool, assume: str = "", definitions: Definitions | None = None
     ) -> None:
         given = definitions or {}
-        notions = [own.called(name) for name, (own, _) in given.items() if isinstance(own, Notion)]
+        notions = [thing.called(name) for name, (thing, _) in given.items() if isinstance(thing, Notion)]
         functions = {
-            name: (own, origin) for name, (own, origin) in given.items() if not isinstance(own, Notion)
+            name: (thing, origin)
+            for name, (thing, origin) in given.items()
+            if not isinstance(thing, Notion | Family)
         }
+        self.family = next((thing for thing, _ in given.values() if isinstance(thing, Family)), None)
         self.is_condition = is_condition
         self.expression = Expression(text, functions, notions).validated(is_condition)
         with located("the assumption"):
@@ -76,6 +82,35 @@ class Statement:
                 function = UserFunction(name, *definition, is_truth, readings)
                 terms: Sequence[Measure] = readings if readings else [name]
                 self.functions |= dict.fromkeys(terms, function)
+        self.reaches = {function.name: function.reach for function in self.functions.values()}
+        self.reaches |= {notion.name: Reach(notion.function) for notion in self.notions}
+        self.origins = {name: given[name][1] for name in self.reaches}
+        if self.family:
+            self.reaches[self.family.name] = Reach(self.family.function)
+            self.origins[self.family.name] = "the family"
+
+    @property
+    def runs_code(self) -> bool:
+        """Whether a proof of it follows a function or a family of the user's down its paths."""
+        return bool(self.functions or self.family)
+
+    @property
+    def has_users_code(self) -> bool:
+        """Whether a proof of it rests on a function, a notion or a family of the user's."""
+        return bool(self.functions or self.notions or self.family)
+
+    @property
+    def solved_measures(self) -> list[Measure]:
+        """The terms whose value takes an exact solver: the optima, and the like."""
+        return [m for m in self.measures if m not in ("n", "m") and m not in self.functions]
+
+    def excludes(self, space: Space) -> bool:
+        """Whether the assumption, or the family, rules out this size whatever the values are."""
+        if self.family is not None or self.assumption is None:
+            return space.is_empty
+        sizes: dict[Measure, Real] = {"n": space.buyers, "m": space.size}
+        unknowns = _OnDemand(lambda measure: sizes.get(measure, name_of(measure)))
+        return self.assumption.truth(unknowns, Arithmetic()).false is True
 
     @contextmanager
     def _assuming(self, measures: Measures, arithmetic: Arithmetic) -> Iterator[Truth]:

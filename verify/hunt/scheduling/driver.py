@@ -9,19 +9,19 @@ from markets.formats.source import PathLike
 from runtime.limits import Limits
 from runtime.processes import supervised
 from runtime.processes.pools import Pool
-from verify.hunt.concolic.differential import second_opinions
+from verify.hunt.concolic.differential import differential_tests
 from verify.hunt.conjectures.expression import OutcomeTerm
 from verify.hunt.conjectures.properties import Property
 from verify.hunt.scheduling.agenda import Agenda, Turn
 from verify.hunt.scheduling.state import State
 from verify.hunt.scheduling.summary import Summary, summarise
-from verify.hunt.scheduling.tasks import Job, Task, plan, run_task
+from verify.hunt.scheduling.tasks import EXCLUDED, Job, Task, plan, run_task
 from verify.hunt.search.witnesses import Prepared, prepare
 from verify.hunt.spaces.space import Witness
-from verify.hunt.symbolic.question import TaskResult
+from verify.hunt.symbolic.question import Remark, TaskResult
 
 _SAVE_SECONDS = 1.0
-# A witness found at the very end still gets this long.
+# A witness that is found at the very end is still shrunk for this long.
 _SHRINK_SECONDS = 0.3
 
 
@@ -45,41 +45,53 @@ class _Work:
         return _Work, (self.job, self.build, self.search_tasks)
 
     def __call__(self, turn: Turn, seconds: float) -> dict[int, TaskResult]:
-        """The results of one turn, by the number of their task."""
+        """Run one turn, and return its results by the number of their task."""
         limits = turn.limits(seconds)
         if not turn.examples:
-            return {
-                turn.number: run_task(self.job, self.tested, self.tasks[turn.number], limits, turn.regions)
-            }
-        examples = {self.tasks[number].space: own for number, own in turn.examples.items()}
-        opinions = second_opinions(self.build, self.tested, examples, self.job.seed, limits)
-        return {number: opinions[self.tasks[number].space] for number in turn.examples}
+            task = self.tasks[turn.number]
+            return {turn.number: run_task(self.job, self.tested, task, limits, turn.regions)}
+        examples = {self.tasks[number].space: markets for number, markets in turn.examples.items()}
+        results = differential_tests(self.build, self.tested, examples, self.job.seed, limits)
+        return {number: results[self.tasks[number].space] for number in turn.examples}
 
     def prepared(self, witness: Witness, limits: Limits) -> Iterator[Prepared]:
         return prepare(witness, self.tested, limits)
 
 
 class Hunt:
+    """One hunt: its tasks, and the results so far.
+
+    `build` makes the property to test, and is called again in each worker. `search_tasks` is the number of
+    tasks of search, and `state` a file to resume from and to save to.
+    """
+
     def __init__(
         self, job: Job, build: Callable[[], Property], search_tasks: int, state: PathLike | None = None
     ) -> None:
-        self.job, self.work = job, _Work(job, build, search_tasks)
-        self.tested, self.tasks = self.work.tested, self.work.tasks
+        self.job = job
+        self.work = _Work(job, build, search_tasks)
+        self.tested = self.work.tested
+        self.tasks = self.work.tasks
         self.state = None if state is None else State(state, job, self.tasks, self.tested)
-        self._agenda = Agenda(job, self.tasks, self.state.results if self.state else {})
+        no_market = TaskResult(True, remarks=frozenset([Remark.VACUOUS]))
+        known = {number: no_market for number, task in enumerate(self.tasks) if task.method == EXCLUDED}
+        self._agenda = Agenda(job, self.tasks, known | (self.state.results if self.state else {}))
         self.results = self._agenda.results
 
     @property
     def complete(self) -> bool:
+        """Whether every task that could change the finding has run to its end."""
         needed = (number for number in range(len(self.tasks)) if self._agenda.is_needed(Turn(number)))
         return all(number in self.results and self.results[number].finished for number in needed)
 
     def run(self, pool: Pool[dict[int, TaskResult]], first: Sequence[int] | None = None) -> Iterator[str]:
-        """Yields a line of progress after each turn.
+        """Run the tasks on the pool, and yield a line of progress after each turn.
 
         The sizes share the time, unless some tasks are to come `first`: then each runs to its end.
         """
-        agenda, next_save, paths = self._agenda, 0.0, 0
+        agenda = self._agenda
+        next_save = 0.0
+        paths = 0
         if first is None:
             agenda.in_rounds(pool.limits)
         else:
@@ -87,7 +99,7 @@ class Hunt:
         try:
             for turn, results in pool.results(agenda.queue, agenda.is_needed):
                 agenda.note(turn, results)
-                is_proof = self.tasks[turn.number].method in ("symbolic", "opinion")
+                is_proof = not self.tasks[turn.number].is_search
                 if self.state and (time.monotonic() > next_save or is_proof):
                     self.state.save(self.results)
                     next_save = time.monotonic() + _SAVE_SECONDS
@@ -100,20 +112,33 @@ class Hunt:
                 self.state.save(self.results)
 
     def summary(self, limits: Limits | None) -> Summary:
-        """With a budget, the witness is shrunk and confirmed as far as time allows."""
+        """Sum up the results. Given `limits`, also shrink and confirm the witness as far as they allow."""
         summary = summarise(self.job, self.tasks, self._agenda.counted)
         witness = summary.witness
         if witness is None or limits is None:
             return summary
         limits = replace(limits, deadline=max(limits.deadline, time.monotonic() + _SHRINK_SECONDS))
         for ready in supervised(partial(self.work.prepared, witness, limits), limits):
-            # This process's own terms, since those that it receives have lost their notions.
+            # The terms that come from the child have lost their notions, so take this process's own.
             terms = self.tested.statement.measures if self.tested.statement else []
             unstable = [term for term in terms if isinstance(term, OutcomeTerm) and term in ready.unstable]
-            summary = replace(summary, witness=ready.witness, behind=ready.behind, unstable=unstable)
+            summary = replace(
+                summary,
+                witness=ready.witness,
+                behind=ready.behind,
+                unstable=unstable,
+                storable=ready.storable,
+            )
         if summary.witness is None:
             reason = (
                 "the code gave a witness, but not the same result on it again, so it is not deterministic"
             )
-            return replace(summary, proved={}, opinions=[], bound=None, reasons={reason: [witness.space]})
+            return replace(
+                summary,
+                best={},
+                proved={},
+                bounds={},
+                differential_tests=[],
+                reasons={reason: [witness.space]},
+            )
         return summary

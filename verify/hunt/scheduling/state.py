@@ -1,8 +1,8 @@
-"""A hunt's finished tasks on disk, format `hunt-state/3`, so that it can resume."""
+"""A hunt's finished tasks on disk, in the format `hunt-state/4`, so that it can resume."""
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import asdict, replace
+from dataclasses import fields as dataclass_fields
 from fractions import Fraction
 from typing import Any
 
@@ -12,14 +12,28 @@ from markets.formats.source import PathLike, open_source
 from markets.money import written
 from runtime.errors import InputError, located, warn
 from verify.hunt.conjectures.properties import Property
-from verify.hunt.scheduling.tasks import Job, Task
+from verify.hunt.scheduling.tasks import EXCLUDED, SYMBOLIC, Job, Task
+from verify.hunt.search.witnesses import replays
 from verify.hunt.spaces.space import Witness
 from verify.hunt.symbolic.question import Remark, TaskResult
 
-FORMAT, SECOND_FORMAT, FIRST_FORMAT = "hunt-state/3", "hunt-state/2", "hunt-state/1"
+FORMAT = "hunt-state/4"
+_FIRST_FORMAT = "hunt-state/1"
+_OLDER_FORMATS = (_FIRST_FORMAT, "hunt-state/2", "hunt-state/3")
 # What a job of an earlier format could not yet ask for.
-_LATER_OPTIONS = {"assume": "", "supply": "single", "definitions": "", "budgets": "False"}
-_OPTIONAL_FIELDS = ["bound", "values", "forms", "detail", "value", "remarks", "types", "refused"]
+_LATER_OPTIONS = {"assume": "", "supply": "single", "definitions": "", "budgets": "False", "family": "None"}
+_OPTIONAL_FIELDS = [
+    "bound",
+    "values",
+    "forms",
+    "detail",
+    "value",
+    "remarks",
+    "types",
+    "refused",
+    "samples",
+    "orders",
+]
 
 
 def _identity(task: Task) -> str:
@@ -27,11 +41,17 @@ def _identity(task: Task) -> str:
 
 
 class State:
-    """Entries are keyed by what the task is, not by its place in the plan. None is ever dropped."""
+    """A state file, which is read if it exists. `results` holds what it says of today's tasks.
+
+    Entries are keyed by a task's method, size and number, and not by its place in the plan. None is ever
+    dropped.
+    """
 
     def __init__(self, path: PathLike, job: Job, tasks: Sequence[Task], tested: Property) -> None:
-        self.path, self.tasks, self.tested = path, tasks, tested
-        self.job = {name: str(value) for name, value in asdict(job).items()}
+        self.path = path
+        self.tasks = tasks
+        self.tested = tested
+        self.job = {field.name: str(getattr(job, field.name)) for field in dataclass_fields(job)}
         self.entries: dict[str, Any] = {}
         # Entries that answered another question than today's. They are kept, and never used.
         self.superseded: list[Any] = []
@@ -43,65 +63,59 @@ class State:
 
     def _read(self, root: Node) -> None:
         declared = root.data.get("format") if isinstance(root.data, dict) else None
-        version = declared if declared in (FIRST_FORMAT, SECOND_FORMAT) else FORMAT
+        version = declared if declared in _OLDER_FORMATS else FORMAT
         root.require_format(version)
-        first = version == FIRST_FORMAT
         fields = root.fields(["format", "job", "tasks"], ["superseded"])
         job = fields["job"].data
         if not isinstance(job, dict) or _LATER_OPTIONS | job != self.job:
             raise InputError("it belongs to another search; repeat that command, or name a new file")
         self.superseded = list(map(_kept, fields["superseded"].elements())) if "superseded" in fields else []
-        if first and _meaning_has_changed(self.tested):
-            warn(
-                f"{os.fspath(self.path)} dates from an older meaning of division by 0, so its tasks run again"
-            )
-            self.superseded += map(_kept, fields["tasks"].elements())
-            return
         index_of = {_identity(task): index for index, task in enumerate(self.tasks)}
-        nodes = list(fields["tasks"].elements())
-        if version != FORMAT and self.tested.runs_code and any(map(_is_proof, nodes)):
-            warn(f"{os.fspath(self.path)} has proofs without a second opinion, so they are made again")
-            self.superseded += [_kept(node) for node in nodes if _is_proof(node)]
-            nodes = [node for node in nodes if not _is_proof(node)]
-        for node in nodes:
-            if first:
-                node = _migrated(node, self.tested)
+        for node in self._still_valid(list(fields["tasks"].elements()), version):
             entry = node.fields(["task", "tried"], _OPTIONAL_FIELDS)
             self.entries[entry["task"].text()] = _kept(node)
             if (index := index_of.get(entry["task"].text())) is not None:
-                self.results[index] = self._result(node, entry, self.tasks[index])
+                self.results[index] = _result(node, entry, self.tasks[index])
 
-    def _result(self, node: Node, entry: dict[str, Node], task: Task) -> TaskResult:
-        signed = {name: _signed(entry[name]) for name in ("bound", "value") if name in entry}
-        witness = None
-        if "values" in entry:
-            vectors, space = [row.amounts() for row in entry["values"].elements()], task.space
-            if [len(row) for row in vectors] != [space.width] * space.buyers or not all(
-                map(space.admits, vectors)
-            ):
-                raise entry["values"].error("these are not a market of the task's class and size")
-            if not space.fits(vectors, forms := _texts(entry, "forms")):
-                raise entry["forms"].error("these buyers cannot be written in these forms")
-            detail = node.fields(["detail"], None)["detail"].text()
-            witness = Witness(space, vectors, detail, signed.get("value"), forms)
-        remarks = frozenset(map(_remark, entry["remarks"].elements() if "remarks" in entry else ()))
-        result = TaskResult(True, witness, entry["tried"].whole(), signed.get("bound"), remarks)
-        return replace(
-            result, types=frozenset(_texts(entry, "types")), refused=frozenset(_texts(entry, "refused"))
-        )
+    def _still_valid(self, nodes: list[Node], version: str) -> list[Node]:
+        """Return the entries that can be believed today, in today's format, and supersede the others."""
+        name, statement = os.fspath(self.path), self.tested.statement
+        if version == _FIRST_FORMAT and _meaning_has_changed(self.tested):
+            warn(f"{name} dates from an older meaning of division by 0, so its tasks run again")
+            self.superseded += map(_kept, nodes)
+            return []
+        if version != FORMAT and statement and statement.has_users_code:
+            # Older releases could misread a notion or a function, so only a witness that replays is kept.
+            doubtful = [node for node in nodes if not self._is_still_a_witness(node)]
+            if doubtful:
+                warn(f"{name} is from an older release, so its proofs and searches about your code run again")
+            self.superseded += map(_kept, doubtful)
+            nodes = [node for node in nodes if node not in doubtful]
+        if version == _FIRST_FORMAT:
+            return [_migrated(node, self.tested) for node in nodes]
+        return nodes
+
+    def _is_still_a_witness(self, node: Node) -> bool:
+        """Whether the entry has a witness, which today's run of the code confirms, and claims no bound."""
+        entry = node.fields(["task", "tried"], _OPTIONAL_FIELDS)
+        task = next((task for task in self.tasks if _identity(task) == entry["task"].text()), None)
+        if task is None or "values" not in entry or "bound" in entry:
+            return False
+        return replays(_witness(node, entry, task), self.tested)
 
     def save(self, results: Mapping[int, TaskResult]) -> None:
+        """Add the finished tasks, and write the file atomically."""
         for index, result in results.items():
-            if result.finished:
+            if result.finished and self.tasks[index].method != EXCLUDED:
                 self.entries[_identity(self.tasks[index])] = _entry(self.tasks[index], result)
         document = {"format": FORMAT, "job": self.job, "tasks": list(self.entries.values())}
-        write_file(
-            self.path, json_text(document | ({"superseded": self.superseded} if self.superseded else {}))
-        )
+        if self.superseded:
+            document["superseded"] = self.superseded
+        write_file(self.path, json_text(document))
 
 
 def _kept(node: Node) -> dict[str, Any]:
-    """The entry as it was written. The reader holds numbers as text."""
+    """Return the entry as it was written, given that the reader holds numbers as text."""
     tried = node.fields(["tried"], None)["tried"].whole()
     return {**node.data, "tried": tried}
 
@@ -110,28 +124,49 @@ def _texts(entry: Mapping[str, Node], field: str) -> tuple[str, ...]:
     return tuple(node.text() for node in entry[field].elements()) if field in entry else ()
 
 
-def _is_proof(node: Node) -> bool:
-    """Before the third format, a proof's buyers were not quite the real ones, which a sample may miss."""
-    is_symbolic = node.fields(["task"], None)["task"].text().startswith("symbolic")
-    return is_symbolic and ("values" not in node.data or "bound" in node.data)
+def _result(node: Node, entry: Mapping[str, Node], task: Task) -> TaskResult:
+    return TaskResult(
+        finished=True,
+        witness=_witness(node, entry, task) if "values" in entry else None,
+        tried=entry["tried"].whole(),
+        bound=_signed(entry["bound"]) if "bound" in entry else None,
+        remarks=frozenset(map(_remark, entry["remarks"].elements() if "remarks" in entry else ())),
+        samples=frozenset(entry["samples"].text().split() if "samples" in entry else ()),
+        types=frozenset(_texts(entry, "types")),
+        refused=frozenset(_texts(entry, "refused")),
+        orders=entry["orders"].whole() if "orders" in entry else 0,
+    )
+
+
+def _witness(node: Node, entry: Mapping[str, Node], task: Task) -> Witness:
+    vectors = [row.amounts() for row in entry["values"].elements()]
+    if not task.space.contains(vectors):
+        raise entry["values"].error("these are not a market of the task's class and size")
+    forms = _texts(entry, "forms")
+    if not task.space.fits(vectors, forms):
+        raise entry["forms"].error("these buyers cannot be written in these forms")
+    detail = node.fields(["detail"], None)["detail"].text()
+    value = _signed(entry["value"]) if "value" in entry else None
+    return Witness(task.space, vectors, detail, value, forms)
 
 
 def _meaning_has_changed(tested: Property) -> bool:
-    """The first format's hunts went wrong on infinities and 0/0, except in maximising one plain quotient."""
+    """Whether the first format may have misjudged infinities or 0/0. One plain quotient was judged right."""
     expression = tested.statement.expression if tested.statement else None
     return expression is not None and expression.risky_divisions not in ([], [expression.tree])
 
 
 def _migrated(node: Node, tested: Property) -> Node:
-    """With the remarks that the first format left unsaid."""
+    """Return an entry of the first format with the remarks that it left unsaid."""
     fields = node.fields(["task"], None)
-    if not fields["task"].text().startswith("symbolic"):
+    if not fields["task"].text().startswith(SYMBOLIC):
         return node
     if tested.statement is None:
         remarks = [Remark.MODEL]
     else:
-        remarks = [Remark.SKIPPED] * bool(tested.statement.expression.risky_divisions)
-        remarks += [Remark.VACUOUS] * (tested.maximising and "values" not in node.data)
+        remarks = [Remark.SKIPPED] if tested.statement.expression.risky_divisions else []
+        if tested.maximising and "values" not in node.data:
+            remarks.append(Remark.VACUOUS)
     return Node({**node.data, "remarks": list(map(str, remarks))}, node.path)
 
 
@@ -154,6 +189,10 @@ def _entry(task: Task, result: TaskResult) -> dict[str, Any]:
     for field, names in (("remarks", result.remarks), ("types", result.types), ("refused", result.refused)):
         if names:
             entry[field] = sorted(map(str, names))
+    if result.samples:
+        entry["samples"] = " ".join(sorted(result.samples))
+    if result.orders:
+        entry["orders"] = str(result.orders)
     if witness := result.witness:
         entry |= {
             "values": [list(map(written, vector)) for vector in witness.vectors],

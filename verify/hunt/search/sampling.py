@@ -1,24 +1,30 @@
 """The search engine: small grids in full, up to symmetry, then seeded random and local search."""
 
+import json
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from fractions import Fraction
 from functools import cache
+from hashlib import blake2b
 from itertools import combinations_with_replacement, islice, product
 from random import Random
 
-from markets.money import ZERO
+from markets.formats.market_json import market_to_dict
+from markets.money import ZERO, written
 from markets.set_functions import DRAWS
 from runtime.limits import Limits
 from verify.hunt.conjectures.properties import Judgement, Property
+from verify.hunt.search import draws
 from verify.hunt.search.shrink import is_better
 from verify.hunt.spaces.classes import MONOTONE_CLASSES
+from verify.hunt.spaces.families import FamilySpace
 from verify.hunt.spaces.forms import Forms
 from verify.hunt.spaces.space import Space, Vectors, Witness, as_items
 from verify.hunt.symbolic.question import Remark, TaskResult
 
 GRID_VALUES = tuple(map(Fraction, range(3)))
 GRID_CHUNK = 250
+# The most markets in a grid that is still tried in full.
 _MAX_GRID = 1000
 _WALK_STEPS = 40
 _ATTEMPTS = 5
@@ -32,27 +38,27 @@ def _grid_vectors(space: Space) -> list[tuple[Fraction, ...]]:
 
 
 def grid_chunks(space: Space) -> int:
-    """How many tasks cover the space's grid; 0 if it is too large."""
-    if space.size > 6 or space.width > 7:
+    """Return how many tasks cover the space's grid of small whole values, or 0 if it is too large."""
+    if isinstance(space, FamilySpace) or space.size > 6 or space.width > 7:
         return 0
     markets = math.comb(len(_grid_vectors(space)) + space.buyers - 1, space.buyers)
     return math.ceil(markets / GRID_CHUNK) if markets <= _MAX_GRID else 0
 
 
 def grid(space: Space, chunk: int) -> Iterator[Vectors]:
-    """One market for each way to order the buyers and to name the items."""
+    """Yield the markets of one chunk of the grid, leaving out those that only rename an earlier one."""
     relabellings = list(space.relabellings())
     every = combinations_with_replacement(_grid_vectors(space), space.buyers)
     for vectors in islice(every, chunk * GRID_CHUNK, (chunk + 1) * GRID_CHUNK):
         if all(
-            sorted(tuple(own[i] for i in source) for own in vectors) >= list(vectors)
+            sorted(tuple(vector[i] for i in source) for vector in vectors) >= list(vectors)
             for source in relabellings
         ):
             yield vectors
 
 
 def _fitted(space: Space, vector: list[Fraction], kept: int) -> list[Fraction]:
-    """The vector made single-minded or monotone, as its class needs, without lowering entry `kept`."""
+    """Make the vector single-minded or monotone, as its class needs, without lowering the entry `kept`."""
     if len(vector) > len(space.keys):
         is_budget = kept == len(space.keys)
         return vector if is_budget else [*_fitted(space, vector[:-1], kept), vector[-1]]
@@ -65,46 +71,63 @@ def _fitted(space: Space, vector: list[Fraction], kept: int) -> list[Fraction]:
 
 
 def _drawn(space: Space, random: Random, top: int) -> list[Fraction]:
-    table, bit = DRAWS[space.kind](random, space.size, top), {j: 1 << i for i, j in enumerate(space.items)}
-    return [Fraction(table[sum(bit[item] for item in as_items(key))]) for key in space.keys]
+    value_by_mask = DRAWS[space.kind](random, space.size, top)
+    bit = {item: 1 << index for index, item in enumerate(space.items)}
+    return [Fraction(value_by_mask[sum(bit[item] for item in as_items(key))]) for key in space.keys]
 
 
 def random_vectors(space: Space, random: Random) -> Vectors:
+    """Return a random market of a built-in class."""
     return [with_budget(space, values, random) for values in _random_values(space, random)]
 
 
+def random_markets(space: Space, random: Random, count: int) -> Iterator[Vectors]:
+    """Yield `count` random markets of any space, or fewer if a family rejects the draws."""
+    for _ in range(count):
+        if not isinstance(space, FamilySpace):
+            yield random_vectors(space, random)
+        elif (drawn := draws.random_run(space, random)).market is not None:
+            yield [drawn.row]
+
+
 def with_budget(space: Space, values: Sequence[Fraction], random: Random) -> list[Fraction]:
-    """The values and, if the space has budgets, one that may or may not bind."""
+    """Return a buyer's vector: her values and, if the space has budgets, one that may or may not bind."""
     return [*values, Fraction(random.randint(0, int(max(values)) + 1))] if space.budgets else list(values)
 
 
 def _random_values(space: Space, random: Random) -> Vectors:
-    """Small ranges make ties, sparse vectors make near single-minded buyers, and values grow with size."""
+    """Draw every buyer's values. Small ranges make ties, and sparse vectors nearly single-minded buyers."""
     if space.kind in DRAWS:
         top = random.choice((1, 2, 2, 3, 4, 10, 50))
         return [_drawn(space, random, top) for _ in range(space.buyers)]
-    top, density = random.choice((2, 4, 10, 50)), random.choice((1, 0.6, 2 / len(space.keys)))
+    top = random.choice((2, 4, 10, 50))
+    density = random.choice((1, 0.6, 2 / len(space.keys)))
     sizes = [key if isinstance(key, int) else len(key) for key in space.keys]
     vectors = []
     for _ in range(space.buyers):
         kept = random.randrange(len(sizes))
-        drawn = [
-            random.randint(0, top * k) * (i == kept or random.random() < density) for i, k in enumerate(sizes)
-        ]
-        vectors.append(_fitted(space, list(map(Fraction, drawn)), kept))
+        vector = []
+        for index, size in enumerate(sizes):
+            value = Fraction(random.randint(0, top * size))
+            vector.append(value if index == kept or random.random() < density else ZERO)
+        vectors.append(_fitted(space, vector, kept))
     return vectors
 
 
 def _neighbour(space: Space, vectors: Vectors, random: Random) -> Vectors:
-    """Near the boundary most steps leave the class. If all do, one buyer is drawn afresh."""
+    """Return a market nearby. If every step that is tried leaves the class, redraw one buyer."""
+    if isinstance(space, FamilySpace):
+        drawn = draws.neighbouring_run(space, vectors[0], random)
+        return vectors if drawn.market is None else [drawn.row]
     for _ in range(_ATTEMPTS):
         changed = _step(space, vectors, random)
-        if space.kind not in DRAWS or all(own in vectors or space.admits(own) for own in changed):
+        if space.kind not in DRAWS or all(vector in vectors or space.admits(vector) for vector in changed):
             return changed
     return [random_vectors(space, random)[0], *random.sample(list(vectors), space.buyers - 1)]
 
 
 def _step(space: Space, vectors: Vectors, random: Random) -> Vectors:
+    """Change one entry, preferably a positive one. Now and then double all first, to allow finer steps."""
     factor = 2 if random.random() < 0.1 else 1
     changed = [[value * factor for value in vector] for vector in vectors]
     buyer, index = random.randrange(space.buyers), random.randrange(space.width)
@@ -127,15 +150,23 @@ def _step(space: Space, vectors: Vectors, random: Random) -> Vectors:
 
 
 def judged(space: Space, markets: Iterable[Vectors], tested: Property) -> Iterator[Judged]:
+    """Yield each market with how it bears on the property."""
     return ((vectors, (), tested.judge(space.market(vectors))) for vectors in markets)
 
 
 def walk(space: Space, tested: Property, random: Random) -> Iterator[Judged]:
-    """Climb the score from the best of some random markets. With no score to climb, keep drawing."""
+    """Yield the markets of one local search, which starts from the best of some random ones.
+
+    A property without scores has nothing to climb, so all of its markets are random.
+    """
     best: tuple[Vectors, Fraction] | None = None
     for step in range(_WALK_STEPS * (3 if tested.scored else 1)):
-        climbing = best is not None and step >= _WALK_STEPS // 2 and tested.scored
-        vectors = _neighbour(space, best[0], random) if best and climbing else random_vectors(space, random)
+        if best is not None and tested.scored and step >= _WALK_STEPS // 2:
+            vectors: Vectors | None = _neighbour(space, best[0], random)
+        else:
+            vectors = next(random_markets(space, random, 1), None)
+        if vectors is None:
+            continue
         judgement = tested.judge(space.market(vectors))
         yield vectors, (), judgement
         if judgement.score is not None and (best is None or judgement.score >= best[1]):
@@ -143,10 +174,16 @@ def walk(space: Space, tested: Property, random: Random) -> Iterator[Judged]:
 
 
 def best_witness(space: Space, trials: Iterable[Judged], tested: Property, limits: Limits) -> TaskResult:
-    """The first counterexample, or the highest value."""
-    best, tried, finished, remarks = None, 0, True, set()
+    """Go through the trials for the first counterexample or, when maximising, the highest value.
+
+    The result counts only distinct markets that meet the assumption and give the expression a value.
+    """
+    best = None
+    finished = True
+    samples, remarks = set[str](), set[Remark]()
     for vectors, forms, judgement in trials:
-        tried += judgement.counts
+        if judgement.counts:
+            samples.add(_digest(space, vectors, forms))
         if judgement.undefined:
             remarks.add(Remark.SKIPPED)
         if judgement.fault is not None:
@@ -158,4 +195,14 @@ def best_witness(space: Space, trials: Iterable[Judged], tested: Property, limit
         if limits.expired:
             finished = False
             break
-    return TaskResult(finished, best, tried, remarks=frozenset(remarks))
+    return TaskResult(finished, best, len(samples), remarks=frozenset(remarks), samples=frozenset(samples))
+
+
+def _digest(space: Space, vectors: Vectors, forms: Forms) -> str:
+    """Return a short name for the market. A collision could only make the count of markets too low."""
+    # Different draws of a family may build the same market.
+    if isinstance(space, FamilySpace):
+        text = json.dumps(market_to_dict(space.market(vectors)))
+    else:
+        text = json.dumps([[list(map(written, vector)) for vector in vectors], forms])
+    return blake2b(text.encode(), digest_size=5).hexdigest()

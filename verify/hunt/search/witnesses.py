@@ -3,9 +3,9 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from markets.market import AnyMarket, Market
+from markets.market import AnyMarket
 from markets.money import ONE, ZERO
-from markets.outcome import AnyOutcome, Outcome
+from markets.outcome import AnyOutcome, no_sale
 from markets.problem import Objective
 from markets.stability import admit_the_content
 from runtime.errors import InternalError
@@ -24,6 +24,7 @@ from verify.hunt.conjectures.properties import Property
 from verify.hunt.conjectures.statement import Measured, Statement
 from verify.hunt.search.shrink import shrink
 from verify.hunt.spaces.space import Witness
+from verify.hunt.symbolic.functions import UserFailure
 
 # By term: its outcome, its allocation without prices, or None where no outcome is stable.
 Behind = Mapping[str, AnyOutcome | Shares | None]
@@ -31,34 +32,51 @@ Behind = Mapping[str, AnyOutcome | Shares | None]
 
 @dataclass(frozen=True)
 class Prepared:
-    """Without a witness, the user's code did not fail on it a second time."""
+    """A witness that is ready to show.
+
+    Attributes:
+        witness: The shrunk witness, or None if the user's code did not fail on it a second time.
+        behind: The outcome behind each term.
+        unstable: The `stable(...)` terms that are false of it.
+        storable: Whether it is still a witness with a table in place of each function, as a file has it.
+    """
 
     witness: Witness | None
     behind: Behind
-    # The `stable` terms that are false of it.
     unstable: Sequence[OutcomeTerm] = ()
+    storable: bool = True
 
 
 def prepare(witness: Witness, tested: Property, limits: Limits) -> Iterator[Prepared]:
+    """Yield the witness once it is ready to show. It is a generator so that it can run under a deadline."""
     statement = tested.statement
-    if statement is not None and not _replays(witness, tested):
+    if statement is not None and not replays(witness, tested):
         if not statement.functions:
             raise InternalError("the saved witness is not what the state file says")
         yield Prepared(None, {})
         return
     witness = shrink(witness, tested, limits)
-    if not all(map(witness.space.admits, witness.vectors)):
+    if not witness.space.contains(witness.vectors):
         raise InternalError("the witness has left its class")
-    measures = _solved_measures(statement) if statement else []
+    measures = statement.solved_measures if statement else []
     market = witness.market
     if measure_all(market, measures, by_cpsat=True) != measure_all(market, measures):
         raise InternalError("CP-SAT and exhaustive search disagree on the witness")
     returned, unstable = _returned_outcomes(statement, market) if statement else ({}, [])
-    yield Prepared(witness, {**returned, **{name_of(m): _behind(market, m) for m in measures}}, unstable)
+    solved = {name_of(measure): _behind(market, measure) for measure in measures}
+    yield Prepared(witness, {**returned, **solved}, unstable, _is_storable(witness, tested))
+
+
+def _is_storable(witness: Witness, tested: Property) -> bool:
+    market = witness.market
+    try:
+        return not market.has_functions or _shows(market.tabulated(), witness, tested)
+    except UserFailure:
+        return False
 
 
 def _returned_outcomes(statement: Statement, market: AnyMarket) -> tuple[Behind, list[OutcomeTerm]]:
-    """The outcome that each term reads, or only who gets what if it is flawed; and the unstable terms."""
+    """Return the outcome that each term reads, and the unstable terms. A flawed one loses its prices."""
     values = Measured(statement, market)
     values.call_functions(lambda *at: statement.truth(*at).false)
     behind, unstable = dict[str, AnyOutcome | Shares](), []
@@ -66,19 +84,21 @@ def _returned_outcomes(statement: Statement, market: AnyMarket) -> tuple[Behind,
         answer = values.answers[statement.functions[term]]
         if answer.outcome and not answer.flaw:
             behind[str(term)] = answer.outcome
-            unstable += [term] if term.notion and not values[term] else []
-        elif answer.outcome and isinstance(answer.outcome, Outcome) == isinstance(market, Market):
+            if term.notion and not values[term]:
+                unstable.append(term)
+        elif answer.outcome and type(answer.outcome) is type(no_sale(market)):
             behind[str(term)] = Shares(ZERO, dict.fromkeys(answer.outcome.allocation.items(), ONE))
     return behind, unstable
 
 
-def _replays(witness: Witness, tested: Property) -> bool:
-    judgement = tested.judge(witness.market)
+def replays(witness: Witness, tested: Property) -> bool:
+    """Whether a fresh run on plain fractions finds what the witness records."""
+    return _shows(witness.market, witness, tested)
+
+
+def _shows(market: AnyMarket, witness: Witness, tested: Property) -> bool:
+    judgement = tested.judge(market)
     return judgement.fault is not None and (not tested.maximising or judgement.score == witness.value)
-
-
-def _solved_measures(statement: Statement) -> list[Measure]:
-    return [m for m in statement.measures if m not in ("n", "m") and m not in statement.functions]
 
 
 def _behind(market: AnyMarket, measure: Measure) -> AnyOutcome | Shares | None:

@@ -136,6 +136,18 @@ class Space:
             return sum(bool(value) for _, value in self._keyed(vector)) <= 1
         return self.kind not in TESTS or TESTS[self.kind](self._table(vector))
 
+    def contains(self, vectors: Vectors, admitted: Vectors = ()) -> bool:
+        """Whether the vectors are a market of this space. Those in `admitted` need no test of class."""
+        return len(vectors) == self.buyers and all(
+            len(vector) == self.width and min(vector) >= 0 and (vector in admitted or self.admits(vector))
+            for vector in vectors
+        )
+
+    @property
+    def is_empty(self) -> bool:
+        """Whether the space plainly has no market, which is never so for a built-in class."""
+        return False
+
     def market(self, vectors: Vectors, forms: Forms = ()) -> AnyMarket:
         written = zip(self.names, vectors, forms or [""] * self.buyers, strict=True)
         buyers = {name: self.valuation(vector, form) for name, vector, form in written}

@@ -15,7 +15,7 @@ from verify.smt.terms import Bool
 
 TOLERANCE = Fraction(1, 100)
 # Past this the expression is taken to have no bound worth finding.
-_GIVE_UP = 2**20
+CUT_OFF = 2**20
 _STEPS = 60
 
 
@@ -46,7 +46,7 @@ class MaximumQuestion(OptimaQuestion):
             return
         self._found(lambda ratio, _: ratio.is_finite)
         for step in range(_STEPS):
-            if self.best is None or self.best.value is None or self.best.value > _GIVE_UP:
+            if self.best is None or self.best.value is None or self.best.value > CUT_OFF:
                 return
             lower = self.best.value
             close = self.upper is not None and self.upper - lower <= TOLERANCE * abs(self.upper)

@@ -50,24 +50,39 @@ class Remark(StrEnum):
 
 @dataclass(frozen=True)
 class TaskResult:
-    """A finished symbolic task without a witness has proved that its space holds none."""
+    """What one task found. A finished symbolic task without a witness has proved that its space holds none.
+
+    Attributes:
+        finished: Whether the task ran to its end.
+        witness: A counterexample or, when maximising, the best market.
+        tried: How many distinct markets a search tried that meet the assumption and have a value.
+        bound: When maximising, a proved upper bound.
+        remarks: What must be said beside the result.
+        reason: Why it is not finished.
+        samples: A digest of each market that was tried, so that no two tasks count the same one.
+        rest: The regions that a turn of a proof leaves open.
+        paths: How many paths of the user's code it followed.
+        effort: The cost of those paths, counted in proposals.
+        examples: The markets of some of those paths.
+        types: The valuation types on which a differential test ran the code.
+        refused: Those on which the code raised an error.
+        orders: In how many fresh interpreters, each with its own order of sets, the test was repeated.
+    """
 
     finished: bool
     witness: Witness | None = None
     tried: int = 0
     bound: Fraction | None = None
     remarks: frozenset[Remark] = frozenset()
-    # Why it is not finished.
     reason: str = ""
-    # Of a proof's turn: the regions that it leaves, the paths that it followed with their worth in
-    # proposals, and the markets of some of them.
+    samples: frozenset[str] = frozenset()
     rest: tuple[Region, ...] = ()
     paths: int = 0
     effort: float = 0.0
     examples: Sequence[Vectors] = ()
-    # Of a second opinion: the valuation types on which the code ran, and those on which it raised an error.
     types: frozenset[str] = frozenset()
     refused: frozenset[str] = frozenset()
+    orders: int = 0
 
 
 class Question(ABC):
@@ -80,7 +95,9 @@ class Question(ABC):
         for vector in self.unknowns:
             self.script.require(space.in_class(self.script, vector))
         self.prover = Prover(self.script)
-        self.proposals, self.most_proposals = 0.0, math.inf
+        self.proposals = 0.0
+        self.most_proposals = math.inf
+        self.most_allocations = math.inf
 
     def break_symmetry(self) -> None:
         """For a question that depends neither on who is who, nor on which item is which."""

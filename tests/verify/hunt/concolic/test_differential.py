@@ -1,4 +1,4 @@
-"""A proof about a user's code covers real buyers, and stands only with a second opinion."""
+"""A proof about a user's code covers real buyers, and stands only with a differential test."""
 
 import importlib.util
 import os
@@ -97,7 +97,9 @@ def test_every_type_of_the_class_is_tried(file_of, tmp_path):
         "best = 0; max_welfare = 1; b1 is written as Xor",
     )
     assert preselect.load(tmp_path / "witness.json") == result.market
-    assert "up to 1 buyer and 1 item. The code saw buyers of the type Table." in result.evidence[0]
+    assert (
+        "1 item, satisfies best == max_welfare. The code saw buyers of the type Table." in result.evidence[0]
+    )
 
 
 @pytest.mark.slow

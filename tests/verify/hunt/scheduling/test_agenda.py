@@ -7,13 +7,14 @@ import pytest
 from runtime.limits import Limits
 from verify.hunt.conjectures.properties import conjecture
 from verify.hunt.scheduling.agenda import Agenda
+from verify.hunt.scheduling.evidence import caveats_of, evidence_of
 from verify.hunt.scheduling.summary import summarise
 from verify.hunt.scheduling.tasks import Job, plan
 from verify.hunt.spaces.space import Witness
 from verify.hunt.symbolic.question import TIME_RAN_OUT, TaskResult
 from verify.hunt.symbolic.regions import Region
 
-DONE, STUCK = TaskResult(True, tried=5), TaskResult(False, reason=TIME_RAN_OUT)
+DONE, STUCK = TaskResult(True, tried=5, samples=frozenset("abcde")), TaskResult(False, reason=TIME_RAN_OUT)
 HANDED_ON = TaskResult(False, rest=(Region(), Region()))
 
 
@@ -48,7 +49,7 @@ def two_hands(agenda):
     return take(agenda), take(agenda)
 
 
-def test_a_proof_needs_every_hand_and_then_a_second_opinion():
+def test_a_proof_needs_every_hand_and_then_a_differential_test():
     agenda = agenda_of()
     for turn in two_hands(agenda):
         assert not agenda.results[0].finished
@@ -94,7 +95,7 @@ def test_each_size_is_listed_as_proved_sampled_or_not_reached():
     agenda = agenda_of("n > 0", items=3, tasks=30)
     for _ in range(2):
         end(agenda, take(agenda), DONE)
-    (_, proved), (_, sampled) = summary(agenda).evidence
+    (_, proved), (_, sampled) = evidence_of(summary(agenda))
     assert proved.endswith("up to 1 buyer and 1 item")
     assert sampled.endswith("(buyers, items) in (1, 3)")
-    assert summary(agenda).caveats == ["Not reached: (buyers, items) in (1, 2)."]
+    assert caveats_of(summary(agenda)) == ["Not reached: (buyers, items) in (1, 2)."]

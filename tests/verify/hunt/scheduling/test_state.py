@@ -74,7 +74,8 @@ def test_a_killed_worker_costs_nothing(tmp_path):
 
 
 def test_a_task_that_always_dies_is_not_counted(tmp_path):
-    result = preselect.hunt(predicate_file(tmp_path, "    os._exit(1)"), buyers=1, items=1, tasks=1)
+    with pytest.warns(preselect.InputWarning, match="left undone"):
+        result = preselect.hunt(predicate_file(tmp_path, "    os._exit(1)"), buyers=1, items=1, tasks=1)
     assert (result.status, result.evidence) == ("not-found", ())
 
 
@@ -193,11 +194,11 @@ def test_what_format_1_got_wrong_is_kept_but_not_believed(tmp_path, name, questi
 
 
 @pytest.mark.slow
-def test_an_old_proof_about_code_is_made_again_with_a_second_opinion(tmp_path):
+def test_an_old_proof_about_code_is_made_again(tmp_path):
     state = Path(stored("hunt-state-2-false-proof.json", tmp_path))
     before = json.loads(state.read_text())
     (tmp_path / "mine.py").write_text(before["job"]["text"])
-    with pytest.warns(preselect.InputWarning, match="without a second opinion"):
+    with pytest.warns(preselect.InputWarning, match="older release"):
         result = preselect.hunt(tmp_path / "mine.py", market_class="additive", buyers=1, items=2, state=state)
     assert (result.status, result.market.buyers["b1"].value("a")) == ("refuted", 101)
     assert json.loads(state.read_text())["superseded"] == before["tasks"]
@@ -213,21 +214,26 @@ def format_3(tmp_path, change=lambda tasks: tasks, **options):
 
 
 def test_a_state_file_of_format_3_still_opens(tmp_path):
-    result = format_3(tmp_path, time_limit=0)
+    with pytest.warns(preselect.InputWarning, match="older release"):
+        result = format_3(tmp_path, time_limit=0)
     assert result.status == "refuted"
     assert result.market.buyers["b1"].monotone
-    assert "with up to 1 buyer and 1 item. The code saw" in result.evidence[0]
+    assert not any(line.startswith("Proved") for line in result.evidence)
 
 
 @pytest.mark.slow
-def test_a_saved_proof_counts_only_once_it_has_its_second_opinion(tmp_path):
-    def proofs_alone(tasks):
-        return [task for task in tasks if task["task"].startswith("symbolic")]
-
-    waiting = format_3(tmp_path, proofs_alone, time_limit=0)
+def test_a_saved_proof_counts_only_once_it_has_had_its_differential_test(tmp_path):
+    mine, state = tmp_path / "mine.py", tmp_path / "state.json"
+    mine.write_text("def f(market): return True")
+    options = {"conjecture": "f", "buyers": 1, "items": 1, "define": mine, "state": state}
+    assert preselect.hunt(**options).status == "holds"
+    saved = json.loads(state.read_text())
+    proofs_alone = [task for task in saved["tasks"] if task["task"].startswith("symbolic")]
+    state.write_text(json.dumps(saved | {"tasks": proofs_alone}))
+    waiting = preselect.hunt(**options, time_limit=0)
     assert waiting.status == "not-found"
-    assert "no second opinion" in waiting.evidence[-1]
-    assert format_3(tmp_path, proofs_alone).status == "refuted"
+    assert "no differential test" in waiting.evidence[-1]
+    assert preselect.hunt(**options).status == "holds"
 
 
 def test_a_saved_witness_in_a_form_that_does_not_fit_is_refused(tmp_path):

@@ -140,7 +140,7 @@ def test_a_supremum_counts_though_it_is_not_attained(tmp_path):
         ("yield market.tabulated().buyers['b1'].value('a') == 0", "line 6: .*no 'tabulated'"),
         (
             "import random\nyield sale.price('a') <= random.randrange(10**9)",
-            "other conditions when it is run again",
+            "the sale alone|other conditions when it is run again",
         ),
         ("yield from ()", "yields no condition"),
     ],
