@@ -21,7 +21,7 @@ from benchmarks.frontier import Cell
 from benchmarks.timing import PUBLIC, ROOT, compile_loops, markdown_table, timed, written_by
 from markets.formats.atomic import write_file
 from markets.market import AnyMarket
-from markets.problem import Problem
+from markets.problem import Problem, Solution
 
 
 class Part(NamedTuple):
@@ -44,8 +44,7 @@ def argument(position: int) -> Callable[..., object]:
 
 
 _PACKING, _PRICES = "cp_models.branch_and_cut.packing", "cp_models.branch_and_cut.bid_prices.BidPriceModel"
-_UNIT_DEMAND, _PARTNERS = "cp_models.branch_and_cut.unit_demand", "cp_models.branch_and_cut.partners"
-_SEARCHING = "preselect.solver.searching"
+_UNIT_DEMAND, _ANNEALING = "cp_models.branch_and_cut.unit_demand", "cp_models.heuristics.annealing"
 PARTS = {
     "parity cuts": Part(
         f"{_PACKING}.parity_cuts", nothing, ("bundles single 200 preselect", "bundles single 240 preselect")
@@ -62,11 +61,6 @@ PARTS = {
     ),
     "belief propagation": Part(f"{_PACKING}._LONG_DIVE", 10**9, ("bundles single 1000 preselect",)),
     "dropping envied winners": Part(f"{_PACKING}.without_envy", argument(2), ("bundles single 320",)),
-    "the quick ceiling on revenue": Part(
-        f"{_PACKING}.revenue_ceiling",
-        lambda *_: None,
-        ("bundles single 160 preselect", "bundles single 160"),
-    ),
     "the local search after `greedy`": Part(
         "cp_models.heuristics.greedy._PATIENCE",
         0,
@@ -74,7 +68,7 @@ PARTS = {
     ),
     "`stock-dives`": Part("cp_models.heuristics.lp_dives.dive_on_stocks", nothing, ("bundles double 320",)),
     "easier problems before CP-SAT": Part(
-        f"{_SEARCHING}._easier_problems", nothing, ("bundles unlimited 80 aef",)
+        "preselect.solver.shortcuts.final", lambda _: Solution(), ("bundles unlimited 80 aef",)
     ),
     "margin cuts": Part(f"{_PRICES}._margin_cuts", nothing, ("tolls/g35-05.json",)),
     "Gomory's cuts": Part(
@@ -83,24 +77,21 @@ PARTS = {
     "Gomory's cuts below the root": Part(
         "cp_models.branch_and_cut.node._VISITS_PER_GOMORY", 10**9, ("single-minded double 640 preselect",)
     ),
-    "dives in the tree with prices": Part(
-        f"{_PRICES}.explore", nothing, ("single-minded double 640 preselect", "monotone single 160")
-    ),
-    "annealing on bids": Part(
-        f"{_PARTNERS}._annealing_of_bids", lambda *_: iter(()), ("bundles unlimited 80",)
-    ),
+    "annealing on bids": Part(f"{_ANNEALING}.anneal_bids", lambda *_: iter(()), ("bundles unlimited 80",)),
     "mixing cuts": Part(f"{_UNIT_DEMAND}.UnitDemandModel.cuts", nothing, ("nearby single 60",)),
     "rough LPs at a large root": Part(
         f"{_UNIT_DEMAND}.UnitDemandModel.solves_roughly", False, ("nearby single 640",)
     ),
-    "annealing on the items on offer": Part(f"{_PARTNERS}._ITEMS_TO_ANNEAL", 10**9, ("nearby single 640",)),
+    "annealing on the items on offer": Part(
+        f"{_ANNEALING}.anneal_unit_demand", lambda _: iter(()), ("nearby single 640",)
+    ),
     "annealing on unit-demand buyers": Part(
-        f"{_PARTNERS}._annealing",
+        f"{_ANNEALING}.anneal_unit_demand",
         lambda goal: iter([goal.first_bound]),
         ("nearby unlimited 640", "unit-demand unlimited 160"),
     ),
     "symmetry between copies": Part(
-        f"{_UNIT_DEMAND}.UnitDemandModel.go_beyond_proofs",
+        f"{_UNIT_DEMAND}.UnitDemandModel.enable_uncertified_cuts",
         nothing,
         ("unit-demand double 40",),
     ),

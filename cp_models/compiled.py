@@ -64,7 +64,9 @@ class _SealedCache(caching.NullCache):  # type: ignore[misc]
         constants = [item for item in self._loop.__globals__.items() if isinstance(item[1], int | float)]
         settings = sorted(item for item in os.environ.items() if item[0].startswith("NUMBA_"))
         versions = numba.__version__, np.__version__, fingerprint("markets", "cp_models")
-        return repr((name, constants, settings, versions)).encode()
+        # The loop itself may lie outside those packages.
+        source = hashlib.sha256(Path(self._loop.__code__.co_filename).read_bytes()).hexdigest()
+        return repr((name, constants, settings, versions, source)).encode()
 
     def has_a_file(self) -> bool:
         with suppress(Exception):

@@ -16,6 +16,9 @@ EVERY_SUPPLY = (*ITEMS, UNITS)
 BUDGETS, WEIGHTS = "budgets", "weights"
 # Stands for every notion that a user defines, whatever she calls it.
 USERS_NOTION = "yours"
+# The key of winner determination, which `*` does not include.
+NO_STABILITY = "none/welfare/*"
+_NO_NOTION = "none"
 
 _SUPPLY_WORDS = {
     SINGLE: "items in single supply",
@@ -68,7 +71,7 @@ class Premises:
             for part, built_in in zip(pattern.split("/"), _PARTS_OF_A_KEY, strict=True):
                 choices.append([*built_in] if part == "*" else part.split("|"))
                 for word in choices[-1]:
-                    require_choice("part of a problem", word, (*built_in, USERS_NOTION))
+                    require_choice("part of a problem", word, (*built_in, USERS_NOTION, _NO_NOTION))
             keys += product(*choices)
         return keys
 
@@ -87,10 +90,12 @@ class Premises:
         return None if self.buyers.test(market, problem) else self.buyers.name
 
     def _unmet_by(self, problem: Problem) -> str | None:
-        notion = problem.stability if isinstance(problem.stability, Stability) else USERS_NOTION
+        is_ours = isinstance(problem.stability, Stability) or problem.ignores_stability
+        notion = str(problem.stability) if is_ours else USERS_NOTION
         keys = [key for key in self._keys if key[0] == notion]
         if not keys:
-            return "--stability " + " or ".join(dict.fromkeys(key[0] for key in self._keys))
+            notions = dict.fromkeys(key[0] for key in self._keys if key[0] != _NO_NOTION)
+            return "--stability " + " or ".join(notions)
         if not (fitting := [key for key in keys if key[1] == problem.objective]):
             return f"--objective {keys[0][1]} under {problem.stability}"
         if all(key[2] != problem.buyers_key for key in fitting):

@@ -66,6 +66,19 @@ class Stability(_Choice):
         return {"mef": "market envy-free", "aef": "agent envy-free", "we": "Walrasian"}[self]
 
 
+class _NoStability(Notion):
+    """The notion that asks nothing: no buyer has a rival bundle, and the market need not clear."""
+
+    allows_no_sale = True
+    only_sold_are_rivals = False
+    all_are_rivals = False
+    must_clear = False
+
+
+def _no_conditions(market: object, sale: object) -> tuple[()]:
+    return ()
+
+
 AnyStability = Stability | Notion
 
 
@@ -125,6 +138,11 @@ class Problem:
         return self.stability if isinstance(self.stability, Stability) else self.stability.refuse()
 
     @property
+    def ignores_stability(self) -> bool:
+        """Whether this is `WINNER_DETERMINATION`."""
+        return isinstance(self.stability, _NoStability)
+
+    @property
     def buyers_key(self) -> str:
         """The last word of the key: "preselect" or "all"."""
         return "preselect" if self.preselection else "all"
@@ -157,6 +175,8 @@ def notions_by_name(given: Iterable[Notion]) -> dict[str, AnyStability]:
 
 
 TWELVE_PROBLEMS = problems_of(Stability)
+# The best welfare of any allocation. In its outcomes everything is free, and buyers may be envious.
+WINNER_DETERMINATION = Problem(_NoStability(_no_conditions, name="none"), Objective.WELFARE)
 
 
 @dataclass(frozen=True)
@@ -180,6 +200,8 @@ class Solution:
     unattained: bool = False
     # How far the search has come, in words.
     progress: str = ""
+    # What found the outcome, if that was not `method`.
+    found_by: str = ""
 
     @property
     def source_of_bound(self) -> str:

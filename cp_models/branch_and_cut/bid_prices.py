@@ -23,9 +23,7 @@ from runtime.limits import Limits
 
 # Most nodes need many of the same cuts, so they are kept for longer than usual.
 _IDLE_SOLVES = 25
-# A dive takes one more choice in each round for every so many fractional ones.
-_DIVE_BATCH = 40
-# With fewer buyers, nodes are quick and the search soon reaches leaves. Dives and deep cuts only delay it.
+# With fewer buyers, nodes are quick and the search soon reaches leaves. Deep cuts only delay it.
 _MANY_BUYERS = 64
 # For branching, no choice counts as nearer than this share of its buyer's top value.
 _NEAREST = 1e-4
@@ -92,7 +90,7 @@ class BidPriceModel(BidGoal, Model):
             idle_solves=_IDLE_SOLVES,
         )
 
-    def go_beyond_proofs(self) -> None:
+    def enable_uncertified_cuts(self) -> None:
         amounts = len(self.names) + len(self.item_names)
         self.steps = np.array([1] * self.choices + [0] * amounts + self.scarce_copies)
         self.gomory_below_root = len(self.names) >= _MANY_BUYERS
@@ -178,26 +176,6 @@ class BidPriceModel(BidGoal, Model):
 
     def round(self, point: Floats) -> None:
         self.offer_prices(self.prices(point))
-
-    def explore(self, point: Floats, limits: Limits) -> Iterator[None]:
-        """Dive: take the fractional choices that are nearest to whole, cut, and solve again."""
-        if len(self.names) < _MANY_BUYERS:
-            return
-        closed = np.zeros(self.choices, dtype=bool)
-        while (cuts := self.cuts(point)) or not self.is_integral(point):
-            if cuts:
-                self.relaxation.add_cuts(cuts)
-            shares = self.shares(point)
-            fractional = np.flatnonzero((shares > TOLERANCE) & (shares < 1 - TOLERANCE))
-            for choice in fractional[np.argsort(-shares[fractional])][: 1 + len(fractional) // _DIVE_BATCH]:
-                if not closed[choice]:
-                    closed = self.taking(int(choice), closed)
-            solved = self.relaxation.solve(self.closed_columns(closed), limits)
-            if solved.point is None or solved.estimate < self.target or np.array_equal(solved.point, point):
-                return
-            point = solved.point
-        self.try_allocation(self.shares(point) > 0.5)
-        yield
 
     def needs_cuts(self, point: Floats) -> bool:
         return self.is_integral(point)

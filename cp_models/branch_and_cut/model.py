@@ -126,7 +126,7 @@ class Model(Goal, ABC):
         """Spend some time on good outcomes near a fractional point. Yields after each attempt."""
         yield from ()
 
-    def go_beyond_proofs(self) -> None:
+    def enable_uncertified_cuts(self) -> None:
         """Allow the cuts and the symmetry for which the standalone checker has no rule."""
         return
 

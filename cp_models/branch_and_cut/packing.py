@@ -18,7 +18,6 @@ import numpy as np
 from cp_models.branch_and_cut.conflicts import MAX_BIDS, Conflicts
 from cp_models.branch_and_cut.model import NO_CHOICES, TOLERANCE, Branch, Model
 from cp_models.branch_and_cut.parity_cuts import parity_cuts
-from cp_models.branch_and_cut.price_ceiling import Bid, revenue_ceiling
 from cp_models.branch_and_cut.relaxation import Cut, Relaxation
 from cp_models.branch_and_cut.repair import without_envy
 from cp_models.heuristics.bid_beliefs import believed_allocation
@@ -64,14 +63,14 @@ class _Floor(NamedTuple):
 
 
 class PackingModel(Model):
-    """Choices: each bid, each buyer losing, each item staying unsold. No problem: winner determination."""
+    """Choices: each bid, each buyer losing, each item staying unsold."""
 
     # Deeper down, parity cuts cost more time than the nodes they save.
     cut_rounds_below_root = 0
     beyond_proofs = False
 
     def __init__(
-        self, market: Market, problem: Problem | None, scale: int, incumbent: Incumbent, limits: Limits
+        self, market: Market, problem: Problem, scale: int, incumbent: Incumbent, limits: Limits
     ) -> None:
         self.market, self.problem, self.scale, self.incumbent = market, problem, scale, incumbent
         self.bids = [(name, bundle) for name, own in market.buyers.items() for bundle in own.bid_list() or {}]
@@ -90,9 +89,7 @@ class PackingModel(Model):
         self.relaxation = Relaxation(gains, self.equations)
         self.limits, self.random = limits, np.random.default_rng(0)
         self.unsold = np.arange(self.choices - len(market.items), self.choices)
-        self.in_equilibrium = (
-            problem is not None and problem.stability.all_are_rivals and not problem.preselection
-        )
+        self.in_equilibrium = problem.stability.all_are_rivals and not problem.preselection
         self.last_floor: tuple[bytes, _Floor] | None = None
         self.priced: set[tuple[int, frozenset[int]]] = set()
 
@@ -101,14 +98,14 @@ class PackingModel(Model):
         used = [decision for bid in winning for decision in self.decisions_of[bid]]
         welfare = sum(self.values[bid] for bid in winning)
         # Under market envy, the same winners, items and welfare have the same stable prices.
-        by_market = self.problem is not None and self.problem.stability.all_are_rivals
+        by_market = self.problem.stability.all_are_rivals
         key = welfare, frozenset(used if by_market else winning.tolist())
         if len(set(used)) < len(used) or welfare < self.target or key in self.priced:
             return
         if self.in_equilibrium and self._floor(taken.astype(float)).welfare > welfare:
             return
         allocation = dict(self.bids[bid] for bid in winning)
-        if self.problem is None:
+        if self.problem.ignores_stability:
             self.incumbent.offer(Outcome(allocation, dict.fromkeys(self.market.items, 0)))
             return
         self.priced.add(key)
@@ -116,24 +113,7 @@ class PackingModel(Model):
         self.gave_up = len(self.priced) > _MAX_PRICED * (
             _EXTENSION if welfare - self.target <= 2 * covered else 1
         )
-        if not (by_market and self._earns_too_little(winning)):
-            self.incumbent.offer(price_allocation(self.market, self.problem, allocation).outcome)
-
-    def _earns_too_little(self, winning: Indices) -> bool:
-        problem, best = self.problem, self.incumbent.value
-        if problem is None or not (best and problem.objective.counts_payments):
-            return False
-        won = {self.decisions_of[bid][0]: self._as_bid(bid) for bid in winning.tolist()}
-        ceiling = revenue_ceiling(self._bids_by_buyer, won, not problem.preselection, self.limits)
-        return ceiling is not None and ceiling < self.target
-
-    def _as_bid(self, bid: int) -> Bid:
-        return self.decisions_of[bid][1:], self.values[bid]
-
-    @cached_property
-    def _bids_by_buyer(self) -> list[list[Bid]]:
-        buyers = self.decisions[: len(self.market.buyers)]
-        return [list(map(self._as_bid, own[:-1].tolist())) for own in buyers]
+        self.incumbent.offer(price_allocation(self.market, self.problem, allocation).outcome)
 
     def round(self, point: Floats) -> None:
         """Pricing an allocation costs several LP solves, so only integral points are priced."""
@@ -144,7 +124,7 @@ class PackingModel(Model):
             cuts += self._conflicts.clique_cuts(point)
         return cuts
 
-    def go_beyond_proofs(self) -> None:
+    def enable_uncertified_cuts(self) -> None:
         self.beyond_proofs = True
 
     @cached_property
@@ -155,7 +135,7 @@ class PackingModel(Model):
     def branches(
         self, point: Floats, closed: Mask, if_taken: Integers, floor: int
     ) -> Sequence[Branch] | None:
-        if self.problem is None or self.problem.stability.only_sold_are_rivals:
+        if not self.problem.stability.all_are_rivals:
             return None
         # In a Walrasian equilibrium the unsold items are on offer too, so withholding one changes nothing.
         withholding = not self.problem.stability.must_clear
@@ -238,7 +218,7 @@ class PackingModel(Model):
     def _try_without_envy(self, taken: Mask, limits: Limits) -> None:
         """Drop winners until the allocation is stable."""
         taken = np.pad(taken, (0, self.choices - len(taken)))
-        if self.problem is None or self.problem.stability.must_clear:
+        if self.problem.ignores_stability or self.problem.stability.must_clear:
             self.try_allocation(taken)
         else:
             allocation = dict(compress(self.bids, taken))

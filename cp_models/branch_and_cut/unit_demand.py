@@ -75,7 +75,7 @@ class UnitDemandModel(UnitDemandGoal, Model):
         self.buyer_of = np.array([sale.buyer for sale in sales], dtype=np.intp)
         self.item_of = np.array([sale.item for sale in sales], dtype=np.intp)
 
-    def go_beyond_proofs(self) -> None:
+    def enable_uncertified_cuts(self) -> None:
         groups: dict[bytes, list[int]] = {}
         for item, column in enumerate(self.values.T if self.market.single_supply else ()):
             groups.setdefault(column.tobytes(), []).append(item)

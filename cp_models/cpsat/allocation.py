@@ -8,7 +8,7 @@ from cp_models.cpsat.runner import linear_sum
 from cp_models.cpsat.scale import Scale
 from cp_models.presolve.structure import sticks_to_bids
 from markets.market import Market
-from markets.problem import Stability
+from markets.problem import AnyStability
 from markets.valuations import Additive, Bundle, Cover, Rule, Valuation
 
 
@@ -73,7 +73,7 @@ def one_of(model: Any, literals: list[Any]) -> Any:
 
 
 class AllocationModel:
-    def __init__(self, model: Any, market: Market, stability: Stability, scale: Scale) -> None:
+    def __init__(self, model: Any, market: Market, stability: AnyStability, scale: Scale) -> None:
         self.model, self.market, self.scale = model, market, scale
         self.holdings = {name: self._holding(own, stability) for name, own in market.buyers.items()}
         self.worth = {name: self._worth(own, self.holdings[name]) for name, own in market.buyers.items()}
@@ -95,7 +95,7 @@ class AllocationModel:
         """The sum, in which each buyer counts by her weight."""
         return linear_sum(self.weights[name] * amount for name, amount in by_buyer.items())
 
-    def _holding(self, valuation: Valuation, stability: Stability) -> Holding:
+    def _holding(self, valuation: Valuation, stability: AnyStability) -> Holding:
         if sticks_to_bids(self.market, valuation, stability):
             choices = {bundle: self.model.new_bool_var("") for bundle in valuation.bid_list() or {}}
             self.model.add_at_most_one(choices.values())

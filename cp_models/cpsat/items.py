@@ -13,32 +13,30 @@ from cp_models.cpsat.runner import maximise, new_model
 from cp_models.cpsat.scale import choose_scale
 from cp_models.cpsat.stability import StabilityModel
 from cp_models.presolve.structure import ITEMS_WITH_WEIGHTS
-from cp_models.pricing.allocation import Allocation, Cause, best_outcome_of, price_allocation
+from cp_models.pricing.allocation import Allocation, Cause, price_allocation
 from cp_models.search.incumbent import Incumbent
 from markets.market import Market
-from markets.problem import Problem, Solution, Stability
+from markets.problem import Problem, Solution
 from markets.valuations import EMPTY
 from runtime.errors import InternalError
 from runtime.limits import Limits
 
 
 def solve_items(
-    market: Market, problem: Problem | None, limits: Limits, start: Solution | None = None
+    market: Market, problem: Problem, limits: Limits, start: Solution | None = None
 ) -> Iterator[Solution]:
-    """Without a problem, this is winner determination: the best welfare, with stability ignored."""
-    ITEMS_WITH_WEIGHTS.require(market, problem or Problem())
+    """Yield ever better solutions, each of which beats the `start`, until one is optimal or time runs out."""
+    ITEMS_WITH_WEIGHTS.require(market, problem)
     return _Search(market, problem, start).run(limits)
 
 
 class _Search:
-    def __init__(self, market: Market, problem: Problem | None, start: Solution | None) -> None:
+    def __init__(self, market: Market, problem: Problem, start: Solution | None) -> None:
         self.market, self.problem = market, problem
         self.model, self.scale = new_model(), choose_scale(market, problem)
-        self.allocation = AllocationModel(
-            self.model, market, problem.built_in if problem else Stability.MEF, self.scale
-        )
-        self.stability = StabilityModel(self.allocation, problem) if problem else None
-        self.incumbent = Incumbent(market, problem or Problem(objective="welfare"), "cpsat", start)
+        self.allocation = AllocationModel(self.model, market, problem.stability, self.scale)
+        self.stability = None if problem.ignores_stability else StabilityModel(self.allocation, problem)
+        self.incumbent = Incumbent(market, problem, "cpsat", start)
         self.for_revenue = self.incumbent.objective.counts_payments
         self.objective = self._objective()
 
@@ -85,9 +83,6 @@ class _Search:
                 self._cut_off(allocation, cause)
 
     def _try(self, allocation: Allocation) -> Cause | None:
-        if self.problem is None:
-            self.incumbent.offer(best_outcome_of(self.market, None, allocation))
-            return None
         priced = price_allocation(self.market, self.problem, allocation)
         self.incumbent.offer(priced.outcome)
         return priced.cause

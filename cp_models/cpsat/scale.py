@@ -45,8 +45,8 @@ class Scale:
         return math.floor(amount / self.unit)
 
 
-def choose_scale(market: Market, problem: Problem | None) -> Scale:
-    """Without a problem, the scale for winner determination, which has no prices."""
+def choose_scale(market: Market, problem: Problem) -> Scale:
+    """The finest scale on which the problem's sums stay within what CP-SAT computes safely."""
     amounts = amounts_of(market.buyers.values())
     weights = [market.weights.get(name, ONE) for name in market.buyers] or [ONE]
     # The objective multiplies weights by values. Where both are too fine for it, each gets half of its bits.
@@ -59,17 +59,18 @@ def choose_scale(market: Market, problem: Problem | None) -> Scale:
     return Scale(scale.unit, loose=True, weight_unit=weight_unit)
 
 
-def _scale_of_money(market: Market, problem: Problem | None, amounts: list[Fraction], heaviest: int) -> Scale:
-    tick = problem.tick if problem else None
+def _scale_of_money(market: Market, problem: Problem, amounts: list[Fraction], heaviest: int) -> Scale:
+    tick = problem.tick
     unit = common_unit([*amounts, tick] if tick else amounts)
     finest = (total(amounts) * heaviest + (tick or 0)) / MAX_MAGNITUDE
-    top = max([tick or ZERO, *map(top_value, market.buyers.values())]) if problem else ZERO
+    # Winner determination has no prices, whose range would have to be limited.
+    top = ZERO if problem.ignores_stability else max([tick or ZERO, *map(top_value, market.buyers.values())])
     coarse = max(finest, top / _LOOSE_RANGE)
     if unit < max(finest, top / EXACT_RANGE):
         return Scale(coarse, loose=True)
     if tick:
         return Scale(unit, loose=False, price_step=int(tick / unit))
-    if problem is None or has_integral_prices(market, problem.stability):
+    if problem.ignores_stability or has_integral_prices(market, problem.stability):
         return Scale(unit, loose=False)
     steps = _STEPS_PER_ITEM * max(1, len(market.items))
     return Scale(unit / (max(1, min(steps, unit // coarse)) if coarse else 1), loose=True)

@@ -16,7 +16,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cp_models.presolve.structure import SETS_TO_SELL
-from cp_models.pricing.allocation import best_outcome_of
+from cp_models.pricing.allocation import price_allocation
 from cp_models.search.incumbent import Incumbent
 from markets.market import Market
 from markets.money import common_denominator, scaled
@@ -42,15 +42,15 @@ class _Kind(NamedTuple):
 
 
 class SoldSetSearch:
-    """Without a problem, this is winner determination. Look at the table's `size` before a `run` fills it."""
+    """A search that can be stopped and resumed. Look at the table's `size` before a `run` fills it."""
 
-    def __init__(self, market: Market, problem: Problem | None) -> None:
-        SETS_TO_SELL.require(market, problem or Problem())
+    def __init__(self, market: Market, problem: Problem) -> None:
+        SETS_TO_SELL.require(market, problem)
         self.market, self.problem = market, problem
-        self.incumbent = Incumbent(market, problem or Problem(objective="welfare"), "sold-sets")
+        self.incumbent = Incumbent(market, problem, "sold-sets")
         self.for_revenue = self.incumbent.objective.counts_payments
-        self.must_clear = problem is not None and problem.stability.must_clear
-        self.preselects = problem is not None and problem.preselection
+        self.must_clear = problem.stability.must_clear
+        self.preselects = problem.preselection and not problem.ignores_stability
         bids = {name: _useful_bids(market, own) for name, own in market.buyers.items()}
         self.scale = common_denominator(value for own in bids.values() for value in own.values())
         kinds: dict[frozenset[tuple[Bundle, int]], _Kind] = {}
@@ -133,7 +133,7 @@ class SoldSetSearch:
         equilibrium withholds no copy, so it has only the places of the whole stock, which come last.
         """
         welfare, items = table.ravel(), self.market.size
-        if self.problem is None:
+        if self.problem.ignores_stability:
             return [(int(welfare[-1]), table.size - 1)]
         withholds = not self.must_clear
         places = np.arange(0 if withholds else table.size - math.prod(table.shape[items:]), table.size)
@@ -157,7 +157,7 @@ class SoldSetSearch:
         allocation = self._best_allocation(place)
         most_paid = sum(int(table[place] - table[self._less(place, own)]) for own in allocation.values())
         if not self.for_revenue or most_paid > self._to_beat:
-            self.incumbent.offer(best_outcome_of(self.market, self.problem, allocation))
+            self.incumbent.offer(price_allocation(self.market, self.problem, allocation).outcome)
 
     def _best_allocation(self, place: Place) -> dict[str, Bundle]:
         allocation, items = {}, self.market.size

@@ -11,7 +11,7 @@ from cp_models.presolve.structure import top_value
 from markets.market import Market
 from markets.money import ZERO, common_denominator, scaled, total
 from markets.outcome import Outcome
-from markets.premises import BUDGETS, ITEMS, TWELVE, WEIGHTS, Buyers, Premises
+from markets.premises import BUDGETS, ITEMS, NO_STABILITY, WEIGHTS, Buyers, Premises
 from markets.problem import Problem, Solution
 from markets.valuations import EMPTY, Bundle, Valuation
 from markets.valuations.base import best_offer, cost
@@ -29,24 +29,26 @@ _KNOWN_DEMAND = Buyers(
         and all(market.buyers[name].bid_list() is not None for name in market.budgets)
     ),
 )
-_PREMISES = Premises(TWELVE, ITEMS, _KNOWN_DEMAND, features=[BUDGETS, WEIGHTS], grid=True)
+# An equilibrium among all buyers may not exist, and is no easier to find than the best one.
+GREEDY_PREMISES = Premises(
+    ["mef|aef/*/*", "we/*/preselect", NO_STABILITY], ITEMS, _KNOWN_DEMAND, [BUDGETS, WEIGHTS], grid=True
+)
 
 
-def greedy_outcomes(market: Market, problem: Problem | None) -> Iterator[Solution]:
-    """The first comes at once. It then yields often, with or without an outcome, while it looks for better.
+def greedy_outcomes(market: Market, problem: Problem) -> Iterator[Solution]:
+    """Yield a first outcome at once. Then yield often, with or without one, while looking for a better.
 
-    Without a problem, this is winner determination. It yields nothing outside its premises, nor for an
-    equilibrium among all buyers.
+    It yields nothing outside its premises.
     """
-    if not _PREMISES.hold(market, asked := problem or Problem()):
-        return
-    if asked.stability.must_clear and not asked.preselection:
+    if not GREEDY_PREMISES.hold(market, problem):
         return
     for allocation in _Packing(market).ever_better():
-        outcome = None
-        if allocation is not None:
-            free = dict.fromkeys(market.items, ZERO)
-            outcome = _Sale(market, problem, allocation).stable() if problem else Outcome(allocation, free)
+        if allocation is None:
+            outcome = None
+        elif problem.ignores_stability:
+            outcome = Outcome(allocation, dict.fromkeys(market.items, ZERO))
+        else:
+            outcome = _Sale(market, problem, allocation).stable()
         yield Solution(outcome, method="greedy")
 
 

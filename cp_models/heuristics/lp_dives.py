@@ -12,21 +12,14 @@ import numpy as np
 
 from cp_models.lp import highs
 from cp_models.lp.highs import Floats
-from cp_models.presolve.structure import amounts_of
-from cp_models.pricing.allocation import best_outcome_of
+from cp_models.presolve.structure import BIDS_WITH_COPIES, amounts_of
+from cp_models.pricing.allocation import price_allocation
 from cp_models.search.incumbent import Incumbent
 from markets.market import Market
 from markets.money import ZERO, common_unit, total
-from markets.premises import COPIES, Premises, every_buyer
 from markets.problem import Problem, Solution
 from runtime.limits import Limits
 
-WITH_COPIES = Premises(
-    ["mef|aef/*/*"],
-    [COPIES],
-    every_buyer("buyers with bids", lambda own: own.bid_list() is not None),
-    grid=True,
-)
 _TOLERANCE = 1e-6
 # It ends after so many dives without a gain.
 _PATIENCE = 40
@@ -40,12 +33,12 @@ _BATCH = 60
 _NOISE, _LEAST_PRICE = 0.4, 0.02
 
 
-def dive_on_stocks(market: Market, problem: Problem | None, limits: Limits) -> Iterator[Solution]:
-    """Without a problem, this is winner determination. The bound is on the welfare of any allocation."""
-    WITH_COPIES.require(market, problem or Problem())
+def dive_on_stocks(market: Market, problem: Problem, limits: Limits) -> Iterator[Solution]:
+    """Yield a bound on the welfare of any allocation, and then ever better outcomes."""
+    BIDS_WITH_COPIES.require(market, problem)
     if not any(own.bid_list() for own in market.buyers.values()):
         return
-    incumbent = Incumbent(market, problem or Problem(objective="welfare"), "stock-dives")
+    incumbent = Incumbent(market, problem, "stock-dives")
     relaxation, random = _Relaxation(market, limits), np.random.default_rng(0)
     if not relaxation.solve(stock := relaxation.supply.copy()):
         return
@@ -64,7 +57,7 @@ def dive_on_stocks(market: Market, problem: Problem | None, limits: Limits) -> I
         worth = relaxation.highest_revenue(stock) if for_revenue else relaxation.welfare
         if worth > best + _TOLERANCE:
             idle = 0
-            if incumbent.offer(best_outcome_of(market, problem, allocation)):
+            if incumbent.offer(price_allocation(market, problem, allocation).outcome):
                 yield incumbent.under(None)
         if worth > best - _TOLERANCE:
             best_stock, best = stock, worth

@@ -9,13 +9,15 @@ from markets.money import ZERO, common_unit, total
 from markets.notions.sale import Share
 from markets.premises import (
     BUDGETS,
+    COPIES,
     ITEMS,
-    THE_PAPERS_MODEL,
+    NO_STABILITY,
     TWELVE,
     UNITS,
     WEIGHTS,
     Buyers,
     Premises,
+    every_buyer,
 )
 from markets.problem import AnyStability, Problem, Stability
 from markets.valuations import EMPTY, Additive, Valuation
@@ -49,7 +51,7 @@ def sticks_to_bids(market: Market, valuation: Valuation, stability: AnyStability
     """
     if valuation.bid_list() is None:
         return False
-    if stability.all_are_rivals or not valuation.monotone:
+    if not stability.only_sold_are_rivals or not valuation.monotone:
         return True
     return market.single_supply and all(other.monotone for other in market.buyers.values())
 
@@ -57,6 +59,12 @@ def sticks_to_bids(market: Market, valuation: Valuation, stability: AnyStability
 def wants_one_item(valuation: Valuation) -> bool:
     bids = valuation.bid_list()
     return bids is not None and all(len(bundle) == 1 for bundle in bids)
+
+
+def is_single_minded(valuation: Valuation) -> bool:
+    """Whether the buyer has at most one bid."""
+    bids = valuation.bid_list()
+    return bids is not None and len(bids) <= 1
 
 
 def best_choices(market: AnyMarket, problem: Problem) -> dict[str, list[Share]] | None:
@@ -78,19 +86,29 @@ def best_choices(market: AnyMarket, problem: Problem) -> dict[str, list[Share]] 
 
 
 def all_stick_to_bids(market: Market, problem: Problem) -> bool:
-    return all(sticks_to_bids(market, own, problem.stability) for own in market.buyers.values())
+    """Whether `sticks_to_bids` holds for every buyer."""
+    valuations = market.buyers.values()
+    if any(valuation.bid_list() is None for valuation in valuations):
+        return False
+    # It is now the same for all buyers with free disposal, and true of the others.
+    monotone = next((valuation for valuation in valuations if valuation.monotone), None)
+    return monotone is None or sticks_to_bids(market, monotone, problem.stability)
 
 
 def _all_take_one_item(market: Market, problem: Problem) -> bool:
     return all(map(wants_one_item, market.buyers.values())) and all_stick_to_bids(market, problem)
 
 
+ADDITIVE = every_buyer("additive", lambda valuation: isinstance(valuation, Additive))
+UNIT_DEMAND = every_buyer("unit-demand", wants_one_item)
+BIDS_SUFFICE = Buyers("bids, if spare items gain nothing", all_stick_to_bids)
+_HAVE_BIDS = every_buyer("buyers with bids", lambda valuation: valuation.bid_list() is not None)
+BIDS_WITH_COPIES = Premises(["mef|aef/*/*", NO_STABILITY], [COPIES], _HAVE_BIDS, grid=True)
 TAKE_ONE_ITEM = Buyers("unit-demand buyers who gain nothing from spare items", _all_take_one_item)
 UNIT_DEMAND_WITH_BUDGETS = Premises(TWELVE, ITEMS, TAKE_ONE_ITEM, features=[BUDGETS])
 UNITS_WITH_BUDGETS = Premises(TWELVE, [UNITS], features=[BUDGETS], grid=True)
 # Only unlimited supply has weights: elsewhere a market writes them out as buyers.
-ITEMS_WITH_WEIGHTS = Premises(TWELVE, ITEMS, features=[WEIGHTS], grid=True)
-CPSAT_MODELS = (THE_PAPERS_MODEL, ITEMS_WITH_WEIGHTS, UNITS_WITH_BUDGETS, UNIT_DEMAND_WITH_BUDGETS)
+ITEMS_WITH_WEIGHTS = Premises([*TWELVE, NO_STABILITY], ITEMS, features=[WEIGHTS], grid=True)
 _ON_FEW_ITEMS = Buyers(
     "1 to 6 items, and 1 to 1,000 buyers",
     lambda market, _: 1 <= market.size <= 6 and 1 <= len(market.buyers) <= 1000,
@@ -104,7 +122,7 @@ def _has_few_bundles(market: Market, _: Problem) -> bool:
 
 
 _FEW_BUNDLES = Buyers("1 to 8 items, or to 18 for buyers with bids, and up to 1,000 buyers", _has_few_bundles)
-SETS_TO_SELL = Premises(["mef|we/*/*"], ITEMS, _FEW_BUNDLES, grid=True)
+SETS_TO_SELL = Premises(["mef|we/*/*", NO_STABILITY], ITEMS, _FEW_BUNDLES, grid=True)
 
 
 def has_integral_prices(market: Market, stability: AnyStability) -> bool:

@@ -11,7 +11,7 @@ from cp_models.presolve.weights import whole_weights
 from markets.market import Market
 from markets.money import ZERO, total
 from markets.outcome import Outcome, admitted_buyers
-from markets.problem import Problem
+from markets.problem import Problem, Solution
 from markets.valuations import EMPTY, Additive, Bundle, Prices
 
 Allocation = Mapping[str, Bundle]
@@ -37,6 +37,9 @@ class Priced:
 
 
 def price_allocation(market: Market, problem: Problem, allocation: Allocation) -> Priced:
+    """The allocation at its best stable prices, if it has any. In winner determination everything is free."""
+    if problem.ignores_stability:
+        return Priced(Outcome(allocation, dict.fromkeys(market.items, ZERO)), None)
     admitted = list(allocation if problem.preselection else market.buyers)
     (weights, _), sales = whole_weights(market), Counter[str]()
     for name, bundle in allocation.items():
@@ -44,11 +47,15 @@ def price_allocation(market: Market, problem: Problem, allocation: Allocation) -
     return _Pricing(market, problem, allocation, admitted, sales).solve()
 
 
-def best_outcome_of(market: Market, problem: Problem | None, allocation: Allocation) -> Outcome | None:
-    """The allocation at its best stable prices, if it has any. Without a problem, everything is free."""
-    if problem is None:
-        return Outcome(allocation, dict.fromkeys(market.items, ZERO))
-    return price_allocation(market, problem, allocation).outcome
+def decide_equilibrium(market: Market, problem: Problem, best_allocation: Solution) -> Solution:
+    """The best Walrasian equilibrium for all buyers, given the optimum of winner determination.
+
+    Walrasian prices support every allocation of the best welfare and no other, so any one of them decides.
+    """
+    assert isinstance(best_allocation.outcome, Outcome)
+    outcome = price_allocation(market, problem, best_allocation.outcome.allocation).outcome
+    value = problem.objective.of(market, outcome) if outcome else None
+    return Solution(outcome, value, value, infeasible=outcome is None, method=best_allocation.source_of_bound)
 
 
 def least_item_prices(market: Market, outcome: Outcome, problem: Problem) -> Outcome | None:

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
 
+from cp_models.engine import Task
 from markets.formats.atomic import write_file
 from markets.formats.source import PathLike
 from markets.market import AnyMarket
@@ -15,9 +16,8 @@ from preselect.api.files import MarketLike, as_market
 from preselect.api.notions import Define, chosen_notions
 from preselect.api.result import SUCCESS, UNDECIDED, Interrupted, Progress, Result
 from preselect.api.solution import SolveResult, optional_amount
-from preselect.api.solving import price_tick, run
+from preselect.api.solving import price_tick, solve_task
 from preselect.reports.document import Document
-from preselect.solver.methods import Request
 from runtime.limits import Limits
 
 
@@ -77,12 +77,26 @@ def compare(
     progress: Progress | None = None,
     notions: Sequence[str | Notion] | None = None,
     define: Define | None = None,
+    cross_check: bool = False,
 ) -> CompareResult:
-    """All twelve optima, and the four of each notion in the .py file `define`.
+    """Find all twelve optima, and the four of each notion of your own.
 
-    `notions` lists the notions to compare instead, by name or as made by `notion`. `html` is a file for a
-    page with charts. `market`, `prices`, `tick`, `method`, `prove`, `workers` and `progress` are as for
-    `solve`. Each problem gets an equal share of what is left of the `time_limit`.
+    Args:
+        market: A market, or anything that `load` reads.
+        prices: "exact" or "integer".
+        tick: Allows only prices that are multiples of this amount.
+        method: The algorithm, as for `solve`.
+        prove: Another name for `cross_check`.
+        html: A file for a page with charts.
+        time_limit: In seconds. Each problem gets an equal share of what is left.
+        workers: The number of cores to use. The default is all.
+        progress: Called with a line about the work so far.
+        notions: The notions to compare instead, by name or as made by `notion`.
+        define: A Python file with notions of your own.
+        cross_check: Whether Z3 is to confirm each result.
+
+    Returns:
+        The result of each problem, and the gains from preselection.
     """
     limits, step = Limits.of(time_limit, workers), price_tick(prices, tick)
     market = as_market(market)
@@ -94,9 +108,9 @@ def compare(
         if progress:
             progress(f"{listed.key} ({index + 1} of {len(problems)})")
         problem = Problem(listed.stability, listed.objective, listed.preselection, step)
-        request = Request(market, problem, limits.at_most(limits.remaining / (len(problems) - index)))
+        task = Task(market, problem, limits.at_most(limits.remaining / (len(problems) - index)))
         try:
-            results[problem.key] = run(request, method, prove, None)
+            results[problem.key] = solve_task(task, method, cross_check=cross_check or prove)
         except KeyboardInterrupt as stop:
             if isinstance(stop, Interrupted) and isinstance(stop.result, SolveResult):
                 results[problem.key] = stop.result

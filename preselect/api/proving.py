@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
+from cp_models.engine import Task
 from markets.formats.atomic import write_file
 from markets.formats.market_json import FORMAT, FORMAT_WITH_FIELDS
 from markets.formats.source import PathLike
@@ -16,7 +17,6 @@ from preselect.api.files import MarketLike, as_market
 from preselect.api.result import DEFINITE_NO, SUCCESS, UNDECIDED, Interrupted, Progress, Result
 from preselect.api.solution import SolveResult
 from preselect.reports.document import Document
-from preselect.solver.methods import Request
 from preselect.solver.tracker import Tracker
 from runtime.errors import InputError, InternalError, warn
 from runtime.limits import Limits
@@ -55,7 +55,7 @@ def review_paths(certificate: PathLike, market: PathLike, altered: bool = False)
 
 def with_certificate(
     search: Callable[[Limits], SolveResult],
-    request: Request,
+    task: Task,
     exact: bool,
     path: PathLike,
     progress: Progress | None,
@@ -63,9 +63,9 @@ def with_certificate(
     """Search, and then search again from the outcome found, this time writing down why nothing beats it."""
     if os.path.exists(path) and not os.path.isfile(path):
         raise InputError(f"{os.fspath(path)}: cannot write it: it is not a regular file")
-    started, limits = time.monotonic(), request.limits
+    started, limits = time.monotonic(), task.limits
     try:
-        read = _for_the_checker(request, exact)
+        read = _for_the_checker(task, exact)
     except NoProof as reason:
         return _without_proof(search(limits), path, reason)
     # Here, so that the two searches, each in a process of its own, load the solver once between them.
@@ -93,14 +93,14 @@ def with_certificate(
     return replace(result, certificate=os.fspath(path), seconds=time.monotonic() - started)
 
 
-def _for_the_checker(request: Request, exact: bool) -> standalone.Market:
-    if request.problem.tick:
+def _for_the_checker(task: Task, exact: bool) -> standalone.Market:
+    if task.problem.tick:
         raise NoProof("proofs are about exact prices, not a grid")
-    if not isinstance(request.problem.stability, Stability):
-        raise NoProof(f"the standalone checker has no rule for the notion {request.problem.stability}")
+    if not isinstance(task.problem.stability, Stability):
+        raise NoProof(f"the standalone checker has no rule for the notion {task.problem.stability}")
     if not exact:
         raise NoProof("this method does not look for the optimum")
-    return as_the_checker_reads(request.market)
+    return as_the_checker_reads(task.market)
 
 
 def _best_proof(found: SolveResult, prove: Callable[[Limits], "Proof"], limits: Limits) -> "Proof":

@@ -11,6 +11,7 @@ from markets.outcome import AnyOutcome, admitted_buyers, revenue, welfare
 from markets.problem import Problem, Solution
 from preselect.api.result import DEFINITE_NO, SUCCESS, UNDECIDED, Result
 from preselect.reports.document import Document
+from preselect.solver.running import Explanation, Milestone
 from verify.evidence import Check
 
 
@@ -28,11 +29,13 @@ class SolveResult(Result):
         solution: The method's own record, from which the properties below are read.
         complete: Whether everything that was asked for ran to its end. An approximation may.
         seconds: The time taken.
-        checks: What Z3 was asked under `prove`, with its answers.
+        checks: What Z3 was asked under `cross_check`, with its answers.
         confirmed: Whether those confirm the whole result.
-        z3_asked: Whether `prove` was given.
+        z3_asked: Whether `cross_check` was given.
         certificate: The file to which a proof was written, if one was.
         certified: What the standalone checker says that this proof shows.
+        history: The value and the bound over the time of the search, with an entry for each change.
+        explanation: The route taken and the engines that ran, if `explain` was given.
     """
 
     market: AnyMarket
@@ -45,6 +48,8 @@ class SolveResult(Result):
     z3_asked: bool = False
     certificate: str | None = None
     certified: str | None = None
+    history: tuple[Milestone, ...] = ()
+    explanation: Explanation | None = None
 
     @property
     def status(self) -> str:
@@ -141,6 +146,7 @@ class SolveResult(Result):
             "trace": list(self.trace),
             "checks": [check.to_dict() for check in self.checks],
             "seconds": round(self.seconds, 3),
+            **({"explanation": self.explanation.to_dict()} if self.explanation else {}),
         }
 
     def document(self) -> Document:

@@ -1,36 +1,31 @@
 """The `solve` command."""
 
-import math
 import os
 import time
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from cp_models.presolve.structure import amounts_of
+from cp_models.engine import Engine, Options, Task
 from cp_models.pricing.notion_review import review_notion
 from markets.formats.source import PathLike
-from markets.market import Market, MultiUnitMarket, for_kind
-from markets.money import ONE, Number, money, written
+from markets.market import Market
+from markets.money import ONE, Number, money
 from markets.notions.notion import Notion
 from markets.outcome import AnyOutcome
 from markets.premises import THE_PAPERS_MODEL
-from markets.problem import Problem, Solution
-from markets.valuations import Schedule
+from markets.problem import Problem
 from preselect.api.files import MarketLike, as_market
 from preselect.api.least_prices import with_least_prices
 from preselect.api.notions import Define, chosen_notion
 from preselect.api.result import Interrupted, Progress
 from preselect.api.solution import SolveResult
-from preselect.solver.methods import ALIASES, METHODS, Request
-from preselect.solver.tracker import Tracker
+from preselect.solver.methods import method_named
+from preselect.solver.running import Run
 from runtime.errors import InputError, InternalError, LimitError, located, require_choice, warn
 from runtime.limits import Limits
 from runtime.processes import supervised
 from verify.evidence import Check
-
-# The check of the final outcome takes about this long for each value. It gets at most this share of the time.
-_CHECK_SECONDS_A_VALUE, _CHECK_SHARE = 4e-6, 1 / 3
 
 
 def solve(
@@ -56,20 +51,44 @@ def solve(
     certificate: PathLike | None = None,
     scheduler: str | None = None,
     define: Define | None = None,
+    proof: PathLike | None = None,
+    cross_check: bool = False,
+    explain: bool = False,
 ) -> SolveResult:
-    """The best stable outcome. At a time limit, the best found and a valid bound.
+    """Find the best stable outcome. At a time limit, return the best found and a valid bound.
 
-    `market` is a market, or anything that `load` reads. `stability` is "mef", "aef", "we", a `notion`, or the
-    name of one in the .py file `define`. `objective` is "revenue" or "welfare". With `preselection`, the
-    seller may leave buyers out; most other papers mean False. `prices` is "exact" or "integer", and `tick`
-    allows only its multiples. `method` names an algorithm. `time_limit` is in seconds, `workers` is the
-    number of cores, and `progress` is called with a line about the work so far.
+    Args:
+        market: A market, or anything that `load` reads.
+        stability: "mef", "aef", "we", a `notion`, or the name of one in the file `define`.
+        objective: "revenue" or "welfare".
+        preselection: Whether the seller may leave buyers out. Most other papers mean False.
+        prices: "exact" or "integer".
+        tick: Allows only prices that are multiples of this amount.
+        method: The algorithm. The default, "auto", is exact.
+        prove: Another name for `cross_check`.
+        out: A folder in which to save Z3's confirmation as a certificate.
+        time_limit: In seconds.
+        workers: The number of cores to use. The default is all.
+        epsilon: The accuracy of the method thm22.
+        k: The number of buyers in each submarket of the method lemma7.
+        groups: The groups of buyers for the method split.
+        subsolver: Your own algorithm for the submarkets of lemma7 and split.
+        alpha: The approximation ratio of the `subsolver`.
+        progress: Called with a line about the work so far.
+        least_prices: For welfare, gives the allocation found at its stable prices of least sum.
+        certificate: Another name for `proof`.
+        scheduler: The address of a Dask cluster, which then shares the branch and cut.
+        define: A Python file with notions of your own.
+        proof: The file for a proof of the result, which `verify/standalone.py` checks.
+        cross_check: Whether Z3 is to confirm the result.
+        explain: Whether the result is to have an `explanation`: the route taken, the engines that ran, their
+            time, and which found the outcome and the bound.
 
-    `prove` has Z3 confirm the result, and `out` saves that as a certificate. `epsilon` is for the
-    method thm22, `k` for lemma7, `groups` for split, and `subsolver` with its ratio `alpha` for both.
-    `least_prices`, for welfare, gives the allocation found at its stable prices of least sum.
-    `certificate` is the file for a proof of the result that verify/standalone.py checks.
-    `scheduler` is the address of a Dask cluster, which then shares the branch and cut.
+    Returns:
+        The outcome, which the exact checker has passed, with its value, a bound and a status.
+
+    Raises:
+        InputError: If the market or an argument is wrong, or the method does not apply.
     """
     limits = Limits.of(time_limit, workers)
     if scheduler is not None:
@@ -79,26 +98,44 @@ def solve(
         accuracy = money(epsilon)
     if least_prices and not problem.objective.counts_values:
         raise InputError("--least-prices needs --objective welfare, since lower prices lose revenue")
-    request = Request(
-        as_market(market), problem, limits, accuracy, k, groups, subsolver, money(alpha), least_prices
-    )
-    if certificate is not None and isinstance(market, str | os.PathLike):
+    proof = _proof_file(proof, certificate)
+    task = Task(as_market(market), problem, limits, Options(accuracy, k, groups, subsolver, money(alpha)))
+    if proof is not None and isinstance(market, str | os.PathLike):
         from preselect.api.proving import review_paths
 
-        review_paths(certificate, market)
-    if out is None:
-        return run(request, method, prove, progress, certificate)
-    THE_PAPERS_MODEL.require(request.market, problem, "a certificate folder")
-    from verify.certify.certificates.contents import save_solution
-    from verify.certify.certificates.folder import require_replaceable
+        review_paths(proof, market)
+    if out is not None:
+        from verify.certify.certificates.folder import require_replaceable
 
-    require_replaceable(out)
-    result = run(request, method, True, progress, certificate)
-    if result.confirmed:
-        save_solution(out, result.market, problem, result.solution, result.checks)
-    else:
-        warn(f"{out}: no certificate is saved, since Z3 has not confirmed a result")
+        THE_PAPERS_MODEL.require(task.market, problem, "a certificate folder")
+        require_replaceable(out)
+    result = solve_task(
+        task,
+        method,
+        cross_check=cross_check or prove or out is not None,
+        progress=progress,
+        proof=proof,
+        least_prices=least_prices,
+        explain=explain,
+    )
+    if out is not None:
+        _save_certificate(out, result)
     return result
+
+
+def _proof_file(proof: PathLike | None, certificate: PathLike | None) -> PathLike | None:
+    if proof is not None and certificate is not None and os.fspath(proof) != os.fspath(certificate):
+        raise InputError("`proof` and `certificate` are two names for one file, so give only one of them")
+    return certificate if proof is None else proof
+
+
+def _save_certificate(folder: PathLike, result: SolveResult) -> None:
+    from verify.certify.certificates.contents import save_solution
+
+    if result.confirmed:
+        save_solution(folder, result.market, result.problem, result.solution, result.checks)
+    else:
+        warn(f"{folder}: no certificate is saved, since Z3 has not confirmed a result")
 
 
 def _on_cluster(limits: Limits, address: str) -> Limits:
@@ -108,6 +145,7 @@ def _on_cluster(limits: Limits, address: str) -> Limits:
 
 
 def price_tick(prices: str, tick: Number | None) -> Fraction | None:
+    """The step of the grid of prices that these two arguments ask for, or None for exact prices."""
     require_choice("kind of prices", prices, ("exact", "integer"))
     with located("tick"):
         step = money(tick) if tick is not None else ONE if prices == "integer" else None
@@ -116,83 +154,57 @@ def price_tick(prices: str, tick: Number | None) -> Fraction | None:
     return step
 
 
-def run(
-    request: Request, method: str, prove: bool, progress: Progress | None, certificate: PathLike | None = None
+def solve_task(
+    task: Task,
+    method: str,
+    *,
+    cross_check: bool = False,
+    progress: Progress | None = None,
+    proof: PathLike | None = None,
+    least_prices: bool = False,
+    explain: bool = False,
 ) -> SolveResult:
-    method = ALIASES.get(method, method)
-    require_choice("method", method, METHODS)
-    if isinstance(request.problem.stability, Notion):
-        review_notion(request.problem.stability, request.market)
+    """`solve`, once its arguments have been read: search, write the proof, lower the prices, and ask Z3."""
+    engine = method_named(method)
+    if isinstance(task.problem.stability, Notion):
+        review_notion(task.problem.stability, task.market)
 
     def search(limits: Limits) -> SolveResult:
-        return _searched(replace(request, limits=_before_the_check(request, limits)), method, progress)
+        return _searched(engine, task.within(limits), progress, explain)
 
-    if certificate is None:
-        found = search(request.limits)
+    if proof is None:
+        found = search(task.limits)
     else:
         from preselect.api.proving import with_certificate
 
-        found = with_certificate(search, request, METHODS[method].exact, certificate, progress)
-    if request.limits.scheduler and found.method not in ("branch-and-cut", "branch-and-bound", "price-cells"):
+        found = with_certificate(search, task, engine.exact, proof, progress)
+    if task.limits.scheduler and found.method not in ("branch-and-cut", "branch-and-bound", "price-cells"):
         warn(f"only the branch and cut uses the cluster, and this result is from {found.method}")
-    if request.least_prices:
-        found = with_least_prices(found, request.limits)
-    return _confirmed(found, request.limits, progress) if prove else found
+    if least_prices:
+        found = with_least_prices(found, task.limits)
+    return _confirmed(found, task.limits, progress) if cross_check else found
 
 
-def _before_the_check(request: Request, limits: Limits) -> Limits:
-    """On a large market the search stops early. Otherwise time would run out with its outcome unchecked."""
-    if limits.deadline == math.inf:
-        return limits
-    needed = _CHECK_SECONDS_A_VALUE * for_kind(request.market, _item_values, _unit_values)
-    return replace(limits, deadline=limits.deadline - min(needed, _CHECK_SHARE * limits.remaining))
-
-
-def _item_values(market: Market) -> int:
-    return len(amounts_of(market.buyers.values()))
-
-
-def _unit_values(market: MultiUnitMarket) -> int:
-    return sum(market.units if isinstance(own, Schedule) else 1 for own in market.buyers.values())
-
-
-def _searched(request: Request, method: str, progress: Progress | None) -> SolveResult:
-    chosen, started = METHODS[method], time.monotonic()
-    tracker, finished = Tracker(request.market, request.problem), False
-
-    def work() -> Iterator[Solution | None]:
-        if request.limits.scheduler:
-            from runtime.processes.cluster import connect
-
-            # A wrong address is reported at once, and not only once the tree has grown.
-            connect(request.limits.scheduler, request.limits).close()
-        with located(f"method {method}"):
-            chosen.require_premises(request.market, request.problem)
-            yield from chosen.run(request)
-        yield None
+def _searched(method: Engine, task: Task, progress: Progress | None, explain: bool) -> SolveResult:
+    run = Run(method, task)
 
     def result() -> SolveResult:
-        solution = tracker.checked(admit_more=chosen.exact or not tracker.best.queries)
-        complete = solution.settled or (finished and not chosen.exact)
-        bound = None if solution.infeasible else solution.bound
-        solution = replace(solution, bound=bound, method=solution.method or method)
-        return SolveResult(request.market, request.problem, solution, complete, time.monotonic() - started)
+        solution = run.solution()
+        return SolveResult(
+            task.market,
+            task.problem,
+            solution,
+            run.is_complete(solution),
+            run.seconds,
+            history=tuple(run.history),
+            explanation=run.explanation(solution) if explain else None,
+        )
 
     try:
-        for solution in supervised(work, request.limits):
-            finished = solution is None
-            if solution is not None:
-                tracker.update(solution)
-                if progress and (line := _progress_line(tracker.best)):
-                    progress(line)
+        run.search(progress)
     except KeyboardInterrupt:
         raise Interrupted(result()) from None
     return result()
-
-
-def _progress_line(best: Solution) -> str:
-    figures = "" if best.value is None else f"best {written(best.value)}, bound {written(best.bound)}"
-    return "; ".join(filter(None, (figures, best.progress)))
 
 
 def _confirmed(result: SolveResult, limits: Limits, progress: Progress | None) -> SolveResult:

@@ -12,11 +12,11 @@ from markets.problem import Problem, Solution, Stability
 from markets.stability import admit_the_content, is_stable
 from runtime.errors import InputError, InternalError
 
-PLAIN_BOUND = "top-values"
+TRIVIAL_BOUND = "top-values"
 
 
-def plain_bound(market: AnyMarket, problem: Problem) -> Fraction | None:
-    """Everyone's top value, added up.
+def trivial_bound(market: AnyMarket, problem: Problem) -> Fraction | None:
+    """The sum of the buyers' top values, which no welfare exceeds.
 
     None where that would need queries to a user's function, or where a winner may pay more than her value.
     """
@@ -28,40 +28,49 @@ def plain_bound(market: AnyMarket, problem: Problem) -> Fraction | None:
 def _item_bound(market: Market) -> Fraction | None:
     if market.has_functions:
         return None
-    return total(top_value(own) * market.weights.get(name, 1) for name, own in market.buyers.items())
+    return total(top_value(buyer) * market.weights.get(name, 1) for name, buyer in market.buyers.items())
 
 
 def _unit_bound(market: MultiUnitMarket) -> Fraction | None:
-    records = [own.records(market.units) for own in market.buyers.values()]
-    best_rate = max((value / quantity for own in records for quantity, value in own), default=ZERO)
-    return min(total(own[-1][1] for own in records if own), best_rate * market.units)
+    records = [buyer.records(market.units) for buyer in market.buyers.values()]
+    best_rate = max((value / quantity for steps in records for quantity, value in steps), default=ZERO)
+    return min(total(steps[-1][1] for steps in records if steps), best_rate * market.units)
 
 
 class Tracker:
+    """Keeps the `best` outcome and the lowest bound among the solutions to one problem, and trusts none."""
+
     def __init__(self, market: AnyMarket, problem: Problem) -> None:
         self.market, self.problem = market, problem
         self.best = Solution(no_sale(market), ZERO) if problem.stability.allows_no_sale else Solution()
 
     def update(self, solution: Solution) -> None:
-        """A method's own figure for its value is not used: the outcome is valued afresh.
+        """Take in a solution. Its outcome is valued afresh, whatever value it claims.
 
-        The bound keeps the name of the method that first proved it.
+        The bound keeps the name of the method that first proved it, and the value of that which found it.
         """
         best = self.best
-        outcome, value = best.outcome, best.value
-        if solution.outcome is not None:
+        outcome, value, found_by = best.outcome, best.value, best.found_by
+        if solution.outcome is not None and solution.outcome is not outcome:
             offered = self.problem.objective.of(self.market, solution.outcome)
+            if value is None or offered > value or not found_by:
+                found_by = solution.found_by or solution.method
             if value is None or offered >= value:
                 outcome, value = solution.outcome, offered
         tighter = solution.bound is not None and (best.bound is None or solution.bound < best.bound)
         bound = solution.bound if tighter else best.bound
         source = solution if tighter or solution.infeasible or solution.unattained else best
         self.best = replace(
-            solution, outcome=outcome, value=value, bound=bound, bound_by=source.source_of_bound
+            solution,
+            outcome=outcome,
+            value=value,
+            bound=bound,
+            bound_by=source.source_of_bound,
+            found_by=found_by,
         )
 
     def until_settled(self, solutions: Iterable[Solution]) -> Iterator[Solution]:
-        """The best so far after each of these, until nothing is left to find."""
+        """Take in each solution and yield the best so far, until the problem is settled."""
         for solution in solutions:
             self.update(solution)
             yield self.best
@@ -75,7 +84,7 @@ class Tracker:
         """
         best, stability = self.best, self.problem.stability
         if best.bound is None and not best.infeasible:
-            best = replace(best, bound=plain_bound(self.market, self.problem), bound_by=PLAIN_BOUND)
+            best = replace(best, bound=trivial_bound(self.market, self.problem), bound_by=TRIVIAL_BOUND)
         if best.outcome is None:
             return best
         if best.infeasible or (best.bound is not None and best.value is not None and best.value > best.bound):

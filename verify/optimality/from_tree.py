@@ -12,14 +12,15 @@ import numpy as np
 from cp_models.branch_and_cut import relaxation
 from cp_models.branch_and_cut.mixing import Mixing
 from cp_models.branch_and_cut.model import Branch
+from cp_models.branch_and_cut.models import model_of_bids
 from cp_models.branch_and_cut.node import Node, Visit
 from cp_models.branch_and_cut.packing import PackingModel
 from cp_models.branch_and_cut.search import TreeSearch
-from cp_models.branch_and_cut.solve import model_of_bids
 from cp_models.branch_and_cut.unit_demand import UnitDemandModel
 from markets.assignment import NOTHING, Integers
 from markets.market import Market
 from markets.money import written
+from markets.problem import WINNER_DETERMINATION
 from runtime.limits import Limits
 from verify.optimality.allocation import settle
 from verify.optimality.goal import Goal
@@ -35,7 +36,9 @@ _MAX_SETTLED = 300
 def follow_tree(market: Market, goal: Goal, limits: Limits) -> Search | None:
     """None if no model of the tree search fits. Without prices, it only looks for the best welfare."""
     priced, limits = goal.model.keeps_prices, replace(limits, workers=1, scheduler=None)
-    problem = replace(goal.problem, preselection=not goal.model.admits_everyone) if priced else None
+    problem = (
+        replace(goal.problem, preselection=not goal.model.admits_everyone) if priced else WINNER_DETERMINATION
+    )
     if (tree := model_of_bids(market, problem, limits, goal.incumbent.proved())) is None:
         return None
     if isinstance(tree, UnitDemandModel) and max(tree.tops) > _NEAR_TIES * max([1, *tree.spans]):

@@ -6,9 +6,10 @@ from collections.abc import Iterable, Iterator
 from contextlib import nullcontext
 from dataclasses import dataclass, replace
 from fractions import Fraction
+from functools import cached_property, partial
 from itertools import chain
 
-from cp_models.branch_and_cut.solve import fits_bid_prices
+from cp_models.engine import Task
 from cp_models.search.incumbent import Incumbent
 from markets.market import AnyMarket, Market, for_kind
 from markets.money import written
@@ -16,6 +17,7 @@ from markets.problem import Problem, Solution
 from runtime.errors import InternalError
 from runtime.limits import Limits
 from verify import standalone
+from verify.engines import ENGINES
 from verify.optimality.by_prices import PriceGuide
 from verify.optimality.by_relaxation import RelaxationGuide
 from verify.optimality.from_bid_tree import follow_bid_tree
@@ -86,7 +88,7 @@ def proof_lines(
 ) -> Iterator[str]:
     """Searches at once. The lines, which nothing has checked, are spelled out on demand."""
     attempts = []
-    for options, found in _attempts(read, problem, incumbent, limits, start):
+    for options, found in _attempts(_Job(read, problem, incumbent, limits, start)):
         attempts.append((options, found))
         if limits.expired or found.least_claim(incumbent.value) in (EMPTY, incumbent.value):
             break
@@ -104,45 +106,88 @@ def proof_lines(
     )
 
 
-def _attempts(
-    read: standalone.Market, problem: Problem, incumbent: Incumbent, limits: Limits, start: Solution
-) -> Iterator[tuple[str, Search]]:
-    """The quickest search first. The last always reaches the optimum, if the bundles can be listed.
+@dataclass(frozen=True)
+class _Job:
+    """What a proof writer works from. `start` is what the first search has found."""
 
-    The first search has raced several methods, so the one that proved its bound suits the market best.
-    """
+    read: standalone.Market
+    problem: Problem
+    incumbent: Incumbent
+    limits: Limits
+    start: Solution
 
-    def goal_with(options: str) -> Goal:
-        model = standalone.Model(read, standalone.Problem(*problem.key.split("/")), options)
-        return Goal(model, problem, incumbent, start.settled)
+    def goal_with(self, options: str) -> Goal:
+        """The checker's model in which buyers have these options: "bids", "margins" or "all"."""
+        model = standalone.Model(self.read, standalone.Problem(*self.problem.key.split("/")), options)
+        return Goal(model, self.problem, self.incumbent, self.start.settled)
 
-    goal, market = goal_with("bids"), incumbent.market
-    model = goal.model
-    if start.source_of_bound == "price-cells" and model.is_unlimited_unit_demand:
-        from verify.optimality.by_cells import search_cells
+    @cached_property
+    def on_bids(self) -> Goal:
+        """The goal in which each buyer takes one of her bids, or nothing."""
+        return self.goal_with("bids")
 
-        if on_cells := search_cells(goal, limits):
-            yield "bids", on_cells
-    if followed := for_kind(market, follow_tree, lambda *_: None, goal, limits):
-        yield "bids", followed
-    elif (
-        isinstance(market, Market)
-        and problem.objective.counts_payments
-        and fits_bid_prices(market, problem)
+    @cached_property
+    def on_margins(self) -> Goal | None:
+        """The goal for the searches that have a variable for each price, if they suit the problem."""
+        task = Task(self.incumbent.market, self.problem)
         # For single items, the cuts of the general search are the stronger ones.
-        and not model.is_unit_demand_revenue
-    ):
-        by_margins = goal_with("margins")
-        if start.settled and start.source_of_bound == "branch-and-bound":
-            from verify.optimality.by_winners import search_winners
+        if self.problem.objective.counts_values or self.on_bids.model.is_unit_demand_revenue:
+            return None
+        return self.goal_with("margins") if ENGINES["branch-and-cut/prices"].accepts(task) else None
 
-            if on_winners := search_winners(market, by_margins, limits.at_most(_DIVING * limits.remaining)):
-                yield "margins", on_winners
-        yield "margins", follow_bid_tree(market, by_margins, limits)
-    if model.keeps_prices or not followed:
-        by_price = read.multi_unit and model.has_market_envy
+
+# The options of the checker's model, and a search of that model.
+_Attempt = tuple[str, Search]
+
+
+def _by_cells(job: _Job, market: Market) -> _Attempt | None:
+    from verify.optimality.by_cells import search_cells
+
+    if job.on_bids.model.is_unlimited_unit_demand and (found := search_cells(job.on_bids, job.limits)):
+        return "bids", found
+    return None
+
+
+def _by_winners(job: _Job, market: Market) -> _Attempt | None:
+    from verify.optimality.by_winners import search_winners
+
+    limits = job.limits.at_most(_DIVING * job.limits.remaining)
+    if job.start.settled and job.on_margins and (found := search_winners(market, job.on_margins, limits)):
+        return "margins", found
+    return None
+
+
+def _by_tree(job: _Job, market: Market) -> _Attempt | None:
+    if found := follow_tree(market, job.on_bids, job.limits):
+        return "bids", found
+    return ("margins", follow_bid_tree(market, job.on_margins, job.limits)) if job.on_margins else None
+
+
+def _no_attempt(market: AnyMarket) -> _Attempt | None:
+    """No engine for a multi-unit market has a proof writer."""
+    return None
+
+
+# An engine's `proof_writer` is a key of this table. A writer returns None if it does not suit the market.
+PROOF_WRITERS = {"cells": _by_cells, "winners": _by_winners, "tree": _by_tree}
+
+
+def _attempts(job: _Job) -> Iterator[_Attempt]:
+    """Yield searches, the quickest first. The last always reaches the optimum, if the bundles can be listed.
+
+    The first search has raced several engines, so the one that proved its bound suits the market best.
+    """
+    goal, read, limits = job.on_bids, job.read, job.limits
+    provers = [engine for engine in ENGINES.values() if engine.method == job.start.source_of_bound]
+    market, followed = job.incumbent.market, False
+    for name in dict.fromkeys([*(engine.proof_writer for engine in provers if engine.proof_writer), "tree"]):
+        if attempt := for_kind(market, partial(PROOF_WRITERS[name], job), _no_attempt):
+            followed = name == "tree"
+            yield attempt
+    if goal.model.keeps_prices or not followed:
+        by_price = read.multi_unit and goal.model.has_market_envy
         yield "bids", search(goal, PriceGuide(goal) if by_price else RelaxationGuide(goal, limits), limits)
     bundles = read.copies[0] if read.multi_unit else 2 ** len(read.copies)
-    if not model.keeps_prices and bundles * len(read.buyers) <= _MAX_TABULATED:
-        goal = goal_with("all")
+    if not goal.model.keeps_prices and bundles * len(read.buyers) <= _MAX_TABULATED:
+        goal = job.goal_with("all")
         yield "all", search(goal, RelaxationGuide(goal, limits), limits)

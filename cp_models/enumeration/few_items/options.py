@@ -20,17 +20,17 @@ class Options:
     There some optimum treats them alike, since each can take what the most profitable of them takes.
 
     An option must be content with the values in its `judge`'s row of `table`. The last row is all zeros. It
-    is for a buyer who is left out, and for everyone in winner determination, which has no `problem`.
+    is for a buyer who is left out, and for everyone in winner determination.
     """
 
-    def __init__(self, market: Market, problem: Problem | None) -> None:
+    def __init__(self, market: Market, problem: Problem) -> None:
         self.differences = differences_of(market.size)
         self.bundles = [frozenset(compress(market.items, holds)) for holds in self.differences.holds]
-        self.only_sold_are_rivals = problem is not None and problem.stability.only_sold_are_rivals
-        self.must_clear = problem is not None and problem.stability.must_clear
-        self.counts_payments = problem is not None and problem.objective.counts_payments
+        self.only_sold_are_rivals = problem.stability.only_sold_are_rivals
+        self.must_clear = problem.stability.must_clear
+        self.counts_payments = problem.objective.counts_payments
         values = {name: tuple(map(own.value, self.bundles)) for name, own in market.buyers.items()}
-        tick = problem.tick if problem else None
+        tick = problem.tick
         scale = common_denominator([tick or ONE, *(value for own in values.values() for value in own)])
         self.step = scaled(tick, scale) if tick else 1
         self.members = _groups(values, merged=market.supply == "unlimited")
@@ -53,7 +53,7 @@ class Options:
         listed = [(group, bundle) for group, row in enumerate(rows) for bundle in self._worth_giving(row)]
         self.group, self.bundle = np.array(listed, dtype=np.intp).reshape(-1, 2).T
         self.value = self.table[self.group, self.bundle]
-        unbound = (self.bundle == 0) & problem.preselection if problem else True
+        unbound = problem.ignores_stability | ((self.bundle == 0) & problem.preselection)
         self.judge = np.where(unbound, len(rows), self.group)
 
     def _worth_giving(self, row: list[int]) -> list[int]:

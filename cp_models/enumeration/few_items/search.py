@@ -10,7 +10,7 @@ import numpy as np
 from cp_models.enumeration.few_items.node import Closed, Node, Visit
 from cp_models.enumeration.few_items.options import Options
 from cp_models.presolve.structure import FEW_ITEMS
-from cp_models.pricing.allocation import best_outcome_of
+from cp_models.pricing.allocation import price_allocation
 from cp_models.search.incumbent import Incumbent
 from markets.market import Market
 from markets.problem import Problem, Solution
@@ -20,13 +20,13 @@ _SECONDS_PER_REPORT = 0.2
 
 
 class FewItemsSearch:
-    """Without a problem, this is winner determination."""
+    """A search that can be stopped and resumed. `pending` holds its open nodes."""
 
-    def __init__(self, market: Market, problem: Problem | None) -> None:
-        FEW_ITEMS.require(market, problem or Problem())
+    def __init__(self, market: Market, problem: Problem) -> None:
+        FEW_ITEMS.require(market, problem)
         self.market, self.problem = market, problem
         self.options = options = Options(market, problem)
-        self.incumbent = Incumbent(market, problem or Problem(objective="welfare"), "few-items")
+        self.incumbent = Incumbent(market, problem, "few-items")
         top_values = int(options.weights @ options.table[:-1].max(axis=1))
         limits = options.differences.up_to(options.caps)
         self.pending = [Node(top_values, np.arange(len(options.group)), limits, tolls=0 * options.caps)]
@@ -48,7 +48,7 @@ class FewItemsSearch:
             visit = Visit(options, node, to_beat=-1 if best is None else best * options.scale)
             if visit.decided.all():
                 allocation = options.allocation(visit.live)
-                return self.incumbent.offer(best_outcome_of(self.market, self.problem, allocation))
+                return self.incumbent.offer(price_allocation(self.market, self.problem, allocation).outcome)
             self.pending += visit.children()
         return False
 

@@ -5,11 +5,12 @@ from random import Random
 
 from hypothesis import strategies as st
 
-from cp_models.branch_and_cut.solve import solve_by_tree
+from cp_models.engine import Task
 from cp_models.enumeration.brute import solve_brute
 from cp_models.presolve.structure import best_choices
 from markets.problem import Problem, final
 from preselect import Market, Table, Xor
+from preselect.solver import plan
 from runtime.limits import Limits
 from tests import strategies as some
 
@@ -26,6 +27,11 @@ ONE_CORE = Limits(workers=1)
 
 def unit_demand_markets(supply):
     return some.item_markets(4, 3, ["unit-demand"], supply, MODEST, least=1)
+
+
+def solve_by_tree(market, problem, limits, start=None, step=plan.TREE):
+    """The plan's step for the branch and cut, or a variant of it, with nothing else."""
+    return step(Task(market, problem, limits).about(market, problem, start))
 
 
 def by_tree(market, problem, limits=ONE_CORE):

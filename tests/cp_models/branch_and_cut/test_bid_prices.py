@@ -1,5 +1,6 @@
 """The trees for bids in unlimited supply and with copies, against the listing of every allocation."""
 
+from dataclasses import replace
 from fractions import Fraction
 from itertools import product
 from random import Random
@@ -7,7 +8,7 @@ from random import Random
 import numpy as np
 import pytest
 
-from cp_models.branch_and_cut import bid_prices, node, solve
+from cp_models.branch_and_cut import bid_prices, node
 from cp_models.branch_and_cut.bid_prices import BidPriceModel
 from cp_models.branch_and_cut.search import TreeSearch
 from cp_models.enumeration.brute import brute_optimum
@@ -16,7 +17,17 @@ from cp_models.search.incumbent import Incumbent
 from markets.problem import Problem, final
 from markets.stability import is_stable
 from preselect import Market, Xor, generate
-from tests.cp_models.branch_and_cut.support import ALL, ONE_CORE, bid_market, by_listing, by_tree, reaches
+from preselect.solver.plan import PACKING_OR_PRICES
+from tests.cp_models.branch_and_cut.support import (
+    ALL,
+    ONE_CORE,
+    bid_market,
+    by_listing,
+    by_tree,
+    reaches,
+    solve_by_tree,
+)
+from verify.engines import ENGINES
 
 
 def model_of(market, problem=ALL):
@@ -38,7 +49,7 @@ def test_the_tree_finds_the_optimum_and_no_bound_is_below_it():
         model = model_of(market, problem)
         model.seeks_outcomes = number % 5 == 0
         if number % 2:
-            model.go_beyond_proofs()
+            model.enable_uncertified_cuts()
         reaches(list(TreeSearch(model, ONE_CORE).run()), by_listing(market, problem))
 
 
@@ -103,7 +114,7 @@ def test_the_optimum_survives_gomorys_cuts_and_a_target_that_only_it_reaches(mon
         problem = Problem(preselection=seed % 2 == 1)
         optimum = final(TreeSearch(model_of(market, problem), ONE_CORE).run()).value
         model = model_of(market, problem)
-        model.go_beyond_proofs()
+        model.enable_uncertified_cuts()
         model.seeks_outcomes, model.incumbent.value = False, optimum * (1 - Fraction(1, 10**6))
         assert final(TreeSearch(model, ONE_CORE).run()).value == optimum
     assert sum(counts) > 50
@@ -113,26 +124,12 @@ def test_the_optimum_survives_gomorys_cuts_and_a_target_that_only_it_reaches(mon
 @pytest.mark.parametrize("preselection", [True, False])
 def test_in_single_supply_it_takes_over_from_the_packing_model(monkeypatch, preselection, buyers_to_anneal):
     market, problem = generate("monotone", 24, 24, seed=1, max_value=100), Problem(preselection=preselection)
-    with monkeypatch.context() as packing_only:
-        packing_only.setattr(solve, "_welfare_is_a_poor_bound", lambda *_: False)
-        alone, points = by_tree(market, problem), []
+    alone, points = final(ENGINES["branch-and-cut/packing"].solve(market, problem, ONE_CORE)), []
     # So it is the buyers' utilities that bring it in.
-    monkeypatch.setattr(solve, "_MANY_PRICED", 10**9)
-    monkeypatch.setattr(solve, "_BUYERS_TO_ANNEAL", buyers_to_anneal)
-    monkeypatch.setattr(solve, "_FIRST_VISITS", 1)
+    step = replace(PACKING_OR_PRICES, first_nodes=1, many_priced=10**9, buyers_to_race=buyers_to_anneal)
     monkeypatch.setattr(BidPriceModel, "round", lambda _, point: points.append(point))
-    reaches(list(solve.solve_by_tree(market, problem, ONE_CORE)), alone.value)
+    reaches(list(solve_by_tree(market, problem, ONE_CORE, step=step)), alone.value)
     assert alone.settled and points
-
-
-def test_a_dive_ends_at_a_stable_outcome(monkeypatch):
-    monkeypatch.setattr(bid_prices, "_MANY_BUYERS", 0)
-    market, problem = in_pairs(generate("monotone", 9, 6, seed=1, max_value=20)), Problem()
-    model = model_of(market, problem)
-    start = model.relaxation.solve(model.closed_columns(np.zeros(model.choices, dtype=bool)), ONE_CORE).point
-    assert list(model.explore(start, ONE_CORE))
-    assert model.incumbent.value > 0
-    assert is_stable(market, model.incumbent.outcome.admitting(model.incumbent.outcome.allocation), "mef")
 
 
 def test_an_item_is_capped_at_what_it_adds_to_a_bid():

@@ -6,16 +6,17 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-import preselect
 from cp_models.allocations import allocations
 from cp_models.branch_and_cut import packing
+from cp_models.engine import Task
 from cp_models.enumeration.brute import brute_optimum, max_welfare
 from cp_models.pricing import allocation as pricing
 from cp_models.pricing.by_definition import Pricer
-from markets.problem import Problem
+from markets.problem import Problem, final
 from preselect import Market, Xor
+from preselect.solver.steps import run, until_settled
 from tests import strategies as some
-from tests.cp_models.branch_and_cut.support import ALL, by_tree, crowded
+from tests.cp_models.branch_and_cut.support import ALL, ONE_CORE, by_tree, crowded
 from tests.support import solve, sweep_size
 
 
@@ -39,7 +40,8 @@ def test_packing_tree_with_its_floors_and_withholding_branches(monkeypatch, seed
 @pytest.mark.slow
 def test_cpsat_finishes_what_the_tree_gives_up(monkeypatch):
     monkeypatch.setattr(packing, "_MAX_PRICED", 0)
-    results = [(preselect.solve(market, workers=1), market) for market in map(crowded, range(12))]
+    step = until_settled(run("branch-and-cut/packing"), run("cpsat"))
+    results = [(final(step(Task(market, Problem(), ONE_CORE))), market) for market in map(crowded, range(12))]
     assert all(result.value == brute_optimum(market, Problem()).value for result, market in results)
     assert "cpsat" in {result.method for result, _ in results}
 

@@ -5,14 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import preselect
-from cp_models.branch_and_cut.solve import model_of_bids, solve_by_tree
+from cp_models.branch_and_cut.models import model_of_bids
 from cp_models.enumeration.brute import brute_optimum
-from markets.problem import TWELVE_PROBLEMS
+from markets.problem import TWELVE_PROBLEMS, WINNER_DETERMINATION
 from preselect import Market, UnitDemand
-from preselect.solver.searching import search
 from runtime.errors import Unsupported
 from tests import strategies as some
-from tests.cp_models.branch_and_cut.support import ALL, MODEST, ONE_CORE
+from tests.cp_models.branch_and_cut.support import ALL, MODEST, ONE_CORE, solve_by_tree
 from tests.support import solve
 
 
@@ -35,9 +34,9 @@ def test_shortcuts_for_single_supply_do_not_fire_on_copies():
         preselect.lift(market, preselect.Outcome({}, {}))
 
 
-@pytest.mark.parametrize("entry", [model_of_bids, solve_by_tree, search])
-@pytest.mark.parametrize("problem", [ALL, None])
-def test_the_searches_refuse_buyers_that_they_were_not_written_for(entry, problem):
+@pytest.mark.parametrize("problem", [ALL, WINNER_DETERMINATION])
+def test_the_models_refuse_buyers_that_they_were_not_written_for(problem):
     market = Market("a", {"Ann": UnitDemand({"a": 9})}, budgets={"Ann": 2})
     with pytest.raises(Unsupported, match="without budgets"):
-        list(entry(market, problem, ONE_CORE))
+        model_of_bids(market, problem, ONE_CORE)
+    assert not list(solve_by_tree(market, problem, ONE_CORE))

@@ -7,7 +7,7 @@ from hypothesis import assume, given, settings
 
 from cp_models.enumeration.brute import brute_optimum, max_welfare
 from cp_models.enumeration.sold_sets import SoldSetSearch
-from markets.problem import Problem, final
+from markets.problem import WINNER_DETERMINATION, Problem, final
 from preselect import Market, generate
 from runtime.errors import Unsupported
 from runtime.limits import Limits
@@ -44,7 +44,9 @@ def test_four_items(family):
 def test_every_type_and_supply(seeds):
     for case in listable(seeds):
         assert_agrees_with_the_listing(case.market, by_market(case.problem))
-        assert final(SoldSetSearch(case.market, None).run(Limits())).value == max_welfare(case.market)
+        assert final(SoldSetSearch(case.market, WINNER_DETERMINATION).run(Limits())).value == max_welfare(
+            case.market
+        )
 
 
 def test_it_proves_nothing_without_time_and_goes_on_later():

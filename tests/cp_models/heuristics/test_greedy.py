@@ -11,9 +11,9 @@ from benchmarks.small_markets import small_case
 from cp_models.heuristics.greedy import greedy_outcomes
 from cp_models.presolve.copies import SeparateCopies
 from markets.outcome import validate, welfare
-from markets.problem import TWELVE_PROBLEMS, Problem
+from markets.problem import TWELVE_PROBLEMS, WINNER_DETERMINATION, Problem
 from markets.stability import is_stable
-from preselect.solver import solve_exactly
+from preselect.solver.methods import METHODS
 from runtime.limits import Limits
 from tests.support import ROOT
 
@@ -44,7 +44,9 @@ def test_every_outcome_is_stable(problem):
 
 
 def test_the_local_search_improves_on_the_first_allocation(dense):
-    outcomes = [found.outcome for found in islice(greedy_outcomes(dense, None), 4) if found.outcome]
+    outcomes = [
+        found.outcome for found in islice(greedy_outcomes(dense, WINNER_DETERMINATION), 4) if found.outcome
+    ]
     for outcome in outcomes:
         validate(dense, outcome)
     assert 40899 <= welfare(dense, outcomes[0]) < welfare(dense, outcomes[-1])
@@ -52,7 +54,7 @@ def test_the_local_search_improves_on_the_first_allocation(dense):
 
 @pytest.mark.parametrize("problem", [Problem(objective="welfare"), Problem(), Problem("aef")])
 def test_a_dense_auction_has_an_outcome_before_any_solver_starts(dense, problem):
-    first = next(solve_exactly(dense, problem, Limits()))
+    first = next(METHODS["auto"].solve(dense, problem, Limits()))
     assert problem.objective.of(dense, first.outcome) >= 40899
     assert (first.method, first.source_of_bound, first.status) == ("greedy", "top-values", "feasible")
 
@@ -62,6 +64,6 @@ def test_unit_demand_buyers_have_an_outcome_before_the_copies_are_set_apart(monk
     single = preselect.generate("unit-demand", 30, 10, seed=1)
     market = preselect.Market(single.items, single.buyers, dict.fromkeys(single.items, 2))
     monkeypatch.setattr(SeparateCopies, "market", None)
-    first = next(solve_exactly(market, Problem(stability), Limits()))
+    first = next(METHODS["auto"].solve(market, Problem(stability), Limits()))
     assert first.method == "greedy" and first.outcome.allocation
     assert is_stable(market, first.outcome, Problem(stability).stability)

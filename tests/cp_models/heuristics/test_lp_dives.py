@@ -9,7 +9,8 @@ from hypothesis import assume, given, settings
 from cp_models.enumeration.brute import max_welfare
 from cp_models.heuristics import lp_dives as stock_dives
 from cp_models.heuristics.greedy import greedy_outcomes
-from cp_models.heuristics.lp_dives import WITH_COPIES, dive_on_stocks
+from cp_models.heuristics.lp_dives import dive_on_stocks
+from cp_models.presolve.structure import BIDS_WITH_COPIES
 from markets.outcome import welfare
 from markets.problem import Problem, final
 from markets.stability import is_stable
@@ -30,7 +31,7 @@ def in_pairs(market):
     some.item_markets(kinds=["table", "xor", "unit-demand"]).map(in_pairs), some.problems | some.grid_problems
 )
 def test_small_markets(market, problem):
-    assume(WITH_COPIES.hold(market, problem))
+    assume(BIDS_WITH_COPIES.hold(market, problem))
     for found in dive_on_stocks(market, problem, Limits()):
         assert found.bound is None or (found.bound >= max_welfare(market) and found.method == "welfare-lp")
         if found.outcome:

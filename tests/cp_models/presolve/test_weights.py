@@ -5,8 +5,8 @@ from random import Random
 
 import pytest
 
+from cp_models.branch_and_cut.models import model_of_bids
 from cp_models.branch_and_cut.search import TreeSearch
-from cp_models.branch_and_cut.solve import model_of_bids, solve_by_tree
 from cp_models.heuristics.buyer_annealing import BuyerAnnealer
 from cp_models.presolve.weights import MergedBuyers
 from cp_models.pricing.unit_demand import revenue_of, stable_prices
@@ -14,7 +14,15 @@ from cp_models.unit_demand.search import CellSearch
 from markets.problem import Solution, final
 from markets.stability import is_stable
 from preselect import Market, Outcome, UnitDemand, Xor
-from tests.cp_models.branch_and_cut.support import ALL, ONE_CORE, bid_market, by_listing, by_tree, reaches
+from tests.cp_models.branch_and_cut.support import (
+    ALL,
+    ONE_CORE,
+    bid_market,
+    by_listing,
+    by_tree,
+    reaches,
+    solve_by_tree,
+)
 
 
 def weighted_unit_demand(seed, buyers, items):

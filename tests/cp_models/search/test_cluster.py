@@ -6,10 +6,9 @@ import pytest
 
 import preselect
 from cp_models.branch_and_cut import search
-from cp_models.branch_and_cut.solve import solve_by_tree
 from cp_models.search import distribution as dealing
 from runtime.limits import Limits
-from tests.cp_models.branch_and_cut.support import ALL, ONE_CORE, by_tree
+from tests.cp_models.branch_and_cut.support import ALL, ONE_CORE, by_tree, solve_by_tree
 from tests.support import EXAMPLES, cli_json, local_cluster
 
 pytestmark = pytest.mark.slow

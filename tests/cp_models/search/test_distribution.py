@@ -8,13 +8,13 @@ import time
 import pytest
 
 import preselect
+from cp_models.branch_and_cut.models import model_of_bids
 from cp_models.branch_and_cut.search import TreeSearch
-from cp_models.branch_and_cut.solve import model_of_bids, solve_by_tree
 from cp_models.search import distribution as dealing
 from runtime.limits import Limits
 from runtime.processes import SharedInteger
 from runtime.processes.pools import InlinePool
-from tests.cp_models.branch_and_cut.support import ALL, by_tree
+from tests.cp_models.branch_and_cut.support import ALL, by_tree, solve_by_tree
 
 TWO = Limits(workers=2)
 MARKET = preselect.generate("bundles", 50, 50, seed=2)

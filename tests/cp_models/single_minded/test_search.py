@@ -1,14 +1,13 @@
 """The compiled dives for single-minded buyers."""
 
+from dataclasses import replace
 from itertools import product
 
 import numpy as np
 import pytest
 
-from cp_models.branch_and_cut import partners
 from cp_models.branch_and_cut.bid_prices import BidPriceModel
 from cp_models.branch_and_cut.search import TreeSearch
-from cp_models.branch_and_cut.solve import solve_by_tree
 from cp_models.lp import Program, Row, maximise
 from cp_models.search.bid_goal import BidGoal
 from cp_models.search.incumbent import Incumbent
@@ -25,8 +24,16 @@ from cp_models.single_minded.bound import (
 from markets.money import money
 from markets.problem import final
 from preselect import Market, Xor
+from preselect.solver.plan import PRICES_RACE
 from runtime.limits import Limits
-from tests.cp_models.branch_and_cut.support import ALL, ONE_CORE, bid_market, by_listing, reaches
+from tests.cp_models.branch_and_cut.support import (
+    ALL,
+    ONE_CORE,
+    bid_market,
+    by_listing,
+    reaches,
+    solve_by_tree,
+)
 
 
 def goal_of(market, kind=BidGoal):
@@ -105,8 +112,10 @@ def test_the_dives_take_neither_copies_nor_two_bids_of_one_buyer():
 @pytest.mark.slow
 @pytest.mark.parametrize("workers", [1, 2, 3])
 @pytest.mark.parametrize("bids", [1, 3])
-def test_the_race_with_annealing_ends_at_the_optimum(workers, bids, monkeypatch):
-    monkeypatch.setattr(partners, "_FEW_BIDS", 0)
+def test_the_race_with_annealing_ends_at_the_optimum(workers, bids):
     market = bid_market(7, "unlimited", buyers=24 // bids, items=8, bids=bids)
     optimum = final(TreeSearch(goal_of(market, BidPriceModel), ONE_CORE).run()).value
-    reaches(list(solve_by_tree(market, ALL, Limits(workers=workers))), optimum)
+    reaches(
+        list(solve_by_tree(market, ALL, Limits(workers=workers), step=replace(PRICES_RACE, few_bids=0))),
+        optimum,
+    )

@@ -4,8 +4,8 @@ from types import SimpleNamespace
 
 import numpy as np
 
+from cp_models.branch_and_cut.models import model_of_bids
 from cp_models.branch_and_cut.search import TreeSearch
-from cp_models.branch_and_cut.solve import model_of_bids
 from cp_models.search.incumbent import Incumbent
 from cp_models.search.unit_demand_goal import UnitDemandGoal
 from cp_models.unit_demand.search import CellSearch

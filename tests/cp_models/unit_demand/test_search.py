@@ -1,21 +1,23 @@
 """The search on price cells, against the branch and cut, with which it shares no bound."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
 import preselect
-from cp_models.branch_and_cut import partners, solve
 from cp_models.branch_and_cut.search import TreeSearch
-from cp_models.search import race
 from cp_models.unit_demand import visit
 from cp_models.unit_demand.search import CellSearch
 from markets.problem import final
+from preselect.solver.plan import UNIT_DEMAND_RACE
 from runtime.limits import Limits
-from tests.cp_models.branch_and_cut.support import ALL, reaches
+from tests.cp_models.branch_and_cut.support import ALL, reaches, solve_by_tree
 from tests.cp_models.unit_demand.support import by_cuts, cell_search, market_of, random_values
 from tests.support import local_cluster
 
 pytestmark = pytest.mark.slow
+AT_ONCE = replace(UNIT_DEMAND_RACE, seconds_alone=0, head_start=0)
 TOPS = (3, 30, 10**6, 2**39)
 MARKET = market_of(random_values(3, 40, 15, 1000))
 
@@ -92,13 +94,10 @@ def test_a_search_that_is_stopped_claims_no_optimum(without_heuristics, optimum)
 @pytest.mark.parametrize(("workers", "start_method"), [(1, "fork"), (2, "fork"), (4, "fork"), (2, "spawn")])
 def test_the_race(monkeypatch, optimum, workers, start_method):
     monkeypatch.setenv("PRESELECT_START_METHOD", start_method)
-    monkeypatch.setattr(partners, "_SECONDS_ALONE", 0)
-    monkeypatch.setattr(race, "_HEAD_START_SECONDS", 0)
-    reaches(list(solve.solve_by_tree(MARKET, ALL, Limits(workers=workers))), optimum)
+    reaches(list(solve_by_tree(MARKET, ALL, Limits(workers=workers), step=AT_ONCE)), optimum)
 
 
 def test_the_result_names_the_search_that_proved_it(monkeypatch, optimum):
-    monkeypatch.setattr(partners, "_SECONDS_ALONE", 0)
     monkeypatch.setattr(TreeSearch, "bounds", lambda search: iter([search.open_bound()]))
-    found = final(solve.solve_by_tree(MARKET, ALL, Limits(workers=2)))
+    found = final(solve_by_tree(MARKET, ALL, Limits(workers=2), step=AT_ONCE))
     assert (found.status, found.value, found.method) == ("optimal", optimum, "price-cells")

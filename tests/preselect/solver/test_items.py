@@ -7,13 +7,14 @@ import pytest
 from hypothesis import given, settings
 
 import preselect
+from cp_models.engine import Task
 from cp_models.enumeration.brute import brute_optimum
 from cp_models.enumeration.offers import list_offers
 from markets.outcome import revenue
 from markets.problem import Problem, Solution, final
 from preselect import Additive, Market, Xor
-from preselect.solver import searching
-from preselect.solver.tracker import plain_bound
+from preselect.solver.plan import EASIER_PROBLEMS
+from preselect.solver.tracker import trivial_bound
 from runtime.limits import Limits
 from tests import strategies as some
 from tests.support import EXAMPLES, ROOT, assert_stable, quietly, solve
@@ -102,7 +103,7 @@ def test_a_wide_range_among_buyers_of_several_kinds():
 def test_there_is_an_outcome_and_a_bound_before_cpsat_starts(supply):
     given = preselect.generate("additive", 9, 8, seed=1)
     market = Market(given.items, {**given.buyers, "x": Xor({"g1": Fraction(1, 2)})}, supply)
-    starts = list(searching._easier_problems(market, Problem("aef", preselection=False), Limits(workers=1)))
+    starts = list(EASIER_PROBLEMS(Task(market, Problem("aef", preselection=False), Limits(workers=1))))
     best = max(starts, key=lambda start: start.value or 0)
     assert_stable(market, best, "aef", everyone=True)
     assert best.value >= preselect.solve(given, preselection=False).value
@@ -117,7 +118,7 @@ def test_bundling_can_beat_item_prices_when_there_are_copies():
 def test_z3_reaches_the_bound_of_a_reduced_market_only_if_the_formula_has_a_model():
     def reached(formula):
         market = quietly(preselect.reduce, "thm9", EXAMPLES / formula)
-        found = reach_bound(market, Problem(), Limits(), Solution(bound=plain_bound(market, Problem())))
+        found = reach_bound(market, Problem(), Limits(), Solution(bound=trivial_bound(market, Problem())))
         return [revenue(solution.outcome) for solution in found]
 
     assert (reached("four-clauses.cnf"), reached("eight-clauses.cnf")) == ([4], [])

@@ -6,7 +6,6 @@ from fractions import Fraction
 import pytest
 
 import preselect
-from cp_models.branch_and_cut.solve import solve_by_tree
 from cp_models.cpsat.budgeted_unit_demand import solve_budgeted_unit_demand
 from cp_models.cpsat.items import solve_items
 from cp_models.cpsat.units import solve_units
@@ -17,11 +16,12 @@ from markets.premises import BY_DEFINITION, USERS_NOTION, Premises
 from markets.problem import TWELVE_PROBLEMS, Problem, Solution, problems_of
 from preselect import Additive, Market, MultiUnitMarket, Oracle, Quantity, Table, UnitDemand, Xor, notion
 from preselect.solver.methods import METHODS
-from preselect.solver.routes import ROUTES, route_for
+from preselect.solver.plan import ROUTES, route_for
 from preselect.solver.tracker import Tracker
 from runtime.errors import Unsupported
 from runtime.limits import Limits
 from tests.support import ROOT, solve
+from verify.engines import ENGINES as REGISTRY
 from verify.optimality.reading import NoProof, as_the_checker_reads
 from verify.smt.encodings import envy, gaps
 
@@ -117,7 +117,7 @@ ENGINES = {
     "cpsat": lambda market, problem: solve_items(market, problem, Limits()),
     "units": lambda market, problem: [*solve_units(market, problem, Limits())],
     "budgets": lambda market, problem: solve_budgeted_unit_demand(market, problem, Limits()),
-    "tree": lambda market, problem: [*solve_by_tree(market, problem, Limits())],
+    "tree": lambda market, problem: REGISTRY["branch-and-cut/packing"].solve(market, problem),
     "pricing": lambda market, problem: price_allocation(market, problem, {}),
     "z3": lambda market, problem: gaps.unknown_outcome(gaps.Script(), market, problem),
     "z3 beyond": lambda market, problem: gaps.outcomes_beyond(market, problem, gaps.Ceiling(Fraction(1))),
@@ -181,4 +181,3 @@ def test_a_heuristic_that_meets_the_top_values_did_not_prove_them():
     result = preselect.solve(ROOT / "tests" / "faults" / "verdicts" / "proved-by.json", objective="welfare")
     assert result.status == "optimal"
     assert result.proved_by == ["top-values"]
-    assert "Proved by top-values:" in str(result)

@@ -6,10 +6,11 @@ from fractions import Fraction
 import pytest
 
 import preselect
-from markets.problem import Solution
+from cp_models.engine import Task
+from markets.problem import Problem, Solution
 from preselect import InternalError, MultiUnitOutcome
-from preselect.api import solving
 from preselect.solver import methods
+from preselect.solver.running import Run
 from runtime.limits import Limits
 from tests.support import EXAMPLES
 from verify.evidence import Obligation
@@ -56,20 +57,13 @@ def test_a_time_limit_gives_a_stable_outcome_and_a_valid_bound(method):
 
 
 @pytest.mark.parametrize("family", ["additive", "multi-unit"])
-@pytest.mark.parametrize(("seconds_a_value", "kept_back"), [(0.01, 4), (100, 300)])
-def test_time_is_kept_back_for_the_final_check(monkeypatch, family, seconds_a_value, kept_back):
-    deadlines, honest = [], solving._searched
+def test_time_is_kept_back_for_the_final_check(family):
+    def kept_back(buyers):
+        task = Task(preselect.generate(family, buyers, 20, max_value=10**6), Problem(), Limits.of(900))
+        return task.limits.deadline - Run(methods.METHODS["auto"], task).task.limits.deadline
 
-    def watched(request, *rest):
-        deadlines.append(request.limits.deadline)
-        return honest(request, *rest)
-
-    monkeypatch.setattr(solving, "_searched", watched)
-    monkeypatch.setattr(solving, "_CHECK_SECONDS_A_VALUE", seconds_a_value)
-    monkeypatch.setattr(Limits, "remaining", 900)
-    monkeypatch.setattr(Limits, "of", lambda *_: Limits(10**9, workers=1))
-    assert preselect.solve(preselect.generate(family, 20, 20, max_value=10**6)).status == "optimal"
-    assert deadlines == [10**9 - kept_back]
+    assert kept_back(200) == pytest.approx(10 * kept_back(20), rel=0.01)
+    assert 0 < kept_back(200) < 1
 
 
 def test_a_false_lemma_is_not_used():

@@ -79,8 +79,7 @@ def test_empty_and_extreme_markets(market):
 @pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 6))])
 def test_the_general_search_without_the_tree(monkeypatch, kind, seed):
-    monkeypatch.setattr(writing, "follow_tree", lambda *_: None)
-    monkeypatch.setattr(writing, "fits_bid_prices", lambda *_: False)
+    monkeypatch.setitem(writing.PROOF_WRITERS, "tree", lambda *_: None)
     market = drawn(kind, seed)
     for problem in TWELVE_PROBLEMS:
         assert verdict(market, unchecked_proof(market, problem)) == right_verdict(market, problem)

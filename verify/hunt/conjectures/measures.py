@@ -5,14 +5,15 @@ from collections.abc import Iterable
 from fractions import Fraction
 from itertools import product
 
-from cp_models.enumeration.brute import brute_optimum, brute_worst, max_welfare
-from cp_models.presolve.structure import CPSAT_MODELS
+from cp_models.engine import Engine, Task
+from cp_models.enumeration.brute import brute_worst, max_welfare
 from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
 from markets.money import ZERO
 from markets.outcome import AnyOutcome, MultiUnitOutcome
-from markets.problem import Objective, Problem, Solution, Stability, final
+from markets.problem import WINNER_DETERMINATION, Objective, Problem, Solution, Stability, final
 from runtime.errors import InputError
 from runtime.limits import Limits
+from verify.engines import ENGINES
 from verify.hunt.conjectures.configuration_lp import best_shares
 from verify.hunt.conjectures.expression import (
     HAS_EQUILIBRIUM,
@@ -29,37 +30,32 @@ _FEW_ALLOCATIONS = 700
 
 
 def problem_of(measure: Measure) -> Problem:
+    """The problem that a measure is about. For one that names none, it is that of finding an equilibrium."""
     if isinstance(measure, Worst | Exists):
         return measure.problem
     return measure if isinstance(measure, Problem) else EQUILIBRIUM
 
 
-def _items_by_cpsat(market: Market, problem: Problem | None) -> Solution:
-    from cp_models.cpsat.budgeted_unit_demand import solve_budgeted_unit_demand
-    from cp_models.cpsat.items import solve_items
-
-    if problem is None:
-        market = Market(market.items, market.buyers, market.supply)
-    elif market.budgets:
-        return final(solve_budgeted_unit_demand(market, problem, Limits(workers=1)))
-    return final(solve_items(market, problem, Limits(workers=1)))
-
-
-def _units_by_cpsat(market: MultiUnitMarket, problem: Problem | None) -> Solution:
-    from cp_models.cpsat.units import solve_units
-
-    if problem is not None:
-        return final(solve_units(market, problem, Limits(workers=1)))
-    sales = _best_unit_sales(market)
-    return Solution(MultiUnitOutcome(sales[1], 0), sales[0], sales[0])
-
-
-def _by_cpsat(market: AnyMarket, problem: Problem | None) -> Solution:
-    """With no problem, the best welfare."""
-    solution = for_kind(market.tabulated(), _items_by_cpsat, _units_by_cpsat, problem)
+def _settled(engine: Engine, task: Task) -> Solution:
+    solution = final(engine.solutions(task))
     if not solution.settled:
         raise InputError("a market of these bounds is too large for the exact solver")
     return solution
+
+
+def _best_item_allocation(market: Market) -> Solution:
+    # Budgets limit payments, and so are nothing to winner determination.
+    without_budgets = Market(market.items, market.buyers, market.supply, weights=market.weights)
+    return optimum(without_budgets, WINNER_DETERMINATION, by_cpsat=True)
+
+
+def _best_unit_allocation(market: MultiUnitMarket) -> Solution:
+    welfare, sales = _best_unit_sales(market)
+    return Solution(MultiUnitOutcome(sales, 0), welfare, welfare)
+
+
+def _winner_determination(market: AnyMarket) -> Solution:
+    return for_kind(market, _best_item_allocation, _best_unit_allocation)
 
 
 def _best_unit_sales(market: MultiUnitMarket) -> tuple[Fraction, dict[str, int]]:
@@ -85,15 +81,16 @@ def _is_small(market: AnyMarket) -> bool:
 
 
 def best_allocation(market: AnyMarket) -> AnyOutcome | None:
-    """One of the greatest welfare. Its prices mean nothing."""
-    return _by_cpsat(market, None).outcome
+    """An allocation of the greatest welfare, as an outcome whose prices mean nothing."""
+    return _winner_determination(market).outcome
 
 
 def optimum(market: AnyMarket, problem: Problem, by_cpsat: bool = False) -> Solution:
-    has_model = any(premises.hold(market, problem) for premises in CPSAT_MODELS)
-    if has_model and (by_cpsat or not _is_small(market)):
-        return _by_cpsat(market, problem)
-    return brute_optimum(market, problem)
+    """The settled solution. A small market gets brute force, unless `by_cpsat` asks for a second opinion."""
+    task, brute = Task(market, problem, Limits(workers=1)), ENGINES["brute"]
+    if by_cpsat or not _is_small(market):
+        return _settled(next(ENGINES.free_of_theorems(task), brute), task)
+    return _settled(brute, task)
 
 
 def outcome_behind(market: AnyMarket, measure: Measure) -> AnyOutcome | None:
@@ -105,7 +102,7 @@ def outcome_behind(market: AnyMarket, measure: Measure) -> AnyOutcome | None:
 
 
 def measure_of(market: AnyMarket, measure: Measure, by_cpsat: bool = False) -> Fraction:
-    """The optimum of a problem with no stable outcome is 0."""
+    """The value of the measure on this market. The optimum of a problem with no stable outcome is 0."""
     if isinstance(measure, Problem):
         return optimum(market, measure, by_cpsat).optimum or ZERO
     if isinstance(measure, Worst):
@@ -118,7 +115,7 @@ def measure_of(market: AnyMarket, measure: Measure, by_cpsat: bool = False) -> F
         return (
             max_welfare(market)
             if _is_small(market) and not by_cpsat
-            else _by_cpsat(market, None).value or ZERO
+            else _winner_determination(market).value or ZERO
         )
     return Fraction(len(market.buyers) if measure == "n" else market.size)
 
@@ -126,4 +123,5 @@ def measure_of(market: AnyMarket, measure: Measure, by_cpsat: bool = False) -> F
 def measure_all(
     market: AnyMarket, measures: Iterable[Measure], by_cpsat: bool = False
 ) -> dict[Measure, Fraction]:
+    """The value of each of the measures."""
     return {measure: measure_of(market, measure, by_cpsat) for measure in measures}

@@ -10,7 +10,7 @@ from benchmarks.small_markets import small_case
 from cp_models.allocations import most_allocations
 from cp_models.enumeration.brute import brute_optimum, max_welfare
 from cp_models.enumeration.few_items.search import FewItemsSearch
-from markets.problem import TWELVE_PROBLEMS, Problem, Solution, final
+from markets.problem import TWELVE_PROBLEMS, WINNER_DETERMINATION, Problem, Solution, final
 from preselect import Additive, Market, Table, generate
 from runtime.errors import Unsupported
 from runtime.limits import Limits
@@ -32,7 +32,9 @@ def listable(seeds):
 def test_every_type_supply_and_problem(seeds):
     for case in listable(seeds):
         assert_agrees_with_the_listing(case.market, case.problem)
-        assert final(FewItemsSearch(case.market, None).run(Limits())).value == max_welfare(case.market)
+        assert final(FewItemsSearch(case.market, WINNER_DETERMINATION).run(Limits())).value == max_welfare(
+            case.market
+        )
 
 
 @settings(max_examples=40)

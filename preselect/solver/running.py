@@ -1,0 +1,149 @@
+"""Running one method under a deadline, and keeping a record of what it did."""
+
+import math
+import time
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, replace
+from fractions import Fraction
+from typing import Any, NamedTuple
+
+from cp_models.engine import Engine, Log, Task
+from cp_models.presolve.structure import amounts_of
+from markets.market import Market, MultiUnitMarket, for_kind
+from markets.money import written
+from markets.problem import Solution
+from markets.valuations import Schedule
+from preselect.solver.tracker import Tracker
+from runtime.errors import located
+from runtime.limits import Limits
+from runtime.processes import supervised
+
+# The check of the final outcome takes about this long for each value. It gets at most this share of the time.
+_CHECK_SECONDS_A_VALUE = 4e-6
+_CHECK_SHARE = 1 / 3
+
+
+class Milestone(NamedTuple):
+    """The best `value` and `bound` that were known so many `seconds` into a solve. Either may be None."""
+
+    seconds: float
+    value: Fraction | None
+    bound: Fraction | None
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """How a result was reached.
+
+    Attributes:
+        routes: The routes of the plan that were taken, each with the key of its problem.
+        engines: The seconds for which each engine ran, in the order in which they began. Engines that race
+            run at the same time, so the sum may exceed the time of the solve.
+        outcome_by: The method that first found an outcome of the final value, or None without an outcome.
+        bound_by: The method that first proved the final bound, or that no outcome is stable.
+    """
+
+    routes: tuple[str, ...]
+    engines: dict[str, float]
+    outcome_by: str | None
+    bound_by: str | None
+
+    def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
+        return {
+            "routes": list(self.routes),
+            "engines": {name: round(seconds, 3) for name, seconds in self.engines.items()},
+            "outcome_by": self.outcome_by,
+            "bound_by": self.bound_by,
+        }
+
+
+class Run:
+    """One method on one task. Whenever `search` ends, even by Ctrl-C, `solution` has the best so far."""
+
+    def __init__(self, method: Engine, task: Task) -> None:
+        self.method = method
+        self.task = task.within(_leaving_time_to_check(task))
+        self.history: list[Milestone] = []
+        self._tracker = Tracker(task.market, task.problem)
+        self._started = time.monotonic()
+        self._log = Log()
+        self._finished = False
+
+    @property
+    def seconds(self) -> float:
+        """The time since the run began."""
+        return time.monotonic() - self._started
+
+    def search(self, progress: Callable[[str], None] | None) -> None:
+        """Run the method until it ends or the time is up. Under a time limit it has a process of its own."""
+        method, task = self.method, self.task
+        for solution, log in supervised(lambda: _reports(method, task), task.limits):
+            self._log = log
+            if solution is None:
+                self._finished = True
+                continue
+            self._tracker.update(solution)
+            self._note(self._tracker.best)
+            if progress and (line := _progress_line(self._tracker.best)):
+                progress(line)
+
+    def solution(self) -> Solution:
+        """The best solution, once the plain checker has passed it."""
+        # Admitting more buyers would make queries that a polynomial method has not counted.
+        best = self._tracker.checked(admit_more=self.method.exact or not self._tracker.best.queries)
+        best = replace(best, method=best.method or self.method.name)
+        self._note(best)
+        return replace(best, bound=None) if best.infeasible else best
+
+    def is_complete(self, solution: Solution) -> bool:
+        """Whether the method has done all that it promises. An approximation need only reach its end."""
+        return solution.settled or (self._finished and not self.method.exact)
+
+    def explanation(self, solution: Solution) -> Explanation:
+        """How the run came to its solution."""
+        engines = {name: seconds for name, seconds in self._log.seconds.items() if name != "auto"}
+        outcome_by = (solution.found_by or solution.method) if solution.outcome else None
+        bound_by = solution.source_of_bound if solution.bound is not None or solution.infeasible else None
+        return Explanation(tuple(self._log.routes), engines, outcome_by, bound_by)
+
+    def _note(self, best: Solution) -> None:
+        bound = None if best.infeasible else best.bound
+        if not self.history or self.history[-1][1:] != (best.value, bound):
+            self.history.append(Milestone(self.seconds, best.value, bound))
+
+
+def _reports(method: Engine, task: Task) -> Iterator[tuple[Solution | None, Log]]:
+    """Each solution, and None at the end. The log travels with them, since the process may be killed."""
+    if task.limits.scheduler:
+        from runtime.processes.cluster import connect
+
+        # A wrong address is reported at once, and not only once the tree has grown.
+        connect(task.limits.scheduler, task.limits).close()
+    with located(f"method {method.name}"):
+        method.require(task)
+        for solution in method.solutions(task):
+            yield solution, task.log
+    yield None, task.log
+
+
+def _progress_line(best: Solution) -> str:
+    figures = "" if best.value is None else f"best {written(best.value)}, bound {written(best.bound)}"
+    return "; ".join(filter(None, (figures, best.progress)))
+
+
+def _leaving_time_to_check(task: Task) -> Limits:
+    """On a large market the search stops early. Otherwise time would run out with its outcome unchecked."""
+    limits = task.limits
+    if limits.deadline == math.inf:
+        return limits
+    needed = _CHECK_SECONDS_A_VALUE * for_kind(task.market, _item_values, _unit_values)
+    return replace(limits, deadline=limits.deadline - min(needed, _CHECK_SHARE * limits.remaining))
+
+
+def _item_values(market: Market) -> int:
+    return len(amounts_of(market.buyers.values()))
+
+
+def _unit_values(market: MultiUnitMarket) -> int:
+    return sum(market.units if isinstance(buyer, Schedule) else 1 for buyer in market.buyers.values())
