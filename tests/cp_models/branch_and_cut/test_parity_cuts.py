@@ -7,13 +7,14 @@ import numpy as np
 from cp_models.branch_and_cut import packing
 from cp_models.branch_and_cut.parity_cuts import parity_cuts
 from cp_models.search.incumbent import Incumbent
+from markets.problem import WINNER_DETERMINATION
 from tests.cp_models.branch_and_cut.support import ALL, ONE_CORE, crowded
 
 
 def test_parity_cuts_keep_every_allocation():
     tested = 0
     for market in map(crowded, range(25)):
-        model = packing.PackingModel(market, None, 1, Incumbent(market, ALL, ""), ONE_CORE)
+        model = packing.PackingModel(market, WINNER_DETERMINATION, 1, Incumbent(market, ALL, ""), ONE_CORE)
         point = model.relaxation.solve(np.zeros(model.choices, dtype=bool), ONE_CORE).point
         for cut in parity_cuts(model.decisions, model.decisions_of, point):
             coefficients, limit = cut.row
