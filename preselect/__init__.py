@@ -37,6 +37,9 @@ _EXPORTS = {
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = sorted(_MODULE_OF)
 
+# Markets lie below the reports, so they are told here what displays them.
+own_module("markets.display").display_with(lambda: own_module("preselect.reports.display"))
+
 
 def __getattr__(name: str) -> Any:
     if name not in _MODULE_OF:

@@ -23,11 +23,22 @@ Objective = Annotated[str, Option(metavar="revenue|welfare", help="What to maxim
 Preselection = Annotated[bool, Option(help="Whether buyers may be left out.")]
 Prices = Annotated[str, Option(metavar="exact|integer", help="Any rational prices, or integers only.")]
 Tick = Annotated[str | None, Option(metavar="T", help="Allow only prices that are multiples of T.")]
-Prove = Annotated[bool, Option("--prove", help="Have Z3 confirm the result from its own encoding.")]
+CrossCheck = Annotated[
+    bool, Option("--cross-check", "--prove", help="Have Z3 confirm the result from its own encoding.")
+]
 Certificate = Annotated[str | None, Option("--out", metavar="DIR", help="Save a certificate for recheck.")]
 Output = Annotated[
     str | None, Option("-o", "--out", metavar="FILE", help="Write here, not to standard output.")
 ]
 Html = Annotated[str | None, Option(metavar="FILE", help="Also write a self-contained page.")]
+Plot = Annotated[str | None, Option(metavar="FILE", help="Also draw a picture, as .pdf, .svg or .png.")]
+PlotKind = Annotated[
+    str | None,
+    Option(
+        metavar="KIND",
+        help="Which picture: outcome, market, progress (solve), revenue or gains (compare), or sizes (hunt).",
+    ),
+]
+Latex = Annotated[str | None, Option(metavar="FILE", help="Also write the tables as LaTeX, with booktabs.")]
 Seed = Annotated[int, Option(metavar="N", help="The same seed gives the same result.")]
 Encoding = Annotated[str | None, Option(metavar="NAME", help="The text encoding, such as cp1250.")]

@@ -7,6 +7,7 @@ from typer import Option
 import preselect
 from preselect.api.result import Result
 from preselect.cli import options as o
+from preselect.cli.exports import Exports
 from preselect.cli.reading import MarketFile, reads_market
 from preselect.cli.running import Run, execute
 
@@ -34,10 +35,13 @@ def solve(
     least_prices: Annotated[
         bool, Option("--least-prices", help="For welfare: the stable prices of least sum, as in VCG.")
     ] = False,
-    prove: o.Prove = False,
+    cross_check: o.CrossCheck = False,
     out: o.Certificate = None,
-    certificate: Annotated[
-        str | None, Option(metavar="PROOF", help="Write a proof that can be checked without any solver.")
+    proof: Annotated[
+        str | None,
+        Option(
+            "--proof", "--certificate", metavar="FILE", help="Write a proof that needs no solver to check."
+        ),
     ] = None,
     scheduler: Annotated[
         str | None, Option(metavar="ADDRESS", help="Share the branch and cut with this Dask scheduler.")
@@ -46,15 +50,18 @@ def solve(
     workers: o.Workers = None,
     as_json: o.Json = False,
     define: o.Define = None,
+    plot: o.Plot = None,
+    plot_kind: o.PlotKind = None,
+    latex: o.Latex = None,
 ) -> None:
     """Find the best stable outcome of a market."""
 
     def work(run: Run) -> Result:
         loaded = market.load()
-        if certificate is not None:
+        if proof is not None:
             from preselect.api.proving import review_paths
 
-            review_paths(certificate, market.path, altered=market.options["supply"] is not None)
+            review_paths(proof, market.path, altered=market.options["supply"] is not None)
         return preselect.solve(
             loaded,
             stability,
@@ -63,9 +70,9 @@ def solve(
             prices=prices,
             tick=tick,
             method=method,
-            prove=prove,
+            prove=cross_check,
             out=out,
-            certificate=certificate,
+            certificate=proof,
             scheduler=scheduler,
             define=define,
             epsilon=epsilon,
@@ -77,7 +84,8 @@ def solve(
             progress=run.progress,
         )
 
-    execute(work, as_json, time_limit)
+    other_files = [market.path, proof, out, *(define or ())]
+    execute(work, as_json, time_limit, Exports(plot, plot_kind, latex, other_files))
 
 
 @reads_market
@@ -91,6 +99,9 @@ def check(
     workers: o.Workers = None,
     as_json: o.Json = False,
     define: o.Define = None,
+    plot: o.Plot = None,
+    plot_kind: o.PlotKind = None,
+    latex: o.Latex = None,
 ) -> None:
     """Check that an outcome is stable, and name any envy."""
 
@@ -100,7 +111,8 @@ def check(
             loaded, outcome, stability, preselection, z3=z3, time_limit=run.time_left, define=define
         )
 
-    execute(work, as_json, time_limit)
+    other_files = [market.path, outcome, *(define or ())]
+    execute(work, as_json, time_limit, Exports(plot, plot_kind, latex, other_files))
 
 
 @reads_market
@@ -109,7 +121,7 @@ def compare(
     prices: o.Prices = "exact",
     tick: o.Tick = None,
     method: Annotated[str, Option(metavar="auto|cpsat|z3|brute", help="An exact method.")] = "auto",
-    prove: o.Prove = False,
+    cross_check: o.CrossCheck = False,
     html: o.Html = None,
     time_limit: o.TimeLimit = None,
     workers: o.Workers = None,
@@ -119,6 +131,9 @@ def compare(
         list[str] | None,
         Option(metavar="NAME", help="A notion to compare; repeat it. [default: ours, and all from --define]"),
     ] = None,
+    plot: o.Plot = None,
+    plot_kind: o.PlotKind = None,
+    latex: o.Latex = None,
 ) -> None:
     """Find all twelve optima, or those of other notions, and what preselection gains."""
 
@@ -128,7 +143,7 @@ def compare(
             prices=prices,
             tick=tick,
             method=method,
-            prove=prove,
+            prove=cross_check,
             html=html,
             notions=stability or None,
             define=define,
@@ -137,7 +152,8 @@ def compare(
             progress=run.progress,
         )
 
-    execute(work, as_json, time_limit)
+    other_files = [market.path, html, *(define or ())]
+    execute(work, as_json, time_limit, Exports(plot, plot_kind, latex, other_files))
 
 
 @reads_market

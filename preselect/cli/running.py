@@ -15,7 +15,8 @@ from typing import NoReturn
 
 import typer
 
-from preselect.api.result import BAD_INPUT, INTERRUPTED, UNDECIDED, Interrupted, Result
+from preselect.api.result import BAD_INPUT, INTERRUPTED, SUCCESS, UNDECIDED, Interrupted, Result
+from preselect.cli.exports import Exports
 from preselect.reports.document import visible
 from runtime import memory
 from runtime.errors import InputError, InputWarning, InternalError
@@ -25,46 +26,56 @@ _OVERRUN_SECONDS = 1.7
 
 
 class _OutOfTime(BaseException):
-    pass
+    """Raised by the timer. It is no Exception, so that no handler in the work can swallow it."""
 
 
 class Run:
     """The clock and the progress line of one command."""
 
     def __init__(self, time_limit: float | None) -> None:
-        self._started, self._limit = time.monotonic(), time_limit
+        self._started = time.monotonic()
+        self._limit = time_limit
         self._on_terminal = sys.stderr.isatty()
         self._message = ""
 
     @property
     def time_left(self) -> float:
-        """Never None, so that solvers run in a process of their own and Ctrl-C always works."""
+        """The seconds that are left, or infinity.
+
+        It is never None, since a solver with a limit runs in a process of its own, which Ctrl-C can stop.
+        """
         if self._limit is None:
             return math.inf
-        return max(0.0, self._limit - (time.monotonic() - self._started)) if self._limit >= 0 else self._limit
+        if not self._limit >= 0:
+            # The API refuses such a limit, with its own message.
+            return self._limit
+        return max(0.0, self._limit - (time.monotonic() - self._started))
 
     def progress(self, message: str) -> None:
+        """Set the text of the progress line."""
         self._message = message
 
     def _tick(self, *_: object) -> None:
         elapsed = time.monotonic() - self._started
-        if self._limit is not None and elapsed > self._limit + _OVERRUN_SECONDS >= _OVERRUN_SECONDS:
+        if self._limit is not None and 0 <= self._limit < elapsed - _OVERRUN_SECONDS:
             raise _OutOfTime
         if self._on_terminal:
             width = os.get_terminal_size(2).columns or 80
             os.write(2, f"\r\x1b[K{visible(f'{elapsed:.0f} s  {self._message}')[: width - 1]}".encode())
 
     def clear_line(self) -> None:
+        """Erase the progress line."""
         if self._on_terminal:
             os.write(2, b"\r\x1b[K")
 
     def tell(self, message: str) -> None:
+        """Print a line on standard error."""
         self.clear_line()
         print(visible(message), file=sys.stderr)
 
     @contextmanager
     def telling(self) -> Iterator[None]:
-        """Warnings, and the line that says how a file was read, go to standard error."""
+        """Within this, warnings and the line that says how a file was read go to standard error."""
         log, handler = logging.getLogger("preselect"), _Telling(self)
         log.setLevel(logging.INFO)
         log.addHandler(handler)
@@ -79,7 +90,10 @@ class Run:
 
     @contextmanager
     def ticking(self) -> Iterator[None]:
-        """A timer signal, not a thread, because solvers' processes are forked."""
+        """Within this, a timer redraws the progress line, and stops work that overruns the time limit.
+
+        The timer is a signal and not a thread, because solvers' processes are forked.
+        """
         if not hasattr(signal, "setitimer"):
             yield
             return
@@ -94,6 +108,8 @@ class Run:
 
 
 class _Telling(logging.Handler):
+    """Sends log records to standard error without garbling the progress line."""
+
     def __init__(self, run: Run) -> None:
         super().__init__()
         self._run = run
@@ -102,17 +118,42 @@ class _Telling(logging.Handler):
         self._run.tell(record.getMessage())
 
 
-def execute(work: Callable[[Run], Result | str], as_json: bool, time_limit: float | None = None) -> NoReturn:
-    """`work` returns a result, or the text of a file for standard output."""
-    run, status = Run(time_limit), None
+def execute(
+    work: Callable[[Run], Result | str],
+    as_json: bool,
+    time_limit: float | None = None,
+    exports: Exports | None = None,
+) -> NoReturn:
+    """Do a command's work, print its result, write its exports, and exit with its status.
 
+    `work` returns a result, or the text of a file for standard output.
+    """
+    run, interrupted = Run(time_limit), False
+    with _failures_reported(as_json):
+        if exports:
+            exports.review()
+        try:
+            # A user's Python file may print; that must not end up in the JSON.
+            with run.telling(), redirect_stdout(sys.stderr), run.ticking(), memory.watched():
+                result = work(run)
+        except Interrupted as stop:
+            print("interrupted: this is the best known so far", file=sys.stderr)
+            result, interrupted = stop.result, True
+    _print(result, as_json)
+    if isinstance(result, str):
+        raise typer.Exit(SUCCESS)
+    # The result is printed first, so that a file that cannot be written does not lose it.
+    if exports:
+        with _failures_reported(as_json=False), run.telling(), redirect_stdout(sys.stderr):
+            exports.write(result)
+    raise typer.Exit(INTERRUPTED if interrupted else result.exit_status)
+
+
+@contextmanager
+def _failures_reported(as_json: bool) -> Iterator[None]:
+    """Turn whatever goes wrong into a message and an exit status."""
     try:
-        # A user's Python file may print; that must not end up in the JSON.
-        with run.telling(), redirect_stdout(sys.stderr), run.ticking(), memory.watched():
-            result = work(run)
-    except Interrupted as stop:
-        print("interrupted: this is the best known so far", file=sys.stderr)
-        result, status = stop.result, INTERRUPTED
+        yield
     except KeyboardInterrupt:
         _fail("interrupted", "interrupted", INTERRUPTED, as_json)
     except _OutOfTime:
@@ -127,8 +168,6 @@ def execute(work: Callable[[Run], Result | str], as_json: bool, time_limit: floa
         # Python's own status for a crash is 1, which here would mean a definite no.
         sys.excepthook(*sys.exc_info())
         _fail("unknown", "this is a fault in preselect; please report it with the input", UNDECIDED, as_json)
-    _print(result, as_json)
-    raise typer.Exit(status or (0 if isinstance(result, str) else result.exit_status))
 
 
 def _print(result: Result | str, as_json: bool) -> None:

@@ -2,17 +2,22 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
 from markets.generators import claim20_market, claim25_market
 from markets.market import MultiUnitMarket
 from markets.problem import Problem
-from preselect.reports.charts import bar_chart
-from preselect.reports.comparison import envy_figure, revenue_figure
-from preselect.reports.document import Block, Code, Document, Entry, Figure, amount, counted
+from preselect.reports.comparison import revenue_figure
+from preselect.reports.document import Block, Code, Document, Entry, Figure, counted
+from preselect.reports.figures import outcomes_figure
 from preselect.reports.markets import market_table, size_text
+from preselect.reports.outcomes import solution_panel
 from verify.audit import examples
 from verify.audit.row import Row
 from verify.hunt.conjectures.measures import optimum
+
+if TYPE_CHECKING:
+    from preselect.reports.pictures.drawing import Picture
 
 VERDICTS = {
     "holds": "holds within the bounds",
@@ -24,14 +29,15 @@ GOOD = {"holds": True, "refuted": False}
 
 
 def audit_document(rows: Sequence[Row], surprises: Sequence[Row]) -> Document:
+    """An entry for each claim. The `surprises` are the rows whose verdict is not the documented one."""
     counts = Counter(row.status for row in rows)
     blocks: list[Block] = [
         f"{counted(len(rows), 'claim')}: "
         + ", ".join(f"{n} {VERDICTS[s]}" for s, n in counts.items()).replace("holds", "hold")
         + ".",
-        "Proved: by Z3 or exact arithmetic, for everything within the stated bounds. Checked in "
-        "full: every case "
-        "of a finite set. Sampled: seeded random cases. A machine checks no claim for every size.",
+        "Proved: by Z3 or exact arithmetic, for everything within the stated bounds. "
+        "Checked in full: every case of a finite set. Sampled: seeded random cases. "
+        "A machine checks no claim for every size.",
     ]
     if surprises:
         blocks.append("Not as documented: " + ", ".join(row.claim.id for row in surprises) + ".")
@@ -47,7 +53,9 @@ def _row_blocks(row: Row) -> Iterator[Block]:
         ("Statement", claim.statement),
         *(("" if i else "Evidence", line) for i, line in enumerate(row.evidence)),
     ]
-    details += [("Not shown", claim.beyond)] * bool(claim.beyond) + [("Command", row.command)]
+    if claim.beyond:
+        details.append(("Not shown", claim.beyond))
+    details.append(("Command", row.command))
     exact = (
         row.status == "holds" and claim.id.startswith("example") and row.trials[0].check.verdict == "proved"
     )
@@ -57,15 +65,17 @@ def _row_blocks(row: Row) -> Iterator[Block]:
     if refutation and refutation.input is not None:
         yield from ("Witness:", Code(refutation.input))
     if row.status == "holds":
-        yield from filter(None, _figures(claim.id))
+        yield from _figures(claim.id)
 
 
-def _figures(claim_id: str) -> Iterator[Figure | None]:
+def _figures(claim_id: str) -> Iterator[Figure]:
+    """Pictures of the paper's examples."""
     epsilon = examples.EPSILON
     if claim_id == "example1":
-        best = optimum(examples.EXAMPLE1, Problem()).outcome
-        yield envy_figure(examples.EXAMPLE1, best, "mef") if best else None
-        yield revenue_figure(examples.EXAMPLE1)
+        problems = (Problem(preselection=False), Problem())
+        panels = [solution_panel(problem, optimum(examples.EXAMPLE1, problem)) for problem in problems]
+        yield outcomes_figure(examples.EXAMPLE1, panels, "Example 1, without and with preselection.")
+        yield revenue_figure(examples.EXAMPLE1, {})
     elif claim_id == "claim20":
         markets = {f"m = {m}": (claim20_market(m, epsilon), m) for m in range(2, 7)}
         yield _gain_figure(markets, "mef", "Example 4 against Claim 19's bound of m")
@@ -75,13 +85,15 @@ def _figures(claim_id: str) -> Iterator[Figure | None]:
 
 
 def _gain_figure(markets: dict[str, tuple[MultiUnitMarket, int]], stability: str, caption: str) -> Figure:
-    def draw() -> str:
+    """The gain in revenue on each market, against the bound that comes with it."""
+
+    def draw() -> "Picture":
+        from preselect.reports.pictures.charts import gain_chart
+
         gains = {
             label: (examples.gain(market, stability, "revenue"), limit)
             for label, (market, limit) in markets.items()
         }
-        return bar_chart(
-            [(label, float(gain), amount(gain), limit) for label, (gain, limit) in gains.items()]
-        )
+        return gain_chart("What preselection gains in revenue", gains)
 
-    return Figure(f"What preselection gains in revenue: {caption} (red), with ε′ = {examples.EPSILON}.", draw)
+    return Figure("gains", f"{caption}, with ε′ = {examples.EPSILON}.", draw)

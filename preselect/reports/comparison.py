@@ -1,170 +1,187 @@
 """The report of `compare`."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import replace
 from fractions import Fraction
-from typing import Protocol
+from typing import TYPE_CHECKING
 
 from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
-from markets.outcome import AnyOutcome
+from markets.outcome import MultiUnitOutcome, revenue
 from markets.premises import THE_PAPERS_MODEL
 from markets.problem import AnyStability, Problem, Solution, Stability
-from markets.stability import Envy, violations
-from markets.valuations import Bundle
-from preselect.reports.charts import Series, arrow_chart, bar_chart, line_chart
-from preselect.reports.document import Block, Document, Figure, Table, amount
-from preselect.reports.markets import bundle_text, size_text
+from preselect.reports.document import (
+    Appendix,
+    Block,
+    Document,
+    Entry,
+    Figure,
+    Table,
+    amount,
+    gap_text,
+    readable,
+)
+from preselect.reports.figures import market_appendix, outcomes_figure
+from preselect.reports.markets import size_text
+from preselect.reports.methods import methods_text
+from preselect.reports.outcomes import Solved, outcome_blocks, problem_text, solution_panel, solution_title
+
+if TYPE_CHECKING:
+    from preselect.reports.pictures.drawing import Picture
 
 Gains = Mapping[str, Fraction | None]
-_MAX_DRAWN_BUYERS = 30
+# The curve of revenue against price takes a knapsack for each price, and so its size is limited.
 _MAX_DRAWN_PRICES = 400
-# Charts are placed in floats.
-_MAX_DRAWN_AMOUNT = 10**100
-
-
-class Solved(Protocol):
-    @property
-    def problem(self) -> Problem: ...
-    @property
-    def solution(self) -> Solution: ...
-    @property
-    def confirmed(self) -> bool: ...
-
-
-def _cell(solved: Solved | None) -> str:
-    result = solved.solution if solved else Solution()
-    if result.status == "unknown":
-        return "undecided"
-    if result.status == "feasible":
-        return f"undecided, {amount(result.value)} to {amount(result.bound)}"
-    if result.status == "supremum":
-        return f"{amount(result.bound)}, not attained"
-    return "no equilibrium" if result.status == "infeasible" else amount(result.value)
+_MAX_KNAPSACK_CELLS = 10**9
+# A bound on the gain that is far beyond the bars would flatten them.
+_MAX_DRAWN_CEILING = 20
+_CHOICES_OF_BUYERS = {"preselect": "with preselection", "all": "all buyers admitted"}
 
 
 def comparison_document(
     market: AnyMarket, problems: Sequence[Problem], results: Mapping[str, Solved], gains: Gains
 ) -> Document:
-    rows = []
-    labels = {str(notion): _label(notion) for notion in (problem.stability for problem in problems)}
-    for key, gain in gains.items():
-        stability, objective = key.split("/")
-        cells = [_cell(results.get(f"{key}/{mode}")) for mode in ("preselect", "all")]
-        factor = "" if gain is None else "none" if gain == 1 else f"× {amount(gain)}"
-        rows.append([labels[stability], objective, *cells, factor])
-    solved = list(results.values())
-    settled = [one for one in solved if one.solution.settled]
-    blocks: list[Block] = [
-        Table(["stability", "objective", "with preselection", "all buyers", "gain"], rows, [2, 3, 4])
-    ]
-    if settled:
-        confirmed = sum(one.confirmed for one in settled)
-        methods = ", ".join(dict.fromkeys(one.solution.source_of_bound for one in settled))
-        blocks.append(
-            f"{len(settled)} of {len(problems)} proved, by {methods}."
-            + f" Z3 confirms {confirmed}." * bool(confirmed)
-        )
-    if solved and solved[0].problem.tick:
-        blocks.append(
-            f"Prices are multiples of {amount(solved[0].problem.tick)}: other prices may do better."
-        )
-    # The charts show theorems about the paper's model.
-    if THE_PAPERS_MODEL.hold(market, Problem()):
-        built_in = {key: gain for key, gain in gains.items() if key.split("/")[0] in list(Stability)}
-        blocks += _figures(market, results.get("mef/revenue/preselect"), built_in)
+    """The table of optima. Its pictures and LaTeX feature the first notion and objective."""
     count = "twelve" if len(problems) == 12 else len(problems)
     title = f"The {count} optima of a market with {size_text(market)}"
-    return Document(title, blocks, len(settled) == len(problems) or None)
+    notes = list(_how_known(results, len(problems)))
+    table = _optima_table(problems, results, gains)
+    featured = problems[:2]
+    blocks: list[Block] = [
+        replace(table, caption=title, for_paper=lambda: replace(table, caption=title, notes=notes)),
+        *notes,
+    ]
+    if featured:
+        blocks.append(_pair_figure(market, featured, results))
+    # The other charts rest on theorems about the paper's model, with any prices.
+    has_grid = any(solved.problem.tick for solved in results.values())
+    if THE_PAPERS_MODEL.hold(market, Problem()) and not has_grid:
+        if "mef/revenue/preselect" in results:
+            blocks += for_kind(market, lambda _: [], lambda units: [revenue_figure(units, results)])
+        blocks += _gain_figures(market, gains)
+    blocks += [market_appendix(market), Appendix("The outcomes", lambda: _outcomes(results, featured))]
+    all_settled = sum(solved.solution.settled for solved in results.values()) == len(problems)
+    return Document(title, blocks, all_settled or None)
 
 
 def _label(notion: AnyStability) -> str:
     return notion.adjective if isinstance(notion, Stability) else notion.name
 
 
-def _figures(market: AnyMarket, best: Solved | None, gains: Gains) -> Iterator[Block]:
-    if best is None or (bound := best.solution.bound) is None or bound > _MAX_DRAWN_AMOUNT:
-        return
-    bars = [
-        (
-            f"{Stability(key.split('/')[0]).adjective} {key.split('/')[1]}",
-            float(gain),
-            amount(gain),
-            for_kind(market, _item_ceiling, _unit_ceiling, Stability(key.split("/")[0])),
-        )
-        for key, gain in gains.items()
-        if gain is not None and gain < _MAX_DRAWN_AMOUNT and best.problem.tick is None
-    ]
+def _optimum_text(solved: Solved | None) -> str:
+    found = solved.solution if solved else Solution()
+    if found.status == "unknown":
+        return "undecided"
+    if found.status == "feasible":
+        gap = f", {gap_text(found.value, found.bound)}" if found.value is not None and found.bound else ""
+        return f"undecided, {readable(found.value)} to {readable(found.bound)}{gap}"
+    if found.status == "supremum":
+        return f"{readable(found.bound)}, not attained"
+    return "no equilibrium" if found.status == "infeasible" else readable(found.value)
+
+
+def _optima_table(problems: Sequence[Problem], results: Mapping[str, Solved], gains: Gains) -> Table:
+    labels = {str(problem.stability): _label(problem.stability) for problem in problems}
+    rows = []
+    for key, gain in gains.items():
+        stability, objective = key.split("/")
+        optima = [_optimum_text(results.get(f"{key}/{buyers}")) for buyers in _CHOICES_OF_BUYERS]
+        factor = "" if gain is None else "none" if gain == 1 else f"× {readable(gain)}"
+        rows.append([labels[stability], objective, *optima, factor])
+    return Table(["stability", "objective", "with preselection", "all buyers", "gain"], rows, [2, 3, 4])
+
+
+def _how_known(results: Mapping[str, Solved], problem_count: int) -> Iterator[str]:
+    settled = [solved for solved in results.values() if solved.solution.settled]
+    if settled:
+        methods = methods_text(solved.solution.source_of_bound for solved in settled)
+        sentence = f"{len(settled)} of {problem_count} proved, by {methods}."
+        confirmed = sum(solved.confirmed for solved in settled)
+        yield f"{sentence} Z3 confirms {confirmed}." if confirmed else sentence
+    for tick in {solved.problem.tick for solved in results.values()} - {None}:
+        yield f"Prices are multiples of {amount(tick)}: other prices may do better."
+
+
+def _outcomes(results: Mapping[str, Solved], featured: Sequence[Problem]) -> Iterator[Block]:
+    featured_keys = {problem.key for problem in featured}
+    for key, solved in results.items():
+        problem, found = solved.problem, solved.solution
+        subject = f"{problem.objective.capitalize()}, {problem_text(problem)}"
+        yield Entry(subject, _optimum_text(solved), not found.infeasible if found.settled else None, ())
+        if found.outcome:
+            caption = solution_title(problem, found) if key in featured_keys else ""
+            yield from outcome_blocks(solved.market, found.outcome, caption)
+
+
+def _pair_figure(market: AnyMarket, pair: Sequence[Problem], results: Mapping[str, Solved]) -> Figure:
+    """The best outcome with every buyer admitted, and then the best with preselection."""
+    panels = []
+    for listed in sorted(pair, key=lambda problem: problem.preselection):
+        solved = results.get(listed.key)
+        problem, found = (solved.problem, solved.solution) if solved else (listed, Solution())
+        panels.append(solution_panel(problem, found))
+    return outcomes_figure(market, panels, "The best outcome without preselection, and the best with it.")
+
+
+def _gain_figures(market: AnyMarket, gains: Gains) -> Iterator[Figure]:
+    bars = {}
+    for key, gain in gains.items():
+        name, objective = key.split("/")
+        if gain is not None and name in list(Stability):
+            ceiling = for_kind(market, _item_ceiling, _unit_ceiling, Stability(name))
+            bars[f"{Stability(name).adjective} {objective}"] = (gain, ceiling)
+
+    def draw() -> "Picture":
+        from preselect.reports.pictures.charts import gain_chart
+
+        return gain_chart("What preselection gains", bars)
+
     if bars:
-        caption = "What preselection gains, as a ratio. Red marks the most that any such market can gain."
-        yield Figure(caption, lambda: bar_chart(bars))
-    if (outcome := best.solution.outcome) and (figure := envy_figure(market, outcome, Stability.MEF)):
-        yield figure
-    if figure := for_kind(market, lambda _: None, revenue_figure):
-        yield figure
+        yield Figure(
+            "gains", "What preselection gains. A stroke marks the most that any such market can gain.", draw
+        )
 
 
-def _item_ceiling(market: Market, stability: Stability) -> float | None:
-    """Theorems 16 and 17."""
+def _item_ceiling(market: Market, stability: Stability) -> int | None:
+    """The most that preselection can gain, by Theorems 16 and 17."""
     return 1 if stability.only_sold_are_rivals and market.single_supply else None
 
 
-def _unit_ceiling(market: MultiUnitMarket, stability: Stability) -> float | None:
-    """Claim 19, Theorem 24 and the welfare bound. A bound of m far beyond the bars would flatten them."""
-    return {Stability.AEF: 2, Stability.MEF: market.units if market.units <= 50 else None}.get(stability)
+def _unit_ceiling(market: MultiUnitMarket, stability: Stability) -> int | None:
+    """The most that preselection can gain, by Claim 19, Theorem 24 and the welfare bound."""
+    units = market.units if market.units <= _MAX_DRAWN_CEILING else None
+    return {Stability.AEF: 2, Stability.MEF: units}.get(stability)
 
 
-def envy_figure(market: AnyMarket, outcome: AnyOutcome, stability: str) -> Figure | None:
-    envies = [v for v in violations(market, outcome.admitting(None), stability) if isinstance(v, Envy)]
-    if not envies:
-        return None
-    allocation: Mapping[str, Bundle | int] = outcome.allocation
-    envies, winners = envies[:_MAX_DRAWN_BUYERS], list(allocation.items())[:_MAX_DRAWN_BUYERS]
-    sources = [
-        f"{envy.buyer} wants {bundle_text(market, envy.prefers)} (+{amount(envy.gain)})" for envy in envies
-    ]
-    targets = [f"{name} has {bundle_text(market, bundle)}" for name, bundle in winners]
-    held = [bundle for _, bundle in winners]
-    arrows = [
-        (source, target) for source, envy in enumerate(envies) for target in _holders(envy.prefers, held)
-    ]
-    caption = (
-        "Who envies whom at the best market envy-free revenue: the buyers left out, with what they "
-        "would gain, "
-        "and the winners who hold what they want."
-    )
-    return Figure(caption, lambda: arrow_chart(sources, targets, arrows))
+def revenue_figure(market: MultiUnitMarket, results: Mapping[str, Solved]) -> Figure:
+    """The market envy-free revenue against the price. A large market gets a bound, with the `results`."""
 
+    def draw() -> "Picture | None":
+        from polytime.price_sweep import PriceSweep
+        from preselect.reports.pictures.charts import revenue_bound_chart, revenue_chart
 
-def _holders(wanted: Bundle | int, held: list[Bundle | int]) -> list[int]:
-    """Those with the very bundle or quantity or, failing that, with some of it."""
-    exact = [index for index, own in enumerate(held) if own == wanted]
-    return exact or [
-        i for i, own in enumerate(held) if isinstance(own, int) or isinstance(wanted, int) or own & wanted
-    ]
-
-
-def revenue_figure(market: MultiUnitMarket) -> Figure | None:
-    from polytime.price_sweep import PriceSweep
-
-    sweeps = {
-        "with preselection": PriceSweep(market, Problem()),
-        "all buyers admitted": PriceSweep(market, Problem(preselection=False)),
-    }
-    if not all(sweep.fits_memory and 1 < len(sweep.prices) <= _MAX_DRAWN_PRICES for sweep in sweeps.values()):
-        return None
-
-    def draw() -> str:
-        series = [
-            Series(name, _placed(sweep.revenue_at_each_price()), joined=False)
-            for name, sweep in sweeps.items()
-        ]
-        return line_chart(series, "price per unit", "best revenue")
+        sweeps = {
+            name: PriceSweep(market, Problem(preselection=buyers == "preselect"))
+            for buyers, name in _CHOICES_OF_BUYERS.items()
+        }
+        sweep = sweeps[_CHOICES_OF_BUYERS["preselect"]]
+        cells = len(sweep.prices) * len(market.buyers) * market.units
+        if len(sweep.prices) <= 1:
+            return None
+        if sweep.fits_memory and len(sweep.prices) <= _MAX_DRAWN_PRICES and cells <= _MAX_KNAPSACK_CELLS:
+            return revenue_chart({name: list(one.revenue_at_each_price()) for name, one in sweeps.items()})
+        return revenue_bound_chart(market, dict(_best_points(results)))
 
     caption = (
-        "The best market envy-free revenue at each price where some buyer's demand changes. "
-        "Where a filled dot is missing, demand exceeds the supply."
+        "The market envy-free revenue against the price of a unit. With all buyers admitted, "
+        "a price is not stable if demand exceeds the supply there."
     )
-    return Figure(caption, draw)
+    return Figure("revenue", caption, draw, accompanies=True)
 
 
-def _placed(points: Iterator[tuple[Fraction, Fraction]]) -> list[tuple[float, float]]:
-    return [(float(x), float(y)) for x, y in points]
+def _best_points(results: Mapping[str, Solved]) -> Iterator[tuple[str, tuple[Fraction, Fraction]]]:
+    """The price and the revenue of the best outcome found, for each choice of buyers."""
+    for buyers, name in _CHOICES_OF_BUYERS.items():
+        solved = results.get(f"mef/revenue/{buyers}")
+        outcome = solved.solution.outcome if solved else None
+        if isinstance(outcome, MultiUnitOutcome) and outcome.price is not None:
+            yield f"best found, {name}", (outcome.price, revenue(outcome))

@@ -1,108 +1,146 @@
-"""A market as a LaTeX table, in the style of the paper's Tables 4 and 5. It needs no package."""
+"""Tables as LaTeX source.
 
-from collections.abc import Sequence
-from fractions import Fraction
+A report's tables use booktabs. They do not float, so they can be put into a paper as they are, or inside a
+`table` environment of the author's. A table that is too long or too wide for a page is set in parts.
+"""
 
-from markets.formats.buyer_fields import fields_of
-from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
-from markets.money import written
-from markets.valuations import Additive, Quantities, Quantity
-from markets.valuations.base import all_bundles
-from markets.valuations.itemwise import Itemwise
-from preselect.reports.document import visible
-from runtime.errors import InputError
+import re
+import textwrap
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 
-_MAX_COLUMNS = 64
-_ESCAPES = str.maketrans(
-    {character: "\\" + character for character in "&%$#_{}"}
-    | {"\\": r"\textbackslash{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-    | {"<": r"\textless{}", ">": r"\textgreater{}", "|": r"\textbar{}"}
-    # After a line break, LaTeX would take these for its arguments.
-    | {"[": "{[}", "]": "{]}", "*": "{*}"}
-)
+from markets.market import AnyMarket
+from preselect.reports.document import Document, Table, with_appendices
+from preselect.reports.latex_text import escaped
+from preselect.reports.values import value_table
 
-
-def _text(content: str) -> str:
-    return visible(content).translate(_ESCAPES)
-
-
-def _number(value: Fraction) -> str:
-    return f"${written(value)}$"
+# What fits on a page of the class article, in lines and in characters of average width.
+_PAGE_LINES = 36
+_LINE_WIDTH = 68
+_COLUMN_GAP = 2.5
+# A column of longer texts is set as paragraphs of this width.
+_WRAPPED_WIDTH = 30
+# A table of at most so many columns is read across, and stays in one piece.
+_NEVER_CUT = 7
+_SOURCE_WIDTH = 100
+_NUMBER = re.compile(r"-?\d+([./]\d+)?", re.ASCII)
 
 
-def _require_narrow(columns: int) -> None:
-    if columns > _MAX_COLUMNS:
-        raise InputError(f"a LaTeX table stops at {_MAX_COLUMNS} columns, and this market needs more")
+@dataclass(frozen=True)
+class _Rules:
+    """The lines of a table: above it, below its headings, below it, and after its first column."""
+
+    top: str
+    middle: str
+    bottom: str
+    vertical: str
 
 
-def _tabular(
-    market: AnyMarket, columns: Sequence[str], rows: dict[str, list[str]], notes: Sequence[str]
-) -> str:
-    _require_narrow(len(columns))
-    for field, amounts in fields_of(market).items():
-        columns = [*columns, field.name.capitalize()]
-        for name, cells in rows.items():
-            amount = amounts.get(name, field.default)
-            cells.append(r"$\infty$" if amount is None else _number(amount))
-    lines = [" & ".join(["Buyer", *columns]) + r" \\ \hline"]
-    lines += [" & ".join([_text(name), *cells]) + r" \\" for name, cells in rows.items()]
-    lines += [r"\hline", *(rf"\multicolumn{{{len(columns) + 1}}}{{l}}{{{note}}} \\" for note in notes)]
-    return "\n".join([rf"\begin{{tabular}}{{l|{'r' * len(columns)}}}", *lines, r"\end{tabular}", ""])
+_BOOKTABS = _Rules(r"\toprule", r"\midrule", r"\bottomrule", "")
+_PLAIN = _Rules("", r"\hline", r"\hline", "|")
+
+
+class _Tabulars:
+    """One table, cut into `tabular` environments that each fit on a page."""
+
+    def __init__(self, table: Table, rules: _Rules) -> None:
+        self._table = table
+        self._rules = rules
+        self._numeric = set(table.numeric)
+        self._longest = [max(map(len, column)) for column in zip(table.columns, *table.rows, strict=True)]
+
+    def __iter__(self) -> Iterator[str]:
+        for columns in self._column_groups():
+            for rows in self._row_groups():
+                yield self._tabular(columns, rows)
+
+    def _wraps(self, column: int) -> bool:
+        return self._longest[column] > _WRAPPED_WIDTH and column not in self._numeric
+
+    def _width(self, column: int) -> float:
+        return _COLUMN_GAP + (_WRAPPED_WIDTH if self._wraps(column) else self._longest[column])
+
+    def _column_groups(self) -> Iterator[list[int]]:
+        """The columns of each part. Every part repeats the first."""
+        group = [0]
+        for column in range(1, len(self._longest)):
+            too_wide = sum(map(self._width, [*group, column])) > _LINE_WIDTH
+            if too_wide and len(group) > 1 and len(self._longest) > _NEVER_CUT:
+                yield group
+                group = [0]
+            group.append(column)
+        yield group
+
+    def _row_groups(self) -> Iterator[list[Sequence[str]]]:
+        group: list[Sequence[str]] = []
+        lines, name = 0, ""
+        for first, *others in self._table.rows:
+            name = first or name
+            height = 1 + max(len(cell) for cell in (first, *others)) // _WRAPPED_WIDTH
+            if group and lines + height > _PAGE_LINES:
+                yield group
+                group, lines = [], 0
+            # A buyer's bids may go on from the part before, so a part always starts with her name.
+            group.append([first if group else name, *others])
+            lines += height
+        yield group
+
+    def _alignment(self, column: int) -> str:
+        if self._wraps(column):
+            return rf"p{{{_WRAPPED_WIDTH / _LINE_WIDTH:.2f}\linewidth}}"
+        return "r" if column in self._numeric else "l"
+
+    def _cell(self, column: int, text: str) -> str:
+        if self._wraps(column):
+            # Ragged lines, without \raggedright, which would redefine the end of the row.
+            return r"\rightskip=0pt plus 1fil\relax " + escaped(text)
+        return f"${text}$" if column in self._numeric and _NUMBER.fullmatch(text) else escaped(text)
+
+    def _tabular(self, columns: Sequence[int], rows: Sequence[Sequence[str]]) -> str:
+        first, *others = map(self._alignment, columns)
+        headings = (self._table.columns[column] for column in columns)
+        lines = [
+            rf"\begin{{tabular}}{{{first}{self._rules.vertical}{''.join(others)}}}",
+            self._rules.top,
+            " & ".join(escaped(heading[:1].upper() + heading[1:]) for heading in headings) + r" \\",
+            self._rules.middle,
+            *(" & ".join(self._cell(column, row[column]) for column in columns) + r" \\" for row in rows),
+            self._rules.bottom,
+            r"\end{tabular}",
+        ]
+        return "\n".join(filter(None, lines))
+
+
+def _small_print(text: str) -> str:
+    lines = textwrap.wrap(escaped(text), _SOURCE_WIDTH, break_long_words=False, break_on_hyphens=False)
+    return "{\\small " + "\n".join(lines) + r"\par}"
+
+
+def _centred(parts: Sequence[str], text: str) -> str:
+    """The parts one below another, with the text in small type under the last."""
+    body = "\n\n\\medskip\n".join([*parts, _small_print(text)])
+    return f"\\begin{{center}}\n{body}\n\\end{{center}}\n"
+
+
+def table_source(table: Table) -> str:
+    """A table with its caption and its notes."""
+    table = table.for_paper() if table.for_paper else table
+    return _centred(list(_Tabulars(table, _BOOKTABS)), " ".join([f"{table.caption}.", *table.notes]))
+
+
+def document_source(document: Document) -> str:
+    """Every table of the document that has a caption. Its title stands first, unless a caption says it."""
+    tables = [
+        block for block in with_appendices(document.blocks) if isinstance(block, Table) and block.caption
+    ]
+    parts = list(map(table_source, tables))
+    if not any(table.caption == document.title for table in tables):
+        parts.insert(0, f"\\noindent {escaped(document.title)}.\n")
+    return "\n".join(["% This needs \\usepackage{booktabs}.", *parts])
 
 
 def market_table(market: AnyMarket) -> str:
-    return for_kind(market, _item_table, _unit_table)
-
-
-def _unit_table(market: MultiUnitMarket) -> str:
-    supply = [f"Supply: {market.units} units."]
-    wants = {name: own for name, own in market.buyers.items() if isinstance(own, Quantity)}
-    if len(wants) == len(market.buyers):
-        rows = {
-            name: [("$\\geq " if own.free_disposal else "$") + f"{own.quantity}$", _number(own.worth)]
-            for name, own in wants.items()
-        }
-        return _tabular(market, ["Quantity", "Value"], rows, supply)
-    quantities: Sequence[int] = range(1, market.units + 1)
-    few = [own for own in market.buyers.values() if isinstance(own, Quantities)]
-    if len(few) == len(market.buyers) and len({own.free_disposal for own in few}) == 1:
-        quantities = sorted({k for own in few for k in own.bids})
-        others = "the best of these that it covers" if few[0].free_disposal else "0"
-        supply.insert(0, f"Any other quantity is worth {others}.")
-    _require_narrow(len(quantities[: _MAX_COLUMNS + 1]))
-    rows = {name: [_number(own.value(k)) for k in quantities] for name, own in market.buyers.items()}
-    return _tabular(market, [f"${k}$" for k in quantities], rows, supply)
-
-
-def _item_table(market: Market) -> str:
-    """Single items where they say it all, the listed bids where nothing else has value, or every bundle."""
-    valuations = list(market.buyers.values())
-    notes = []
-    if all(isinstance(own, Additive) for own in valuations):
-        bundles, notes = [frozenset([item]) for item in market.items], ["Valuations are additive."]
-    elif (
-        all(own.bid_list() is not None for own in valuations)
-        and len({own.monotone for own in valuations}) == 1
-    ):
-        itemwise = all(isinstance(own, Itemwise) for own in valuations)
-        named = (
-            [frozenset([j]) for j in market.items]
-            if itemwise
-            else [b for v in valuations for b in v.bid_list() or ()]
-        )
-        bundles = sorted(
-            set(named), key=lambda bundle: (len(bundle), sorted(map(market.items.index, bundle)))
-        )
-        others = "the best of these that it contains" if valuations[0].monotone else "0"
-        notes = [f"Any other bundle is worth {others}."]
-    else:
-        bundles = list(all_bundles(market.items))[1:]
-    if market.supply == "unlimited":
-        notes.append("Supply is unlimited.")
-    elif market.supply:
-        notes.append(
-            "Copies: " + ", ".join(f"{_text(j)}: {count}" for j, count in market.supply.items()) + "."
-        )
-    columns = [r"\{" + ", ".join(_text(j) for j in market.items if j in bundle) + r"\}" for bundle in bundles]
-    rows = {name: [_number(own.value(bundle)) for bundle in bundles] for name, own in market.buyers.items()}
-    return _tabular(market, columns, rows, notes)
+    """A market as `convert` writes it: in the style of the paper's Tables 4 and 5, and needing no package."""
+    table = value_table(market)
+    notes = [_small_print(" ".join(table.notes))] if table.notes else []
+    return "\n\n\\smallskip\n".join([*_Tabulars(table, _PLAIN), *notes]) + "\n"

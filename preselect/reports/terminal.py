@@ -20,6 +20,7 @@ def _text(content: str, style: str = "") -> Text:
 
 
 def show(document: Document) -> None:
+    """Print the document: in colour on a terminal, and as plain text of a fixed width through a pipe."""
     console = Console()
     if console.is_terminal:
         _lay_out(document, console)
@@ -67,6 +68,7 @@ def _show_entry(entry: Entry, console: Console) -> None:
 
 
 def as_text(document: Document) -> str:
+    """The document as plain text, without its figures and appendices."""
     output = io.StringIO()
     _lay_out(document, Console(file=output, width=_PIPE_WIDTH, force_jupyter=False, color_system=None))
     return "\n".join(line.rstrip() for line in output.getvalue().splitlines())

@@ -54,7 +54,7 @@ def test_names_stay_text_on_the_terminal_and_in_html():
 def test_names_stay_text_in_pictures():
     page = Page(preselect.compare(CROWDED).to_html())
     assert "svg" in page.tags and not page.tags & {"script", "b"}
-    assert "<script> has {<b>, c}" in page.text
+    assert "<script>" in page.text and "{<b>, c}" in page.text
 
 
 def test_control_characters_cannot_reach_the_terminal(tmp_path):

@@ -1,0 +1,58 @@
+"""The files that a command writes beside its report: a picture, and LaTeX tables."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from preselect.api.result import Result
+from runtime.errors import InputError, require_choice
+
+
+@dataclass(frozen=True)
+class Exports:
+    """What `--plot`, `--plot-kind` and `--latex` ask for.
+
+    `other_files` are those that the command reads or writes otherwise, which an export must not replace.
+    """
+
+    plot: str | None = None
+    plot_kind: str | None = None
+    latex: str | None = None
+    other_files: Sequence[str | None] = ()
+
+    def review(self) -> None:
+        """Raise an InputError for whatever can be known to fail before the work starts."""
+        if self.plot is None and self.plot_kind is not None:
+            raise InputError("--plot-kind chooses the picture for --plot FILE, which is missing")
+        if self.plot is None and self.latex is None:
+            return
+        from preselect.reports.plotting import KINDS, require_picture_file, require_writable
+
+        if self.plot_kind is not None:
+            require_choice("kind of picture", self.plot_kind, KINDS)
+        if self.plot is not None:
+            require_picture_file(self.plot)
+            _require_distinct(self.plot, self.other_files)
+        if self.latex == "-":
+            raise InputError("--latex needs a file's name, since standard output has the report")
+        if self.latex is not None:
+            require_writable(self.latex)
+            _require_distinct(self.latex, [*self.other_files, self.plot])
+
+    def write(self, result: Result) -> None:
+        """Write the files. Each is replaced only once its new content is whole."""
+        if self.latex is not None:
+            from markets.formats.atomic import write_file
+
+            write_file(self.latex, result.to_latex())
+        if self.plot is not None:
+            from preselect.reports.plotting import picture_of, save_picture
+
+            save_picture(picture_of(result.document(), self.plot_kind), self.plot)
+
+
+def _require_distinct(path: str, others: Sequence[str | None]) -> None:
+    for other in filter(None, others):
+        both_exist = os.path.exists(path) and os.path.exists(other)
+        if os.path.samefile(path, other) if both_exist else os.path.realpath(path) == os.path.realpath(other):
+            raise InputError(f"{path}: this command uses that file already; choose another name")
