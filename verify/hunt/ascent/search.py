@@ -1,0 +1,139 @@
+"""One task of the ascent: many climbs at one size, and the best of them as an exact witness."""
+
+import math
+from dataclasses import dataclass
+
+from runtime.limits import Limits
+from verify.hunt.ascent import starts
+from verify.hunt.ascent.chance import Chance
+from verify.hunt.ascent.exact import accepted
+from verify.hunt.ascent.goal import Goal, Position
+from verify.hunt.ascent.region import Kick
+from verify.hunt.ascent.shapes import MOST_ALLOCATIONS, as_point
+from verify.hunt.ascent.starts import Start
+from verify.hunt.ascent.step import climb
+from verify.hunt.ascent.whole_numbers import candidates
+from verify.hunt.conjectures.expression import OutcomeTerm
+from verify.hunt.conjectures.statement import Statement
+from verify.hunt.spaces.space import CLASSES, Space, Witness
+
+# Limits on a size: the amounts of a market, the clauses of all allocations, and those of a user's notion.
+_MOST_AMOUNTS = 260
+_MOST_CLAUSES = 3_000_000
+_MOST_CLAUSES_BY_DEFINITION = 300_000
+# A task whose first climbs all fail gives up.
+_FIRST_CLIMBS = 25
+_SHARES = {"symmetric": 0.55, "random": 0.1, "mutated": 0.35}
+_EXACT_TRIES = 4
+_SECONDS_TO_FINISH = 2.0
+
+
+@dataclass(frozen=True)
+class Ascent:
+    """What a task found, how many `climbs` reached a market, and whether it ended before the time did."""
+
+    witness: Witness | None
+    climbs: int
+    finished: bool
+
+
+def applies(statement: Statement, space: Space) -> bool:
+    """Whether the expression has a slope to climb, and the size is small enough to list its allocations."""
+    if space.kind not in CLASSES or not any(
+        _has_slope(statement, term) for term in statement.expression.measures
+    ):
+        return False
+    bids = 1 if space.single_minded else len(space.options if space.kind == "additive" else space.keys)
+    if space.buyers * (space.budgets + (1 if space.single_minded else len(space.keys))) > _MOST_AMOUNTS:
+        return False
+    if statement.notions:
+        return space.allocation_count * space.buyers * len(space.options) <= _MOST_CLAUSES_BY_DEFINITION
+    allocations = min(space.allocation_count, (bids + 1) ** space.buyers)
+    if space.kind == "unit-demand" and not space.unlimited and space.stock == 1:
+        allocations = sum(
+            math.comb(space.buyers, k) * math.perm(space.size, k) for k in range(space.buyers + 1)
+        )
+    # Few sets of single-minded buyers can win together, and the shapes in which too many can are skipped.
+    most = MOST_ALLOCATIONS * (64 if space.single_minded and not space.unlimited else 1)
+    return allocations <= most and min(allocations, MOST_ALLOCATIONS) * space.buyers * bids <= _MOST_CLAUSES
+
+
+def _has_slope(statement: Statement, term: object) -> bool:
+    if isinstance(term, OutcomeTerm):
+        return term.notion is None
+    is_predicate = term in statement.functions and term in statement.expression.conditions
+    return term not in ("n", "m") and not is_predicate
+
+
+def ascend(
+    statement: Statement, space: Space, seed: str, effort: float, limits: Limits, start: Witness | None = None
+) -> Ascent:
+    """Climb from one start after another, until the `effort` is spent or the hunt is settled.
+
+    With a `start`, every climb begins at that market or near the best that has come of it.
+    Unless the time runs out, the result depends on the arguments alone.
+    """
+    chance = Chance(seed)
+    goal = Goal(statement, chance)
+    reserve = min(_SECONDS_TO_FINISH, limits.remaining / 2)
+    best: Position | None = None
+    tried = climbs = 0
+    spent = dict.fromkeys(_SHARES, 0.0)
+    while goal.effort < effort and (climbs or tried < _FIRST_CLIMBS) and (best is None or best.objective):
+        if limits.remaining <= reserve:
+            return Ascent(_witness(goal, best, chance, limits), climbs, finished=False)
+        before, kind = goal.effort, min(spent, key=lambda kind: spent[kind] / _SHARES[kind])
+        begin = (
+            _next_start(space, start, best, chance, kind)
+            if tried or not start
+            else Start.free(*as_point(space, start.vectors))
+        )
+        kick = starts.random_kick(begin, chance) if tried else Kick()
+        reached = climb(goal, begin.shape, begin.point, begin.basis, chance, kick)
+        spent[kind] += goal.effort - before
+        tried += 1
+        climbs += reached is not None
+        # A tie is taken, which lets the search drift along a plateau.
+        if reached and reached.is_above(best, -1e-6):
+            best = reached
+    return Ascent(_witness(goal, best, chance, limits), climbs, not limits.expired)
+
+
+def _next_start(
+    space: Space, given: Witness | None, best: Position | None, chance: Chance, kind: str
+) -> Start:
+    if best and (given or kind == "mutated"):
+        return starts.mutated_start(best.shape, best.point, chance)
+    if given:
+        return starts.mutated_start(*as_point(space, given.vectors), chance)
+    return (starts.symmetric_start if kind == "symmetric" else starts.random_start)(space, chance)
+
+
+def _witness(goal: Goal, position: Position | None, chance: Chance, limits: Limits) -> Witness | None:
+    """The first candidate that is as good as the floats promised, or else the best that is a witness."""
+    if position is None or position.stage < math.inf:
+        return None
+    *simple, rounded = candidates(goal, position, chance)
+    promised = position.height - 1e-3 * max(1, abs(position.height))
+    best = None
+    for candidate in [*simple[:_EXACT_TRIES], rounded]:
+        witness = accepted(goal.statement, position.shape, candidate)
+        if witness and (witness.limit is None or witness.limit >= promised):
+            return witness
+        if witness and (best is None or _is_higher(witness, best)):
+            best = witness
+        if limits.expired:
+            break
+    return best
+
+
+def _is_higher(witness: Witness, than: Witness) -> bool:
+    return than.limit is not None and (witness.limit is None or witness.limit > than.limit)
+
+
+def sharpened(witness: Witness, statement: Statement, limits: Limits) -> Witness:
+    """The best market that one climb reaches from the witness, with its limit. It is never a worse one."""
+    if witness.value is None or not applies(statement, witness.space):
+        return witness
+    found = ascend(statement, witness.space, "sharpen", 1, limits, witness).witness
+    return witness if found is None or _is_higher(witness, found) else found
