@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from cp_models.engine import Task
 from markets.formats.atomic import write_file
+from markets.formats.compression import compressed_for
 from markets.formats.market_json import FORMAT, FORMAT_WITH_FIELDS
 from markets.formats.source import PathLike
 from markets.problem import Stability
@@ -18,7 +19,7 @@ from preselect.api.result import DEFINITE_NO, SUCCESS, UNDECIDED, Interrupted, P
 from preselect.api.solution import SolveResult
 from preselect.reports.document import Document
 from preselect.solver.tracker import Tracker
-from runtime.errors import InputError, InternalError, warn
+from runtime.errors import InputError, InternalError, located, warn
 from runtime.limits import Limits
 from runtime.processes import supervised
 from verify import standalone
@@ -42,7 +43,7 @@ def review_paths(certificate: PathLike, market: PathLike, altered: bool = False)
         if os.path.samefile(certificate, market):
             raise InputError(f"{os.fspath(certificate)}: this is the market, so the proof cannot go there")
     if os.path.isfile(market) and not altered:
-        with suppress(OSError, standalone.Refused, *standalone.DAMAGED_PACKING), open(market, "rb") as file:
+        with suppress(OSError, standalone.Refused), open(market, "rb") as file:
             root = standalone.json_in(standalone.unpacked(file).read(standalone.MAX_BYTES + 1))
             if root.get("format") in (FORMAT, FORMAT_WITH_FIELDS):
                 return
@@ -63,6 +64,9 @@ def with_certificate(
     """Search, and then search again from the outcome found, this time writing down why nothing beats it."""
     if os.path.exists(path) and not os.path.isfile(path):
         raise InputError(f"{os.fspath(path)}: cannot write it: it is not a regular file")
+    with located(os.fspath(path)):
+        # A suffix that cannot be written is refused now, and not after the search.
+        compressed_for(path, b"")
     started, limits = time.monotonic(), task.limits
     try:
         read = _for_the_checker(task, exact)

@@ -17,7 +17,7 @@ from markets.assignment import NOTHING, Integers
 from markets.market import Market
 from runtime.limits import Limits
 from verify.optimality.allocation import settle
-from verify.optimality.from_bid_tree import Numbering
+from verify.optimality.from_tree import Numbering
 from verify.optimality.goal import Goal
 from verify.optimality.steps import EMPTY, Packed, Search, Step, tree_lines
 

@@ -10,22 +10,24 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from cp_models.branch_and_cut import relaxation
+from cp_models.branch_and_cut.bid_prices import BidPriceModel, Envy, Margin, Payment
 from cp_models.branch_and_cut.mixing import Mixing
-from cp_models.branch_and_cut.model import Branch
+from cp_models.branch_and_cut.model import Branch, Model
 from cp_models.branch_and_cut.models import model_of_bids
 from cp_models.branch_and_cut.node import Node, Visit
 from cp_models.branch_and_cut.packing import PackingModel
 from cp_models.branch_and_cut.search import TreeSearch
 from cp_models.branch_and_cut.unit_demand import UnitDemandModel
+from cp_models.search.bid_goal import BidGoal
 from markets.assignment import NOTHING, Integers
 from markets.market import Market
 from markets.money import written
-from markets.problem import WINNER_DETERMINATION
+from markets.problem import WINNER_DETERMINATION, final
 from runtime.limits import Limits
 from verify.optimality.allocation import settle
 from verify.optimality.goal import Goal
 from verify.optimality.steps import EMPTY, Bound, Line, Rule, Search, Step, contradiction, rule
-from verify.standalone import Bundle
+from verify.standalone import Bundle, Money
 
 # Where the values are this many times their distance from the floors, the tree's floats see only ties.
 _NEAR_TIES = 2**16
@@ -52,6 +54,33 @@ def follow_tree(market: Market, goal: Goal, limits: Limits) -> Search | None:
     return Search(follower.root, tree.scale, tree.incumbent.value)
 
 
+def follow_bid_tree(market: Market, goal: Goal, limits: Limits) -> Search:
+    """Follow the model with prices. The checker's caps must be by margin, and so never above the tree's."""
+    limits = replace(limits, workers=1, scheduler=None)
+    problem = replace(goal.problem, preselection=not goal.model.admits_everyone)
+    tree = BidPriceModel(market, problem, goal.incumbent, limits)
+    follower = _Prices(goal, tree)
+    final(TreeSearch(tree, limits, follower.follow).run())
+    return Search(follower.root, goal.model.total_scale)
+
+
+class Numbering:
+    """The checker's number for each buyer, item and bid of a search, which leaves out the idle ones."""
+
+    def __init__(self, goal: Goal, search: BidGoal) -> None:
+        model, market = goal.model, search.market
+        part_of = {buyer: part for part, buyer in enumerate(model.owner)}
+        buyer, item = ({name: at for at, name in enumerate(own)} for own in (market.buyers, market.items))
+        number = {(group, bundle): c for c, (group, bundle, _) in enumerate(model.choices)}
+        self.parts = [part_of[buyer[name]] for name in search.names]
+        self.items = [item[name] for name in search.item_names]
+        self.bids = [
+            number[self.parts[bidder], Bundle(frozenset(map(item.__getitem__, bundle)))]
+            for bidder, bundle in zip(search.bids.buyer.tolist(), search.bundles, strict=True)
+        ]
+        self.idle = [model.groups[part][0] for part in self.parts]
+
+
 class _Floor(NamedTuple):
     """The least welfare that is stable in a case, and the row that says so."""
 
@@ -60,53 +89,60 @@ class _Floor(NamedTuple):
 
 
 class _Follower(ABC):
-    """The tree's choices are the sales, each buyer's nothing and, in single supply, each unsold item."""
+    """Builds a step of the proof for each node of the tree. A subclass for each model names its rows.
+
+    `choice` has the checker's number for each of the tree's choices.
+    """
 
     objective: str
 
-    def __init__(
-        self, goal: Goal, tree: UnitDemandModel | PackingModel, sales: list[tuple[int, Bundle]]
-    ) -> None:
-        self.goal, self.model, self.tree = goal, goal.model, tree
-        number = {(group, bundle): c for c, (group, bundle, _) in enumerate(self.model.choices)}
-        self.choice = [*map(number.__getitem__, sales), *(group[0] for group in self.model.groups)]
+    def __init__(self, goal: Goal, tree: Model, choice: list[int]) -> None:
+        self.goal, self.model, self.tree, self.choice = goal, goal.model, tree, choice
         self.root = Step(*goal.plain_bound())
         self.waiting: dict[int, tuple[Node, Step, _Floor | None]] = {}
-        self.item_rules = [(rule("soldout", j), rule("supply", j)) for j in goal.items]
-        self.cuts: dict[int, tuple[object, Rule]] = {}
-        self.settled = 0
 
     @abstractmethod
-    def cut_rule(self, origin: Any) -> Rule: ...
+    def cut_rule(self, origin: Any) -> Rule:
+        """The checker's derivation of a cut."""
 
-    def clique(self, decision: int) -> int:
-        """The checker has a group for each item too, between the buyers and the items' cliques."""
-        return decision if decision in self.goal.parts else decision + len(self.goal.items)
+    @abstractmethod
+    def equation_rule(self, row: int, multiplier: int) -> Rule | None:
+        """The checker's rule for an equation, or None if it keeps that by itself, as each buyer's own."""
+
+    @abstractmethod
+    def value_and_weight(self, bound: relaxation.Bound) -> tuple[Money, int]:
+        """A bound in the checker's units, and the weight of the objective in the line that shows it."""
+
+    @abstractmethod
+    def price_leaf(self, taken: list[int], step: Step) -> None:
+        """Close the step of a node in which every buyer has one choice left, unless its bound does so."""
 
     def line(self, bound: relaxation.Bound, weight: int) -> Bound:
-        """The checker keeps each buyer's own equations by itself, so their multipliers are left out."""
+        """The rows of the relaxation with their multipliers. With a weight of 0 they are a contradiction."""
         multipliers, rules, equations = [], [], self.tree.relaxation.equations
         used = np.flatnonzero(bound.multipliers)
         for row, multiplier in zip(used.tolist(), bound.multipliers[used].tolist(), strict=True):
-            if row >= equations:
-                origin = bound.origins[row]
-                if id(origin) not in self.cuts:
-                    self.cuts[id(origin)] = origin, self.cut_rule(origin)
-                rules.append(self.cuts[id(origin)][1])
-            elif len(self.goal.parts) <= row < len(self.tree.decisions):
-                rules.append(self.item_rules[row - len(self.goal.parts)][multiplier > 0])
-            else:
-                continue
-            multipliers.append(abs(multiplier))
+            name = (
+                self.cut_rule(bound.origins[row]) if row >= equations else self.equation_rule(row, multiplier)
+            )
+            if name is not None:
+                rules.append(name)
+                multipliers.append(abs(multiplier))
         return Bound(self.objective if weight else "welfare", weight, multipliers, rules)
 
+    def tighten_child(self, child: Step, node: Node, last: Line | None) -> None:
+        """Lower the bound of the branch that takes a choice, by that choice's reduced cost in `last`."""
+        child.tighten(node.bound, last)
+
     def follow(self, visit: Visit) -> None:
+        """Restate one finished visit."""
         _, step, floor = self.waiting.pop(id(visit.node), (None, self.root, None))
         last: Line | None = step.witness
         for bound, closed_some in visit.bounds:
-            if closed_some or bound.value <= step.bound or visit.branches:
-                last = self.line(bound, bound.scale)
-                step.tighten(bound.value, last)
+            value, weight = self.value_and_weight(bound)
+            if closed_some or value <= step.bound or visit.branches:
+                last = self.line(bound, weight)
+                step.tighten(value, last)
                 step.lines += [self._above(last, floor)] if closed_some else []
         exhausted = np.flatnonzero(self.tree.open_counts(visit.closed) == 0).tolist()
         if visit.solved.refutation is not None:
@@ -116,11 +152,9 @@ class _Follower(ABC):
             step.tighten(EMPTY, contradiction(rule("soldout", item)) if item >= 0 else None)
         elif visit.branches:
             self._branch(visit.branches, step, floor, last)
-        elif not self._falls_short(step, floor) and step.bound >= self.tree.target:
+        elif not self._falls_short(step, floor):
             taken = (self.choice[c] for c in np.flatnonzero(~visit.closed).tolist())
-            settle(self.goal, [c for c in taken if self.model.choices[c].group in self.goal.parts], step)
-            self.settled += 1
-            self.tree.gave_up |= self.model.keeps_prices and self.settled > _MAX_SETTLED
+            self.price_leaf([c for c in taken if self.model.choices[c].group in self.goal.parts], step)
 
     def _above(self, line: Bound, floor: _Floor | None) -> Bound:
         """A bound on the welfare, as a contradiction with the floor where that asks more than the claim."""
@@ -140,7 +174,7 @@ class _Follower(ABC):
             own = step
             if branch.take is not None:
                 own, step = step.branch(f"split {self.choice[branch.take]}")
-                own.tighten(node.bound, last)
+                self.tighten_child(own, node, last)
             elif branch.shares is not None and branch.floor > (floor.welfare if floor else 0):
                 floor = _Floor(branch.floor, self._floor_row(branch.shares))
             if not self._falls_short(own, floor):
@@ -158,7 +192,45 @@ class _Follower(ABC):
         return Rule("round", (max(loads),), (*terms, (max(loads), rule("takings", *items))))
 
 
-class _Packing(_Follower):
+class _WithoutPrices(_Follower):
+    """The tree's choices are the sales, each buyer's nothing and, in single supply, each unsold item."""
+
+    def __init__(self, goal: Goal, tree: Model, sales: list[tuple[int, Bundle]]) -> None:
+        number = {(group, bundle): c for c, (group, bundle, _) in enumerate(goal.model.choices)}
+        nothing = (group[0] for group in goal.model.groups)
+        super().__init__(goal, tree, [*map(number.__getitem__, sales), *nothing])
+        self.item_rules = [(rule("soldout", j), rule("supply", j)) for j in goal.items]
+        self.cuts: dict[int, tuple[object, Rule]] = {}
+        self.settled = 0
+
+    @abstractmethod
+    def derivation(self, origin: Any) -> Rule:
+        """The rule for a cut that has not been seen before."""
+
+    def clique(self, decision: int) -> int:
+        """The checker has a group for each item too, between the buyers and the items' cliques."""
+        return decision if decision in self.goal.parts else decision + len(self.goal.items)
+
+    def cut_rule(self, origin: Any) -> Rule:
+        if id(origin) not in self.cuts:
+            self.cuts[id(origin)] = origin, self.derivation(origin)
+        return self.cuts[id(origin)][1]
+
+    def equation_rule(self, row: int, multiplier: int) -> Rule | None:
+        is_item = len(self.goal.parts) <= row < len(self.tree.decisions)
+        return self.item_rules[row - len(self.goal.parts)][multiplier > 0] if is_item else None
+
+    def value_and_weight(self, bound: relaxation.Bound) -> tuple[Money, int]:
+        return bound.value, bound.scale
+
+    def price_leaf(self, taken: list[int], step: Step) -> None:
+        if step.bound >= self.tree.target:
+            settle(self.goal, taken, step)
+            self.settled += 1
+            self.tree.gave_up |= self.model.keeps_prices and self.settled > _MAX_SETTLED
+
+
+class _Packing(_WithoutPrices):
     objective = "welfare"
 
     def __init__(self, goal: Goal, tree: PackingModel) -> None:
@@ -169,11 +241,11 @@ class _Packing(_Follower):
         super().__init__(goal, tree, sales)
         self.one = cache(lambda decision: (1, rule("one", self.clique(decision))))
 
-    def cut_rule(self, origin: tuple[int, ...]) -> Rule:
+    def derivation(self, origin: tuple[int, ...]) -> Rule:
         return Rule("round", (2,), tuple(map(self.one, origin)))
 
 
-class _UnitDemand(_Follower):
+class _UnitDemand(_WithoutPrices):
     objective = "revenue"
 
     def __init__(self, goal: Goal, tree: UnitDemandModel) -> None:
@@ -185,7 +257,49 @@ class _UnitDemand(_Follower):
         # This closes the sales that the model leaves out for being too far below the buyer's top value.
         self.root.lines.append(Bound("welfare", 1))
 
-    def cut_rule(self, origin: Mixing) -> Rule:
+    def derivation(self, origin: Mixing) -> Rule:
         steps = (number for level, clique in origin.steps for number in (level, self.clique(clique)))
         chosen = map(self.choice.__getitem__, origin.with_utility)
         return rule("envy", origin.buyer, len(origin.steps), *steps, self.clique(origin.top), *chosen)
+
+
+class _Prices(_Follower):
+    """The tree's choices are the bids, and each buyer's nothing."""
+
+    objective = "revenue"
+
+    def __init__(self, goal: Goal, tree: BidPriceModel) -> None:
+        self.numbering, self.bidder, self.resolution = Numbering(goal, tree), tree.bids.buyer, tree.resolution
+        super().__init__(goal, tree, self.numbering.bids + self.numbering.idle)
+        # Equal rules are one object, since the tree keeps very many of them.
+        self.rules: dict[Rule, Rule] = {}
+        # After the buyers' equations, the tree has one for each item that may run out.
+        wishes = zip(self.numbering.items, np.bincount(tree.wished).tolist(), strict=True)
+        self.scarce = [item for item, count in wishes if count > goal.model.market.copies[item]]
+
+    def cut_rule(self, origin: object) -> Rule:
+        parts, items = self.numbering.parts, self.numbering.items
+        if isinstance(origin, Envy):
+            name = rule("demand", self.numbering.bids[origin.bid], parts[self.bidder[origin.bid]])
+        elif isinstance(origin, Payment):
+            name = rule("payment", parts[origin.buyer], 0, *map(items.__getitem__, origin.items))
+        elif isinstance(origin, Margin):
+            name = rule("margin", parts[origin.buyer], items[origin.item])
+        else:
+            raise TypeError(f"the checker has no rule for the cut {origin!r}")
+        return self.rules.setdefault(name, name)
+
+    def equation_rule(self, row: int, multiplier: int) -> Rule | None:
+        """A negative multiplier needs no rule, since the checker knows that no sale is below 0."""
+        item = row - len(self.numbering.parts)
+        return rule("supply", self.scarce[item]) if item >= 0 and multiplier > 0 else None
+
+    def value_and_weight(self, bound: relaxation.Bound) -> tuple[Money, int]:
+        return Fraction(bound.total, bound.scale * self.resolution), bound.scale * self.resolution
+
+    def tighten_child(self, child: Step, node: Node, last: Line | None) -> None:
+        """This tree rounds its nodes' bounds to units of its own, so a child keeps its parent's."""
+
+    def price_leaf(self, taken: list[int], step: Step) -> None:
+        if not self.goal.is_met_by(step.bound):
+            settle(self.goal, taken, step)

@@ -20,8 +20,7 @@ from verify import standalone
 from verify.engines import ENGINES
 from verify.optimality.by_prices import PriceGuide
 from verify.optimality.by_relaxation import RelaxationGuide
-from verify.optimality.from_bid_tree import follow_bid_tree
-from verify.optimality.from_tree import follow_tree
+from verify.optimality.from_tree import follow_bid_tree, follow_tree
 from verify.optimality.goal import Goal, outcome_words
 from verify.optimality.reading import NoProof
 from verify.optimality.search import search

@@ -3,7 +3,7 @@
 import copyreg
 import itertools
 import os
-import time
+from multiprocessing import Event
 
 import pytest
 
@@ -81,7 +81,7 @@ def test_nodes_that_never_come_back_are_not_counted_as_closed(monkeypatch, optim
     limits = Limits(workers=2)
 
     def never(*_):
-        time.sleep(600)
+        Event().wait()
 
     monkeypatch.setattr(dealing, "_search_task", never)
     monkeypatch.setattr(dealing, "REPORT_SECONDS", 0)
@@ -100,16 +100,22 @@ def test_tasks_that_run_in_this_process_lose_no_node(monkeypatch, optimum):
 @pytest.mark.slow
 def test_in_a_race_the_outcome_that_raised_the_target_is_waited_for(monkeypatch, optimum):
     search_task, best = dealing._search_task, by_tree(MARKET, ALL).outcome
+    may_answer = Event()
 
     def raise_the_target_and_answer_late(tree, task, seconds):
         tree.model.incumbent.offer(best)
         tree.model.shared_target.value = 2**50
-        time.sleep(0.2)
+        may_answer.wait()
         return search_task(tree, task, seconds)
 
     monkeypatch.setattr(dealing, "_search_task", raise_the_target_and_answer_late)
     monkeypatch.setattr(dealing, "REPORT_SECONDS", 0.01)
     search = TreeSearch(model_of_bids(MARKET, ALL, TWO), TWO)
     search.model.shared_target, search.model.seeks_outcomes = SharedInteger(0), False
-    list(search.bounds())
+    reports_since = 0
+    for _ in search.bounds():
+        reports_since += search.model.shared_target.value == 2**50
+        # By the second report, the master has seen the raised target and has chosen to go on waiting.
+        if reports_since == 2:
+            may_answer.set()
     assert search.model.incumbent.value == optimum
