@@ -23,6 +23,8 @@ _MAX_EXACT_ITEMS = 30
 
 
 class _Line(NamedTuple):
+    """A bundle with its value. Its utility is a line in the single price."""
+
     bundle: Bundle
     value: Fraction
 
@@ -36,10 +38,11 @@ def _demanded(queries: Queries, buyer: str, price: Fraction) -> _Line:
 
 
 def _corners(queries: Queries, buyer: str, top: _Line) -> Iterator[tuple[Fraction, Bundle]]:
-    """Corners' prices, each with a bundle that she demands there. A largest one is among them.
+    """Yield prices at corners of the envelope, each with a bundle that she demands there.
 
-    Ask for her demand where two lines of the envelope cross. If nothing is better there, that is a corner.
-    Otherwise the answer is a line between them. So each query finds a new size or settles a corner.
+    Every corner comes at least once with a largest such bundle. To find them, ask for her demand where two
+    lines of the envelope cross. If nothing is better there, that is a corner. Otherwise the answer is a line
+    between them. So each query finds a new size or settles a corner.
     """
     pending = [(top, _Line(EMPTY, ZERO))] if top.bundle else []
     while pending:
@@ -75,7 +78,10 @@ def _guarantee(items: int) -> Guarantee:
 
 
 def best_single_price(market: Market) -> Solution:
-    """For a market of one buyer, with at most 2m demand queries, and one if there is no item."""
+    """Find the single price for all items that earns the most from a market's one buyer.
+
+    It asks at most 2m demand queries, or one if there is no item, and a value query for each answer.
+    """
     queries = Queries(market)
     (buyer,) = queries.buyers
     top = _demanded(queries, buyer, ZERO)

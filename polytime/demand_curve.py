@@ -13,10 +13,11 @@ Point = tuple[int, int]
 
 @dataclass(frozen=True)
 class DemandCurve:
-    """`steps` maps each breakpoint, highest first, to the buyers who are indifferent there.
+    """The prices at which some buyer's demand changes, and how it changes there.
 
-    A buyer's points are her demanded quantities in rising order, an edge of her upper concave
-    envelope. She demands the first just above the price and the last just below it.
+    `steps` maps each such price, highest first, to the buyers who are indifferent there. Each has her
+    demanded quantities in rising order, which form an edge of her upper concave envelope. She demands the
+    first just above the price, and the last just below it. Their values are multiplied by `scale`.
     """
 
     steps: dict[Fraction, dict[str, list[Point]]]
@@ -24,11 +25,12 @@ class DemandCurve:
 
 
 def demand_curve(market: MultiUnitMarket) -> DemandCurve:
+    """Compute the demand curve from the upper concave envelope of each buyer's values."""
     records = {name: valuation.records(market.units) for name, valuation in market.buyers.items()}
-    scale = common_denominator(value for own in records.values() for _, value in own)
+    scale = common_denominator(value for listed in records.values() for _, value in listed)
     steps: dict[Fraction, dict[str, list[Point]]] = {}
-    for name, own in records.items():
-        for edge in _envelope_edges([(quantity, scaled(value, scale)) for quantity, value in own]):
+    for name, listed in records.items():
+        for edge in _envelope_edges([(quantity, scaled(value, scale)) for quantity, value in listed]):
             price = Fraction(edge[-1][1] - edge[0][1], (edge[-1][0] - edge[0][0]) * scale)
             steps.setdefault(price, {})[name] = edge
     return DemandCurve({price: steps[price] for price in sorted(steps, reverse=True)}, scale)
@@ -40,6 +42,7 @@ def _turn(first: Point, middle: Point, last: Point) -> int:
 
 
 def _envelope_edges(points: list[Point]) -> Iterator[list[Point]]:
+    """Yield each edge of the upper concave envelope from the origin, with all the points on it."""
     hull = [(0, 0)]
     for point in points:
         while len(hull) > 1 and _turn(hull[-2], hull[-1], point) > 0:

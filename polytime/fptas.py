@@ -20,6 +20,8 @@ _MAX_TABLE_WIDTH = 2 * 10**7
 
 @dataclass(frozen=True)
 class _Bid:
+    """A single-minded buyer's bid. `rate` is her value per unit, and so the highest price that she pays."""
+
     rate: Fraction
     buyer: str
     quantity: int
@@ -31,6 +33,7 @@ _Chain = tuple[_Bid, "_Chain | None"]
 
 
 def fptas(market: MultiUnitMarket, objective: Objective, epsilon: Fraction) -> Solution:
+    """Find a market envy-free outcome with preselection, within a factor 1 + ε of the optimum."""
     if epsilon <= 0:
         raise InputError("epsilon must be positive")
     bids = [

@@ -16,6 +16,7 @@ from runtime.errors import InputError, quoted, unknown
 
 
 def groups_by_type(market: Market) -> list[list[str]]:
+    """Split the buyers into groups by the class of their valuations."""
     groups: dict[type, list[str]] = {}
     for name, valuation in market.buyers.items():
         groups.setdefault(type(valuation), []).append(name)
@@ -28,9 +29,10 @@ def split_and_lift(
     groups: Sequence[Sequence[str]],
     solve_group: Callable[[Market], Solution],
 ) -> Solution:
-    """`solve_group` returns an agent envy-free outcome and a bound on the group's optimum.
+    """Solve each group of buyers alone, and admit everyone to the best of their outcomes.
 
-    An optimum, restricted to one group, is agent envy-free for it. So the bounds add up.
+    `solve_group` returns an agent envy-free outcome, and a bound on the group's optimum. An optimum of the
+    whole market, restricted to one group, is agent envy-free for that group. So the bounds add up.
     """
     _require_partition(market, groups)
     solved = [(group, solve_group(market.restricted_to(group))) for group in groups or [[]]]

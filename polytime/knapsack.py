@@ -11,9 +11,11 @@ Option = tuple[int, int]
 
 
 def best_choices(classes: Sequence[Sequence[Option]], capacity: int, fill: bool = False) -> list[int] | None:
-    """The weight taken from each class, 0 for none. With `fill`, the weights must sum to the capacity.
+    """Choose at most one option of each class, for the most profit within the capacity.
 
-    Within a class, weights are distinct, and profit rises with weight. O(options · capacity).
+    Return the weight taken from each class, with 0 for none. With `fill`, the weights must sum to the
+    capacity, and the result is None if they cannot. Within a class, weights must be distinct, and profit must
+    rise with weight. The time is O(options · capacity).
     """
     heaviest = [max(options, default=(0, 0))[0] for options in classes]
     if sum(heaviest) <= capacity:
@@ -42,4 +44,5 @@ def best_choices(classes: Sequence[Sequence[Option]], capacity: int, fill: bool 
 
 
 def is_set(packed_bits: Integers, index: int) -> bool:
+    """Return a bit of an array from `numpy.packbits`. A negative index gives False."""
     return index >= 0 and bool(packed_bits[index >> 3] & (128 >> (index & 7)))

@@ -11,7 +11,12 @@ from polytime.demand_curve import demand_curve
 
 
 def _bundles(market: MultiUnitMarket) -> list[tuple[str, int, Fraction]]:
-    return [(name, k, value) for name, own in market.buyers.items() for k, value in own.records(market.units)]
+    """List each buyer's quantities that are worth more to her than all smaller ones, with their values."""
+    return [
+        (name, k, value)
+        for name, valuation in market.buyers.items()
+        for k, value in valuation.records(market.units)
+    ]
 
 
 def _sell_alone(bundle: tuple[str, int, Fraction] | None) -> MultiUnitOutcome:
@@ -35,7 +40,7 @@ def best_rate(market: MultiUnitMarket) -> Solution:
 
 
 def half_welfare(market: MultiUnitMarket) -> Solution:
-    """An agent envy-free outcome with half of the best welfare. docs/paper/findings.md has the proof."""
+    """Theorem A of docs/paper/findings.md: an agent envy-free outcome with half of the best welfare."""
     cleared, blocked_value = _lower_price_until_blocked(market)
     alone = _sell_alone(max(_bundles(market), key=lambda bundle: bundle[2], default=None))
     outcome = max(cleared, alone, key=lambda candidate: welfare(market, candidate))
@@ -50,7 +55,11 @@ def half_welfare(market: MultiUnitMarket) -> Solution:
 
 
 def _lower_price_until_blocked(market: MultiUnitMarket) -> tuple[MultiUnitOutcome, Fraction]:
-    """The market envy-free outcome where a buyer's next step does not fit, and that step's value."""
+    """Lower the price until some buyer's demand no longer fits the supply.
+
+    Return the market envy-free outcome that is reached by then, and her value for the quantity that did not
+    fit.
+    """
     allocation: dict[str, int] = {}
     left, price = market.units, None
     for price, step in demand_curve(market).steps.items():

@@ -15,6 +15,7 @@ from markets.problem import Solution
 
 
 def lift_multi_unit_revenue(market: MultiUnitMarket, outcome: MultiUnitOutcome) -> Solution:
+    """Turn an agent envy-free outcome for some buyers into one for all, with half its revenue."""
     lifted, branch = _lift(market, outcome, sorted(set(outcome.allocation.values())))
     guarantee = Guarantee(
         "every buyer is admitted, and revenue is at least {floor}", floor=revenue(outcome) / 2
@@ -23,7 +24,7 @@ def lift_multi_unit_revenue(market: MultiUnitMarket, outcome: MultiUnitOutcome) 
 
 
 def lift_as_printed(market: MultiUnitMarket, outcome: MultiUnitOutcome) -> Solution:
-    """The procedure in the paper's proof, kept for the audit."""
+    """Run the procedure as the paper prints it, so that the audit can show where it fails."""
     lifted, branch = _lift(market, outcome, range(1, market.units + 1))
     return Solution(lifted, revenue(lifted), guarantee=Guarantee("none"), trace=(branch,))
 
@@ -31,11 +32,14 @@ def lift_as_printed(market: MultiUnitMarket, outcome: MultiUnitOutcome) -> Solut
 def _lift(
     market: MultiUnitMarket, given: MultiUnitOutcome, offered: Sequence[int]
 ) -> tuple[MultiUnitOutcome, str]:
+    """Return the lifted outcome, and a sentence on which case of the paper's proof applied."""
     if not given.sold or not given.price:
         return MultiUnitOutcome({}, None), "there is no revenue to keep"
     for quantity in offered:
         takers = [
-            name for name, own in market.buyers.items() if own.value(quantity) >= quantity * given.price
+            name
+            for name, valuation in market.buyers.items()
+            if valuation.value(quantity) >= quantity * given.price
         ]
         if 2 * quantity * len(takers) >= given.sold:
             return _one_quantity(market, given.price, given.sold, quantity, takers)
@@ -45,6 +49,7 @@ def _lift(
 def _one_quantity(
     market: MultiUnitMarket, price: Fraction, sold: int, quantity: int, takers: list[str]
 ) -> tuple[MultiUnitOutcome, str]:
+    """The first case: sell one quantity, whose takers would buy at least half of the units sold."""
     if quantity * len(takers) <= market.units:
         branch = f"first case, all fit: everyone who can pay gets a bundle of {quantity}"
         return MultiUnitOutcome(dict.fromkeys(takers, quantity), price), branch
@@ -60,7 +65,7 @@ def _one_quantity(
 def _favourites(
     market: MultiUnitMarket, price: Fraction, offered: Sequence[int]
 ) -> tuple[MultiUnitOutcome, str]:
-    """Offer ever larger quantities for as long as everyone's favourite fits. Ties go to the larger."""
+    """The second case: offer ever larger quantities while all favourites fit. Ties go to the larger."""
     allocation: dict[str, int] = {}
     utility = dict.fromkeys(market.buyers, ZERO)
     for quantity in offered:

@@ -22,6 +22,12 @@ _MAX_UNITS = 10**7
 
 
 class PriceSweep:
+    """Solves a multi-unit market exactly, by trying each price at which some buyer's demand changes.
+
+    A price's *rank* is its position in `prices`, from the highest. For each buyer, `edges` has the steps of
+    her demand, and `ranks` the ranks of their prices.
+    """
+
     def __init__(self, market: MultiUnitMarket, problem: Problem) -> None:
         self.market, self.problem = market, problem
         self.curve: DemandCurve = demand_curve(market)
@@ -35,14 +41,17 @@ class PriceSweep:
 
     @property
     def fits_memory(self) -> bool:
-        """The table grows with the supply, which quantity buyers can make huge in a short file."""
+        """Whether the knapsack's table fits. It grows with the supply, which a short file can make huge."""
         options = sum(max(map(len, edges)) - 1 for edges in self.edges.values())
         units = self.market.units
         all_fit = sum(edges[-1][-1][0] for edges in self.edges.values()) <= units
         return all_fit or (units <= _MAX_UNITS and options * units <= _MAX_TABLE_BITS)
 
     def solutions(self) -> Iterator[Solution]:
-        """Prices are tried in falling order of a bound, which skips most knapsacks."""
+        """Yield ever better solutions, and last the optimum.
+
+        Prices are tried in falling order of an upper bound, which skips most knapsacks.
+        """
         best, best_value = None, None
         for bound, rank in sorted(self._bounds(), reverse=True):
             if best_value is not None and bound <= best_value:
@@ -55,15 +64,16 @@ class PriceSweep:
         yield Solution(best, best_value, best_value, infeasible=best is None, guarantee=EXACT)
 
     def revenue_at_each_price(self) -> Iterator[tuple[Fraction, Fraction]]:
+        """Yield each candidate price that has a stable outcome, with the revenue of its best one."""
         for _, rank in self._bounds():
             if (outcome := self._best_at(rank)) is not None:
                 yield self.prices[rank], self.prices[rank] * outcome.sold
 
     def _bounds(self) -> Iterator[tuple[Fraction, int]]:
-        """A bound on the objective at each price that may hold an optimum.
+        """Yield an upper bound on the objective, and the rank, of each price that may hold an optimum.
 
-        For welfare, charge every unit at the price that clears the market: no allocation is worth
-        more than that charge on the whole supply plus each buyer's surplus over it.
+        For welfare this is a Lagrangian bound. Charge every unit at the price that clears the market: no
+        allocation is worth more than that charge on the whole supply, plus each buyer's surplus over it.
         """
         units, problem, scale = self.market.units, self.problem, self.curve.scale
         demand, worth = 0, 0
@@ -90,6 +100,7 @@ class PriceSweep:
                     charged += max(ZERO, after) - max(ZERO, before)
 
     def _demanded(self, name: str, rank: int) -> list[Point]:
+        """Return the quantities that the buyer demands at the price of this rank, with their values."""
         ranks, edges = self.ranks[name], self.edges[name]
         index = bisect_left(ranks, rank)
         if index < len(ranks) and ranks[index] == rank:
@@ -97,6 +108,7 @@ class PriceSweep:
         return [edges[index - 1][-1]] if index else [(0, 0)]
 
     def _best_at(self, rank: int) -> MultiUnitOutcome | None:
+        """Return the best stable outcome at the price of this rank, or None if there is none."""
         price, for_revenue = self.prices[rank], self.problem.objective.counts_payments
         least, classes = [], []
         for name in self.edges:

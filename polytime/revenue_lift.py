@@ -43,11 +43,15 @@ class _Sales:
     def _slack(self) -> tuple[Integers, Integers]:
         """Each holder's utility, and how much she prefers her bundle to each sold bundle."""
         utilities = self.values[self.holder] - self.prices
-        own = utilities.diagonal().copy()
-        return own, own[:, None] - utilities
+        held_utility = utilities.diagonal().copy()
+        return held_utility, held_utility[:, None] - utilities
 
     def raise_prices(self) -> None:
-        """Claim 13. A price can rise by its holder's utility, or by her slack plus a rival's rise."""
+        """Claim 13: raise the prices as far as agent envy-freeness allows, by Dijkstra's algorithm.
+
+        A price can rise by at most its holder's utility. It can also rise by at most her slack against
+        another sold bundle, plus that bundle's rise.
+        """
         rises, slack = self._slack()
         pending = np.arange(len(rises))
         while len(pending):
@@ -64,14 +68,18 @@ class _Sales:
         self.prices += rises
 
     def admit(self, buyer: int) -> bool:
-        """Give an envious buyer a best bundle; holders move on, until one with utility 0 gives hers up."""
+        """Admit a buyer, and return whether she was envious, so that the allocation had to change.
+
+        She gets a best bundle. Its holder moves to one that she likes as much, and so on along a path, until
+        a holder with utility 0 gives hers up. At maximal prices such a path exists.
+        """
         utilities = self.values[buyer] - self.prices
         if (best := utilities.max(initial=0)) <= 0:
             return False
-        own, slack = self._slack()
+        held_utility, slack = self._slack()
         came_from: dict[int, int | None] = dict.fromkeys(np.flatnonzero(utilities == best).tolist())
         frontier = deque(came_from)
-        while own[last := frontier.popleft()] > 0:
+        while held_utility[last := frontier.popleft()] > 0:
             for bundle in np.flatnonzero(slack[last] == 0).tolist():
                 if bundle not in came_from:
                     came_from[bundle] = last
@@ -88,7 +96,7 @@ class _Sales:
         return True
 
     def solution(self, admitted: frozenset[str] | None, guarantee: Guarantee) -> Solution:
-        """A bundle's rise is put on its first item."""
+        """Return the current outcome. The rise of a bundle's price is put on its first item."""
         prices = {item: self.given.prices[item] for items in self.listed for item in items}
         for items, rise in zip(self.listed, (self.prices - self.first_prices).tolist(), strict=True):
             prices[items[0]] += Fraction(rise, self.scale)
@@ -106,7 +114,7 @@ class _Sales:
 
 
 def maximal_prices(market: Market, outcome: Outcome) -> Solution:
-    """Claim 13: the same allocation and buyers, at the highest agent envy-free prices."""
+    """Claim 13: keep the allocation and the buyers, and set the highest agent envy-free prices."""
     sales = _Sales(market, outcome)
     sales.raise_prices()
     guarantee = Guarantee("no agent envy-free prices earn more from this allocation", ratio=ONE)
@@ -114,7 +122,10 @@ def maximal_prices(market: Market, outcome: Outcome) -> Solution:
 
 
 def lift_revenue(market: Market, outcome: Outcome) -> Solution:
-    """Theorem 16. Prices never fall, so a buyer who is content with nothing stays content."""
+    """Theorem 16: admit every buyer to an agent envy-free outcome, and lose no revenue.
+
+    Prices never fall, so a buyer who envies nobody while she has nothing never comes to envy anyone.
+    """
     sales = _Sales(market, outcome)
     sales.raise_prices()
     admitted = set(admitted_buyers(market, outcome))

@@ -1,4 +1,4 @@
-"""Markets that fall apart into independent parts, each with a plain optimum."""
+"""Markets that fall apart into independent parts, each with an obvious optimum."""
 
 from fractions import Fraction
 
@@ -10,24 +10,24 @@ from markets.problem import Problem, Solution
 
 
 def give_all_away(market: Market, problem: Problem) -> Solution:
-    """Unlimited supply at price 0: the best welfare, and the only Walrasian prices."""
+    """Sell an unlimited supply at price 0, which has the best welfare and is the only Walrasian price."""
     free = dict.fromkeys(market.items, ZERO)
-    outcome = Outcome({name: own.demand(free) for name, own in market.buyers.items()}, free)
+    outcome = Outcome({name: valuation.demand(free) for name, valuation in market.buyers.items()}, free)
     value = problem.objective.of(market, outcome)
     return Solution(outcome, value, value, method="give-away", guarantee=EXACT)
 
 
 def _highest_first(offers: list[tuple[Fraction, str]]) -> list[tuple[Fraction, str]]:
-    """Integers are compared many times faster than fractions."""
+    """Sort offers by falling value, as scaled integers, which compare many times faster than fractions."""
     scale = common_denominator(value for value, _ in offers)
     return sorted(offers, key=lambda offer: -scaled(offer[0], scale))
 
 
 def item_by_item(market: Market, problem: Problem) -> Solution:
-    """Additive buyers, who decide on each item alone. Everyone is admitted.
+    """Solve a market of additive buyers, who decide on each item alone. Everyone is admitted.
 
-    Selling k copies allows at most the k-th highest value as their price, whoever is admitted. Only
-    agent envy-free revenue can do better, by bundling, so its bound is the best welfare.
+    Selling k copies allows at most the k-th highest value as their price, whoever is admitted. Only agent
+    envy-free revenue can do better, by bundling, so its bound is the best welfare.
     """
     offers: dict[str, list[tuple[Fraction, str]]] = {item: [] for item in market.items}
     for name, valuation in market.buyers.items():

@@ -10,22 +10,22 @@ from markets.problem import Objective, Solution
 from polytime.queries import Queries
 
 # An outcome for one buyer, its value, and the most that any bundle is worth to her.
-Sale = tuple[Outcome, Fraction, Fraction]
+SingleBuyerSale = tuple[Outcome, Fraction, Fraction]
 
 
 def price_levels(items: int) -> int:
-    """⌈log₂ 2m⌉."""
+    """Return how many prices the uniform-price algorithm tries for m items, which is ⌈log₂ 2m⌉."""
     return max(1, (2 * items - 1).bit_length())
 
 
-def give_away(queries: Queries, buyer: str) -> Sale:
+def give_away(queries: Queries, buyer: str) -> SingleBuyerSale:
     """Claim 8: at price 0 she takes her most valuable bundle. This is a Walrasian equilibrium."""
     bundle = queries.demand_at(buyer, ZERO)
     top = queries.value(buyer, bundle)
     return Outcome({buyer: bundle}, dict.fromkeys(queries.items, ZERO), [buyer]), top, top
 
 
-def best_uniform_price(queries: Queries, buyer: str) -> Sale:
+def best_uniform_price(queries: Queries, buyer: str) -> SingleBuyerSale:
     """The best of the prices H/2, H/4, … H/2^k, where H is her top value and k = ⌈log₂ 2m⌉.
 
     The number of items she takes falls with the price and integrates to H. Prices below H/2^k
@@ -40,7 +40,11 @@ def best_uniform_price(queries: Queries, buyer: str) -> Sale:
 
 
 def best_single_buyer(market: Market, objective: Objective) -> Solution:
-    """Theorem 10, which is Lemma 7 with k = 1. With one buyer it is Claim 8, or the uniform price."""
+    """Theorem 10: admit only the buyer from whom the objective gains the most.
+
+    This is Lemma 7 with k = 1. Each buyer is served by Claim 8 for welfare, and at a uniform price for
+    revenue.
+    """
     queries = Queries(market)
     sell = give_away if objective.counts_values else best_uniform_price
     sales = [sell(queries, buyer) for buyer in queries.buyers]

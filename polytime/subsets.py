@@ -20,9 +20,10 @@ def best_of_subsets(
     algorithm: Callable[[Market], AnyOutcome],
     alpha: Fraction = ONE,
 ) -> Solution:
-    """`algorithm` must come within a factor `alpha` of the submarket's optimum with preselection.
+    """Run `algorithm` on every submarket of k buyers, and return the best outcome.
 
-    The paper asks for that factor against the best welfare, which is more. The winners of an optimum
+    It must come within a factor `alpha` of the submarket's optimum with preselection. The paper asks for that
+    factor against the best welfare, which is a stronger demand. Ours is enough: the winners of an optimum
     fall into ⌈n/k⌉ groups, and the outcome restricted to one group is still stable.
     """
     if k < 1:

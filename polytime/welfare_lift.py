@@ -31,7 +31,10 @@ def equilibrium_over(market: Market, goods: Sequence[Bundle]) -> Solution:
 
 
 def lift_welfare(market: Market, outcome: Outcome) -> Solution:
-    """Only the allocation is used, so it need not be stable."""
+    """Admit every buyer to an agent envy-free outcome with at least the welfare of the given one.
+
+    Only the given allocation is used, so that need not be stable.
+    """
     lifted = equilibrium_over(market, list(outcome.allocation.values()))
     assert lifted.queries is not None
     lifted.queries["value"] += len(outcome.allocation)

@@ -40,10 +40,11 @@ MAX_LISTED = 1_000_000
 
 
 class Refused(Exception):
-    """Why the files show nothing. It is no verdict on the market."""
+    """The files prove nothing, for the reason given. That is no verdict on the market."""
 
 
 def require(holds: object, reason: str) -> None:
+    """Raise Refused with this reason, unless the condition holds."""
     if not holds:
         raise Refused(reason)
 
@@ -55,15 +56,19 @@ def require(holds: object, reason: str) -> None:
 
 
 class Bundle(NamedTuple):
-    """So many of each of these items. A multi-unit market has one item, with a copy for each unit."""
+    """A set of items, with `each` copies of each. A multi-unit market has one item, with a copy for each
+    unit.
+    """
 
     items: frozenset[int]
     each: int = 1
 
     def within(self, other: "Bundle") -> bool:
+        """Return whether the other bundle contains this one."""
         return self.each <= other.each and self.items <= other.items
 
     def cost(self, prices: Sequence[Money]) -> Money:
+        """Return what the bundle costs at these prices."""
         return self.each * sum(prices[item] for item in self.items)
 
 
@@ -79,12 +84,13 @@ class Part(NamedTuple):
     free_disposal: bool
 
     def value(self, bundle: Bundle) -> Money:
+        """Return what a bundle is worth to this part."""
         if self.free_disposal:
             return max((value for bid, value in self.bids.items() if bid.within(bundle)), default=0)
         return self.bids.get(bundle, 0)
 
     def best_utility(self, prices: Sequence[Money]) -> Money:
-        """No price is below 0, so some best bundle is a bid or nothing."""
+        """Return her highest utility. No price is below 0, so some best bundle is a bid or nothing."""
         return max([0, *(value - bid.cost(prices) for bid, value in self.bids.items())])
 
 
@@ -96,10 +102,11 @@ class Buyer(NamedTuple):
     weight: Money = 1
 
     def value(self, bundle: Bundle) -> Money:
+        """Return what a bundle is worth to this buyer."""
         return sum(part.value(bundle) for part in self.parts)
 
     def best_utility(self, prices: Sequence[Money]) -> Money:
-        """Her parts want different items, so each can have its best at once."""
+        """Return her highest utility. Her parts want different items, so each can have its best at once."""
         return sum(part.best_utility(prices) for part in self.parts)
 
 
@@ -116,7 +123,7 @@ class Market(NamedTuple):
     unlimited: bool = False
 
     def all_bundles(self) -> list[Bundle]:
-        """Every bundle but nothing."""
+        """List every bundle but the empty one."""
         items = range(len(self.copies))
         number = self.copies[0] if self.multi_unit else 2 ** len(items)
         require(number * len(self.buyers) <= MAX_LISTED, "there are too many bundles to list")
@@ -131,11 +138,13 @@ class Market(NamedTuple):
 
 
 class Problem(NamedTuple):
+    """One of the twelve problems: what is stable, what is maximised, and who is admitted."""
+
     # "mef" (market envy-free), "aef" (agent envy-free) or "we" (Walrasian).
     stability: str
     # "revenue" or "welfare".
     objective: str
-    # With "all", every buyer must be content. With "preselect", only those who are sold something.
+    # With "all", every buyer must be envy-free. With "preselect", only those who are sold something.
     admitted: str
 
 
@@ -147,6 +156,7 @@ class Outcome(NamedTuple):
 
 
 def require_stable(market: Market, outcome: Outcome, stability: str, admitted: str) -> None:
+    """Refuse an outcome that sells too much, or is not stable. This follows the definitions directly."""
     prices, sales = outcome
     left = list(market.copies)
     for bundle in sales.values():
@@ -161,12 +171,12 @@ def require_stable(market: Market, outcome: Outcome, stability: str, admitted: s
     # Under agent envy she compares her bundle with nothing and with those sold. Otherwise, with any.
     costs = {bundle: bundle.cost(prices) for bundle in (NOTHING, *sales.values())}
     for number in range(len(market.buyers)) if admitted == "all" else sales:
-        buyer, own = market.buyers[number], sales.get(number, NOTHING)
+        buyer, received = market.buyers[number], sales.get(number, NOTHING)
         if stability == "aef":
             best = max(buyer.value(bundle) - cost for bundle, cost in costs.items())
         else:
             best = buyer.best_utility(prices)
-        require(buyer.value(own) - costs[own] >= best, f"the outcome leaves buyer {number} envious")
+        require(buyer.value(received) - costs[received] >= best, f"the outcome leaves buyer {number} envious")
 
 
 def worth_of(market: Market, outcome: Outcome, objective: str) -> Money:
@@ -226,6 +236,8 @@ def rising_envelope(bids: Iterable[Bid]) -> list[Bid]:
 
 
 class Choice(NamedTuple):
+    """One alternative of a group: a bundle with its scaled value, or by default nothing."""
+
     group: int
     bundle: Bundle = NOTHING
     value: int = 0
@@ -254,7 +266,7 @@ class Model:
             self.owner += [number] * len(parts)
 
         options = [options_of(part, market, problem) for part in self.parts]
-        self.scale = math.lcm(*{value.denominator for own in options for _, value in own})
+        self.scale = math.lcm(*{value.denominator for bids in options for _, value in bids})
         weight_scale = math.lcm(*{buyer.weight.denominator for buyer in market.buyers})
         self.total_scale = self.scale * weight_scale
         # By group. An item's choices are worth nothing, so its weight plays no part.
@@ -263,8 +275,8 @@ class Model:
 
         self.choices: list[Choice] = []
         self.groups: list[range] = []
-        for own in options:
-            self.add_group([(bundle, int(value * self.scale)) for bundle, value in own])
+        for bids in options:
+            self.add_group([(bundle, int(value * self.scale)) for bundle, value in bids])
         for _ in self.items:
             self.add_group([(NOTHING, 0)])
         # By item, the choice "a copy is left".
@@ -282,6 +294,7 @@ class Model:
         self.cliques = [frozenset(clique) for clique in (*self.groups, *uses)]
 
     def add_group(self, after_the_first: Sequence[tuple[Bundle, int]]) -> None:
+        """Add a group, whose first choice is nothing and whose others are these bundles with their values."""
         group, start = len(self.groups), len(self.choices)
         self.choices += [Choice(group), *(Choice(group, bundle, value) for bundle, value in after_the_first)]
         self.groups.append(range(start, len(self.choices)))
@@ -306,8 +319,8 @@ class Model:
         require(not self.market.multi_unit, "margins are for distinct items")
         margins = []
         for group, bundle, value in self.choices:
-            own = (self.choices[c] for c in self.groups[group])
-            inside = [other for other in own if other.bundle.items <= bundle.items]
+            alternatives = (self.choices[c] for c in self.groups[group])
+            inside = [other for other in alternatives if other.bundle.items <= bundle.items]
             without = {j: max(b.value for b in inside if j not in b.bundle.items) for j in bundle.items}
             margins.append({j: value - without[j] for j in bundle.items})
         return margins
@@ -357,7 +370,7 @@ class Model:
 
     @cached_property
     def admits_everyone(self) -> bool:
-        """Whether those who get nothing are content too: by definition, by Lemma 2 or by Lemma 5.
+        """Whether those who get nothing are envy-free too: by definition, by Lemma 2 or by Lemma 5.
 
         Lemma 5: under `mef`, where nothing sells out, whoever is left out may as well take a best bundle.
         """
@@ -430,6 +443,7 @@ def p(j: int) -> Linear:
 
 
 def total(summands: Iterable[Linear]) -> Linear:
+    """Add up linear expressions."""
     return Linear([term for summand in summands for term in summand.terms])
 
 
@@ -448,6 +462,7 @@ class Rules:
         return x(self.model.left[j])
 
     def sold(self, j: int) -> Linear:
+        """The number of copies of item j that are sold."""
         return total(each * x(c) for c, each in self.model.takes[j].items())
 
     def idle(self, part: int) -> Linear:
@@ -455,12 +470,15 @@ class Rules:
         return x(self.model.groups[part][0])
 
     def utility(self, part: int) -> Linear:
+        """The part's utility, which is that of the choice that she takes."""
         return total(u(c) for c in self.model.groups[part][1:])
 
     def cost(self, bundle: Bundle) -> Linear:
+        """The price of a bundle."""
         return bundle.each * total(p(j) for j in bundle.items)
 
     def paid_by(self, part: int) -> Linear:
+        """What the part pays: the value of the choice that she takes, less its utility."""
         return total(self.model.choices[c].value * x(c) - u(c) for c in self.model.groups[part][1:])
 
     @cached_property
@@ -477,6 +495,7 @@ class Rules:
         }
 
     def require_prices(self) -> None:
+        """Refuse a rule about prices where the normal form need not keep them."""
         require(self.model.keeps_prices, "Lemma 1 keeps only the welfare here, so no rule speaks of prices")
 
     # Rules about the allocation.
@@ -501,19 +520,22 @@ class Rules:
         return p(j) <= self.model.cap[j] * (1 - self.left(j))
 
     def pays(self, c: int) -> Row:
-        """An equation if c is taken. Otherwise it says that prices are within their caps."""
+        """If c is taken, its cost and its utility add up to at most its value. Otherwise the caps hold."""
         self.require_prices()
         _, bundle, value = self.model.choices[c]
         return self.cost(bundle) + u(c) <= value * x(c) + int(bundle.cost(self.model.cap)) * (1 - x(c))
 
     def paid(self, c: int) -> Row:
-        """An equation if c is taken. Otherwise it says that prices are at least 0."""
+        """If c is taken, its cost and its utility add up to at least its value. Otherwise prices are ≥ 0."""
         self.require_prices()
         _, bundle, value = self.model.choices[c]
         return self.cost(bundle) + u(c) >= value * x(c)
 
     def takings(self, items: frozenset[int]) -> Row:
-        """A sold-out item brings in its term. Any other term is at most 0, or in an equilibrium just 0."""
+        """The buyers pay at least for these items' copies, where those are sold out.
+
+        A sold-out item brings in its term. Any other term is at most 0, or in an equilibrium just 0.
+        """
         self.require_prices()
         copies, cap = self.model.market.copies, self.model.cap
         if self.model.problem.stability == "we":
@@ -589,7 +611,8 @@ class Rules:
 
 def combined(terms: Iterable[tuple[int, Row]]) -> Row:
     """The sum of rows, each times a multiplier of at least 0."""
-    xs, us, ps, limit = defaultdict[int, int](int), defaultdict[int, int](int), defaultdict[int, int](int), 0
+    xs, us, ps = (defaultdict[int, int](int) for _ in range(3))
+    limit = 0
     for multiplier, row in terms:
         limit += multiplier * row.limit
         for c, coefficient in row.x.items():
@@ -602,7 +625,10 @@ def combined(terms: Iterable[tuple[int, Row]]) -> Row:
 
 
 def rounded(row: Row, divisor: int) -> Row:
-    """Drop terms that are at least 0, and divide. Rounded down, the left side is whole, so the limit is."""
+    """Return a Chvátal–Gomory cut: drop the terms that are at least 0, divide, and round down.
+
+    The left side is then whole, so the limit may be rounded down too.
+    """
     require(divisor > 0, "the divisor is 0")
     require(
         min([0, *row.u.values(), *row.p.values()]) == 0, "a utility or a price has a negative coefficient"
@@ -654,6 +680,7 @@ class Case:
         return case
 
     def open(self, choices: Iterable[int]) -> list[int]:
+        """Return those of the choices that are not closed."""
         return [c for c in choices if not self.closed[c]]
 
     def span(self, j: int) -> Range:
@@ -721,6 +748,7 @@ class Target(NamedTuple):
         return Target(multiple * claim * model.total_scale, strictly=True)
 
     def is_missed_by(self, most: Money) -> bool:
+        """Return whether an amount that is at most `most` fails to meet the target."""
         return most <= self.least if self.strictly else most < self.least
 
 
@@ -744,10 +772,11 @@ class Maximum(NamedTuple):
 
 
 def maximum_with_slack(case: Case, objective: str, multiple: int, row: Row) -> Maximum:
-    """Of multiple · objective + the row's slack, in a case that is not empty.
+    """Return the Lagrangian bound of a case that is not empty, with the reduced cost of each choice.
 
-    Each price and each group has a term of its own in this sum, and each term is maximised by itself.
-    The welfare is Σ weight · (value · x(c)), and the revenue is Σ weight · (value · x(c) − u(c)).
+    It is the maximum of multiple · objective + the row's slack. Each price and each group has a term of its
+    own in this sum, and each term is maximised by itself. The welfare is Σ weight · (value · x(c)), and the
+    revenue is Σ weight · (value · x(c) − u(c)).
     """
     model = case.model
     most: Money = row.limit
@@ -772,7 +801,10 @@ def maximum_with_slack(case: Case, objective: str, multiple: int, row: Row) -> M
 
 
 def close_what_falls_short(case: Case, maximum: Maximum, target: Target) -> None:
-    """The outcome obeys the row, so its slack is at least 0, and the sum meets the target there."""
+    """Refute the case if its bound misses the target, and otherwise close choices by their reduced costs.
+
+    The outcome obeys the row, so its slack is at least 0, and the sum meets the target there.
+    """
     if target.is_missed_by(maximum.most):
         case.refuted = True
         return
@@ -857,6 +889,7 @@ def refute_by_knapsack(case: Case, most: Money | None, target: Target) -> None:
 
 
 def require_whole_prices(model: Model) -> None:
+    """Refuse a command that needs Lemma 3 where its premise does not hold."""
     require(model.is_unlimited_unit_demand, "this is only for revenue from unit demand in unlimited supply")
 
 
@@ -883,8 +916,19 @@ def with_cells(case: Case, cells: dict[int, list[Range]]) -> Case:
     return case
 
 
-class Plan(NamedTuple):
-    """A part takes this choice, with the price of its item in this cell. She then keeps at most `keeps`."""
+# The command `messages` is a Lagrangian dual decomposition. Let each part, and each item, pick the cells
+# that the prices lie in for itself, as if the others did not have to agree. That relaxes the problem into
+# small ones, called *brackets*, each of which is maximised by listing its possibilities. The *messages* are
+# the Lagrange multipliers: a part is paid one for the cell that she picks, and the item is charged the same
+# amount for it. They cancel wherever all agree, as they do at the outcome, so any messages give a valid
+# bound. docs/how-it-works/proofs.md works through an example.
+
+
+class BuyingPlan(NamedTuple):
+    """One thing that a part may do: take `choice`, while the price of its item lies in `cell`.
+
+    Her utility is then at most `keeps`, and her weighted payment at most `pays`.
+    """
 
     choice: int
     cell: int
@@ -893,42 +937,45 @@ class Plan(NamedTuple):
 
 
 class Bracket:
-    """One part's payment, plus her message for the cell of each item that she wants.
+    """One part's term of the bound: her payment, plus her message for the cell of each item that she wants.
 
-    At the outcome she follows one of the `plans`, and the bracket is at most the score of that plan.
+    At the outcome she follows one of the `plans`. That fixes the cell of the item that she buys. It also
+    limits the cells of her other items from below, since none may be so cheap that she would prefer it. A
+    plan's *score* is its payment plus the highest messages within those limits. So at the outcome the bracket
+    is at most the score of her plan, and hence at most `best`.
+
+    Attributes:
+        plans: What she may do in this case.
+        lowest: By option and plan, the lowest cell in which the option's item does not tempt her away.
+        granted: By option and plan, the most that the option's message can be.
+        scores: By plan, its payment plus what it is granted for all the options.
+        best: The highest score.
     """
 
     def __init__(self, case: Case, part: int, messages: dict[int, list[int]], unit: int) -> None:
-        """Her `messages` are by option, and then by cell. Payments are multiplied by `unit`."""
-        model, self.messages = case.model, messages
-        self.nothing, weight = model.groups[part][0], model.weights[part] * unit
+        """Score her plans. The `messages` are by option and then by cell, and `unit` multiplies payments."""
+        model = case.model
+        self.messages = messages
+        self.nothing = model.groups[part][0]
         self.item_of = {c: min(model.choices[c].bundle.items) for c in messages}
-        # By option and cell: how far the price is at most above her value. It rises with the cell.
+        plans = self.open_plans(case, weight=model.weights[part] * unit)
+
+        # By option and cell: the cell's highest price less her value, which rises from cell to cell. If she
+        # keeps t, the option must not give her more than t, so this must be at least −t.
         overcharges = {
             c: [high - model.choices[c].value for _, high in case.prices[j]] for c, j in self.item_of.items()
         }
-
-        # By Lemma 3, if she takes nothing then every option would leave her −1 or less.
-        plans = [] if case.closed[self.nothing] else [Plan(self.nothing, 0, keeps=-1, pays=0)]
-        for c in case.open(messages):
-            value, (least, most) = model.choices[c].value, case.utilities[c]
-            plans += [
-                Plan(c, cell, keeps=value - low, pays=weight * min(value, high))
-                for cell, (low, high) in enumerate(case.prices[self.item_of[c]])
-                if value - high <= most and value - low >= least
-            ]
-
-        # No option may leave her more than she keeps. So under each plan, the price of each option's
-        # item is in some `lowest` cell or a higher one. If there is none, she does not follow that plan.
-        least_kept = max((-own[-1] for own in overcharges.values()), default=-1)
+        # She does not follow a plan from which some option would tempt her away even in its highest cell.
+        least_kept = max((-by_cell[-1] for by_cell in overcharges.values()), default=-1)
         self.plans = [plan for plan in plans if plan.keeps >= least_kept]
         self.lowest = {
-            c: [bisect_left(own, -plan.keeps) for plan in self.plans] for c, own in overcharges.items()
+            c: [bisect_left(by_cell, -plan.keeps) for plan in self.plans]
+            for c, by_cell in overcharges.items()
         }
 
-        # By option and plan: the most that the option's message can be.
         self.granted: dict[int, list[int]] = {}
         for c, message in messages.items():
+            # By cell: the highest message in that cell or a higher one.
             best_from = list(accumulate(reversed(message), max))[::-1]
             self.granted[c] = [
                 message[plan.cell] if plan.choice == c else best_from[lowest]
@@ -938,14 +985,36 @@ class Bracket:
         self.scores: list[Money] = list(map(sum, zip(payments, *self.granted.values(), strict=True)))
         self.best = max(self.scores, default=0)
 
-    def shortfalls(self, c: int, hopeless: Money) -> tuple[list[Money], list[Money]]:
-        """By cell of c's item: how far the bracket is below its best if she takes c, and if she does not.
+    def open_plans(self, case: Case, weight: int) -> list[BuyingPlan]:
+        """List each open choice of hers, in each cell that agrees with the choice's range of utilities."""
+        # By Lemma 3, if she takes nothing then every option would leave her −1 or less.
+        plans = [] if case.closed[self.nothing] else [BuyingPlan(self.nothing, 0, keeps=-1, pays=0)]
+        for c in case.open(self.messages):
+            value = case.model.choices[c].value
+            least, most = case.utilities[c]
+            plans += [
+                BuyingPlan(c, cell, keeps=value - low, pays=weight * min(value, high))
+                for cell, (low, high) in enumerate(case.prices[self.item_of[c]])
+                if value - high <= most and value - low >= least
+            ]
+        return plans
 
-        Where that cannot happen any answer is true, and we give one of at least `hopeless`.
+    def may_take_nothing(self, room: Money) -> bool:
+        """Return whether taking nothing is a plan of hers, with a score at most `room` below the best."""
+        scored = zip(self.plans, self.scores, strict=True)
+        return any(plan.choice == self.nothing and self.best - score <= room for plan, score in scored)
+
+    def shortfalls(self, c: int, hopeless: Money) -> tuple[list[Money], list[Money]]:
+        """Return how far the bracket must fall below its best, for each cell that c's item may be in.
+
+        The first list supposes that she takes option c, and the second that she does not. Where that cannot
+        happen any answer is true, and the answer is at least `hopeless`.
         """
         message = self.messages[c]
         taking = [hopeless] * len(message)
-        # By the lowest cell that a plan allows: its least shortfall, if it is granted nothing for c.
+        # A plan that does not take c allows each cell from its lowest up, and then gets that cell's message
+        # in place of what it was granted. So first note its shortfall without any message for c, under its
+        # lowest cell.
         others = [hopeless + max(message)] * len(message)
         for plan, score, lowest, granted in zip(
             self.plans, self.scores, self.lowest[c], self.granted[c], strict=True
@@ -954,12 +1023,15 @@ class Bracket:
                 taking[plan.cell] = self.best - score
             elif (shortfall := self.best - (score - granted)) < others[lowest]:
                 others[lowest] = shortfall
-        return taking, [least - own for least, own in zip(accumulate(others, min), message, strict=True)]
+        # The running minimum is the best of the plans that allow a cell. The cell's message then counts.
+        not_taking = [least - paid for least, paid in zip(accumulate(others, min), message, strict=True)]
+        return taking, not_taking
 
 
 def narrowed_by_messages(case: Case, messages: dict[int, list[int]], unit: int, claim: Money) -> Case:
-    """A part has a message, which is any number, for each of her options and each cell of its item.
+    """Return a copy of the case, without what the Lagrangian bound of these messages rules out.
 
+    A part has a message, which is any number, for each of her options and each cell of its item.
     Give each part the messages for the cells that the prices lie in, and charge them to the items. Then
 
         unit · revenue  =  Σ parts' brackets  +  Σ items' brackets,
@@ -978,7 +1050,7 @@ def narrowed_by_messages(case: Case, messages: dict[int, list[int]], unit: int, 
         require(model.choices[c].bundle.items, f"choice {c} is no option")
         (j,) = model.choices[c].bundle.items
         require(len(message) == len(case.prices[j]), f"choice {c} needs one message for each cell")
-        of_items[j] = [bracket - own for bracket, own in zip(of_items[j], message, strict=True)]
+        of_items[j] = [bracket - charge for bracket, charge in zip(of_items[j], message, strict=True)]
     of_parts = [
         Bracket(case, part, {c: messages[c] for c in group if c in messages}, unit)
         for part, group in enumerate(model.groups[: len(model.parts)])
@@ -994,39 +1066,57 @@ def narrowed_by_messages(case: Case, messages: dict[int, list[int]], unit: int, 
     return case
 
 
-def close_cells(case: Case, of_parts: Sequence[Bracket], of_items: Sequence[list[int]], room: Money) -> None:
-    """Close whatever would leave the brackets more than `room` below their maxima."""
-    model = case.model
-    # By item and cell: the shortfalls of its own bracket and of its parts', if the price is there.
-    regrets: list[list[Money]] = []
-    for brackets in of_items:
-        best = max(brackets)
-        regrets.append([best - bracket for bracket in brackets])
-    # By option and cell: how much more that is if the option is taken.
-    extras: dict[int, list[Money]] = {}
+def reduced_costs(
+    of_parts: Sequence[Bracket], of_items: Sequence[list[int]], hopeless: Money
+) -> tuple[list[list[Money]], dict[int, list[Money]]]:
+    """Return how far the bound falls if a price is in a given cell, and if an option is also taken there.
+
+    The first result is by item and cell. It adds up the shortfalls of the item's own bracket and of each
+    part who wants the item, whether or not she takes it. These are different brackets, so none counts twice.
+    The second result is by option and cell: how much further the bound falls if that option is taken.
+    """
+    cell_costs: list[list[Money]] = []
+    for by_cell in of_items:
+        best = max(by_cell)
+        cell_costs.append([best - bracket for bracket in by_cell])
+    sale_costs: dict[int, list[Money]] = {}
     for bracket in of_parts:
         for c, j in bracket.item_of.items():
-            taking, not_taking = bracket.shortfalls(c, hopeless=room + 1)
-            least = list(map(min, taking, not_taking))
-            regrets[j] = [regret + more for regret, more in zip(regrets[j], least, strict=True)]
-            extras[c] = [own - counted for own, counted in zip(taking, least, strict=True)]
-        scored = zip(bracket.plans, bracket.scores, strict=True)
-        if not any(plan.choice == bracket.nothing and bracket.best - score <= room for plan, score in scored):
+            taking, not_taking = bracket.shortfalls(c, hopeless)
+            either_way = list(map(min, taking, not_taking))
+            cell_costs[j] = [cost + more for cost, more in zip(cell_costs[j], either_way, strict=True)]
+            sale_costs[c] = [cost - counted for cost, counted in zip(taking, either_way, strict=True)]
+    return cell_costs, sale_costs
+
+
+def close_cells(case: Case, of_parts: Sequence[Bracket], of_items: Sequence[list[int]], room: Money) -> None:
+    """Fix variables by their reduced costs: rule out each cell and each choice that costs more than `room`.
+
+    The bound is `room` above the target, which the outcome meets. So whatever would lower the bound by more
+    than that does not happen at the outcome. Of an item's cells, those stay in which it may still be sold,
+    and the one in which it would be left unsold.
+    """
+    model = case.model
+    cell_costs, sale_costs = reduced_costs(of_parts, of_items, hopeless=room + 1)
+    for bracket in of_parts:
+        if not bracket.may_take_nothing(room):
             case.closed[bracket.nothing] = True
 
     case.prices, case.utilities = list(case.prices), list(case.utilities)
     for j, cells in enumerate(case.prices):
+        costs = cell_costs[j]
         selling: set[int] = set()
         for c in case.open(model.takes[j]):
-            own = [cell for cell, extra in enumerate(extras[c]) if regrets[j][cell] + extra <= room]
-            selling.update(own)
-            if own:
+            possible = [cell for cell, extra in enumerate(sale_costs[c]) if costs[cell] + extra <= room]
+            selling.update(possible)
+            if possible:
                 value = model.choices[c].value
-                case.utilities[c] = Range(max(0, value - cells[own[-1]].high), value - cells[own[0]].low)
+                cheapest, dearest = cells[possible[0]].low, cells[possible[-1]].high
+                case.utilities[c] = Range(max(0, value - dearest), value - cheapest)
             else:
                 case.closed[c] = True
         # By Lemma 3, an item that nobody buys is at its cap.
-        unsold = {at for at, cell in enumerate(cells) if cell.high >= model.cap[j] and regrets[j][at] <= room}
+        unsold = {at for at, cell in enumerate(cells) if cell.high >= model.cap[j] and costs[at] <= room}
         case.set_cells(j, [cells[at] for at in sorted(selling | unsold)])
 
 
@@ -1057,7 +1147,7 @@ def number_in(text: str) -> Money:
 
 
 def written(number: Money) -> str:
-    """Unlike an integer, a Decimal prints at any length."""
+    """Return a number as text. It goes through Decimal, which unlike an integer prints at any length."""
     return f"{Decimal(number.numerator)}/{Decimal(number.denominator)}".removesuffix("/1")
 
 
@@ -1069,23 +1159,27 @@ class Numeral(str):
 
 
 def amount(node: Any) -> Money:
+    """Read a JSON number, or a string that holds one."""
     require(isinstance(node, str), "expected a number")
     require(len(text := node.strip()) <= MAX_CHARACTERS, "a number is too long")
     return number_in(text)
 
 
 def whole(node: Any) -> int:
+    """Read a JSON number that must be whole."""
     number = amount(node)
     require(number.denominator == 1, "a quantity or a supply is not a whole number")
     return int(number)
 
 
 def listed(node: Any) -> list[Any]:
+    """Read a JSON list."""
     require(isinstance(node, list), "expected a list")
     return list(node)
 
 
 def entries(node: Any) -> dict[str, Any]:
+    """Read a JSON object, as a copy that may be changed."""
     require(isinstance(node, dict), "expected an object")
     return dict(node)
 
@@ -1101,6 +1195,7 @@ def fields(node: Any, required: Collection[str], optional: Collection[str] = ())
 
 
 def names(node: Any) -> list[str]:
+    """Read a JSON list of distinct names."""
     for name in listed(node):
         require(type(name) is str and name, "a name is not a string, or is empty")
         require(name.isascii() or not re.search("[\ud800-\udfff]", name), "a name is not valid Unicode")
@@ -1109,6 +1204,7 @@ def names(node: Any) -> list[str]:
 
 
 def free_disposal(buyer: dict[str, Any]) -> bool:
+    """Read whether a buyer has free disposal. By default she has not."""
     flag = buyer.get("free_disposal", False)
     require(isinstance(flag, bool), "free_disposal is true or false")
     return bool(flag)
@@ -1132,14 +1228,17 @@ class Items:
         self.numbers = {name: number for number, name in enumerate(names(node))}
 
     def number(self, name: str) -> int:
+        """Return the position of the item with this name."""
         if name not in self.numbers:
             raise Refused(f"there is no item {name!a:.40}")
         return self.numbers[name]
 
     def bundle(self, node: Any) -> Bundle:
+        """Read a list of items' names."""
         return Bundle(frozenset(map(self.number, names(node))))
 
     def copies(self, supply: Any) -> list[int]:
+        """Read a limited supply. An item that it does not mention has one copy."""
         copies = [1] * len(self.numbers)
         for name, node in entries(supply).items():
             copies[self.number(name)] = whole(node)
@@ -1147,6 +1246,7 @@ class Items:
         return copies
 
     def parts(self, kind: Any, node: dict[str, Any]) -> list[Part]:
+        """Read the valuation of a buyer of this type, as her parts."""
         if kind in ("table", "xor"):
             given = (fields(bid, ["items", "value"]) for bid in listed(fields(node, ["bids"])["bids"]))
             bids = [(self.bundle(bid["items"]), amount(bid["value"])) for bid in given]
@@ -1162,7 +1262,7 @@ class Items:
         return [Part({bundle: value}, free_disposal=True) for bundle, value in bids if value]
 
     def single_bids(self, values: Any) -> list[Bid]:
-        """In the order of the items."""
+        """Read values by item, as bids on single items in the order of the items."""
         by_item = {self.number(name): amount(value) for name, value in entries(values).items()}
         return [(Bundle(frozenset([j])), by_item[j]) for j in sorted(by_item)]
 
@@ -1196,6 +1296,7 @@ class Units:
         self.units = whole(node)
 
     def parts(self, kind: Any, node: dict[str, Any]) -> list[Part]:
+        """Read the valuation of a buyer of this type, as her one part."""
         if kind == "schedule":
             values = listed(fields(node, ["values"])["values"])
             require(len(values) == self.units, "a schedule needs a value for each number of units")
@@ -1213,14 +1314,16 @@ class Units:
 
 
 def buyer_in(node: Any, goods: Items | Units, may_have_weight: bool) -> Buyer:
-    own = entries(node)
-    require("name" in own and "type" in own, "she needs a name and a type")
-    require("budget" not in own, "she has a budget, and there is no rule for budgets")
-    require("weight" not in own or may_have_weight, "a weight needs the format market/2")
-    del own["name"]
-    kind, weight = own.pop("type"), amount(own.pop("weight", "1"))
+    """Read one entry of the market's list of buyers."""
+    given = entries(node)
+    require("name" in given and "type" in given, "she needs a name and a type")
+    require("budget" not in given, "she has a budget, and there is no rule for budgets")
+    require("weight" not in given or may_have_weight, "a weight needs the format market/2")
+    del given["name"]
+    kind = given.pop("type")
+    weight = amount(given.pop("weight", "1"))
     require(weight > 0, "a weight must be positive")
-    return Buyer(goods.parts(kind, own), weight)
+    return Buyer(goods.parts(kind, given), weight)
 
 
 def written_out(buyers: dict[str, Buyer]) -> list[Buyer]:
@@ -1238,6 +1341,7 @@ def written_out(buyers: dict[str, Buyer]) -> list[Buyer]:
 
 
 def market_in(root: Any) -> Market:
+    """Read a market from its parsed JSON."""
     version = entries(root).get("format")
     require(version in ("market/1", "market/2"), "its format is neither market/1 nor market/2")
     goods: Items | Units
@@ -1263,6 +1367,7 @@ def market_in(root: Any) -> Market:
 
 
 def is_nested_within(node: Any, levels: int) -> bool:
+    """Return whether lists and objects are nested at most this many levels deep."""
     if not isinstance(node, dict | list):
         return True
     children = node.values() if isinstance(node, dict) else node
@@ -1270,6 +1375,8 @@ def is_nested_within(node: Any, levels: int) -> bool:
 
 
 def json_in(data: bytes) -> Any:
+    """Parse the bytes of a market's file strictly, and keep its numbers as text."""
+
     def without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
         require(len(made := dict(pairs)) == len(pairs), "an object has the same key twice")
         return made
@@ -1305,12 +1412,14 @@ def read_market(data: bytes) -> Market:
 
 
 def natural(word: str) -> int:
+    """Read a whole number of at least 0, in plain digits."""
     if word.isdigit() and word.isascii() and len(word) <= MAX_DIGITS:
         return int(word)
     raise Refused(f"{word!a:.40} is not a whole number in plain digits")
 
 
 def in_range(number: int, among: Collection[Any], kind: str) -> int:
+    """Return the index, or refuse it if there is no such item, buyer, choice or the like."""
     if number >= len(among):
         raise Refused(f"there is no {kind} {number}"[:80])
     return number
@@ -1324,25 +1433,31 @@ class Words:
         self.unread = line.split()[::-1]
 
     def word(self, what: str) -> str:
+        """Read the next word. `what` names it in the reason if the line has ended."""
         if not self.unread:
             raise Refused(f"it ends where {what} should come")
         return self.unread.pop()
 
     def one_of(self, *allowed: str) -> str:
+        """Read the next word, which must be one of these."""
         if not self.unread or self.unread[-1] not in allowed:
             raise Refused("expected " + " or ".join(map(repr, allowed)))
         return self.unread.pop()
 
     def natural(self) -> int:
+        """Read a whole number."""
         return natural(self.word("a number"))
 
     def amount(self) -> Money:
+        """Read a whole number, a decimal or a fraction."""
         return number_in(self.word("an amount"))
 
     def index(self, among: Collection[Any], kind: str) -> int:
+        """Read an index into a collection of things of this kind."""
         return in_range(self.natural(), among, kind)
 
     def rest(self) -> list[str]:
+        """Read all the words that are left."""
         rest, self.unread = self.unread[::-1], []
         return rest
 
@@ -1369,7 +1484,9 @@ class Words:
     def messages(self, choices: Sequence[Choice]) -> tuple[dict[int, list[int]], int]:
         """STEP CHOICE:COUNT,COUNT,… A message is so many steps. We give them over a common denominator."""
         step, lists = self.amount(), self.lists(choices, "choice")
-        return {c: [count * step.numerator for count in own] for c, own in lists.items()}, step.denominator
+        return {
+            c: [count * step.numerator for count in counts] for c, counts in lists.items()
+        }, step.denominator
 
     def outcome(self, market: Market) -> Outcome:
         """A price for each item, and then BUYER:ITEM,ITEM,… or BUYER:QUANTITY for each winner."""
@@ -1384,6 +1501,7 @@ class Words:
         return Outcome(prices, sales)
 
     def end(self) -> None:
+        """Refuse the line if any word is left."""
         require(not self.unread, "it has too many words")
 
 
@@ -1404,9 +1522,17 @@ class Checker:
         return combined(zip(multipliers, map(self.rows.__getitem__, slots), strict=True))
 
     def derived(self, words: Words) -> Row:
-        """The row that RULE NUMBER… gives."""
+        """Read RULE NUMBER…, and return the row that it gives."""
+        name = words.word("a rule")
+        if name == "round":
+            divisor = words.natural()
+            return rounded(self.sum_of_rows(words), divisor)
+        return self.by_rule(name, words)
+
+    def by_rule(self, name: str, words: Words) -> Row:
+        """Read the arguments of one of the `Rules`, and return its row."""
         model, rules = self.model, self.rules
-        match words.word("a rule"):
+        match name:
             case "one":
                 return rules.one(words.index(model.cliques, "clique"))
             case "supply":
@@ -1434,9 +1560,6 @@ class Checker:
                 return rules.payment(part, covers, words.indices(model.items, "item"))
             case "margin" if self.version >= 2:
                 return rules.margin(words.index(model.parts, "part"), words.index(model.items, "item"))
-            case "round":
-                divisor = words.natural()
-                return rounded(self.sum_of_rows(words), divisor)
             case unknown:
                 raise Refused(f"proof/{self.version} has no rule {unknown!a:.40}")
 

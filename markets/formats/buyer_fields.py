@@ -10,7 +10,7 @@ from runtime.errors import LimitError
 
 @dataclass(frozen=True)
 class BuyerField:
-    """An amount for each buyer who has one."""
+    """An amount that a buyer may have, such as her budget, and what files call it."""
 
     # Her field in JSON, and the role of its column in a table.
     name: str
@@ -18,7 +18,7 @@ class BuyerField:
     feature: str
     # A column with this label needs no flag. It is the one that we write.
     label: str
-    # What a buyer without one has in effect. None is no limit.
+    # The amount that stands in for a missing one. None means that there is no limit.
     default: Fraction | None = None
 
 
@@ -35,7 +35,10 @@ FieldValues = Mapping[BuyerField, Mapping[str, Fraction]]
 
 
 def fields_of(market: AnyMarket) -> FieldValues:
-    """The fields that some buyer has. A feature that is not listed here is refused, so none is lost."""
+    """Return the amounts of each field that some buyer has.
+
+    A feature of the market that is not listed here is refused, so that no writer drops it in silence.
+    """
     if unlisted := market.features - {field.feature for field in BUYER_FIELDS.values()}:
         raise LimitError(f"no file or table has a place for the buyers' {min(unlisted)}")
     used = (field for field in BUYER_FIELDS.values() if field.feature in market.features)

@@ -34,6 +34,7 @@ class _Bid:
 
 
 def recognises(source: Source) -> bool:
+    """Return whether the first line is a CATS header, full or short."""
     _, words = next(source.lines(("%",)), (0, []))
     if len(words) == 2:
         return words[0].lower() in _HEADERS and words[1].isdigit()
@@ -58,9 +59,10 @@ def _header_and_bids(source: Source) -> tuple[dict[str, int], list[_Bid]]:
                 }
             else:
                 bids.append(_read_bid(words, header))
-    dummies = () if "dummy" in header or is_short else (good for bid in bids for good in bid.dummies)
-    if (dummy := max(dummies, default=-1)) >= 0:
-        source.warn(f"good {dummy} is not declared, and is read as a dummy")
+    if "dummy" not in header and not is_short:
+        dummy = max((good for bid in bids for good in bid.dummies), default=-1)
+        if dummy >= 0:
+            source.warn(f"good {dummy} is not declared, and is read as a dummy")
     if "goods" not in header or "bids" not in header:
         raise InputError("the header must give the numbers of goods and bids")
     if len(bids) != header["bids"]:
@@ -72,13 +74,16 @@ def _header_and_bids(source: Source) -> tuple[dict[str, int], list[_Bid]]:
 
 
 def read(source: Source) -> Reading:
+    """Read an auction as a market of xor buyers."""
     header, bids = _header_and_bids(source)
     is_one_bidder = header.get("dummy") == 0 and _SATS_MARK in source.text
     groups = [bids] if is_one_bidder and bids else _bids_by_buyer(bids)
     items, names = _names(source, header["goods"], len(groups))
     if not is_one_bidder and not all(map(_mutually_exclusive, groups)):
         source.warn("some bids are linked only through a chain of dummy goods; they too are one xor buyer")
-    valuations = (Xor([([items[good] for good in bid.goods], bid.value) for bid in own]) for own in groups)
+    valuations = (
+        Xor([([items[good] for good in bid.goods], bid.value) for bid in group]) for group in groups
+    )
     market = Market(items, dict(zip(names, valuations, strict=True)))
     return Reading(market, "the xor bids of one SATS bidder" if is_one_bidder else "")
 
@@ -104,6 +109,7 @@ def _read_bid(words: list[str], header: dict[str, int]) -> _Bid:
 
 
 def _bids_by_buyer(bids: list[_Bid]) -> list[list[_Bid]]:
+    """Group the bids into buyers: the connected components of "shares a dummy good"."""
     holders: dict[int, list[int]] = {}
     for index, bid in enumerate(bids):
         for dummy in bid.dummies:
@@ -124,7 +130,7 @@ def _bids_by_buyer(bids: list[_Bid]) -> list[list[_Bid]]:
 
 
 def _mutually_exclusive(group: list[_Bid]) -> bool:
-    """Whether CATS itself would let at most one of these bids win."""
+    """Return whether CATS itself would let at most one of these bids win."""
     uses = Counter(dummy for bid in group for dummy in bid.dummies)
     if len(group) == 1 or len(group) in uses.values():
         return True
@@ -134,6 +140,7 @@ def _mutually_exclusive(group: list[_Bid]) -> bool:
 
 
 def _names(source: Source, goods: int, buyers: int) -> tuple[list[str], list[str]]:
+    """Return the items' and the buyers' names: those in our comment, or else numbers."""
     comment = re.search(f"^{_NAMES_MARK}(.*)$", source.text, re.MULTILINE)
     if comment is None:
         return [str(good) for good in range(goods)], [f"b{index + 1}" for index in range(buyers)]
@@ -146,6 +153,7 @@ def _names(source: Source, goods: int, buyers: int) -> tuple[list[str], list[str
 
 
 def write(market: AnyMarket) -> str:
+    """Return the market in CATS format, or refuse it unless it has xor buyers in single supply."""
     return for_kind(market, _write_items, _refuse)
 
 

@@ -24,6 +24,8 @@ class _Numeral(str):
 
 
 class _Object(dict[str, Any]):
+    """A JSON object that remembers a repeated key, so that the error can name its place."""
+
     duplicate: str | None = None
 
 
@@ -36,10 +38,16 @@ def _object(pairs: list[tuple[str, Any]]) -> _Object:
 
 @dataclass(frozen=True, slots=True)
 class Node:
+    """A value in a JSON document, with its path, such as `buyers[2].name`.
+
+    Each method reads the value as one type, and raises an InputError that names the path if it is not.
+    """
+
     data: Any
     path: str = ""
 
     def error(self, cause: object) -> InputError:
+        """Return an error at this place. If the cause is an InputError, its class is kept."""
         kind = type(cause) if isinstance(cause, InputError) else InputError
         return kind(f"{self.path or 'top level'}: {cause}")
 
@@ -51,6 +59,7 @@ class Node:
             raise self.error(error) from None
 
     def entries(self) -> dict[str, "Node"]:
+        """Read an object with any keys."""
         if not isinstance(self.data, dict):
             raise self.error("expected an object")
         if (duplicate := getattr(self.data, "duplicate", None)) is not None:
@@ -59,7 +68,7 @@ class Node:
         return {key: Node(value, f"{prefix}{str(key)[:40]}") for key, value in self.data.items()}
 
     def fields(self, required: Collection[str], optional: Collection[str] | None = ()) -> dict[str, "Node"]:
-        """The entries of an object. With `optional=None`, any further field is allowed."""
+        """Read an object with these fields. With `optional=None`, any further field is allowed."""
         entries = self.entries()
         for key in entries:
             if optional is not None and key not in required and key not in optional:
@@ -75,9 +84,11 @@ class Node:
         return self.data
 
     def elements(self) -> list["Node"]:
+        """Read a list."""
         return [Node(value, f"{self.path}[{index}]") for index, value in enumerate(self._list())]
 
     def text(self) -> str:
+        """Read a string that is not empty."""
         if type(self.data) is not str or not self.data:
             raise self.error("expected a non-empty string")
         if _SURROGATE.search(self.data):
@@ -85,12 +96,13 @@ class Node:
         return self.data
 
     def choice(self, kind: str, known: Collection[str]) -> str:
+        """Read a string that is among `known`. The error calls it a `kind`."""
         if self.text() not in known:
             raise self.error(unknown(kind, self.data, known))
         return self.text()
 
     def names(self, kind: str, known: Collection[str] | None = None) -> list[str]:
-        """A list of distinct strings, each among `known` if that is given."""
+        """Read a list of distinct strings, each among `known` if that is given."""
         seen: dict[str, None] = {}
         for node in self.elements():
             name = node.text() if known is None else node.choice(kind, known)
@@ -100,24 +112,28 @@ class Node:
         return list(seen)
 
     def money(self) -> Fraction:
+        """Read an amount of at least 0, exactly."""
         return self.build(money, self.data)
 
     def amounts(self) -> list[Fraction]:
+        """Read a list of amounts. Their paths are made only if one is wrong, since lists can be long."""
         try:
             return list(map(money, self._list()))
         except InputError:
             return [node.money() for node in self.elements()]
 
     def whole(self) -> int:
+        """Read a whole number of at least 0."""
         return self.build(whole, self.data)
 
     def flag(self) -> bool:
+        """Read true or false."""
         if not isinstance(self.data, bool):
             raise self.error("expected true or false")
         return self.data
 
     def require_format(self, expected: str, *later: str) -> str:
-        """The format that the document names, which is `expected` or one of its `later` versions."""
+        """Return the format that the document names, which must be `expected` or a `later` version."""
         node = self.fields(["format"], None)["format"]
         if node.text() not in (expected, *later):
             same_kind = node.text().partition("/")[0] == expected.partition("/")[0]
@@ -128,6 +144,7 @@ class Node:
 
 
 def parse_json(text: str) -> Node:
+    """Parse a document, and keep its numbers as text so that none passes through a float."""
     depth = 0
     for bracket in _ALL_BUT_BRACKETS.sub("", text):
         depth += 1 if bracket in "[{" else -1
@@ -145,7 +162,7 @@ def parse_json(text: str) -> Node:
 
 
 def json_text(document: dict[str, Any]) -> str:
-    """One field a line, and one line for each object in a list of objects."""
+    """Write a document with a line for each field, and for each object in a list of objects."""
 
     def field(value: Any) -> str:
         if isinstance(value, list) and value and isinstance(value[0], dict):

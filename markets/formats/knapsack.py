@@ -16,11 +16,11 @@ from markets.size_limits import require_count
 from markets.valuations import Quantity
 from runtime.errors import InputError, LimitError, located
 
-Line = tuple[int, list[str]]
+_NumberedWords = tuple[int, list[str]]
 
 
 def recognises(source: Source) -> bool:
-    """Whether the lines have the lengths of one of the layouts. The reader checks the counts."""
+    """Return whether the lines have the lengths of one of the layouts. The reader checks the counts."""
     lines = (words for _, words in source.lines(("#",)))
     header = next(lines, [""])
     if len(header) > 2 or not header[0].isdigit():
@@ -42,6 +42,7 @@ def _is_solution(words: list[str], count: int) -> bool:
 
 
 def read(source: Source) -> Reading:
+    """Read a knapsack in any of the three layouts, as a multi-unit market with a buyer for each object."""
     lines = source.lines(("#",))
     number, words = next(lines, (1, []))
     if len(words) == 2:
@@ -54,13 +55,13 @@ def read(source: Source) -> Reading:
     *items, last = chain([second], lines)
     if len(last[1]) != 1:
         raise InputError("end of file: expected the capacity on the last line; the file looks truncated")
-    # An item's own number adds nothing.
-    numbered = all(len(own) == 3 for _, own in items)
-    rest = ((at, own[numbered:]) for at, own in items)
+    has_ids = all(len(fields) == 3 for _, fields in items)
+    rest = ((at, fields[1:] if has_ids else fields) for at, fields in items)
     return _market((number, words), last, rest, "ends with the capacity")
 
 
 def read_capacity_first(source: Source) -> Reading:
+    """Read a knapsack that starts with `capacity n`. This layout is never guessed."""
     lines = source.lines(("#",))
     number, words = next(lines, (1, []))
     if len(words) != 2:
@@ -68,7 +69,9 @@ def read_capacity_first(source: Source) -> Reading:
     return _market((number, words[1:]), (number, words[:1]), lines, "starts with 'capacity n'")
 
 
-def _market(size: Line, capacity: Line, lines: Iterator[Line], how: str) -> Reading:
+def _market(
+    size: _NumberedWords, capacity: _NumberedWords, lines: Iterator[_NumberedWords], how: str
+) -> Reading:
     with located(f"line {size[0]}"):
         count = require_count(whole(size[1][0]), "buyers")
     with located(f"line {capacity[0]}: the capacity"):

@@ -23,6 +23,8 @@ Items = Mapping[str, int]
 
 @dataclass(frozen=True)
 class BuyerType:
+    """How one class of valuation is stored: its fields in JSON, and how to read and write them."""
+
     valuation: type
     required: tuple[str, ...]
     read: Callable[[Fields, Items], Any]
@@ -134,18 +136,22 @@ _ANY_FIELD = sorted({field for kind in BUYER_TYPES.values() for field in (*kind.
 
 
 def type_name(valuation: object) -> str:
+    """Return the `type` under which a valuation is stored."""
     return next(name for name, kind in BUYER_TYPES.items() if isinstance(valuation, kind.valuation))
 
 
 def read(source: Source) -> AnyMarket:
+    """Read a market file."""
     return market_from(parse_json(source.text))
 
 
 def market_from(root: Node) -> AnyMarket:
+    """Return the market in a parsed document, in the document's own supply."""
     return built(reading_from(root))
 
 
 def reading_from(root: Node) -> Reading:
+    """Read a parsed document, and keep its budgets and weights apart until the supply is settled."""
     version = root.require_format(FORMAT, FORMAT_WITH_FIELDS)
     fields = root.fields(["format", "buyers"], ["items", "units", "supply", "description", "$schema"])
     multi_unit = "units" in fields
@@ -193,8 +199,9 @@ def _items_to_dict(market: Market) -> dict[str, Any]:
 
 
 def market_to_dict(market: AnyMarket) -> dict[str, Any]:
+    """Return the market as a JSON document, in the oldest format that can hold it."""
     market = market.tabulated()
-    goods = for_kind(market, _items_to_dict, lambda own: {"units": own.units})
+    goods = for_kind(market, _items_to_dict, lambda of_units: {"units": of_units.units})
     items = {item: at for at, item in enumerate(goods.get("items", ()))}
     used = fields_of(market)
     document: dict[str, Any] = {"format": FORMAT_WITH_FIELDS if used else FORMAT, **goods, "buyers": []}
@@ -202,10 +209,13 @@ def market_to_dict(market: AnyMarket) -> dict[str, Any]:
         kind = type_name(valuation)
         disposal = {"free_disposal": True} if getattr(valuation, "free_disposal", False) else {}
         fields = BUYER_TYPES[kind].write(valuation, items)
-        amounts = {field.name: written(own[name]) for field, own in used.items() if name in own}
+        amounts = {
+            field.name: written(by_buyer[name]) for field, by_buyer in used.items() if name in by_buyer
+        }
         document["buyers"].append({"name": name, "type": kind, **fields, **disposal, **amounts})
     return document
 
 
 def write(market: AnyMarket) -> str:
+    """Return the text of the market's file."""
     return json_text(market_to_dict(market))

@@ -26,19 +26,21 @@ FORMAT, FORMAT_WITH_PAYMENTS = "outcome/1", "outcome/2"
 
 
 def load_outcome(path: PathLike, market: AnyMarket) -> AnyOutcome:
+    """Read an outcome of `market` from a file."""
     source = open_source(path)
     with located(source.name):
         return outcome_from(parse_json(source.text), market)
 
 
 def outcome_from(root: Node, market: AnyMarket) -> AnyOutcome:
+    """Read an outcome from a parsed document, and check that it is feasible in `market`."""
     entries = root.entries()
     if "format" in entries and entries["format"].data != FORMAT_WITH_PAYMENTS:
         root.require_format(FORMAT)
     if "allocation" in entries and entries["allocation"].data is None:
         raise root.error("this result holds no outcome")
     if "payments" in entries:
-        outcome = _outcome_with_payments(market, root)
+        outcome = for_kind(market, _item_outcome_with_payments, _unit_outcome_with_payments, root)
     else:
         outcome = for_kind(market, _item_outcome, _unit_outcome, root)
     for name in entries["allocation"].entries():
@@ -48,7 +50,7 @@ def outcome_from(root: Node, market: AnyMarket) -> AnyOutcome:
 
 
 def _parts(market: AnyMarket, root: Node, prices: str) -> tuple[dict[str, Node], Node, list[str] | None]:
-    """The allocation, the prices and who is admitted."""
+    """Return the allocation's entries, the field called `prices`, and who is admitted, if that is given."""
     # A result carries fields of its own. In a file written by hand, a stray field is a misspelling.
     optional = (
         None if "status" in root.entries() else ("format", "admitted", "description", "revenue", "welfare")
@@ -58,18 +60,25 @@ def _parts(market: AnyMarket, root: Node, prices: str) -> tuple[dict[str, Node],
     return fields["allocation"].entries(), fields[prices], admitted
 
 
-def _outcome_with_payments(market: AnyMarket, root: Node) -> AnyOutcome:
-    allocation, listed, admitted = _parts(market, root, "payments")
-    payments = {
+def _payments(market: AnyMarket, listed: Node) -> dict[str, Fraction]:
+    return {
         Node(name, "payments").choice("buyer", market.buyers): node.money()
         for name, node in listed.entries().items()
     }
-    if isinstance(market, Market):
-        bundles = {name: node.names("item", frozenset(market.items)) for name, node in allocation.items()}
-        return Outcome(bundles, None, admitted, payments)
-    return MultiUnitOutcome(
-        {name: node.whole() for name, node in allocation.items()}, None, admitted, payments
-    )
+
+
+def _item_outcome_with_payments(market: Market, root: Node) -> AnyOutcome:
+    allocation, listed, admitted = _parts(market, root, "payments")
+    payments = _payments(market, listed)
+    bundles = {name: node.names("item", frozenset(market.items)) for name, node in allocation.items()}
+    return Outcome(bundles, None, admitted, payments)
+
+
+def _unit_outcome_with_payments(market: MultiUnitMarket, root: Node) -> AnyOutcome:
+    allocation, listed, admitted = _parts(market, root, "payments")
+    payments = _payments(market, listed)
+    quantities = {name: node.whole() for name, node in allocation.items()}
+    return MultiUnitOutcome(quantities, None, admitted, payments)
 
 
 def _item_outcome(market: Market, root: Node) -> AnyOutcome:
@@ -94,6 +103,7 @@ def _price(node: Node) -> Fraction | None:
 
 
 def outcome_to_dict(market: AnyMarket, outcome: AnyOutcome) -> dict[str, Any]:
+    """Return the outcome as a JSON document, with buyers and items in the market's order."""
     admitted = admitted_buyers(market, outcome)
     fields = {
         "format": FORMAT,

@@ -28,7 +28,11 @@ _TEXT_PER_CELL = 4
 
 @dataclass(frozen=True)
 class Format:
-    """`bare_numbers` is set where the file holds nothing but numbers, and says how to tell it by eye."""
+    """How to recognise, read and perhaps write one format.
+
+    `bare_numbers` is set for a format whose files hold nothing but numbers, and tells a user how to know one.
+    Such a format is only ever a guess, so a file that fails in it is "not recognised".
+    """
 
     recognises: Callable[[Source], bool]
     read: Callable[[Source], Reading]
@@ -37,7 +41,7 @@ class Format:
 
 
 def is_json(source: Source) -> bool:
-    """Also true of JSON behind a comment, so that the error speaks of JSON."""
+    """Return whether the text is meant as JSON, even behind a comment, so that the error speaks of JSON."""
     starts_as_json = re.match(r'\s*(\{|\[\s*[\[{"\d\]])', source.text)
     return bool(starts_as_json or re.search(r'^\{\s*"', source.text[:4096], re.MULTILINE))
 
@@ -55,7 +59,7 @@ def _is_spaced_table(source: Source) -> bool:
 
 
 def _table_options(source: Source) -> list[str]:
-    """The flags given that only a table can use."""
+    """Return the flags that were given and that only a table can use."""
     given = {name: getattr(source.options, name) for name in _TABLE_OPTIONS}
     return [name.replace("columns", "column") for name, value in given.items() if value not in (None, ())]
 
@@ -116,10 +120,12 @@ WRITABLE = [name for name, known in FORMATS.items() if known.write]
 
 
 def load_market(path: PathLike, options: ReadOptions | None = None) -> AnyMarket:
+    """Read a market from a file in any format, or from standard input for "-"."""
     return read_market(open_source(path, options))
 
 
 def read_market(source: Source) -> AnyMarket:
+    """Read a market from an opened file, in the format that is stated or else recognised."""
     if source.options.format is not None:
         require_choice("format", source.options.format, FORMATS)
     size = len(source.data) * (_TEXT_PER_WORKBOOK_BYTE if source.is_workbook else 1)
@@ -128,7 +134,10 @@ def read_market(source: Source) -> AnyMarket:
 
 
 def _market(read: Callable[[Source], Reading], source: Source, size: int) -> AnyMarket:
-    """A flag that leaves no buyer or no item has dropped the values, so it is never suggested."""
+    """Run a reader, and try the remedies of any question that it raises.
+
+    A remedy that leaves no buyer or no item has dropped the values, so it is never suggested.
+    """
     return with_tried_remedies(
         lambda tried: finished(read(tried), tried),
         source,
@@ -146,6 +155,7 @@ def _read(source: Source) -> Reading:
 
 
 def _read_guessed(source: Source, name: str) -> Reading:
+    """Read a file in a format that was recognised, and name the other candidates if that fails."""
     try:
         reading = FORMATS[name].read(source)
     except Unrecognised as doubt:
@@ -214,7 +224,7 @@ def _detected(source: Source) -> str:
 
 
 def write_market(market: AnyMarket, format: str = "json") -> str:
-    """The market as text. A format that would lose something is refused."""
+    """Return the market as text. A format that would lose something is refused."""
     require_choice("output format", format, WRITABLE)
     write = FORMATS[format].write
     assert write is not None
@@ -226,6 +236,7 @@ def write_market(market: AnyMarket, format: str = "json") -> str:
 
 
 def _require_lossless(market: AnyMarket, text: str, format: str) -> None:
+    """Read the text back, and refuse it unless it gives the same market."""
     with located(f"{format} cannot hold this market"), warnings.catch_warnings(action="ignore"):
         copy = built(FORMATS[format].read(Source("read back", text.encode())))
         for name, valuation in market.buyers.items():

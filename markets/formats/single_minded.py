@@ -19,7 +19,7 @@ def _item_words(words: list[str]) -> list[str]:
 
 
 def recognises(source: Source) -> bool:
-    """Only if the lines cannot well be something else that starts with two counts."""
+    """Return whether this is a list of bids, and hardly something else that starts with two counts."""
     lines = source.lines(("#",))
     _, header = next(lines, (0, []))
     if len(header) != 2 or not all(map(str.isdigit, header)):
@@ -49,7 +49,7 @@ def _may_be_line_numbers(column: list[str]) -> bool:
 
 
 def read(source: Source) -> Reading:
-    """Each bid is a buyer, to whom any bundle that contains her items is worth her value."""
+    """Read each bid as a buyer, to whom any bundle that contains her items is worth her value."""
     lines = source.lines(("#",))
     number, words = next(lines, (1, []))
     with located(f"line {number}"):

@@ -51,6 +51,8 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class Source:
+    """The content of an input file, its name for messages, and the options for reading it."""
+
     name: str
     data: bytes
     options: ReadOptions = ReadOptions()
@@ -67,6 +69,7 @@ class Source:
 
     @property
     def is_workbook(self) -> bool:
+        """Whether the content starts like an Excel workbook, old or new."""
         return self.data.startswith((b"PK\x03\x04", OLD_WORKBOOK))
 
     @cached_property
@@ -82,23 +85,24 @@ class Source:
         return text.replace("\r\n", "\n").replace("\r", "\n")
 
     def lines(self, comments: tuple[str, ...] = ()) -> Iterator[tuple[int, list[str]]]:
-        """The number and the words of each line that is neither blank nor a comment."""
+        """Yield the number and the words of each line that is neither blank nor a comment."""
         for number, line in enumerate(io.StringIO(self.text), 1):
             words = line.split()
             if words and not words[0].startswith(comments):
                 yield number, words
 
     def warn(self, message: str) -> None:
+        """Warn the user about this file, unless this reading is only a trial."""
         if not self.is_trial:
             warn(f"{self.name}: {message}")
 
     def announce(self, what: str) -> None:
-        """Say how a layout was understood, so that a wrong guess shows at once."""
+        """Log the "Read" line, which says how a layout was understood, so that a wrong guess shows."""
         if not self.quiet and not self.is_trial:
             READING_LOG.info("Read %s", what)
 
     def warn_of_lookalikes(self, names: Iterable[str], kind: str) -> None:
-        """Names that differ only in case, width, a closing mark or ".0" are more often a slip than not."""
+        """Warn of names that differ only in case, width, a closing mark or ".0", as slips do."""
         seen: dict[str, str] = {}
         for name in names:
             key = unicodedata.normalize("NFKC", name).casefold().removesuffix(".0").rstrip(".,;: ")
@@ -125,10 +129,12 @@ class Source:
 
 
 def counted(count: int, one: str, many: str = "") -> str:
+    """Return a count with its noun, as in "1 item" and "1,200 items". `many` is an irregular plural."""
     return f"{count:,} {one if count == 1 else many or one + 's'}"
 
 
 def _marked_encoding(data: bytes) -> str | None:
+    """Return the encoding that a byte order mark, or UTF-16's pattern of zero bytes, shows."""
     for mark, encoding in _MARKS:
         if data.startswith(mark):
             return encoding

@@ -15,11 +15,13 @@ from runtime.errors import InputError, located
 
 
 def recognises(source: Source) -> bool:
+    """Return whether the first line holds three counts."""
     _, words = next(source.lines(("#",)), (0, []))
     return len(words) == 3 and all(word.isdigit() for word in words)
 
 
 def read(source: Source) -> Reading:
+    """Read a benchmark instance as a market of unit-demand buyers in unlimited supply."""
     lines = source.lines(("#",))
     number, words = next(lines, (1, []))
     with located(f"line {number}"):

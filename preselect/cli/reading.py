@@ -56,10 +56,13 @@ _OPTIONS = {
 
 @dataclass(frozen=True)
 class MarketFile:
+    """The MARKET argument of a command, with the options for reading it."""
+
     path: str
     options: dict[str, Any]
 
     def load(self) -> "AnyMarket":
+        """Read the market."""
         columns: dict[str, list[str]] = {}
         for given in self.options["columns"] or ():
             role, equals, name = given.partition("=")
@@ -70,7 +73,7 @@ class MarketFile:
 
 
 def reads_market(command: Callable[..., None]) -> Callable[..., None]:
-    """The command's first parameter is a MarketFile. Typer sees a path and the options in its place."""
+    """Decorate a command whose first parameter is a MarketFile. Typer sees a path and the options."""
 
     @wraps(command)
     def with_options(market: str, **arguments: Any) -> None:

@@ -29,18 +29,19 @@ class _Line:
 
 
 def positive(number: object) -> int:
+    """Read a whole number of at least 1."""
     if not (value := whole(number)):
         raise InputError("every number must be at least 1")
     return value
 
 
 def is_json_object(source: Source) -> bool:
-    """Also true of one behind a comment, so that the error speaks of JSON."""
+    """Return whether the text is meant as a JSON object, even behind a comment."""
     return bool(re.search(r'^\s*\{\s*"[^"\d]', source.text[:4096], re.MULTILINE))
 
 
 def uncommented_lines(source: Source) -> Iterator[tuple[int, str]]:
-    """Each line's number, and its text up to a `#`. A spreadsheet's error, such as #N/A, is refused."""
+    """Yield each line's number, and its text up to a `#`. A spreadsheet's #N/A is refused."""
     for number, words in source.lines():
         text = " ".join(words)
         comment = re.search("(^| )#", text)
@@ -51,7 +52,7 @@ def uncommented_lines(source: Source) -> Iterator[tuple[int, str]]:
 
 
 def numbers_and_targets(source: Source, has_target: bool) -> tuple[list[int], list[int]]:
-    """What is on the lines that start with `target` comes second, and every other number first."""
+    """Return the numbers of a text file, and apart from them those on its `target` lines."""
     lines, targets, count, is_json_list = [], [], 0, "[" in source.text
     for number, text in uncommented_lines(source):
         with located(f"line {number}"):
@@ -103,6 +104,7 @@ def _require_one_list(lines: list[_Line]) -> None:
 
 
 def _require_no_counts(lines: list[_Line]) -> None:
+    """Refuse a file whose first line could be a count, or whose first column could number the rows."""
     first, *rest = (line.values for line in lines)
     remedy = "If so, delete it; if not, start the line with the word 'numbers'"
     counts_the_rest = first[0] == sum(map(len, rest))

@@ -28,6 +28,7 @@ _BRACKETS = re.compile(r"[{}()\[\]]")
 
 
 def distinct(given: Iterable[object]) -> list[str]:
+    """Return the elements' names as strings, and refuse one that comes twice."""
     names = list(map(str, given))
     if len(set(names)) < len(names):
         raise InputError(f"the element {quoted(Counter(names).most_common(1)[0][0])} is named twice")
@@ -35,6 +36,7 @@ def distinct(given: Iterable[object]) -> list[str]:
 
 
 def members(given: Iterable[object], order: Mapping[str, int]) -> tuple[str, ...]:
+    """Return a set's elements, sorted by their positions in `order`, and refuse an unknown one."""
     names = distinct(given)
     for name in names:
         if name not in order:
@@ -43,7 +45,7 @@ def members(given: Iterable[object], order: Mapping[str, int]) -> tuple[str, ...
 
 
 def read_sets(source: Source) -> Sets:
-    """JSON with `sets`, or text with a set on each line. Either may list the `elements`, or be a matrix."""
+    """Read JSON with `sets`, or text with a set on each line. Either may list `elements`, or be a matrix."""
     if re.match(r"\s*\[\s*\[", source.text):
         return _from_json(source, Node({"sets": parse_json(source.text).data}))
     if re.match(r'\s*\{\s*"[^"]*"\s*:', source.text):
@@ -69,13 +71,13 @@ def _from_json(source: Source, root: Node) -> Sets:
 
 
 def _is_matrix(rows: Sequence[list[str]]) -> bool:
-    """Mostly 0 and 1, in rows that cannot be sets, since one would name an element twice."""
+    """Return whether the rows are mostly 0 and 1, and cannot be sets since one repeats an entry."""
     bits = sum(bool(_BIT.fullmatch(entry)) for row in rows for entry in row)
     return 3 * bits > 2 * sum(map(len, rows)) and any(len(set(row)) < len(row) for row in rows)
 
 
 def _from_matrix(source: Source, rows: Mapping[str, list[str]], declared: list[str] | None) -> Sets:
-    """`rows` holds each row under the name of its place in the file."""
+    """Read a 0/1 matrix with a row for each set. The keys of `rows` say where each is, for messages."""
     first, *_ = rows.values()
     elements = [str(column) for column in range(1, len(first) + 1)] if declared is None else declared
     for place, bits in rows.items():
@@ -155,7 +157,7 @@ def _union(sets: Iterable[list[str]]) -> list[str]:
 
 
 def _doubts(lines: list[_Line], elements: list[str]) -> Iterator[tuple[_Line, str]]:
-    """Lines that other programs write for something else than a set, each with what that is."""
+    """Yield each line that other programs write for something else than a set, with what that is."""
     first, *rest = lines
     is_bare = not (first.label or first.has_brackets)
     if (is_bare or first.label in _COUNT_LABELS) and _could_be_counts(first, rest):
@@ -176,7 +178,7 @@ def _doubts(lines: list[_Line], elements: list[str]) -> Iterator[tuple[_Line, st
 
 
 def _could_be_counts(first: _Line, rest: list[_Line]) -> bool:
-    """Whether it has the number of sets or of elements. Some elements may be in no set."""
+    """Return whether the first line may count the sets or the elements, some of which may be in no set."""
     if len(first.names) > 3 or not all(name.isdecimal() and len(name) < 19 for name in first.names):
         return False
     named = _union(line.names for line in rest)

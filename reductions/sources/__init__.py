@@ -1,4 +1,9 @@
-"""The problems that reductions start from."""
+"""The NP-hard problems that reductions start from, each with its solver, generators and shrinker.
+
+Start with `problem`, whose `SourceProblem` lists what the certifier needs. Then each module is one problem:
+`formula` (SAT), `independence` and `vertex_cover` (on the graphs of `graph`), `numbers` (subset sum),
+`partition` and `exact_cover`. Their files are read by `reductions.readers`.
+"""
 
 from reductions.sources import exact_cover, formula, independence, numbers, partition, vertex_cover
 from reductions.sources.problem import Solved, SourceProblem

@@ -36,17 +36,19 @@ class ExactCover:
 
 
 def covers_exactly(instance: ExactCover, chosen: Collection[int]) -> bool:
+    """Return whether the sets at these positions hold every element just once."""
     if len(set(chosen)) < len(chosen) or not set(chosen) <= set(range(len(instance.sets))):
         return False
     return sorted(name for index in chosen for name in instance.sets[index]) == sorted(instance.elements)
 
 
 def solve(instance: ExactCover) -> Solved:
+    """Find an exact cover, if there is one."""
     return Solved(next(_covers(instance, None), None))
 
 
 def _covers(instance: ExactCover, effort: Effort | None) -> Iterator[set[int]]:
-    """Knuth's Algorithm X: branch on the element that the fewest remaining sets hold."""
+    """Yield every exact cover, by Knuth's Algorithm X: branch on the element that the fewest sets hold."""
     sets = list(map(frozenset, instance.sets))
     stack = [(frozenset[int](), instance.elements, list(range(len(sets))))]
     while stack:
@@ -66,10 +68,12 @@ def _covers(instance: ExactCover, effort: Effort | None) -> Iterator[set[int]]:
 
 
 def read(source: Source) -> ExactCover:
+    """Read an instance from a text or JSON file."""
     return ExactCover(*read_sets(source))
 
 
 def write(instance: ExactCover) -> str:
+    """Return the instance as JSON."""
     return json_text({"format": FORMAT, "elements": instance.elements, "sets": instance.sets})
 
 
@@ -97,7 +101,7 @@ def _random(random: Random) -> ExactCover:
 
 
 def _shaped(random: Random) -> ExactCover:
-    """Sets of one size: at random, around a cover, or with every element in as many sets as the others."""
+    """Draw sets of one size: at random, around a planted cover, or with every element in equally many."""
     length = random.choice((2, 3, 3, 3, 4))
     elements = range(1, length * 2 + 1)
     sets = [random.sample(elements, length) for _ in range(random.randint(1, 4))]

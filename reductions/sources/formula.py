@@ -1,6 +1,5 @@
-"""Satisfiability: formulas, DIMACS CNF, and PySAT."""
+"""Satisfiability of formulas in conjunctive normal form, solved by PySAT."""
 
-import re
 import threading
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,8 +8,9 @@ from random import Random
 from typing import Any
 
 from markets.formats.source import Source
-from markets.money import integer, whole
+from markets.money import integer
 from markets.size_limits import require_count
+from reductions.readers.cnf_files import read_clauses
 from reductions.sources.problem import Effort, Solved, SourceProblem, shuffled
 from runtime.errors import InputError, LimitError, located, quoted
 from runtime.processes.interrupts import interruptibly
@@ -18,10 +18,9 @@ from runtime.processes.interrupts import interruptibly
 Clause = tuple[int, ...]
 Assignment = Mapping[int, bool]
 _ACCEPTED = "a formula is a Formula, lists of integers, a 2-D array or a PySAT CNF"
-_LITERAL = re.compile(r"[+-]?[0-9]{1,18}")
 _CONFLICTS_FOR_A_SOLUTION = 2_000
-# CaDiCaL cannot be told to stop, so it searches in turns, and Ctrl-C is heard between them.
-_CONFLICTS_PER_TURN = 10_000
+# CaDiCaL cannot be told to stop, so it searches in slices, and Ctrl-C is heard between them.
+_CONFLICTS_PER_SLICE = 10_000
 
 
 @dataclass(frozen=True, init=False)
@@ -70,69 +69,42 @@ def _clauses(given: Any) -> tuple[Clause, ...]:
 
 
 def as_formula(given: Any) -> Formula:
+    """Make a Formula of lists of literals, an array or PySAT's `CNF`."""
     return given if isinstance(given, Formula) else Formula(given)
 
 
 def literal_name(literal: int) -> str:
+    """Return a literal's name for items and messages: x3 for 3, and ~x3 for −3."""
     return f"x{literal}" if literal > 0 else f"~x{-literal}"
 
 
 def is_true(literal: int, assignment: Assignment) -> bool:
+    """Return whether the assignment makes the literal true. An unassigned variable makes neither true."""
     return assignment.get(abs(literal)) == (literal > 0)
 
 
 def satisfies(formula: Formula, assignment: Assignment) -> bool:
+    """Return whether the assignment makes a literal of every clause true."""
     return all(any(is_true(literal, assignment) for literal in clause) for clause in formula.clauses)
 
 
 def read_dimacs(source: Source) -> Formula:
-    lines = source.lines(("c", "C"))
-    number, words = next(lines, (1, []))
-    with located(f"line {number}"):
-        if len(words) != 4 or [word.lower() for word in words[:2]] != ["p", "cnf"]:
-            raise InputError("expected the header 'p cnf VARIABLES CLAUSES'")
-        variables, count = (
-            require_count(whole(words[2]), "variables"),
-            require_count(whole(words[3]), "clauses"),
-        )
-    clauses: list[list[int]] = []
-    clause: list[int] = []
-    has_spare_zero = has_ended = False
-    for number, words in lines:
-        for word in words:
-            # SATLIB ends its files with a line "%" and a line "0", or with the "0" alone.
-            if word == "%":
-                has_ended = True
-            elif not _LITERAL.fullmatch(word) or abs(literal := int(word)) > variables:
-                raise InputError(f"line {number}: {quoted(word)} is not a literal of {variables} variables")
-            elif len(clauses) == count:
-                if literal or has_spare_zero:
-                    raise InputError(f"line {number}: the header counts {count} clauses, but there are more")
-                has_spare_zero = True
-            elif has_ended:
-                break
-            elif literal:
-                clause.append(literal)
-            else:
-                clauses.append(clause)
-                clause = []
-    if len(clauses) < count:
-        hint = "the last has no closing 0, so " if clause else ""
-        raise InputError(f"end of file: {len(clauses)} of {count} clauses; {hint}the file looks truncated")
-    return Formula(variables, clauses)
+    """Read a formula from a file in DIMACS CNF."""
+    return Formula(*read_clauses(source))
 
 
 def write_dimacs(formula: Formula) -> str:
+    """Return the formula in DIMACS CNF."""
     lines = (" ".join(map(str, (*clause, 0))) for clause in formula.clauses)
     return "\n".join([f"p cnf {formula.variables} {len(formula.clauses)}", *lines, ""])
 
 
-def _search_in_turns(solver: Any) -> bool:
+def _search_interruptibly(solver: Any) -> bool:
     stopped = threading.Event()
 
     def search() -> bool:
         while not stopped.is_set():
-            solver.conf_budget(_CONFLICTS_PER_TURN)
+            solver.conf_budget(_CONFLICTS_PER_SLICE)
             if (answer := solver.solve_limited()) is not None:
                 return bool(answer)
         raise KeyboardInterrupt
@@ -141,12 +113,13 @@ def _search_in_turns(solver: Any) -> bool:
 
 
 def solve(formula: Formula) -> Solved:
+    """Find a satisfying assignment with CaDiCaL, or a DRAT proof that there is none."""
     from pysat.solvers import Cadical195
 
     if () in formula.clauses:
         return Solved(None, "0\n")
     with Cadical195(bootstrap_with=formula.clauses, with_proof=True) as solver:
-        if _search_in_turns(solver):
+        if _search_interruptibly(solver):
             true = set(solver.get_model() or ())
             return Solved({variable: variable in true for variable in range(1, formula.variables + 1)})
         steps = [step.strip() for step in solver.get_proof() or ()]
@@ -155,7 +128,7 @@ def solve(formula: Formula) -> Solved:
 
 
 def assignments(formula: Formula, size: int | None = None) -> Iterator[Assignment]:
-    """Every satisfying assignment, with each value of the unused variables too."""
+    """Yield every satisfying assignment, with each value of the unused variables too."""
     from pysat.solvers import Minisat22
 
     if () in formula.clauses:
@@ -188,7 +161,7 @@ def possible_clauses(variables: int) -> list[Clause]:
 
 
 def _all_of_size(size: int) -> Iterator[Formula]:
-    """One order of each formula. Clauses may repeat, and so may the literals of a clause."""
+    """Yield one order of each formula with `size` variables and clauses in all. Repeats are allowed."""
     for variables in range(1, size + 1):
         literals = Formula(variables, ()).literals
         clauses = [c for width in (1, 2, 3, 0) for c in combinations_with_replacement(literals, width)]
@@ -210,7 +183,7 @@ def _is_satisfiable(variables: int, clauses: Iterable[Iterable[int]]) -> bool:
 
 
 def _contradiction(variables: int, widths: Sequence[int], random: Random) -> list[list[int]]:
-    """Clauses that are unsatisfiable together, with none to spare.
+    """Draw a minimal unsatisfiable set of clauses, with these widths.
 
     If none has width 1, unit propagation cannot even start on them.
     """
@@ -237,7 +210,7 @@ def _random(random: Random) -> Formula:
 
 
 def _shaped(random: Random) -> Formula:
-    """Clauses of one width, or monotone ones, or a few occurrences of each literal."""
+    """Draw a formula with clauses of one width, or monotone ones, or few occurrences of each literal."""
     variables, width = random.randint(3, 6), random.choice((2, 3, 3, 3))
     shape = random.choice(("uniform", "contradiction", "monotone", "occurrences"))
     if shape == "contradiction":
@@ -254,6 +227,7 @@ def _shaped(random: Random) -> Formula:
 
 
 def _smaller(formula: Formula) -> Iterator[Formula]:
+    """Yield the formula without a clause, without an unused variable, or without one literal."""
     clauses = formula.clauses
     for index in range(len(clauses)):
         yield Formula(formula.variables, clauses[:index] + clauses[index + 1 :])
@@ -264,8 +238,9 @@ def _smaller(formula: Formula) -> Iterator[Formula]:
                 formula.variables - 1, ([shift[literal] for literal in clause] for clause in clauses)
             )
     for index, clause in enumerate(clauses):
-        for shorter in combinations(clause, len(clause) - 1) if len(clause) > 1 else ():
-            yield Formula(formula.variables, (*clauses[:index], shorter, *clauses[index + 1 :]))
+        if len(clause) > 1:
+            for shorter in combinations(clause, len(clause) - 1):
+                yield Formula(formula.variables, (*clauses[:index], shorter, *clauses[index + 1 :]))
 
 
 SAT = SourceProblem(

@@ -13,6 +13,11 @@ WEIGHTS = "weights and other attributes are dropped; only which vertices are joi
 DIRECTIONS = "directions are dropped; every arc is read as an edge"
 
 
+def loss_warnings(weights: bool = False, directions: bool = False) -> list[str]:
+    """Return the warnings for an input that has weights or directions, which a Graph does not keep."""
+    return [warning for warning, applies in ((WEIGHTS, weights), (DIRECTIONS, directions)) if applies]
+
+
 @dataclass(frozen=True, init=False)
 class Graph:
     """A graph without loops or directions. `Graph(networkx_graph)` will do, with any labels.
@@ -80,7 +85,7 @@ def _pairs(edges: Iterable[Sequence[Any]]) -> list[tuple[int, int]]:
 
 
 def named_graph(vertices: Iterable[Hashable], edges: Iterable[Sequence[Any]]) -> Graph:
-    """Vertices of any kind, numbered in the order in which they first come."""
+    """Build a graph from vertices of any kind, which are numbered in the order in which they first come."""
     number = {vertex: at for at, vertex in enumerate(dict.fromkeys(vertices), 1)}
     pairs = []
     for u, v, *_ in edges:
@@ -94,11 +99,12 @@ def named_graph(vertices: Iterable[Hashable], edges: Iterable[Sequence[Any]]) ->
 
 
 def is_networkx(given: object) -> bool:
+    """Return whether this is a networkx graph, without importing networkx."""
     return all(hasattr(given, name) for name in ("nodes", "edges", "is_directed"))
 
 
 def from_networkx(graph: Any) -> tuple[Graph, list[str]]:
-    """The graph, and a warning for each thing that is lost."""
-    attributes = [own for *_, own in (*graph.edges(data=True), *graph.nodes(data=True))]
-    weighted = any(own.get(key, 1) != 1 for own in attributes for key in ("weight", "Weight", "value"))
-    return named_graph(graph.nodes, graph.edges()), [WEIGHTS] * weighted + [DIRECTIONS] * graph.is_directed()
+    """Return a networkx graph as a Graph, and a warning for each thing that is lost."""
+    attributes = [data for *_, data in (*graph.edges(data=True), *graph.nodes(data=True))]
+    weighted = any(data.get(key, 1) != 1 for data in attributes for key in ("weight", "Weight", "value"))
+    return named_graph(graph.nodes, graph.edges()), loss_warnings(weighted, graph.is_directed())

@@ -10,6 +10,7 @@ from reductions.sources.problem import Effort, Solved, SourceProblem, shuffled
 
 
 def is_independent(graph: Graph, chosen: Collection[int]) -> bool:
+    """Return whether these are distinct vertices, no two of which are joined."""
     within = set(chosen)
     if len(within) < len(chosen) or not within <= set(graph.vertices):
         return False
@@ -17,14 +18,14 @@ def is_independent(graph: Graph, chosen: Collection[int]) -> bool:
 
 
 def solve(graph: Graph) -> Solved:
-    """Take the forced vertices, then branch and bound with a cover by cliques."""
+    """Find a maximum independent set: take simplicial vertices, then branch and bound on clique covers."""
     order, neighbours = _by_degree(graph)
     taken, rest = _take_simplicial(neighbours)
     return Solved({order[index] for index in _members(taken | _largest(neighbours, rest))})
 
 
 def independent_sets(graph: Graph, least: int | None) -> Iterator[set[int]]:
-    """Every independent set of at least this many vertices."""
+    """Yield every independent set of at least this many vertices, or of any size for None."""
     (order, neighbours), effort = _by_degree(graph), Effort()
     stack = [(0, (1 << graph.order) - 1)]
     while stack:
@@ -57,6 +58,7 @@ def _by_degree(graph: Graph) -> tuple[list[int], list[int]]:
 
 
 def _members(vertices: int) -> Iterator[int]:
+    """Yield the positions of the bits that are set, lowest first."""
     while vertices:
         lowest = vertices & -vertices
         yield lowest.bit_length() - 1
@@ -64,7 +66,10 @@ def _members(vertices: int) -> Iterator[int]:
 
 
 def _take_simplicial(neighbours: list[int]) -> tuple[int, int]:
-    """A vertex whose neighbours form a clique is in some largest set. Returns those, and the rest."""
+    """Take each vertex whose neighbours form a clique, since it is in some maximum set.
+
+    Return the bit sets of the vertices that were taken, and of those that are still undecided.
+    """
     taken, rest, before = 0, (1 << len(neighbours)) - 1, None
     while rest != before:
         before = rest
@@ -78,7 +83,11 @@ def _take_simplicial(neighbours: list[int]) -> tuple[int, int]:
 
 
 def _clique_cover(neighbours: list[int], candidates: int) -> list[tuple[int, int]]:
-    """Each vertex with the number of greedy cliques so far. A set has at most one vertex of each."""
+    """Cover the candidates greedily by cliques, and list each with the number of cliques so far.
+
+    An independent set has at most one vertex of a clique, so that number bounds any set among the vertices
+    listed up to there.
+    """
     numbered, cliques = [], 0
     while candidates:
         cliques, joinable = cliques + 1, candidates
@@ -90,6 +99,7 @@ def _clique_cover(neighbours: list[int], candidates: int) -> list[tuple[int, int
 
 
 def _largest(neighbours: list[int], vertices: int) -> int:
+    """Return a maximum independent set among these vertices, as a bit set."""
     best = 0
     stack = [(0, vertices, _clique_cover(neighbours, vertices))]
     while stack:

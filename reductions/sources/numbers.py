@@ -37,12 +37,13 @@ class SubsetSum:
 
 
 def sums_to_target(instance: SubsetSum, chosen: Collection[int]) -> bool:
+    """Return whether the numbers at these distinct positions add up to the target."""
     distinct = len(set(chosen)) == len(chosen) and set(chosen) <= set(range(len(instance.numbers)))
     return distinct and sum(instance.numbers[index] for index in chosen) == instance.target
 
 
 def solve(instance: SubsetSum) -> Solved:
-    """By dynamic programming where the numbers are small, and otherwise by meeting in the middle."""
+    """Find a subset by dynamic programming if the numbers are small, or else by meeting in the middle."""
     unit = math.gcd(*instance.numbers)
     if instance.target > sum(instance.numbers) or instance.target % unit:
         return Solved(None, engine="arithmetic")
@@ -53,7 +54,7 @@ def solve(instance: SubsetSum) -> Solved:
 
 
 def _table_fits(instance: SubsetSum) -> bool:
-    """Few numbers have few sums, however large they are, so a table of every sum would be a waste."""
+    """Return whether a table of all sums up to the target fits, and pays: few numbers have few sums."""
     count, target = len(instance.numbers), instance.target
     return target <= min(_MAX_TABLE, 2 ** (count // 2 + 10)) and count * target <= _MAX_TABLE_STEPS
 
@@ -73,7 +74,7 @@ def _shortest_prefixes(instance: SubsetSum) -> Any:
 
 
 def subsets(instance: SubsetSum, size: int | None = None) -> Iterator[set[int]]:
-    """Every solution. With the table of dynamic programming, the search never enters a dead end."""
+    """Yield every solution. With the table of dynamic programming, the search never enters a dead end."""
     numbers, totals, effort = instance.numbers, [0, *accumulate(instance.numbers)], Effort()
     shortest = _shortest_prefixes(instance) if _table_fits(instance) else None
     # Each entry has how many numbers are still open, the sum that is missing, and a bit set of the chosen.
@@ -114,7 +115,7 @@ def _sums(instance: SubsetSum, positions: range) -> dict[int, int]:
 
 
 def read(source: Source) -> SubsetSum:
-    """JSON with `numbers` and `target`, or text: a line `target S`, and the numbers."""
+    """Read JSON with `numbers` and `target`, or text with the numbers and a line `target S`."""
     if is_json_object(source):
         root = parse_json(source.text)
         fields = root.fields(["numbers", "target"], ["format", "description"])
@@ -129,6 +130,7 @@ def read(source: Source) -> SubsetSum:
 
 
 def write(instance: SubsetSum) -> str:
+    """Return the instance as text that `read` takes."""
     return f"target {instance.target}\nnumbers {' '.join(map(str, instance.numbers))}\n"
 
 
@@ -144,7 +146,7 @@ def _random(random: Random) -> SubsetSum:
 
 
 def shaped_numbers(random: Random) -> list[int]:
-    """Numbers that are small, large, close together or multiples of one, and perhaps sorted."""
+    """Draw numbers that are small, large, close together or multiples of one, and perhaps sorted."""
     least, most = random.choice(((1, 6), (1, 40), (10, 19), (50, 200)))
     unit = random.choice((1, 1, 2, 3))
     numbers = [unit * random.randint(least, most) for _ in range(random.randint(2, 7))]
@@ -163,7 +165,9 @@ def _smaller(instance: SubsetSum) -> Iterator[SubsetSum]:
         others = numbers[:index] + numbers[index + 1 :]
         yield from (SubsetSum(others, lower) for lower in (target, target - number) if lower > 0)
     for index, number in enumerate(numbers):
-        for cut in (number // 2, 1) if number > 1 else ():
+        if number == 1:
+            continue
+        for cut in (number // 2, 1):
             lowered = (*numbers[:index], number - cut, *numbers[index + 1 :])
             yield from (SubsetSum(lowered, lower) for lower in (target, target - cut) if lower > 0)
     yield from (SubsetSum(numbers, lower) for lower in (target // 2, target - 1) if lower > 0)

@@ -32,11 +32,13 @@ class Partition:
 
 
 def is_half(instance: Partition, chosen: Collection[int]) -> bool:
+    """Return whether the numbers at these distinct positions add up to half of all."""
     distinct = len(set(chosen)) == len(chosen) and set(chosen) <= set(range(len(instance.numbers)))
     return distinct and 2 * sum(instance.numbers[index] for index in chosen) == sum(instance.numbers)
 
 
 def solve(instance: Partition) -> Solved:
+    """Find one of the two parts, as a subset that sums to half of the total."""
     half, odd = divmod(sum(instance.numbers), 2)
     if odd or not half:
         return Solved(None if odd else set(), engine="arithmetic")
@@ -50,7 +52,7 @@ def _parts(instance: Partition, size: int | None) -> Iterator[set[int]]:
 
 
 def read(source: Source) -> Partition:
-    """JSON with `numbers`, or just the numbers, perhaps as a JSON list."""
+    """Read JSON with `numbers`, or just the numbers, perhaps as a JSON list."""
     if not is_json_object(source):
         return Partition(numbers_and_targets(source, has_target=False)[0])
     root = parse_json(source.text)
@@ -61,6 +63,7 @@ def read(source: Source) -> Partition:
 
 
 def write(instance: Partition) -> str:
+    """Return the instance as text that `read` takes."""
     return " ".join(["numbers", *map(str, instance.numbers)]) + "\n"
 
 
@@ -71,14 +74,14 @@ def _all_of_size(size: int) -> Iterator[Partition]:
 
 
 def _random(random: Random) -> Partition:
-    """Half of the time, a last number is added that makes a solution."""
+    """Draw a few numbers. Half of the time, the last one is chosen so that there is a solution."""
     numbers = [random.randint(1, 20) for _ in range(random.randint(2, 5))]
     imbalance = abs(sum(random.choice((number, -number)) for number in numbers))
     return Partition([*numbers, (imbalance if random.random() < 0.5 else 0) or random.randint(1, 20)])
 
 
 def _smaller(instance: Partition) -> Iterator[Partition]:
-    """Lowering two numbers alike keeps a solution that has one in each part."""
+    """Yield the instance with one number lowered, or two alike, which keeps a solution that parts them."""
     numbers = instance.numbers
     positions = range(len(numbers))
     for chosen in (*combinations(positions, 1), *combinations(positions, 2)):

@@ -92,7 +92,7 @@ class SourceProblem:
 
 
 def only(kind: type) -> Callable[[Any], Any]:
-    """An `accept` for instances of one class."""
+    """Return a function for `SourceProblem.accept` that takes only instances of this class."""
 
     def accept(given: Any) -> Any:
         if not isinstance(given, kind):
@@ -105,6 +105,7 @@ def only(kind: type) -> Callable[[Any], Any]:
 
 
 def shuffled(things: Sequence[T], random: Random) -> list[T]:
+    """Return a copy in a random order."""
     return random.sample(things, len(things))
 
 
@@ -115,6 +116,7 @@ class Effort:
         self.steps = 0
 
     def spend(self, steps: int = 1) -> None:
+        """Count these steps, and raise LimitError once there have been too many."""
         self.steps += steps
         if self.steps > _MAX_STEPS:
             raise LimitError("the solutions are too hard to list")

@@ -9,6 +9,7 @@ from reductions.sources.problem import Solved, SourceProblem
 
 
 def is_cover(graph: Graph, chosen: Collection[int]) -> bool:
+    """Return whether these are distinct vertices that include an end of every edge."""
     within = set(chosen)
     if len(within) < len(chosen) or not within <= set(graph.vertices):
         return False
@@ -16,12 +17,12 @@ def is_cover(graph: Graph, chosen: Collection[int]) -> bool:
 
 
 def least_cover(graph: Graph) -> set[int]:
-    """What a largest independent set leaves."""
+    """Return a minimum vertex cover, which is the complement of a maximum independent set."""
     return set(graph.vertices) - set(INDEPENDENT_SET.solve(graph).solution)
 
 
 def covers(graph: Graph, most: int | None) -> Iterator[set[int]]:
-    """Every cover of at most this many vertices."""
+    """Yield every cover of at most this many vertices, or of any size for None."""
     least_left = None if most is None else graph.order - most
     return (set(graph.vertices) - left for left in independent_sets(graph, least_left))
 
@@ -37,6 +38,8 @@ VERTEX_COVER = replace(
 
 
 def cover_within(most: int) -> SourceProblem:
+    """Return the yes-or-no problem whether a graph has a cover of at most this many vertices."""
+
     def solve(graph: Graph) -> Solved:
         cover = least_cover(graph)
         return Solved(cover if len(cover) <= most else None)

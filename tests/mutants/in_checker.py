@@ -82,7 +82,7 @@ MUTANTS = [
         ("a buyer keeps only the high end", "keeps=value - low", "keeps=value - high"),
         ("messages have no weights", "model.weights[part] * unit", "unit"),
         ("a plan gets the lowest cell's message", "else best_from[lowest]", "else message[lowest]"),
-        ("a tie closes a sale", "regrets[j][cell] + extra <= room", "regrets[j][cell] + extra < room"),
+        ("a tie closes a sale", "costs[cell] + extra <= room", "costs[cell] + extra < room"),
         ("every item is sold", "sorted(selling | unsold)", "sorted(selling)"),
     ),
     *bugs(

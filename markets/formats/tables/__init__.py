@@ -1,4 +1,13 @@
-"""Markets from tables. Each layout is one recogniser and one reader, and two fitting are an error."""
+"""Markets from tables: CSV, spreadsheets, data frames and their like.
+
+`read_table` runs the steps in order. `grid`, `workbook` or `objects` gives the cells. `header` finds the
+header, which makes a `Frame` (`frame`). `columns` gives each column its role, helped by `labels`, `row_names`
+and `field_columns`. `doubts` asks about columns that might be misread. Then one layout reads the frame:
+`wide` has those with a row for each buyer, and `long` those with a row for each bid. They read single cells
+with `cell_numbers` and `bundles`. `writer` goes the other way.
+
+Each layout has one recogniser and one reader. If two recognise a table, the user is asked.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
@@ -11,7 +20,7 @@ from markets.formats.tables.columns import assign_roles
 from markets.formats.tables.doubts import ask_about_bid_numbers, ask_about_headcounts, doubtful_names
 from markets.formats.tables.field_columns import read_fields, with_labelled_fields
 from markets.formats.tables.frame import Frame, question, with_role
-from markets.formats.tables.grid import Grid, row_number, text_grid
+from markets.formats.tables.grid import TableGrid, row_number, text_grid
 from markets.formats.tables.header import split_header
 from markets.formats.tables.row_names import with_made_up_names
 from markets.formats.tables.workbook import workbook_grid
@@ -21,7 +30,11 @@ from runtime.errors import InputError, quoted, require_choice
 
 @dataclass(frozen=True)
 class TableLayout:
-    """`recognises` and `read` see a table with items as rows after it has been turned."""
+    """One way to lay a market out in a table.
+
+    `meaning` describes it in the "Read" line. `is_list` says that a row is one bid. `is_turned` says that the
+    buyers run across the top; `recognises` and `read` then see the table after it has been transposed.
+    """
 
     meaning: str
     recognises: Callable[[Frame], bool]
@@ -50,10 +63,12 @@ LAYOUTS = {
 
 
 def read(source: Source) -> Reading:
+    """Read a text file or a workbook as a table."""
     return read_table(workbook_grid(source) if source.is_workbook else text_grid(source.text), source)
 
 
-def read_table(grid: Grid, source: Source) -> Reading:
+def read_table(grid: TableGrid, source: Source) -> Reading:
+    """Read a market from the cells of a table, in the layout that is stated or else recognised."""
     name = source.options.layout
     if name is not None:
         require_choice("layout", name, LAYOUTS)
@@ -86,6 +101,7 @@ def read_table(grid: Grid, source: Source) -> Reading:
 
 
 def _with_buyers_as_rows(frame: Frame, layout: TableLayout) -> Frame:
+    """Return the frame as this layout's reader needs it: named, and transposed if need be."""
     if layout.is_turned:
         # These columns are buyers after all, so one called "budget" is asked about like any odd name.
         if stated := frame.fields.keys() & frame.stated_roles:
@@ -98,6 +114,7 @@ def _with_buyers_as_rows(frame: Frame, layout: TableLayout) -> Frame:
 
 
 def _recognised(frame: Frame) -> str:
+    """Return the name of the one layout that fits. Lists take precedence over matrices."""
     fitting = [name for name, layout in LAYOUTS.items() if layout.is_list and layout.recognises(frame)]
     if not fitting:
         for name, layout in LAYOUTS.items():

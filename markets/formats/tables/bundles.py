@@ -26,7 +26,7 @@ _STRINGS = re.compile(rf"(?:\s*+(?:{_STRING}|\d++)\s*+,?)++\s*")
 
 
 def _unbracketed(text: str) -> str | None:
-    """What stands between the brackets of a list, a tuple or a set."""
+    """Return what stands between the brackets of a list, a tuple or a set, or None if it is not one."""
     if text[-1] not in ")]}∅":
         return None
     if call := _CALL.fullmatch(text := _NUMPY_SCALAR.sub(r"\1", text)):
@@ -40,7 +40,7 @@ def _unbracketed(text: str) -> str | None:
 
 
 def literal(cell: Cell) -> list[str] | None:
-    """The items of a list of quoted names or of numbers, which needs no guess."""
+    """Return the items of a list of quoted names or of numbers, which needs no guess. Otherwise None."""
     inside = _unbracketed(cell.name)
     if inside is None or (inside and not _STRINGS.fullmatch(inside)):
         return None
@@ -58,6 +58,7 @@ def _unquoted(word: str) -> str:
 
 
 def _listed(cell: Cell) -> str:
+    """Return the cell's text, without any brackets around it."""
     inside = _unbracketed(cell.name)
     return cell.name if inside is None else inside.removesuffix(",")
 
@@ -88,6 +89,7 @@ def _may_be_bits(cells: Sequence[Cell]) -> bool:
 
 
 def _may_be_letters(cells: Sequence[Cell]) -> bool:
+    """Return whether some name is spelled with the one-letter names of others, as AB is."""
     if not all(cell.name.isalpha() and len(set(cell.name)) == len(cell.name) for cell in cells):
         return False
     names = {cell.name for cell in cells}
@@ -95,18 +97,20 @@ def _may_be_letters(cells: Sequence[Cell]) -> bool:
 
 
 def _may_be_joined(cells: Sequence[Cell]) -> bool:
-    """Whether a name is just other names in a row, as a/b is."""
+    """Return whether some name is just other names in a row."""
     names = {cell.name for cell in cells}
     return any(_joined(name, names) for name in names)
 
 
 def _joined(name: str, names: set[str]) -> list[str] | None:
+    """Return the parts of a name that is just other names in a row, as a/b is. Otherwise None."""
     parts = _WEAK_SEPARATORS.split(name)
     is_number = bool(re.fullmatch(r"\d+\.\d+", name))
     return parts if len(set(parts)) == len(parts) > 1 and set(parts) <= names and not is_number else None
 
 
 def _stated(cells: Sequence[Cell], notation: str) -> list[list[str]]:
+    """Split each cell in the notation that the user has named."""
     if notation == "split":
         return [_checked(cell, _WEAK_SEPARATORS.split(_listed(cell))) for cell in cells]
     if notation == "letters":
@@ -125,6 +129,7 @@ def _notation(source: Source) -> str | None:
 
 
 def _refuse_other_notations(cells: Sequence[Cell], unsplit: Sequence[Cell], are_bundles: bool) -> None:
+    """Raise a question if the cells may be names, but may also be bundles in another notation."""
     for notation, meaning, fits in (
         ("bits", "a 0 or a 1 for each item", are_bundles and _may_be_bits(cells)),
         ("letters", "one letter for each item", are_bundles and _may_be_letters(cells)),
@@ -137,11 +142,11 @@ def _refuse_other_notations(cells: Sequence[Cell], unsplit: Sequence[Cell], are_
 
 
 def in_rows(frame: Frame, role: str) -> list[list[str]]:
-    """Each row's items. A column of the role "item" is split only where it holds lists."""
+    """Return each row's items. A column of the role "item" is split only where it holds lists."""
     cells, notation = [frame.cell(row, role) for row in frame.body], _notation(frame.source)
     if notation not in (None, "names"):
         return _stated(cells, str(notation))
-    # Only a table that was made for us has a type column, and it means what it says.
+    # A table with a type column was written for this program, so its names are not second-guessed.
     if notation is None and "type" not in frame.roles:
         distinct = list({cell.text: cell for cell in reversed(cells)}.values())
         unsplit = [cell for cell in distinct if role == "item" or not _SPLITS.search(cell.name)]
@@ -159,7 +164,7 @@ def in_rows(frame: Frame, role: str) -> list[list[str]]:
 
 
 def in_labels(cells: Sequence[Cell], source: Source) -> list[list[str]]:
-    """Each label's items. A label that is just other labels in a row is their bundle."""
+    """Return each label's items. A label that is just other labels in a row is their bundle."""
     if all(matches := [_VALUE_OF.fullmatch(cell.name) for cell in cells]):
         cells = [
             replace(cell, text=match[1] or match[2])
@@ -177,4 +182,5 @@ def in_labels(cells: Sequence[Cell], source: Source) -> list[list[str]]:
 
 
 def checked_labels(cells: Sequence[Cell], source: Source) -> list[list[str]]:
+    """Return each label's items, and refuse a label with an empty or repeated one."""
     return list(map(_checked, cells, in_labels(cells, source)))

@@ -32,17 +32,18 @@ def _split_currency(text: str) -> tuple[str, str]:
 
 
 def looks_numeric(cell: Cell) -> bool:
+    """Return whether the cell is written like a number, with any marks and any currency."""
     text, _ = _split_currency(cell.text)
     return bool(re.fullmatch(r"[+-]?[.,]?\d[\d.,/'’\seE+-]*", text))
 
 
 def may_hold_numbers(cell: Cell) -> bool:
-    """Also true of what we cannot read as one, such as "5 euros", "10-12" or a list."""
+    """Return whether the cell has a number in it, even as "5 euros", "10-12" or a list."""
     return bool(re.match(r"[<>~≈+-]?\s*[.,]?\d|[\[{(].*\d", _split_currency(cell.text)[0]))
 
 
 def read_numbers(cells: Sequence[Cell], delimiter: str, decimal: str | None) -> dict[Cell, Fraction]:
-    """Each cell's amount. One decimal mark and one currency hold for the whole table."""
+    """Return each cell's amount. One decimal mark and one currency hold for the whole table."""
     bare: dict[Cell, str] = {}
     currency = ""
     for cell in cells:
@@ -66,6 +67,7 @@ def read_numbers(cells: Sequence[Cell], delimiter: str, decimal: str | None) -> 
 
 
 def _decimal_mark(typed: dict[Cell, str], delimiter: str) -> str:
+    """Return the mark that the first unambiguous number uses, or ask if all are ambiguous."""
     ambiguous = None
     for cell, text in typed.items():
         if "." in text or "," in text:

@@ -17,7 +17,10 @@ _FAIRLY_SURE = (Sureness.PLAIN, Sureness.NAME, Sureness.ID)
 
 
 def assign_roles(frame: Frame, as_list: bool | None) -> Frame:
-    """`as_list` is whether the user has said that a row is one bid."""
+    """Return the frame with its columns' roles, such as "buyer" and "value".
+
+    `as_list` is whether the user has said that a row is one bid, or None if she has named no layout.
+    """
     frame = with_labelled_fields(_as_stated(frame))
     frame = _by_labels(frame, _FAIRLY_SURE)
     if frame.fields and not frame.free and "value" not in frame.roles:
@@ -38,6 +41,7 @@ def assign_roles(frame: Frame, as_list: bool | None) -> Frame:
 
 
 def _as_stated(frame: Frame) -> Frame:
+    """Apply the user's `--column` flags."""
     for role, name in frame.source.options.columns:
         require_choice("role of a column", role, (*ROLES, *BUYER_FIELDS, "ignore", "keep"))
         column = _column_called(frame, name)
@@ -69,7 +73,7 @@ def _state_column(frame: Frame, role: str, column: int) -> Frame:
 
 
 def _state_row(frame: Frame, role: str, name: str) -> Frame:
-    """A matrix has labels down its side too, perhaps behind an index."""
+    """Apply a `--column` flag to a row. A matrix has labels down its side too, perhaps behind an index."""
     names = {cell for row in frame.body for cell in list(row.values())[:2] if cell.text == name}
     may_be_row = role in ("keep", "ignore", "supply", *BUYER_FIELDS)
     if not 0 < len(names) < len(frame.body) + (role == "keep") or not may_be_row:
@@ -88,7 +92,7 @@ def _state_row(frame: Frame, role: str, name: str) -> Frame:
 
 
 def _column_called(frame: Frame, name: str) -> int | None:
-    """By its label, in any case, or by its number."""
+    """Find a column by its label, in any case, or by its number."""
     for spelling in (str, str.casefold):
         for column, cell in frame.header.items():
             if spelling(cell.text) == spelling(name):
@@ -102,6 +106,7 @@ def _labelled(frame: Frame, role: str, sureness: Sureness) -> list[int]:
 
 
 def _by_labels(frame: Frame, degrees: tuple[Sureness, ...], roles: tuple[str, ...] = ROLES) -> Frame:
+    """Give each role that is still open to the column whose label suggests it most surely."""
     rivals = []
     for sureness in degrees:
         for role in roles:
@@ -117,6 +122,7 @@ def _by_labels(frame: Frame, degrees: tuple[Sureness, ...], roles: tuple[str, ..
 
 
 def _counts_rows(frame: Frame, column: int) -> bool:
+    """Return whether the column is an index that only numbers the rows, as pandas and R write one."""
     label = frame.label(column).text
     # R calls a column without a label X, which may also be an item.
     from_r = bool(re.fullmatch(r"X(\.\d+)?", label))
@@ -139,7 +145,7 @@ def _counts_rows(frame: Frame, column: int) -> bool:
 
 
 def _as_list(frame: Frame, forced: bool) -> Frame:
-    """The roles of a long table whose labels are unusual or absent, if it is one."""
+    """Guess the roles of a list of bids whose labels are unusual or absent. A matrix is returned as it is."""
     if (knapsack := _as_knapsack(frame)) is not None:
         return knapsack
     guessed = frame if frame.is_list and "buyer" in frame.roles else _by_labels(frame, (Sureness.LOOSE,))
@@ -157,7 +163,7 @@ def _as_list(frame: Frame, forced: bool) -> Frame:
 
 
 def _as_knapsack(frame: Frame) -> Frame | None:
-    """As in `item, weight, profit`, where what is called an item is a buyer."""
+    """Return the roles of a table such as `item, weight, profit`, where an "item" is really a buyer."""
     weights = [column for column in _labelled(frame, "quantity", Sureness.LOOSE) if not frame.is_text(column)]
     names = [frame.roles[role] for role in ("buyer", *GOODS) if role in frame.roles]
     if "value" not in frame.roles or weights != frame.free or len(weights) != 1 or len(names) > 1:
@@ -171,6 +177,10 @@ def _as_knapsack(frame: Frame) -> Frame | None:
 
 
 def _is_clearly_a_list(guessed: Frame, labelled: Frame, goods: str, has_value: bool) -> bool:
+    """Return whether the guessed roles are likelier than a matrix with the same columns.
+
+    `labelled` has only the roles that sure labels gave. `has_value` says that a label named the values.
+    """
     if "buyer" not in guessed.roles or guessed.is_text(value := guessed.roles["value"]):
         return False
     first, second = sorted([guessed.roles["buyer"], guessed.roles[goods]])
@@ -198,12 +208,13 @@ def _is_clearly_a_list(guessed: Frame, labelled: Frame, goods: str, has_value: b
 
 
 def _may_be_keys(frame: Frame, first: int, second: int) -> bool:
+    """Return whether two columns could be the buyer and the item of a list: no pair comes twice."""
     pairs = {(row[first].text, row[second].text) for row in frame.body if {first, second} <= row.keys()}
     return frame.repeats(first) and len(pairs) == len(frame.body) and all(key.isdigit() for _, key in pairs)
 
 
 def _without_second_names(frame: Frame) -> Frame:
-    """A column such as `buyer_id` beside `buyer` adds nothing, if the two agree."""
+    """Leave out a column such as `buyer_id` beside `buyer`, and ask if the two disagree."""
     stated = frame.stated_roles
     for role in frame.roles.keys() & ({"buyer", "item"} if frame.is_list else {"buyer"}):
         chosen = frame.roles[role]

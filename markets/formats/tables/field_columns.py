@@ -26,7 +26,7 @@ def with_labelled_fields(frame: Frame) -> Frame:
 
 
 def read_fields(frame: Frame, buyers: Collection[str]) -> FieldValues:
-    """Each field's amounts. Where a buyer has several rows, one is enough, and the others must agree."""
+    """Return each field's amounts. Of a buyer's rows one is enough, and the others must agree."""
     return {BUYER_FIELDS[name]: _read(frame, BUYER_FIELDS[name], buyers) for name in frame.fields}
 
 
@@ -46,11 +46,11 @@ def _read(frame: Frame, field: BuyerField, buyers: Collection[str]) -> dict[str,
         # An empty cell can stand for no limit, but hardly for a number.
         if buyer.name not in found and field.default is not None:
             raise buyer.error(f"{quoted(buyer.name)} has no {field.name}")
-    return {name: own for name, own in found.items() if own is not None}
+    return {name: given for name, given in found.items() if given is not None}
 
 
 def _amounts(frame: Frame, field: BuyerField, cells: list[Cell]) -> dict[Cell, Fraction | None]:
-    """None is no limit. A field that is a factor may be given as a percentage."""
+    """Read a field's cells, with None for "no limit". A weight may be given as a percentage."""
     if field.default is None:
         numbers = {cell: cell for cell in cells if cell.text.lower() not in _NO_LIMIT}
     else:

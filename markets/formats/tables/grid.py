@@ -24,6 +24,8 @@ _CONTROLS = re.compile("[\0-\x08\x0b-\x1f\x7f-\x9f\u202a-\u202e\u2066-\u2069]")
 
 @dataclass(frozen=True, slots=True)
 class Cell:
+    """The text of one cell, with its row and column in the file, both counted from 1."""
+
     row: int
     column: int
     text: str = ""
@@ -32,13 +34,16 @@ class Cell:
 
     @property
     def place(self) -> str:
+        """Where the cell is, for messages."""
         return f"row {self.row}, column {self.column}"
 
     def error(self, cause: object) -> InputError:
+        """Return an error at this cell."""
         return InputError(f"{self.place}: {cause}")
 
     @property
     def name(self) -> str:
+        """The text as a name, without the apostrophe and quoting that `guarded` adds."""
         if self.text.startswith("'\""):
             with suppress(ValueError):
                 return str(json.loads(self.text[1:]))
@@ -46,41 +51,44 @@ class Cell:
         return self.text[1:] if guarded else self.text
 
 
-Row = dict[int, Cell]
+TableRow = dict[int, Cell]
 
 
 @dataclass(frozen=True)
-class Grid:
-    """Each row maps a column number to its cell. Empty cells and rows are left out."""
+class TableGrid:
+    """The cells of a table. Each row maps a column's number to its cell; empty ones are left out."""
 
-    rows: list[Row]
+    rows: list[TableRow]
     delimiter: str = ""
     # The number of fields in each row of a text file, empty ones included.
     widths: tuple[int, ...] = ()
 
 
-def row_number(row: Row) -> int:
+def row_number(row: TableRow) -> int:
+    """Return the row's number in the file."""
     return next(iter(row.values())).row
 
 
 def counts_up(cells: Sequence[Cell]) -> bool:
-    """Whether these are the numbers from 0 or from 1, in order."""
+    """Return whether these are the numbers from 0 or from 1, in order."""
     texts = [cell.text for cell in cells]
     return any(texts == list(map(str, range(first, first + len(texts)))) for first in (0, 1))
 
 
 def guarded(name: str) -> str:
-    """A cell that neither a spreadsheet nor a terminal would act on. `Cell.name` undoes it."""
+    """Write a name so that neither a spreadsheet nor a terminal acts on it. `Cell.name` undoes this."""
     if _CONTROLS.search(name):
         return f"'{json.dumps(name)}"
     return f"'{name}" if name.startswith(_FORMULA_STARTS) else name
 
 
 def clean(text: str) -> str:
+    """Normalise a cell's Unicode, and strip spaces and invisible characters from its ends."""
     return unicodedata.normalize("NFC", text).strip().strip(_INVISIBLE).strip()
 
 
-def text_grid(text: str) -> Grid:
+def text_grid(text: str) -> TableGrid:
+    """Split a text into cells, at the delimiter that it declares or that splits its rows most evenly."""
     # numpy writes its header as a comment, right above the numbers.
     text = re.sub(r"\A# (?=.*\n[\d.e+, \t;]+\n)", "", text)
     declared = re.match(r'"?sep=(.)"?[ \t]*\n', text, re.IGNORECASE)
@@ -104,11 +112,11 @@ def text_grid(text: str) -> Grid:
         raise InputError(
             f"row {reader.line_num}: a quotation mark is never closed; the file may be truncated"
         )
-    return Grid(rows, delimiter, tuple(widths))
+    return TableGrid(rows, delimiter, tuple(widths))
 
 
 def _is_spaced(text: str, delimiter: str) -> bool:
-    """As R and numpy write tables: spaces split every line, and no other delimiter does."""
+    """Return whether spaces split every line and the delimiter none, as in tables from R and numpy."""
     lines = [line for line in text[: 2**16].split("\n")[:20] if line.strip()]
     unquoted = [re.sub(r'"[^"]*"', "x", line) for line in lines]
     return all(len(line.split()) > 1 and delimiter not in line for line in unquoted)
@@ -122,7 +130,7 @@ def _ends_inside_quotes(text: str, delimiter: str) -> bool:
 
 
 def _consistency(text: str, delimiter: str) -> int:
-    """How many of the first rows split into the same number of fields, two or more."""
+    """Return how many of the first rows split into the same number of fields, two or more."""
     reader = csv.reader(io.StringIO(text[: 2**20]), delimiter=delimiter, skipinitialspace=True)
     try:
         widths = Counter(len(fields) for fields in islice(reader, 200) if len(fields) > 1)
@@ -132,5 +140,5 @@ def _consistency(text: str, delimiter: str) -> int:
 
 
 def number_text(amount: Fraction) -> str:
-    """A form that reads back unambiguously."""
+    """Write an amount as a decimal if that is exact, and otherwise as a fraction."""
     return as_decimal(amount) or written(amount)

@@ -5,15 +5,15 @@ from dataclasses import replace
 from markets.formats.questions import Unrecognised, remedy
 from markets.formats.source import Source
 from markets.formats.tables.cell_numbers import looks_numeric
-from markets.formats.tables.grid import Cell, Grid, Row, counts_up, row_number
+from markets.formats.tables.grid import Cell, TableGrid, TableRow, counts_up, row_number
 from markets.formats.tables.labels import Sureness, is_blank, role_of
 from runtime.errors import InputError
 
 _ROWS_SEARCHED = 50
 
 
-def split_header(grid: Grid, source: Source) -> tuple[Row, int]:
-    """The labelled columns of the header, and the index of the first row below it."""
+def split_header(grid: TableGrid, source: Source) -> tuple[TableRow, int]:
+    """Return the labelled cells of the header, and the index of the first row below it."""
     if not grid.rows:
         raise InputError("the table is empty")
     if source.options.header is False:
@@ -33,7 +33,7 @@ def split_header(grid: Grid, source: Source) -> tuple[Row, int]:
     return header, start
 
 
-def _labels(row: Row) -> Row:
+def _labels(row: TableRow) -> TableRow:
     return {column: cell for column, cell in row.items() if not is_blank(cell.text)}
 
 
@@ -42,7 +42,8 @@ def _role(cell: Cell, at_least: Sureness = Sureness.LOOSE) -> str | None:
     return found[0] if found and found[1] <= at_least and not looks_numeric(cell) else None
 
 
-def _header_index(rows: list[Row]) -> int:
+def _header_index(rows: list[TableRow]) -> int:
+    """Find the header among the first rows: by a known label, or else by its shape."""
     candidates = rows[:_ROWS_SEARCHED]
     for index, row in enumerate(candidates):
         roles = {_role(cell, Sureness.ID) for cell in row.values()}
@@ -75,13 +76,13 @@ def _header_index(rows: list[Row]) -> int:
     )
 
 
-def _may_be_counts(row: Row, below: list[Row]) -> bool:
-    """As `2 3` is above a matrix of three columns, where the first does not number the rows."""
+def _may_be_counts(row: TableRow, below: list[TableRow]) -> bool:
+    """Return whether a short row may hold counts, as `2 3` does above a matrix of three columns."""
     names = [lower[1] for lower in below if 1 in lower]
     return all(map(looks_numeric, [*row.values(), *names])) and not counts_up(names)
 
 
-def _lacks_corner(grid: Grid, start: int) -> bool:
+def _lacks_corner(grid: TableGrid, start: int) -> bool:
     """R's write.table gives the column of row names no field in the header.
 
     A stray delimiter looks the same, so a header that starts with the buyers needs row numbers below it.
@@ -97,8 +98,8 @@ def _lacks_corner(grid: Grid, start: int) -> bool:
     )
 
 
-def _names_the_index(row: Row, header: Row) -> bool:
-    """Below labels of several levels, pandas gives the name of the index a row of its own."""
+def _names_the_index(row: TableRow, header: TableRow) -> bool:
+    """Return whether this is the extra row in which pandas names the index of a pivoted table."""
     above = header.get(min(row))
     is_corner = above is None or _role(above) not in (None, _role(row[min(row)]))
     return len(row) == 1 and is_corner and _role(row[min(row)], Sureness.ID) in ("buyer", "item")

@@ -11,7 +11,7 @@ ROLES = ("buyer", "item", "items", "value", "quantity", "type", "supply")
 
 
 class Sureness(IntEnum):
-    """Of two labels for one role, the lower is taken."""
+    """How surely a label names a role. Of two labels for one role, the lower member is taken."""
 
     PLAIN = 0
     NAME = 1
@@ -22,6 +22,7 @@ class Sureness(IntEnum):
 
 
 def _words(text: str) -> frozenset[str]:
+    """Split a vocabulary at its spaces. An underscore stands for a space within one entry."""
     return frozenset(word.replace("_", " ") for word in text.split())
 
 
@@ -58,27 +59,28 @@ _QUALIFIERS = _words(
     "max maximum min minimum total buyer bidder item unit limit constraint cap per of number available "
     "usd eur"
 )
-# Each changes the problem, so it is never passed over.
+# A column with one of these labels changes the problem, so it is never ignored in silence.
 _CONSTRAINTS = _words(
     "budget budgets reserve reserve_price reservation_price cost costs capacity quota limit endowment "
     "max_items max_units max_quantity spend spending cash funds"
 )
-# Each may be the most that a buyer can pay.
+# Words for the most that a buyer can pay.
 _BUDGET_WORDS = _words(
     "budget budgets limit endowment spend spending cash funds income wealth wallet allowance afford "
     "presupuesto orçamento"
 )
-# Each says something about a buyer or an item, so it is neither.
+# Words for a property of a buyer or an item. A label that is one of them names neither.
 _ATTRIBUTES = _words(
     "demand weight priority probability income wealth entitlement age rank group year round timestamp"
 )
-# Each may say how many customers a row stands for, alone or among the words that follow.
+# Words for how many customers a row stands for.
 _HEADCOUNTS = _words(
     "size sizes n count counts number num weight weights share shares population pop frequency freq mass "
     "proportion fraction percent percentage pct % probability prob multiplicity headcount volume anzahl "
     "customers consumers buyers bidders agents respondents people persons users clients households members "
     "participants subscribers students visitors shoppers passengers families obs observations numbers"
 )
+# Before "number", these make a count, as in "total number". Any other word makes an id.
 _AROUND_HEADCOUNTS = _words(
     "# no nr of in the per total segment group class cluster type market sample sampling survey relative "
     "customer consumer buyer respondent user client household"
@@ -90,7 +92,7 @@ _DOUBTFUL_WORDS = (_NO_NAMES | _BUDGET_WORDS | _HEADCOUNTS) - {"n"}
 
 
 def plain(label: str) -> str:
-    """Lower case, with single spaces, and without a unit in brackets."""
+    """Return the label in lower case, with single spaces, and without a unit in brackets."""
     before_bracket = re.split(r"(?<=.)[(\[]", _folded(label), maxsplit=1)[0]
     return re.sub(r"[\s_.-]+", " ", before_bracket.lower()).strip(" :#")
 
@@ -108,6 +110,7 @@ def _words_in(label: str) -> list[str]:
 
 
 def role_of(label: str) -> tuple[str, Sureness] | None:
+    """Return the role that a label suggests and how surely, or None if it suggests none."""
     # A corner such as "buyer/item" names the rows first.
     corner = [plain(part) for part in re.split(r"[/\\]", label)]
     if len(corner) == 2 and all(map(role_of, corner)):
@@ -135,48 +138,54 @@ def role_name(label: str) -> str | None:
 
 
 def numbered_role(label: str) -> str | None:
-    """The role in a name such as "bidder 3" or "item_A"."""
+    """Return the role in a name such as "bidder 3" or "item_A"."""
     match = re.fullmatch(r"(\D{3,}?)(?: ?\d+| \w)", plain(label))
     return role_name(match[1]) if match else None
 
 
 def is_blank(label: str) -> bool:
-    """pandas and R make up such a label for a column that had none."""
+    """Return whether pandas or R made this label up for a column that had none."""
     return bool(_BLANK.fullmatch(label))
 
 
 def is_counter(label: str) -> bool:
+    """Return whether the label is one for row numbers, such as "index", or is empty."""
     return bool(_COUNTER.fullmatch(plain(label)))
 
 
 def is_id(label: str) -> bool:
+    """Return whether the label ends in "id", as "sku_id" and "CustomerID" do."""
     return bool(re.search(r"[\s_.-](id|ID|Id)$|[a-z](ID|Id)$", label))
 
 
 def is_caption(label: str) -> bool:
-    """What people put in the corner of a matrix."""
+    """Return whether this is what people put in the corner of a matrix, such as "values"."""
     return plain(label) in _CAPTIONS or bool(re.fullmatch(r"v[_(].*\bj\)?|v_?ij", label))
 
 
 def is_summary(label: str) -> bool:
+    """Return whether the label is one for a total or an average."""
     return bool(_SUMMARY.fullmatch(label))
 
 
 def is_supply_row(label: str) -> bool:
+    """Return whether a row with this label holds the number of copies of each item."""
     return _is_among(label, _ROW_SUPPLY)
 
 
 def _is_among(label: str, known: frozenset[str]) -> bool:
+    """Return whether the label is a known word, apart from qualifiers such as "max"."""
     word = plain(label)
     return word in known or " ".join(part for part in word.split() if part not in _QUALIFIERS) in known
 
 
 def is_constraint(label: str) -> bool:
+    """Return whether the label names something that changes the problem, such as a reserve price."""
     return _is_among(label, _CONSTRAINTS)
 
 
 def field_of(label: str) -> str | None:
-    """The field of a buyer that this names outright. "Budget (€)" does, but "budget (per item)" does not."""
+    """Return the buyers' field that the label names outright: "Budget €" does, "budget (per item)" not."""
     currency = rf"(?:in )?(?:{CURRENCY})"
     bare = re.sub(rf"\s*[(\[]{currency}[)\]]$|[\s_,]+{currency}$", "", _folded(label)).lower()
     return next(
@@ -218,5 +227,5 @@ def is_no_item(label: str) -> bool:
 
 
 def is_unmodelled(label: str) -> bool:
-    """Whether this cannot be taken for the name of an item or a buyer."""
+    """Return whether the label cannot be taken for the name of an item or a buyer."""
     return _is_among(label, _NO_NAMES)

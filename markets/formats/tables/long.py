@@ -7,7 +7,7 @@ from typing import Any
 from markets.formats.questions import Flag, Remedy, remedy
 from markets.formats.tables import bundles, labels, wide
 from markets.formats.tables.frame import MISSING, Frame, misfit, tick_in, unmodelled, without_buyer_column
-from markets.formats.tables.grid import Row, row_number
+from markets.formats.tables.grid import TableRow, row_number
 from markets.market import Market, MultiUnitMarket
 from markets.money import ZERO, whole
 from markets.size_limits import MAX_COUNT
@@ -29,6 +29,7 @@ _UNIT_TYPES = ("quantity", "quantities", "schedule")
 
 
 def _require(frame: Frame, *roles: str) -> None:
+    """Ask for a column for the first of these roles that has none."""
     for role in roles:
         if role not in frame.roles:
             has_spare_column = bool({*frame.header, *frame.columns} - set(frame.roles.values()))
@@ -39,6 +40,7 @@ def _require(frame: Frame, *roles: str) -> None:
 
 
 def _ignore_other_columns(frame: Frame) -> None:
+    """Warn of each column without a role, but ask about one that could change the problem."""
     for label in map(frame.label, frame.free):
         may_hold_budgets = labels.may_be_budget(label.text) and not frame.is_prose(label.column)
         if labels.is_constraint(label.text) or may_hold_budgets:
@@ -46,15 +48,15 @@ def _ignore_other_columns(frame: Frame) -> None:
         frame.source.warn(f"{label.place}: the column {quoted(label.text)} is ignored")
 
 
-def _rows_by_buyer(frame: Frame) -> dict[str, list[Row]]:
-    rows: dict[str, list[Row]] = {}
+def _rows_by_buyer(frame: Frame) -> dict[str, list[TableRow]]:
+    rows: dict[str, list[TableRow]] = {}
     for row in frame.body:
         rows.setdefault(frame.cell(row, "buyer").name, []).append(row)
     frame.source.warn_of_lookalikes(rows, "buyers")
     return rows
 
 
-def _buyer_type(frame: Frame, name: str, rows: list[Row], default: str, allowed: tuple[str, ...]) -> str:
+def _buyer_type(frame: Frame, name: str, rows: list[TableRow], default: str, allowed: tuple[str, ...]) -> str:
     kinds = {frame.type_of(row, default, allowed) for row in rows}
     if len(kinds) > 1:
         raise InputError(f"row {row_number(rows[-1])}: buyer {quoted(name)}: her rows give different types")
@@ -62,7 +64,7 @@ def _buyer_type(frame: Frame, name: str, rows: list[Row], default: str, allowed:
 
 
 def _market(frame: Frame, listed: list[list[str]], items: list[str], supply: Any) -> Market:
-    """`listed` holds each row's bundle."""
+    """Build the market from a list of bids, where `listed` holds each row's bundle."""
     amount = frame.amounts(frame.cell(row, "value") for row in frame.body)
     bundle_of = dict(zip(map(row_number, frame.body), listed, strict=True))
     buyers: dict[str, Valuation] = {}
@@ -85,10 +87,12 @@ def _valuation(kind: str, bids: list[tuple[list[str], Fraction]]) -> Valuation:
 
 
 def has_bids(frame: Frame) -> bool:
+    """Return whether each row is a bid on an item or a bundle."""
     return frame.is_list and "quantity" not in frame.roles
 
 
 def read_bids(frame: Frame) -> Market:
+    """Read rows of a buyer, an item or a bundle, and a value."""
     role = "items" if "items" in frame.roles else "item"
     _require(frame, "buyer", role, "value")
     _ignore_other_columns(frame)
@@ -107,7 +111,7 @@ def read_bids(frame: Frame) -> Market:
 
 
 def _with_gaps_as_zero(frame: Frame) -> Frame:
-    """A matrix with empty cells that was melted into a list has rows without a value."""
+    """Fill in missing values with 0. They come from the empty cells of a matrix that became a list."""
     column = frame.roles["value"]
     gaps = [row for row in frame.body if column not in row or row[column].text in MISSING]
     if not gaps:
@@ -119,6 +123,7 @@ def _with_gaps_as_zero(frame: Frame) -> Frame:
 
 
 def has_incidence(frame: Frame) -> bool:
+    """Return whether each row has a value, and a tick or none under each item."""
     if "value" not in frame.roles or frame.is_list or frame.items_are_rows or not frame.free:
         return False
     bids = replace(frame, body=[row for row in frame.body if frame.roles["value"] in row])
@@ -130,6 +135,7 @@ def has_incidence(frame: Frame) -> bool:
 
 
 def read_incidence(frame: Frame) -> Market:
+    """Read rows of a buyer, a value, and a tick for each item of the bundle."""
     _require(frame, "buyer", "value")
     columns = [at for at in frame.columns if at not in map(frame.roles.get, ("buyer", "value", "type"))]
     items = dict(zip(columns, wide.distinct(wide.item_labels(frame, columns), "item"), strict=True))
@@ -141,10 +147,12 @@ def read_incidence(frame: Frame) -> Market:
 
 
 def has_quantities(frame: Frame) -> bool:
+    """Return whether each row is a bid on a number of identical units."""
     return frame.is_list and "quantity" in frame.roles
 
 
 def read_quantities(frame: Frame) -> MultiUnitMarket:
+    """Read rows of a buyer, a quantity and a value, as a multi-unit market."""
     _require(frame, "buyer", "quantity", "value")
     if frame.roles.keys() & {"item", "items"}:
         raise unmodelled(frame.label(frame.roles["quantity"]), "column", may_be_name=False)
@@ -172,6 +180,7 @@ def read_quantities(frame: Frame) -> MultiUnitMarket:
 
 
 def _units(frame: Frame) -> int:
+    """Return the number of units, from the supply column or the option. If both give it, they must agree."""
     stated = frame.source.options.units
     supply = frame.supply(("", cell) for cell in frame.cells(frame.roles.get("supply", -1)))
     if isinstance(supply, str):

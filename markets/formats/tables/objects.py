@@ -8,15 +8,15 @@ from typing import Any
 
 from markets.formats.json_node import Node
 from markets.formats.questions import Unrecognised, remedy
-from markets.formats.tables.grid import Cell, Grid, clean, guarded
+from markets.formats.tables.grid import Cell, TableGrid, clean, guarded
 from markets.size_limits import require_count
 from runtime.errors import InputError
 
 _MISSING = ("nan", "None", "<NA>", "NaT")
 
 
-def grid_of(table: Any) -> tuple[Grid, bool] | None:
-    """The cells, and whether the first row is a header. None if this is no table."""
+def grid_of(table: Any) -> tuple[TableGrid, bool] | None:
+    """Return an object's cells and whether its first row is a header, or None if it is no table."""
     if hasattr(table, "columns") and hasattr(table, "to_numpy"):
         return _grid(_frame_rows(table)), True
     if isinstance(table, Mapping):
@@ -38,8 +38,11 @@ def grid_of(table: Any) -> tuple[Grid, bool] | None:
     return _grid(table), all(isinstance(value, str) for value in table[0])
 
 
-def grid_of_json(root: Node, is_oriented: bool) -> Grid:
-    """A table as pandas writes it to JSON, header first."""
+def grid_of_json(root: Node, is_oriented: bool) -> TableGrid:
+    """Return the cells, header first, of a table that pandas wrote as JSON.
+
+    `is_oriented` says that the user has named a layout, without which nested objects could run either way.
+    """
     data = root.data
     if isinstance(data, dict) and data.keys() == {"columns", "index", "data"}:
         columns, index, rows = (root.entries()[key].elements() for key in ("columns", "index", "data"))
@@ -75,7 +78,7 @@ def _is_list(value: object) -> bool:
 
 
 def _frame_rows(frame: Any) -> list[Sequence[Any]]:
-    """As pandas would write it to a file, index first. Column by column, each number keeps its own type."""
+    """Return the rows that pandas would write to a file, index first. Each number keeps its type."""
     header = list(frame.columns)
     if not hasattr(frame, "iloc"):
         return [header, *zip(*(frame[name].to_numpy() for name in header), strict=True)]
@@ -91,21 +94,21 @@ def _values(column: Any) -> Any:
     return column.to_numpy(dtype=object) if column.dtype.kind in "iu" else column.to_numpy()
 
 
-def _of_dictionary(table: Mapping[Any, Any]) -> tuple[Grid, bool] | None:
+def _of_dictionary(table: Mapping[Any, Any]) -> tuple[TableGrid, bool] | None:
     if not table or not all(isinstance(row, Mapping) for row in table.values()):
         return None
     keys = list(dict.fromkeys(key for row in table.values() for key in row))
     return _grid([[None, *keys], *([name, *map(row.get, keys)] for name, row in table.items())]), True
 
 
-def _grid(rows: Iterable[Iterable[Any]]) -> Grid:
+def _grid(rows: Iterable[Iterable[Any]]) -> TableGrid:
     filled, count = [], 0
     for number, row in enumerate(rows, 1):
         cells = (_cell(number, column, value) for column, value in enumerate(row, 1))
         # Its label or its place still makes an empty row a buyer.
         filled.append({cell.column: cell for cell in cells if cell.text} or {1: Cell(number, 1, "0", True)})
         count = require_count(count + len(filled[-1]), "cells")
-    return Grid(filled, ",")
+    return TableGrid(filled, ",")
 
 
 def _cell(row: int, column: int, value: Any) -> Cell:

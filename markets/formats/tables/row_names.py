@@ -22,7 +22,10 @@ from markets.formats.tables.labels import Sureness
 
 
 def with_names(frame: Frame, counters: list[int]) -> Frame:
-    """A table with a row for each buyer, or each item, and the column that names the rows."""
+    """Choose the column that names a matrix's rows, and note whether those are buyers or items.
+
+    `counters` are the columns that only number the rows. One of them may serve if nothing else does.
+    """
     stated = frame.stated_roles - {"supply"}
     roles = {role: at for role, at in frame.roles.items() if role in {"buyer", "type", "value"} | stated}
     frame = replace(frame, roles=roles)
@@ -37,6 +40,7 @@ def with_names(frame: Frame, counters: list[int]) -> Frame:
 
 
 def _names_column(frame: Frame, others: list[int], counters: list[int]) -> int:
+    """Return the column of the rows' names, or MADE_UP. Ask if numbers may be ids or values."""
     first = others[0] if others else MADE_UP
     label = frame.label(first)
     if others and label.text not in frame.kept and _is_corner(frame, first, after_counter=bool(counters)):
@@ -55,7 +59,7 @@ def _names_column(frame: Frame, others: list[int], counters: list[int]) -> int:
 
 
 def _is_corner(frame: Frame, column: int, after_counter: bool) -> bool:
-    """Whether the label alone says that the column holds names, be they numbers."""
+    """Return whether the label alone says that the column holds names, even if they are numbers."""
     label = frame.label(column).text
     role, sureness = labels.role_of(label) or (None, Sureness.LOOSE)
     if role == "buyer" or (frame.header and not label):
@@ -87,7 +91,7 @@ def _may_be_ids(frame: Frame, column: int) -> bool:
 
 
 def _is_one_of_a_series(frame: Frame, column: int) -> bool:
-    """As in "item1, item2", "1 unit, 2 units" and "A, B"."""
+    """Return whether the next label continues this one, as in "item1, item2" and "A, B"."""
     label, *rest = (frame.label(at).text for at in frame.columns if at >= column)
     if not label or not rest:
         return False
@@ -97,6 +101,7 @@ def _is_one_of_a_series(frame: Frame, column: int) -> bool:
 
 
 def _has_items_as_rows(frame: Frame) -> bool:
+    """Return whether the labels show that the items run down the side, and the buyers across."""
     corner = labels.role_of(frame.label(frame.roles["buyer"]).text)
     if corner is not None and corner[0] == "buyer" and corner[1] != Sureness.NAME:
         return False
@@ -114,7 +119,7 @@ def _has_items_as_rows(frame: Frame) -> bool:
 
 
 def with_made_up_names(frame: Frame, across: str, down: str) -> Frame:
-    """Numbered names, with these prefixes, for rows and columns that have none."""
+    """Give numbered names, with these prefixes, to the columns and rows that have none."""
     if frame.roles.get("buyer") == MADE_UP:
         body = [
             {**row, MADE_UP: Cell(row_number(row), MADE_UP, f"{down}{at}")}

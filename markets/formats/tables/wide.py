@@ -20,7 +20,7 @@ from markets.formats.tables.frame import (
     unmodelled,
     with_role,
 )
-from markets.formats.tables.grid import Cell, Row, row_number
+from markets.formats.tables.grid import Cell, TableRow, row_number
 from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.money import ZERO
 from markets.valuations import Additive, Schedule, Table, UnitDemand, Xor
@@ -33,7 +33,7 @@ _QUANTITY_LABEL = re.compile(r"(?:[xqv][ _=]?)?(\d{1,9})([ ._]?units?)?", re.IGN
 
 
 def transposed(frame: Frame) -> Frame:
-    """Every cell keeps its place in the file, for messages."""
+    """Swap rows and columns. Every cell keeps its place in the file, for messages."""
     header = {row_number(row): frame.cell(row, "buyer") for row in frame.body}
     body = [
         {MADE_UP: frame.label(column), **{cell.row: cell for cell in frame.cells(column)}}
@@ -56,7 +56,10 @@ def _says_matrix(frame: Frame) -> bool:
 
 
 def has_bundles(frame: Frame) -> bool:
-    """A name may have a comma or a plus in it, so a bundle must share items with other columns."""
+    """Return whether the labels are bundles.
+
+    An item's name may have a comma or a plus in it, so a bundle must also share items with other columns.
+    """
     if _says_matrix(frame):
         return False
     cells = [frame.label(column) for column in _value_columns(frame) if column in frame.header]
@@ -73,10 +76,12 @@ def has_bundles(frame: Frame) -> bool:
 
 
 def has_items(frame: Frame) -> bool:
+    """Return whether the labels may be single items or quantities."""
     return frame.source.options.valuation in _MATRIX_TYPES or not has_bundles(frame)
 
 
 def distinct(cells: Iterable[Cell], kind: str) -> list[str]:
+    """Return the names in these cells, and refuse one that comes twice."""
     names: dict[str, None] = {}
     for cell in cells:
         if cell.name in names:
@@ -85,9 +90,9 @@ def distinct(cells: Iterable[Cell], kind: str) -> list[str]:
     return list(names)
 
 
-def split_supply(frame: Frame) -> tuple[Frame, Row]:
-    """The buyers' rows, and the row of the supply if there is one."""
-    body, supply = [], Row()
+def split_supply(frame: Frame) -> tuple[Frame, TableRow]:
+    """Return the frame with only the buyers' rows, and the row of the supply, which may be empty."""
+    body, supply = [], TableRow()
     # Unless the corner says that these are buyers, the table may run the other way, with a row of budgets.
     are_surely_buyers = frame.items_are_rows or "buyer" in frame.stated_roles
     are_surely_buyers |= labels.role_name(frame.label(frame.roles["buyer"]).text) == "buyer"
@@ -104,6 +109,7 @@ def split_supply(frame: Frame) -> tuple[Frame, Row]:
 
 
 def item_labels(frame: Frame, columns: list[int]) -> list[Cell]:
+    """Return the labels of these columns, after asking about any that may not be an item's."""
     line = "row" if frame.items_are_rows else "column"
     for column in columns:
         label = frame.label(column)
@@ -143,12 +149,12 @@ def _question_on_values(frame: Frame, column: int, columns: list[int]) -> Questi
 
 
 def _may_be_list(frame: Frame, columns: list[int]) -> bool:
-    """A list has one column of items and one of values, so it would drop any further numbers."""
+    """Return whether reading the table as a list, of items and values, would drop no numbers."""
     return sum(not frame.is_text(column) for column in columns) <= 2
 
 
 def _values(frame: Frame, columns: list[int]) -> list[dict[int, Fraction]]:
-    """Each buyer's amounts, by column."""
+    """Return each buyer's amounts, by column."""
     wanted = set(columns)
     rows = [{at: cell for at, cell in row.items() if at in wanted} for row in frame.body]
     if missing := next((cell for row in rows for cell in row.values() if cell.text in MISSING), None):
@@ -162,6 +168,7 @@ def _values(frame: Frame, columns: list[int]) -> list[dict[int, Fraction]]:
 
 
 def read_matrix(frame: Frame) -> AnyMarket:
+    """Read a value for each buyer and item, or for each buyer and quantity."""
     columns = _value_columns(frame)
     items = dict(zip(columns, distinct(item_labels(frame, columns), "item"), strict=True))
     frame, supply = split_supply(frame)
@@ -192,11 +199,13 @@ def read_matrix(frame: Frame) -> AnyMarket:
     return MultiUnitMarket(len(items), dict(zip(names, schedules, strict=True)))
 
 
-def supply_in(frame: Frame, row: Row, items: dict[int, str]) -> Any:
+def supply_in(frame: Frame, row: TableRow, items: dict[int, str]) -> Any:
+    """Return the supply that a row gives. `items` has the item of each column."""
     return frame.supply((item, row[column]) for column, item in items.items() if column in row)
 
 
 def _by_quantity(frame: Frame, columns: list[int], quantities: list[int]) -> list[int]:
+    """Return a schedule's columns in the order of their quantities, which must be 1 to m."""
     if sorted(quantities) != list(range(1, len(columns) + 1)):
         raise frame.error("a schedule's columns are the quantities 1, 2, … m")
     if (units := frame.source.options.units) not in (None, len(columns)):
@@ -206,6 +215,7 @@ def _by_quantity(frame: Frame, columns: list[int], quantities: list[int]) -> lis
 
 
 def read_bundles(frame: Frame) -> Market:
+    """Read a value for each buyer and bundle."""
     columns = _value_columns(frame)
     cells = item_labels(frame, columns)
     bundle_at = dict(zip(columns, bundles.checked_labels(cells, frame.source), strict=True))

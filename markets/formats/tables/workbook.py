@@ -9,14 +9,15 @@ from dataclasses import replace
 from typing import Any
 
 from markets.formats.source import OLD_WORKBOOK, Source
-from markets.formats.tables.grid import Cell, Grid, Row, clean
+from markets.formats.tables.grid import Cell, TableGrid, TableRow, clean
 from markets.size_limits import require_count, require_size
 from runtime.errors import InputError, located, quoted, unknown
 
 _MERGED_DOWN = re.compile(rb'mergeCell ref="([A-Z]{1,3})(\d{1,7}):\1(\d{1,7})"')
 
 
-def workbook_grid(source: Source) -> Grid:
+def workbook_grid(source: Source) -> TableGrid:
+    """Return the cells of the one filled sheet, or of the sheet that the options name."""
     import openpyxl
 
     if source.data.startswith(OLD_WORKBOOK):
@@ -31,7 +32,7 @@ def workbook_grid(source: Source) -> Grid:
             )
             title = _chosen_sheet(formulas.worksheets, source.options.sheet)
             with located(f"sheet {quoted(title)}"):
-                return Grid(_sheet_rows(values[title], formulas[title]))
+                return TableGrid(_sheet_rows(values[title], formulas[title]))
     except (InputError, MemoryError):
         raise
     # openpyxl has no error type of its own: a damaged file can raise almost anything.
@@ -40,7 +41,7 @@ def workbook_grid(source: Source) -> Grid:
 
 
 def _filled_cells(sheet: Any) -> Iterator[Any]:
-    """A formula whose saved result is "" has no value, but the type "str"."""
+    """Yield the cells with content. A formula whose saved result is "" has no value, but the type "str"."""
     sheet.reset_dimensions()
     scanned = 0
     for row in sheet.iter_rows():
@@ -61,8 +62,8 @@ def _chosen_sheet(sheets: Iterable[Any], wanted: str | None) -> str:
     return titles[0]
 
 
-def _sheet_rows(values: Any, formulas: Any) -> list[Row]:
-    rows: dict[int, Row] = {}
+def _sheet_rows(values: Any, formulas: Any) -> list[TableRow]:
+    rows: dict[int, TableRow] = {}
     computed = set()
     for stored in _filled_cells(values):
         computed.add((stored.row, stored.column))
@@ -76,8 +77,8 @@ def _sheet_rows(values: Any, formulas: Any) -> list[Row]:
     return [dict(sorted(row.items())) for row in rows.values()]
 
 
-def _fill_merged_names(sheet: Any, rows: dict[int, Row]) -> None:
-    """pandas merges the cells of a name that holds for several rows."""
+def _fill_merged_names(sheet: Any, rows: dict[int, TableRow]) -> None:
+    """Copy a merged cell into each of its rows. pandas merges a name that holds for several."""
     from openpyxl.utils import column_index_from_string
 
     # A sheet that is read row by row does not tell of its merged cells.

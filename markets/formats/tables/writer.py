@@ -24,6 +24,7 @@ _NEEDS_QUOTES = re.compile(r"[+,;|]|[)\]}∅]$|^\s|\s$")
 
 
 def write(market: AnyMarket) -> str:
+    """Return the market as CSV: a matrix if its buyers and names allow, and otherwise a list of bids."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(
         _with_fields(market, for_kind(market, _item_rows, _unit_rows))
@@ -32,7 +33,7 @@ def write(market: AnyMarket) -> str:
 
 
 def _with_fields(market: AnyMarket, rows: Rows) -> Rows:
-    """Each field gets a column behind the buyer and her type. In every layout, a row starts with those."""
+    """Add a column for each field, behind the buyer and her type, with which every row starts."""
     header, *body = rows
     names = {guarded(name): name for name in market.buyers}
     for field, amounts in reversed(list(fields_of(market).items())):

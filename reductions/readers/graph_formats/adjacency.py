@@ -1,24 +1,28 @@
-"""Graphs given by each vertex's neighbours: METIS, adjacency lists and matrices."""
+"""Graphs given by each vertex's neighbours: METIS, networkx's two adjacency lists, and igraph's LGL."""
 
 import re
-from collections.abc import Callable, Iterable, Sequence
-from decimal import Decimal
+from collections.abc import Callable
 from itertools import islice
-from typing import Any
 
-from markets.formats.tables.labels import is_blank
 from markets.money import whole
 from markets.size_limits import require_count
-from reductions.readers.graph_formats.text import GraphText, Line, Reading, is_number, spellings, whole_number
-from reductions.sources.graph import DIRECTIONS, WEIGHTS, Graph, named_graph
-from runtime.errors import InputError, located, quoted
+from reductions.readers.graph_formats.text import (
+    GraphReading,
+    GraphText,
+    Line,
+    is_number,
+    spellings,
+    whole_number,
+)
+from reductions.sources.graph import Graph, loss_warnings, named_graph
+from runtime.errors import InputError, located
 
 # networkx puts the time above an adjacency list, and above nothing else.
 _NETWORKX = re.compile(r"^# GMT ", re.MULTILINE)
 
 
-def _reads(read: Callable[[GraphText], Reading], text: GraphText) -> bool:
-    """For a layout so strict that only its own files pass."""
+def _reads(read: Callable[[GraphText], GraphReading], text: GraphText) -> bool:
+    """Return whether a reader accepts the text, for a layout so strict that only its own files pass."""
     try:
         read(text)
     except InputError:
@@ -27,18 +31,23 @@ def _reads(read: Callable[[GraphText], Reading], text: GraphText) -> bool:
 
 
 def is_metis(text: GraphText) -> bool:
+    """Return whether the text is a valid METIS file."""
     return len(text.lines) > 1 and _reads(read_metis, text)
 
 
-def read_metis(text: GraphText) -> Reading:
-    """`n m [fmt [ncon]]`, then line v lists the neighbours of v, and is blank if there are none."""
+def read_metis(text: GraphText) -> GraphReading:
+    """Read `n m [fmt [ncon]]`, and then for each vertex a line of its neighbours, which may be blank."""
     header = text.lines[0] if text.lines else Line(1, [])
     with located(f"line {header.number}"):
         if not 2 <= len(header.names) <= 4 or not re.fullmatch("[01]{0,3}", "".join(header.names[2:3])):
             raise InputError("expected the header 'VERTICES EDGES', perhaps with a code such as 011")
         order, size = require_count(whole(header.names[0]), "vertices"), whole(header.names[1])
-        sizes, weights, lengths = (digit == "1" for digit in "".join(header.names[2:3]).zfill(3))
-        skipped = sizes + weights * whole(header.names[3] if header.names[3:] else 1)
+        # The code's digits say whether vertices have sizes, vertices have weights, and edges have weights.
+        has_sizes, has_weights, has_lengths = (digit == "1" for digit in "".join(header.names[2:3]).zfill(3))
+        weights_each = whole(header.names[3] if header.names[3:] else 1)
+    # A vertex's size and weights come before its neighbours, and an edge's weight after its neighbour.
+    skipped = (1 if has_sizes else 0) + (weights_each if has_weights else 0)
+    stride = 2 if has_lengths else 1
     below = islice(enumerate(text.text.split("\n"), 1), header.number, None)
     rows = [(number, line.split()) for number, line in below if not line.lstrip().startswith(("%", "#"))]
     if len(rows) < order or any(words for _, words in rows[order:]):
@@ -46,10 +55,10 @@ def read_metis(text: GraphText) -> Reading:
     arcs = []
     for vertex, (number, words) in enumerate(rows[:order], 1):
         with located(f"line {number}"):
-            arcs += [(vertex, whole(word)) for word in words[skipped :: 1 + lengths]]
+            arcs += [(vertex, whole(word)) for word in words[skipped::stride]]
     if len(arcs) != 2 * size or set(arcs) != {(v, u) for u, v in arcs} or len(set(arcs)) < len(arcs):
         raise header.error(f"the header counts {size} edges, and each must be listed at both of its ends")
-    return Reading(Graph(order, arcs), [WEIGHTS] * (weights or lengths))
+    return GraphReading(Graph(order, arcs), loss_warnings(has_weights or has_lengths))
 
 
 def _neighbours(text: GraphText) -> list[list[str]]:
@@ -59,6 +68,7 @@ def _neighbours(text: GraphText) -> list[list[str]]:
 
 
 def is_list(text: GraphText) -> bool:
+    """Return whether each line is a vertex and then its neighbours, all of which have lines too."""
     if text.lines and all(line.names[0].endswith(":") for line in text.lines):
         return True
     if _NETWORKX.search(text.text[:4096]):
@@ -70,18 +80,20 @@ def is_list(text: GraphText) -> bool:
     return len(heads) == len(rows) and all(len(set(row)) == len(row) and set(row) <= heads for row in rows)
 
 
-def read_list(text: GraphText) -> Reading:
+def read_list(text: GraphText) -> GraphReading:
+    """Read lines of a vertex and then its neighbours."""
     rows = _neighbours(text)
-    return Reading(named_graph((row[0] for row in rows), ((row[0], v) for row in rows for v in row[1:])))
+    return GraphReading(named_graph((row[0] for row in rows), ((row[0], v) for row in rows for v in row[1:])))
 
 
 def is_multiline(text: GraphText) -> bool:
+    """Return whether networkx wrote this as a multiline adjacency list."""
     is_marked = _NETWORKX.search(text.text[:4096]) or any(line.attributes for line in text.lines[:1000])
     return bool(is_marked and text.lines) and _reads(read_multiline, text)
 
 
-def read_multiline(text: GraphText) -> Reading:
-    """networkx's other list: `vertex degree`, then a line for each neighbour."""
+def read_multiline(text: GraphText) -> GraphReading:
+    """Read networkx's multiline list: `vertex degree`, and then a line for each neighbour."""
     lines, vertices, edges = iter(text.lines), [], []
     for line in lines:
         degree = whole_number(line.names[-1])
@@ -95,7 +107,7 @@ def read_multiline(text: GraphText) -> Reading:
     ):
         raise InputError("each neighbour needs its attributes, and lines of its own")
     weighted = any(line.attributes not in ("", "{}") for line in text.lines)
-    return Reading(named_graph(vertices, edges), [WEIGHTS] * weighted)
+    return GraphReading(named_graph(vertices, edges), loss_warnings(weighted))
 
 
 def _lgl_blocks(text: GraphText) -> list[tuple[str, list[list[str]]]]:
@@ -112,7 +124,7 @@ def _lgl_blocks(text: GraphText) -> list[tuple[str, list[list[str]]]]:
 
 
 def is_lgl(text: GraphText) -> bool:
-    """Its `#` lines must be more than comments: they hold names like those of the other lines."""
+    """Return whether the `#` lines are LGL's and not comments: their names are like the other lines'."""
     if not text.text.lstrip().startswith("# ") or not _reads(read_lgl, text):
         return False
     blocks = _lgl_blocks(text)
@@ -124,82 +136,11 @@ def is_lgl(text: GraphText) -> bool:
     return are_linked and len(blocks) > 1 and all(len(words) == 1 for words in rows) and bool(rows)
 
 
-def read_lgl(text: GraphText) -> Reading:
-    """igraph's LGL: `# vertex`, then a line for each neighbour, perhaps with a weight."""
+def read_lgl(text: GraphText) -> GraphReading:
+    """Read igraph's LGL: `# vertex`, and then a line for each neighbour, perhaps with a weight."""
     blocks = _lgl_blocks(text)
     edges = [(head, words[0]) for head, below in blocks for words in below]
     if len(set(edges)) < len(edges):
         raise InputError("a vertex has the same neighbour twice")
     weighted = any(len(words) > 1 for _, below in blocks for words in below)
-    return Reading(named_graph((head for head, _ in blocks), edges), [WEIGHTS] * weighted)
-
-
-def _square(text: GraphText) -> tuple[list[str], list[list[str]]] | None:
-    """The vertices' names, if it has any, and the entries."""
-    lines = text.lines
-    if len(lines) > 2 and all(re.fullmatch(f"[01]{{{len(lines)}}}", " ".join(line.fields)) for line in lines):
-        return [], [list(line.fields[0]) for line in lines]
-    if not lines or len(lines[-1].fields) < len(lines) - 2:
-        return None
-    first, rest = lines[0].names, [line.names for line in lines[1:]]
-    if len(first) == len(rest) + 1 and (is_blank(first[0]) or first[1:] == [row[0] for row in rest]):
-        first = first[1:] if rest and not is_number(first[0]) else first
-    if rest and first == [row[0] for row in rest] and all(len(row) == len(rest) + 1 for row in rest):
-        return first, [row[1:] for row in rest]
-    if len(rest) > 1 and all(len(row) == len(rest) for row in rest):
-        counting = [list(map(str, range(start, start + len(rest)))) for start in (0, 1)]
-        if first == [str(len(rest))]:
-            return [], rest
-        if len(set(first)) == len(rest) == len(first) and (
-            first in counting or not any(map(is_number, first))
-        ):
-            return first, rest
-    rows = [line.names for line in lines]
-    return ([], rows) if rest and all(len(row) == len(rows) for row in rows) else None
-
-
-def _entry(word: str) -> Decimal | None:
-    word = {"true": "1", "false": "0"}.get(word.lower(), word)
-    return Decimal(word.replace(",", ".")) if is_number(word) else None
-
-
-def is_matrix(text: GraphText) -> bool:
-    if (square := _square(text)) is None:
-        return False
-    entries = [list(map(_entry, row)) for row in square[1]]
-    values = {entry for row in entries for entry in row}
-    is_hollow = not any(row[at] for at, row in enumerate(entries))
-    has_row_names = len(text.lines[-1].names) > len(entries)
-    if len(entries) <= 2 and not has_row_names:
-        return is_hollow and values <= {0, 1}
-    return None not in values and (is_hollow or values <= {0, 1} or len(entries) > 4)
-
-
-def read_matrix(text: GraphText) -> Reading:
-    if (square := _square(text)) is None:
-        raise InputError("expected a square matrix, perhaps with the vertices' names above it and beside it")
-    names, rows = square
-    entries = []
-    for u, (line, row) in enumerate(zip(text.lines[-len(rows) :], rows, strict=True), 1):
-        for v, word in enumerate(row, 1):
-            if (entry := _entry(word)) is None or (entry and u == v):
-                raise line.error(f"{quoted(word)} is not a number, or it is on the diagonal and not 0")
-            entries.append((u, v, entry))
-    if len(set(names)) < len(names):
-        raise text.lines[0].error("two vertices have the same name")
-    return from_entries(len(rows), entries, names)
-
-
-def from_entries(order: int, entries: Iterable[tuple[int, int, Any]], names: Sequence[str] = ()) -> Reading:
-    arcs = {(u, v): entry for u, v, entry in entries if entry}
-    is_triangle = len({u < v for u, v in arcs}) <= 1
-    is_directed = not is_triangle and any((v, u) not in arcs for u, v in arcs)
-    is_weighted = any(entry != 1 for entry in arcs.values())
-    return Reading(Graph(order, arcs, names), [WEIGHTS] * is_weighted + [DIRECTIONS] * is_directed)
-
-
-def read_sparse(matrix: Any) -> Reading:
-    """A SciPy matrix in coordinate form."""
-    if len(matrix.shape) != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise InputError("an adjacency matrix must be square")
-    return from_entries(matrix.shape[0], zip(matrix.row + 1, matrix.col + 1, matrix.data, strict=True))
+    return GraphReading(named_graph((head for head, _ in blocks), edges), loss_warnings(weighted))

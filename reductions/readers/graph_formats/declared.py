@@ -6,8 +6,8 @@ from dataclasses import replace
 from markets.formats.json_node import parse_json
 from markets.money import whole
 from markets.size_limits import require_count
-from reductions.readers.graph_formats.adjacency import from_entries
-from reductions.readers.graph_formats.text import GraphText, Reading, is_number
+from reductions.readers.graph_formats.matrices import from_entries
+from reductions.readers.graph_formats.text import GraphReading, GraphText, is_number
 from reductions.sources.graph import DIRECTIONS, WEIGHTS, Graph
 from runtime.errors import InputError, located, quoted
 
@@ -22,11 +22,12 @@ _VERTEX_LINES = ("n", "v")
 
 
 def is_dimacs(text: GraphText) -> bool:
+    """Return whether some line is a DIMACS header or edge."""
     return bool(_DIMACS.search(text.text))
 
 
-def read_dimacs(text: GraphText) -> Reading:
-    """PACE differs only in leaving out the `e`."""
+def read_dimacs(text: GraphText) -> GraphReading:
+    """Read a DIMACS graph, or a PACE one, which differs only in leaving out the `e` before an edge."""
     lines = text.source.lines(("c", "C", "#", "%"))
     number, words = next(lines, (1, []))
     with located(f"line {number}"):
@@ -48,7 +49,7 @@ def read_dimacs(text: GraphText) -> Reading:
     if len(edges) != count and (len(edges), len(graph.edges)) != (2 * count, count):
         hint = "; the file looks truncated" if len(edges) < count else ""
         raise InputError(f"end of file: the header counts {count} edges, but there are {len(edges)}{hint}")
-    return Reading(graph, list(dropped))
+    return GraphReading(graph, list(dropped))
 
 
 def _edge(words: list[str], order: int) -> tuple[int, int]:
@@ -72,15 +73,18 @@ def _labels(text: GraphText, order: int) -> list[str]:
 
 
 def is_matrix_market(text: GraphText) -> bool:
+    """Return whether the file starts with the Matrix Market banner."""
     return bool(re.match(r"\s*%+\s*MatrixMarket", text.text, re.IGNORECASE))
 
 
-def read_matrix_market(text: GraphText) -> Reading:
+def read_matrix_market(text: GraphText) -> GraphReading:
+    """Read a sparse or dense square matrix as an adjacency matrix, without its diagonal."""
     banner = text.text.lstrip().partition("\n")[0].lower().split()
     (number, size), *rows = list(text.source.lines(("%",))) or [(1, [])]
     is_dense, is_general = "array" in banner, "general" in banner
     with located(f"line {number}"):
-        if len(size) != 3 - is_dense or size[0] != size[1] or "skew-symmetric" in banner[4:] * is_dense:
+        is_dense_skew = is_dense and "skew-symmetric" in banner[4:]
+        if len(size) != (2 if is_dense else 3) or size[0] != size[1] or is_dense_skew:
             raise InputError("expected the size of a square matrix, 'N N ENTRIES'")
         order = require_count(whole(size[0]), "vertices")
         listed = order * order if is_general else order * (order + 1) // 2
@@ -95,12 +99,13 @@ def read_matrix_market(text: GraphText) -> Reading:
     entries = [_entry(number, words, order) for number, words in rows]
     mirrored = [] if is_general else [(v, u, entry) for u, v, entry in entries]
     reading = from_entries(order, (entry for entry in entries + mirrored if entry[0] != entry[1]))
-    has_diagonal = any(u == v and entry for u, v, entry in entries)
-    return replace(reading, warnings=[*reading.warnings, *["the diagonal is dropped"] * has_diagonal])
+    if any(u == v and entry for u, v, entry in entries):
+        return replace(reading, warnings=[*reading.warnings, "the diagonal is dropped"])
+    return reading
 
 
 def _entry(number: int, words: list[str], order: int) -> tuple[int, int, float]:
-    """Only whether the value is 0, 1 or neither matters."""
+    """Read a row, a column and a value. A float will do: it only matters if the value is 0, 1 or neither."""
     with located(f"line {number}"):
         if len(words) < 2 or not all(map(is_number, words)):
             raise InputError(f"expected 'ROW COLUMN', perhaps with a value, not {quoted(' '.join(words))}")

@@ -3,23 +3,24 @@
 from collections.abc import Sequence
 
 from markets.formats.questions import remedy
-from reductions.readers.graph_formats.text import Line, Reading, is_number, spellings
-from reductions.sources.graph import WEIGHTS, named_graph
+from reductions.readers.graph_formats.text import GraphReading, Line, is_number, spellings
+from reductions.sources.graph import loss_warnings, named_graph
 from runtime.errors import quoted
 
 
 def vertices_in(lines: Sequence[Line]) -> set[str]:
+    """Return the names in the first two fields of the lines."""
     return {name for line in lines for name in line.names[:2]}
 
 
 def ends_of(lines: Sequence[Line]) -> list[list[str]]:
-    """Each line's one or two vertices."""
+    """Return each line's two vertices, or its one isolated vertex."""
     spelled = spellings(vertices_in(lines))
     return [[spelled[name] for name in line.names[:2]] for line in lines]
 
 
 def _misfit(lines: Sequence[Line]) -> Line | None:
-    """A line whose further fields may be more vertices, and not the attributes of an edge."""
+    """Return a line whose further fields may be more vertices, and not the attributes of an edge."""
     wide = [line for line in lines if len(line.names) > 2]
     if not wide:
         return next((line for line in lines if line.names[0].endswith(":")), None)
@@ -38,17 +39,18 @@ def _misfit(lines: Sequence[Line]) -> Line | None:
 
 
 def is_edge_list(lines: Sequence[Line]) -> bool:
-    """Whether this is a likely reading, which a file with loops or needless lines is not."""
+    """Return whether the lines are likely edges. With loops or needless lines they are not."""
     ends = ends_of(lines)
-    pairs = [tuple(own) for own in ends if len(own) == 2]
+    pairs = [tuple(edge) for edge in ends if len(edge) == 2]
     joined = {name for pair in pairs for name in pair}
-    if any(u == v for u, v in pairs) or any(own[0] in joined for own in ends if len(own) == 1):
+    if any(u == v for u, v in pairs) or any(edge[0] in joined for edge in ends if len(edge) == 1):
         return False
     repeats = len(set(pairs)) < len(pairs) and any(len(line.names) > 2 for line in lines)
     return not repeats and _misfit(lines) is None
 
 
-def read_edges(lines: Sequence[Line], checked: bool) -> Reading:
+def read_edges(lines: Sequence[Line], checked: bool) -> GraphReading:
+    """Read an edge from each line. If `checked`, ask about further fields that may be more neighbours."""
     if checked and (misfit := _misfit(lines)):
         raise misfit.question(
             "expected one vertex, or two for an edge",
@@ -56,11 +58,11 @@ def read_edges(lines: Sequence[Line], checked: bool) -> Reading:
             remedy("format", "adjlist", "if they are more neighbours"),
         )
     ends = ends_of(lines)
-    for line, own in zip(lines, ends, strict=True):
-        if len(set(own)) < len(own):
+    for line, edge in zip(lines, ends, strict=True):
+        if len(set(edge)) < len(edge):
             raise line.error(
-                f"{quoted(own[0])} has a loop; expected one vertex, or two different ones for an edge"
+                f"{quoted(edge[0])} has a loop; expected one vertex, or two different ones for an edge"
             )
-    graph = named_graph((name for own in ends for name in own), (own for own in ends if len(own) == 2))
+    graph = named_graph((name for edge in ends for name in edge), (edge for edge in ends if len(edge) == 2))
     weighted = any(len(line.names) > 2 or line.attributes not in ("", "{}") for line in lines)
-    return Reading(graph, [WEIGHTS] * weighted)
+    return GraphReading(graph, loss_warnings(weighted))

@@ -7,7 +7,7 @@ from typing import Any
 
 from markets.formats.questions import Question, remedy
 from markets.size_limits import require_count
-from reductions.readers.graph_formats.text import GraphText, Reading
+from reductions.readers.graph_formats.text import GraphReading, GraphText
 from reductions.sources.graph import from_networkx
 from runtime.errors import InputError, quoted
 
@@ -24,8 +24,8 @@ _OTHER_LANGUAGES = {
 }
 
 
-def _parsed(language: str, parse: Callable[[Any], Any]) -> Reading:
-    """`parse` is given the module networkx."""
+def _parsed(language: str, parse: Callable[[Any], Any]) -> GraphReading:
+    """Call `parse` with the module networkx, and turn its graph into ours and its errors into InputError."""
     import networkx
 
     try:
@@ -36,21 +36,24 @@ def _parsed(language: str, parse: Callable[[Any], Any]) -> Reading:
     # On a damaged file, its readers raise almost anything.
     except Exception as error:
         raise InputError(f"not readable as {language} ({quoted(error)})") from None
-    return Reading(*from_networkx(graph))
+    return GraphReading(*from_networkx(graph))
 
 
 def refuse_other_languages(text: GraphText) -> None:
-    """Their lines would pass for an edge list."""
+    """Refuse the graph formats that are not read, since their lines would pass for an edge list."""
     for language, mark in _OTHER_LANGUAGES.items():
         if re.search(mark, text.text[: 2**16], re.MULTILINE | re.IGNORECASE):
             raise InputError(f"{language} files are not read; save the graph as GraphML or as an edge list")
 
 
 def is_gml(text: GraphText) -> bool:
+    """Return whether a line starts with GML's `graph [`."""
     return bool(re.search(r"^\s*graph\s*\[", text.text[:4096], re.MULTILINE))
 
 
-def read_gml(text: GraphText) -> Reading:
+def read_gml(text: GraphText) -> GraphReading:
+    """Read a GML file, and check that networkx has passed over no node or edge."""
+
     def parse(nx: Any) -> Any:
         # Without this word, networkx refuses an edge that is listed twice.
         marked = (
@@ -84,14 +87,18 @@ def _is_graph6(word: str) -> bool:
 
 
 def is_graph6(text: GraphText) -> bool:
-    """A long word alone is more likely a damaged graph6 line than the name of the only vertex."""
+    """Return whether each line is graph6 or sparse6.
+
+    One long word counts too, since it is more likely a damaged graph6 line than the name of the only vertex.
+    """
     words = text.text.split(maxsplit=1)
     if len(words) == 1:
         return _is_graph6(words[0]) or (len(words[0]) > 7 and bool(_GRAPH6.fullmatch(words[0])))
     return bool(words) and _is_graph6(words[0]) and all(map(_is_graph6, text.text.strip().split("\n")))
 
 
-def read_graph6(text: GraphText) -> Reading:
+def read_graph6(text: GraphText) -> GraphReading:
+    """Read the one graph of a graph6 or sparse6 file."""
     words = text.text.split()
     if len(words) != 1:
         raise Question(

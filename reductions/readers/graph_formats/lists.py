@@ -10,8 +10,8 @@ from markets.formats.questions import remedy
 from markets.formats.tables import labels
 from reductions.readers.graph_formats import counts
 from reductions.readers.graph_formats.edges import is_edge_list, read_edges, vertices_in
-from reductions.readers.graph_formats.text import GraphText, Line, Reading, is_number, whole_number
-from reductions.sources.graph import DIRECTIONS, WEIGHTS, Graph, named_graph
+from reductions.readers.graph_formats.text import GraphReading, GraphText, Line, is_number, whole_number
+from reductions.sources.graph import Graph, loss_warnings, named_graph
 from runtime.errors import InputError, quoted
 
 _SURE_HEADERS = ("source target", "from to", "node1 node2", "vertex1 vertex2")
@@ -31,7 +31,7 @@ def names_the_ends(names: Sequence[str]) -> bool:
 
 
 def _has_header(lines: list[Line]) -> bool | None:
-    """None where the first line may be a header or an edge."""
+    """Return whether the first line is a header, or None if it may as well be an edge."""
     if not lines or len(names := lines[0].names) < 2:
         return False
     first, below = lines[0], vertices_in(lines[1:])
@@ -56,7 +56,7 @@ def _has_header(lines: list[Line]) -> bool | None:
 
 
 def _from_header(text: GraphText) -> list[Line]:
-    """Without the titles above a header such as "source, target" that has only numbers below it."""
+    """Return the lines, less any titles above a header such as "source, target" over numbers."""
     for at, line in enumerate(text.lines[:5]):
         if any(map(is_number, line.names)):
             break
@@ -66,21 +66,23 @@ def _from_header(text: GraphText) -> list[Line]:
 
 
 def is_plain(text: GraphText) -> bool:
+    """Return whether the file may be an edge list with no header and no counts."""
     lines = _from_header(text)
     return _has_header(lines) is not True and is_edge_list(lines) and not counts.is_surely_counted(text)
 
 
-def read_plain(text: GraphText) -> Reading:
+def read_plain(text: GraphText) -> GraphReading:
+    """Read an edge list with no header, and warn of lines that may be something else."""
     lines = text.lines
     if lines and _key(lines[0].names) in _SURE_HEADERS:
         return read_table(text)
     reading = read_edges(lines, checked=text.source.options.format is None)
     doubts = [*counts.doubts(text), *counts.mentions(text, reading.graph, "edges")]
-    _account_for(text, lines, "edges")
+    _refuse_idle_lines(text, lines, "edges")
     return replace(reading, warnings=[*reading.warnings, *_titles(lines, reading.graph), *doubts])
 
 
-def _account_for(text: GraphText, lines: list[Line], layout: str) -> None:
+def _refuse_idle_lines(text: GraphText, lines: list[Line], layout: str) -> None:
     """Almost any text passes for a list of vertices, so refuse one whose lines add little or nothing."""
     if text.source.options.format:
         return
@@ -114,7 +116,7 @@ def _account_for(text: GraphText, lines: list[Line], layout: str) -> None:
 
 
 def _titles(lines: list[Line], graph: Graph) -> list[str]:
-    """A title or an unknown header reads as a vertex or an edge, and would change the answer."""
+    """Return warnings for a title or an unknown header, which would be read as a vertex or an edge."""
     degree = Counter(graph.label(vertex) for edge in graph.edges for vertex in edge)
     lone = (line for line in lines if len(line.names) == 1 and not degree[line.names[0]])
     doubts = [
@@ -132,6 +134,7 @@ def _titles(lines: list[Line], graph: Graph) -> list[str]:
 
 
 def is_table(text: GraphText) -> bool:
+    """Return whether the file may be an edge list below a header."""
     lines = _from_header(text)
     if len(lines) > 1 and lines[0].names == [str(len(lines) - 1)]:
         # The number of edges.
@@ -146,7 +149,7 @@ def is_table(text: GraphText) -> bool:
 
 
 def _is_labelled_matrix(lines: list[Line]) -> bool:
-    """Its rows have the names of its columns. Two rows of two edges can do that by chance."""
+    """Return whether the rows have the names of the columns, and not just by chance."""
     if lines[0].names != [line.fields[0] for line in lines[1:]]:
         return False
     return len(lines) > 3 or lines[1].fields[1:] == lines[2].fields[:0:-1]
@@ -158,7 +161,7 @@ def _counts_up(lines: Sequence[Line]) -> bool:
 
 
 def _columns(lines: list[Line]) -> tuple[list[int], list[int]]:
-    """The two columns of the vertices, and the other labelled ones."""
+    """Return the two columns of the vertices, and the other labelled ones."""
     header, body = lines[0].fields, lines[1:]
     # R gives the column of row names no field in the header.
     if (
@@ -178,9 +181,10 @@ def _columns(lines: list[Line]) -> tuple[list[int], list[int]]:
     return ends, [at for at in others if at not in ends]
 
 
-def read_table(text: GraphText) -> Reading:
+def read_table(text: GraphText) -> GraphReading:
+    """Read an edge list below a header, which says which two columns hold the ends."""
     if not text.lines:
-        return Reading(named_graph((), ()))
+        return GraphReading(named_graph((), ()))
     header, *body = lines = _from_header(text)
     ends, others = _columns(lines)
     width = max(len(header.fields), *(at + 1 for at in (*ends, *others)))
@@ -193,14 +197,14 @@ def read_table(text: GraphText) -> Reading:
             raise line.error("the row has neither end of an edge")
     picked = [line for line in picked if line.names]
     reading = read_edges(picked, checked=True)
-    _account_for(text, picked, "table")
-    dropped = [WEIGHTS] * bool(extra - {"", "Undirected", "Directed"}) + [DIRECTIONS] * ("Directed" in extra)
+    _refuse_idle_lines(text, picked, "table")
+    dropped = loss_warnings(bool(extra - {"", "Undirected", "Directed"}), "Directed" in extra)
     dropped += counts.mentions(text, reading.graph, "table")
-    return Reading(reading.graph, [*reading.warnings, *dropped], f"line {header.number} is a header")
+    return GraphReading(reading.graph, [*reading.warnings, *dropped], f"line {header.number} is a header")
 
 
 def is_indexed(text: GraphText) -> bool:
-    """As pandas writes an edge list with its index but without its header."""
+    """Return whether this is an edge list as pandas writes it with its index but without its header."""
     lines = text.lines
     is_wide = bool(lines) and all(len(line.names) > 2 and line.delimiter != " " for line in lines)
     return is_wide and _counts_up(lines) and is_edge_list(_without_index(lines))
@@ -210,5 +214,6 @@ def _without_index(lines: list[Line]) -> list[Line]:
     return [replace(line, fields=line.fields[1:]) for line in lines if any(line.fields[1:])]
 
 
-def read_indexed(text: GraphText) -> Reading:
+def read_indexed(text: GraphText) -> GraphReading:
+    """Read an edge list whose first column numbers the rows."""
     return read_edges(_without_index(text.lines), checked=False)

@@ -10,8 +10,8 @@ from typing import Any
 
 from markets.formats.json_node import parse_json
 from reductions.readers.graph_formats.lists import names_the_ends
-from reductions.readers.graph_formats.text import GraphText, Reading
-from reductions.sources.graph import DIRECTIONS, WEIGHTS, named_graph
+from reductions.readers.graph_formats.text import GraphReading, GraphText
+from reductions.sources.graph import loss_warnings, named_graph
 from runtime.errors import InputError, quoted
 
 _ACCEPTED = (
@@ -23,10 +23,12 @@ _MAX_LITERAL = 2**20
 
 
 def is_literal(text: GraphText) -> bool:
+    """Return whether the text starts like a list of edges or a dictionary, in JSON or Python."""
     return bool(re.match(r"""\s*(\[\s*[\[({]|\[\s*\]\s*$|\{\s*("[^"]*"|'[^']*'|\d+)\s*:)""", text.text))
 
 
-def read_literal(text: GraphText) -> Reading:
+def read_literal(text: GraphText) -> GraphReading:
+    """Parse JSON or a Python literal, and read the collection that it holds."""
     try:
         is_json = len(text.text) > _MAX_LITERAL
         data = _json(text.text) if is_json else _literal(text.text)
@@ -59,14 +61,14 @@ def _json(text: str) -> Any:
 
 
 def _require_distinct(keys: Iterable[Any]) -> None:
-    """A parser keeps only the last of two entries, and the first one's edges would be lost."""
+    """Refuse a repeated key. A parser keeps only its last entry, and would lose the others' edges."""
     for key, count in Counter(keys).items():
         if count > 1:
             raise InputError(f"the key {quoted(key)} comes twice")
 
 
-def read_collection(data: Any) -> Reading:
-    """Node-link data, a dictionary from each vertex to its neighbours, or a list of edges."""
+def read_collection(data: Any) -> GraphReading:
+    """Read node-link data, a dictionary from each vertex to its neighbours, or a list of edges."""
     try:
         if isinstance(data, Set):
             # networkx's view of the edges is a mapping too.
@@ -83,11 +85,11 @@ def read_collection(data: Any) -> Reading:
 
 
 def _name(vertex: Any) -> Any:
-    """JSON turns a tuple into a list."""
+    """Return a vertex as something hashable. JSON turns a tuple into a list, and this turns it back."""
     return tuple(map(_name, vertex)) if isinstance(vertex, list) else vertex
 
 
-def _read_node_link(data: Mapping[str, Any]) -> Reading:
+def _read_node_link(data: Mapping[str, Any]) -> GraphReading:
     unread = data.keys() - {"nodes", "vertices", "links", "edges", "directed", "multigraph", "graph", "name"}
     if unread:
         raise InputError(
@@ -106,25 +108,29 @@ def _read_node_link(data: Mapping[str, Any]) -> Reading:
     return reading
 
 
-def _read_neighbours(data: Mapping[Any, Any]) -> Reading:
+def _read_neighbours(data: Mapping[Any, Any]) -> GraphReading:
     if any(isinstance(others, str) for others in data.values()):
         raise InputError(_ACCEPTED)
     # JSON turns keys into text, but not the entries of lists.
     spelled = {str(vertex): vertex for vertex in data}
     edges = [(u, v if v in data else spelled.get(str(v), v)) for u, others in data.items() for v in others]
-    inner = [own for others in data.values() if isinstance(others, Mapping) for own in others.values()]
+    inner = [entry for others in data.values() if isinstance(others, Mapping) for entry in others.values()]
     are_fields = not any(v in data for _, v in edges) and (
         data.keys() & {"graph", "elements", "nodes", "vertices"} or names_the_ends(list(map(str, data))[:2])
     )
-    if are_fields or any(isinstance(own, list) for own in inner):
+    if are_fields or any(isinstance(entry, list) for entry in inner):
         raise InputError("these are fields, not vertices; give a list of pairs, or 'nodes' and 'edges'")
-    if any(not isinstance(own, Mapping) and not own for own in inner) or "index" in data or "source" in data:
+    if (
+        any(not isinstance(entry, Mapping) and not entry for entry in inner)
+        or "index" in data
+        or "source" in data
+    ):
         raise InputError("this is a table, not a dictionary of neighbours; save it as CSV")
     weighted = any(isinstance(others, Mapping) and any(others.values()) for others in data.values())
-    return Reading(named_graph(data, edges), [WEIGHTS] * weighted)
+    return GraphReading(named_graph(data, edges), loss_warnings(weighted))
 
 
-def _read_pairs(nodes: Collection[Any], links: Any, is_directed: bool) -> Reading:
+def _read_pairs(nodes: Collection[Any], links: Any, is_directed: bool) -> GraphReading:
     rows = [_link(link) if isinstance(link, Mapping) else link for link in links]
     if any(isinstance(row, str) or not 2 <= len(row) <= 3 for row in rows):
         raise InputError(_ACCEPTED)
@@ -136,11 +142,11 @@ def _read_pairs(nodes: Collection[Any], links: Any, is_directed: bool) -> Readin
             "these may be edges, or each vertex's neighbours; give a networkx graph or a dictionary"
         )
     weighted = any(len(edge) > 2 and edge[2] != {} for edge in edges)
-    return Reading(named_graph(map(_name, nodes), edges), [WEIGHTS] * weighted + [DIRECTIONS] * is_directed)
+    return GraphReading(named_graph(map(_name, nodes), edges), loss_warnings(weighted, is_directed))
 
 
 def _may_list_neighbours(rows: list[tuple[Any, ...]]) -> bool:
-    """Whether row u names v exactly if row v names u."""
+    """Return whether the rows may be lists of neighbours: u names v just if v names u."""
     if not all(type(v) is int for row in rows for v in row):
         return False
     numberings = ({(u, v) for u, row in enumerate(rows, first) for v in row} for first in (0, 1))

@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from reductions.readers.graph_formats.text import GraphText, Reading, whole_number
-from reductions.sources.graph import DIRECTIONS, WEIGHTS, named_graph
+from reductions.readers.graph_formats.text import GraphReading, GraphText, whole_number
+from reductions.sources.graph import loss_warnings, named_graph
 from runtime.errors import InputError, quoted
 
 _WEIGHT_NAMES = ("weight", "Weight", "value")
@@ -27,22 +27,26 @@ def refuse_other_xml(text: GraphText) -> None:
 
 
 def is_graphml(text: GraphText) -> bool:
+    """Return whether the text is XML with a `graphml` element."""
     return _is_xml(text, "graphml")
 
 
-def read_graphml(text: GraphText) -> Reading:
+def read_graphml(text: GraphText) -> GraphReading:
+    """Read the one graph of a GraphML file."""
     return _read(text, "GraphML")
 
 
 def is_gexf(text: GraphText) -> bool:
+    """Return whether the text is XML with a `gexf` element."""
     return _is_xml(text, "gexf")
 
 
-def read_gexf(text: GraphText) -> Reading:
+def read_gexf(text: GraphText) -> GraphReading:
+    """Read the one graph of a GEXF file."""
     return _read(text, "GEXF")
 
 
-def _read(text: GraphText, language: str) -> Reading:
+def _read(text: GraphText, language: str) -> GraphReading:
     root = _parsed(text, language)
     graphs = list(root.iter("graph"))
     if len(graphs) != 1:
@@ -62,11 +66,11 @@ def _read(text: GraphText, language: str) -> Reading:
         edge.get("directed") == "true" or edge.get("type") == "directed" for edge in edges
     )
     is_weighted = any(whole_number(weight.strip()) != 1 for weight in _weights(root))
-    return Reading(named_graph(vertices, pairs), [WEIGHTS] * is_weighted + [DIRECTIONS] * is_directed)
+    return GraphReading(named_graph(vertices, pairs), loss_warnings(is_weighted, is_directed))
 
 
 def _parsed(text: GraphText, language: str) -> Element:
-    """The document, without its own namespace in the tags. Those of extensions keep theirs."""
+    """Parse the document, and strip its own namespace from the tags. Those of extensions keep theirs."""
     if "<!ENTITY" in text.text:
         raise InputError("XML entities are not read")
     try:
@@ -101,7 +105,7 @@ def _end(edge: Element, at: int, end: str, vertices: dict[str, None]) -> str:
 
 
 def _declared_counts(graph: Element, kind: str) -> Iterator[str]:
-    """GraphML has them on the graph, and GEXF on the list, unless lists are nested."""
+    """Yield the stated counts of "nodes" or "edges": GraphML's on the graph, and GEXF's on the list."""
     lists = list(graph.iter(kind))
     yield from filter(None, [graph.get(f"parse.{kind}"), lists[0].get("count") if len(lists) == 1 else None])
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from markets.money import whole
 from markets.size_limits import require_count
-from reductions.readers.graph_formats.text import GraphText, Line, Reading, is_number, whole_number
-from reductions.sources.graph import DIRECTIONS, WEIGHTS, Graph
+from reductions.readers.graph_formats.text import GraphReading, GraphText, Line, is_number, whole_number
+from reductions.sources.graph import Graph, loss_warnings
 from runtime.errors import InputError, located, quoted
 
 _FIELD = re.compile(r'"([^"]*)"|(\S+)')
@@ -20,10 +20,12 @@ class _Section:
 
 
 def is_pajek(text: GraphText) -> bool:
+    """Return whether the file has the line `*Vertices N`."""
     return bool(re.search(r"^[ \t]*\*vertices\s+\d", text.text[:4096], re.MULTILINE | re.IGNORECASE))
 
 
-def read_pajek(text: GraphText) -> Reading:
+def read_pajek(text: GraphText) -> GraphReading:
+    """Read the vertices, edges and arcs of a Pajek file, and refuse any other section."""
     sections = [section for section in _sections(text) if section.name != "network" or section.body]
     for at, section in enumerate(sections):
         if section.name not in (("edges", "arcs") if at else ("vertices",)):
@@ -45,7 +47,7 @@ def read_pajek(text: GraphText) -> Reading:
     is_weighted = any(is_number(weight) and whole_number(weight) != 1 for weight in weights)
     is_directed = any(section.name == "arcs" and section.body for section in lists)
     names = list(labels.values() if len(set(labels.values())) == len(labels) else labels)
-    return Reading(Graph(len(names), edges, names), [WEIGHTS] * is_weighted + [DIRECTIONS] * is_directed)
+    return GraphReading(Graph(len(names), edges, names), loss_warnings(is_weighted, is_directed))
 
 
 def _sections(text: GraphText) -> list[_Section]:

@@ -10,7 +10,7 @@ from unicodedata import normalize
 
 from markets.formats.questions import Question, Remedy
 from markets.formats.source import Source
-from markets.formats.tables.grid import Grid, row_number
+from markets.formats.tables.grid import TableGrid, row_number
 from markets.formats.tables.workbook import workbook_grid
 from markets.size_limits import require_count
 from reductions.sources.graph import Graph
@@ -28,7 +28,9 @@ _HEAD = re.compile(r"([^\s:]++:)(\s.*|)")
 
 
 @dataclass(frozen=True)
-class Reading:
+class GraphReading:
+    """A graph as a file gives it, with a warning for each thing that was dropped or guessed."""
+
     graph: Graph
     warnings: Sequence[str] = ()
     # How the file was understood, where the name of its layout does not say enough.
@@ -37,6 +39,10 @@ class Reading:
 
 @dataclass(frozen=True, slots=True)
 class Line:
+    """One line of a graph file, split into fields. `attributes` is the `{…}` that networkx puts after an
+    edge.
+    """
+
     number: int
     fields: list[str]
     delimiter: str = " "
@@ -44,29 +50,33 @@ class Line:
 
     @property
     def names(self) -> list[str]:
+        """The fields that are not empty."""
         return self.fields if all(self.fields) else [field for field in self.fields if field]
 
     def error(self, cause: str) -> InputError:
+        """Return an error at this line."""
         return InputError(f"line {self.number}: {cause}")
 
     def question(self, cause: str, *remedies: Remedy) -> Question:
-        """An error at this line that one of the remedies may settle."""
+        """Return an error at this line that one of the remedies may settle."""
         return Question(f"line {self.number}: {cause}", remedies)
 
 
 class GraphText:
+    """A graph file, as its whole text and as lines of fields. A table's cells may stand in for the text."""
+
     def __init__(self, source: Source, lines: list[Line] | None = None) -> None:
         self.source = source
         self._lines = lines_of(workbook_grid(source)) if source.is_workbook else lines
 
     @property
     def text(self) -> str:
-        """Empty where the lines come from cells."""
+        """The text of the file. It is empty if the lines come from cells."""
         return self.source.text if self._lines is None else ""
 
     @cached_property
     def lines(self) -> list[Line]:
-        """Those that are neither blank nor a comment."""
+        """The lines that are neither blank nor a comment."""
         if self._lines is not None:
             return self._lines
         stripped = (
@@ -83,7 +93,8 @@ class GraphText:
         return [split for at, line in kept if (split := _split(at, line)).names]
 
 
-def lines_of(grid: Grid) -> list[Line]:
+def lines_of(grid: TableGrid) -> list[Line]:
+    """Turn the rows of a table into lines."""
     return [
         Line(row_number(row), [row[at].name if at in row else "" for at in range(1, max(row) + 1)], ",")
         for row in grid.rows
@@ -91,11 +102,12 @@ def lines_of(grid: Grid) -> list[Line]:
 
 
 def _unwrapped(line: str) -> str:
-    """From "(1, 2)" or "1-2"."""
+    """Turn an edge that is written "(1, 2)" or "1-2" into two plain fields."""
     return _PAIR.sub(r"\1\2 \3", line).replace("'", '"')
 
 
 def _split(number: int, line: str) -> Line:
+    """Split a line at its delimiter. It may also be tuples, "vertex: neighbours", or "u -- v"."""
     line, attributes = line.partition(" # ")[0].rstrip(), ""
     if line.endswith(("}", '}"')) and (match := _ATTRIBUTES.search(line)):
         line, attributes = line[: match.start()], match[1]
@@ -122,11 +134,12 @@ def _quoted_fields(line: str, delimiter: str) -> list[str]:
 
 
 def is_number(word: str) -> bool:
+    """Return whether the word is a number, whole or not."""
     return bool(_NUMBER.fullmatch(word))
 
 
 def whole_number(word: str) -> int | None:
-    """Also from 1.0 and 1e+05, as pandas, numpy and R write integers."""
+    """Read a whole number, also from 1.0 and 1e+05 as pandas, numpy and R write it. Otherwise None."""
     if word.isdigit() and word.isascii() and len(word) < 19:
         return int(word)
     return (
@@ -135,7 +148,10 @@ def whole_number(word: str) -> int | None:
 
 
 def spellings(names: Iterable[str]) -> dict[str, str]:
-    """Where every vertex is a whole number, 1.0 is vertex 1. 01 stays itself, as in a hypercube."""
+    """Map each name to the vertex that it stands for.
+
+    Where every vertex is a whole number, 1.0 is vertex 1. But 01 stays itself, as in a hypercube.
+    """
     numbers = {name: whole_number(name) for name in set(names)}
     if None in numbers.values():
         return {name: name for name in numbers}
