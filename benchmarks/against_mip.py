@@ -18,7 +18,9 @@ from benchmarks.timing import PUBLIC, ROOT, compile_loops, markdown_table, timed
 from markets.formats.atomic import write_file
 from markets.market import AnyMarket
 from markets.problem import Problem
-from preselect.reports.charts import Series, line_chart
+from preselect.reports.pictures.charts import Series, line_chart
+from preselect.reports.pictures.drawing import Chart
+from preselect.reports.plotting import save_picture
 
 SIZES = (("nearby", 40), ("nearby", 60), ("bundles", 50), ("bundles", 80), ("bundles", 100))
 # Below this, a process's start-up is most of its time.
@@ -144,13 +146,19 @@ def report(results: list[Measured], limit: float) -> str:
     )
 
 
-def cactus(results: list[Measured]) -> str:
+def cactus(results: list[Measured]) -> Chart:
     series = []
     sides = {"preselect": [r.ours for r in results], "the better MIP": [r.theirs for r in results]}
     for name, side in sides.items():
         times = sorted(own.seconds for own in side if own.proved)
         series.append(Series(name, [(float(solved), seconds) for solved, seconds in enumerate(times, 1)]))
-    return line_chart(series, f"markets solved, of {len(results)}", "seconds for each", logarithmic=True)
+    return line_chart(
+        "Markets solved within each time",
+        series,
+        f"markets solved, of {len(results)}",
+        "seconds for each",
+        "logarithmic",
+    )
 
 
 def main() -> None:
@@ -170,7 +178,7 @@ def main() -> None:
             results.append(measure(case, options, Path(folder, "market.json")))
             print(*row(results[-1]), sep=" | ", flush=True)
     write_file(options.out / "against-mip.md", report(results, options.time_limit))
-    write_file(options.out / "against-mip.svg", cactus(results))
+    save_picture(cactus(results), options.out / "against-mip.svg")
 
 
 if __name__ == "__main__":

@@ -33,6 +33,7 @@ _EXPORTS = {
     "reductions.sources.graph": "Graph",
     "reductions.sources.numbers": "SubsetSum",
     "reductions.sources.partition": "Partition",
+    "verify.hunt.spaces.families": "Draw Family family",
 }
 _MODULE_OF = {name: module for module, names in _EXPORTS.items() for name in names.split()}
 __all__ = sorted(_MODULE_OF)

@@ -14,6 +14,7 @@ from markets.notions.notion import Notion
 from markets.problem import TWELVE_PROBLEMS, Problem, problems_of
 from preselect.api.files import MarketLike, as_market
 from preselect.api.notions import Define, chosen_notions
+from preselect.api.progress import shows_progress
 from preselect.api.result import SUCCESS, UNDECIDED, Interrupted, Progress, Result
 from preselect.api.solution import SolveResult, optional_amount
 from preselect.api.solving import price_tick, solve_task
@@ -64,6 +65,7 @@ class CompareResult(Result):
         return f"<CompareResult: {len(self.optima)} of {len(self.problems)} problems settled>"
 
 
+@shows_progress
 def compare(
     market: MarketLike,
     *,

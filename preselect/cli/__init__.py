@@ -1,4 +1,10 @@
-"""The command line. Commands import the API only when they run, so that `--help` is quick."""
+"""The command line. Commands import the API only when they run, so that `--help` is quick.
+
+The commands are in `pricing.py`, `reductions.py`, `claims.py` and `files.py`. Each turns its flags into one
+call of the API, and hands that to `running.py`, which deals with progress, errors, output and exit status.
+They share the flags in `options.py`, those for a market's file in `reading.py`, and `exports.py` for `--plot`
+and `--latex`. `help.py` sorts the flags into sections.
+"""
 
 import gc
 import os
@@ -9,8 +15,9 @@ from importlib import import_module
 import typer
 
 from preselect import __version__
+from preselect.cli.help import SectionedCommand
 
-# Loading libraries makes many objects and no garbage.
+# Loading libraries makes many objects and no garbage, so the collector may run less often.
 _OBJECTS_PER_COLLECTION = 50_000
 
 
@@ -31,15 +38,15 @@ def _overview(
 
 
 def _commands(wanted: str | None) -> list[Callable[..., None]]:
-    """Declaring options is slow, so this is the wanted command alone, if there is such a one."""
+    """The wanted command alone, since declaring options is slow. All of them, if none has that name."""
 
-    def of(*modules: str) -> Iterator[Callable[..., None]]:
+    def commands_in(*modules: str) -> Iterator[Callable[..., None]]:
         return (command for name in modules for command in import_module(f"preselect.cli.{name}").COMMANDS)
 
-    for command in of("pricing", "files", "claims", "reductions"):
+    for command in commands_in("pricing", "files", "claims", "reductions"):
         if command.__name__ == wanted:
             return [command]
-    return list(of("pricing", "reductions", "claims", "files"))
+    return list(commands_in("pricing", "reductions", "claims", "files"))
 
 
 def _application(wanted: str | None = None) -> typer.Typer:
@@ -52,11 +59,12 @@ def _application(wanted: str | None = None) -> typer.Typer:
     )
     app.callback()(_overview)
     for command in _commands(wanted):
-        app.command()(command)
+        app.command(cls=SectionedCommand)(command)
     return app
 
 
 def __getattr__(name: str) -> typer.Typer:
+    """Build `app`, the application with every command, only if a program asks for it."""
     if name != "app":
         raise AttributeError(f"module 'preselect.cli' has no attribute {name!r}")
     # Kept, so that commands which a program adds to it reach `main`.
@@ -65,6 +73,7 @@ def __getattr__(name: str) -> typer.Typer:
 
 
 def main() -> None:
+    """Run the command in `sys.argv`, and exit with its status."""
     # No search multiplies large matrices, and starting the threads for it takes a tenth of a small run.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(_OBJECTS_PER_COLLECTION)
@@ -72,5 +81,5 @@ def main() -> None:
         app = globals().get("app") or _application(sys.argv[1] if sys.argv[1:] else None)
         app(prog_name="preselect")
     finally:
-        # Spares the last collection, on exit.
+        # Frozen objects are skipped by the collection that Python runs on exit, which saves time.
         gc.freeze()

@@ -157,7 +157,7 @@ def revenue_figure(market: MultiUnitMarket, results: Mapping[str, Solved]) -> Fi
 
     def draw() -> "Picture | None":
         from polytime.price_sweep import PriceSweep
-        from preselect.reports.pictures.charts import revenue_bound_chart, revenue_chart
+        from preselect.reports.pictures.unit_charts import revenue_bound_chart, revenue_chart
 
         sweeps = {
             name: PriceSweep(market, Problem(preselection=buyers == "preselect"))
@@ -172,7 +172,7 @@ def revenue_figure(market: MultiUnitMarket, results: Mapping[str, Solved]) -> Fi
         return revenue_bound_chart(market, dict(_best_points(results)))
 
     caption = (
-        "The market envy-free revenue against the price of a unit. With all buyers admitted, "
+        "The market envy-free revenue at the prices where demand changes. With all buyers admitted, "
         "a price is not stable if demand exceeds the supply there."
     )
     return Figure("revenue", caption, draw, accompanies=True)

@@ -80,7 +80,7 @@ def progress_figure(objective: str, history: Sequence[Milestone], accompanies: b
     """The figure of a search's value and bound over time."""
 
     def draw() -> "Picture":
-        from preselect.reports.pictures.charts import progress_chart
+        from preselect.reports.pictures.search_charts import progress_chart
 
         return progress_chart(objective, history)
 

@@ -60,7 +60,7 @@ def _character(character: str) -> str:
         return character
     if character in _KNOWN_IN_T1:
         return rf"{{\fontencoding{{T1}}\selectfont {character}}}"
-    letter, *accents = unicodedata.normalize("NFD", character)
+    letter, *accents = list(unicodedata.normalize("NFD", character))
     if letter.isascii() and letter.isalpha() and accents and all(accent in _ACCENTS for accent in accents):
         if character <= _END_OF_LATIN_EXTENDED_A:
             return character

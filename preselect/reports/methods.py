@@ -24,6 +24,7 @@ _WORDS = {
     "proof-search": "the search that writes proofs",
     "sold-sets": "enumerating the sets of items sold",
     "split": "Corollary 18's algorithm",
+    "stock-dives": "dives in an LP relaxation",
     "thm10": "Theorem 10's algorithm",
     "thm16": "Theorem 16's algorithm",
     "thm17": "Theorem 17's algorithm",

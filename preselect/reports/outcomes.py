@@ -32,7 +32,14 @@ from preselect.reports.document import (
     listed,
     readable,
 )
-from preselect.reports.figures import Panel, market_appendix, market_figure, outcomes_figure, progress_figure
+from preselect.reports.figures import (
+    Milestone,
+    Panel,
+    market_appendix,
+    market_figure,
+    outcomes_figure,
+    progress_figure,
+)
 from preselect.reports.markets import Join, bundle_text, buyer_fields, checks_table
 from preselect.reports.methods import method_text
 from verify.evidence import Check
@@ -85,8 +92,12 @@ class Solved(Protocol):
         """Whether everything that was asked for ran to its end."""
 
     @property
-    def seconds(self) -> float:
-        """The time taken."""
+    def history(self) -> Sequence[Milestone]:
+        """The best value and the best bound, each time that one of them changed."""
+
+    @property
+    def explanation(self) -> Explanation | None:
+        """How the search went, if that was asked for."""
 
     @property
     def checks(self) -> Sequence[Check]:
@@ -281,18 +292,15 @@ def _how_known(result: Solved) -> Iterator[str]:
 
 
 def _explanation_blocks(explanation: Explanation) -> Iterator[Block]:
-    yield "How it was solved:"
-    yield from explanation.routes
-    rows = []
-    for engine in dict.fromkeys(
-        filter(None, [*explanation.engines, explanation.outcome_by, explanation.bound_by])
-    ):
-        roles = {"the outcome": explanation.outcome_by, "the bound": explanation.bound_by}
-        found = " and ".join(role for role, finder in roles.items() if finder == engine)
-        seconds = f"{explanation.engines[engine]:.2f}" if engine in explanation.engines else ""
-        rows.append([engine, method_text(engine), found, seconds])
+    for route in explanation.routes:
+        yield f"Route: {route}"
+    rows = [[engine, f"{seconds:.2f}"] for engine, seconds in explanation.engines.items()]
     if rows:
-        yield Table(["engine", "which is", "found", "seconds"], rows, numeric=[3])
+        yield Table(["engine", "seconds"], rows, numeric=[1])
+    for what, method in (("outcome", explanation.outcome_by), ("bound", explanation.bound_by)):
+        if method:
+            words = method_text(method)
+            yield f"The {what} is from {method}" + ("." if words == method else f" ({words}).")
 
 
 def _headline(problem: Problem, found: Solution) -> str:
@@ -328,8 +336,7 @@ def _solution_figures(result: Solved) -> Iterator[Figure]:
         yield outcomes_figure(market, [solution_panel(problem, found)], "Who gets what, and at which prices.")
     else:
         yield market_figure(market, solution_title(problem, found))
-    history = getattr(result, "history", ())
-    if history:
+    if history := result.history:
         is_long = len(history) > 2 and history[-1].seconds >= _LONG_SOLVE_SECONDS
         yield progress_figure(problem.objective, history, accompanies=is_long)
 
@@ -343,8 +350,8 @@ def solution_document(result: Solved) -> Document:
     blocks += _how_known(result)
     if result.checks:
         blocks.append(checks_table(result.checks))
-    if explanation := getattr(result, "explanation", None):
-        blocks += _explanation_blocks(explanation)
+    if result.explanation:
+        blocks += _explanation_blocks(result.explanation)
     blocks += [*_solution_figures(result), market_appendix(result.market, with_figure=bool(found.outcome))]
     good = {"optimal": True, "supremum": True, "infeasible": False}.get(found.status)
     return Document(title, blocks, good)

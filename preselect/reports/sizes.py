@@ -53,7 +53,7 @@ def by_size_blocks(subject: str, sizes: Sequence[SizeRecord]) -> Iterator[Block]
     yield Table(["buyers", "items", "value", "limit", "proved bound"], rows, range(5), caption, [note])
 
     def draw() -> "Picture":
-        from preselect.reports.pictures.charts import size_chart
+        from preselect.reports.pictures.search_charts import size_chart
 
         return size_chart(subject, sizes)
 

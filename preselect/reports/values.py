@@ -1,6 +1,6 @@
 """The buyers' values as one table: a matrix like the paper's Tables 4 and 5, or a list of bids."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 from typing import Any
@@ -78,10 +78,11 @@ def _other_quantities_note(valuation: UnitValuation) -> str:
 
 
 def _notes_by_buyer(market: AnyMarket) -> dict[str, str]:
-    note: Callable[[Any], str] = for_kind(
-        market, lambda _: _other_bundles_note, lambda _: _other_quantities_note
+    return for_kind(
+        market,
+        lambda items: {name: _other_bundles_note(valuation) for name, valuation in items.buyers.items()},
+        lambda units: {name: _other_quantities_note(valuation) for name, valuation in units.buyers.items()},
     )
-    return {name: note(valuation) for name, valuation in market.buyers.items()}
 
 
 def unlisted_notes(market: AnyMarket) -> list[str]:

@@ -62,6 +62,8 @@ class Chart:
     # Room for tick labels that are longer than numbers, and for a second line under the axis.
     extra_left: float = 0.0
     extra_below: float = 0.0
+    # The legend stands between the title and the axes.
+    legend_lines: int = 0
 
     def title_lines(self) -> list[str]:
         """The title, broken so that it is no wider than the chart."""
@@ -71,7 +73,9 @@ class Chart:
         """Draw the chart and its title on the axes."""
         self.draw(ax)
         title = "\n".join(map(printable, self.title_lines()))
-        ax.set_title(title, loc="left", fontweight="bold", color=INK, **literal(title.replace("\n", "")))
+        font = literal(title.replace("\n", ""))
+        gap = 6 + LINE_HEIGHT * self.legend_lines
+        ax.set_title(title, loc="left", y=1, pad=gap, fontweight="bold", color=INK, **font)
 
 
 class Drawing:
@@ -195,7 +199,7 @@ def as_drawing(picture: Picture) -> Drawing:
         upwards = Affine2D().scale(1, -1) + ax.transData
         chart.paint(ax.inset_axes((dx, -dy - chart.height, chart.width, chart.height), transform=upwards))
 
-    above = 6 + LINE_HEIGHT * len(chart.title_lines())
+    above = 6 + LINE_HEIGHT * (len(chart.title_lines()) + chart.legend_lines)
     top_left = (-_CHART_LEFT - chart.extra_left, -above)
     drawing._add(paint, top_left, (chart.width + 12, chart.height + _CHART_BELOW + chart.extra_below))
     return drawing

@@ -85,10 +85,10 @@ def shortened(name: str, length: int = _MAX_NAME) -> str:
     return f"{name[: length - 1 - tail]}…{name[-tail:]}"
 
 
-def brief(value: Fraction | None) -> str:
-    """The exact amount if it is short, and otherwise a decimal after ≈. None is infinite."""
+def brief(value: Fraction | None, length: int = _MAX_EXACT_AMOUNT) -> str:
+    """The exact amount if it is no longer than this, and otherwise a decimal after ≈. None is infinite."""
     exact = amount(value)
-    if value is None or len(exact) <= _MAX_EXACT_AMOUNT:
+    if value is None or len(exact) <= length:
         return exact
-    short = rounded(value, 6)
+    short = rounded(value, max(3, length - 3))
     return short if Fraction(short) == value else f"≈{short}"

@@ -10,11 +10,11 @@ from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
 from markets.valuations import Additive, Cover, Rule, UnitDemand, Valuation
 from preselect.reports.document import counted
 from preselect.reports.markets import size_text
-from preselect.reports.pictures.charts import valuation_chart
-from preselect.reports.pictures.drawing import Picture, titled
+from preselect.reports.pictures.drawing import PAGE_WIDTH, Picture, side_by_side, titled
 from preselect.reports.pictures.lettering import brief
 from preselect.reports.pictures.sheet import MAX_COLUMNS, MAX_ROWS, Mark, Row, Sheet, Style, draw_sheet
 from preselect.reports.pictures.summaries import market_summary
+from preselect.reports.pictures.unit_charts import valuation_charts
 from preselect.reports.values import (
     BY_FUNCTION,
     Matrix,
@@ -30,8 +30,8 @@ MAX_UNIT_COLUMNS = 16
 _MAX_MATRIX_COLUMNS = 15
 _MAX_CURVES, _MAX_CURVE_UNITS = 6, 2_000
 _RULES_NOTE = (
-    "A row is a rule, which a bundle meets if it holds a whole option of each group. "
-    "A letter is a group, and a number tells its options of several items apart."
+    "Each row is a rule. To meet it, a bundle needs one item of each letter or, "
+    "where the letter has numbers, all the items of one number."
 )
 
 
@@ -47,7 +47,9 @@ def draw_market(market: AnyMarket, title: str | None = None) -> Picture:
 
 def _curves_or_summary(market: MultiUnitMarket, title: str) -> Picture:
     fits = len(market.buyers) <= _MAX_CURVES and market.units <= _MAX_CURVE_UNITS and not market.features
-    return valuation_chart(market, title) if fits else market_summary(market, title)
+    if not fits:
+        return market_summary(market, title)
+    return titled(side_by_side(valuation_charts(market), 1.2 * PAGE_WIDTH), title)
 
 
 def feature_headings(market: AnyMarket) -> list[str]:
@@ -82,7 +84,7 @@ def unit_marks(market: MultiUnitMarket, style: Style, first: int, quantity: int)
     if not quantity:
         return []
     if market.units > MAX_UNIT_COLUMNS:
-        return [Mark(style, first / market.units, quantity / market.units)]
+        return [Mark(style, first / market.units, quantity / market.units, to_scale=True)]
     if style is Style.ENVIES:
         return [Mark(style, first, quantity)]
     return [Mark(style, first + index) for index in range(quantity)]

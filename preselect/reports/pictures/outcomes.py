@@ -8,7 +8,8 @@ from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, by_kind, revenue, value_received, welfare
 from markets.problem import Stability
 from markets.stability import Envy, violations
-from markets.valuations import EMPTY, Additive, Bundle, UnitDemand
+from markets.valuations import EMPTY, Additive, Bundle, Quantity, UnitDemand
+from markets.valuations.bids import BidList
 from preselect.reports.document import counted
 from preselect.reports.figures import Panel
 from preselect.reports.pictures.drawing import PAGE_WIDTH, Drawing, Picture, side_by_side, stacked, titled
@@ -128,22 +129,45 @@ def _item_marks(market: Market, name: str, bundle: Bundle, envy: Envy | None) ->
             yield Mark(Style.ENVIES, column)
 
 
+def _single_bids(market: Market) -> dict[str, str]:
+    """Each buyer's one bid, if all are single-minded. The picture then shows the whole market."""
+    bids = {}
+    for name, valuation in market.buyers.items():
+        if not isinstance(valuation, BidList) or len(valuation.bids) != 1:
+            return {}
+        bids[name] = brief(max(valuation.bids.values()))
+    return bids
+
+
+def _quantity_bids(market: MultiUnitMarket) -> dict[str, str]:
+    """Each buyer's one bid, if all want a single quantity."""
+    bids = {}
+    for name, valuation in market.buyers.items():
+        if not isinstance(valuation, Quantity):
+            return {}
+        bids[name] = f"{brief(valuation.worth)} for {counted(valuation.quantity, 'unit')}"
+    return bids
+
+
 def _item_sheet(market: Market, outcome: Outcome, envies: Envies) -> Sheet | None:
     if market.size > MAX_COLUMNS:
         return None
-    rows = []
+    rows, bids = [], _single_bids(market)
     for name in market.buyers:
         marks = list(_item_marks(market, name, outcome.allocation.get(name, EMPTY), envies.get(name)))
-        rows.append(_buyer_row(market, outcome, name, marks, envies.get(name)))
+        row = _buyer_row(market, outcome, name, marks, envies.get(name))
+        rows.append(replace(row, figures=[bids[name], *row.figures]) if bids else row)
     footers = copies_footers(market)
     if outcome.payments is None:
         footers.insert(0, ("price", [brief(outcome.prices.get(item)) for item in market.items]))
-    return Sheet("buyer", market.items, rows, ["value", "pays", *feature_headings(market)], footers)
+    headings = [*(["bid"] if bids else []), "value", "pays", *feature_headings(market)]
+    return Sheet("buyer", market.items, rows, headings, footers)
 
 
 def _unit_sheet(market: MultiUnitMarket, outcome: MultiUnitOutcome, envies: Envies) -> Sheet:
     """The units are handed out from left to right, so those that stay unsold are at the right."""
-    rows, handed_out = [], 0
+    rows, bids = [], _quantity_bids(market)
+    handed_out = 0
     for name in market.buyers:
         quantity, envy = outcome.allocation.get(name, 0), envies.get(name)
         marks = unit_marks(market, Style.GETS, handed_out, quantity)
@@ -151,6 +175,10 @@ def _unit_sheet(market: MultiUnitMarket, outcome: MultiUnitOutcome, envies: Envi
             first = min(handed_out, market.units - envy.prefers) if quantity else 0
             marks += unit_marks(market, Style.ENVIES, first, envy.prefers)
         row = _buyer_row(market, outcome, name, marks, envy)
-        rows.append(replace(row, figures=[brief(Fraction(quantity)) if quantity else "", *row.figures]))
+        value, *from_payment_on = row.figures
+        gets = brief(Fraction(quantity)) if quantity else ""
+        figures = [bids[name], gets] if bids else [gets, value]
+        rows.append(replace(row, figures=[*figures, *from_payment_on]))
         handed_out += quantity
-    return unit_sheet(market, rows, ["gets", "value", "pays", *feature_headings(market)])
+    headings = ["bid", "gets"] if bids else ["gets", "value"]
+    return unit_sheet(market, rows, [*headings, "pays", *feature_headings(market)])

@@ -1,7 +1,7 @@
 """From a picture to a Matplotlib figure, or to the content of a file."""
 
 import io
-from typing import Any, cast
+from typing import Any
 
 import matplotlib
 import matplotlib.style
@@ -52,7 +52,7 @@ def _fill(figure: Figure, picture: Picture) -> Figure:
 def on_axes(picture: Picture, ax: Axes) -> Figure:
     """Paint the picture on a user's axes, and return their figure."""
     picture.paint(ax)
-    return cast(Figure, ax.figure.figure)
+    return ax.figure.figure
 
 
 def on_pyplot_figure(picture: Picture) -> Figure:

@@ -34,13 +34,17 @@ class Style(Enum):
 
 @dataclass(frozen=True)
 class Mark:
-    """A box in a row. It starts at a column and spans `length` of them. `depth` shades it, from 0 to 1."""
+    """A box in a row. It starts at a column and spans `length` of them. `depth` shades it, from 0 to 1.
+
+    A mark `to_scale` is a bar whose length is an amount, and so it has no margin at its ends.
+    """
 
     style: Style
     start: float
     length: float = 1
     text: str = ""
     depth: float = 0.25
+    to_scale: bool = False
 
 
 @dataclass(frozen=True)
@@ -146,7 +150,7 @@ class _Layout:
             self.drawing.text(x, y, heading, "right", size=SMALL, colour=GREY)
 
     def _rules(self, bottom: float) -> None:
-        left, right = self.drawing.left, self.drawing.right
+        left, right = self.drawing.left, max(self.drawing.right, self.band_width)
         for index, row in enumerate(self.sheet.rows):
             if index and row.name:
                 self.drawing.line((left, index * _ROW_HEIGHT), (right, index * _ROW_HEIGHT), FAINT, 0.4)
@@ -174,10 +178,11 @@ class _Layout:
 def draw_mark(drawing: Drawing, mark: Mark, column_width: float, top: float) -> None:
     """Draw a mark in the row that starts at the height `top`. An envied box surrounds any other."""
     padding = 1.3 if mark.style is Style.ENVIES else 3.0
-    span = mark.length * column_width
-    # A small share of a large supply stays visible.
-    width = max(span - 2 * padding, 4.6 - padding)
-    place = (mark.start * column_width + (span - width) / 2, top + padding, width, _ROW_HEIGHT - 2 * padding)
+    left, width = mark.start * column_width + padding, mark.length * column_width - 2 * padding
+    if mark.to_scale:
+        # A tiny share of a large supply stays visible.
+        left, width = mark.start * column_width, max(mark.length * column_width, 1.0)
+    place = (left, top + padding, width, _ROW_HEIGHT - 2 * padding)
     if mark.style is Style.ENVIES:
         drawing.box(
             *place, facecolor="none", edgecolor=RED, linewidth=1.1, linestyle=(0, (2.5, 1.2)), zorder=3

@@ -105,7 +105,7 @@ def _numbers(numbers: Sequence[int], goal_name: str, goal: Fraction) -> Drawing 
     longest = max([goal, *map(Fraction, numbers)]) or 1
 
     def row(name: str, number: Fraction, style: Style) -> Row:
-        return Row(name, [Mark(style, 0, float(number / longest), depth=1)], [brief(number)])
+        return Row(name, [Mark(style, 0, float(number / longest), depth=1, to_scale=True)], [brief(number)])
 
     rows = [row(str(index), Fraction(number), Style.WANTS) for index, number in enumerate(numbers, 1)]
     return draw_sheet(Sheet("", (), [*rows, row(goal_name, goal, Style.GETS)], ["number"]))

@@ -10,9 +10,12 @@ from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, admitted_buye
 from markets.valuations import Additive, Valuation
 from preselect.reports.document import counted
 from preselect.reports.markets import size_text
-from preselect.reports.pictures.charts import Bar, bar_chart, demand_chart, ranked_chart
+from preselect.reports.pictures.charts import Bar, bar_chart, ranked_chart
 from preselect.reports.pictures.drawing import Chart, Picture, paragraph, side_by_side, stacked, titled
+from preselect.reports.pictures.lettering import brief
+from preselect.reports.pictures.unit_charts import demand_chart
 
+_MAX_NAMED_ITEMS = 10
 _TOO_LARGE = "Too large to draw in full, so this is a summary."
 
 
@@ -53,10 +56,9 @@ def outcome_summary(market: AnyMarket, outcome: AnyOutcome, envious: Collection[
         "buy": len(outcome.allocation),
         "admitted, buy nothing": len(admitted) - len(outcome.allocation),
         "left out": len(market.buyers) - len(admitted),
+        "envious, of those left out": sum(name not in admitted for name in envious),
+        "envious, of those admitted": sum(name in admitted for name in envious),
     }
-    if envious:
-        counts["left out and envious"] = sum(name not in admitted for name in envious)
-        counts["admitted and envious"] = sum(name in admitted for name in envious)
     bars = [
         Bar(label, Fraction(count), f"{count:,}")
         for label, count in counts.items()
@@ -74,6 +76,9 @@ def _item_sales(market: Market, outcome: Outcome) -> tuple[str, Sequence[Chart]]
         return sentence, []
     if outcome.payments is not None:
         return sentence, [ranked_chart("Payments", "winners", "payment", list(outcome.payments.values()))]
+    if len(sold) <= _MAX_NAMED_ITEMS:
+        bars = [Bar(item, outcome.prices[item], brief(outcome.prices[item])) for item in market.named(sold)]
+        return sentence, [bar_chart("Prices of the items sold", bars, "price", width=150)]
     prices = [outcome.prices[item] for item in sold]
     return sentence, [ranked_chart("Prices of the items sold", "items", "price", prices)]
 
