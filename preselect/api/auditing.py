@@ -39,14 +39,17 @@ class AuditResult(Result):
 
     @property
     def exit_status(self) -> int:
+        """The command's exit status: 1 if there is a surprise, 3 if a claim is undecided, and 0 otherwise."""
         if self.surprises:
             return DEFINITE_NO
         return UNDECIDED if {"unknown", "not-found"} & set(self.statuses.values()) else SUCCESS
 
     def to_dict(self) -> dict[str, Any]:
+        """Return the fields that `--json` prints."""
         return {"claims": list(map(_row_to_dict, self.rows))}
 
     def document(self) -> Document:
+        """Return the report."""
         from preselect.reports.audit import audit_document
 
         return audit_document(self.rows, self.surprises)
@@ -80,11 +83,20 @@ def audit(
     workers: int | None = None,
     progress: Progress | None = None,
 ) -> AuditResult:
-    """Test every result of the paper, or those whose ids are in `only`.
+    """Test the results of the paper.
 
-    `html` is a file for the report as a page. `time_limit`, `workers` and `progress` are as for `solve`.
+    Args:
+        only: The ids of the claims to test; by default, all of them.
+        html: A file for the report as a page.
+        time_limit: The most seconds to take. Claims that are not reached are undecided.
+        workers: The number of processes.
+        progress: Called with a line of text after each claim.
+
+    Returns:
+        A row for each claim, with its status and evidence.
     """
-    limits, chosen = Limits.of(time_limit, workers), [only] if isinstance(only, str) else list(only or CLAIMS)
+    limits = Limits.of(time_limit, workers)
+    chosen = [only] if isinstance(only, str) else list(only or CLAIMS)
     for claim_id in chosen:
         require_choice("claim", claim_id, CLAIMS)
     claims = [claim for claim in CLAIMS.values() if claim.id in chosen]

@@ -23,7 +23,9 @@ def _market_as_printed(graph: Graph) -> Market:
     edges = {edge: independent_set.edge_item(*edge) for edge in graph.edges}
     wanted = {v: [item for edge, item in edges.items() if v in edge] for v in graph.vertices}
     items = independent_set.market(graph).items
-    return Market(items, {graph.label(v): Table([(own, 1)] if own else []) for v, own in wanted.items()})
+    return Market(
+        items, {graph.label(v): Table([(bundle, 1)] if bundle else []) for v, bundle in wanted.items()}
+    )
 
 
 def _gain_at_most(factor: str, stability: str, objective: str) -> str:

@@ -48,6 +48,7 @@ class Hunted:
     search_tasks: int = 16
 
     def __call__(self, limits: Limits) -> Iterator[Trial]:
+        """Hunt up to the bounds, and yield a refutation or else each kind of evidence."""
         started = time.monotonic()
         hunt = Hunt(
             Job("claim", self.about, self.kind, self.buyers, self.items), self.build, self.search_tasks
@@ -66,20 +67,16 @@ class Hunted:
             yield Trial(Check(self.about, "hunt", "unknown", seconds, "; ".join(summary.reasons)))
         else:
             for index, (kind, extent) in enumerate(evidence_of(summary)):
-                yield Trial(
-                    Check(
-                        self.about,
-                        "z3" if kind == "proved" else "search",
-                        kind,
-                        0 if index else seconds,
-                        extent,
-                    ),
-                    conclusive=kind == "proved",
-                )
+                engine = "z3" if kind == "proved" else "search"
+                check = Check(self.about, engine, kind, 0 if index else seconds, extent)
+                yield Trial(check, conclusive=kind == "proved")
 
 
 def _trials(about: str, reduction: Reduction, steps: Iterable[Step], verdict: str) -> Iterator[Trial]:
-    started, findings, failure, sampled = time.monotonic(), Findings(), None, dict[str, None]()
+    started = time.monotonic()
+    findings = Findings()
+    failure = None
+    sampled: dict[str, None] = {}
     for step in steps:
         if isinstance(step, Findings):
             findings = findings.merged(step)
@@ -99,7 +96,10 @@ def _trials(about: str, reduction: Reduction, steps: Iterable[Step], verdict: st
 
 
 def for_all_inputs(name: str, size: int, verdict: str = "proved", clauses: int = 8, **options: Any) -> Test:
-    """A reduction with no model in terms has its inputs listed, and so is `checked`."""
+    """Return the test of a reduction on every input up to a size.
+
+    A reduction that has no model in terms has its inputs listed, so its `verdict` is only "checked".
+    """
 
     def test(limits: Limits) -> Iterator[Trial]:
         theorem = Theorem.named(name, **options)
@@ -111,6 +111,7 @@ def for_all_inputs(name: str, size: int, verdict: str = "proved", clauses: int =
 
 
 def on_small_inputs(reduction: Reduction, size: int) -> Test:
+    """Return the test that runs a reduction's code on every input up to a size."""
     return lambda limits: _trials(
         "the reduction", reduction, certify_many(reduction, (), size, 0, 0, limits), "checked"
     )
@@ -129,7 +130,7 @@ def _compare_figures(
         for what, stated, found in listed
         if stated != found
     ]
-    about = f"{len(listed)} figure{'s' * (len(listed) > 1)} recomputed exactly"
+    about = f"{len(listed)} figure{'s' if len(listed) > 1 else ''} recomputed exactly"
     yield Trial(
         Check(
             about,
@@ -142,7 +143,10 @@ def _compare_figures(
 
 
 def figures_of(figures: Callable[[], Iterable[tuple[str, object, object]]], extent: str = "") -> Test:
-    """A single market is settled outright. A family is checked to the given extent."""
+    """Return the test that recomputes the paper's figures.
+
+    Those of a single market are proved outright. Those of a family are checked to the given `extent`.
+    """
     return partial(
         _compare_figures, figures, "checked" if extent else "proved", extent or "the example in full"
     )
@@ -150,11 +154,20 @@ def figures_of(figures: Callable[[], Iterable[tuple[str, object, object]]], exte
 
 @dataclass(frozen=True)
 class Claim:
+    """A result of the paper, with its tests.
+
+    Attributes:
+        id: What the command line calls it.
+        title: What the paper calls it.
+        statement: What it says.
+        tests: Each takes the limits, and yields what it found.
+        beyond: What these tests cannot show.
+        erratum: Whether it is a known slip in the paper, which the tests are expected to refute.
+    """
+
     id: str
     title: str
     statement: str
     tests: Sequence[Test]
-    # What these tests cannot show.
     beyond: str = ""
-    # A known slip in the paper, which the tests are expected to find.
     erratum: bool = False

@@ -41,6 +41,7 @@ def _optima(market: AnyMarket, stability: str, objective: str) -> tuple[Fraction
 
 
 def gain(market: AnyMarket, stability: str, objective: str) -> Fraction:
+    """Return the optimum with preselection, divided by the optimum without it."""
     chosen, everyone = _optima(market, stability, objective)
     return chosen / everyone
 
@@ -49,13 +50,14 @@ def indifference_prices(market: MultiUnitMarket) -> list[Fraction]:
     """The solutions of the equations in Theorem 21's set P, in the order of Table 6."""
     pairs = list(combinations(range(market.units + 1), 2))
     return [
-        (own.value(high) - own.value(low)) / (high - low)
-        for own in market.buyers.values()
+        (buyer.value(high) - buyer.value(low)) / (high - low)
+        for buyer in market.buyers.values()
         for low, high in pairs
     ]
 
 
 def example1() -> Iterator[Figure]:
+    """Yield the figures of Example 1, where preselection raises the optimum from 2 to 3, and of Table 6."""
     for objective in Objective:
         yield f"{objective} with and without preselection", (3, 2), _optima(EXAMPLE1, "mef", objective)
     best = optimum(EXAMPLE1, Problem()).outcome
@@ -64,6 +66,7 @@ def example1() -> Iterator[Figure]:
 
 
 def example2() -> Iterator[Figure]:
+    """Yield the figures of Example 2, which tells agent from market envy-freeness."""
     for prices, stable in (((2, 3), (True, False)), ((4, 1), (True, True))):
         outcome = Outcome({"1": ["1", "2"]}, dict(zip("12", prices, strict=True)))
         yield (
@@ -78,6 +81,7 @@ def _example3_utility(buyer: str, owner: str) -> Fraction:
 
 
 def example3() -> Iterator[Figure]:
+    """Yield the figures of Example 3, which lifts an outcome to all buyers."""
     yield "the winners' utilities", [1, 0, 1], [_example3_utility(name, name) for name in "123"]
     yield "the given outcome is agent envy-free", True, is_stable(EXAMPLE3, EXAMPLE3_OUTCOME, "aef")
     yield "its revenue at maximal prices", 25, revenue_lift.maximal_prices(EXAMPLE3, EXAMPLE3_OUTCOME).value
@@ -91,13 +95,15 @@ def example3() -> Iterator[Figure]:
 
 
 def example3_printed() -> Iterator[Figure]:
-    own = _example3_utility("2", "2")
-    indifferent = [f"X{owner}" for owner in "13" if _example3_utility("2", owner) == own]
+    """Yield the two figures of Example 3 that are misprinted."""
+    utility = _example3_utility("2", "2")
+    indifferent = [f"X{owner}" for owner in "13" if _example3_utility("2", owner) == utility]
     yield "E₂", "{}", "{" + ", ".join(indifferent) + "}"
     yield "u₄(X₃)", -2, _example3_utility("4", "3")
 
 
 def example4() -> Iterator[Figure]:
+    """Yield the optima of Example 4, for 2 to 6 units."""
     for units in range(2, 7):
         for objective in Objective:
             yield (
@@ -108,6 +114,7 @@ def example4() -> Iterator[Figure]:
 
 
 def claim20() -> Iterator[Figure]:
+    """Yield that the gain from preselection reaches m − ε, as Claim 20 says, for 2 to 8 units."""
     for units in range(2, 9):
         for epsilon in (Fraction(1, 2), EPSILON):
             market = claim20_market(units, epsilon / (units - epsilon))
@@ -124,6 +131,7 @@ def _example5_outcome(x: int) -> MultiUnitOutcome:
 
 
 def example5() -> Iterator[Figure]:
+    """Yield the optima and the lifted revenue of Example 5, for x from 2 to 5."""
     for x in range(2, 6):
         market, given = claim25_market(x, EPSILON), _example5_outcome(x)
         yield f"revenue at x = {x}", (2 * x - 1, x * (1 + EPSILON)), _optima(market, "aef", "revenue")
@@ -140,6 +148,7 @@ def example5() -> Iterator[Figure]:
 
 
 def example5_printed() -> Iterator[Figure]:
+    """Yield the welfare of Example 5, which is misprinted."""
     yield (
         "the welfare with preselection at x = 3, ε′ = 1/100",
         5,
@@ -148,6 +157,7 @@ def example5_printed() -> Iterator[Figure]:
 
 
 def claim25() -> Iterator[Figure]:
+    """Yield that the gain from preselection reaches 2 − ε, as Claim 25 says, for three values of ε."""
     for x, epsilon in ((3, Fraction(1, 2)), (5, Fraction(1, 4)), (11, Fraction(1, 10))):
         market = claim25_market(x, (x * epsilon - 1) / (x * (2 - epsilon)))
         yield (
@@ -158,6 +168,7 @@ def claim25() -> Iterator[Figure]:
 
 
 def harmonic() -> Iterator[Figure]:
+    """Yield that one price for all items can lose the harmonic number as a factor, for 1 to 6 items."""
     for items in range(1, 7):
         market = harmonic_market(items)
         best = sum(Fraction(1, term) for term in range(1, items + 1))

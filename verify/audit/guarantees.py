@@ -148,6 +148,7 @@ def _fptas(objective: Objective, epsilon: Fraction, case: Units) -> Iterator[str
 
 
 def unit_lift(case: Units, printed: bool = False) -> Iterator[str]:
+    """Yield how Theorem 24's procedure fails to keep half of the given outcome's revenue."""
     given, problem = case.given, Problem(AEF, preselection=False)
     lift = multi_unit_lift.lift_as_printed if printed else multi_unit_lift.lift_multi_unit_revenue
     for fault in faults_of(case, problem, partial(lift, case.market, given), revenue(given) / 2):

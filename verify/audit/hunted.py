@@ -20,10 +20,12 @@ _LIFT_BUYERS, _LIFT_UNITS = 3, 9
 
 
 def statement(text: str, kind: str, buyers: int, items: int) -> Hunted:
+    """Return the test of a conjecture on the markets of a class, up to these sizes."""
     return Hunted(text, partial(conjecture, text), kind, buyers, items)
 
 
 def searched(about: str, fault: Callable[[Any], str | None], kind: str, buyers: int, items: int) -> Hunted:
+    """Return a test that only searches for a market on which `fault` finds something wrong."""
     return Hunted(about, partial(predicate, fault), kind, buyers, items)
 
 
@@ -41,20 +43,25 @@ def algorithm(
     *sizes: tuple[int, int],
     about: str = "the real code meets its guarantee, and reports a true value and bound",
 ) -> Hunted:
-    """It is searched up to the first size, and proved up to each of the others or, if none, up to that."""
+    """Return the test of an algorithm's real code against its promises.
+
+    It is searched up to the first of the `sizes`, and proved up to each of the others or, if there are none,
+    up to that one.
+    """
     # A promise that starts from an outcome is tried on every allocation, so a few markets go far.
     tasks = 3 if promises[0].start else 22
     return Hunted(about, partial(_run_as_written, promises, sizes[1:] or sizes), kind, *sizes[0], tasks)
 
 
 def _lift_question(space: Space, limits: Limits, printed: bool) -> Question:
-    """The printed procedure compares every buyer with every quantity, which makes too many paths."""
+    """Follow the real code where it has few enough paths, and otherwise ask about its model."""
     if printed or space.buyers > _LIFT_BUYERS or space.size > _LIFT_UNITS:
         return LiftQuestion(space, limits, printed)
     return CodeQuestion(space, limits, guarantees.THM24)
 
 
 def procedure(printed: bool) -> Hunted:
+    """Return the test of Theorem 24's procedure, as printed or as repaired."""
     about = f"the {'printed' if printed else 'repaired'} procedure always keeps half of the revenue"
     fault = partial(first_fault, guarantees.THM24_PRINTED if printed else guarantees.THM24)
     return Hunted(

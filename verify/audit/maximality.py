@@ -29,12 +29,14 @@ def _margin(market: Market, outcome: Outcome, name: str) -> Fraction:
 
 
 def lemma14(market: Market) -> str | None:
+    """Say what is wrong if, at some maximal prices, no winner has a utility of 0."""
     if any(_least_utility(market, outcome) > 0 for outcome in _maximal_outcomes(market)):
         return "at maximal prices, every winner has a positive utility"
     return None
 
 
 def lemma15(market: Market) -> str | None:
+    """Say what is wrong if, at some maximal prices, a winner strictly prefers her bundle to every rival."""
     for outcome in _maximal_outcomes(market):
         for name in outcome.allocation:
             if _margin(market, outcome, name) > 0:

@@ -20,11 +20,19 @@ S = TypeVar("S", Outcome, MultiUnitOutcome)
 
 @dataclass(frozen=True)
 class Case(Generic[M, S]):
+    """One input on which a promise is tested.
+
+    Attributes:
+        market: The market.
+        optimum: Gives a measure's value. In a proof it is only that of some outcome, which may be the best.
+            So a promise may ask that it be small, and never that it be large.
+        given: For a promise that starts from an outcome, one that is stable for its winners, who alone are
+            admitted.
+        rival: The same allocation at other stable prices.
+    """
+
     market: M
-    # The value of some outcome, which may be the best. So a check may only ask that it be small.
     optimum: Callable[[Measure], Fraction]
-    # For a promise that starts from an outcome: one that is stable for its winners, who alone are admitted,
-    # and the same allocation at other stable prices.
     given: S
     rival: S
 
@@ -37,11 +45,12 @@ class Promise:
     start: Stability | None = None
 
     def fault(self, case: Case[Any, Any]) -> str | None:
+        """Return the first thing that is wrong in this case, or None."""
         return next(iter(self.faults(case)), None)
 
 
 def item_outcomes(market: Market, stability: Stability) -> Iterator[Outcome]:
-    """Each allocation that can be stable for its winners, at the LP's highest prices."""
+    """Yield each allocation that can be stable for its winners, at the prices of the highest revenue."""
     pricer = Pricer(market, Problem(stability))
     for shares in filter(any, allocations(market)):
         if priced := pricer.of(shares).highest_revenue():
@@ -52,7 +61,11 @@ def _item_starts(market: Market, stability: Stability) -> Iterator[tuple[AnyOutc
     for best in item_outcomes(market, stability):
         # The same sum off every bundle makes no winner envy another.
         discount = min(map(best.payment, best.allocation)) if stability.only_sold_are_rivals else 0
-        even = {j: (best.payment(i) - discount) / len(own) for i, own in best.allocation.items() for j in own}
+        even = {
+            j: (best.payment(i) - discount) / len(bundle)
+            for i, bundle in best.allocation.items()
+            for j in bundle
+        }
         yield Outcome(best.allocation, even, best.admitted) if discount else best, best
 
 
@@ -67,7 +80,7 @@ def _unit_starts(market: MultiUnitMarket, stability: Stability) -> Iterator[tupl
 
 
 def first_fault(promises: Sequence[Promise], market: AnyMarket) -> str | None:
-    """Against the true optima of one market."""
+    """Return how the market breaks one of the promises, measured against its true optima, or None."""
     optimum = cache(partial(measure_of, market))
     for promise in promises:
         starts = (

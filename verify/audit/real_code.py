@@ -43,6 +43,8 @@ def _at_line(cause: str, frame: FrameType) -> str:
 
 
 class CodeQuestion(Question):
+    """Whether an algorithm's real code keeps its promises on every market of a space."""
+
     def __init__(self, space: Space, limits: Limits, promises: Sequence[Promise]) -> None:
         super().__init__(space, limits)
         self.promises, self.outcomes = promises, Outcomes(space, self.script, self.unknowns)
@@ -50,13 +52,14 @@ class CodeQuestion(Question):
         self.optima: dict[Measure, str] = {}
 
     def answer(self) -> TaskResult:
-        """The catalogue keeps the sizes small, so the paths need no limit."""
+        """Follow every path. The catalogue keeps the sizes small, so their number needs no limit."""
         self.most_proposals = float("inf")
         return TaskResult(True, self.counterexample())
 
     def counterexample(self, *assumptions: Bool, effort: int = 0) -> Witness | None:
+        """Return a market on which a promise is broken, or None if there is none for any real values."""
         # Where the winners all get something different, the code has the most to get wrong.
-        varied_first = sorted(self.space.allocations(), key=lambda own: -len(set(filter(None, own))))
+        varied_first = sorted(self.space.allocations(), key=lambda option: -len(set(filter(None, option))))
         for promise in self.promises:
             for allocation in varied_first if promise.start else [None]:
                 if witness := self._with_optima(promise, allocation):
@@ -93,8 +96,8 @@ class CodeQuestion(Question):
         return None
 
     def _on_sale(self, allocation: Allocation, prices: dict[str, str]) -> dict[str, str]:
-        """To offer what nobody buys only makes stability harder."""
-        sold = {good for own in allocation for good in goods_in(own)}
+        """Keep the prices of what is sold, since to offer anything else only makes stability harder."""
+        sold = {good for option in allocation for good in goods_in(option)}
         return {good: price for good, price in prices.items() if good in sold}
 
     def _record(
@@ -126,7 +129,7 @@ class CodeQuestion(Question):
             if allocation is None:
                 return None
             sales: dict[str, Any] = {
-                i: own for i, own in zip(self.space.names, allocation, strict=True) if own
+                i: option for i, option in zip(self.space.names, allocation, strict=True) if option
             }
             priced = {good: number(name) for good, name in self._on_sale(allocation, prices).items()}
             if self.space.multi_unit:

@@ -18,6 +18,7 @@ KINDS = {
 
 
 def run_tests(claim: Claim, limits: Limits) -> list[Trial]:
+    """Run the claim's tests, up to the first that refutes it, and return their trials in order."""
     trials: list[Trial] = []
     # The test of an algorithm is listed last, and is the quickest to fail.
     for test in reversed(claim.tests):
@@ -58,11 +59,10 @@ class Row:
     @property
     def evidence(self) -> list[str]:
         """A sentence for each trial, which says what it covered."""
-        checks = (trial.check for trial in self.trials)
-        lines = [
-            f"{KINDS[c.verdict].capitalize()}: {c.statement}" + f" ({c.detail})" * bool(c.detail) + "."
-            for c in checks
-        ]
+        lines = []
+        for check in (trial.check for trial in self.trials):
+            detail = f" ({check.detail})" if check.detail else ""
+            lines.append(f"{KINDS[check.verdict].capitalize()}: {check.statement}{detail}.")
         return lines or ["Undecided: the time ran out."]
 
     @property

@@ -22,9 +22,9 @@ def _items_are_stable(market: Market, outcome: Outcome, stability: Stability) ->
     rivals = [EMPTY, *sold] if stability.only_sold_are_rivals else list(all_bundles(list(outcome.prices)))
     unsold = set(market.items).difference(*sold) if stability.must_clear else ()
     return all(outcome.prices.get(item) == 0 for item in unsold) and all(
-        own.value(rival) - price <= own.value(outcome.allocation.get(name, EMPTY)) - outcome.payment(name)
+        buyer.value(rival) - price <= buyer.value(outcome.allocation.get(name, EMPTY)) - outcome.payment(name)
         for name in admitted_buyers(market, outcome)
-        for own in [market.buyers[name]]
+        for buyer in [market.buyers[name]]
         for rival in rivals
         if (price := cost(rival, outcome.prices)) is not None
     )
@@ -36,15 +36,18 @@ def _units_are_stable(market: MultiUnitMarket, outcome: MultiUnitOutcome, stabil
         return False
     rivals = {0, *sold.values()} if stability.only_sold_are_rivals else range(market.units + 1)
     return price is None or all(
-        own.value(rival) - rival * price <= own.value(sold.get(name, 0)) - sold.get(name, 0) * price
+        buyer.value(rival) - rival * price <= buyer.value(sold.get(name, 0)) - sold.get(name, 0) * price
         for name in admitted_buyers(market, outcome)
-        for own in [market.buyers[name]]
+        for buyer in [market.buyers[name]]
         for rival in rivals
     )
 
 
 def is_stable(market: AnyMarket, outcome: AnyOutcome, stability: Stability) -> bool:
-    """By every comparison of the definition. The checker looks for a favourite, which would split paths."""
+    """Test stability by every comparison of the definition.
+
+    The plain checker looks for each buyer's favourite instead, which would split a proof into many paths.
+    """
     return by_kind(market, outcome, _items_are_stable, _units_are_stable, stability)
 
 
@@ -55,7 +58,11 @@ def faults_of(
     needed: Fraction,
     rival: Fraction | None = None,
 ) -> Iterator[str]:
-    """The theorem promises `needed`. The bound and the guarantee are held to `rival`, or the optimum."""
+    """Run the algorithm, and yield whatever is wrong with its solution.
+
+    The theorem promises the value `needed`. The bound and the guarantee are held to `rival`, if that is
+    given, and otherwise to the optimum.
+    """
     market = case.market
     try:
         solution = algorithm()

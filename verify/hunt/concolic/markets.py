@@ -51,7 +51,10 @@ class _Pending:
 
 
 def _are_plain(prices: Prices) -> bool:
-    """Another mapping could notice which prices are read, and a negative price makes a zero worth buying."""
+    """Whether the prices are a plain dictionary of amounts, on which a value of 0 changes no demand.
+
+    Another mapping could notice which prices are read, and a negative price makes a zero worth buying.
+    """
     return type(prices) is dict and all(
         type(price) in (int, Fraction, Tracked) and price >= 0 for price in prices.values()
     )
@@ -66,6 +69,7 @@ def _is_untouched(buyer: object) -> bool:
 
 
 def _made_real(buyer: Any) -> Any:
+    """Turn a deferred buyer into her real valuation, in place."""
     fields = _fields(buyer)
     real = fields.pop("_pending").build()
     fields.update(vars(real) | fields)
@@ -102,7 +106,7 @@ _DEFERRED: dict[type, Any] = {
 def tracked_market(
     space: Space, record: Record, unknowns: Sequence[Sequence[str]], at: Vectors, forms: Forms = ()
 ) -> AnyMarket:
-    """The market whose values are Z3's unknowns, and in this run are those `at` one point."""
+    """Return the market whose values are Z3's unknowns, and in this run are the numbers `at`."""
     vectors = [
         [unknown(record, name, value) for name, value in zip(names, values, strict=True)]
         for names, values in zip(unknowns, at, strict=True)

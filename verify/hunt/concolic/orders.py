@@ -21,16 +21,21 @@ _max, _min, _sorted = max, min, sorted
 
 
 class _Keys:
-    """Keys in a total order, of which only the first part is tracked. Ties go to the earlier."""
+    """The sort keys of some entries, as tuples of which only the first part is tracked. Ties go to the
+    earlier.
+    """
 
     def __init__(self, record: Record, rows: Sequence[tuple[Any, ...]], falling: bool) -> None:
-        self.record, self.falling = record, falling
-        self.heads, self.tails = [row[0] for row in rows], [row[1:] for row in rows]
+        self.record = record
+        self.falling = falling
+        self.heads = [row[0] for row in rows]
+        self.tails = [row[1:] for row in rows]
         plain = [(plain_value(row[0]), *row[1:]) for row in rows]
         self.order = _sorted(range(len(rows)), key=plain.__getitem__, reverse=falling)
 
     @staticmethod
     def of(keys: Sequence[Any], falling: bool) -> "_Keys | None":
+        """Return the keys, or None if they are not of that kind, so that the original must sort them."""
         rows = keys if all(type(key) is tuple for key in keys) else [(key,) for key in keys]
         if len({len(row) for row in rows}) != 1 or not rows[0]:
             return None
@@ -47,6 +52,7 @@ class _Keys:
         return (self.tails[first] > self.tails[second]) == self.falling
 
     def note_ahead(self, first: int, second: int) -> None:
+        """Record that one entry comes before another, by making the comparison that shows it."""
         high, low = (first, second) if self.falling else (second, first)
         (operator.ge if self._wins_a_tie(first, second) else operator.gt)(self.heads[high], self.heads[low])
 
@@ -58,6 +64,7 @@ class _Keys:
         return list(tops) if self.falling else [polynomial.add({}, top, -1) for top in tops]
 
     def winner(self) -> int:
+        """Return the index of the first entry in the order, and record why it is first."""
         best, *others = self.order
         if len(self.order) > _FEW_KEYS and (entries := self._entries()):
             self.record.note_greatest(
@@ -69,7 +76,10 @@ class _Keys:
         return best
 
     def merged(self) -> Fraction | None:
-        """The winning amount as a new unknown, which splits no path. An int would behave differently."""
+        """Return the winning amount as a new unknown, which splits no path.
+
+        That cannot be done if an `int` might win, since it behaves otherwise than a fraction.
+        """
         if not self.record.merges or int in map(type, self.heads) or not (entries := self._entries()):
             return None
         best, sign = plain_value(self.heads[self.order[0]]), 1 if self.falling else -1
@@ -77,13 +87,17 @@ class _Keys:
 
 
 def _extreme(original: Callable[..., Any]) -> Callable[..., Any]:
+    """Return the replacement for the built-in `max` or `min`."""
+
     def extreme(*given: Any, key: Any = None, **options: Any) -> Any:
         if not given or options.keys() - {"default"} or (options and len(given) > 1):
             return original(*given, key=key, **options)
-        pairs = [(own, own if key is None else key(own)) for own in (given if given[1:] else given[0])]
+        pairs = [
+            (entry, entry if key is None else key(entry)) for entry in (given if given[1:] else given[0])
+        ]
         if len(pairs) < 2:
-            return original([own for own, _ in pairs], **options)
-        if (keys := _Keys.of([own for _, own in pairs], falling=original is _max)) is None:
+            return original([entry for entry, _ in pairs], **options)
+        if (keys := _Keys.of([rank for _, rank in pairs], falling=original is _max)) is None:
             return original(pairs, key=operator.itemgetter(1))[0]
         if key is None and type(pairs[0][0]) is not tuple and (merged := keys.merged()) is not None:
             return merged
@@ -93,6 +107,7 @@ def _extreme(original: Callable[..., Any]) -> Callable[..., Any]:
 
 
 def in_order(given: Any, /, *, key: Any = None, reverse: Any = False) -> list[Any]:
+    """Sort like `sorted`, and record only the comparisons between neighbours in the result."""
     entries = list(given)
     found = entries if key is None else list(map(key, entries))
     if type(reverse) is not bool or (keys := _Keys.of(found, falling=reverse)) is None:

@@ -1,6 +1,7 @@
-"""The few functions that are replaced while a run is recorded. On ordinary numbers each is the original.
+"""The stubs that replace a few functions while a run is recorded. On ordinary numbers each is the original.
 
-Most read digits only to be quick, or to scale to integers. `orders.py` explains the others.
+Most of the originals read a fraction's digits only to be quick, or to scale it to an integer, and a tracked
+number has no digits. `orders.py` explains the others.
 """
 
 import builtins
@@ -73,7 +74,9 @@ def _scale_of(amounts: Iterable[Fraction]) -> int:
     listed = list(amounts)
     plain = [amount for amount in listed if type(amount) is not Tracked]
     tracked = [amount for amount in listed if type(amount) is Tracked]
-    if tracked and (any(plain) or any(() in own._top or own._bottom != polynomial.ONE for own in tracked)):
+    if tracked and (
+        any(plain) or any(() in amount._top or amount._bottom != polynomial.ONE for amount in tracked)
+    ):
         tracked[0]._record.scaled_a_constant = True
     return _common_denominator(plain) * (_SCALE if tracked else 1)
 
@@ -109,12 +112,12 @@ _FOR_CLASSES = [(Fraction, "__new__", staticmethod(_new_fraction))]
 
 @lru_cache(maxsize=1)
 def _replacements(modules_loaded: int) -> list[tuple[dict[str, Any], str, object]]:
-    """A module that is missed keeps the original, which reads digits, and so the run is abandoned."""
+    """List where each stub goes. A module that is missed reads digits, which only abandons the run."""
     modules = (vars(module) for name, module in list(sys.modules.items()) if is_own_module(name))
     helpers = [
-        (names, name, stand_in)
+        (names, name, stub)
         for names in modules
-        for name, (original, stand_in) in _FOR_HELPERS.items()
+        for name, (original, stub) in _FOR_HELPERS.items()
         if names.get(name) is original
     ]
     helpers.append((vars(statistics), "_sum", _sum_and_count))
@@ -125,6 +128,7 @@ def _replacements(modules_loaded: int) -> list[tuple[dict[str, Any], str, object
 
 @contextmanager
 def in_place() -> Iterator[None]:
+    """Install the stubs for the length of a `with` block. Only one thread at a time may do so."""
     with _LOCK:
         replacements = _replacements(len(sys.modules))
         originals = [(names, name, names[name]) for names, name, _ in replacements]
@@ -142,7 +146,10 @@ def _plain_verdict(market: Any, outcome: Any, stability: Any, *_: object) -> str
 
 @contextmanager
 def without_z3() -> Iterator[None]:
-    """`check` has Z3 confirm its verdict, and raises an error if it does not. So it can do without."""
+    """Make `check` skip Z3 within a `with` block.
+
+    Z3 only confirms the plain checker's verdict there, so the result is the same.
+    """
     names = vars(sys.modules.get("preselect.api.checking", sys))
     with _LOCK:
         originals = [(names, name, names[name]) for name in names.keys() & {"_z3_verdict"}]

@@ -46,7 +46,10 @@ def _arithmetic(name: str, combine: Callable[["Tracked", "Tracked"], Any]) -> tu
 
 
 def _beside(number: "Tracked", other: object, operation: str) -> Fraction:
-    """Beside an infinity only a number's sign matters, and in a sum not even that."""
+    """Return what stands in for the number in arithmetic with `other`.
+
+    Beside an infinity only its sign matters, and in a sum not even that. So its digits need not be read.
+    """
     if not isinstance(other, float) or math.isfinite(other):
         return number
     if operation in ("add", "sub"):
@@ -55,7 +58,7 @@ def _beside(number: "Tracked", other: object, operation: str) -> Fraction:
 
 
 def _use_of_digits() -> str:
-    """In words, from the few innermost calls."""
+    """Say in words what read the digits, going by the few innermost calls."""
     frame, names = sys._getframe(2), list[str]()
     while len(names) < 3 and frame.f_back:
         names.append(frame.f_code.co_name)
@@ -64,7 +67,7 @@ def _use_of_digits() -> str:
 
 
 def _exactly(number: object) -> object:
-    """A Fraction compares exactly with a finite float, and with numpy's integers."""
+    """Convert a finite float or one of numpy's integers exactly, as `Fraction` does to compare."""
     if isinstance(number, float) and math.isfinite(number):
         return Fraction(number)
     return int(number) if isinstance(number, numbers.Integral) else number
@@ -119,7 +122,10 @@ def _divide(left: "Tracked", right: "Tracked") -> Fraction:
 
 
 def _floor_divide(left: "Tracked", right: "Tracked") -> int:
-    """By another value, the quotient is often bounded, as when an FPTAS rounds. By a constant it never is."""
+    """Divide by another value and round down, as an FPTAS does.
+
+    Such a quotient often has few possible values. With a constant divisor it never has, so that escapes.
+    """
     if not _varies(right):
         left._record.escaped("a value is rounded")
     positive = right > 0
@@ -183,6 +189,7 @@ class Tracked(Fraction):
     __eq__ = _comparison("eq", ZERO)
 
     def __hash__(self) -> int:  # type: ignore[override]
+        """Hash the number, which escapes the record unless the code is ours."""
         # Our own keys are tracked amounts or 0. If all hash as 0 does, `==` decides, which is recorded.
         record = self._record
         is_ours = record.own_code or (not record.scaled_a_constant and is_inside_lift())
@@ -223,13 +230,13 @@ def _built(record: Record, above: int, below: int, top: Polynomial, bottom: Poly
 
 
 def _constant(record: Record, number: int | Fraction) -> Tracked:
-    """Only ever an operand."""
+    """Wrap a constant as the operand of an operation. No user's code ever sees it."""
     above, below = number.as_integer_ratio()
     return _built(record, above, below, {(): above if below == 1 else number} if above else {}, ONE)
 
 
 def _amount(record: Record, above: int, below: int, top: Polynomial, bottom: Polynomial) -> Fraction:
-    """Where the unknowns cancel, an ordinary Fraction."""
+    """Return the result of an operation, which is an ordinary fraction if the unknowns cancel."""
     if polynomial.is_multiple(top, bottom):
         return Fraction(above, below)
     common = math.gcd(above, below)
@@ -237,13 +244,15 @@ def _amount(record: Record, above: int, below: int, top: Polynomial, bottom: Pol
 
 
 def unknown(record: Record, name: str, plain: Fraction) -> Fraction:
-    """Z3's unknown of this name, which is `plain` in this run."""
+    """Return a tracked number for Z3's unknown of this name, whose value in this run is `plain`."""
     return _built(record, *plain.as_integer_ratio(), {(name,): 1}, ONE)
 
 
 def plain_value(number: Fraction) -> Fraction:
+    """Return the ordinary fraction that a number is in this run."""
     return number._plain if type(number) is Tracked else number
 
 
 def formula(number: Fraction) -> tuple[Polynomial, Polynomial]:
+    """Return a number's formula in the unknowns, as a numerator and a positive denominator."""
     return (number._top, number._bottom) if type(number) is Tracked else (polynomial.constant(number), ONE)

@@ -25,17 +25,19 @@ _DIGITS = ("numerator", "denominator", "forward", "reverse", "reflected", "compa
 
 
 def at(place: Place | None, cause: str) -> str:
+    """Return the cause, with the file, the line and its source in front if the place is known."""
     if place is None:
         return cause
     source = linecache.getline(place.file, place.line).strip()
-    return f"{place.file}, line {place.line}{f' ({source})' * bool(source)}: {cause}"
+    return f"{place.file}, line {place.line}{f' ({source})' if source else ''}: {cause}"
 
 
 class Watch:
     """`lines` are those of the user's files that ran, and `doubt` is a reason not to trust the call."""
 
     def __init__(self, reach: Reach) -> None:
-        self.files, self._caches = reach.files, reach.caches
+        self.files = reach.files
+        self._caches = reach.caches
         self.lines: list[tuple[str, int]] = []
         self.doubt: str | None = None
         self._cached_code: set[CodeType] = set()
@@ -52,21 +54,25 @@ class Watch:
         return caller, inside
 
     def explain(self, cause: str, frame: FrameType) -> str:
-        """The cause, at the innermost line of the user's own, with what that line called."""
+        """Return the cause, placed at the innermost line of the user's, with what that line called."""
         caller, inside = self._entered(frame)
         if caller is None:
             return cause
         if inside and inside[0].f_globals["__name__"].startswith("networkx"):
-            inside = [own for own in inside if not own.f_code.co_name.startswith("argmap")]
-            inside = [own for own in inside if not own.f_code.co_name.startswith(("_", "func"))] or inside
+            inside = [inner for inner in inside if not inner.f_code.co_name.startswith("argmap")]
+            inside = [
+                inner for inner in inside if not inner.f_code.co_name.startswith(("_", "func"))
+            ] or inside
         called = inside[0].f_code.co_name if inside else "_"
         where = f", inside {called}()" if called[0] not in "_<" and called not in _DIGITS else ""
         return at(Place(caller.f_code.co_filename, caller.f_lineno), cause + where)
 
     def first_difference(self, other: "Watch") -> Place | None:
-        """The last line that both calls ran before they parted."""
+        """Return the last line that both calls ran before they parted."""
         pairs = enumerate(zip(self.lines, other.lines, strict=False))
-        same = next((i for i, (own, its) in pairs if own != its), min(len(self.lines), len(other.lines)))
+        same = next(
+            (i for i, (mine, theirs) in pairs if mine != theirs), min(len(self.lines), len(other.lines))
+        )
         return Place(*self.lines[same - 1]) if same else None
 
     def _trace(self, frame: FrameType, event: str, returned: Any) -> Callable[..., Any] | None:
@@ -98,7 +104,9 @@ class Watch:
 
     @contextmanager
     def watching(self, outside: bool) -> Iterator[None]:
-        """For one call, which starts with empty caches. `outside` adds the watch on the outside world."""
+        """Watch one call, which starts with empty caches. With `outside`, also watch for chance, clocks and
+        files.
+        """
         trace, profile, collecting = sys.gettrace(), sys.getprofile(), gc.isenabled()
         self.lines, self.doubt, self._kept = [], None, []
         self._cached_code = {cache.__wrapped__.__code__ for cache in self._caches if outside}
@@ -122,7 +130,7 @@ class Watch:
             cache.cache_clear()
 
     def _doubt_what_is_kept(self) -> None:
-        """A cache changes nothing only if nobody changes what it holds."""
+        """Doubt the call if a cached result was changed, since a later call would then get something else."""
         for returned, then, place in self._kept:
             if then.doubts or Reach(returned).change_since(then):
                 self.doubt = self.doubt or at(place, "a cache keeps this result, which changes as it is used")

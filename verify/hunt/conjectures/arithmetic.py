@@ -15,15 +15,16 @@ Comparison = Callable[[Real, Real], Bool]
 
 @dataclass(frozen=True)
 class Truth:
-    """Where it is neither true nor false, it is undefined."""
+    """A three-valued truth: the conditions under which something is true, is false, and is undefined."""
 
     true: Bool
     false: Bool
-    # Kept apart, so that it folds to False where nothing divides.
+    # It follows from the other two, but is kept apart so that it folds to False where nothing divides.
     undefined: Bool = False
 
     @property
     def negated(self) -> "Truth":
+        """Its negation, which is undefined wherever it is."""
         return Truth(self.false, self.true, self.undefined)
 
 
@@ -32,31 +33,37 @@ TRUE = Truth(True, False)
 
 @dataclass(frozen=True)
 class Ratio:
-    """The denominator is at least 0. Over 0, the numerator's sign is an infinity's, and 0 is undefined."""
+    """A number as `top / bottom`, with `bottom` at least 0. Over 0 it is ±∞, or undefined for 0/0."""
 
     top: Real
     bottom: Real = 1
 
     @property
     def is_finite(self) -> Bool:
+        """The condition that it is an ordinary number."""
         return smt.above(self.bottom, 0)
 
     @property
     def is_undefined(self) -> Bool:
+        """The condition that it is 0/0."""
         return smt.both(smt.negation(self.is_finite), smt.equal(self.top, 0))
 
     @property
     def negated(self) -> "Ratio":
+        """The number with the other sign."""
         return Ratio(smt.times(-1, self.top), self.bottom)
 
     @property
     def value(self) -> Fraction | None:
-        """For constants. None if it is not finite."""
+        """The number, if both parts are constants, or None if it is not finite."""
         return Fraction(self.top) / Fraction(self.bottom) if self.bottom else None
 
 
 class Arithmetic:
-    """Long terms get names in the script, which also learns whether two unknowns were multiplied."""
+    """The operators of a conjecture.
+
+    Long terms get names in the `script`, which is also told when two unknowns are multiplied.
+    """
 
     def __init__(self, script: Script | None = None) -> None:
         self.script = script or Script()
@@ -80,6 +87,7 @@ class Arithmetic:
         return first, second, lambda: self._times(left.bottom, right.bottom)
 
     def add(self, left: Ratio, right: Ratio) -> Ratio:
+        """Return the sum. Infinities of opposite signs make it undefined."""
         first, second, bottom = self._over_one_denominator(left, right)
         signs = _sign(left), _sign(right)
         of_infinities = smt.choose(smt.equal(*signs), signs[0], 0)
@@ -87,17 +95,21 @@ class Arithmetic:
         return self._ratio(smt.choose(either_finite, smt.add([first, second]), of_infinities), bottom())
 
     def subtract(self, left: Ratio, right: Ratio) -> Ratio:
+        """Return the difference."""
         return self.add(left, right.negated)
 
     def multiply(self, left: Ratio, right: Ratio) -> Ratio:
+        """Return the product. An infinity times 0 is undefined."""
         return self._ratio(self._times(left.top, right.top), self._times(left.bottom, right.bottom))
 
     def divide(self, left: Ratio, right: Ratio) -> Ratio:
+        """Return the quotient. A number other than 0, over 0, is an infinity of its sign."""
         parts = self._times(left.top, right.bottom), self._times(left.bottom, right.top)
         negative = smt.below(right.top, 0)
         return self._ratio(*(smt.choose(negative, smt.times(-1, part), part) for part in parts))
 
     def compare(self, comparison: Comparison, left: Ratio, right: Ratio) -> Truth:
+        """Compare two numbers. The result is undefined if either is."""
         first, second, _ = self._over_one_denominator(left, right)
         either_finite = smt.any_of([left.is_finite, right.is_finite])
         holds = comparison(
@@ -108,7 +120,7 @@ class Arithmetic:
         return self._truth(smt.both(defined, holds), smt.both(defined, smt.negation(holds)), undefined)
 
     def all_of(self, parts: Iterable[Truth]) -> Truth:
-        """It stops at a part that is plainly false, as Python's `and` does."""
+        """Return the conjunction. Like Python's `and`, it stops at a part that is plainly false."""
         seen, outer = [], self.reached
         for part in parts:
             if part.false is True:
@@ -122,9 +134,11 @@ class Arithmetic:
         return self._truth(smt.all_of(part.true for part in seen), false, undefined)
 
     def any_of(self, parts: Iterable[Truth]) -> Truth:
+        """Return the disjunction. Like Python's `or`, it stops at a part that is plainly true."""
         return self.all_of(part.negated for part in parts).negated
 
     def as_number(self, truth: Truth) -> Ratio:
+        """Return 1 for true and 0 for false. What is undefined stays so."""
         return self._ratio(smt.choose(truth.true, 1, 0), smt.choose(truth.undefined, 0, 1))
 
 

@@ -27,25 +27,28 @@ class Shares:
 
 def _item_bids(market: Market) -> tuple[list[_Bid], dict[str, int | None]]:
     bundles = list(all_bundles(market.items))
-    bids: list[_Bid] = [(name, b, own.value(b)) for name, own in market.buyers.items() for b in bundles]
+    bids: list[_Bid] = [(name, b, buyer.value(b)) for name, buyer in market.buyers.items() for b in bundles]
     return bids, {item: market.copies(item) for item in market.items}
 
 
 def _unit_bids(market: MultiUnitMarket) -> tuple[list[_Bid], dict[str, int | None]]:
     bids: list[_Bid] = [
-        (name, k, v) for name, own in market.buyers.items() for k, v in own.records(market.units)
+        (name, k, v) for name, buyer in market.buyers.items() for k, v in buyer.records(market.units)
     ]
     return bids, {UNIT: market.units}
 
 
 def best_shares(market: AnyMarket) -> Shares:
+    """Solve the configuration LP of a market exactly."""
     bids, supply = for_kind(market, _item_bids, _unit_bids)
     bids = [bid for bid in bids if bid[2]]
     rows = [Row({j: 1 for j, bid in enumerate(bids) if bid[0] == name}, ONE) for name in market.buyers]
     used = [goods_in(option) for _, option, _ in bids]
     for good, copies in supply.items():
         if copies is not None:
-            rows.append(Row({j: own[good] for j, own in enumerate(used) if good in own}, Fraction(copies)))
+            rows.append(
+                Row({j: goods[good] for j, goods in enumerate(used) if good in goods}, Fraction(copies))
+            )
     scale = common_denominator(value for *_, value in bids)
     point = maximise(Program([scaled(value, scale) for *_, value in bids], rows)).point or []
     taken = [(bid, share) for bid, share in zip(bids, point, strict=True) if share]
@@ -55,7 +58,11 @@ def best_shares(market: AnyMarket) -> Shares:
 def optimal_dual(
     space: Space, script: Script, values: Sequence[Mapping[Option, Real]]
 ) -> tuple[Real, dict[str, Real]]:
-    """The LP's value and optimal prices. Complementary slackness pins them down, and multiplies nothing."""
+    """Return terms for the LP's value and its optimal prices, where the values are unknown.
+
+    The script gains a primal and a dual solution. Complementary slackness makes both optimal, and multiplies
+    no unknowns.
+    """
     prices: dict[str, Real] = {good: script.amount("price") if n else 0 for good, n in space.copies.items()}
     utilities = [script.amount("utility") for _ in values]
     shares = [{option: script.amount("share") for option in space.options[1:]} for _ in values]
@@ -64,14 +71,16 @@ def optimal_dual(
         script.require(smt.at_most(used, available))
         script.require(smt.any_of([smt.at_least(used, available), smt.at_most(unless_zero, 0)]))
 
-    for own, utility, taken in zip(values, utilities, shares, strict=True):
+    for worth, utility, taken in zip(values, utilities, shares, strict=True):
         require_within(smt.add(taken.values()), 1, utility)
         for option, share in taken.items():
             charges = (smt.times(count, prices[good]) for good, count in goods_in(option).items())
-            require_within(own[option], smt.add([utility, *charges]), share)
+            require_within(worth[option], smt.add([utility, *charges]), share)
     for good, copies in space.copies.items():
         if copies:
-            used = (smt.times(goods_in(o).get(good, 0), share) for own in shares for o, share in own.items())
+            used = (
+                smt.times(goods_in(o).get(good, 0), share) for taken in shares for o, share in taken.items()
+            )
             require_within(smt.add(used), copies, prices[good])
     charged = (smt.times(copies or 0, prices[good]) for good, copies in space.copies.items())
     return script.named("relaxed", smt.add([*utilities, *charged])), prices

@@ -1,4 +1,4 @@
-"""Conjectures. The text is parsed into a tree, and never evaluated as Python."""
+"""The syntax of conjectures. The text is parsed into a tree, and never evaluated as Python."""
 
 import ast
 import warnings
@@ -56,18 +56,22 @@ class OutcomeTerm:
     # For `stable`: the notion, and whether it is asked of all buyers, whoever the outcome admits.
     notion: str | None = None
     for_all: bool = False
-    # The notion of that name. Each process loads the user's file for itself, so this stays behind.
+    # The notion of that name. It is not pickled, since each process loads the user's file for itself.
     stability: AnyStability | None = field(default=None, compare=False)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
         return OutcomeTerm, (self.reading, self.function, self.notion, self.for_all)
 
     def judged(self, outcome: AnyOutcome) -> AnyOutcome:
-        """The outcome, admitting the buyers of whom stability is asked."""
+        """Return the outcome, admitting the buyers of whom this term asks stability."""
         return outcome.admitting(None) if self.for_all else outcome
 
     def __str__(self) -> str:
-        words = [self.function, *([self.notion] if self.notion else []), *["all"] * self.for_all]
+        words = [self.function]
+        if self.notion:
+            words.append(self.notion)
+        if self.for_all:
+            words.append("all")
         return f"{self.reading}({', '.join(words)})"
 
 
@@ -97,11 +101,15 @@ Measures = Mapping[Measure, Real]
 
 
 def name_of(measure: Measure) -> str:
+    """Return the measure as a conjecture writes it."""
     return f"opt({measure.key.replace('/', ', ')})" if isinstance(measure, Problem) else str(measure)
 
 
 class Expression:
-    """`defined` names the user's own functions, and `notions` are her notions of stability."""
+    """A parsed expression, with the measures that it names.
+
+    `defined` has the names of the user's functions, and `notions` her notions of stability.
+    """
 
     def __init__(self, text: str, defined: Collection[str] = (), notions: Iterable[Notion] = ()) -> None:
         self._notions = notions_by_name(notions)
@@ -132,7 +140,7 @@ class Expression:
 
     @property
     def risky_divisions(self) -> list[ast.expr]:
-        """Those whose divisor may be 0."""
+        """The divisions whose divisor may be 0."""
         divisions = (n for n in ast.walk(self.tree) if isinstance(n, ast.BinOp) and isinstance(n.op, ast.Div))
         return [node for node in divisions if not self._is_positive(node.right)]
 
@@ -141,17 +149,20 @@ class Expression:
         return leaf in ("n", "m") or (isinstance(leaf, Fraction) and leaf > 0)
 
     def truth(self, measures: Measures, arithmetic: Arithmetic) -> Truth:
+        """Evaluate the expression as a condition, given the value of each measure."""
         return self._truth(self.tree, measures, arithmetic)
 
     def ratio(self, measures: Measures, arithmetic: Arithmetic) -> Ratio:
+        """Evaluate the expression as a number, given the value of each measure."""
         return self._ratio(self.tree, measures, arithmetic)
 
     @property
     def has_tension(self) -> bool:
+        """Whether it is a single comparison, so that `tension` means something."""
         return isinstance(self.tree, ast.Compare) and len(self.tree.ops) == 1
 
     def tension(self, measures: Measures) -> Fraction:
-        """How near a single comparison is to failing, from −1 to 1, which guides local search."""
+        """Return how near a single comparison is to failing, from −1 to 1, which guides local search."""
         node = self.tree
         if not isinstance(node, ast.Compare) or not self.has_tension:
             return Fraction(0)

@@ -21,32 +21,46 @@ _NO_SCORE = Fraction(-(2**62))
 
 @dataclass(frozen=True)
 class Judgement:
-    """`fault` says how the market breaks the property. A higher `score` is nearer to breaking it."""
+    """How one market bears on a property.
+
+    Attributes:
+        fault: How the market breaks the property, or None if it does not.
+        score: How near it is to breaking it, where higher is nearer. None is infinite.
+        counts: False if the market misses the assumption, or leaves the expression undefined.
+        undefined: Whether the expression or the assumption is undefined on it.
+    """
 
     fault: str | None
     score: Fraction | None = Fraction(0)
-    # False where the market misses the assumption, or leaves the expression undefined.
     counts: bool = True
     undefined: bool = False
 
 
 @dataclass(frozen=True)
 class Property:
+    """Something that should hold of every market, or a quantity to maximise.
+
+    Attributes:
+        judge: Tests one market on plain fractions.
+        question: Poses the same test to Z3 for a whole space, if that can be done.
+        statement: The expression behind it, if it is not a claim about one of our algorithms.
+        maximising: Whether every market is a witness, whose score is its value.
+        scored: Whether the scores mean anything, so that local search can climb them.
+        runs_code: Whether `question` follows a user's code, and so may have to give up at any size.
+        is_small: Says which sizes the auto engine may give to Z3.
+    """
+
     judge: Callable[[AnyMarket], Judgement]
-    # The same question for Z3, where there is one.
     question: Callable[[Space, Limits], Question] | None = None
     statement: Statement | None = None
-    # Every market is then a witness, and its score is the value. A score of None is infinite.
     maximising: bool = False
-    # Whether the scores say anything, so that local search can climb them.
     scored: bool = False
-    # Whether `question` follows real code down its paths, which it may have to give up at any size.
     runs_code: bool = False
-    # The sizes that are small enough for that, unless the user insists.
     is_small: Callable[[Space], bool] = lambda _: True
 
 
 def conjecture(text: str, assume: str = "", definitions: Definitions | None = None) -> Property:
+    """Return the property that the expression is true wherever the assumption is."""
     statement = Statement(text, True, assume, definitions)
 
     def judge(market: AnyMarket) -> Judgement:
@@ -61,6 +75,7 @@ def conjecture(text: str, assume: str = "", definitions: Definitions | None = No
 
 
 def quantity_to_maximise(text: str, assume: str = "", definitions: Definitions | None = None) -> Property:
+    """Return the property whose score is the expression's value, wherever the assumption is true."""
     statement = Statement(text, False, assume, definitions)
 
     def judge(market: AnyMarket) -> Judgement:
@@ -77,4 +92,5 @@ def quantity_to_maximise(text: str, assume: str = "", definitions: Definitions |
 def predicate(
     fault: Callable[[Any], str | None], question: Callable[[Space, Limits], Question] | None = None
 ) -> Property:
+    """Return the property that `fault` finds nothing wrong with a market."""
     return Property(lambda market: Judgement(fault(market)), question)

@@ -45,10 +45,18 @@ class _OnDemand(dict[Measure, Real]):
 
 
 class Statement:
-    """With `is_condition` the expression is true or false, and otherwise it is a number.
+    """An expression, with the assumption under which it is asked and the user's definitions.
 
-    `functions` gives the user's function behind each term that has one, and `notions` lists the user's
-    notions of stability that it names.
+    Attributes:
+        is_condition: Whether the expression is true or false, and not a number.
+        expression: The expression.
+        assumption: The condition that a market must meet to count, if any.
+        measures: The terms of both.
+        functions: The user's function behind each term that has one.
+        notions: The user's notions of stability that are named.
+        family: The user's family of markets, if the hunt is about one.
+        reaches: What each of those functions, notions and families can reach, by its name.
+        origins: Where each of them comes from, for messages.
     """
 
     def __init__(
@@ -121,9 +129,10 @@ class Statement:
         arithmetic.reached = True
 
     def truth(self, measures: Measures, arithmetic: Arithmetic) -> Truth:
-        """Where the assumption is false, it is neither true, nor false, nor undefined.
+        """Evaluate the statement as a condition.
 
-        A number counts as true wherever it has a value. A flawed outcome makes it false, whatever it says.
+        Where the assumption is false, it is neither true, nor false, nor undefined. A number counts as true
+        wherever it has a value. A flawed outcome makes it false, whatever it says.
         """
         flaws: list[Bool] = []
 
@@ -133,10 +142,12 @@ class Statement:
                 flaws.append(smt.both(arithmetic.reached, smt.at_most(feasible, 0)))
             return measures[measure]
 
-        own = self._as_written(_OnDemand(look_up), arithmetic)
+        written_truth = self._as_written(_OnDemand(look_up), arithmetic)
         sound = smt.negation(flawed := smt.any_of(flaws))
         return Truth(
-            smt.both(sound, own.true), smt.any_of([flawed, own.false]), smt.both(sound, own.undefined)
+            smt.both(sound, written_truth.true),
+            smt.any_of([flawed, written_truth.false]),
+            smt.both(sound, written_truth.undefined),
         )
 
     def _as_written(self, measures: Measures, arithmetic: Arithmetic) -> Truth:
@@ -144,15 +155,17 @@ class Statement:
             if assumed.true is False:
                 return Truth(False, False, assumed.undefined)
             if self.is_condition:
-                own = self.expression.truth(measures, arithmetic)
+                truth = self.expression.truth(measures, arithmetic)
             else:
                 undefined = self.expression.ratio(measures, arithmetic).is_undefined
-                own = Truth(smt.negation(undefined), False, undefined)
-        true, false, undefined = (smt.both(assumed.true, x) for x in (own.true, own.false, own.undefined))
+                truth = Truth(smt.negation(undefined), False, undefined)
+        true, false, undefined = (
+            smt.both(assumed.true, x) for x in (truth.true, truth.false, truth.undefined)
+        )
         return Truth(true, false, smt.any_of([assumed.undefined, undefined]))
 
     def ratio(self, measures: Measures, arithmetic: Arithmetic) -> Ratio:
-        """Undefined wherever the assumption is not true."""
+        """Evaluate the statement as a number, which is undefined wherever the assumption is not true."""
         with self._assuming(measures, arithmetic) as assumed:
             if assumed.true is False:
                 return Ratio(0, 0)
@@ -161,15 +174,19 @@ class Statement:
 
 
 class Measured(dict[Measure, Fraction]):
-    """Filled in on demand, so that `and`, `or` and the assumption can keep a function from being called.
+    """The true value of each measure on one market, computed when it is first looked up.
 
-    `answers` keeps what each function returned. If they are `watched`, `watches` keeps how it got there.
+    So `and`, `or` and the assumption can keep a function from being called. `answers` keeps what each
+    function returned. If the calls are `watched`, `watches` keeps the lines that each ran.
     """
 
     def __init__(self, statement: Statement, market: AnyMarket, watched: bool = False) -> None:
-        self.statement, self.market = statement, market
+        self.statement = statement
+        self.market = market
         self.answers: dict[UserFunction, Answer] = {}
-        self.watches = {own: Watch(own.reach) for own in statement.functions.values() if watched}
+        self.watches = {
+            function: Watch(function.reach) for function in statement.functions.values() if watched
+        }
 
     def __missing__(self, measure: Measure) -> Fraction:
         function = self.statement.functions.get(measure)
@@ -193,7 +210,8 @@ class Measured(dict[Measure, Fraction]):
             is_function = measure in self.statement.functions
             if measure in self or measure in ("n", "m") or (is_function and arithmetic.reached is True):
                 return self[measure]
-            put_off.update([measure] * is_function)
+            if is_function:
+                put_off.add(measure)
             return name_of(measure)
 
         settled = condition(_OnDemand(look_up), arithmetic)

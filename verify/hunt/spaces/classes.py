@@ -53,7 +53,7 @@ def _xos(script: Script, value: Values) -> Iterator[Bool]:
 
 
 def _budget_additive(script: Script, value: Values) -> Iterator[Bool]:
-    """The value of everything serves as the budget."""
+    """The cap can be taken to be the value of all the items together."""
     yield from _monotone(script, value)
     budget = value[max(value, key=len)]
     for bundle, worth in value.items():

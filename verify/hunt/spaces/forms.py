@@ -23,14 +23,14 @@ from markets.valuations import (
     Xor,
 )
 
-# From the value of each bundle or quantity to a valuation. It is of use only where it gives those back.
+# Builds a valuation from the value of each bundle or quantity. It fits a buyer if it keeps all those values.
 Form = Callable[[Mapping[Any, Fraction]], Any]
 # Each buyer's form by name. The empty name, or no names at all, means the class's own type.
 Forms = tuple[str, ...]
 
 
 def type_of(form: str) -> str:
-    """The name of the valuation type."""
+    """Return the name of the valuation type that a form uses."""
     return form.partition(" ")[0]
 
 
@@ -70,7 +70,9 @@ def item_forms(bundles: tuple[Bundle, ...], single_minded: bool, any_function: b
     }
     if single_minded:
         names = (f"Table with a bid of 0: {' '.join(sorted(bundle))}" for bundle in bundles)
-        return forms | {name: partial(_bid_of_zero, own) for name, own in zip(names, bundles, strict=True)}
+        return forms | {
+            name: partial(_bid_of_zero, bundle) for name, bundle in zip(names, bundles, strict=True)
+        }
     if any_function:
         forms["UnitDemand with free disposal"] = lambda values: UnitDemand(dict(_of_items(values)), True)
         forms["Xor with needless bids"] = lambda values: Xor(_positive(values))
@@ -84,7 +86,7 @@ def item_forms(bundles: tuple[Bundle, ...], single_minded: bool, any_function: b
 
 
 def wanting(quantity: int) -> str:
-    """The form of a buyer who wants this many units, and would pay nothing for them."""
+    """Name the form of a buyer who wants this many units, and would pay nothing for them."""
     return f"Quantity worth 0: {quantity}"
 
 
@@ -99,7 +101,7 @@ def _worth_zero(quantity: int, _: object) -> Quantity:
 
 @cache
 def unit_forms(units: int, single_minded: bool) -> dict[str, Form]:
-    """The forms of a buyer in a multi-unit market, the plainest first."""
+    """Return the forms of a buyer in a multi-unit market, the plainest first."""
     forms: dict[str, Form] = {
         "Schedule": lambda values: Schedule([values[k] for k in range(1, units + 1)]),
         "Quantity": _first_bid,

@@ -12,21 +12,24 @@ Values = Mapping[Bundle, Fraction]
 
 
 def is_monotone(value: Values) -> bool:
+    """Whether no bundle is worth less than a part of it."""
     return all(value[part] <= value[whole] for part, whole in permutations(value, 2) if part < whole)
 
 
 def is_subadditive(value: Values) -> bool:
+    """Whether it is monotone, and v(A ∪ B) ≤ v(A) + v(B) for all bundles."""
     return is_monotone(value) and all(value[a | b] <= value[a] + value[b] for a, b in combinations(value, 2))
 
 
 def is_submodular(value: Values) -> bool:
+    """Whether it is monotone, and v(A ∪ B) + v(A ∩ B) ≤ v(A) + v(B) for all bundles."""
     return is_monotone(value) and all(
         value[a | b] + value[a & b] <= value[a] + value[b] for a, b in combinations(value, 2)
     )
 
 
 def is_gross_substitutes(value: Values) -> bool:
-    """By the exchange property: any item can move to another bundle, for at most one back, at no loss."""
+    """Whether it is monotone, and any item can move between two bundles, for at most one back, at no loss."""
 
     def can_move(item: str, a: Bundle, b: Bundle) -> bool:
         moves = (back | {item} for back in (EMPTY, *(frozenset([other]) for other in b - a)))
@@ -36,6 +39,10 @@ def is_gross_substitutes(value: Values) -> bool:
 
 
 def is_xos(value: Values) -> bool:
+    """Whether it is monotone, and each bundle's value is reached by an additive clause that overrates no
+    part.
+    """
+
     def best_clause(bundle: Bundle) -> Fraction:
         column = {item: index for index, item in enumerate(sorted(bundle))}
         rows = [Row({column[j]: 1 for j in part}, value[part]) for part in value if EMPTY < part <= bundle]
@@ -45,6 +52,7 @@ def is_xos(value: Values) -> bool:
 
 
 def is_budget_additive(value: Values) -> bool:
+    """Whether a bundle is worth the sum of its items, up to one cap."""
     budget = max(value.values())
     return all(value[bundle] == min(budget, sum(value[frozenset([j])] for j in bundle)) for bundle in value)
 

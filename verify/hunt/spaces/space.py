@@ -32,27 +32,40 @@ CLASSES = (
 )
 # What a buyer can get: a bundle, or a quantity.
 Option = Bundle | int
+# What each buyer gets, in the order of the buyers.
 Allocation = Sequence[Option]
+# A market of a space: for each buyer, her values and then any budget.
 Vectors = Sequence[Sequence[Fraction]]
 
 
 @dataclass(frozen=True)
 class Space:
+    """All markets of one class and size.
+
+    Attributes:
+        kind: The class of the buyers, one of CLASSES.
+        buyers: The number of buyers.
+        size: The number of items or units.
+        unlimited: Whether every item is in unlimited supply.
+        stock: Otherwise, the copies of each item.
+        budgets: Whether each buyer has a budget.
+    """
+
     kind: str
     buyers: int
     size: int
     unlimited: bool = False
-    # The copies of each item, where the supply is limited.
     stock: int = 1
-    # Whether each buyer has a budget.
     budgets: bool = False
 
     @property
     def multi_unit(self) -> bool:
+        """Whether the goods are identical units."""
         return self.kind.startswith("multi-unit")
 
     @property
     def single_minded(self) -> bool:
+        """Whether each buyer values just one bundle or quantity."""
         return self.kind.endswith("single-minded")
 
     @property
@@ -69,20 +82,22 @@ class Space:
 
     @cached_property
     def items(self) -> list[str]:
+        """The names of the items."""
         return [ascii_lowercase[j] if self.size <= 26 else f"g{j + 1}" for j in range(self.size)]
 
     @cached_property
     def names(self) -> list[str]:
+        """The names of the buyers."""
         return [f"b{index + 1}" for index in range(self.buyers)]
 
     @cached_property
     def options(self) -> list[Option]:
-        """The first is to get nothing."""
+        """Every bundle or quantity that a buyer can get, starting with nothing."""
         return list(range(self.size + 1)) if self.multi_unit else list(all_bundles(self.items))
 
     @cached_property
     def keys(self) -> list[Option]:
-        """What the entries of a vector are the values of."""
+        """The bundle or quantity whose value each entry of a vector is."""
         listed = self.multi_unit or self.tabulated
         return self.options[1:] if listed else [frozenset([item]) for item in self.items]
 
@@ -93,9 +108,11 @@ class Space:
 
     @property
     def allocation_count(self) -> int:
+        """An upper bound on the number of allocations."""
         return most_allocations(self.blank_market)
 
     def allocations(self) -> Iterator[Allocation]:
+        """Yield every allocation within the supply."""
         return allocations(self.blank_market)
 
     @cached_property
@@ -104,6 +121,7 @@ class Space:
         return self.market([[ZERO] * self.width] * self.buyers)
 
     def budgets_in(self, vectors: Sequence[Sequence[T]]) -> dict[str, T]:
+        """Return each buyer's budget from her vector, by name, if the space has budgets."""
         return {name: vector[-1] for name, vector in zip(self.names, vectors, strict=True) if self.budgets}
 
     def _keyed(self, vector: Sequence[T]) -> list[tuple[Any, T]]:
@@ -111,7 +129,7 @@ class Space:
         return list(zip(self.keys, vector, strict=False))
 
     def values(self, vector: Sequence[Real]) -> dict[Option, Real]:
-        """The buyer's value for every option."""
+        """Return the buyer's value for every option. The vector may hold numbers or terms for Z3."""
         given = dict(self._keyed(vector))
         if self.kind == "additive":
             return {
@@ -124,14 +142,14 @@ class Space:
         return {EMPTY: ZERO, **{as_items(key): value for key, value in self._keyed(vector)}}
 
     def in_class(self, script: Script, vector: Sequence[Real]) -> Bool:
-        """For Z3. The script may gain unknowns that show the membership."""
+        """Return the condition that a vector of unknowns is in the class. The script may gain unknowns."""
         if self.single_minded:
             return smt.at_most(smt.count(smt.above(entry, 0) for _, entry in self._keyed(vector)), 1)
         conditions = MONOTONE_CLASSES.get(self.kind)
         return conditions is None or smt.all_of(conditions(script, self._table(vector)))
 
     def admits(self, vector: Sequence[Fraction]) -> bool:
-        """The plain test of whether the vector belongs to the class."""
+        """Whether a vector of numbers is in the class, by a test that shares nothing with `in_class`."""
         if self.single_minded:
             return sum(bool(value) for _, value in self._keyed(vector)) <= 1
         return self.kind not in TESTS or TESTS[self.kind](self._table(vector))
@@ -149,6 +167,7 @@ class Space:
         return False
 
     def market(self, vectors: Vectors, forms: Forms = ()) -> AnyMarket:
+        """Return the market of these vectors, with each buyer in her form or in the class's own type."""
         written = zip(self.names, vectors, forms or [""] * self.buyers, strict=True)
         buyers = {name: self.valuation(vector, form) for name, vector, form in written}
         if self.multi_unit:
@@ -157,7 +176,7 @@ class Space:
         return Market(self.items, buyers, supply, self.budgets_in(vectors))
 
     def valuation(self, vector: Sequence[Fraction], form: str = "") -> Any:
-        """The buyer as the class's own type or, given one of her `fitting_forms`, as that."""
+        """Return one buyer, in the class's own type or in one of her `fitting_forms`."""
         vector = vector[: len(self.keys)]
         if form:
             return self._forms[form](self._worths(vector))
@@ -184,8 +203,10 @@ class Space:
         return {option: Fraction(value) for option, value in self.values(vector).items()}
 
     def fitting_forms(self, vector: Sequence[Fraction]) -> list[str]:
-        """The other ways to write this buyer, the plainest first."""
-        worths, by_text = self._worths(vector), {repr(self.valuation(vector)): ""}
+        """List the other forms that give this buyer's values, the plainest first."""
+        worths = self._worths(vector)
+        # Two forms may write her in just the same way, and then only the first is kept.
+        by_text = {repr(self.valuation(vector)): ""}
         for name, form in self._forms.items():
             valuation = form(worths)
             if all(valuation.value(option) == worth for option, worth in worths.items()):
@@ -197,23 +218,29 @@ class Space:
         pairs = zip(vectors, forms, strict=False)
         return len(forms) in (0, self.buyers) and all(not f or f in self.fitting_forms(v) for v, f in pairs)
 
+    @property
+    def _budget_positions(self) -> list[int]:
+        return [-1] if self.budgets else []
+
     def relabellings(self) -> Iterator[list[int]]:
-        """For each renaming of the items, where each entry of a vector comes from."""
+        """Yield, for each renaming of the items, the position that each entry of a vector comes from."""
+        if self.multi_unit:
+            return
         position = {key: index for index, key in enumerate(self.keys)}
-        for renamed in permutations(self.items) if not self.multi_unit else ():
+        for renamed in permutations(self.items):
             new_name = dict(zip(self.items, renamed, strict=True))
-            yield [position[frozenset(new_name[j] for j in as_items(key))] for key in self.keys] + [
-                -1
-            ] * self.budgets
+            sources = [position[frozenset(new_name[j] for j in as_items(key))] for key in self.keys]
+            yield sources + self._budget_positions
 
     def without_goods(self, vectors: Vectors) -> Iterator[Vectors]:
-        """The vectors for one unit fewer, or for each item left out."""
+        """Yield the vectors with each item left out in turn, or with one unit fewer."""
         for gone in self.items if not self.multi_unit else [""]:
             kept = [i for i, key in enumerate(self.keys) if key != self.size and gone not in as_items(key)]
-            yield [[vector[index] for index in kept + [-1] * self.budgets] for vector in vectors]
+            yield [[vector[index] for index in kept + self._budget_positions] for vector in vectors]
 
 
 def as_items(option: Option) -> Bundle:
+    """Return the items in an option. A quantity has none."""
     return EMPTY if isinstance(option, int) else option
 
 

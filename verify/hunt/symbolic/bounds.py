@@ -1,4 +1,4 @@
-"""What Z3 is told about each optimum, once it has supposed a wrong one.
+"""Counterexample-guided refinement: what Z3 is told about an optimum, once it has supposed a wrong one.
 
 An optimum is an unknown o, at first unconstrained. If o was too high, "some stable outcome reaches o" is
 stated, once. If o was too low, the true optimum's outcome is generalised to a set of markets, in all of which
@@ -34,7 +34,10 @@ from verify.smt.terms import Real
 
 
 class Bounds:
-    """With `asked_often`, as once for each path of a function, it pays to keep the script short."""
+    """The unknown for each optimum, and the bounds on it that Z3 has been told so far.
+
+    With `asked_often`, as once for each path of a function, it pays to keep the script short.
+    """
 
     def __init__(self, outcomes: Outcomes, asked_often: bool = False) -> None:
         self.asked_often = asked_often
@@ -48,6 +51,7 @@ class Bounds:
         return optimal_dual(self.space, self.script, self.outcomes.values)
 
     def term(self, measure: Measure) -> Real:
+        """Return the unknown that stands for the measure."""
         if measure not in self._terms:
             self._terms[measure] = self._new_term(measure)
         return self._terms[measure]

@@ -1,4 +1,4 @@
-"""That a stable outcome reaches a level, said with one truth value for each buyer and option.
+"""That some stable outcome reaches a level, encoded with one truth value for each buyer and option.
 
 `outcomes.py` lists the allocations, which suits any notion but grows as a power of the buyers. The three
 built-in notions compare one buyer's options with each other, so without budgets they need no such list.
@@ -21,13 +21,13 @@ _Choices = Sequence[Mapping[Option, Bool]]
 
 
 def suits(space: Space, measure: Measure) -> bool:
-    """Whether `reaches` is true of this measure, and much shorter than a list."""
+    """Whether `reaches` can encode this measure, and is much shorter than a list of the allocations."""
     is_built_in = isinstance(measure, Problem) and isinstance(measure.stability, Stability)
     return is_built_in and not space.budgets and space.allocation_count > _FEW_ALLOCATIONS
 
 
 def reaches(outcomes: Outcomes, problem: Problem, level: Real) -> Bool:
-    """The problem's optimum is at least this level. The script gains the unknowns of an outcome."""
+    """Return the condition that the optimum is at least `level`, and declare an outcome's unknowns."""
     space, script = outcomes.space, outcomes.script
     stability, prices = Stability(str(problem.stability)), outcomes.unknown_prices(problem)
     choices = [{option: script.boolean("takes") for option in space.options} for _ in space.names]
@@ -42,7 +42,9 @@ def reaches(outcomes: Outcomes, problem: Problem, level: Real) -> Bool:
         for option, taken in takes.items():
             surplus = smt.minus(values[option], cost[option])
             gain = cost[option] if problem.objective.counts_payments else values[option]
-            is_rival = stability.all_are_rivals or not option or smt.any_of(own[option] for own in choices)
+            is_rival = (
+                stability.all_are_rivals or not option or smt.any_of(other[option] for other in choices)
+            )
             conditions += [
                 smt.implies(taken, smt.both(smt.at_most(utility, surplus), smt.at_most(gains[-1], gain))),
                 smt.implies(smt.both(admitted, is_rival), smt.at_least(utility, surplus)),

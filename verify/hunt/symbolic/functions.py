@@ -24,29 +24,33 @@ Function = Callable[[Any], object]
 
 
 class UserFailure(InputError):
-    """Her code raised an error, or returned something that is no term."""
+    """The user's code raised an error, or returned something that is no term."""
 
 
 class UserFunction:
-    """`origin` is its file, for messages. With `is_condition`, it must return a truth value.
+    """A user's function of one market, which gives the value of some terms of a conjecture.
 
-    With `readings`, it must return an outcome, and those are its terms. Otherwise its name is its one term.
+    `origin` is its file, for messages. With `is_condition`, it must return a truth value. With `readings`, it
+    must return an outcome, and those are its terms. Otherwise its name is its one term.
     """
 
     def __init__(
         self, name: str, function: Function, origin: str, is_condition: bool, readings: Sequence[OutcomeTerm]
     ) -> None:
-        self.name, self.function, self.origin = name, function, origin
-        self.is_condition, self.readings = is_condition, readings
-        # Before any call, so that even a memo which the first call fills is noticed.
+        self.name = name
+        self.function = function
+        self.origin = origin
+        self.is_condition = is_condition
+        self.readings = readings
+        # The snapshot precedes any call, so that even a memo which the first call fills is noticed.
         self.reach = Reach(function)
 
     def __call__(self, market: AnyMarket, watch: Watch | None = None) -> Answer:
-        """The function gets a copy of the market. A `watch` notes what `path` needs to know of the call."""
+        """Call it on a copy of the market. A `watch` notes what `path` needs to know of the call."""
         try:
-            own_copy = deepcopy(market)
+            copied = deepcopy(market)
             with stand_ins.without_z3():
-                returned = self._watched(own_copy, market, watch) if watch else self.function(own_copy)
+                returned = self._watched(copied, market, watch) if watch else self.function(copied)
         except (InternalError, MemoryError):
             raise
         except (Exception, SystemExit) as error:
@@ -58,16 +62,17 @@ class UserFunction:
         except WrongKind as error:
             raise self.failure(f"{self.name}(market) {error}", market) from None
 
-    def _watched(self, own_copy: AnyMarket, market: AnyMarket, watch: Watch) -> object:
+    def _watched(self, copied: AnyMarket, market: AnyMarket, watch: Watch) -> object:
         modules_loaded = len(sys.modules)
         with stand_ins.without_z3(), watch.watching(outside=True):
-            returned = self.function(own_copy)
-        # What the call imported has had no stand-ins yet.
+            returned = self.function(copied)
+        # A module that the call has just imported has had no stubs installed, so call it again.
         if watch.doubt and len(sys.modules) > modules_loaded:
             return self._watched(deepcopy(market), market, watch)
         return returned
 
     def read(self, returned: object, market: AnyMarket) -> Answer:
+        """Read what it returned as the values of its terms, or raise WrongKind."""
         if self.readings:
             return read_outcome(self.readings, returned, market)
         return read_number(self.name, returned, self.is_condition)
@@ -76,16 +81,17 @@ class UserFunction:
         return refused_outcome(self.readings, error) if self.readings else None
 
     def failure(self, cause: str, market: AnyMarket) -> UserFailure:
-        """The error that stops a hunt, with the market that led to it."""
+        """Return the error that stops a hunt, with the market that led to it."""
         message = f"{self.origin}: {cause}, on the market {json.dumps(market_to_dict(market))}"
         if len(market.buyers) == 1 or market.size == 1:
             message += '. Sizes start at 1; to leave the small ones out, assume "n >= 2 and m >= 2"'
         return UserFailure(message)
 
     def path(self, tracked_market: Callable[[Record], AnyMarket], expected: Answer, plain: Watch) -> Path:
-        """The path of a market on which a watched call has just given the `expected` answer.
+        """Run it on tracked numbers, and return the path of a market on which it has just given `expected`.
 
-        Raises Escaped unless every market on it is sure to do the same.
+        `plain` watched that call. Raises Escaped unless every market on the path is sure to give the same
+        formula.
         """
         for cause, place in self.reach.doubts:
             raise Escaped(at(place, cause))

@@ -20,6 +20,8 @@ _STEPS = 60
 
 
 class MaximumQuestion(OptimaQuestion):
+    """How large an expression can be on the markets of the space."""
+
     best: Witness | None = None
     upper: Fraction | None = None
 

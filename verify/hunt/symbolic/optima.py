@@ -45,6 +45,8 @@ class _TurnIsOver(Undecided):
 
 
 class OptimaQuestion(Question):
+    """Whether a statement is false of some market of the space."""
+
     def __init__(self, space: Space, limits: Limits, statement: Statement) -> None:
         super().__init__(space, limits)
         self.statement = statement
@@ -72,13 +74,17 @@ class OptimaQuestion(Question):
         return self.bounds.term(measure)
 
     def counterexample(self, *assumptions: Bool, effort: int = 0) -> Witness | None:
+        """Return a market on which the statement is false, or None if there is none."""
         found = self.market_where(lambda *at: self.statement.truth(*at).false, *assumptions, effort=effort)
         return found and self.witness(found[0], str(found[1]))
 
     def witness(self, vectors: Vectors, detail: str, value: Fraction | None = None) -> Witness:
+        """Return the market as a witness, with its buyers in the forms that Z3 proposed."""
         return replace(super().witness(vectors, detail, value), forms=self._forms)
 
     def remarks(self) -> frozenset[Remark]:
+        """Find out whether no market counts, and whether the expression is undefined on some."""
+
         def counts(*at: Any) -> Bool:
             truth = self.statement.truth(*at)
             return smt.any_of([truth.true, truth.false])

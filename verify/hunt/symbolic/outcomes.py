@@ -27,6 +27,8 @@ from verify.smt.terms import Bool, Real, Script
 # A good without a price is not for sale. For a notion with payments, the keys are the buyers.
 PriceTerms = Mapping[str, Real]
 HIGHEST, LOWEST = 1, -1
+# Any problem with a built-in notion, all of which price the goods.
+_BY_ITEM_PRICES = Problem()
 
 
 @dataclass(frozen=True)
@@ -38,6 +40,8 @@ class _Sold:
 
 
 class Outcomes:
+    """Makes terms about the outcomes of a space's markets, whose values and budgets are the `unknowns`."""
+
     def __init__(self, space: Space, script: Script, unknowns: Sequence[Sequence[Real]]) -> None:
         self.space, self.script = space, script
         self.values = [space.values(vector) for vector in unknowns]
@@ -49,15 +53,16 @@ class Outcomes:
         """What each column is the price or the payment of."""
         return self.space.names if problem.stability.definition.payments else list(self.space.copies)
 
-    def unknown_prices(self, problem: Problem | None = None) -> dict[str, str]:
-        return {name: self.script.amount("price") for name in self._charged(problem or Problem())}
+    def unknown_prices(self, problem: Problem = _BY_ITEM_PRICES) -> dict[str, str]:
+        """Declare a new unknown for each price, or for each payment if the problem's notion has those."""
+        return {name: self.script.amount("price") for name in self._charged(problem)}
 
     def _sold(self, problem: Problem, allocation: Allocation) -> _Sold:
         notion = problem.stability.definition
         key = (notion, problem.preselection, tuple(allocation))
         if key not in self._sales:
             charges = self._charges_under(problem)
-            won = {name: own for name, own in zip(self.space.names, allocation, strict=True) if own}
+            won = {name: option for name, option in zip(self.space.names, allocation, strict=True) if option}
             sale = Sale(charges, won, won if problem.preselection else self.space.names)
             stable = notion.formula(charges.view, sale)
             if isinstance(problem.stability, Notion) and stable != notion.formula(charges.view, sale):
@@ -69,19 +74,20 @@ class Outcomes:
         notion, space = problem.stability.definition, self.space
         if notion not in self._charges:
             values = {
-                name: {option: as_amount(term) for option, term in own.items()}.__getitem__
-                for name, own in zip(space.names, self.values, strict=True)
+                name: {option: as_amount(term) for option, term in worth.items()}.__getitem__
+                for name, worth in zip(space.names, self.values, strict=True)
             }
             budgets = {name: as_amount(term) for name, term in self.budgets.items()}
             view = notion.view_of(space.blank_market, values=values, budgets=budgets)
             column = self._charged(problem).index
             self._charges[notion] = Charges.unknown(
-                view, notion.payments, lambda one: Unknown.named(column(one))
+                view, notion.payments, lambda name: Unknown.named(column(name))
             )
         return self._charges[notion]
 
     def welfare(self, allocation: Allocation) -> Real:
-        return smt.add(values[own] for values, own in zip(self.values, allocation, strict=True))
+        """Return the allocation's welfare."""
+        return smt.add(values[option] for values, option in zip(self.values, allocation, strict=True))
 
     def _worth(self, measure: Measure, allocation: Allocation) -> Unknown:
         """What the outcome counts for. To the question whether there is one at all, it counts for 1."""
@@ -92,6 +98,7 @@ class Outcomes:
         return Unknown.summing([as_amount(self.welfare(allocation))])
 
     def worth(self, measure: Measure, allocation: Allocation, prices: PriceTerms) -> Real:
+        """Return what the allocation at these prices counts for in the measure."""
         worth = self._worth(measure, allocation)
         return smt.add([self._at(problem_of(measure), prices, worth.terms), worth.constant])
 
@@ -114,15 +121,20 @@ class Outcomes:
         return (smt.below if strict else smt.at_most)(self._at(problem, prices, terms), limit)
 
     def stable(self, problem: Problem, allocation: Allocation, prices: PriceTerms) -> Bool:
+        """Return the condition that the allocation is stable at these prices."""
         conditions = formula_term(
             self._sold(problem, allocation).stable, partial(self._met_at, problem, prices)
         )
         return smt.all_of([*(smt.at_least(price, 0) for price in prices.values()), conditions])
 
     def reaches(self, measure: Measure, level: Real) -> Bool:
-        """The measure is at least this level, since it is at least 0, or since some outcomes are."""
+        """Return the condition that the measure is at least `level`: the level is 0, or some outcome reaches
+        it.
+        """
         if measure == MAX_WELFARE:
-            return smt.any_of(smt.at_most(level, self.welfare(own)) for own in self.space.allocations())
+            return smt.any_of(
+                smt.at_most(level, self.welfare(allocation)) for allocation in self.space.allocations()
+            )
         return smt.any_of([smt.at_most(level, 0), self.approach(measure, level, HIGHEST)])
 
     def approach(self, measure: Measure, level: Real, sense: int) -> Bool:
@@ -160,8 +172,14 @@ class Outcomes:
         columns = range(len(self._charged(problem)))
 
         def on_prices(inequality: Inequality) -> Inequality:
-            prices = {one: factor for one, factor in inequality.terms.items() if isinstance(one, int)}
-            rest = sum(factor * known[one] for one, factor in inequality.terms.items() if one not in prices)
+            prices = {
+                variable: factor for variable, factor in inequality.terms.items() if isinstance(variable, int)
+            }
+            rest = sum(
+                factor * known[variable]
+                for variable, factor in inequality.terms.items()
+                if variable not in prices
+            )
             return Inequality(prices, inequality.limit - rest, inequality.strict)
 
         here = mapped(stable, lambda inequality: at_most(*on_prices(inequality)))

@@ -14,7 +14,7 @@ _MOST_CASES = 24
 
 
 class LinearArithmetic(Arithmetic):
-    """Its terms allow more than they should, until `corrected` finds nothing to correct."""
+    """A linear relaxation of the arithmetic, which is exact once `corrected` finds nothing to correct."""
 
     def __init__(self, script: Script) -> None:
         super().__init__(script)
@@ -29,7 +29,7 @@ class LinearArithmetic(Arithmetic):
         return self._products[left, right]
 
     def corrected(self, prover: Prover) -> bool:
-        """Whether the last model has a product wrong. If so, the script now knows better."""
+        """Return whether Z3's last model has a product wrong, and if so rule that out."""
         for (left, right), product in self._products.items():
             try:
                 first, second, supposed = map(prover.value, (left, right, product))

@@ -1,4 +1,4 @@
-"""From one stable outcome of one market, to a set of markets that all have an outcome like it.
+"""Model-based projection: from one stable outcome of one market, to a set of markets that have one like it.
 
 The prices are eliminated one at a time from the conditions that the outcome meets. Each price becomes the
 limit that is tightest at the outcome, and the conditions then say that this limit is the tightest, and
@@ -25,7 +25,7 @@ Slack = Callable[[Inequality], tuple[Constant, Constant]]
 
 
 def met_inequalities(formula: Formula, slack: Slack) -> Iterator[Inequality]:
-    """Inequalities that hold at the outcome, and together imply the formula."""
+    """Yield inequalities that hold at the outcome, and together imply the formula."""
 
     def holds(inequality: Inequality) -> bool:
         return slack(inequality) > (0, 0) if inequality.strict else slack(inequality) >= (0, 0)
@@ -96,7 +96,7 @@ def _no_tighter(other: Inequality, tightest: Inequality) -> Inequality:
 
 
 def _without_repeats(rows: Iterable[Inequality]) -> list[Inequality]:
-    """One without terms held at the outcome, and so holds everywhere."""
+    """Drop repeated rows, and rows without terms, which held at the outcome and so hold everywhere."""
     return list(
         {(frozenset(row.terms.items()), row.limit, row.strict): row for row in rows if row.terms}.values()
     )

@@ -30,7 +30,8 @@ class Undecided(Exception):
 
     @property
     def result(self) -> "TaskResult":
-        remarks = frozenset([Remark.ESCAPED] * isinstance(self, Escaped))
+        """The unfinished result that gives this reason."""
+        remarks = frozenset([Remark.ESCAPED] if isinstance(self, Escaped) else [])
         return TaskResult(False, remarks=remarks, reason=str(self))
 
 
@@ -39,12 +40,15 @@ class Escaped(Undecided):
 
 
 class Remark(StrEnum):
+    """Something that must be said beside a result. State files store these names."""
+
     # No market that was looked at meets the assumption and gives the expression a value.
     VACUOUS = "vacuous"
     # Some market was left out, since the expression or the assumption is undefined on it.
     SKIPPED = "skipped"
     # The proof is about a description of the code.
     MODEL = "model"
+    # The code did something that cannot be followed, so no proof about it stands at any size.
     ESCAPED = "escaped"
 
 
@@ -86,6 +90,8 @@ class TaskResult:
 
 
 class Question(ABC):
+    """Whether some market of a space is a counterexample. A subclass says what makes it one."""
+
     def __init__(self, space: Space, limits: Limits) -> None:
         self.space, self.limits, self.script = space, limits, Script()
         self.unknowns = [
@@ -107,6 +113,10 @@ class Question(ABC):
             self.script.require(smt.all_of(smt.at_least(first, then) for first, then in pairwise(falling)))
 
     def candidate(self, *assumptions: Bool, effort: int = 0) -> Vectors | None:
+        """Return a market that meets the script and the assumptions, or None if there is none.
+
+        Raises Undecided if Z3 gives up, or has made too many proposals. `effort` limits its steps.
+        """
         nonlinear = self.prover.script.nonlinear
         if nonlinear and self.most_proposals < math.inf:
             effort = effort or _NONLINEAR_EFFORT
@@ -119,15 +129,17 @@ class Question(ABC):
         self.proposals += 1
         if self.proposals > self.most_proposals:
             raise Undecided(TOO_MANY)
-        return [list(map(self.value, own)) for own in self.unknowns]
+        return [list(map(self.value, vector)) for vector in self.unknowns]
 
     def value(self, term: smt.Real) -> Fraction:
+        """Return the term's value in Z3's last model."""
         try:
             return self.prover.value(term)
         except Irrational:
             raise Undecided("Z3's candidate needs irrational numbers, which no market file holds") from None
 
     def witness(self, vectors: Vectors, detail: str, value: Fraction | None = None) -> Witness:
+        """Return the market as a witness, once the plain test agrees that it is in the class."""
         if not all(map(self.space.admits, vectors)):
             raise InternalError(f"Z3's witness fails the plain test for {self.space.kind} buyers")
         return Witness(self.space, vectors, detail, value)
@@ -141,6 +153,7 @@ class Question(ABC):
         return frozenset()
 
     def answer(self) -> TaskResult:
+        """Return a counterexample in small whole numbers, or else the proof that there is none."""
         witness = self.counterexample()
         if witness is None:
             return TaskResult(True, remarks=self.remarks())

@@ -25,7 +25,9 @@ MaximaEntries = Mapping[str, Sequence[Real]]
 
 @dataclass(frozen=True)
 class Path:
-    """Wherever the signs hold, each term of the function is a numerator over a positive denominator."""
+    """One path of a function. Wherever its `signs` hold, each of its `results` is a numerator and a
+    denominator.
+    """
 
     function: str
     signs: Signs
@@ -45,9 +47,12 @@ class Region:
     paths: tuple[Path, ...] = ()
 
     def cut(self, along: Signs, of: Path) -> tuple["Region", "Region"]:
-        """The part outside these signs, which are some of a path's, and the part inside."""
+        """Return the part outside the signs `along`, which are some of a path's, and the part inside."""
         whole = replace(self, maxima={**self.maxima, **of.maxima}, nonlinear=self.nonlinear or of.nonlinear)
-        signs = {**self.signs, **{term: own & self.signs.get(term, ANY_SIGN) for term, own in along.items()}}
+        signs = {
+            **self.signs,
+            **{term: allowed & self.signs.get(term, ANY_SIGN) for term, allowed in along.items()},
+        }
         outside = replace(
             whole,
             excluded=(*self.excluded, along),
@@ -62,7 +67,7 @@ class Region:
         return outside, inside
 
     def halves(self) -> tuple["Region", "Region"] | None:
-        """Its two parts if it is crowded, cut where about half of a function's paths have gone one way."""
+        """Return its two parts if it has too many paths, cut where about half of them have gone one way."""
         for function, count in Counter(path.function for path in self.paths).most_common(1):
             if count > _CROWDED:
                 paths = [path for path in self.paths if path.function == function]
@@ -85,8 +90,8 @@ def _best_cut(lead: Path, paths: Sequence[Path]) -> tuple[int, Signs]:
     meeting = inside = [path.signs for path in paths]
     best = len(paths), 0
     for length, (term, signs) in enumerate(lead.signs.items(), 1):
-        meeting = [own for own in meeting if own.get(term, ANY_SIGN) & signs]
-        inside = [own for own in inside if own.get(term, ANY_SIGN) | signs == signs]
+        meeting = [other for other in meeting if other.get(term, ANY_SIGN) & signs]
+        inside = [other for other in inside if other.get(term, ANY_SIGN) | signs == signs]
         best = min(best, (max(len(meeting), len(paths) - len(inside)), length))
     return best[0], dict(list(lead.signs.items())[: best[1]])
 
@@ -98,7 +103,8 @@ class Coverage:
     """
 
     def __init__(self, facts: Script, terms: Mapping[Measure, Real]) -> None:
-        self.facts, self.terms = facts, terms
+        self.facts = facts
+        self.terms = terms
         # The regions that are still to be searched, from the last, and those where the goal cannot be met.
         self.open: list[Region] = [Region()]
         self.closed: list[Region] = []
@@ -108,12 +114,12 @@ class Coverage:
         self._declared: set[str] = set()
 
     def aim_at(self, *goal: Bool) -> None:
-        """Open every region again. Their paths stay known."""
+        """Set a new goal, and open every region again. Their paths stay known."""
         self.open, self.closed = self.closed + self.open, []
         self._goal, self._prover = goal, None
 
     def prover(self) -> Prover:
-        """It knows the facts, the goal, and the last open region with its paths."""
+        """Return a prover that knows the facts, the goal, and the last open region with its paths."""
         while halves := self.open[-1].halves():
             self.open[-1:], self._prover = halves, None
         if self._prover is None:
@@ -127,13 +133,18 @@ class Coverage:
         return self._prover
 
     def close_region(self) -> None:
+        """Note that no market of the current region meets the goal."""
         self.closed.append(self.open.pop())
         self._prover = None
 
     def knows(self, path: Path) -> bool:
-        return any((own.function, own.signs) == (path.function, path.signs) for own in self.open[-1].paths)
+        """Whether the current region already has a path of this function with these signs."""
+        return any(
+            (known.function, known.signs) == (path.function, path.signs) for known in self.open[-1].paths
+        )
 
     def learn(self, path: Path) -> None:
+        """Add a path to the current region."""
         self.open[-1] = replace(self.open[-1], paths=(*self.open[-1].paths, path))
         if self._prover is not None:
             self._state(self._prover.script, [path])
@@ -150,7 +161,11 @@ class Coverage:
         for path in paths:
             script.nonlinear |= path.nonlinear
             self._declare(script, path.maxima)
-            new = {term: own for term, own in path.signs.items() if known.get(term, ANY_SIGN) | own != own}
+            new = {
+                term: signs
+                for term, signs in path.signs.items()
+                if known.get(term, ANY_SIGN) | signs != signs
+            }
             results = (
                 smt.equal(smt.times(bottom, self.terms[term]), top)
                 for term, (top, bottom) in path.results.items()
