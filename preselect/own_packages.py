@@ -11,6 +11,7 @@ from collections.abc import Collection, Sequence
 from importlib import import_module
 from importlib.machinery import ModuleSpec, SourceFileLoader
 from importlib.util import find_spec, spec_from_file_location
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -31,12 +32,15 @@ def _is_ours(package: str) -> bool:
 
 
 class _Finder:
+    """Finds our modules, and gives each an `__import__` that knows the private names of `taken` packages."""
+
     def __init__(self, taken: Collection[str]) -> None:
         self.taken = taken
         self.served = {"preselect", *map(self.renamed, _PACKAGES)}
         self.builtins = {**vars(builtins), "__import__": self._import}
 
     def renamed(self, module: str) -> str:
+        """The name under which one of our modules is loaded."""
         return _PRIVATE + module if module.partition(".")[0] in self.taken else module
 
     def _import(self, name: str, scope: Any, local: Any, wanted: Any, level: int) -> ModuleType:
@@ -45,6 +49,7 @@ class _Finder:
         return builtins.__import__(meant, scope, local, wanted, level)
 
     def find_spec(self, name: str, path: Sequence[str] | None, target: object = None) -> ModuleSpec | None:
+        """Where one of our modules is, or None for any other module."""
         if name.partition(".")[0] not in self.served:
             return None
         file = _file_of(name.removeprefix(_PRIVATE))
@@ -54,6 +59,8 @@ class _Finder:
 
 
 class _Loader(SourceFileLoader):
+    """Runs a module with the given builtins in place of Python's."""
+
     def __init__(self, name: str, file: str, own_builtins: dict[str, Any]) -> None:
         super().__init__(name, file)
         self.own_builtins = own_builtins
@@ -69,9 +76,14 @@ if _finder.taken:
 
 
 def own_module(name: str) -> ModuleType:
+    """Import one of our modules by its usual name, even if a user's file has taken that name."""
     return import_module(_finder.renamed(name))
 
 
 # The packages themselves are empty. Loading them now fixes them, whatever becomes of the path later.
 for _package in _PACKAGES:
     own_module(_package)
+
+# In a spawned process, a user's file must find the same helper `runtime.py` as it did in the parent.
+if _helper_folder := os.environ.get("PRESELECT_HELPER_FOLDER"):
+    own_module("verify.user_helpers").redirect_imports(Path(_helper_folder))

@@ -45,3 +45,21 @@ def test_a_helper_named_like_one_of_our_packages_is_named_in_the_error(tmp_path)
     with pytest.raises(InputError, match=r"line 1: .*reductions\.py has the name of .* rename it"):
         answer_from(tmp_path, "from reductions import answer", reductions="answer = 1")
     assert answer_from(tmp_path, "import preselect\nanswer = preselect.Graph(1, []).order") == 1
+
+
+@pytest.mark.parametrize("start_method", ["fork", "spawn"])
+def test_a_helper_may_be_called_runtime(tmp_path, monkeypatch, start_method):
+    monkeypatch.setenv("PRESELECT_START_METHOD", start_method)
+    code = """
+from runtime import limits
+import preselect, second_helper
+
+def answer():
+    import runtime
+    yield limits(), runtime.limits(), second_helper.twice(), preselect.Graph(1, []).order
+"""
+    second = "import runtime\ndef twice():\n    return 2 * runtime.limits()"
+    answer = answer_from(tmp_path / "one", code, runtime="def limits():\n    return 3", second_helper=second)
+    assert list(supervised(answer, Limits.of(100))) == list(answer()) == [(3, 3, 6, 1)]
+    assert answer_from(tmp_path / "two", "from runtime import answer", runtime="answer = 2") == 2
+    assert answer_from(tmp_path / "three", "from runtime.limits import Limits as answer") is Limits
