@@ -1,13 +1,15 @@
-"""Listing the allocations of a market."""
+"""Enumerating the allocations of a market, lazily."""
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import cache
-from itertools import combinations, product
+from functools import cache, partial
+from itertools import chain, combinations
+from typing import TypeVar
 
 from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.notions.sale import Share, goods_in, goods_of
 
+T = TypeVar("T")
 # Each buyer's bundle or quantity, in the market's order.
 Shares = tuple[Share, ...]
 # For each buyer, what she may be given. The first is to get nothing.
@@ -21,7 +23,7 @@ def allocations(
     if isinstance(market, Market) and options is None:
         return _by_holders(market, most_sold_first)
     options = options or [market.bundles()] * len(market.buyers)
-    return _by_options([own[::-1] for own in options] if most_sold_first else options, goods_of(market))
+    return _by_options([shares[::-1] for shares in options] if most_sold_first else options, goods_of(market))
 
 
 def winners_of(market: AnyMarket, shares: Sequence[Share]) -> dict[str, Share]:
@@ -30,13 +32,13 @@ def winners_of(market: AnyMarket, shares: Sequence[Share]) -> dict[str, Share]:
 
 
 def most_allocations(market: AnyMarket, options: Options | None = None) -> int:
-    """An upper bound on their number."""
+    """An upper bound on the number of allocations that `allocations` yields."""
     buyers = len(market.buyers)
     if isinstance(market, MultiUnitMarket):
         unrestricted = math.comb(market.units + buyers, buyers)
     else:
         sizes = (_numbers_of_holders(market, item) for item in market.items)
-        unrestricted = math.prod(sum(math.comb(buyers, size) for size in own) for own in sizes)
+        unrestricted = math.prod(sum(math.comb(buyers, size) for size in allowed) for allowed in sizes)
     return unrestricted if options is None else min(unrestricted, math.prod(map(len, options)))
 
 
@@ -50,16 +52,42 @@ def _numbers_of_holders(market: Market, item: str) -> range:
     return range(min(market.copies(item) or buyers, buyers) + 1)
 
 
+def _groups(buyers: int, sizes: range, largest_first: bool) -> Iterator[Iterable[int]]:
+    """Every group of buyers of these sizes, by their positions. Thirty buyers make too many to keep."""
+    everyone = range(buyers)
+    if not largest_first:
+        return chain.from_iterable(combinations(everyone, size) for size in sizes)
+    # Taking complements reverses the lexicographic order.
+    left_out = chain.from_iterable(combinations(everyone, buyers - size) for size in reversed(sizes))
+    return map(frozenset(everyone).difference, left_out)
+
+
+def _lazy_product(factors: Sequence[Callable[[], Iterator[T]]]) -> Iterator[Sequence[T]]:
+    """Like `itertools.product`, which would first list every factor. None of them may be empty."""
+    wheels = [start() for start in factors]
+    chosen = [next(wheel) for wheel in wheels]
+    while True:
+        yield tuple(chosen)
+        for at in reversed(range(len(wheels))):
+            if (following := next(wheels[at], None)) is not None:
+                chosen[at] = following
+                break
+            wheels[at] = factors[at]()
+            chosen[at] = next(wheels[at])
+        else:
+            return
+
+
 def _by_holders(market: Market, most_sold_first: bool) -> Iterator[Shares]:
-    buyers = range(len(market.buyers))
+    """Every allocation of items, by choosing the group of buyers who hold each item."""
+    buyers = len(market.buyers)
     holders = [
-        [group for size in _numbers_of_holders(market, item) for group in combinations(buyers, size)]
-        for item in market.items
+        partial(_groups, buyers, _numbers_of_holders(market, item), most_sold_first) for item in market.items
     ]
     # Millions of allocations may be kept, so equal bundles are one object.
     bundle_of: Callable[[tuple[str, ...]], frozenset[str]] = cache(frozenset)
-    for groups in product(*(own[::-1] if most_sold_first else own for own in holders)):
-        bundles: list[list[str]] = [[] for _ in buyers]
+    for groups in _lazy_product(holders):
+        bundles: list[list[str]] = [[] for _ in range(buyers)]
         for item, group in zip(market.items, groups, strict=True):
             for buyer in group:
                 bundles[buyer].append(item)

@@ -9,6 +9,7 @@ from functools import partial
 from types import MappingProxyType
 from typing import Any, ClassVar, Concatenate, Literal, ParamSpec, Self, TypeVar
 
+from markets.display import ShownMarket
 from markets.money import Number, money, whole, written
 from markets.size_limits import require_count
 from markets.valuations import Bundle, Oracle, Prices, Schedule, Table, UnitValuation, Valuation
@@ -24,7 +25,7 @@ _PLAIN_FIELDS = ("items", "units", "buyers", "supply")
 
 
 @dataclass(frozen=True, init=False)
-class _AnyKind:
+class _AnyKind(ShownMarket):
     """What the two kinds of market share."""
 
     # The named draws, if a family of the hunt made the market. They are no part of the market's identity.

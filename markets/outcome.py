@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import Concatenate
 
+from markets.display import ShownOutcome
 from markets.market import AnyMarket, Market, MultiUnitMarket, P, T
 from markets.money import ZERO, Number, money, total, whole
 from markets.valuations import EMPTY, Bundle, Prices
@@ -15,7 +16,7 @@ from runtime.errors import InputError, located, quoted, unknown
 
 
 @dataclass(frozen=True, init=False)
-class Outcome:
+class Outcome(ShownOutcome):
     """`allocation` holds the winners only, and `prices` only what is for sale.
 
     `allocation` maps a buyer's name to her items, and `prices` an item to its price. `admitted` holds the
@@ -59,7 +60,7 @@ class Outcome:
 
 
 @dataclass(frozen=True, init=False)
-class MultiUnitOutcome:
+class MultiUnitOutcome(ShownOutcome):
     """An outcome of a multi-unit market.
 
     `allocation` maps a winner's name to her quantity, and `price` is that of one unit, or None if it is

@@ -1,7 +1,7 @@
 """The plain checker: stability, straight from the definitions, in exact arithmetic."""
 
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass
 from fractions import Fraction
 from itertools import chain
@@ -13,8 +13,9 @@ from markets.notions.notion import Notion
 from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, admitted_buyers, by_kind, validate
 from markets.premises import BY_DEFINITION
 from markets.problem import AnyStability, Problem, Stability, stability_of
-from markets.valuations import EMPTY, Additive, Bundle, Prices, Valuation
+from markets.valuations import EMPTY, Additive, Bundle, Prices, UnitDemand, Valuation
 from markets.valuations.base import all_bundles, cost
+from markets.valuations.itemwise import Itemwise
 from runtime.errors import InputError
 
 
@@ -57,6 +58,8 @@ class Unsold:
 
 
 Violation = Envy | OverBudget | Unsold | FailedCondition
+# A bundle or a quantity that a buyer might prefer, with its value to her and its price.
+_Rival = tuple[Bundle | int, Fraction, Fraction]
 
 
 def violations(market: AnyMarket, outcome: AnyOutcome, stability: str | Notion) -> Iterator[Violation]:
@@ -92,17 +95,6 @@ def _overspending(market: AnyMarket, outcome: AnyOutcome) -> Iterator[OverBudget
             yield OverBudget(name, outcome.payment(name), budget)
 
 
-def _affordable_bundles(valuation: Valuation, prices: Prices, budget: Fraction) -> dict[Bundle, Fraction]:
-    """Bundles within her budget, with their prices, among which is a best one."""
-    candidates: Iterable[Bundle] = [valuation.demand(prices)]
-    if any(total(prices[item] for item in bundle) > budget for bundle in candidates):
-        wanted = [item for item in prices if not isinstance(valuation, Additive) or item in valuation.values]
-        bids = valuation.bid_list()
-        candidates = all_bundles(wanted) if bids is None else bids
-    costs = {bundle: cost(bundle, prices) for bundle in candidates}
-    return {bundle: price for bundle, price in costs.items() if price is not None and price <= budget}
-
-
 def admit_the_content(market: AnyMarket, outcome: AnyOutcome, stability: str | Notion) -> AnyOutcome | None:
     """The outcome with only the envious losers left out, or None if no choice of buyers makes it stable.
 
@@ -120,24 +112,17 @@ def admit_the_content(market: AnyMarket, outcome: AnyOutcome, stability: str | N
 
 def _item_violations(market: Market, outcome: Outcome, stability: Stability) -> Iterator[Violation]:
     sold = {bundle: outcome.payment(name) for name, bundle in outcome.allocation.items()}
+    sold_with = _index_by_item(sold) if stability.only_sold_are_rivals else {}
     for name in admitted_buyers(market, outcome):
-        valuation, own = market.buyers[name], outcome.allocation.get(name, EMPTY)
-        utility = valuation.value(own) - sold.get(own, ZERO)
-        rivals, budget = sold, market.budgets.get(name)
-        if budget is not None:
-            within = {bundle: price for bundle, price in sold.items() if price <= budget}
-            rivals = (
-                _affordable_bundles(valuation, outcome.prices, budget) if stability.all_are_rivals else within
-            )
-        elif stability.all_are_rivals:
-            demanded = valuation.demand(outcome.prices)
-            rivals = {demanded: total(outcome.prices[item] for item in demanded)}
-        best, best_utility = EMPTY, ZERO
-        for bundle, price in rivals.items():
-            if (value := valuation.value(bundle)) and value - price > best_utility:
-                best, best_utility = bundle, value - price
-        if best_utility > utility:
-            yield Envy(name, best, utility, best_utility)
+        valuation = market.buyers[name]
+        budget = market.budgets.get(name)
+        bundle = outcome.allocation.get(name, EMPTY)
+        utility = valuation.value(bundle) - sold.get(bundle, ZERO)
+        if stability.all_are_rivals:
+            rivals = _best_candidates(valuation, outcome.prices, budget)
+        else:
+            rivals = _sold_rivals(valuation, sold, sold_with)
+        yield from _envy(name, utility, rivals, budget, EMPTY)
     if stability.must_clear:
         taken = Counter(item for bundle in outcome.allocation.values() for item in bundle)
         for item in market.items:
@@ -145,29 +130,82 @@ def _item_violations(market: Market, outcome: Outcome, stability: Stability) -> 
                 yield Unsold(item, outcome.prices.get(item))
 
 
+def _index_by_item(bundles: Iterable[Bundle]) -> dict[str, dict[int, Bundle]]:
+    """For each item, the bundles that contain it, by their positions."""
+    index: dict[str, dict[int, Bundle]] = {}
+    for position, bundle in enumerate(bundles):
+        for item in bundle:
+            index.setdefault(item, {})[position] = bundle
+    return index
+
+
+def _sold_rivals(
+    valuation: Valuation, sold: Mapping[Bundle, Fraction], sold_with: Mapping[str, Mapping[int, Bundle]]
+) -> Iterator[_Rival]:
+    """The sold bundles that may be worth something to the buyer, in the order in which they were sold."""
+    rivals: Iterable[Bundle] = sold
+    if isinstance(valuation, Itemwise) and len(valuation.values) < len(sold):
+        # A bundle without any of her items is worth 0, and in a large market that is nearly every bundle.
+        found = {at: bundle for item in valuation.values for at, bundle in sold_with.get(item, {}).items()}
+        rivals = (found[at] for at in sorted(found))
+    return ((rival, valuation.value(rival), sold[rival]) for rival in rivals)
+
+
+def _best_candidates(valuation: Valuation, prices: Prices, budget: Fraction | None) -> Iterable[_Rival]:
+    """Bundles for sale among which is a best one of those that the buyer can afford."""
+    if budget is not None and isinstance(valuation, UnitDemand):
+        # She has no use for a second item, so her values are read directly, which is much quicker.
+        wanted = valuation.values.items()
+        return ((frozenset([item]), value, prices[item]) for item, value in wanted if item in prices)
+    demanded = valuation.demand(prices)
+    price = total(prices[item] for item in demanded)
+    if budget is None or price <= budget:
+        return [(demanded, valuation.value(demanded), price)]
+    candidates: Iterable[Bundle] | None = valuation.bid_list()
+    if candidates is None:
+        is_additive = isinstance(valuation, Additive)
+        candidates = all_bundles(
+            [item for item in prices if not is_additive or valuation.value(frozenset([item]))]
+        )
+    priced = ((bundle, cost(bundle, prices)) for bundle in candidates)
+    return (
+        (bundle, valuation.value(bundle), price)
+        for bundle, price in priced
+        if price is not None and price <= budget
+    )
+
+
+def _envy(
+    name: str, utility: Fraction, rivals: Iterable[_Rival], budget: Fraction | None, nothing: Bundle | int
+) -> Iterator[Envy]:
+    """The buyer's envy for the best of the rivals that she can afford, or for nothing, if she has any."""
+    best = nothing
+    best_utility = ZERO
+    for rival, value, price in rivals:
+        if value and (budget is None or price <= budget) and value - price > best_utility:
+            best = rival
+            best_utility = value - price
+    if best_utility > utility:
+        yield Envy(name, best, utility, best_utility)
+
+
 def _unit_violations(
     market: MultiUnitMarket, outcome: MultiUnitOutcome, stability: Stability
 ) -> Iterator[Violation]:
     price = outcome.price or ZERO
-    sold = {quantity: quantity * price for quantity in sorted({0, *outcome.allocation.values()})}
+    sold = sorted({0, *outcome.allocation.values()})
     for name in admitted_buyers(market, outcome):
-        valuation, own = market.buyers[name], outcome.allocation.get(name, 0)
-        utility = valuation.value(own) - sold[own]
+        valuation = market.buyers[name]
         budget = market.budgets.get(name)
-        rivals = sold
-        if budget is not None:
-            for_sale = [] if outcome.price is None else [k for k, _ in valuation.records(market.units)]
-            rivals = {
-                k: k * price for k in (for_sale if stability.all_are_rivals else sold) if k * price <= budget
-            }
-        elif stability.all_are_rivals:
-            demanded = valuation.demand(outcome.price, market.units)
-            rivals = {demanded: demanded * price}
-        best, best_utility = 0, ZERO
-        for quantity, payment in rivals.items():
-            if (value := valuation.value(quantity)) and value - payment > best_utility:
-                best, best_utility = quantity, value - payment
-        if best_utility > utility:
-            yield Envy(name, best, utility, best_utility)
+        quantity = outcome.allocation.get(name, 0)
+        utility = valuation.value(quantity) - quantity * price
+        if not stability.all_are_rivals:
+            quantities = sold
+        elif budget is None or outcome.price is None:
+            quantities = [valuation.demand(outcome.price, market.units)]
+        else:
+            quantities = [record for record, _ in valuation.records(market.units)]
+        rivals = ((rival, valuation.value(rival), rival * price) for rival in quantities)
+        yield from _envy(name, utility, rivals, budget, 0)
     if stability.must_clear and outcome.sold < market.units and outcome.price != 0:
         yield Unsold(None, outcome.price)

@@ -10,9 +10,18 @@ from cp_models.lp.disjunctive import Supremum, System, supremum
 from markets.market import AnyMarket, MultiUnitMarket
 from markets.money import common_denominator, scaled
 from markets.notions.amounts import Unknown
-from markets.notions.conditions import Constant, Formula, all_of
-from markets.notions.sale import UNIT, Charges, Sale, Share, goods_in, goods_of, limit_bundles
-from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome
+from markets.notions.conditions import Constant, Formula, Inequality, all_of, is_true
+from markets.notions.sale import (
+    Charges,
+    Sale,
+    Share,
+    finite_prices,
+    goods_in,
+    goods_of,
+    limit_bundles,
+    outcome_at,
+)
+from markets.outcome import AnyOutcome
 from markets.premises import BY_DEFINITION
 from markets.problem import Problem, Stability
 from markets.valuations.base import all_bundles
@@ -33,11 +42,17 @@ class Priced:
 
 
 class Pricer:
-    """Its unknowns are the prices of the goods or, for a notion without prices, the buyers' payments."""
+    """Prices the allocations of one market under one problem.
+
+    Its unknowns are the prices of the goods or, for a notion without prices, the buyers' payments. Each is a
+    column of a disjunctive linear program.
+    """
 
     def __init__(self, market: AnyMarket, problem: Problem, rivals: Rivals | None = None) -> None:
         BY_DEFINITION.require(market, problem)
-        self.market, self.problem, self.rivals = market, problem, rivals
+        self.market = market
+        self.problem = problem
+        self.rivals = rivals
         self.notion = problem.stability.definition
         self.view = self.notion.view_of(market)
         charged = market.buyers if self.notion.payments else goods_of(market)
@@ -54,7 +69,7 @@ class Pricer:
     def of(
         self, shares: Shares | Mapping[str, Share], admitted: Iterable[str] | None = None
     ) -> "StablePrices":
-        """By default the problem says who is admitted: the winners, or everyone."""
+        """The stable prices of an allocation. By default the problem says who is admitted."""
         pairs = (
             shares.items() if isinstance(shares, Mapping) else zip(self.market.buyers, shares, strict=True)
         )
@@ -68,15 +83,22 @@ class StablePrices:
     """The prices, or payments, that make one allocation stable for the admitted buyers."""
 
     def __init__(self, pricer: Pricer, allocation: Mapping[str, Share], admitted: Sequence[str]) -> None:
-        self.pricer, self.allocation, self.admitted = pricer, allocation, admitted
-        self.market, self.problem = pricer.market, pricer.problem
+        self.pricer = pricer
+        self.allocation = allocation
+        self.admitted = admitted
+        self.market = pricer.market
+        self.problem = pricer.problem
 
     def highest_revenue(self, to_beat: Rank | None = None) -> Priced | None:
-        """None if no prices are stable, or if none beat the rank given. Raises Unbounded."""
+        """The outcome of the highest revenue, or None if no stable prices beat the rank `to_beat`.
+
+        Raises Unbounded if revenue has no upper bound.
+        """
         formula = self._formula(withheld := self._withheld())
         if formula is False:
             return None
-        system, scale = System(formula), self.pricer.scale
+        system = System(formula)
+        scale = self.pricer.scale
         if to_beat is not None:
             to_beat = to_beat[0] * scale, to_beat[1]
             if (ceiling := self._stated_ceiling(system)) is not None and (ceiling, True) <= to_beat:
@@ -85,13 +107,31 @@ class StablePrices:
         return self._priced(found, scale, formula, withheld)
 
     def lowest_revenue(self, to_beat: Rank | None = None) -> Priced | None:
-        """The rank to beat is that of the negated revenue."""
+        """The outcome of the lowest revenue, or None. The rank to beat is that of the negated revenue."""
         scale = self.pricer.scale
         return self._least(self._revenue, scale, to_beat and (to_beat[0] * scale, to_beat[1]))
 
     def least_prices(self) -> Priced | None:
-        """Those of the least sum, unsold items included."""
+        """The outcome whose prices have the least sum, unsold items included, or None if none is stable."""
         return self._least([1] * len(self.pricer.column), 1, None)
+
+    def admit(self, outcome: AnyOutcome) -> bool:
+        """Whether the outcome's own prices or payments meet the formula that is optimised over.
+
+        A good that is not for sale has a price that is as high as need be.
+        """
+        column = self.pricer.column
+        if self.pricer.notion.payments:
+            point = {column[name]: outcome.payment(name) for name in column}
+        else:
+            point = {column[good]: price for good, price in finite_prices(outcome).items()}
+
+        def holds(inequality: Inequality) -> bool:
+            if infinite := sum(factor for at, factor in inequality.terms.items() if at not in point):
+                return infinite < 0
+            return inequality.holds({at: point.get(at, 0) for at in inequality.terms})
+
+        return is_true(self._formula(self._withheld()), holds)
 
     def _least(self, objective: Sequence[int], scale: int, to_beat: Rank | None) -> Priced | None:
         formula = self._formula(frozenset())
@@ -99,12 +139,13 @@ class StablePrices:
         return self._priced(found, -scale, formula, frozenset())
 
     def _withheld(self) -> frozenset[str]:
-        """Under `mef` and `aef`, taking what nobody buys off the market only removes rivals."""
+        """The goods to take off sale. Under `mef` and `aef`, that only removes rivals if nobody buys them."""
         if self.problem.stability not in (Stability.MEF, Stability.AEF):
             return frozenset()
         return frozenset(self.pricer.column).difference(*map(goods_in, self.allocation.values()))
 
     def _formula(self, withheld: frozenset[str]) -> Formula:
+        """The conditions on the prices under which the allocation is stable."""
         pricer = self.pricer
         if (rivals := pricer.rivals) is not None:
             # The run for nobody gives the conditions that are about no buyer.
@@ -119,6 +160,7 @@ class StablePrices:
         return pricer.notion.formula(pricer.view, Sale(pricer.charges, self.allocation, self.admitted))
 
     def _among(self, rivals: Iterable[Share], admitted: Sequence[str], withheld: frozenset[str]) -> Formula:
+        """The conditions of a built-in notion, with only these bundles as rivals."""
         pricer = self.pricer
         if withheld:
             rivals = (rival for rival in rivals if not rival or withheld.isdisjoint(goods_in(rival)))
@@ -138,7 +180,7 @@ class StablePrices:
         return objective
 
     def _stated_ceiling(self, system: System) -> Fraction | None:
-        """Most notions limit each payment outright, which rules out most allocations without an LP."""
+        """An upper bound on revenue that needs no LP, if the notion limits each payment outright."""
         ceiling: Constant = 0
         for name in self.allocation:
             if (limit := system.stated_limit(self._payment_terms(name))) is None:
@@ -155,11 +197,8 @@ class StablePrices:
 
     def _outcome(self, found: Supremum, formula: Formula, withheld: frozenset[str]) -> AnyOutcome:
         amounts = dict(zip(self.pricer.column, found.point(formula), strict=True))
-        kind = MultiUnitOutcome if isinstance(self.market, MultiUnitMarket) else Outcome
         if self.pricer.notion.payments:
             payments = {name: amounts[name] for name in self.allocation}
-            return kind(self.allocation, admitted=self.admitted, payments=payments)
+            return outcome_at(self.market, self.allocation, {}, self.admitted, payments)
         prices = {good: amount for good, amount in amounts.items() if good not in withheld}
-        if kind is MultiUnitOutcome:
-            return MultiUnitOutcome(self.allocation, prices.get(UNIT), self.admitted)
-        return Outcome(self.allocation, prices, self.admitted)
+        return outcome_at(self.market, self.allocation, prices, self.admitted)

@@ -2,8 +2,8 @@
 
 from itertools import chain, islice
 
-from cp_models.allocations import allocations, winners_of
-from markets.market import AnyMarket
+from cp_models.allocations import Options, allocations, winners_of
+from markets.market import AnyMarket, MultiUnitMarket, for_kind
 from markets.notions.amounts import Unknown
 from markets.notions.notion import Notion
 from markets.notions.sale import Charges, Sale, reads_budgets
@@ -17,7 +17,8 @@ def review_notion(notion: Notion, market: AnyMarket) -> None:
     view = notion.view_of(market)
     charges = Charges.unknown(view, notion.payments, Unknown.named)
     yielded = False
-    ends = (islice(allocations(market, None, order), _FROM_EACH_END) for order in (True, False))
+    options = for_kind(market, lambda _: None, _few_quantities)
+    ends = (islice(allocations(market, options, order), _FROM_EACH_END) for order in (True, False))
     for shares in chain(*ends):
         run = notion.run(view, Sale(charges, winners_of(market, shares), market.buyers))
         try:
@@ -34,3 +35,9 @@ def review_notion(notion: Notion, market: AnyMarket) -> None:
         raise InputError(f"{run.place()}: {notion} yields no condition, so every outcome would be stable")
     if market.budgets and not reads_budgets(view):
         warn(f"some buyers have budgets, and {notion} does not seem to read `market.budgets`")
+
+
+def _few_quantities(market: MultiUnitMarket) -> Options | None:
+    """For each buyer the least quantities and the whole supply, which may be too large to go through."""
+    quantities = sorted({*range(min(market.units, _FROM_EACH_END)), market.units})
+    return [quantities] * len(market.buyers)

@@ -151,8 +151,9 @@ def _has_plain_constants(trace: Trace) -> bool:
 
 def _amounts_of_interest(trace: Trace) -> list[Constant]:
     """In rising order: 0, the constants that were compared with, their halves, and one above them all."""
-    constants = {1, *(abs(comparison.right[1] - comparison.left[1]) for comparison, _ in trace.comparisons)}
-    return sorted({0, *constants, *(Fraction(constant, 2) for constant in constants), 2 * max(constants)})
+    ties = {comparison.right[1] - comparison.left[1] for comparison, _ in trace.comparisons}
+    constants = {abs(Fraction(tie)) for tie in (1, *ties)}
+    return sorted({0, *constants, *(constant / 2 for constant in constants), 2 * max(constants)})
 
 
 def _around_tie(comparison: Comparison, choices: Sequence[Constant], random: Random) -> Iterator[SamplePoint]:

@@ -15,8 +15,8 @@ from markets.money import written
 from markets.notions.amounts import Amount, Shown, Unknown, in_form_of
 from markets.notions.conditions import Condition, Constant, Inequality, Terms, formula_of, is_true
 from markets.notions.notion import Notion, Run
-from markets.notions.sale import UNIT, Charges, MarketView, Sale, goods_of
-from markets.outcome import AnyOutcome, MultiUnitOutcome, admitted_buyers
+from markets.notions.sale import Charges, MarketView, Sale, finite_prices, goods_of
+from markets.outcome import AnyOutcome, admitted_buyers
 from runtime.errors import InputError
 
 # A notion's prices are finite. An infinite one is read as this unknown, which is as high as need be.
@@ -82,7 +82,7 @@ def _sale(view: MarketView, market: AnyMarket, outcome: AnyOutcome, notion: Noti
     if notion.payments:
         charges = Charges(view, payments={name: outcome.payment(name) for name in outcome.allocation})
     else:
-        listed = {UNIT: outcome.price} if isinstance(outcome, MultiUnitOutcome) else outcome.prices
+        listed = finite_prices(outcome)
         prices: dict[str, Amount] = {
             good: Unknown.named(_HIGH) if (price := listed.get(good)) is None else price
             for good in goods_of(market)

@@ -1,6 +1,7 @@
 """What a notion is given: a market, and a sale in it. Either may hold unknown amounts."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from fractions import Fraction
 from functools import cached_property
 from typing import Any, NoReturn
 
@@ -8,6 +9,7 @@ from markets.market import AnyMarket, MultiUnitMarket
 from markets.notions.agreement import AgreementTest
 from markets.notions.amounts import Amount, Form, Unknown
 from markets.notions.conditions import Point
+from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome
 from markets.valuations import EMPTY
 from markets.valuations.base import as_bundle
 from runtime.errors import InputError, quoted, unknown
@@ -30,6 +32,26 @@ def goods_of(market: AnyMarket) -> Mapping[str, int | None]:
 def goods_in(share: Share) -> dict[str, int]:
     """How many of each good the bundle or quantity holds."""
     return {UNIT: share} if isinstance(share, int) else dict.fromkeys(sorted(share), 1)
+
+
+def finite_prices(outcome: AnyOutcome) -> Mapping[str, Fraction]:
+    """The price of each good that is for sale."""
+    if isinstance(outcome, MultiUnitOutcome):
+        return {} if outcome.price is None else {UNIT: outcome.price}
+    return outcome.prices
+
+
+def outcome_at(
+    market: AnyMarket,
+    allocation: Mapping[str, Share],
+    prices: Mapping[str, Fraction],
+    admitted: Iterable[str] | None = None,
+    payments: Mapping[str, Fraction] | None = None,
+) -> AnyOutcome:
+    """An outcome of the market's kind. `prices` has the goods that are for sale."""
+    if isinstance(market, MultiUnitMarket):
+        return MultiUnitOutcome(allocation, prices.get(UNIT), admitted, payments)
+    return Outcome(allocation, prices, admitted, payments)
 
 
 def nothing_in(market: AnyMarket) -> Share:

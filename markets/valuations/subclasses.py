@@ -45,6 +45,6 @@ def overridden_queries(valuation: object) -> frozenset[str]:
     replaced = _overridden_by_class(kind) | _QUERIES.intersection(vars(valuation))
     if isinstance(valuation, Cover):
         rules: set[type] = set(map(type, valuation.rules))
-        if any(not issubclass(rule, Rule) or _overridden_by_class(rule) for rule in rules):
+        if not all(issubclass(rule, Rule) for rule in rules) or any(map(_overridden_by_class, rules)):
             return replaced | {"value"}
     return replaced

@@ -122,3 +122,13 @@ def test_a_lying_oracle_is_caught_by_z3():
     market = Market("a", {"x": preselect.Oracle(lambda bundle: 5, demand=lambda prices: [])})
     with pytest.raises(preselect.InternalError, match="Z3 finds the outcome unstable"):
         preselect.check(market, Outcome({}, {"a": 1}))
+
+
+@pytest.mark.parametrize("stability", ["mef", "aef"])
+def test_a_budgeted_unit_demand_buyer_envies_the_best_item_that_she_can_afford(stability):
+    others = {item: preselect.UnitDemand({item: 9}) for item in "abcde"}
+    buyers = {"Ann": preselect.UnitDemand({"a": 9, "b": 5, "c": 4}), **others}
+    market = preselect.Market("abcde", buyers, budgets={"Ann": 2})
+    outcome = preselect.Outcome({item: item for item in others}, {"a": 3, "b": 2, "c": 2, "d": 0, "e": 0})
+    (envy,) = preselect.check(market, outcome, stability).violations
+    assert (envy.buyer, envy.prefers, envy.gain) == ("Ann", {"b"}, 3)
