@@ -1,4 +1,4 @@
-"""A reduction is an instance map, a solution map each way, and the relation that it claims."""
+"""A reduction: an instance map, maps between solutions and outcomes, and the relation that it claims."""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ _USUAL_PROBLEMS = ("mef/revenue/preselect",)
 
 @dataclass(frozen=True)
 class Reduction:
-    """A reduction from a source problem to pricing: three maps, and the claim that `certify` checks.
+    """A reduction from a source problem to pricing: its maps, and the claim that `certify` checks.
 
     For a yes-or-no source, the claim is that the market's optimum reaches `target(instance)` just if the
     instance has a solution. For a source with a least or a greatest solution, it is that the market's
@@ -33,6 +33,7 @@ class Reduction:
             the target, for every solution, or every best one if solutions have a size.
         to_solution: The back map. `to_solution(instance, outcome)` must be a solution, and a best one if
             solutions have a size, for every stable outcome that reaches the target or exceeds the gap.
+            Without it only the claim about the optimum and the forward map are checked, as the verdict says.
         problems: The pricing problems for which the claim is made, as keys such as "mef/revenue/preselect"
             or "aef/welfare/all": the notion of stability, the objective, and whether buyers may be left out.
         target: For a yes-or-no source, `target(instance)` is an amount. Otherwise `target(instance, size)`
@@ -53,7 +54,7 @@ class Reduction:
     source: str | SourceProblem
     market: Callable[[Any], AnyMarket]
     to_outcome: Callable[[Any, Any], AnyOutcome]
-    to_solution: Callable[[Any, Any], Any]
+    to_solution: Callable[[Any, Any], Any] | None = None
     problems: Sequence[str] = _USUAL_PROBLEMS
     target: Callable[..., Number | Range | tuple[Number, Number]] | None = None
     gap: Callable[[Any], Number] | None = None
@@ -65,6 +66,7 @@ class Reduction:
     notions: Sequence[Notion] = ()
 
     def __post_init__(self) -> None:
+        """Refuse fields that contradict each other, or that would play no part in the claim."""
         if isinstance(self.source, str):
             require_choice("source problem", self.source, SOURCES)
         self._require_functions()
@@ -98,6 +100,7 @@ class Reduction:
         return problems_of(self._notions.values())
 
     def _review_notions(self) -> None:
+        """Refuse a notion that no problem names, and `any_outcome` where welfare does not bound revenue."""
         named = {str(problem.stability) for problem in self.pricing_problems}
         for notion in self.notions:
             if notion.name not in named:
@@ -111,12 +114,15 @@ class Reduction:
                 )
 
     def _require_functions(self) -> None:
-        """A constant such as `gap=0` would otherwise pass for a field that was left out."""
+        """Refuse a constant such as `gap=0`, which would otherwise pass for a field that was left out."""
         for name in ("market", "to_outcome", "to_solution", "target", "gap", "notes", "applies"):
-            if (given := getattr(self, name)) is not None and not callable(given):
+            given = getattr(self, name)
+            is_left_out = given is None and name not in ("market", "to_outcome")
+            if not is_left_out and not callable(given):
                 raise InputError(f"{name} must be a function of the instance, not {quoted(given)}")
 
     def _settle_equilibrium(self) -> None:
+        """Give a claim about equilibria its default problem, and refuse the fields that do not fit it."""
         if self.problems is _USUAL_PROBLEMS:
             object.__setattr__(self, "problems", ("we/welfare/all",))
         if self.source_problem.size is not None or self.target or self.gap or self.any_outcome:

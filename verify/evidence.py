@@ -77,10 +77,14 @@ class Obligation:
     read: "Callable[[Prover], AnyOutcome] | None" = None
 
     def discharge(self, limits: Limits) -> Iterator[Check]:
+        """Have Z3 decide the statement, and yield the checks: that of the lemmas, if any, and its own."""
         yield from self.attempt(limits)[0]
 
     def attempt(self, limits: Limits) -> tuple[list[Check], "Prover"]:
-        """The checks, the statement's last. If that is refuted, the prover holds a counterexample."""
+        """Have Z3 decide the statement, and return the checks and the prover.
+
+        The statement's own check is the last. If that is refuted, the prover holds a counterexample.
+        """
         checks, prover, hint = self._with_lemmas(limits)
         started = time.monotonic()
         # A hint can only lead to a counterexample sooner. A proof never rests on it.
@@ -90,14 +94,17 @@ class Obligation:
         return [*checks, Check(self.statement, "z3", verdict, time.monotonic() - started, "", text)], prover
 
     def prover(self, limits: Limits) -> "Prover":
-        """One whose models are the counterexamples."""
+        """A prover whose models are the counterexamples to the statement."""
         return self._with_lemmas(limits)[1]
 
     def _with_lemmas(self, limits: Limits) -> tuple[list[Check], "Prover", Bool | None]:
+        """Prove the lemmas, and return their check, a prover that assumes them, and any hint from them."""
         from verify.smt.lemmas import prove_lemmas
         from verify.smt.prover import Prover
 
-        script, checks, started = self.script.copy(), [], time.monotonic()
+        started = time.monotonic()
+        script = self.script.copy()
+        checks = []
         script.require(self.goal)
         if not self.lemmas:
             return [], Prover(script), None
@@ -111,6 +118,7 @@ class Obligation:
 
 
 def status_of(checks: Sequence[Check], finished: bool) -> str:
+    """The status of a run with these checks: "certified", "refuted" or "unknown"."""
     if any(check.verdict == "refuted" for check in checks):
         return "refuted"
     return "certified" if finished and checks and all(check.passed for check in checks) else "unknown"

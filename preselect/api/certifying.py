@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from markets.formats.source import PathLike, ReadOptions
 from markets.outcome import AnyOutcome
 from preselect.api.files import MarketLike
+from preselect.api.progress import shows_progress
 from preselect.api.reducing import as_instance, input_name, is_users, require_applicable, users_reduction
 from preselect.api.reducing import reduce as reduce
 from preselect.api.result import DEFINITE_NO, SUCCESS, UNDECIDED, Interrupted, Progress, Result
@@ -28,7 +29,8 @@ from verify.evidence import Check, status_of
 if TYPE_CHECKING:
     from preselect.api.proving import ProofResult
 
-_USUAL_CLAUSES, _USUAL_SAMPLES = 8, 30
+_USUAL_CLAUSES = 8
+_USUAL_SAMPLES = 30
 
 
 @dataclass(frozen=True, repr=False)
@@ -118,6 +120,7 @@ class CertifyResult(Result):
         return f"<CertifyResult {self.subject}: {self.status}, answer {self.answer}>"
 
 
+@shows_progress
 @with_options()
 def certify(
     reduction: PathLike | Reduction,
@@ -158,16 +161,20 @@ def certify(
         **options: Those that a named reduction declares, which the manual explains: `epsilon`,
             `complement`, `buyers`, `cover` and `levels`.
     """
+    from verify.certify.copying import working_on_copies
     from verify.certify.many_inputs import certify_many
 
-    limits, reading = Limits.of(time_limit, workers), ReadOptions(format, encoding=encoding)
+    limits = Limits.of(time_limit, workers)
+    reading = ReadOptions(format, encoding=encoding)
     if samples != _USUAL_SAMPLES and (all or not is_users(reduction)):
         warn("--samples is for your own reduction without --all, and has no effect here")
     if clauses != _USUAL_CLAUSES and (is_users(reduction) or not all):
         warn("--clauses is for a named reduction with --all, and has no effect here")
     if not is_users(reduction):
         theorem = Theorem.named(str(reduction), **options)
-        if (len(inputs), size is None) != ((0, False) if all else (1, True)):
+        asks_for_all = all and size is not None and not inputs
+        asks_for_one = not all and size is None and len(inputs) == 1
+        if not (asks_for_all or asks_for_one):
             raise InputError("give one input, or --all with --size N")
         if out is not None:
             require_replaceable(out)
@@ -178,7 +185,9 @@ def certify(
     if out is not None:
         raise InputError("--out is for the named reductions only, since recheck runs nobody's code")
     maps, subject = users_reduction(reduction, options)
-    source, sizes = maps.source_problem, range(1, (USUAL_SIZE if size is None else size) + 1)
+    maps = working_on_copies(maps)
+    source = maps.source_problem
+    sizes = range(1, (USUAL_SIZE if size is None else size) + 1)
     if all and (inputs or not any(True for each in sizes for _ in source.all_of_size(each))):
         raise InputError("--all takes no input, and needs a source that lists some inputs up to --size")
     given = [(input_name(one, at), as_instance(one, source, reading)) for at, one in enumerate(inputs, 1)]
@@ -189,12 +198,14 @@ def certify(
 
 
 def _is_to_be_saved(result: CertifyResult, out: PathLike) -> bool:
+    """Whether the result earns a certificate. If it does not, the user is told."""
     if result.status != "certified":
         warn(f"{out}: no certificate is saved, since the result is {result.status}")
     return result.status == "certified"
 
 
 def _started(theorem: Theorem, reduction: Reduction) -> CertifyResult:
+    """The result before any check has run."""
     return CertifyResult(theorem.subject, reduction.source_problem, (), Findings(theorem=theorem.description))
 
 
@@ -215,16 +226,15 @@ def _certify_all(
 ) -> CertifyResult:
     from verify.certify.all_inputs.prove import certify_all, scope_of
 
-    extent, steps = (
-        scope_of(theorem, size, clauses).extent,
-        partial(certify_all, theorem, size, limits, clauses),
-    )
+    extent = scope_of(theorem, size, clauses).extent
+    steps = partial(certify_all, theorem, size, limits, clauses)
     result = _collect(_started(theorem, next(theorem.swept(size)).reduction), steps, limits, progress)
     if out is not None and _is_to_be_saved(result, out):
         save_all_inputs(out, theorem, size, clauses, extent, result.checks)
     return result
 
 
+@shows_progress
 def recheck(
     folder: PathLike,
     *,
@@ -252,7 +262,8 @@ def recheck(
         raise InputError(f"{folder}: a proof file needs --market MARKET; for a certificate, name its folder")
     from verify.certify.certificates.recheck import recheck_certificate
 
-    limits, certificate = Limits.of(time_limit, workers), Certificate.open(folder)
+    limits = Limits.of(time_limit, workers)
+    certificate = Certificate.open(folder)
     started = CertifyResult(f"the certificate in {os.fspath(folder)}", None)
     return _collect(started, lambda: recheck_certificate(certificate, limits), limits, progress)
 
@@ -260,6 +271,8 @@ def recheck(
 def _collect(
     result: CertifyResult, steps: Callable[[], Iterable[Step]], limits: Limits, progress: Progress | None
 ) -> CertifyResult:
+    """Run the steps within the limits, and add each to the result as it arrives."""
+
     def work() -> Iterator[Step | None]:
         yield from steps()
         yield None

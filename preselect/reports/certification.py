@@ -7,10 +7,16 @@ from preselect.reports.document import Block, Code, Document
 from preselect.reports.markets import checks_table
 from verify.evidence import Check
 
+_ONE_ORDER = (
+    "Sets that the maps make were tried in one order only. A map whose result depends on that order may do "
+    "otherwise in another run."
+)
+
 
 def certification_document(result: Mapping[str, Any], checks: Sequence[Check], is_users: bool) -> Document:
-    """`result` has the fields that `--json` prints. `is_users` says whether the reduction is the user's."""
-    status, blocks = result["status"], list[Block]()
+    """The report, from the fields that `--json` prints. `is_users` says if the reduction is a user's."""
+    status = result["status"]
+    blocks: list[Block] = []
     certified = status == "certified"
     if result["answer"] is not None:
         blocks.append(f"Answer: {result['answer']}.")
@@ -19,6 +25,8 @@ def certification_document(result: Mapping[str, Any], checks: Sequence[Check], i
         tried = result["covers"].removesuffix("; and no others")
         blocks.append(f"Covers {result['covers']}." if certified else f"Tried on {tried}.")
     blocks += result["notes"]
+    if certified and is_users:
+        blocks.append(_ONE_ORDER)
     if result["claim"]:
         blocks.append(f"{'Claim' if certified else 'Claim, not established'}: {result['claim']}.")
     if checks:

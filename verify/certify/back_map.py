@@ -1,8 +1,8 @@
 """Checking the back map on every allocation that it could be given.
 
-Z3 proposes an outcome beyond the ceiling, and the map runs on it. A blocking clause then removes each
+Z3 proposes an outcome beyond the bound, and the map runs on it. A blocking clause then removes each
 allocation that the map could not tell from that one, until none is left or the cap is reached. Outside the
-paper's model, allocations are listed one by one, and priced by the definition of the notion.
+paper's model, allocations are enumerated one by one, and priced by the definition of the notion.
 """
 
 import time
@@ -15,7 +15,7 @@ from typing import Any
 from markets.market import AnyMarket, for_kind
 from markets.money import written
 from markets.outcome import AnyOutcome, by_kind, value_received
-from markets.problem import Objective, Problem
+from markets.problem import WINNER_DETERMINATION, Problem
 from markets.stability import is_stable
 from runtime.errors import InternalError, LimitError
 from verify.certify.by_definition import Allocation, Candidates, Outcomes, given_away
@@ -33,40 +33,68 @@ from verify.smt.prover import Prover
 from verify.smt.terms import Bool
 
 # The most allocations listed for one problem. A long script gets fewer, down to the least cap.
-CAP, LEAST_CAP = 200, 12
+CAP = 200
+LEAST_CAP = 12
 _LINES_TIMES_CAP = 150_000
 _CAP_BY_DEFINITION = 1_000
 # Z3's steps for one allocation. Unlike seconds, they give the same verdict on every machine.
 _EFFORT = 1_500_000
 # Past these sizes, Z3 would not find even one allocation within that effort.
-_MAX_BUYERS, _MAX_ITEMS, _MAX_PRICED_ITEMS = 40, 25_000, 250
+_MAX_BUYERS = 40
+_MAX_ITEMS = 25_000
+_MAX_PRICED_ITEMS = 250
+# Stands in the findings in place of a reason for sampling.
+NO_BACK_MAP = "the reduction has no `to_solution`"
 
-# An outcome, and the problem for which it is stable, if any.
-Witness = tuple[AnyOutcome, Problem | None]
+# An outcome, and the problem for which it is stable.
+Witness = tuple[AnyOutcome, Problem]
 
 
 class _Wrong(Exception):
+    """Ends the search with an outcome on which the back map fails."""
+
     def __init__(self, outcome: AnyOutcome, fault: Fault) -> None:
-        self.outcome, self.fault = outcome, fault
+        self.outcome = outcome
+        self.fault = fault
 
 
-def back_map_steps(
-    case: Case, size: int | None, ceiling: Ceiling, known: Sequence[Witness]
-) -> Iterator[Step]:
-    """`known` outcomes are tried first, so that even the largest market has some."""
+class _Rising(frozenset[str]):
+    """A bundle whose items come in alphabetical order."""
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(sorted(super().__iter__()))
+
+
+class _Falling(frozenset[str]):
+    """A bundle whose items come in the reverse of alphabetical order."""
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(sorted(super().__iter__(), reverse=True))
+
+
+def back_map_steps(case: Case, size: int | None, bound: Ceiling, known: Sequence[Witness]) -> Iterator[Step]:
+    """Check that every outcome beyond the bound maps back to a solution, of this `size` if one is given.
+
+    The `known` outcomes are tried first, so that even the largest market is tried on some.
+    """
+    if case.reduction.to_solution is None:
+        yield Findings(back_map_sampled=NO_BACK_MAP)
+        return
     kind = "outcome, stable or not," if case.reduction.any_outcome else "stable outcome"
-    beyond = "" if ceiling.limit is None else f" worth {ceiling.beyond}"
+    beyond = "" if bound.limit is None else f" worth {bound.beyond}"
     statement = f"every {kind}{beyond} maps back to a solution" + ("" if size is None else f" of size {size}")
-    started, search = time.monotonic(), _Search(case, size, ceiling)
+    started = time.monotonic()
+    search = _Search(case, size, bound)
     try:
         search.run(known)
     except _Wrong as wrong:
         yield Findings(outcome=wrong.outcome)
         detail = f"{wrong.fault.detail}, when {_described(case.market, wrong.outcome)}"
-        cause, seconds = wrong.fault.cause, time.monotonic() - started
+        cause = wrong.fault.cause
         if doubt := _doubt_of_gap(case, wrong.outcome):
-            cause, detail = f"{cause}, below the target", f"{doubt}: {detail}"
-        yield Check(statement, "exact checker", "refuted", seconds, detail, cause=cause)
+            cause = f"{cause}, below the target"
+            detail = f"{doubt}: {detail}"
+        yield Check(statement, "exact checker", "refuted", time.monotonic() - started, detail, cause=cause)
         return
     shortfall = "; ".join(search.shortfalls)
     verdict = "unknown" if search.out_of_time else "sampled" if shortfall else "checked"
@@ -76,11 +104,11 @@ def back_map_steps(
 
 
 def _doubt_of_gap(case: Case, outcome: AnyOutcome) -> str | None:
-    """An outcome that misses the target is put to the map only because of the gap, which may be at fault."""
+    """A remark that the gap may be at fault, if the outcome is above the gap but misses the target."""
     if (gap := case.reduction.gap_for(case.instance)) is None:
         return None
-    objectives = [problem.objective if problem else Objective.WELFARE for problem in case.bounded_problems]
-    worth = max(objective.of(case.stated, outcome) for objective in objectives)
+    objectives = [problem.objective for problem in case.bounded_problems]
+    worth = max(objective.of(case.tabulated, outcome) for objective in objectives)
     if worth >= case.reduction.target_for(case.instance, None).low:
         return None
     return (
@@ -89,13 +117,21 @@ def _doubt_of_gap(case: Case, outcome: AnyOutcome) -> str | None:
 
 
 class _Search:
-    def __init__(self, case: Case, size: int | None, ceiling: Ceiling) -> None:
-        self.case, self.size, self.ceiling, self.limits = case, size, ceiling, case.limits
+    """The search for an outcome on which the back map fails."""
+
+    def __init__(self, case: Case, size: int | None, bound: Ceiling) -> None:
+        self.case = case
+        self.size = size
+        self.bound = bound
+        self.limits = case.limits
         self.buyers = list(case.market.buyers)
+        # The reasons why the check is only a sample, as an ordered set.
         self.shortfalls: dict[str, None] = {}
-        self.reads_prices = self.out_of_time = False
+        self.reads_prices = False
+        self.out_of_time = False
 
     def run(self, known: Sequence[Witness]) -> None:
+        """Raise _Wrong at the first such outcome. Whatever is left untried is noted in `shortfalls`."""
         for outcome, problem in known:
             self._try(outcome, problem)
         self._list_allocations()
@@ -103,53 +139,64 @@ class _Search:
             self._try_neighbours(known[0][0])
 
     def _try_neighbours(self, outcome: AnyOutcome) -> None:
-        market = self.case.stated
-        for near in by_kind(market, outcome, item_neighbours, unit_neighbours, self.ceiling):
+        """Try a few outcomes next to a known one, for when the enumeration was not complete."""
+        market = self.case.tabulated
+        for near in by_kind(market, outcome, item_neighbours, unit_neighbours, self.bound):
             for problem in self.case.bounded_problems:
-                seen = near.admitting(near.allocation) if problem and problem.preselection else near
-                worth = (problem.objective if problem else Objective.WELFARE).of(market, seen)
-                if self.ceiling.is_broken_by(worth) and (
-                    not problem or is_stable(market, seen, problem.stability)
-                ):
-                    self._try(seen, problem)
+                if not self.bound.is_broken_by(problem.objective.of(market, near)):
+                    continue
+                if problem.ignores_stability:
+                    self._try(near, problem)
+                    continue
+                admitted = near.admitting(near.allocation) if problem.preselection else near
+                if is_stable(market, admitted, problem.stability):
+                    self._try(admitted, problem)
 
     def _list_allocations(self) -> None:
         any_outcome = self.case.reduction.any_outcome
         if any_outcome and not self.reads_prices:
-            self._list(None, _MAX_ITEMS)
+            self._list(WINNER_DETERMINATION, _MAX_ITEMS)
         # Only a stable outcome has prices that mean something.
-        for problem in self.case.problems if self.reads_prices or not any_outcome else ():
-            self._list(problem, _MAX_PRICED_ITEMS)
+        if self.reads_prices or not any_outcome:
+            for problem in self.case.problems:
+                self._list(problem, _MAX_PRICED_ITEMS)
 
-    def _list(self, problem: Problem | None, most_items: int) -> None:
+    def _list(self, problem: Problem, most_items: int) -> None:
+        """Enumerate the outcomes of one problem, by the method that applies to it."""
         if not self._fits(most_items):
             return
         if not self.case.is_encoded(problem):
             self._all_by_definition(problem)
-        elif problem is None:
+        elif problem.ignores_stability:
             self._all_allocations()
         else:
             self._all_stable(problem)
 
-    def _all_by_definition(self, problem: Problem | None) -> None:
-        market, candidates = self.case.stated, Candidates(self.case, problem, self.ceiling)
-        outcomes = Outcomes(market, problem, self.ceiling) if problem else None
+    def _all_by_definition(self, problem: Problem) -> None:
+        """Try each allocation that the notion's definition can price beyond the bound."""
+        market = self.case.tabulated
+        candidates = Candidates(self.case, problem, self.bound)
+        is_any_tried = False
+        outcomes = None if problem.ignores_stability else Outcomes(market, problem, self.bound)
         try:
             for count, allocation in enumerate(candidates):
                 if count == _CAP_BY_DEFINITION:
                     raise LimitError(f"there are more allocations than the cap of {count}")
                 if outcomes:
                     reads = self._try_by_definition(outcomes, allocation)
-                elif (reads := self._try(given_away(market, allocation), None)).prices:
+                elif (reads := self._try(given_away(market, allocation), problem)).prices:
                     return
                 if reads:
+                    is_any_tried = True
                     candidates.skip_alike(reads)
         except LimitError as error:
             self.out_of_time |= self.limits.expired
             self.shortfalls[str(error)] = None
+        if not is_any_tried and not self.shortfalls:
+            raise InternalError("no allocation is listed, not even the one that the solution maps to")
 
     def _try_by_definition(self, outcomes: Outcomes, allocation: Allocation) -> Reads | None:
-        """None if the map was not run, since the allocation has no stable prices beyond the ceiling."""
+        """Try one allocation, and return what the map read. None means that it has no such prices."""
         if (found := outcomes.best(allocation)) is None:
             return None
         outcome = self.case.confirmed(found.outcome, outcomes.problem)
@@ -157,27 +204,31 @@ class _Search:
             self.shortfalls["an allocation that only just gets past the bound was not tried"] = None
             return None
         reads = self._try(outcome, outcomes.problem)
-        for repriced in outcomes.repriced(outcome) if reads.prices else ():
-            self._try(repriced, outcomes.problem)
+        if reads.prices:
+            for repriced in outcomes.repriced(outcome):
+                self._try(repriced, outcomes.problem)
         return reads
 
     def _fits(self, most_items: int) -> bool:
+        """Whether the market is small enough to enumerate. If it is not, that is noted."""
         items = for_kind(self.case.market, lambda market: len(market.items), lambda _: 0)
         if not (fits := len(self.buyers) <= _MAX_BUYERS and items <= most_items):
             self.shortfalls["the market is too large for its allocations to be listed"] = None
         return fits
 
     def _all_allocations(self) -> None:
-        obligation, unknown = allocations_beyond(self.case.stated, self.ceiling)
+        """Try every allocation of enough welfare, stable or not, unless the map turns out to read prices."""
+        obligation, unknown = allocations_beyond(self.case.tabulated, self.bound)
         prover = obligation.prover(self.limits)
         for outcome in self._proposals(prover, unknown):
-            reads = self._try(outcome, None)
+            reads = self._try(outcome, WINNER_DETERMINATION)
             if reads.prices:
                 return
             self._block(prover, unknown, outcome, reads)
 
     def _all_stable(self, problem: Problem) -> None:
-        obligation, unknown = outcomes_beyond(self.case.stated, problem, self.ceiling)
+        """Try every allocation that Z3's encoding can make into a stable outcome beyond the bound."""
+        obligation, unknown = outcomes_beyond(self.case.tabulated, problem, self.bound)
         prover = obligation.prover(self.limits)
         highest = unknown.prohibitive_price
         prover.script.require(smt.all_of(smt.at_most(price, highest) for price in unknown.prices))
@@ -192,21 +243,29 @@ class _Search:
     def _try_prices(
         self, sampler: PriceSampler, unknown: UnknownPriced, outcome: AnyOutcome, problem: Problem
     ) -> None:
-        market = self.case.stated
+        """Try the outcome's allocation at other stable prices, and with other buyers admitted."""
+        market = self.case.tabulated
         for point in sampler.points(unknown.agrees(outcome, everything(self.buyers))):
             for repriced in unknown.repriced(outcome, point):
-                if self.ceiling.is_broken_by(problem.objective.of(market, repriced)):
+                if self.bound.is_broken_by(problem.objective.of(market, repriced)):
                     for variant in admissions(market, repriced, problem):
-                        if (fault := self._result(variant)[1]) is not None:
+                        if (fault := self._result(_copied(variant))[1]) is not None:
                             raise _Wrong(variant, fault)
 
     def _proposals(self, prover: Prover, unknown: Unknown) -> Iterator[AnyOutcome]:
-        """First one for each set of buyers who get something of value, so that a sample is varied."""
-        cap, seen, varied = _cap(prover), list[Bool](), True
+        """Yield Z3's models as outcomes. The caller blocks each before the next is sought.
+
+        At first each has a new set of buyers who get something of value, so that a sample is varied.
+        """
+        cap = _cap(prover)
+        # While the proposals are being varied, these exclude the sets of served buyers that were seen.
+        seen: list[Bool] = []
+        is_varying = True
         for count in range(cap + 1):
             answer = prover.check(self.limits, *seen, effort=_EFFORT)
             if seen and answer != "sat":
-                seen, varied = [], False
+                seen = []
+                is_varying = False
                 answer = prover.check(self.limits, effort=_EFFORT)
             if answer == "unsat" and not count:
                 raise InternalError("Z3 lists no allocation, not even the one that the solution maps to")
@@ -219,16 +278,19 @@ class _Search:
             if count < cap:
                 outcome = unknown.read(prover)
                 yield outcome
-                seen += [smt.negation(self._same_served(unknown, outcome))] if varied else []
+                if is_varying:
+                    seen.append(smt.negation(self._same_served(unknown, outcome)))
         self.shortfalls[f"there are more allocations than the cap of {cap}"] = None
 
     def _same_served(self, unknown: Unknown, outcome: AnyOutcome) -> Bool:
+        """The condition that the same buyers get something of value as in this outcome."""
         return smt.all_of(
-            answered(smt.above(value, 0), value_received(self.case.stated, outcome, name) > 0)
+            answered(smt.above(value, 0), value_received(self.case.tabulated, outcome, name) > 0)
             for name, value in unknown.value.items()
         )
 
     def _block(self, prover: Prover, unknown: Unknown, outcome: AnyOutcome, reads: Reads) -> None:
+        """Exclude every outcome that answers the map's questions as this one does."""
         if not unknown.can_express(outcome, reads):
             self.shortfalls["items that no valuation tells apart were tried in one order only"] = None
         prover.script.require(smt.negation(unknown.agrees(outcome, reads)))
@@ -236,6 +298,7 @@ class _Search:
     def _result(self, outcome: Any) -> tuple[Any, Fault | None]:
         """The solution that the map gives, and what is wrong with it."""
         case = self.case
+        assert case.reduction.to_solution is not None
         try:
             with blaming_the_reduction():
                 solution = case.reduction.to_solution(case.instance, outcome)
@@ -243,19 +306,40 @@ class _Search:
         except MapError as error:
             return None, error.fault
 
-    def _try(self, outcome: AnyOutcome, problem: Problem | None) -> Reads:
-        """The verdict comes from the real outcome. The stand-in only says how many others it speaks for."""
+    def _try(self, outcome: AnyOutcome, problem: Problem) -> Reads:
+        """Run the map on the outcome, raise _Wrong if it fails, and return what it read.
+
+        The verdict comes from the real outcome. The proxy only says how many other outcomes it speaks for.
+        """
         result = self._result(_copied(outcome))
         reads = self._reads(outcome, result)
         if reads.prices:
             self.reads_prices = True
             self.shortfalls["the map may read prices or who is admitted, which were sampled"] = None
-        if result[1] is not None and (problem is not None or not reads.prices):
+        # The prices of an outcome that need not be stable mean nothing, so a map that reads them may fail.
+        if problem.ignores_stability and reads.prices:
+            return reads
+        if result[1] is not None:
             raise _Wrong(outcome, result[1])
+        if reads.shares:
+            self._try_other_orders(outcome)
         return reads
 
+    def _try_other_orders(self, outcome: AnyOutcome) -> None:
+        """Run the map with each bundle's items in rising and in falling order, since a set has none."""
+        if not any(isinstance(share, frozenset) and len(share) > 1 for share in outcome.allocation.values()):
+            return
+        for in_order in (_Rising, _Falling):
+            reordered: Any = _copied(outcome)
+            reordered.allocation.update(
+                {name: in_order(bundle) for name, bundle in reordered.allocation.items()}
+            )
+            if fault := self._result(reordered)[1]:
+                detail = f"{fault.detail} in some orders of a set's items"
+                raise _Wrong(outcome, Fault(fault.cause, detail))
+
     def _reads(self, outcome: AnyOutcome, result: tuple[Any, Fault | None]) -> Reads:
-        """A stand-in is believed only if the map treats it as it did the real outcome."""
+        """What the map reads of the outcome. A proxy is believed only if it leads to the same result."""
 
         def treats_alike(seen: Any) -> bool:
             return bool(self._result(seen) == result)
@@ -263,25 +347,26 @@ class _Search:
         for closely in (True, False):
             # Comparing two arrays raises ValueError.
             with suppress(*LIMITS, InternalError, ValueError):
-                alike, reads = watched(treats_alike, outcome, self.buyers, closely)
+                alike, reads = watched(treats_alike, _copied(outcome), self.buyers, closely)
                 if alike:
                     return reads
         return everything(self.buyers)
 
 
 def _copied(outcome: AnyOutcome) -> AnyOutcome:
-    """For a map that changes its argument. The constructor would check every price again."""
+    """A copy for a map that may change its argument. It skips the constructor, which checks every price."""
     copied = copy(outcome)
     vars(copied).update({name: copy(field) for name, field in vars(outcome).items()})
     return copied
 
 
 def _cap(prover: Prover) -> int:
+    """The most outcomes to propose, which is fewer for a long script."""
     return max(LEAST_CAP, min(CAP, _LINES_TIMES_CAP // (len(prover.script.lines) + 1)))
 
 
 def _described(market: AnyMarket, outcome: AnyOutcome) -> str:
-    """Who gets what, cut short."""
+    """Who gets what and pays what, shortened if it is long."""
     sales = [
         f"{name} gets {goods(market, share)} for {written(outcome.payment(name))}"
         for name, share in outcome.allocation.items()

@@ -5,6 +5,7 @@ definition. Z3 only helps to list those of high welfare, by an encoding that has
 """
 
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from fractions import Fraction
 from itertools import combinations
 from typing import Any
@@ -12,14 +13,14 @@ from typing import Any
 from cp_models.allocations import allocations, most_allocations, winners_of
 from cp_models.lp.program import Unbounded
 from cp_models.pricing.by_definition import Priced, Pricer, Rivals, StablePrices
-from markets.market import AnyMarket, Market
+from markets.market import AnyMarket, Market, for_kind
 from markets.money import ZERO
-from markets.notions.sale import Share
+from markets.notions.sale import Share, goods_of, outcome_at
 from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, welfare
 from markets.problem import Problem, Stability
 from markets.stability import is_stable
 from markets.valuations import EMPTY
-from runtime.errors import InputError, LimitError
+from runtime.errors import InputError, InternalError, LimitError
 from verify.certify.case import Case
 from verify.certify.watching import everything
 from verify.smt import terms as smt
@@ -38,49 +39,54 @@ _SHARES_OF_THE_WAY = (Fraction(1, 2), Fraction(1, 8), Fraction(7, 8))
 
 
 def given_away(market: AnyMarket, allocation: Mapping[str, Any]) -> AnyOutcome:
-    if isinstance(market, Market):
-        return Outcome(allocation, dict.fromkeys(market.items, ZERO))
-    return MultiUnitOutcome(allocation, ZERO)
+    """The outcome with this allocation in which everything is free."""
+    return outcome_at(market, allocation, dict.fromkeys(goods_of(market), ZERO))
 
 
 class Candidates:
-    """Every allocation that could be part of an outcome beyond the ceiling.
+    """Enumerates the allocations that could be part of an outcome beyond the bound.
 
-    Iterating raises LimitError to give up.
+    Iterating raises LimitError if the enumeration cannot be completed.
     """
 
-    def __init__(self, case: Case, problem: Problem | None, ceiling: Ceiling) -> None:
+    def __init__(self, case: Case, problem: Problem, bound: Ceiling) -> None:
         # A user's notion may charge a buyer more than her value, so there welfare says nothing of revenue.
-        if problem and problem.objective.counts_payments and not problem.stability.caps_payments_at_values:
-            ceiling = Ceiling(None)
-        self.market, self.ceiling, self.limits = case.stated, ceiling, case.limits
+        if problem.objective.counts_payments and not problem.stability.caps_payments_at_values:
+            bound = Ceiling(None)
+        self.market = case.tabulated
+        self.bound = bound
+        self.limits = case.limits
         self._reads: Reads | None = None
 
     def skip_alike(self, reads: Reads) -> None:
-        """There is no more need for allocations that answer these questions as the latest does."""
+        """Skip the allocations that give the back map the same answers as the latest one did."""
         self._reads = reads
 
     def __iter__(self) -> Iterator[Allocation]:
         market = self.market
-        fits_z3 = not market.weights and (not isinstance(market, Market) or market.size <= _MAX_ITEMS)
-        if fits_z3 and self.ceiling.limit is not None and most_allocations(market) > _MAX_PLAINLY_LISTED:
+        fits_z3 = not market.weights and len(goods_of(market)) <= _MAX_ITEMS
+        if fits_z3 and self.bound.limit is not None and most_allocations(market) > _MAX_PLAINLY_LISTED:
             return self._proposed()
         return self._listed()
 
     def _listed(self) -> Iterator[Allocation]:
-        market, ceiling = self.market, self.ceiling
+        """Go through every allocation, and keep those of enough welfare."""
+        market = self.market
+        bound = self.bound
         for count, shares in enumerate(allocations(market, most_sold_first=True)):
             if count > _MAX_LISTED or self.limits.expired:
                 raise LimitError("the market has too many allocations to list")
             allocation = winners_of(market, shares)
-            if ceiling.limit is None or ceiling.is_broken_by(welfare(market, given_away(market, allocation))):
+            if bound.limit is None or bound.is_broken_by(welfare(market, given_away(market, allocation))):
                 yield allocation
 
     def _proposed(self) -> Iterator[Allocation]:
-        obligation, unknown = allocations_beyond(self.market, self.ceiling)
+        """Have Z3 find the allocations of enough welfare, with a blocking clause after each."""
+        obligation, unknown = allocations_beyond(self.market, self.bound)
         prover = obligation.prover(self.limits)
         while (answer := prover.check(self.limits, effort=_EFFORT)) == "sat":
-            outcome, self._reads = unknown.read(prover), None
+            outcome = unknown.read(prover)
+            self._reads = None
             yield outcome.allocation
             reads = self._reads or everything(self.market.buyers)
             prover.script.require(smt.negation(unknown.agrees(outcome, reads)))
@@ -89,23 +95,26 @@ class Candidates:
 
 
 class Outcomes:
-    """The stable outcomes of one problem that are beyond a ceiling, an allocation at a time."""
+    """Prices allocations by the notion's definition, to find the stable outcomes beyond a bound."""
 
-    def __init__(self, market: AnyMarket, problem: Problem, ceiling: Ceiling) -> None:
-        self.market, self.problem, self.ceiling = market, problem, ceiling
-        self.pricer = Pricer(market, problem, _rivals(market, problem))
+    def __init__(self, market: AnyMarket, problem: Problem, bound: Ceiling) -> None:
+        self.market = market
+        self.problem = problem
+        self.bound = bound
+        self.pricer = Pricer(market, problem, for_kind(market, _bids_as_rivals, lambda *_: None, problem))
 
     def best(self, allocation: Allocation) -> Priced | None:
-        """None unless some stable prices take the allocation beyond the ceiling.
+        """The allocation at its best stable prices, or None if no stable prices take it beyond the bound.
 
-        Where revenue only tends to its supremum, the outcome may fall a little short of the ceiling.
+        Where revenue only tends to its supremum, the outcome may fall a little short of the bound.
         """
         found = self._dearest(self.pricer.of(allocation))
         if found and self.problem.objective.counts_values:
             found = Priced(found.outcome, welfare(self.market, found.outcome), attained=True)
-        return found if found and is_beyond(self.ceiling, found.amount, found.attained) else None
+        return found if found and is_beyond(self.bound, found.amount, found.attained) else None
 
     def _dearest(self, prices: StablePrices) -> Priced | None:
+        """The prices of the highest revenue. Where that is unbounded and does not count, the least."""
         try:
             return prices.highest_revenue()
         except Unbounded:
@@ -126,20 +135,41 @@ class Outcomes:
         return filter(self.holds, [*lowest, *between])
 
     def holds(self, outcome: AnyOutcome) -> bool:
+        """Whether the outcome is stable and beyond the bound, by the plain checker."""
         worth = self.problem.objective.of(self.market, outcome)
-        return bool(self.ceiling.is_broken_by(worth)) and is_stable(
+        return bool(self.bound.is_broken_by(worth)) and is_stable(
             self.market, outcome, self.problem.stability
         )
 
 
-def is_beyond(ceiling: Ceiling, supremum: Fraction, attained: bool) -> bool:
-    """Whether some outcome is, given the supremum of their worth."""
-    return bool(ceiling.is_broken_by(supremum)) and (attained or supremum != ceiling.limit)
+def require_admitted(case: Case, outcome: AnyOutcome) -> None:
+    """Confirm that the formulas which decide the market's side admit the forward map's outcome.
+
+    The plain checker has found that outcome stable. If a formula did not admit it, then "no stable outcome is
+    worth that much" could be said of any market, and would mean nothing.
+    """
+    for problem in case.bounded_problems:
+        if case.is_encoded(problem) or problem.ignores_stability:
+            continue
+        # A formula that is too large to make decides nothing either.
+        with suppress(LimitError):
+            pricer = Outcomes(case.tabulated, problem, Ceiling(None)).pricer
+            if not pricer.of(outcome.allocation).admit(outcome):
+                error = InternalError if isinstance(problem.stability, Stability) else InputError
+                raise error(
+                    f"the solution maps to an outcome that is {problem.stability.adjective}, "
+                    f"but the conditions that {problem.stability} yields for unknown prices rule it out"
+                )
 
 
-def _rivals(market: AnyMarket, problem: Problem) -> Rivals | None:
+def is_beyond(bound: Ceiling, supremum: Fraction, attained: bool) -> bool:
+    """Whether some outcome is beyond the bound, given the supremum of the outcomes' worth."""
+    return bool(bound.is_broken_by(supremum)) and (attained or supremum != bound.limit)
+
+
+def _bids_as_rivals(market: Market, problem: Problem) -> Rivals | None:
     """Under `mef` and `we` a buyer finds a best bundle among her bids, so no other need be compared."""
-    if isinstance(market, Market) and problem.stability in (Stability.MEF, Stability.WE):
+    if problem.stability in (Stability.MEF, Stability.WE):
         bids = {name: valuation.bid_list() for name, valuation in market.buyers.items()}
         if None not in bids.values():
             return lambda name: [EMPTY, *(bids[name] or ())]
@@ -147,6 +177,8 @@ def _rivals(market: AnyMarket, problem: Problem) -> Rivals | None:
 
 
 def _between(start: AnyOutcome, end: AnyOutcome, share: Fraction) -> AnyOutcome:
+    """The outcome whose prices, or payments, are this share of the way from one outcome's to the other's."""
+
     def mixed(first: Mapping[str, Fraction], second: Mapping[str, Fraction]) -> dict[str, Fraction]:
         return {
             key: amount + share * (second[key] - amount) for key, amount in first.items() if key in second

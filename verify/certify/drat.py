@@ -24,10 +24,12 @@ _STEPS_PER_SOLVER = 6_000
 
 
 def checker_of(proof: str) -> str:
+    """The name of the checker that is used for a proof of this length."""
     return "minisat" if proof.count("\n") > LONG_PROOF else "dratify"
 
 
 def proof_fault(formula: Formula, proof: str) -> str | None:
+    """Why the DRAT proof does not refute the formula, or None if it does."""
     if proof.splitlines()[-1:] != ["0"]:
         return "the proof does not end with the empty clause"
     # A wild variable number would make the checker allocate for it.
@@ -35,7 +37,8 @@ def proof_fault(formula: Formula, proof: str) -> str | None:
     try:
         if any(word != "d" and abs(int(word)) > most for word in proof.split()):
             return "the proof names a variable far beyond the formula's"
-        return {"dratify": _by_dratify, "minisat": _by_minisat}[checker_of(proof)](formula, proof)
+        check = _by_dratify if checker_of(proof) == "dratify" else _by_minisat
+        return check(formula, proof)
     except ValueError as error:
         return f"the proof cannot be read: {error}"
 
@@ -46,7 +49,7 @@ def _by_dratify(formula: Formula, proof: str) -> str | None:
 
 
 def _by_minisat(formula: Formula, proof: str) -> str | None:
-    """MiniSat only propagates here. It never searches."""
+    """Check each step by MiniSat's unit propagation. It never searches."""
     live = Counter(map(frozenset, formula.clauses))
     steps = enumerate(parse_proof(proof), 1)
     while batch := list(islice(steps, _STEPS_PER_SOLVER)):
@@ -65,7 +68,9 @@ def _follow(
         for number, (kind, literals) in steps:
             clause = frozenset(map(to_dimacs, literals))
             if kind == "d":
-                live[clause] -= live[clause] > 0 and len(clause) > 1
+                # Unit clauses are kept, since what they implied may still be in use.
+                if live[clause] > 0 and len(clause) > 1:
+                    live[clause] -= 1
                 continue
             if solver.propagate(assumptions=[-literal for literal in clause])[0]:
                 return False, f"step {number} does not follow by unit propagation"

@@ -1,4 +1,4 @@
-"""What certifying yields besides its checks."""
+"""What certifying learns besides its checks, and the steps in which both are reported."""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields, replace
@@ -12,7 +12,10 @@ from verify.evidence import Check
 
 @dataclass(frozen=True)
 class Findings:
-    """Any field may be left out; `merged` adds later findings to earlier ones."""
+    """Facts about the run so far.
+
+    Any field may be left out, since later findings are merged into earlier ones.
+    """
 
     answer: str | int | None = None
     solved: Solved | None = None
@@ -35,6 +38,7 @@ class Findings:
     tallies: tuple[Tally, ...] | None = None
 
     def merged(self, later: "Findings") -> "Findings":
+        """These findings, with each field that the later ones set replaced."""
         known = {field.name: getattr(later, field.name) for field in fields(later)}
         return replace(self, **{name: value for name, value in known.items() if value is not None})
 
@@ -43,7 +47,7 @@ Step = Check | Findings
 
 
 def until_failure(steps: Iterable[Step]) -> Iterator[Step]:
-    """Up to and including the first check that does not pass."""
+    """Yield the steps up to and including the first check that does not pass."""
     for step in steps:
         yield step
         if isinstance(step, Check) and not step.passed:

@@ -22,32 +22,37 @@ from verify.evidence import Check
 from verify.smt.encodings.envy import stability_obligation, value_obligation
 
 # The most solutions that are mapped for one input. A large market gets fewer, down to the least cap.
-CAP, LEAST_CAP = 200, 2
-_EXTENT_TIMES_CAP = 100_000
+CAP = 200
+LEAST_CAP = 2
+_PAIRS_TIMES_CAP = 100_000
 # Past the cap, the sample is drawn from this many times as many, since neighbours in a listing are alike.
 _POOL = 10
 UNLISTED = "the source problem has no `solutions`"
 
 
 def forward_checks(case: Case, solution: Any, outcome: AnyOutcome, target: Fraction) -> Iterator[Check]:
-    """For one solution, by the plain checker and then, in the paper's model, by Z3."""
+    """Check one solution's outcome with the plain checker and then, in the paper's model, with Z3."""
     started = time.monotonic()
     fault = _fault(case, solution, outcome, target)
     yield _checked(f"the solution maps to {_goal(case, target)}", fault, started)
     encoded = list(filter(case.is_encoded, case.problems))
     for stability in dict.fromkeys(problem.stability for problem in encoded):
-        yield from stability_obligation(case.stated, outcome, stability).discharge(case.limits)
+        yield from stability_obligation(case.tabulated, outcome, stability).discharge(case.limits)
     for objective in dict.fromkeys(problem.objective for problem in encoded):
-        value = objective.of(case.stated, outcome)
-        yield from value_obligation(case.stated, outcome, objective, value).discharge(case.limits)
+        value = objective.of(case.tabulated, outcome)
+        yield from value_obligation(case.tabulated, outcome, objective, value).discharge(case.limits)
 
 
 def every_solution_steps(case: Case, known: Any, target: Fraction) -> Iterator[Step]:
-    """For all the solutions, or all the best ones, by the plain checker. `known` has passed already."""
+    """Check the outcome of every solution, or of every best one, with the plain checker.
+
+    `known` is the solution that has passed already. Past a cap, a sample of the solutions is checked.
+    """
     if case.source.solutions is None:
         yield Findings(forward_map_sampled=UNLISTED)
         return
-    started, size = time.monotonic(), case.size_of(known)
+    started = time.monotonic()
+    size = case.size_of(known)
     statement = f"every {'solution' if size is None else 'best solution'} maps to {_goal(case, target)}"
     solutions, shortfall = _solutions(case, known, size)
     for solution in solutions:
@@ -66,16 +71,18 @@ def every_solution_steps(case: Case, known: Any, target: Fraction) -> Iterator[S
 
 
 def _solutions(case: Case, known: Any, size: int | None) -> tuple[list[Any], str | None]:
-    """Those to try, and why they are not all, if they are not."""
+    """The solutions to try, and the reason why they are not all, or None if they are."""
     assert case.source.solutions is not None
-    cap = max(LEAST_CAP, min(CAP, _EXTENT_TIMES_CAP // (case.extent + 1)))
-    listed, shortfall = list[Any](), None
+    cap = max(LEAST_CAP, min(CAP, _PAIRS_TIMES_CAP // (case.buyer_item_pairs + 1)))
+    listed: list[Any] = []
+    shortfall = None
     try:
         listed.extend(islice(case.source.solutions(case.instance, size), _POOL * cap))
     except LIMITS:
         shortfall = "the solutions are too hard to list"
     if len(listed) > cap:
-        listed, shortfall = Random(0).sample(listed, cap), f"there are more solutions than the cap of {cap}"
+        listed = Random(0).sample(listed, cap)
+        shortfall = f"there are more solutions than the cap of {cap}"
     # A source that was made from another may have kept the other's listing, which must refute nothing.
     solutions = [solution for solution in listed if case.solution_fault(solution, size) is None]
     if not shortfall and _shown(known) not in map(_shown, solutions):
@@ -88,18 +95,21 @@ def _goal(case: Case, target: Fraction) -> str:
 
 
 def _checked(statement: str, fault: Fault | None, started: float) -> Check:
-    (cause, detail), verdict = fault or ("", ""), "refuted" if fault else "proved"
-    return Check(statement, "exact checker", verdict, time.monotonic() - started, detail, cause=cause)
+    seconds = time.monotonic() - started
+    if fault is None:
+        return Check(statement, "exact checker", "proved", seconds)
+    return Check(statement, "exact checker", "refuted", seconds, fault.detail, cause=fault.cause)
 
 
 def _shown(solution: Any) -> str:
-    """The same for equal sets or dictionaries, whatever their order."""
+    """The solution as text, which is the same for equal sets or dictionaries whatever their order."""
     if isinstance(solution, Mapping):
         return "{" + ", ".join(sorted(f"{key!r}: {value!r}" for key, value in solution.items())) + "}"
     return "{" + ", ".join(sorted(map(repr, solution))) + "}" if isinstance(solution, Set) else repr(solution)
 
 
 def _fault(case: Case, solution: Any, outcome: AnyOutcome, target: Fraction) -> Fault | None:
+    """Why the forward map's outcome is not a stable outcome worth the target, or None if it is one."""
     # A valuation may be the reduction's own function.
     with blaming_the_reduction():
         try:
@@ -120,7 +130,7 @@ def _fault(case: Case, solution: Any, outcome: AnyOutcome, target: Fraction) -> 
 
 
 def _instability(case: Case, outcome: AnyOutcome) -> Fault | None:
-    """Under the built-in notions. Raises InputError for what is no outcome of the market."""
+    """Why the outcome is not stable under our own notions. Raises InputError if it is no outcome at all."""
     validate(case.market, outcome)
     for stability in dict.fromkeys(problem.stability for problem in case.problems):
         if outcome.payments is not None and not stability.definition.payments:
@@ -136,11 +146,11 @@ def _instability(case: Case, outcome: AnyOutcome) -> Fault | None:
 
 
 def _unmet_condition(case: Case, outcome: AnyOutcome) -> Fault | None:
-    """Under a user's notion, preselection admits the winners and nobody else."""
+    """Why the outcome is not stable under a user's notion, where preselection admits the winners only."""
     for problem in case.problems:
         if not isinstance(problem.stability, Stability):
             admitted = outcome.admitting(outcome.allocation if problem.preselection else None)
-            if fault := _violated(case.stated, admitted, problem.stability):
+            if fault := _violated(case.tabulated, admitted, problem.stability):
                 return fault
     return None
 
@@ -153,6 +163,7 @@ def _violated(market: AnyMarket, outcome: AnyOutcome, stability: AnyStability) -
 
 
 def _described(market: AnyMarket, violation: Violation) -> str:
+    """The violation as part of a sentence."""
     if isinstance(violation, Envy):
         utility, better = written(violation.utility), written(violation.preferred_utility)
         preferred = goods(market, violation.prefers)
@@ -172,7 +183,7 @@ def _described(market: AnyMarket, violation: Violation) -> str:
 
 
 def goods(market: AnyMarket, share: Any) -> str:
-    """A bundle or a quantity, cut short."""
+    """A bundle or a quantity in words, shortened if it is long."""
     named = market.named(share)
     if not named:
         return "nothing"
@@ -180,6 +191,7 @@ def goods(market: AnyMarket, share: Any) -> str:
 
 
 def _shortfall(case: Case, outcome: AnyOutcome, target: Fraction) -> Fault | None:
+    """The fault if the outcome is worth less than the target, by any objective that is claimed."""
     for objective in dict.fromkeys(problem.objective for problem in case.problems):
         if (value := objective.of(case.market, outcome)) < target:
             return Fault("too little", f"its {objective} is {written(value)}")

@@ -16,14 +16,18 @@ from verify.certify.case import MapError, blaming_the_reduction
 USUAL_SIZE = 4
 # With `applies` and no size, the size rises until this many inputs apply. It stops short of a size that
 # would bring too many, or that has too many to look through.
-_ENOUGH, _TOO_MANY, _MAX_LOOKED_THROUGH, _MAX_SIZE = 30, 300, 150_000, 12
+_ENOUGH = 30
+_TOO_MANY = 300
+_MAX_LOOKED_THROUGH = 150_000
+_MAX_SIZE = 12
 _REORDERINGS = 100
 # For each input that is wanted: how many may be drawn, and how many of those may be solved and put back.
-_DRAWS, _SOLVED_DRAWS = 300, 10
+_DRAWS = 300
+_SOLVED_DRAWS = 10
 
 
 def applies(reduction: Reduction, instance: Any) -> bool:
-    """An error in `applies` is a mistake in the claim, and no counterexample to it."""
+    """Whether the reduction is meant for the input. An error here is bad input, and no counterexample."""
     try:
         with blaming_the_reduction():
             return reduction.applies_to(instance)
@@ -33,6 +37,7 @@ def applies(reduction: Reduction, instance: Any) -> bool:
 
 
 def up_to(source: SourceProblem, size: int) -> Iterator[Any]:
+    """The source problem's instances of every size from 1 to this one."""
     return (instance for each in range(1, size + 1) for instance in source.all_of_size(each))
 
 
@@ -45,8 +50,15 @@ class Chosen:
 
 
 def enough_listed(reduction: Reduction, limits: Limits) -> tuple[int, Chosen]:
-    """The usual size, or a larger one if the reduction applies to few inputs of that, and the inputs."""
-    source, reached, chosen, pending = reduction.source_problem, 0, Chosen(), Chosen()
+    """The size up to which inputs are listed, and those of them that the reduction applies to.
+
+    It is the usual size, or a larger one if the reduction applies to few inputs of that.
+    """
+    source = reduction.source_problem
+    reached = 0
+    chosen = Chosen()
+    # The inputs of the sizes past `reached`, which count once such a size has been listed in full.
+    pending = Chosen()
     for size in range(1, _MAX_SIZE + 1):
         is_extra = size > USUAL_SIZE
         if is_extra and len(chosen.instances) >= _ENOUGH:
@@ -65,13 +77,15 @@ def enough_listed(reduction: Reduction, limits: Limits) -> tuple[int, Chosen]:
             chosen = Chosen(
                 chosen.instances + pending.instances, chosen.not_applicable + pending.not_applicable
             )
-            reached, pending = size, Chosen()
+            reached = size
+            pending = Chosen()
     return reached, chosen
 
 
 def reorderings(reduction: Reduction, listed: Sequence[Any], seed: int) -> list[Any]:
     """Other orders of some listed inputs, where the listing has only one order of each."""
-    source, random = reduction.source_problem, Random(seed)
+    source = reduction.source_problem
+    random = Random(seed)
     if source.reordered is None:
         return []
     others = {}
@@ -84,7 +98,8 @@ def reorderings(reduction: Reduction, listed: Sequence[Any], seed: int) -> list[
 
 def generated(reduction: Reduction, samples: int, seed: int, limits: Limits) -> Chosen:
     """Up to `samples` inputs, of which half have a solution if the source's generator allows."""
-    source, drawn = reduction.source_problem, Chosen()
+    source = reduction.source_problem
+    drawn = Chosen()
     by_answer: dict[bool, list[Any]] = {True: [], False: []}
     candidates = _applicable_draws(reduction, Random(seed), samples * _DRAWS, drawn, limits)
     if source.size is not None:
@@ -95,13 +110,14 @@ def generated(reduction: Reduction, samples: int, seed: int, limits: Limits) -> 
         fewer, more = sorted(map(len, by_answer.values()))
         if fewer >= samples // 2 and fewer + more >= samples:
             break
+    # Inputs with and without a solution alternate for as long as there are both.
     turns = [entry for group in by_answer.values() for entry in enumerate(group)]
     drawn.instances = [instance for _, instance in sorted(turns, key=lambda entry: entry[0])[:samples]]
     return drawn
 
 
 def _has_solution(source: SourceProblem, instance: Any) -> bool:
-    """This only steers the choice. An input that cannot be solved is reported when it is tried."""
+    """Whether the input has a solution. This only steers the choice, so an error is left for its trial."""
     try:
         return source.solve(instance).solution is not None
     except Exception:
@@ -111,8 +127,10 @@ def _has_solution(source: SourceProblem, instance: Any) -> bool:
 def _applicable_draws(
     reduction: Reduction, random: Random, draws: int, drawn: Chosen, limits: Limits
 ) -> Iterator[Any]:
-    """Each is new. Where many in a row do not apply, one is simplified at random until it does."""
-    source, seen, misses = reduction.source_problem, set[str](), 0
+    """Distinct random inputs that apply. Where many in a row do not, one is simplified until it does."""
+    source = reduction.source_problem
+    seen: set[str] = set()
+    misses = 0
     generators = [draw for draw in (source.random, reduction.applies and source.shaped) if draw]
     for draw in islice(cycle(generators), max(0, draws)):
         if limits.expired:
@@ -121,11 +139,9 @@ def _applicable_draws(
         if not applies(reduction, instance):
             drawn.not_applicable += 1
             misses += 1
-            if (
-                misses < _DRAWS // 2
-                or misses % 10
-                or (instance := _simplified(reduction, instance, random)) is None
-            ):
+            is_time_to_simplify = misses >= _DRAWS // 2 and misses % 10 == 0
+            instance = _simplified(reduction, instance, random) if is_time_to_simplify else None
+            if instance is None:
                 continue
         if (text := source.write(instance)) not in seen:
             seen.add(text)
@@ -134,7 +150,7 @@ def _applicable_draws(
 
 
 def _simplified(reduction: Reduction, instance: Any, random: Random) -> Any:
-    """The first input that applies on a random way down, or None."""
+    """The first input that applies on a random path of ever simpler inputs, or None."""
     while simpler := list(reduction.source_problem.smaller(instance)):
         if usable := [other for other in simpler if applies(reduction, other)]:
             return random.choice(usable)

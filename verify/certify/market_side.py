@@ -16,13 +16,11 @@ from reductions.ranges import Range
 from runtime.errors import InternalError
 from verify.certify.back_map import Witness
 from verify.certify.case import Case
-from verify.certify.ceilings import ask_solvers, ask_z3, objective_of
+from verify.certify.ceilings import ask_solvers, ask_z3
 from verify.certify.exact_solver import optimise
 from verify.certify.findings import Findings, Step
 from verify.evidence import Check
-from verify.smt.encodings.gaps import (
-    Ceiling,
-)
+from verify.smt.encodings.gaps import Ceiling
 
 # Z3 has no counting argument, so with more buyers than this CP-SAT bounds the optimum in its place.
 _MAX_Z3_BUYERS = 20
@@ -30,73 +28,91 @@ _MAX_Z3_BUYERS = 20
 _CONFIRMING_SECONDS = 2
 
 
-def decide_market(case: Case, ceiling: Ceiling, is_yes: bool) -> Generator[Step, None, list[Witness]]:
-    """Look for an outcome beyond the ceiling. Returns those that are found."""
+def decide_market(case: Case, bound: Ceiling, is_yes: bool) -> Generator[Step, None, list[Witness]]:
+    """Search the market for an outcome beyond the bound, and return those that are found.
+
+    There must be one if the input has a solution (`is_yes`), and none otherwise.
+    """
     found: list[Witness] = []
     for problem in case.bounded_problems:
         if is_yes and not case.is_encoded(problem):
             yield Findings(engines=("exact checker",))
             continue
-        answer, objective = ask_solvers(case, problem, ceiling), objective_of(problem)
-        (*lemmas, check), outcome = answer.checks, answer.outcome
+        answer = ask_solvers(case, problem, bound)
+        outcome = answer.outcome
+        *lemmas, check = answer.checks
         yield from lemmas
         yield Findings(engines=(check.engine,))
         if outcome is None and check.passed and is_yes:
             raise InternalError(f"{check.engine} rules out the outcome that the solution maps to")
-        what = "an equilibrium" if ceiling.limit is None else f"an outcome with {objective} {ceiling.beyond}"
-        exists = f"from the market alone, there is {what}" + (f", for {problem.key}" if problem else "")
+        what = (
+            "an equilibrium" if bound.limit is None else f"an outcome with {problem.objective} {bound.beyond}"
+        )
+        exists = f"from the market alone, there is {what}"
+        if not problem.ignores_stability:
+            exists += f", for {problem.key}"
         if is_yes:
             yield Check(exists, check.engine, "proved" if outcome else "unknown", check.seconds)
-            found += [(outcome, problem)] if outcome else []
+            if outcome:
+                found.append((outcome, problem))
         elif outcome is None:
             yield check
         else:
             yield Findings(outcome=outcome)
-            worth = _worth(case, problem, ceiling, outcome)
+            worth = _worth(case, problem, bound, outcome)
             yield replace(check, detail=f"the input has no solution, yet {worth}")
     return found
 
 
-def _worth(case: Case, problem: Problem | None, ceiling: Ceiling, outcome: AnyOutcome) -> str:
-    amount = objective_of(problem).of(case.stated, outcome)
-    short_of_a_supremum = "" if ceiling.is_broken_by(amount) else f", and others have {ceiling.beyond}"
-    return f"an outcome has {objective_of(problem)} {written(amount)}{short_of_a_supremum}"
+def _worth(case: Case, problem: Problem, bound: Ceiling, outcome: AnyOutcome) -> str:
+    """What the outcome is worth, as part of a sentence."""
+    amount = problem.objective.of(case.tabulated, outcome)
+    short_of_a_supremum = "" if bound.is_broken_by(amount) else f", and others have {bound.beyond}"
+    return f"an outcome has {problem.objective} {written(amount)}{short_of_a_supremum}"
 
 
 def bound_market(case: Case, target: Range) -> Generator[Step, None, list[Witness]]:
-    """CP-SAT finds the optimum, and Z3 confirms small ones. Returns the best outcomes."""
+    """Check that the market's optimum is in the target's range, and return the best outcomes.
+
+    The exact solver finds the optimum, and Z3 confirms the upper end for small markets.
+    """
     found: list[Witness] = []
-    ceiling = Ceiling(target.high, strict=not target.holds_high)
+    bound = Ceiling(target.high, strict=not target.holds_high)
     encoded = list(filter(case.is_encoded, case.bounded_problems))
-    for problem in (problem for problem in case.bounded_problems if problem not in encoded):
-        answer = ask_solvers(case, problem, ceiling)
-        yield Findings(outcome=answer.outcome, engines=(answer.checks[-1].engine,))
-        yield replace(
-            answer.checks[-1], detail=_worth(case, problem, ceiling, answer.outcome) if answer.outcome else ""
-        )
+    for problem in case.bounded_problems:
+        if problem not in encoded:
+            answer = ask_solvers(case, problem, bound)
+            detail = _worth(case, problem, bound, answer.outcome) if answer.outcome else ""
+            yield Findings(outcome=answer.outcome, engines=(answer.checks[-1].engine,))
+            yield replace(answer.checks[-1], detail=detail)
     for problem in encoded:
         started = time.monotonic()
-        if problem or isinstance(case.stated, Market):
-            best = final(optimise(case.stated, problem, case.limits))
+        # The exact solver has no model for the winner determination of a multi-unit market.
+        if not problem.ignores_stability or isinstance(case.tabulated, Market):
+            best = final(optimise(case.tabulated, problem, case.limits))
             yield Findings(engines=(best.method,))
             yield replace(_compared(best, problem, target), seconds=time.monotonic() - started)
-            found += [(case.confirmed(best.outcome, problem), problem)] if best.outcome else []
+            if best.outcome:
+                found.append((case.confirmed(best.outcome, problem), problem))
+    if found and len(case.market.buyers) > _MAX_Z3_BUYERS:
+        return found
     is_needed = case.for_certificate or not found
-    for problem in encoded if len(case.market.buyers) <= _MAX_Z3_BUYERS or not found else ():
+    for problem in encoded:
         limits = case.limits if is_needed else case.limits.at_most(_CONFIRMING_SECONDS)
-        answer = ask_z3(case, problem, ceiling, limits)
+        answer = ask_z3(case, problem, bound, limits)
         if answer.is_known or is_needed:
             yield Findings(engines=("z3",))
             yield from answer.checks
     return found
 
 
-def _compared(best: Solution, problem: Problem | None, target: Range) -> Check:
+def _compared(best: Solution, problem: Problem, target: Range) -> Check:
+    """The check that the exact solver's optimum is in the target's range."""
     kind = "welfare of any allocation"
-    if problem:
-        kind = f"{problem.stability.adjective} {problem.objective}" + " for all buyers" * (
-            not problem.preselection
-        )
+    if not problem.ignores_stability:
+        kind = f"{problem.stability.adjective} {problem.objective}"
+        if not problem.preselection:
+            kind += " for all buyers"
     statement = f"from the market alone, the best {kind} is {target}"
     if not best.settled:
         return Check(statement, best.method or "cpsat", "unknown")

@@ -13,19 +13,23 @@ _BUYERS_CHANGED = 6
 
 
 def _some(buyers: list[str]) -> list[str]:
-    """The first, whom a careless map is likeliest to rely on, and a few others."""
+    """A few of the buyers: the first, whom a careless map is likeliest to rely on, and some others."""
     return [*buyers[:1], *Random(0).sample(buyers[1:], min(len(buyers[1:]), _BUYERS_CHANGED - 1))]
 
 
-def _dispensable(market: AnyMarket, outcome: AnyOutcome, ceiling: Ceiling) -> list[str]:
+def _dispensable(market: AnyMarket, outcome: AnyOutcome, bound: Ceiling) -> list[str]:
+    """Some winners without whom the welfare is still beyond the bound."""
     values = {name: value_received(market, outcome, name) for name in outcome.allocation}
     welfare = total(values.values())
-    return _some([name for name, value in values.items() if ceiling.is_broken_by(welfare - value)])
+    return _some([name for name, value in values.items() if bound.is_broken_by(welfare - value)])
 
 
-def item_neighbours(market: Market, outcome: Outcome, ceiling: Ceiling) -> Iterator[AnyOutcome]:
-    """A winner's bundle is taken off sale, or a loser is given an unsold item. These may not be stable."""
-    for winner in _dispensable(market, outcome, ceiling):
+def item_neighbours(market: Market, outcome: Outcome, bound: Ceiling) -> Iterator[AnyOutcome]:
+    """Outcomes in which a winner's bundle is taken off sale, or a loser is given an unsold item.
+
+    They may not be stable.
+    """
+    for winner in _dispensable(market, outcome, bound):
         rest = {name: bundle for name, bundle in outcome.allocation.items() if name != winner}
         withdrawn = outcome.allocation[winner].difference(*rest.values())
         yield Outcome(rest, {item: price for item, price in outcome.prices.items() if item not in withdrawn})
@@ -37,9 +41,10 @@ def item_neighbours(market: Market, outcome: Outcome, ceiling: Ceiling) -> Itera
 
 
 def unit_neighbours(
-    market: MultiUnitMarket, outcome: MultiUnitOutcome, ceiling: Ceiling
+    market: MultiUnitMarket, outcome: MultiUnitOutcome, bound: Ceiling
 ) -> Iterator[AnyOutcome]:
-    for winner in _dispensable(market, outcome, ceiling):
+    """Outcomes in which a winner is dropped, or a loser is given a spare unit. They may not be stable."""
+    for winner in _dispensable(market, outcome, bound):
         yield MultiUnitOutcome({**outcome.allocation, winner: 0}, outcome.price)
     for loser in _some([name for name in market.buyers if name not in outcome.allocation]):
         if outcome.sold < market.units:

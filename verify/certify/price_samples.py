@@ -21,11 +21,18 @@ _STEPS = tuple(Fraction(step, 8) for step in range(1, 8))
 
 
 class PriceSampler:
-    """`searches` bounds the number of extreme points sought, over all allocations."""
+    """Samples the stable prices of an allocation, from the models of Z3's encoding.
+
+    `searches` bounds the number of extreme points that are sought, over all allocations.
+    """
 
     def __init__(self, prover: Prover, unknown: UnknownPriced, searches: int, effort: int, limits: Limits):
-        self.prover, self.unknown, self.limits = prover, unknown, limits
-        self.searches, self.effort, self.random = searches, effort, Random(0)
+        self.prover = prover
+        self.unknown = unknown
+        self.searches = searches
+        self.effort = effort
+        self.limits = limits
+        self.random = Random(0)
 
     def points(self, same_allocation: Bool) -> list[Point]:
         """The last model's prices, the extreme ones for its allocation, and some between those."""
@@ -40,6 +47,7 @@ class PriceSampler:
         return self.prover.check(self.limits, *conditions, effort=self.effort) == "sat"
 
     def _extremes(self, first: Point, same: Bool) -> Iterator[Point]:
+        """Points at which the sum of the prices, or one price alone, is as high or as low as Z3 gets it."""
         prices = self.unknown.prices
         moves = {
             price: smt.negation(is_exactly(price, now)) for price, now in zip(prices, first, strict=True)
@@ -57,7 +65,10 @@ class PriceSampler:
                     yield self._point()
 
     def _between(self, extremes: Sequence[Point]) -> Iterator[Point]:
-        """The stable prices of one allocation are convex."""
+        """Mixtures of the extreme points.
+
+        They are stable, since the stable prices of an allocation are convex.
+        """
         ends = min(extremes, key=sum), max(extremes, key=sum)
         yield from (_mixed(ends, [step, 1 - step]) for step in _STEPS)
         for _ in range(_MIXTURES):
@@ -73,7 +84,7 @@ def _mixed(points: Sequence[Point], weights: Sequence[Fraction]) -> Point:
 
 
 def admissions(market: AnyMarket, outcome: AnyOutcome, problem: Problem) -> Iterator[AnyOutcome]:
-    """Those that are stable: with the winners alone, with all who are content, and with everybody."""
+    """The outcome with the winners admitted, with all envy-free buyers, and with everybody, where stable."""
     most = admit_the_content(market, outcome, problem.stability)
     if most is not None and problem.preselection:
         yield from (outcome.admitting(outcome.allocation), most)

@@ -27,13 +27,16 @@ _PRICE_LEVELS = tuple(map(Fraction, ("0", "1/4", "1/2", "3/4", "1", "3/2")))
 
 
 def side_checks(case: Case) -> Iterator[Check]:
-    return for_kind(case.stated, _item_checks, _unit_checks, case)
+    """Check that the valuations are monotone, if that is claimed, and test their demand oracles."""
+    return for_kind(case.tabulated, _item_checks, _unit_checks, case)
 
 
 def _item_checks(market: Market, case: Case) -> Iterator[Check]:
     if case.reduction.monotone:
         yield from _monotone_checks(market, case)
-    if not (case.series and all(type(own) in _OUR_TYPES for own in case.market.buyers.values())):
+    if not (
+        case.solver_times and all(type(valuation) in _OUR_TYPES for valuation in case.market.buyers.values())
+    ):
         yield from _demand_checks(market, case.market.buyers, case.limits)
 
 
@@ -43,16 +46,22 @@ def _unit_checks(market: MultiUnitMarket, case: Case) -> Iterator[Check]:
 
 
 def _falling_value(market: MultiUnitMarket) -> str | None:
-    """A value can fall only just after a listed quantity."""
-    for name, own in market.buyers.items():
-        for quantity in offers_of(own).up_to(market.units - 1).worth:
-            if own.value(quantity + 1) < own.value(quantity):
+    """Where some buyer's value falls as her quantity rises, or None.
+
+    It can fall only after a listed quantity.
+    """
+    for name, valuation in market.buyers.items():
+        for quantity in offers_of(valuation).up_to(market.units - 1).worth:
+            if valuation.value(quantity + 1) < valuation.value(quantity):
                 return f"{name} values {quantity + 1} units below {quantity}"
     return None
 
 
 def _monotone_checks(market: Market, case: Case) -> Iterator[Check]:
-    script, lemmas, drops = Script(), list[Lemma](), []
+    """Have Z3 prove that no buyer values a bundle above one that contains it."""
+    script = Script()
+    lemmas: list[Lemma] = []
+    drops = []
     less: SymbolicBundle
     more: SymbolicBundle
     for valuation in market.buyers.values():
@@ -65,6 +74,7 @@ def _monotone_checks(market: Market, case: Case) -> Iterator[Check]:
 
 
 def _nested_counts(script: Script, classes: ItemClasses) -> tuple[SymbolicBundle, SymbolicBundle]:
+    """Two unknown bundles, of which the second contains the first."""
     less, more = SymbolicBundle.unknown(script, classes), SymbolicBundle.unknown(script, classes)
     for first in classes.members:
         script.require(smt.at_most(less.counts[first], more.counts[first]))
@@ -72,10 +82,12 @@ def _nested_counts(script: Script, classes: ItemClasses) -> tuple[SymbolicBundle
 
 
 def _demand_checks(market: Market, oracles: Mapping[str, Any], limits: Limits) -> Iterator[Check]:
-    """The oracle is Python code, so prices are sampled. At each, Z3 covers every bundle."""
+    """Test each demand oracle at sampled prices. At each, Z3 proves that no bundle beats its answer."""
     random = Random(0)
     samples = 6 if len(market.items) <= _FEW_ITEMS else 1
-    script, lemmas, faults = Script(), list[Lemma](), list[Bool]()
+    script = Script()
+    lemmas: list[Lemma] = []
+    faults: list[Bool] = []
     for name, valuation in market.buyers.items():
         for _ in range(samples):
             prices, classes = _sample_prices(market, valuation, random)
@@ -96,7 +108,7 @@ def _demand_checks(market: Market, oracles: Mapping[str, Any], limits: Limits) -
 
 
 def _sample_prices(market: Market, valuation: Valuation, random: Random) -> tuple[Prices, ItemClasses]:
-    """Near the level where her best bundle stops paying, which is where an oracle has choices to make."""
+    """Prices near the level at which her best bundle stops paying, where an oracle has choices to make."""
     favourite = valuation.demand(dict.fromkeys(market.items, Fraction(0)))
     unit = top_value(valuation) / max(1, len(favourite)) or ONE
     levels = [level * unit for level in _PRICE_LEVELS]

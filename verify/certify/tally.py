@@ -19,11 +19,14 @@ class Tally:
 
     @property
     def passed(self) -> int:
+        """The number of inputs on which every check passed."""
         return self.with_solution + self.without_solution
 
     def to_dict(self) -> dict[str, Any]:
+        """The fields that `--json` prints."""
         return asdict(self)
 
 
 def inputs(count: int) -> str:
-    return f"{count} input{'s' * (count != 1)}"
+    """The count with its noun, as in "3 inputs"."""
+    return "1 input" if count == 1 else f"{count} inputs"

@@ -13,7 +13,7 @@ from reductions.reduction import Reduction
 from runtime.errors import InternalError
 from runtime.limits import Limits
 from runtime.processes import side_by_side
-from verify.certify.case import LIMITS, Case, MapError, Series, blaming_the_reduction
+from verify.certify.case import LIMITS, Case, MapError, SolverTimes, blaming_the_reduction
 from verify.certify.findings import Findings, Step
 from verify.certify.inputs import applies
 from verify.certify.one_input import certify_case, map_failed, past_limit
@@ -21,14 +21,15 @@ from verify.evidence import Check
 from verify.user_code import describe_failure
 
 # A batch that takes longer than this is shared among processes, so many inputs at a time.
-ALONE_SECONDS, _SHARED_AT_ONCE = 3.0, 2_000
+ALONE_SECONDS = 3.0
+_SHARED_AT_ONCE = 2_000
 # How many inputs that do not apply are passed through, in search of a simpler one that does.
 _MAX_DETOUR = 2_000
 
 
 @dataclass(frozen=True)
 class Trial:
-    """The first check that did not pass, if any, and what had been learnt by then."""
+    """The result of trying one input: the first check that did not pass, if any, and what was learnt."""
 
     failure: Check | None = None
     findings: Findings = field(default_factory=Findings)
@@ -37,15 +38,21 @@ class Trial:
 
     @property
     def refutation(self) -> Check | None:
+        """The failure, if it refutes the reduction and does not just leave the input undecided."""
         return self.failure if self.failure and self.failure.verdict == "refuted" else None
 
 
-def trial(reduction: Reduction, instance: Any, limits: Limits, series: Series | None = None) -> Trial:
-    """An error in the reduction's own code refutes it. Any other error leaves the input undecided."""
-    started, findings, engines, failure = time.monotonic(), Findings(), list[str](), None
+def trial(
+    reduction: Reduction, instance: Any, limits: Limits, solver_times: SolverTimes | None = None
+) -> Trial:
+    """Certify one input. An error in the reduction's code refutes it, and any other leaves it undecided."""
+    started = time.monotonic()
+    findings = Findings()
+    engines: list[str] = []
+    failure = None
     try:
         with blaming_the_reduction():
-            case = Case(reduction, instance, limits, series=series)
+            case = Case(reduction, instance, limits, solver_times=solver_times)
         for step in certify_case(case):
             if isinstance(step, Findings):
                 findings = findings.merged(step)
@@ -67,39 +74,46 @@ def trial(reduction: Reduction, instance: Any, limits: Limits, series: Series | 
 
 
 def trials(reduction: Reduction, instances: Iterable[Any], limits: Limits) -> Iterator[tuple[Any, Trial]]:
-    """Each input with its trial, in order, whatever the number of workers."""
-    waiting, series, sharing_starts = iter(instances), Series(), time.monotonic() + ALONE_SECONDS
+    """Yield each input with its trial, in order. A slow batch is shared among the workers."""
+    waiting = iter(instances)
+    solver_times = SolverTimes()
+    sharing_starts = time.monotonic() + ALONE_SECONDS
     for instance in waiting:
-        yield instance, trial(reduction, instance, limits, series)
+        yield instance, trial(reduction, instance, limits, solver_times)
         if limits.workers > 1 and time.monotonic() > sharing_starts:
             break
     while some := list(islice(waiting, _SHARED_AT_ONCE)):
-        yield from zip(some, _shared_trials(reduction, some, limits, series), strict=True)
+        yield from zip(some, _shared_trials(reduction, some, limits, solver_times), strict=True)
 
 
 def _shared_trials(
-    reduction: Reduction, instances: Sequence[Any], limits: Limits, series: Series
+    reduction: Reduction, instances: Sequence[Any], limits: Limits, solver_times: SolverTimes
 ) -> Iterator[Trial]:
+    """Try the inputs in several processes, and yield their trials in the inputs' order."""
     workers = min(limits.workers, len(instances))
     share = replace(limits, workers=limits.workers // workers)
-    works = [partial(_each_trial, reduction, instances[at::workers], share, series) for at in range(workers)]
-    arriving, arrived = side_by_side(works, limits), [deque[Trial]() for _ in works]
+    works = [
+        partial(_each_trial, reduction, instances[at::workers], share, solver_times) for at in range(workers)
+    ]
+    arriving = side_by_side(works, limits)
+    arrived = [deque[Trial]() for _ in works]
     out_of_time = Trial(Check("the input is decided in time", "python", "unknown"))
     for position in range(len(instances)):
         queue = arrived[position % workers]
         while not queue and (message := next(arriving, None)):
-            arrived[message[0]].append(message[1])
+            worker, tried = message
+            arrived[worker].append(tried)
         yield queue.popleft() if queue else out_of_time
 
 
 def _each_trial(
-    reduction: Reduction, instances: Sequence[Any], limits: Limits, series: Series
+    reduction: Reduction, instances: Sequence[Any], limits: Limits, solver_times: SolverTimes
 ) -> Iterator[Trial]:
-    return (trial(reduction, instance, limits, series) for instance in instances)
+    return (trial(reduction, instance, limits, solver_times) for instance in instances)
 
 
 def shrunk(reduction: Reduction, instance: Any, failure: Check, limits: Limits) -> Iterator[Step]:
-    """Ever simpler inputs that fail in the same way, until no step gives another, and the last failure."""
+    """Shrink a counterexample: yield ever simpler inputs that fail in the same way, and the last failure."""
     yield Findings(counterexample=instance)
     while not limits.expired:
         for simpler in _simpler(reduction, instance):
@@ -114,7 +128,7 @@ def shrunk(reduction: Reduction, instance: Any, failure: Check, limits: Limits) 
 
 
 def _way_of(failure: Check) -> tuple[str, str]:
-    """What a failure shares with the same one on another input, where the amounts differ."""
+    """The kind of a failure, which is the same on other inputs although the amounts differ."""
     # The forward map is checked under one statement for the first solution, and another for the rest.
     if failure.cause.startswith("forward"):
         return "", failure.cause
@@ -122,8 +136,10 @@ def _way_of(failure: Check) -> tuple[str, str]:
 
 
 def _simpler(reduction: Reduction, instance: Any) -> Iterator[Any]:
-    """The nearest simpler inputs that apply. One step from a cubic graph never gives another."""
-    source, waiting, seen = reduction.source_problem, deque([instance]), set[str]()
+    """The nearest simpler inputs that apply. It looks past those that do not, as a cubic graph needs."""
+    source = reduction.source_problem
+    waiting = deque([instance])
+    seen: set[str] = set()
     while waiting and len(seen) < _MAX_DETOUR:
         for simpler in source.smaller(waiting.popleft()):
             if (text := source.write(simpler)) not in seen:

@@ -1,7 +1,7 @@
-"""A stand-in for an outcome, which notes what a back map asks of it.
+"""A proxy for an outcome, which records what a back map asks of it.
 
-A map gives the same result on every outcome that answers its questions alike, so one run speaks for
-them all. Whatever is not one of the few questions below counts as reading the whole object.
+A map gives the same result on every outcome that answers its questions alike, so one run speaks for them all.
+Whatever is not one of the few questions below counts as reading the whole object.
 """
 
 import weakref
@@ -16,36 +16,44 @@ T = TypeVar("T")
 
 
 def everything(buyers: Iterable[str], prices: bool = True) -> Reads:
+    """The record of a map that read every buyer's share and, with `prices`, the prices too."""
     return Reads(shares=dict.fromkeys(buyers), prices=prices)
 
 
 def watched(
     use: Callable[[Any], T], outcome: AnyOutcome, buyers: Iterable[str], closely: bool = True
 ) -> tuple[T, Reads]:
-    """What `use` makes of a stand-in for the outcome, and what it read.
+    """Call `use` on a proxy for the outcome, and return its result and what it read.
 
-    Unless `closely`, the stand-in has a real allocation, which counts as read.
+    Unless `closely`, the proxy has a real allocation, all of which counts as read once it is asked for.
     """
     reads = Reads()
     log = _Log(reads, dict.fromkeys(buyers))
-    kept, result = weakref.ref(log), use((_CloselyWatched if closely else _Outcome)(outcome, log))
+    kept = weakref.ref(log)
+    proxy_class = _CloselyWatched if closely else _Outcome
+    result = use(proxy_class(outcome, log))
     del log
     # A part that is still held somewhere could be read later.
     return result, reads if kept() is None else everything(buyers, reads.prices)
 
 
 class _Log:
+    """The record that the proxies of one run share. It outlives the run only if one of them was kept."""
+
     def __init__(self, reads: Reads, buyers: dict[str, None]) -> None:
-        self.reads, self.buyers = reads, buyers
+        self.reads = reads
+        self.buyers = buyers
 
 
-class _StandIn:
+class _Proxy:
     """Passes for the real object, and hands over to it for anything that has no method here."""
 
     def __init__(self, real: Any, log: _Log) -> None:
-        self._real, self._log = real, log
+        self._real = real
+        self._log = log
 
     def _whole(self) -> Any:
+        """The real object, after recording that all of it is read."""
         self._log.reads.shares.update(self._log.buyers)
         return self._real
 
@@ -69,7 +77,9 @@ class _StandIn:
         return self._whole().__reduce_ex__(protocol)
 
 
-class _Outcome(_StandIn):
+class _Outcome(_Proxy):
+    """An outcome whose allocation can be read without reading its prices."""
+
     def _whole(self) -> Any:
         self._log.reads.prices = True
         return super()._whole()
@@ -84,12 +94,16 @@ class _Outcome(_StandIn):
 
 
 class _CloselyWatched(_Outcome):
+    """An outcome whose allocation is itself a proxy."""
+
     @property
     def allocation(self) -> Mapping[str, Any]:
         return _Allocation(self._real.allocation, self._log)
 
 
-class _Allocation(_StandIn, Mapping[str, Any]):
+class _Allocation(_Proxy, Mapping[str, Any]):
+    """Records which buyers the map asks about, and hands out proxies for their bundles."""
+
     def __contains__(self, buyer: Any) -> bool:
         if buyer in self._log.buyers:
             self._log.reads.winners[buyer] = None
@@ -111,7 +125,9 @@ class _Allocation(_StandIn, Mapping[str, Any]):
         return sum(1 for _ in self)
 
 
-class _Bundle(_StandIn, Set[str]):
+class _Bundle(_Proxy, Set[str]):
+    """Records the questions "does she have these items?" and "does she have just these?"."""
+
     def __init__(self, real: Bundle, log: _Log, buyer: str) -> None:
         super().__init__(real, log)
         self._buyer = buyer
@@ -141,7 +157,7 @@ class _Bundle(_StandIn, Set[str]):
         self._log.reads.guesses[self._buyer, frozenset(other)] = None
         return bool(self._real == frozenset(other))
 
-    __hash__ = _StandIn.__hash__
+    __hash__ = _Proxy.__hash__
 
     def __bool__(self) -> bool:
         return True

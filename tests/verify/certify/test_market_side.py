@@ -17,7 +17,7 @@ from verify.evidence import Check
 
 @pytest.fixture
 def stalled_z3(monkeypatch):
-    unknown = ceilings.Answer([Check("nothing is beyond", "z3", "unknown")])
+    unknown = ceilings.Decision([Check("nothing is beyond", "z3", "unknown")])
     monkeypatch.setattr(ceilings, "ask_z3", lambda *_: unknown)
 
 

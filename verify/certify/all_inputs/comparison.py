@@ -1,5 +1,6 @@
 """Tying a proof about a model to the code that runs: its maps, and the claim that it states."""
 
+import math
 import time
 from collections.abc import Iterator, Mapping, Sequence
 from random import Random
@@ -19,7 +20,14 @@ _FULL_TRIALS = 5
 
 
 def compare_with_code(reduction: Reduction, families: Sequence[Family], limits: Limits) -> Iterator[Step]:
-    started, random, rounds = time.monotonic(), Random(0), -(-_COMPARISONS // len(families))
+    """Compare the models with the reduction's code on sampled inputs.
+
+    An input on which they differ is certified alone, in case it refutes the code. If none does, the result is
+    undecided.
+    """
+    started = time.monotonic()
+    random = Random(0)
+    rounds = math.ceil(_COMPARISONS / len(families))
     drawn = [(family, family.random_instance(random)) for family in families for _ in range(rounds)]
     # A model forgets the order of an input's parts, on which the code might depend.
     if reordered := reduction.source_problem.reordered:
@@ -50,8 +58,9 @@ def _smallest_first(reduction: Reduction, instances: Sequence[Any]) -> list[Any]
 
 
 def _full_trials(reduction: Reduction, instances: Sequence[Any], limits: Limits) -> Iterator[Step]:
-    """For what a model leaves out: the demand oracles, and a claim that the valuations are monotone."""
-    started, ordered = time.monotonic(), _smallest_first(reduction, instances)
+    """Certify a few inputs in full, for what a model leaves out: the demand oracles and monotonicity."""
+    started = time.monotonic()
+    ordered = _smallest_first(reduction, instances)
     chosen = ordered[:: max(1, len(ordered) // (2 * _FULL_TRIALS))][:_FULL_TRIALS]
     for instance in chosen:
         tried = trial(reduction, instance, limits)
@@ -65,6 +74,7 @@ def _full_trials(reduction: Reduction, instances: Sequence[Any], limits: Limits)
 
 
 def _first_difference(reduction: Reduction, family: Family, instance: Any, random: Random) -> str | None:
+    """The first part in which the code differs from the model on this input, in words, or None."""
     source = reduction.source_problem
     best = source.solve(instance).solution
     size = source.size(best) if source.size else None
@@ -73,7 +83,9 @@ def _first_difference(reduction: Reduction, family: Family, instance: Any, rando
         with blaming_the_reduction():
             parts = [*_claim_differences(reduction, family, instance, size)]
             parts += (
-                part for own in solutions for part in family.differences(reduction, instance, own, random)
+                part
+                for solution in solutions
+                for part in family.differences(reduction, instance, solution, random)
             )
     except MapError as error:
         return f"an error ({error})"
@@ -81,6 +93,7 @@ def _first_difference(reduction: Reduction, family: Family, instance: Any, rando
 
 
 def _as_terms(family: Family, solution: Any) -> Solution:
+    """A solution of the source problem as the model takes it: a truth value for each key."""
     return (
         solution if isinstance(solution, Mapping) else {key: key in solution for key in family.solution_keys}
     )
@@ -90,7 +103,8 @@ def _claim_differences(
     reduction: Reduction, family: Family, instance: Any, size: int | None
 ) -> Iterator[str]:
     """Where the reduction claims what the family's two directions do not prove."""
-    target, gap = family.target(instance, size), reduction.gap_for(instance)
+    target = family.target(instance, size)
+    gap = reduction.gap_for(instance)
     if reduction.target_for(instance, size) != Range(target, target):
         yield "the target"
     if gap is not None and (family.gap is None or not family.gap <= gap < target):

@@ -23,10 +23,13 @@ CLAUSE_SHAPE = "each of one to three literals on distinct variables"
 
 
 def literal_holds(literal: int, solution: Solution) -> Bool:
+    """The condition that the literal is true under the assignment."""
     return solution[literal] if literal > 0 else smt.negation(solution[-literal])
 
 
 class Family(ABC):
+    """A model of a reduction on all the inputs of one size."""
+
     description: str
     solution_keys: range
     # What the two directions prove, besides `target`: the most that an input without a solution yields,
@@ -39,34 +42,40 @@ class Family(ABC):
         """What the outcome of a solution is worth. `size` is that of a best solution, if they have one."""
 
     @abstractmethod
-    def speaks_of(self, problem: Problem) -> bool: ...
+    def speaks_of(self, problem: Problem) -> bool:
+        """Whether the two directions, once proved, establish the claim for this pricing problem."""
 
     @abstractmethod
-    def unknown_input(self, script: Script) -> Input: ...
+    def unknown_input(self, script: Script) -> Input:
+        """Declare an unknown input of this size in the script."""
 
     @abstractmethod
-    def known_input(self, instance: Any) -> Input: ...
+    def known_input(self, instance: Any) -> Input:
+        """A concrete input in the same form, with constants in place of the unknowns."""
 
     @abstractmethod
-    def read_input(self, prover: Prover, given: Input) -> Any: ...
+    def read_input(self, prover: Prover, given: Input) -> Any:
+        """The concrete input in Z3's last model."""
 
     @abstractmethod
-    def random_instance(self, random: Random) -> Any: ...
+    def random_instance(self, random: Random) -> Any:
+        """A random concrete input of this size."""
 
     @abstractmethod
     def input_size(self, given: Input) -> Real:
-        """What a smallest counterexample has least of."""
+        """The measure by which a counterexample is made small."""
 
     @abstractmethod
-    def solves(self, given: Input, solution: Solution) -> Bool: ...
+    def solves(self, given: Input, solution: Solution) -> Bool:
+        """The condition that the solution is a solution of the input."""
 
     @abstractmethod
     def forward_fault(self, script: Script, given: Input, solution: Solution) -> Bool:
-        """The solution's outcome is not feasible, not stable, or not worth the target."""
+        """The condition that the solution's outcome is infeasible, unstable, or not worth the target."""
 
     @abstractmethod
     def backward_fault(self, script: Script, given: Input) -> Bool:
-        """An outcome beyond the bound for inputs without a solution does not map back to one."""
+        """The condition that some outcome is beyond the bound and does not map back to a solution."""
 
     @abstractmethod
     def differences(
@@ -79,6 +88,7 @@ class Family(ABC):
         return {key for key, holds in solution.items() if holds}
 
     def random_solution(self, random: Random) -> Solution:
+        """A random truth value for each key, which need not be a solution."""
         return {key: random.random() < 0.5 for key in self.solution_keys}
 
 

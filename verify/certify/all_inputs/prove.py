@@ -45,7 +45,7 @@ _ONLY_A_MODEL = (
 
 
 def scope_of(theorem: Theorem, size: int, clauses: int) -> Scope:
-    """A scope without families is one whose inputs are listed."""
+    """The inputs that `--all` covers. For a reduction without a model it has no families."""
     if not 1 <= size <= MAX_SIZE or not 1 <= clauses <= MAX_CLAUSES:
         raise InputError(f"the size must be from 1 to {MAX_SIZE}, and the clauses from 1 to {MAX_CLAUSES}")
     source = next(theorem.swept(size)).reduction.source_problem
@@ -55,7 +55,9 @@ def scope_of(theorem: Theorem, size: int, clauses: int) -> Scope:
 
 
 def certify_all(theorem: Theorem, size: int, limits: Limits, clauses: int = 8) -> Iterator[Step]:
-    scope, variants = scope_of(theorem, size, clauses), list(theorem.swept(size))
+    """Certify a named reduction on every input up to the size: by its model, or else input by input."""
+    scope = scope_of(theorem, size, clauses)
+    variants = list(theorem.swept(size))
     problems = ", ".join(variants[0].reduction.problems)
     yield Findings(claim=f"the reduction is right for {problems}, on {scope.extent}")
     if scope.families:
@@ -74,6 +76,7 @@ def certify_all(theorem: Theorem, size: int, limits: Limits, clauses: int = 8) -
 
 
 def certify_families(reduction: Reduction, families: Sequence[Family], limits: Limits) -> Iterator[Step]:
+    """Prove both directions of each model, and then compare the models with the code."""
     for family in families:
         for obligation, given in _directions(family):
             (check,), prover = obligation.attempt(limits)
@@ -87,6 +90,7 @@ def certify_families(reduction: Reduction, families: Sequence[Family], limits: L
 
 
 def _directions(family: Family) -> Iterator[tuple[Obligation, Input]]:
+    """The obligations of the forward and the backward direction, each with its unknown input."""
     script = Script()
     given = family.unknown_input(script)
     solution = {key: script.boolean("chosen") for key in family.solution_keys}
@@ -102,7 +106,7 @@ def _directions(family: Family) -> Iterator[tuple[Obligation, Input]]:
 def _counterexample(
     reduction: Reduction, family: Family, given: Input, prover: Prover, check: Check, limits: Limits
 ) -> Iterator[Step]:
-    """An input on which the model fails refutes the reduction only if the code fails on it too."""
+    """Report an input on which the model fails. It refutes the reduction only if the code fails too."""
     failing, is_least = _failing_inputs(family, given, prover, limits)
     for instance in reversed(failing):
         if failure := trial(reduction, instance, limits).refutation:
@@ -118,16 +122,18 @@ def _counterexample(
 
 
 def _failing_inputs(family: Family, given: Input, prover: Prover, limits: Limits) -> tuple[list[Any], bool]:
-    """Ever smaller ones, and whether the last is a smallest.
+    """Ever smaller inputs on which the model fails, and whether the last is a smallest.
 
     Inputs with no solution are preferred, since they break the theorem and not only a map.
     """
-    failing, keys = [family.read_input(prover, given)], family.solution_keys
+    failing = [family.read_input(prover, given)]
+    keys = family.solution_keys
     solutions = (dict(zip(keys, values, strict=True)) for values in product((False, True), repeat=len(keys)))
     unsolvable = smt.negation(smt.any_of(family.solves(given, solution) for solution in solutions))
     if prover.check(limits.at_most(20), unsolvable) == "sat":
         prover.script.require(unsolvable)
-    size, answer = family.input_size(given), prover.check(limits)
+    size = family.input_size(given)
+    answer = prover.check(limits)
     while answer == "sat":
         failing.append(family.read_input(prover, given))
         answer = prover.check(limits.at_most(20), smt.below(size, prover.value(size)))

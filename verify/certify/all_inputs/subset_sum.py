@@ -19,71 +19,86 @@ TARGET = "target"
 
 
 class SubsetSumFamily(Family):
+    """There are as many units as the target, and each number is a buyer who wants that many."""
+
     price: Real = 1
 
     def __init__(self, count: int) -> None:
-        self.description, self.solution_keys = f"{count} numbers", range(count)
+        self.description = f"{count} numbers"
+        self.solution_keys = range(count)
 
     def target(self, instance: SubsetSum, size: int | None) -> int:
+        """The instance's own target."""
         return instance.target
 
     def speaks_of(self, problem: Problem) -> bool:
+        """Market or agent envy-free revenue, with preselection."""
         return problem.preselection and problem.objective.counts_payments and not problem.stability.must_clear
 
     def unknown_input(self, script: Script) -> Input:
+        """A positive integer for each number, and one for the target."""
         given = {key: script.whole("number") for key in (*self.solution_keys, TARGET)}
         script.require(smt.all_of(smt.at_least(number, 1) for number in given.values()))
         return given
 
     def known_input(self, instance: SubsetSum) -> Input:
+        """The instance's numbers by position, and its target."""
         return dict(zip((*self.solution_keys, TARGET), (*instance.numbers, instance.target), strict=True))
 
     def read_input(self, prover: Prover, given: Input) -> SubsetSum:
+        """The instance in Z3's last model."""
         *numbers, target = (int(prover.value(number)) for number in given.values())
         return SubsetSum(numbers, target)
 
     def random_instance(self, random: Random) -> SubsetSum:
+        """An instance with small numbers."""
         return SubsetSum(
             (random.randint(1, 4) for _ in self.solution_keys), random.randint(1, 2 * len(self.solution_keys))
         )
 
     def input_size(self, given: Input) -> Real:
+        """The sum of the numbers and the target."""
         return smt.add(given.values())
 
     def solves(self, given: Input, solution: Solution) -> Bool:
+        """The chosen numbers sum to the target."""
         return smt.equal(smt.add(self.forward(given, solution).values()), given[TARGET])
 
     def units(self, given: Input) -> Real:
+        """The supply."""
         return smt.add([given[TARGET]])
 
     def value(self, given: Input, buyer: int, quantity: Real) -> Real:
+        """Her number, for exactly that many units. Otherwise 0."""
         return smt.choose(smt.equal(quantity, given[buyer]), given[buyer])
 
     def forward(self, given: Input, solution: Solution) -> dict[int, Real]:
+        """Each buyer's quantity: her number if it is chosen, and otherwise 0."""
         return {buyer: smt.choose(chosen, given[buyer]) for buyer, chosen in solution.items()}
 
     def backward(self, quantities: Mapping[int, Real]) -> Solution:
+        """The buyers who get some units."""
         return {buyer: smt.above(quantity, 0) for buyer, quantity in quantities.items()}
 
     def forward_fault(self, script: Script, given: Input, solution: Solution) -> Bool:
-        quantities, rival = self.forward(given, solution), script.whole("rival")
+        """Too many units are sold, revenue misses the target, or a winner prefers another quantity."""
+        quantities = self.forward(given, solution)
+        rival = script.whole("rival")
         script.require(smt.at_most(rival, self.units(given)))
         sold = smt.add(quantities.values())
         faults = [smt.above(sold, self.units(given)), smt.below(smt.times(self.price, sold), given[TARGET])]
-        for buyer, own in quantities.items():
+        for buyer, quantity in quantities.items():
             utility, gain = (
-                smt.minus(self.value(given, buyer, k), smt.times(self.price, k)) for k in (own, rival)
+                smt.minus(self.value(given, buyer, k), smt.times(self.price, k)) for k in (quantity, rival)
             )
             faults.append(smt.both(solution[buyer], smt.above(gain, utility)))
         return smt.any_of(faults)
 
     def backward_fault(self, script: Script, given: Input) -> Bool:
-        """Of stability, only that nobody pays above her value is needed."""
+        """Nobody pays above her value, revenue reaches the target, and the winners are no solution."""
         script.nonlinear = True
-        price, quantities = (
-            script.amount("price"),
-            {buyer: script.whole("quantity") for buyer in self.solution_keys},
-        )
+        price = script.amount("price")
+        quantities = {buyer: script.whole("quantity") for buyer in self.solution_keys}
         sold = script.amount("sold")
         script.require(
             smt.both(smt.equal(sold, smt.add(quantities.values())), smt.at_most(sold, self.units(given)))
@@ -96,7 +111,9 @@ class SubsetSumFamily(Family):
     def differences(
         self, reduction: Reduction, instance: SubsetSum, solution: Solution, random: Random
     ) -> Iterator[str]:
-        given, market = self.known_input(instance), cast(MultiUnitMarket, reduction.market(instance))
+        """Compare the supply, the buyers, their values for every quantity, and both maps."""
+        given = self.known_input(instance)
+        market = cast(MultiUnitMarket, reduction.market(instance))
         names = list(map(buyer_name, self.solution_keys))
         if market.units != self.units(given) or list(market.buyers) != names:
             yield "the units or the buyers"
@@ -106,16 +123,19 @@ class SubsetSumFamily(Family):
                 market.buyers[name].value(k) != self.value(given, buyer, k) for k in range(market.units + 1)
             ):
                 yield "a valuation"
-        chosen, quantities = self.executable_solution(solution), self.forward(given, solution)
+        chosen = self.executable_solution(solution)
+        quantities = self.forward(given, solution)
         expected = MultiUnitOutcome(
             {names[i]: int(k) for i, k in quantities.items()}, self.price, (names[i] for i in chosen)
         )
         if reduction.to_outcome(instance, chosen) != expected:
             yield "the map from a solution to an outcome"
-        if reduction.to_solution(instance, expected) != self.executable_solution(self.backward(quantities)):
+        back = self.executable_solution(self.backward(quantities))
+        if reduction.to_solution and reduction.to_solution(instance, expected) != back:
             yield "the map from an outcome to a solution"
 
 
 def scope(size: int, clauses: int) -> Scope:
+    """Every instance with up to this many numbers."""
     families = [SubsetSumFamily(count) for count in range(1, size + 1)]
     return Scope(families, f"every list of 1 to {size} positive integers, with any positive target")

@@ -18,17 +18,22 @@ from verify.certify.certificates.folder import FIRST_FORMAT, FORMAT, save
 from verify.certify.findings import Findings
 from verify.evidence import Check
 
-MARKET, OUTCOME, SOLUTION, PROOF = "market.json", "outcome.json", "solution.json", "proof.drat"
+MARKET = "market.json"
+OUTCOME = "outcome.json"
+SOLUTION = "solution.json"
+PROOF = "proof.drat"
 SOLUTION_FORMAT = "solution/1"
 
 
 def input_file(theorem: Theorem) -> str:
+    """The name under which a certificate stores the reduction's input."""
     return f"input{theorem.reduction.source_problem.suffix}"
 
 
 def _theorem_fields(kind: str, theorem: Theorem) -> dict[str, Any]:
     options = {
-        name: written(own) if isinstance(own, Fraction) else own for name, own in theorem.values.items()
+        name: written(value) if isinstance(value, Fraction) else value
+        for name, value in theorem.values.items()
     }
     return {"format": FORMAT, "kind": kind, "reduction": theorem.name, **options, "status": "certified"}
 
@@ -41,6 +46,7 @@ def _market_files(market: AnyMarket, outcome: AnyOutcome | None) -> dict[str, st
 def save_solution(
     path: PathLike, market: AnyMarket, problem: Problem, solution: Solution, checks: Sequence[Check]
 ) -> None:
+    """Save the certificate of a solved market: the market, the outcome, and Z3's obligations."""
     bound = None if solution.infeasible else solution.bound
     amounts = {"tick": problem.tick, "value": solution.value, "bound": bound}
     # The formats agree on this kind, and more releases can recheck the first.
@@ -52,7 +58,9 @@ def save_solution(
 def save_reduction(
     path: PathLike, theorem: Theorem, instance: Any, findings: Findings, checks: Sequence[Check]
 ) -> None:
-    reduction, solved = theorem.reduction, findings.solved or Solved(None)
+    """Save the certificate of a named reduction on one input, with its solution or its DRAT proof."""
+    reduction = theorem.reduction
+    solved = findings.solved or Solved(None)
     files = {input_file(theorem): reduction.source_problem.write(instance)}
     files |= _market_files(reduction.market(theorem.reduced(instance)), findings.outcome)
     if solved.proof is not None:
@@ -65,19 +73,22 @@ def save_reduction(
 def save_all_inputs(
     path: PathLike, theorem: Theorem, size: int, clauses: int, extent: str, checks: Sequence[Check]
 ) -> None:
+    """Save the certificate of a named reduction on every input up to a size."""
     scope = {"size": size, "clauses": clauses, "covers": extent}
     save(path, {**_theorem_fields("all-inputs", theorem), **scope}, {}, checks)
 
 
 def chosen_in(solution: Any) -> list[int]:
-    """The true variables, the vertices, or the numbers' positions."""
+    """A solution as it is stored: its true variables, its vertices, or its numbers' positions."""
     return sorted(key for key in solution if not isinstance(solution, Mapping) or solution[key])
 
 
 def solution_from(root: Node, instance: Any) -> Any:
+    """Read a stored solution of the instance. It is an assignment if the instance is a formula."""
     root.require_format(SOLUTION_FORMAT)
     listed = root.fields(["format", "chosen"])["chosen"]
-    chosen, variables = [node.whole() for node in listed.elements()], getattr(instance, "variables", None)
+    chosen = [node.whole() for node in listed.elements()]
+    variables = getattr(instance, "variables", None)
     solution = set(chosen) if variables is None else {v: v in chosen for v in range(1, variables + 1)}
     if chosen_in(solution) != sorted(chosen):
         raise listed.error("a number is repeated, or is no variable of the formula")

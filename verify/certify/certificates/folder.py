@@ -16,23 +16,26 @@ from runtime.errors import InputError, located, quoted
 from verify.evidence import Check
 
 # The second differs in how it encodes cover valuations, and holds only the options that a reduction has.
-FIRST_FORMAT, FORMAT = "certificate/1", "certificate/2"
+FIRST_FORMAT = "certificate/1"
+FORMAT = "certificate/2"
 MANIFEST = "manifest.json"
 # A manifest can name nothing outside its folder.
 _FILE_NAME = re.compile(r"[a-z0-9][a-z0-9-]*\.[a-z0-9]+")
 
 
 def checksum(data: bytes) -> str:
+    """The SHA-256 of a file's content, as the manifest lists it."""
     return hashlib.sha256(data).hexdigest()
 
 
 def obligation_files(checks: Sequence[Check]) -> dict[str, Check]:
+    """The checks that have an obligation for Z3, by the name of the file that stores it."""
     with_text = (check for check in checks if check.obligation is not None)
     return {f"obligation-{number:03}.smt2": check for number, check in enumerate(with_text, 1)}
 
 
 def require_replaceable(path: PathLike) -> None:
-    """Only an empty folder, or one that holds a certificate and nothing else, is written over."""
+    """Refuse to write over anything but an empty folder, or one that holds only a certificate."""
     folder = Path(path)
     if not folder.exists():
         return
@@ -53,6 +56,7 @@ def require_replaceable(path: PathLike) -> None:
 def save(
     path: PathLike, fields: Mapping[str, Any], files: Mapping[str, str], checks: Sequence[Check]
 ) -> None:
+    """Write a certificate atomically: the files, the obligations, and a manifest with these fields."""
     require_replaceable(path)
     obligations = obligation_files(checks)
     contents = {**files, **{name: check.obligation or "" for name, check in obligations.items()}}
@@ -70,12 +74,15 @@ def save(
 
 @dataclass(frozen=True)
 class Certificate:
+    """A stored certificate: its folder, its manifest, and the checksum listed for each file."""
+
     folder: Path
     manifest: Node
     checksums: Mapping[str, str]
 
     @staticmethod
     def open(path: PathLike) -> "Certificate":
+        """Read the folder's manifest. Raises InputError if it is not that of a certificate."""
         source = open_source(Path(path, MANIFEST))
         with located(source.name):
             manifest = parse_json(source.text)
@@ -90,17 +97,21 @@ class Certificate:
 
     @property
     def is_first_format(self) -> bool:
+        """Whether the format is certificate/1, whose obligations are stated in an older way."""
         return self.field("format").text() == FIRST_FORMAT
 
     def field(self, name: str) -> Node:
+        """A field of the manifest, which must be there."""
         return self.manifest.fields([name], None)[name]
 
     def source(self, name: str) -> Source:
+        """Open a file that the manifest lists."""
         if name not in self.checksums or not (self.folder / name).is_file():
             raise InputError(f"{name} is missing")
         return open_source(self.folder / name)
 
     def text(self, name: str) -> str:
+        """The text of a file that the manifest lists."""
         source = self.source(name)
         with located(name):
             return source.text

@@ -14,6 +14,7 @@ _PASSING = ("sampled", "checked", "proved")
 
 
 def changed_file(certificate: Certificate) -> str | None:
+    """A message about the first file that does not have its listed checksum, or None."""
     for name, listed in certificate.checksums.items():
         if checksum(certificate.source(name).data) != listed:
             return f"{name} has changed"
@@ -21,6 +22,7 @@ def changed_file(certificate: Certificate) -> str | None:
 
 
 def unlisted_files(certificate: Certificate) -> list[str]:
+    """The files in the folder that the manifest does not list."""
     present = (path for path in certificate.folder.rglob("*") if not path.is_dir())
     names = {path.relative_to(certificate.folder).as_posix() for path in present}
     return sorted(names - {MANIFEST, *certificate.checksums})
@@ -35,6 +37,7 @@ def looks_like_evidence(path: str) -> bool:
 
 
 def obligation_fault(certificate: Certificate, rebuilt: Sequence[Check]) -> str | None:
+    """A message about the first stored obligation that differs from the rebuilt one, or None."""
     for name, check in obligation_files(rebuilt).items():
         if certificate.text(name) != check.obligation:
             return f"{name} differs"
@@ -42,7 +45,7 @@ def obligation_fault(certificate: Certificate, rebuilt: Sequence[Check]) -> str 
 
 
 def log_check(certificate: Certificate, rebuilt: Sequence[Check], also_true: Collection[str]) -> Check:
-    """Each logged check must be one that has just passed. Only its time is not recomputed."""
+    """Check that each line of the manifest's log is a check that has just passed. Times are not compared."""
     verdict, detail = min(_log_faults(certificate, rebuilt, also_true), default=("proved", ""))
     return Check("the manifest's log states only what was checked", "comparison", verdict, detail=detail)
 
@@ -50,11 +53,14 @@ def log_check(certificate: Certificate, rebuilt: Sequence[Check], also_true: Col
 def _log_faults(
     certificate: Certificate, rebuilt: Sequence[Check], also_true: Collection[str]
 ) -> Iterator[tuple[str, str]]:
-    by_file, by_statement = obligation_files(rebuilt), {check.statement: check for check in rebuilt}
+    """A verdict and a message for each logged line that claims more than was just checked."""
+    by_file = obligation_files(rebuilt)
+    by_statement = {check.statement: check for check in rebuilt}
     by_statement |= {check.logged_as: check for check in rebuilt if check.logged_as}
     for entry in certificate.field("checks").elements():
         fields = entry.fields(["statement", "engine", "verdict", "seconds"], ["file"])
-        statement, verdict = fields["statement"].text(), fields["verdict"].choice("verdict", _PASSING)
+        statement = fields["statement"].text()
+        verdict = fields["verdict"].choice("verdict", _PASSING)
         check = by_file.get(fields["file"].text()) if "file" in fields else by_statement.get(statement)
         if check is None or statement not in (check.statement, check.logged_as or None):
             if "file" in fields or statement not in also_true:

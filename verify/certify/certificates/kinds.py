@@ -40,7 +40,7 @@ _FIRST_FORMAT_OPTIONS = (OPTIONS["epsilon"], OPTIONS["complement"])
 
 
 @dataclass
-class Reading:
+class CertificateReader:
     """A certificate, with a record of the files and the manifest's fields that were used."""
 
     certificate: Certificate
@@ -52,28 +52,33 @@ class Reading:
     notes: list[str] = field(default_factory=list)
 
     def node(self, name: str) -> Node:
+        """A field of the manifest."""
         self.fields.append(name)
         return self.certificate.field(name)
 
     def amount(self, name: str) -> Fraction | None:
+        """A field of the manifest that holds an amount, or null."""
         node = self.node(name)
         return None if node.data is None else node.money()
 
     def has(self, name: str) -> bool:
+        """Whether the manifest lists a file of this name."""
         return name in self.certificate.checksums
 
     def file(self, name: str, read: Callable[[Source], Any]) -> Any:
+        """What `read` makes of a listed file."""
         self.files.add(name)
         source = self.certificate.source(name)
         with located(name):
             return read(source)
 
     def outcome(self, market: AnyMarket) -> AnyOutcome | None:
+        """The stored outcome, or None if there is none."""
         return self.file(OUTCOME, lambda source: _outcome(source, market)) if self.has(OUTCOME) else None
 
 
 def _outcome(source: Source, market: AnyMarket) -> AnyOutcome:
-    """An outcome file may state its revenue and welfare. It may not state anything that is not recomputed."""
+    """Read an outcome file. Any revenue or welfare that it states is recomputed, and must agree."""
     root = parse_json(source.text)
     outcome = outcome_from(root, market)
     fields = root.fields(["allocation"], ["format", "admitted", "price", "prices", *Objective])
@@ -85,20 +90,24 @@ def _outcome(source: Source, market: AnyMarket) -> AnyOutcome:
 
 
 def _same(statement: str, holds: bool) -> Check:
+    """The check that something stored is equal to what was rebuilt."""
     return Check(statement, "comparison", "proved" if holds else "refuted")
 
 
-def _solution(reading: Reading) -> Iterator[Step]:
+def _solution(reader: CertificateReader) -> Iterator[Step]:
+    """Recheck the certificate of a solved market."""
     problems = {problem.key: problem for problem in TWELVE_PROBLEMS}
     problem = replace(
-        problems[reading.node("problem").choice("problem", problems)], tick=reading.amount("tick")
+        problems[reader.node("problem").choice("problem", problems)], tick=reader.amount("tick")
     )
-    market, status = reading.file(MARKET, market_json.read), reading.node("status").text()
-    outcome, bound = reading.outcome(market), reading.amount("bound")
+    market = reader.file(MARKET, market_json.read)
+    status = reader.node("status").text()
+    outcome = reader.outcome(market)
+    bound = reader.amount("bound")
     value = problem.objective.of(market, outcome) if outcome else None
     solution = Solution(outcome, value, bound, infeasible=outcome is None and status == "infeasible")
     yield Findings(claim=_solution_claim(problem, solution))
-    is_stated = (status, reading.amount("value")) == (solution.status, value)
+    is_stated = (status, reader.amount("value")) == (solution.status, value)
     says_something = solution.settled or outcome is not None or bound is not None
     yield _same("the manifest states the outcome's value and status", is_stated and says_something)
     if outcome is not None:
@@ -106,12 +115,12 @@ def _solution(reading: Reading) -> Iterator[Step]:
         admitted = problem.preselection or len(admitted_buyers(market, outcome)) == len(market.buyers)
         verdict = "proved" if stable and admitted else "refuted"
         yield Check(f"the outcome solves {problem.key}", "exact checker", verdict)
-    checks = solution_checks(market, problem, solution, reading.limits)
+    checks = solution_checks(market, problem, solution, reader.limits)
     if solution.infeasible and bound is not None:
-        reading.notes.append(
+        reader.notes.append(
             "The stored obligation shows only a bound. That there is no equilibrium was proved now."
         )
-        yield from optimum_obligation(market, problem, Ceiling(bound)).discharge(reading.limits)
+        yield from optimum_obligation(market, problem, Ceiling(bound)).discharge(reader.limits)
         checks = (replace(check, obligation=None) for check in checks)
     yield from checks
     answer = solution.status if value is None else f"{solution.status}, {problem.objective} {written(value)}"
@@ -119,8 +128,12 @@ def _solution(reading: Reading) -> Iterator[Step]:
 
 
 def _solution_claim(problem: Problem, solution: Solution) -> str:
-    kind = outcome_kind(problem) + " with preselection" * problem.preselection
-    about, value, bound = f"in the stored market, for {problem.key}", solution.value, solution.bound
+    kind = outcome_kind(problem)
+    if problem.preselection:
+        kind += " with preselection"
+    about = f"in the stored market, for {problem.key}"
+    value = solution.value
+    bound = solution.bound
     if solution.infeasible:
         return f"{about}, there is no {kind}"
     if solution.settled:
@@ -130,62 +143,65 @@ def _solution_claim(problem: Problem, solution: Solution) -> str:
     return f"{about}, {', and '.join(reached + limited)}; no optimum is claimed"
 
 
-def _theorem(reading: Reading) -> Theorem:
-    name = reading.node("reduction").choice("reduction", REDUCTIONS)
-    reading.node("status").choice("status", ["certified"])
-    declared, given = REDUCTIONS[name].options, {}
-    for option in _FIRST_FORMAT_OPTIONS if reading.certificate.is_first_format else declared:
-        node = reading.node(option.name)
+def _theorem(reader: CertificateReader) -> Theorem:
+    """The named reduction, with the options that the manifest gives."""
+    name = reader.node("reduction").choice("reduction", REDUCTIONS)
+    reader.node("status").choice("status", ["certified"])
+    declared = REDUCTIONS[name].options
+    given = {}
+    for option in _FIRST_FORMAT_OPTIONS if reader.certificate.is_first_format else declared:
+        node = reader.node(option.name)
         value = node.flag() if option.metavar is None else node.data
         if option in declared or not option.harmless:
             given[option.name] = value
         elif node.build(option.parse, value) != option.value_of(None):
-            reading.notes.append(f"The manifest's {option.name} plays no part in {name}.")
+            reader.notes.append(f"The manifest's {option.name} plays no part in {name}.")
     return Theorem.named(name, **given)
 
 
-def _reduction(reading: Reading) -> Iterator[Step]:
-    theorem = _theorem(reading)
+def _reduction(reader: CertificateReader) -> Iterator[Step]:
+    """Recheck the certificate of a reduction on one input."""
+    theorem = _theorem(reader)
     yield Findings(theorem=theorem.description)
-    reduction, source = theorem.reduction, theorem.reduction.source_problem
-    instance = theorem.reduced(reading.file(input_file(theorem), source.read_instance))
-    case = Case(
-        reduction, instance, reading.limits, reading.certificate.is_first_format, for_certificate=True
-    )
+    reduction = theorem.reduction
+    source = reduction.source_problem
+    instance = theorem.reduced(reader.file(input_file(theorem), source.read_instance))
+    case = Case(reduction, instance, reader.limits, reader.certificate.is_first_format, for_certificate=True)
     market = case.market
     yield _same(
         "the stored market is the one that the input reduces to",
-        reading.file(MARKET, market_json.read) == market,
+        reader.file(MARKET, market_json.read) == market,
     )
     solution = proof = None
-    if reading.has(SOLUTION):
-        solution = reading.file(SOLUTION, lambda file: solution_from(parse_json(file.text), instance))
+    if reader.has(SOLUTION):
+        solution = reader.file(SOLUTION, lambda file: solution_from(parse_json(file.text), instance))
     elif source is SOURCES["sat"]:
-        proof = reading.file(PROOF, lambda file: file.text)
+        proof = reader.file(PROOF, lambda file: file.text)
     findings = Findings()
     for step in certify_case(case, Solved(solution, proof)):
         findings = findings.merged(step) if isinstance(step, Findings) else findings
         yield step
     rebuilt = findings.outcome and findings.outcome.admitting(admitted_buyers(market, findings.outcome))
     stored_solution = findings.solved is not None and findings.solved.solution == solution
-    yield _same(
-        "the stored outcome is the solution's", reading.outcome(market) == rebuilt and stored_solution
-    )
-    yield _same("the manifest states this answer", str(reading.node("answer").data) == str(findings.answer))
-    if rebuilt and reading.certificate.is_first_format:
+    yield _same("the stored outcome is the solution's", reader.outcome(market) == rebuilt and stored_solution)
+    yield _same("the manifest states this answer", str(reader.node("answer").data) == str(findings.answer))
+    if rebuilt and reader.certificate.is_first_format:
         back = "that outcome maps back to a solution"
-        reading.also_true += [back, f"{back} of size {findings.answer}"]
+        reader.also_true += [back, f"{back} of size {findings.answer}"]
         for objective in Objective:
             worth = f"{objective} {written(objective.of(market, rebuilt))}"
-            reading.also_true.append(f"from the market alone, there is an outcome with {worth}")
+            reader.also_true.append(f"from the market alone, there is an outcome with {worth}")
 
 
-def _all_inputs(reading: Reading) -> Iterator[Step]:
-    theorem, size, clauses = _theorem(reading), reading.node("size").whole(), reading.node("clauses").whole()
+def _all_inputs(reader: CertificateReader) -> Iterator[Step]:
+    """Recheck the certificate of a reduction on every input up to a size."""
+    theorem = _theorem(reader)
+    size = reader.node("size").whole()
+    clauses = reader.node("clauses").whole()
     yield Findings(theorem=theorem.description)
     extent = scope_of(theorem, size, clauses).extent
-    yield _same("the manifest states which inputs are covered", reading.node("covers").text() == extent)
-    yield from certify_all(theorem, size, reading.limits, clauses)
+    yield _same("the manifest states which inputs are covered", reader.node("covers").text() == extent)
+    yield from certify_all(theorem, size, reader.limits, clauses)
 
 
 KINDS = {"solution": _solution, "reduction": _reduction, "all-inputs": _all_inputs}

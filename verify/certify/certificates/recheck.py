@@ -11,13 +11,14 @@ from runtime.limits import Limits
 from verify.certify.case import LIMITS
 from verify.certify.certificates import inventory
 from verify.certify.certificates.folder import Certificate, obligation_files
-from verify.certify.certificates.kinds import KINDS, Reading
+from verify.certify.certificates.kinds import KINDS, CertificateReader
 from verify.certify.findings import Findings, Step, until_failure
 from verify.certify.one_input import past_limit
 from verify.evidence import Check, timed
 
 
 def recheck_certificate(certificate: Certificate, limits: Limits) -> Iterator[Step]:
+    """Yield the steps of checking a certificate. One that is incomplete or malformed is refuted."""
     try:
         yield from until_failure(_steps(certificate, limits))
     except LIMITS as error:
@@ -30,8 +31,10 @@ def _steps(certificate: Certificate, limits: Limits) -> Iterator[Step]:
     yield timed("every file has its checksum", "sha256", lambda: inventory.changed_file(certificate))
     strays = inventory.unlisted_files(certificate)
     yield _no_evidence("the manifest lists every obligation and proof in the folder", strays, "is not listed")
-    reading, findings, checks = Reading(certificate, limits), Findings(), list[Check]()
-    for step in KINDS[certificate.field("kind").choice("kind", KINDS)](reading):
+    reader = CertificateReader(certificate, limits)
+    findings = Findings()
+    checks: list[Check] = []
+    for step in KINDS[certificate.field("kind").choice("kind", KINDS)](reader):
         if isinstance(step, Check):
             checks.append(step)
         else:
@@ -39,14 +42,15 @@ def _steps(certificate: Certificate, limits: Limits) -> Iterator[Step]:
         yield step
     statement = "the stored obligations are the ones just rebuilt and proved"
     yield timed(statement, "comparison", lambda: inventory.obligation_fault(certificate, checks))
-    unused = sorted(certificate.checksums.keys() - reading.files - obligation_files(checks).keys())
+    unused = sorted(certificate.checksums.keys() - reader.files - obligation_files(checks).keys())
     yield _no_evidence("every listed obligation and proof was checked", unused, "has no part in this claim")
-    certificate.manifest.fields(["format", "kind", "checks", "files", *reading.fields])
-    yield inventory.log_check(certificate, checks, reading.also_true)
+    certificate.manifest.fields(["format", "kind", "checks", "files", *reader.fields])
+    yield inventory.log_check(certificate, checks, reader.also_true)
     mentioned = [f"{name} is no part of the certificate, and was not read." for name in (*strays, *unused)]
-    yield Findings(notes=(*(findings.notes or ()), *reading.notes, *mentioned))
+    yield Findings(notes=(*(findings.notes or ()), *reader.notes, *mentioned))
 
 
 def _no_evidence(statement: str, names: list[str], fault: str) -> Check:
+    """The check that none of these files could be taken for a part of the proof."""
     faults = (f"{name} {fault}" for name in names if inventory.looks_like_evidence(name))
     return timed(statement, "comparison", lambda: next(faults, None))

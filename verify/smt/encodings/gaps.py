@@ -7,7 +7,7 @@ from functools import partial
 from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
 from markets.money import ZERO, written
 from markets.premises import BUDGETS, ITEMS, THE_PAPERS_MODEL, Premises
-from markets.problem import Problem, Stability
+from markets.problem import WINNER_DETERMINATION, Problem, Stability
 from markets.valuations import Cover
 from verify.evidence import Obligation
 from verify.smt import terms as smt
@@ -79,8 +79,11 @@ def outcome_kind(problem: Problem) -> str:
         if isinstance(notion, Stability)
         else f"outcome that is {notion.adjective}"
     )
-    kind += " for all buyers" * (not problem.preselection)
-    return kind + (f" with prices in steps of {written(problem.tick)}" if problem.tick else "")
+    if not problem.preselection:
+        kind += " for all buyers"
+    if problem.tick:
+        kind += f" with prices in steps of {written(problem.tick)}"
+    return kind
 
 
 def _statement(problem: Problem, ceiling: Ceiling) -> str:
@@ -153,7 +156,8 @@ def option_obligation(market: AnyMarket, ceiling: Ceiling) -> Obligation | None:
 
 
 def _options_within(market: Market, ceiling: Ceiling) -> Obligation | None:
-    script, covers = Script(), covers_of(market)
+    script = Script()
+    covers = covers_of(market)
     return _all_within(script, UnknownOptions(script, market, covers), ceiling) if covers else None
 
 
@@ -180,7 +184,7 @@ def _any_items(market: Market, script: Script) -> Unknown:
 
 
 def _any_units(market: MultiUnitMarket, script: Script) -> Unknown:
-    return UnknownQuantities(script, market, None)
+    return UnknownQuantities(script, market, WINNER_DETERMINATION)
 
 
 def allocations_beyond(market: AnyMarket, ceiling: Ceiling) -> tuple[Obligation, Unknown]:

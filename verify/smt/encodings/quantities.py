@@ -24,9 +24,10 @@ _RATES = 8
 class UnknownQuantities:
     """Stable for the problem or, without one, any allocation at the price 0."""
 
-    def __init__(self, script: Script, market: MultiUnitMarket, problem: Problem | None) -> None:
-        self.script, self.market = script, market
-        self.price = unknown_price(script, problem.tick) if problem else 0
+    def __init__(self, script: Script, market: MultiUnitMarket, problem: Problem) -> None:
+        self.script = script
+        self.market = market
+        self.price = 0 if problem.ignores_stability else unknown_price(script, problem.tick)
         self.prices = [self.price]
         self.offers = {name: offers_of(own).up_to(market.units) for name, own in market.buyers.items()}
         self.takes = {
@@ -37,14 +38,14 @@ class UnknownQuantities:
         self.value: dict[str, Real] = {}
         self.payment: dict[str, Real] = {}
         for name in market.buyers:
-            self._add_buyer(name, problem is not None and problem.stability.only_sold_are_rivals)
+            self._add_buyer(name, problem.stability.only_sold_are_rivals)
         self.sold = script.variable("sold", smt.add(self.quantity.values()))
         script.require(smt.at_most(self.sold, market.units))
-        counted = self.payment if problem and problem.objective.counts_payments else self.value
+        counted = self.payment if problem.objective.counts_payments else self.value
         self.objective = smt.add(counted.values())
-        if problem:
+        if not problem.ignores_stability:
             self._require_stability(problem)
-        if problem and problem.objective.counts_payments:
+        if problem.objective.counts_payments:
             self._bound_revenue()
 
     def _bound_revenue(self) -> None:
@@ -55,7 +56,9 @@ class UnknownQuantities:
             self.script.require(smt.implies(smt.at_most(self.price, rate), within))
 
     def _add_buyer(self, name: str, only_sold_are_rivals: bool) -> None:
-        script, takes, offers = self.script, self.takes[name], self.offers[name]
+        script = self.script
+        takes = self.takes[name]
+        offers = self.offers[name]
         script.require_at_most_one(takes.values())
         share = {k: script.indicator(on) for k, on in takes.items()}
         script.require(smt.at_most(smt.add(share.values()), 1))
