@@ -290,20 +290,25 @@ class Oracle:
             self._worth_of_sales[description] = None if model is None else _amount(model, "objective")
         return self._worth_of_sales[description]
 
-    def sale_between(self, low, high):
-        """A stable outcome that is worth at least `low` and less than `high`, or None."""
+    def repriced(self, shares, low, high):
+        """A stable sale of these shares that is worth at least `low` and less than `high`, or None."""
         formula = self.formula
-        model = self._model(f"(and (>= objective {_number(low)}) (< objective {_number(high)}))")
+        limits = f"(>= objective {_number(low)}) (< objective {_number(high)})"
+        model = self._model(f"(and {self._allocation(shares)} {limits})")
         if model is None:
             return None
-        shares, payments = {}, {}
-        for b, name in enumerate(formula.names):
-            for s, share in enumerate(formula.shares):
-                if share and z3.is_true(model.eval(z3.Bool(f"takes_{b}_{s}"))):
-                    shares[name], payments[name] = share, _amount(model, f"paid_{b}")
         if formula.question.notion == "pairwise":
-            return Sale(shares, {}, payments)
+            paid = {name: _amount(model, f"paid_{b}") for b, name in enumerate(formula.names)}
+            return Sale(shares, {}, {name: paid[name] for name in shares})
+        if not formula.has_prices:
+            return Sale(shares, dict.fromkeys(formula.prices, 0))
         return Sale(shares, {good: _amount(model, price) for good, price in formula.prices.items()})
+
+    def _allocation(self, shares):
+        """The condition that the winners have these shares, and the others nothing."""
+        listed = self.formula.shares
+        held = [listed.index(shares.get(name, listed[0])) for name in self.formula.names]
+        return f"(and true {' '.join(f'takes_{b}_{s}' for b, s in enumerate(held))})"
 
     def _description(self, sale):
         """The condition that the outcome is this sale."""
@@ -314,10 +319,9 @@ class Oracle:
             and set(sale.prices) <= set(formula.prices)
         ):
             return "false"
-        conditions = []
-        for b, name in enumerate(formula.names):
-            conditions.append(f"takes_{b}_{formula.shares.index(sale.shares.get(name, formula.shares[0]))}")
-            if formula.question.notion == "pairwise":
+        conditions = [self._allocation(sale.shares)]
+        if formula.question.notion == "pairwise":
+            for b, name in enumerate(formula.names):
                 conditions.append(f"(= paid_{b} {_number((sale.payments or {}).get(name, 0))})")
         if formula.has_prices:
             top_value = max((max(values) for values in formula.values), default=0)
@@ -332,12 +336,14 @@ class Oracle:
         """A stable outcome that meets the condition, or None if Z3 proves that there is none."""
         solver = self._solver
         solver.push()
-        solver.from_string(f"(assert {condition})")
-        answer = solver.check()
-        if answer == z3.unknown:
-            raise RuntimeError(f"the oracle could not decide: {solver.reason_unknown()}")
-        model = solver.model() if answer == z3.sat else None
-        solver.pop()
+        try:
+            solver.from_string(f"(assert {condition})")
+            answer = solver.check()
+            if answer == z3.unknown:
+                raise RuntimeError(f"the oracle could not decide: {solver.reason_unknown()}")
+            model = solver.model() if answer == z3.sat else None
+        finally:
+            solver.pop()
         if model is not None:
             self._reached = max(self._reached or 0, _amount(model, "objective"))
         return model

@@ -22,7 +22,7 @@ def known_optima():
             case = json.loads(line)
             optima = {key: known for key, known in case["optima"].items() if key.split("/")[0] in NOTIONS}
             if optima:
-                marks = () if number % 20 == 4 or "<" in line else pytest.mark.slow
+                marks = () if number % 20 == 3 or "<" in line else pytest.mark.slow
                 yield pytest.param(case["market"], optima, number, id=f"{file}:{number}", marks=marks)
 
 
@@ -125,10 +125,10 @@ def test_a_sale_is_refused_under_a_stricter_problem(stable, changes):
     assert Oracle(TWO_FOR_ONE_ITEM, REVENUE._replace(**changes)).worth_of(stable) is None
 
 
-def test_a_sale_between_two_values_is_stable():
-    asked = Oracle(TWO_FOR_ONE_ITEM, REVENUE)
-    assert 4 <= asked.worth_of(asked.sale_between(4, 5)) < 5
-    assert asked.sale_between(1, 3) is None
+def test_a_repriced_sale_is_stable_and_between_the_two_values():
+    asked, shares = Oracle(TWO_FOR_ONE_ITEM, REVENUE), {"Ann": frozenset("a")}
+    assert 4 <= asked.worth_of(asked.repriced(shares, 4, 5)) < 5
+    assert asked.repriced(shares, 1, 3) is None
 
 
 @pytest.mark.parametrize("module", [oracle, generators])
