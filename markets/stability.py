@@ -95,7 +95,9 @@ def _overspending(market: AnyMarket, outcome: AnyOutcome) -> Iterator[OverBudget
             yield OverBudget(name, outcome.payment(name), budget)
 
 
-def admit_the_content(market: AnyMarket, outcome: AnyOutcome, stability: str | Notion) -> AnyOutcome | None:
+def admit_envy_free_buyers(
+    market: AnyMarket, outcome: AnyOutcome, stability: str | Notion
+) -> AnyOutcome | None:
     """The outcome with only the envious losers left out, or None if no choice of buyers makes it stable.
 
     What a user's notion asks of one buyer may depend on who else is admitted, so there nobody is added.

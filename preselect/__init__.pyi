@@ -50,5 +50,8 @@ from reductions.sources.partition import Partition as Partition
 from runtime.errors import InputError as InputError
 from runtime.errors import InputWarning as InputWarning
 from runtime.errors import InternalError as InternalError
+from verify.hunt.spaces.families import Draw as Draw
+from verify.hunt.spaces.families import Family as Family
+from verify.hunt.spaces.families import family as family
 
 __version__: str

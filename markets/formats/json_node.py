@@ -37,7 +37,7 @@ def _object(pairs: list[tuple[str, Any]]) -> _Object:
 
 
 @dataclass(frozen=True, slots=True)
-class Node:
+class JsonNode:
     """A value in a JSON document, with its path, such as `buyers[2].name`.
 
     Each method reads the value as one type, and raises an InputError that names the path if it is not.
@@ -58,16 +58,18 @@ class Node:
         except InputError as error:
             raise self.error(error) from None
 
-    def entries(self) -> dict[str, "Node"]:
+    def entries(self) -> dict[str, "JsonNode"]:
         """Read an object with any keys."""
         if not isinstance(self.data, dict):
             raise self.error("expected an object")
         if (duplicate := getattr(self.data, "duplicate", None)) is not None:
             raise self.error(f"duplicate key {quoted(duplicate)}")
         prefix = f"{self.path}." if self.path else ""
-        return {key: Node(value, f"{prefix}{str(key)[:40]}") for key, value in self.data.items()}
+        return {key: JsonNode(value, f"{prefix}{str(key)[:40]}") for key, value in self.data.items()}
 
-    def fields(self, required: Collection[str], optional: Collection[str] | None = ()) -> dict[str, "Node"]:
+    def fields(
+        self, required: Collection[str], optional: Collection[str] | None = ()
+    ) -> dict[str, "JsonNode"]:
         """Read an object with these fields. With `optional=None`, any further field is allowed."""
         entries = self.entries()
         for key in entries:
@@ -83,9 +85,9 @@ class Node:
             raise self.error("expected a list")
         return self.data
 
-    def elements(self) -> list["Node"]:
+    def elements(self) -> list["JsonNode"]:
         """Read a list."""
-        return [Node(value, f"{self.path}[{index}]") for index, value in enumerate(self._list())]
+        return [JsonNode(value, f"{self.path}[{index}]") for index, value in enumerate(self._list())]
 
     def text(self) -> str:
         """Read a string that is not empty."""
@@ -143,7 +145,7 @@ class Node:
         return node.text()
 
 
-def parse_json(text: str) -> Node:
+def parse_json(text: str) -> JsonNode:
     """Parse a document, and keep its numbers as text so that none passes through a float."""
     depth = 0
     for bracket in _ALL_BUT_BRACKETS.sub("", text):
@@ -158,7 +160,7 @@ def parse_json(text: str) -> Node:
         hint = "; the file looks truncated" if depth > 0 else ""
         cause = error.msg.removesuffix(" at").lower()
         raise InputError(f"line {error.lineno}, column {error.colno}: invalid JSON, {cause}{hint}") from None
-    return Node(data)
+    return JsonNode(data)
 
 
 def json_text(document: dict[str, Any]) -> str:

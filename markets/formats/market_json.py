@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from markets.formats.buyer_fields import BUYER_FIELDS, BuyerField, fields_of
-from markets.formats.json_node import Node, json_text, parse_json
+from markets.formats.json_node import JsonNode, json_text, parse_json
 from markets.formats.reading import Reading, built
 from markets.formats.source import Source
 from markets.market import AnyMarket, Market, MultiUnitMarket, Supply, for_kind
@@ -16,7 +16,7 @@ from runtime.errors import quoted, unknown
 
 FORMAT = "market/1"
 FORMAT_WITH_FIELDS = "market/2"
-Fields = dict[str, Node]
+Fields = dict[str, JsonNode]
 # Each item's position, so that bundles are written in the market's order.
 Items = Mapping[str, int]
 
@@ -43,7 +43,7 @@ def _write_bids(valuation: Table | Xor, items: Items) -> dict[str, Any]:
     return {"bids": [{"items": sorted(bid, key=items.__getitem__), "value": written(v)} for bid, v in bids]}
 
 
-def _by_item(node: Node, items: Items) -> Fields:
+def _by_item(node: JsonNode, items: Items) -> Fields:
     entries = node.entries()
     for item in entries:
         if item not in items:
@@ -59,7 +59,7 @@ def _write_values(valuation: Additive | UnitDemand, _: Items) -> dict[str, Any]:
     return {"values": {item: written(value) for item, value in valuation.values.items()}}
 
 
-def _read_rule(node: Node, items: Items) -> Rule:
+def _read_rule(node: JsonNode, items: Items) -> Rule:
     fields = node.fields(["value"], ["groups", "at_least"])
     groups = fields["groups"].elements() if "groups" in fields else []
     options = [[option.names("item", items) for option in group.elements()] for group in groups]
@@ -145,12 +145,12 @@ def read(source: Source) -> AnyMarket:
     return market_from(parse_json(source.text))
 
 
-def market_from(root: Node) -> AnyMarket:
+def market_from(root: JsonNode) -> AnyMarket:
     """Return the market in a parsed document, in the document's own supply."""
     return built(reading_from(root))
 
 
-def reading_from(root: Node) -> Reading:
+def reading_from(root: JsonNode) -> Reading:
     """Read a parsed document, and keep its budgets and weights apart until the supply is settled."""
     version = root.require_format(FORMAT, FORMAT_WITH_FIELDS)
     fields = root.fields(["format", "buyers"], ["items", "units", "supply", "description", "$schema"])
@@ -177,7 +177,7 @@ def reading_from(root: Node) -> Reading:
     return Reading(MultiUnitMarket(fields["units"].whole(), buyers), fields=amounts)
 
 
-def _read_buyer(node: Node, items: Items, multi_unit: bool) -> tuple[str, Any]:
+def _read_buyer(node: JsonNode, items: Items, multi_unit: bool) -> tuple[str, Any]:
     declared = node.fields(["name", "type"], [*_ANY_FIELD, *BUYER_FIELDS])["type"]
     kind = BUYER_TYPES[declared.choice("type", BUYER_TYPES)]
     if kind.multi_unit != multi_unit:
@@ -187,7 +187,7 @@ def _read_buyer(node: Node, items: Items, multi_unit: bool) -> tuple[str, Any]:
     return fields["name"].text(), kind.read(fields, items)
 
 
-def _read_supply(node: Node, items: Items) -> Supply:
+def _read_supply(node: JsonNode, items: Items) -> Supply:
     if isinstance(node.data, str):
         node.choice("supply", ["unlimited"])
         return "unlimited"

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from fractions import Fraction
 from typing import Any
 
-from markets.formats.json_node import Node, parse_json
+from markets.formats.json_node import JsonNode, parse_json
 from markets.formats.source import PathLike, open_source
 from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
 from markets.money import written
@@ -32,7 +32,7 @@ def load_outcome(path: PathLike, market: AnyMarket) -> AnyOutcome:
         return outcome_from(parse_json(source.text), market)
 
 
-def outcome_from(root: Node, market: AnyMarket) -> AnyOutcome:
+def outcome_from(root: JsonNode, market: AnyMarket) -> AnyOutcome:
     """Read an outcome from a parsed document, and check that it is feasible in `market`."""
     entries = root.entries()
     if "format" in entries and entries["format"].data != FORMAT_WITH_PAYMENTS:
@@ -44,12 +44,14 @@ def outcome_from(root: Node, market: AnyMarket) -> AnyOutcome:
     else:
         outcome = for_kind(market, _item_outcome, _unit_outcome, root)
     for name in entries["allocation"].entries():
-        Node(name, "allocation").choice("buyer", market.buyers)
+        JsonNode(name, "allocation").choice("buyer", market.buyers)
     validate(market, outcome)
     return outcome
 
 
-def _parts(market: AnyMarket, root: Node, prices: str) -> tuple[dict[str, Node], Node, list[str] | None]:
+def _parts(
+    market: AnyMarket, root: JsonNode, prices: str
+) -> tuple[dict[str, JsonNode], JsonNode, list[str] | None]:
     """Return the allocation's entries, the field called `prices`, and who is admitted, if that is given."""
     # A result carries fields of its own. In a file written by hand, a stray field is a misspelling.
     optional = (
@@ -60,45 +62,46 @@ def _parts(market: AnyMarket, root: Node, prices: str) -> tuple[dict[str, Node],
     return fields["allocation"].entries(), fields[prices], admitted
 
 
-def _payments(market: AnyMarket, listed: Node) -> dict[str, Fraction]:
+def _payments(market: AnyMarket, listed: JsonNode) -> dict[str, Fraction]:
     return {
-        Node(name, "payments").choice("buyer", market.buyers): node.money()
+        JsonNode(name, "payments").choice("buyer", market.buyers): node.money()
         for name, node in listed.entries().items()
     }
 
 
-def _item_outcome_with_payments(market: Market, root: Node) -> AnyOutcome:
+def _item_outcome_with_payments(market: Market, root: JsonNode) -> AnyOutcome:
     allocation, listed, admitted = _parts(market, root, "payments")
     payments = _payments(market, listed)
     bundles = {name: node.names("item", frozenset(market.items)) for name, node in allocation.items()}
     return Outcome(bundles, None, admitted, payments)
 
 
-def _unit_outcome_with_payments(market: MultiUnitMarket, root: Node) -> AnyOutcome:
+def _unit_outcome_with_payments(market: MultiUnitMarket, root: JsonNode) -> AnyOutcome:
     allocation, listed, admitted = _parts(market, root, "payments")
     payments = _payments(market, listed)
     quantities = {name: node.whole() for name, node in allocation.items()}
     return MultiUnitOutcome(quantities, None, admitted, payments)
 
 
-def _item_outcome(market: Market, root: Node) -> AnyOutcome:
+def _item_outcome(market: Market, root: JsonNode) -> AnyOutcome:
     allocation, listed, admitted = _parts(market, root, "prices")
     items = frozenset(market.items)
     bundles = {name: node.names("item", items) for name, node in allocation.items()}
     prices = {
-        Node(item, "prices").choice("item", items): _price(node) for item, node in listed.entries().items()
+        JsonNode(item, "prices").choice("item", items): _price(node)
+        for item, node in listed.entries().items()
     }
     return Outcome(bundles, {item: price for item, price in prices.items() if price is not None}, admitted)
 
 
-def _unit_outcome(market: MultiUnitMarket, root: Node) -> AnyOutcome:
+def _unit_outcome(market: MultiUnitMarket, root: JsonNode) -> AnyOutcome:
     allocation, price, admitted = _parts(market, root, "price")
     return MultiUnitOutcome(
         {name: node.whole() for name, node in allocation.items()}, _price(price), admitted
     )
 
 
-def _price(node: Node) -> Fraction | None:
+def _price(node: JsonNode) -> Fraction | None:
     return None if is_infinite(node.data) else node.money()
 
 

@@ -12,7 +12,7 @@ from functools import partial
 
 from markets.formats import cats, knapsack, market_json, single_minded, unit_demand
 from markets.formats.buyer_fields import fields_of
-from markets.formats.json_node import Node, parse_json
+from markets.formats.json_node import JsonNode, parse_json
 from markets.formats.questions import Question, Remedy, Unrecognised, remedy, with_tried_remedies
 from markets.formats.reading import Reading, built, finished
 from markets.formats.source import PathLike, ReadOptions, Source, open_source
@@ -75,7 +75,7 @@ def _read_json(source: Source) -> Reading:
     return read_table(grid, replace(source, options=replace(source.options, header=True)))
 
 
-def _read_document(root: Node) -> Reading:
+def _read_document(root: JsonNode) -> Reading:
     if "format" not in root.data:
         raise Unrecognised(f"the field 'format' is missing, which in a market file is {market_json.FORMAT!r}")
     return market_json.reading_from(root)
@@ -191,7 +191,7 @@ def read_object(given: object, options: ReadOptions) -> AnyMarket:
     if isinstance(given, AnyMarket):
         return _market(lambda _: Reading(given), source, size=0)
     if isinstance(given, dict) and given.keys() & {"format", "buyers"}:
-        reading = market_json.reading_from(Node(given))
+        reading = market_json.reading_from(JsonNode(given))
         return _market(lambda _: reading, source, size=0)
     with located(source.name):
         return _read_python_table(given, source)

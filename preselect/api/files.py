@@ -7,7 +7,7 @@ from typing import Any, Protocol
 
 from markets.formats.atomic import write_file
 from markets.formats.compression import COMPRESSIONS
-from markets.formats.json_node import Node
+from markets.formats.json_node import JsonNode
 from markets.formats.outcome_json import load_outcome, outcome_from
 from markets.formats.registry import load_market, read_object, write_market
 from markets.formats.source import PathLike, ReadOptions
@@ -91,7 +91,7 @@ def as_outcome(outcome: OutcomeLike, market: AnyMarket) -> AnyOutcome:
     if isinstance(outcome, Outcome | MultiUnitOutcome):
         return outcome
     if isinstance(outcome, dict):
-        return outcome_from(Node(outcome), market)
+        return outcome_from(JsonNode(outcome), market)
     if not isinstance(outcome, str | os.PathLike):
         raise InputError("expected an outcome, its dictionary or its file")
     return load_outcome(outcome, market)

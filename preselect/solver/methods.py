@@ -10,7 +10,7 @@ from markets.money import ONE
 from markets.outcome import AnyOutcome, no_sale
 from markets.premises import BY_DEFINITION, ITEMS, SINGLE, Premises
 from markets.problem import Solution
-from markets.stability import admit_the_content
+from markets.stability import admit_envy_free_buyers
 from preselect.solver.plan import follow_plan
 from preselect.solver.tracker import Tracker
 from runtime.errors import InputError, require_choice
@@ -26,7 +26,7 @@ def _solve_submarket(task: Task, submarket: Market) -> Solution:
             tracker.update(solution)
         return tracker.checked()
     outcome = subsolver(submarket)
-    if admit_the_content(submarket, outcome, problem.stability) is None:
+    if admit_envy_free_buyers(submarket, outcome, problem.stability) is None:
         raise InputError("the subsolver returned an outcome that is not stable")
     tracker.update(Solution(outcome))
     solved = tracker.checked()

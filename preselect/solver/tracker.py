@@ -9,7 +9,7 @@ from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
 from markets.money import ZERO, total
 from markets.outcome import admitted_buyers, no_sale
 from markets.problem import Problem, Solution, Stability
-from markets.stability import admit_the_content, is_stable
+from markets.stability import admit_envy_free_buyers, is_stable
 from runtime.errors import InputError, InternalError
 
 TRIVIAL_BOUND = "top-values"
@@ -91,7 +91,7 @@ class Tracker:
             raise InternalError(f"{best.method} gave a bound that a stable outcome exceeds")
         if best.unattained and best.value == best.bound:
             raise InternalError(f"{best.method} called a supremum unattained that a stable outcome reaches")
-        outcome = admit_the_content(self.market, best.outcome, stability) if admit_more else best.outcome
+        outcome = admit_envy_free_buyers(self.market, best.outcome, stability) if admit_more else best.outcome
         if outcome is None or not (admit_more or is_stable(self.market, outcome, stability)):
             if not isinstance(stability, Stability):
                 raise InputError(

@@ -9,7 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 
-from markets.formats.json_node import Node, parse_json
+from markets.formats.json_node import JsonNode, parse_json
 from markets.formats.source import Source
 from markets.size_limits import require_count
 from reductions.readers.number_files import uncommented_lines
@@ -47,14 +47,14 @@ def members(given: Iterable[object], order: Mapping[str, int]) -> tuple[str, ...
 def read_sets(source: Source) -> Sets:
     """Read JSON with `sets`, or text with a set on each line. Either may list `elements`, or be a matrix."""
     if re.match(r"\s*\[\s*\[", source.text):
-        return _from_json(source, Node({"sets": parse_json(source.text).data}))
+        return _from_json(source, JsonNode({"sets": parse_json(source.text).data}))
     if re.match(r'\s*\{\s*"[^"]*"\s*:', source.text):
         return _from_json(source, parse_json(source.text))
     return _from_text(source)
 
 
-def _from_json(source: Source, root: Node) -> Sets:
-    def names(node: Node) -> list[str]:
+def _from_json(source: Source, root: JsonNode) -> Sets:
+    def names(node: JsonNode) -> list[str]:
         return [name.data if isinstance(name.data, str) else name.text() for name in node.elements()]
 
     fields = root.fields(["sets"], ["format", "description", *_HEADS])

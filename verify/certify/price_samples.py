@@ -7,7 +7,7 @@ from random import Random
 from markets.market import AnyMarket
 from markets.outcome import AnyOutcome
 from markets.problem import Problem
-from markets.stability import admit_the_content, is_stable
+from markets.stability import admit_envy_free_buyers, is_stable
 from runtime.limits import Limits
 from verify.smt import terms as smt
 from verify.smt.encodings.unknown import UnknownPriced, is_exactly
@@ -85,7 +85,7 @@ def _mixed(points: Sequence[Point], weights: Sequence[Fraction]) -> Point:
 
 def admissions(market: AnyMarket, outcome: AnyOutcome, problem: Problem) -> Iterator[AnyOutcome]:
     """The outcome with the winners admitted, with all envy-free buyers, and with everybody, where stable."""
-    most = admit_the_content(market, outcome, problem.stability)
+    most = admit_envy_free_buyers(market, outcome, problem.stability)
     if most is not None and problem.preselection:
         yield from (outcome.admitting(outcome.allocation), most)
     if is_stable(market, outcome.admitting(None), problem.stability):

@@ -6,7 +6,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from decimal import Decimal
 from typing import Any
 
-from markets.formats.json_node import Node
+from markets.formats.json_node import JsonNode
 from markets.formats.questions import Unrecognised, remedy
 from markets.formats.tables.grid import Cell, TableGrid, clean, guarded
 from markets.size_limits import require_count
@@ -38,7 +38,7 @@ def grid_of(table: Any) -> tuple[TableGrid, bool] | None:
     return _grid(table), all(isinstance(value, str) for value in table[0])
 
 
-def grid_of_json(root: Node, is_oriented: bool) -> TableGrid:
+def grid_of_json(root: JsonNode, is_oriented: bool) -> TableGrid:
     """Return the cells, header first, of a table that pandas wrote as JSON.
 
     `is_oriented` says that the user has named a layout, without which nested objects could run either way.

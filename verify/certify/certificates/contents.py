@@ -5,7 +5,7 @@ from fractions import Fraction
 from typing import Any
 
 from markets.formats import market_json
-from markets.formats.json_node import Node, json_text
+from markets.formats.json_node import JsonNode, json_text
 from markets.formats.outcome_json import outcome_to_dict
 from markets.formats.source import PathLike
 from markets.market import AnyMarket
@@ -83,7 +83,7 @@ def chosen_in(solution: Any) -> list[int]:
     return sorted(key for key in solution if not isinstance(solution, Mapping) or solution[key])
 
 
-def solution_from(root: Node, instance: Any) -> Any:
+def solution_from(root: JsonNode, instance: Any) -> Any:
     """Read a stored solution of the instance. It is an assignment if the instance is a formula."""
     root.require_format(SOLUTION_FORMAT)
     listed = root.fields(["format", "chosen"])["chosen"]

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from markets.formats.atomic import write_folder
-from markets.formats.json_node import Node, json_text, parse_json
+from markets.formats.json_node import JsonNode, json_text, parse_json
 from markets.formats.source import PathLike, Source, open_source, require_size
 from runtime.errors import InputError, located, quoted
 from verify.evidence import Check
@@ -77,7 +77,7 @@ class Certificate:
     """A stored certificate: its folder, its manifest, and the checksum listed for each file."""
 
     folder: Path
-    manifest: Node
+    manifest: JsonNode
     checksums: Mapping[str, str]
 
     @staticmethod
@@ -100,7 +100,7 @@ class Certificate:
         """Whether the format is certificate/1, whose obligations are stated in an older way."""
         return self.field("format").text() == FIRST_FORMAT
 
-    def field(self, name: str) -> Node:
+    def field(self, name: str) -> JsonNode:
         """A field of the manifest, which must be there."""
         return self.manifest.fields([name], None)[name]
 

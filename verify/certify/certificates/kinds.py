@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import Any
 
 from markets.formats import market_json
-from markets.formats.json_node import Node, parse_json
+from markets.formats.json_node import JsonNode, parse_json
 from markets.formats.outcome_json import outcome_from
 from markets.formats.source import Source
 from markets.market import AnyMarket
@@ -51,7 +51,7 @@ class CertificateReader:
     also_true: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def node(self, name: str) -> Node:
+    def node(self, name: str) -> JsonNode:
         """A field of the manifest."""
         self.fields.append(name)
         return self.certificate.field(name)

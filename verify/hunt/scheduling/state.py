@@ -7,7 +7,7 @@ from fractions import Fraction
 from typing import Any
 
 from markets.formats.atomic import write_file
-from markets.formats.json_node import Node, json_text, parse_json
+from markets.formats.json_node import JsonNode, json_text, parse_json
 from markets.formats.source import PathLike, open_source
 from markets.money import written
 from runtime.errors import InputError, located, warn
@@ -61,7 +61,7 @@ class State:
             with located(source.name):
                 self._read(parse_json(source.text))
 
-    def _read(self, root: Node) -> None:
+    def _read(self, root: JsonNode) -> None:
         declared = root.data.get("format") if isinstance(root.data, dict) else None
         version = declared if declared in _OLDER_FORMATS else FORMAT
         root.require_format(version)
@@ -77,7 +77,7 @@ class State:
             if (index := index_of.get(entry["task"].text())) is not None:
                 self.results[index] = _result(node, entry, self.tasks[index])
 
-    def _still_valid(self, nodes: list[Node], version: str) -> list[Node]:
+    def _still_valid(self, nodes: list[JsonNode], version: str) -> list[JsonNode]:
         """Return the entries that can be believed today, in today's format, and supersede the others."""
         name, statement = os.fspath(self.path), self.tested.statement
         if version == _FIRST_FORMAT and _meaning_has_changed(self.tested):
@@ -95,7 +95,7 @@ class State:
             return [_migrated(node, self.tested) for node in nodes]
         return nodes
 
-    def _is_still_a_witness(self, node: Node) -> bool:
+    def _is_still_a_witness(self, node: JsonNode) -> bool:
         """Whether the entry has a witness, which today's run of the code confirms, and claims no bound."""
         entry = node.fields(["task", "tried"], _OPTIONAL_FIELDS)
         task = next((task for task in self.tasks if _identity(task) == entry["task"].text()), None)
@@ -114,17 +114,17 @@ class State:
         write_file(self.path, json_text(document))
 
 
-def _kept(node: Node) -> dict[str, Any]:
+def _kept(node: JsonNode) -> dict[str, Any]:
     """Return the entry as it was written, given that the reader holds numbers as text."""
     tried = node.fields(["tried"], None)["tried"].whole()
     return {**node.data, "tried": tried}
 
 
-def _texts(entry: Mapping[str, Node], field: str) -> tuple[str, ...]:
+def _texts(entry: Mapping[str, JsonNode], field: str) -> tuple[str, ...]:
     return tuple(node.text() for node in entry[field].elements()) if field in entry else ()
 
 
-def _result(node: Node, entry: Mapping[str, Node], task: Task) -> TaskResult:
+def _result(node: JsonNode, entry: Mapping[str, JsonNode], task: Task) -> TaskResult:
     return TaskResult(
         finished=True,
         witness=_witness(node, entry, task) if "values" in entry else None,
@@ -138,7 +138,7 @@ def _result(node: Node, entry: Mapping[str, Node], task: Task) -> TaskResult:
     )
 
 
-def _witness(node: Node, entry: Mapping[str, Node], task: Task) -> Witness:
+def _witness(node: JsonNode, entry: Mapping[str, JsonNode], task: Task) -> Witness:
     vectors = [row.amounts() for row in entry["values"].elements()]
     if not task.space.contains(vectors):
         raise entry["values"].error("these are not a market of the task's class and size")
@@ -156,7 +156,7 @@ def _meaning_has_changed(tested: Property) -> bool:
     return expression is not None and expression.risky_divisions not in ([], [expression.tree])
 
 
-def _migrated(node: Node, tested: Property) -> Node:
+def _migrated(node: JsonNode, tested: Property) -> JsonNode:
     """Return an entry of the first format with the remarks that it left unsaid."""
     fields = node.fields(["task"], None)
     if not fields["task"].text().startswith(SYMBOLIC):
@@ -167,18 +167,18 @@ def _migrated(node: Node, tested: Property) -> Node:
         remarks = [Remark.SKIPPED] if tested.statement.expression.risky_divisions else []
         if tested.maximising and "values" not in node.data:
             remarks.append(Remark.VACUOUS)
-    return Node({**node.data, "remarks": list(map(str, remarks))}, node.path)
+    return JsonNode({**node.data, "remarks": list(map(str, remarks))}, node.path)
 
 
-def _remark(node: Node) -> Remark:
+def _remark(node: JsonNode) -> Remark:
     if node.text() not in list(Remark):
         raise node.error("this is no remark that a hunt makes")
     return Remark(node.text())
 
 
-def _signed(node: Node) -> Fraction:
+def _signed(node: JsonNode) -> Fraction:
     negative = node.text().startswith("-")
-    size = Node(node.text().removeprefix("-"), node.path).money()
+    size = JsonNode(node.text().removeprefix("-"), node.path).money()
     return -size if negative else size
 
 

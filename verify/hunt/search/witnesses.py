@@ -7,7 +7,7 @@ from markets.market import AnyMarket
 from markets.money import ONE, ZERO
 from markets.outcome import AnyOutcome, no_sale
 from markets.problem import Objective
-from markets.stability import admit_the_content
+from markets.stability import admit_envy_free_buyers
 from runtime.errors import InternalError
 from runtime.limits import Limits
 from verify.hunt.conjectures.configuration_lp import Shares, best_shares
@@ -110,4 +110,4 @@ def _behind(market: AnyMarket, measure: Measure) -> AnyOutcome | Shares | None:
             Objective.WELFARE.of(market, best), dict.fromkeys(best.allocation.items(), ONE)
         )
     outcome = outcome_behind(market, measure)
-    return outcome and admit_the_content(market, outcome, problem_of(measure).stability)
+    return outcome and admit_envy_free_buyers(market, outcome, problem_of(measure).stability)
