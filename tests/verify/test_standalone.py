@@ -312,6 +312,22 @@ def product_meaning(market):
     return copies, [(market.weights.get(name, 1), list(map(own.value, bundles))) for name, own in buyers]
 
 
+def test_the_brackets_of_the_manuals_example():
+    buyers = [{"type": "unit-demand", "values": values} for values in ({"a": 5, "b": 3}, {"b": 2})]
+    market = standalone.market_in_file(
+        json.dumps(market_file(buyers, items=["a", "b"], supply="unlimited")).encode()
+    )
+    model = standalone.Model(market, standalone.Problem("mef", "revenue", "preselect"))
+    cells = standalone.Words("0:2,4,5,5 1:2,2,3,3").cells(model.items)
+    case = standalone.with_cells(standalone.Case.root(model), cells)
+    ann = standalone.Bracket(case, 0, {1: [0, 0], 2: [0, 0]}, unit=1)
+    bo = standalone.Bracket(case, 1, {4: [0, 0]}, unit=1)
+    assert (ann.scores, bo.scores) == ([4, 5, 2, 3], [0, 2])
+    cell_costs, _ = standalone.reduced_costs([ann, bo], [[0, 0], [0, 0]], hopeless=99)
+    assert cell_costs[1] == [1, 2]
+    assert standalone.Bracket(case, 0, {1: [0, 0], 2: [1, 0]}, unit=1).scores == [5, 5, 3, 3]
+
+
 def test_weights_need_proof_2():
     market, problem = drawn("weights", 0), Problem(objective="welfare")
     _, *rest = unchecked_proof(market, problem)

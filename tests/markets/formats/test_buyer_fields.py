@@ -111,7 +111,7 @@ def test_cats_refuses_a_budget():
 def test_reports_show_the_fields():
     latex = preselect.convert(MARKET, to="latex")
     assert "& Budget & Weight" in latex and "& $7$ & $400$" in latex and r"& $\infty$ & $3/2$" in latex
-    assert "{l|rrrrr}" in latex
+    assert "{l|lrrr}" in latex
     assert [row[3:] for row in market_table(MARKET).rows] == [["7", "400"], ["none", "3/2"], ["0", "1"]]
 
 
