@@ -95,6 +95,7 @@ def _by_holders(market: Market, most_sold_first: bool) -> Iterator[Shares]:
 
 
 def _by_options(options: Options, supply: Mapping[str, int | None]) -> Iterator[Shares]:
+    """Every allocation that gives each buyer one of her options, by depth-first search."""
     limited = {good: copies for good, copies in supply.items() if copies is not None}
     # A stack and no recursion, since there may be thousands of buyers.
     stack: list[Iterator[tuple[Shares, dict[str, int]]]] = [iter([((), limited)])]
@@ -110,6 +111,7 @@ def _by_options(options: Options, supply: Mapping[str, int | None]) -> Iterator[
 def _with_one_more(
     given: Shares, left: dict[str, int], options: Iterable[Share]
 ) -> Iterator[tuple[Shares, dict[str, int]]]:
+    """Each way to serve the next buyer from the residual supply, with the supply that it leaves."""
     for option in options:
         after = {good: left[good] - count for good, count in goods_in(option).items() if good in left}
         if min(after.values(), default=0) >= 0:

@@ -43,12 +43,13 @@ def best_assignment(values: Integers) -> Integers:
     price = np.zeros(goods, dtype=values.dtype)
     for good in range(goods if buyers else 0):
         _place(good, values, good_of, utility, price)
-    good_of[values[np.arange(buyers), good_of] == 0 if goods else slice(0)] = NOTHING
+    if goods:
+        good_of[values[np.arange(buyers), good_of] == 0] = NOTHING
     return good_of
 
 
 def _place(new_good: int, values: Integers, good_of: Integers, utility: Integers, price: Integers) -> None:
-    """Lower prices from `new_good` outwards until an idle buyer takes a good, or one costs 0."""
+    """Add a good by an augmenting path: lower prices until an idle buyer takes a good, or one costs 0."""
     price[new_good] = max(0, (values[:, new_good] - utility).max())
     slack = utility + price[new_good] - values[:, new_good]
     tempted_by = np.full(len(utility), new_good)
@@ -86,14 +87,14 @@ def highest_prices(values: Integers, good_of: Integers) -> Integers | None:
     An unsold good gets a price above every value. Losers are not looked at.
     """
     winners = np.flatnonzero(good_of != NOTHING)
-    own = good_of[winners]
-    own_value = values[winners, own]
+    held = good_of[winners]
+    held_value = values[winners, held]
     prices = np.full(values.shape[1], values.max(initial=0) + 1, dtype=values.dtype)
-    np.minimum.at(prices, own, own_value)
-    sold = np.flatnonzero(np.bincount(own))
+    np.minimum.at(prices, held, held_value)
+    sold = np.flatnonzero(np.bincount(held))
     rows, columns = np.nonzero(values[np.ix_(winners, sold)])
-    target, rival = own[rows], sold[columns]
-    margin = own_value[rows] - values[winners[rows], rival]
+    target, rival = held[rows], sold[columns]
+    margin = held_value[rows] - values[winners[rows], rival]
     for _ in range(len(sold) + 1):
         allowed = prices[rival] + margin
         too_high = allowed < prices[target]
@@ -107,10 +108,10 @@ def highest_prices(values: Integers, good_of: Integers) -> Integers | None:
 
 def walrasian_prices(values: Integers, good_of: Integers) -> Integers:
     """The highest prices that support a best assignment when unsold goods are on offer at 0."""
-    # A stand-in buyer who values nothing holds each unsold good, which keeps its price at 0.
+    # A dummy buyer who values nothing holds each unsold good, which keeps its price at 0.
     unsold = np.delete(np.arange(values.shape[1]), good_of[good_of != NOTHING])
-    stand_ins = np.zeros((len(unsold), values.shape[1]), dtype=values.dtype)
-    prices = highest_prices(np.vstack([values, stand_ins]), np.concatenate([good_of, unsold]))
+    dummies = np.zeros((len(unsold), values.shape[1]), dtype=values.dtype)
+    prices = highest_prices(np.vstack([values, dummies]), np.concatenate([good_of, unsold]))
     if prices is None:
         raise InternalError("the assignment has no Walrasian prices, so it is not a best one")
     return prices

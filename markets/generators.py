@@ -47,6 +47,8 @@ def _bids(random: Random, items: list[str], count: int, top: int) -> dict[frozen
 
 
 def _of_items(buyer: Callable[[Random, list[str], int], Valuation]) -> Draw:
+    """The family of markets whose buyers are drawn independently by this function."""
+
     def draw(random: Random, buyers: int, size: int, top: int) -> Market:
         items = _item_names(size)
         return _market(items, [buyer(random, items, top) for _ in range(buyers)])
@@ -59,10 +61,13 @@ def _item_values(random: Random, items: list[str], top: int) -> dict[str, int]:
 
 
 def _of_class(draw: set_functions.Draw) -> Draw:
+    """The family of markets whose buyers have tables drawn from one class of set functions."""
+
     def buyer(random: Random, items: list[str], top: int) -> Table:
         if len(items) > _MAX_TABLE_ITEMS:
             raise InputError(f"this class lists every bundle, so it stops at {_MAX_TABLE_ITEMS} items")
-        values, bit = draw(random, len(items), top), {item: 1 << i for i, item in enumerate(items)}
+        values = draw(random, len(items), top)
+        bit = {item: 1 << i for i, item in enumerate(items)}
         worth = ((bundle, values[sum(map(bit.__getitem__, bundle))]) for bundle in all_bundles(items))
         return Table([(bundle, value) for bundle, value in worth if value])
 
@@ -84,7 +89,8 @@ def _nearby(random: Random, buyers: int, size: int, _: int) -> Market:
     where = {item: (random.random(), random.random()) for item in _item_names(size)}
     valuations = []
     for _ in range(buyers):
-        home, wealth = (random.random(), random.random()), random.uniform(1, 3)
+        home = (random.random(), random.random())
+        wealth = random.uniform(1, 3)
         distance = {item: math.dist(home, place) for item, place in where.items()}
         closest = sorted(where, key=distance.__getitem__)[:8]
         valuations.append(UnitDemand({item: round(10 * wealth / (0.1 + distance[item])) for item in closest}))
@@ -109,7 +115,10 @@ def _lumpy_schedules(random: Random, buyers: int, units: int, _: int) -> MultiUn
     """Rising schedules that step up once a lot."""
     schedules = {}
     for index in range(1, buyers + 1):
-        rate, lot, worth, values = random.uniform(50, 150), random.randint(1, max(1, units // 4)), 0, []
+        rate = random.uniform(50, 150)
+        lot = random.randint(1, max(1, units // 4))
+        worth = 0
+        values = []
         for quantity in range(1, units + 1):
             if quantity % lot == 0:
                 worth += round(lot * rate * random.uniform(0.8, 1.2))
@@ -138,7 +147,10 @@ FAMILIES = [*RANDOM_FAMILIES, "claim20", "claim25", "harmonic"]
 def generate_market(
     family: str, buyers: int, items: int, seed: int, max_value: int, epsilon: Fraction
 ) -> AnyMarket:
-    """Claim 25's family takes its size from `buyers`, and the other tight ones from `items`."""
+    """A market of the named family.
+
+    Claim 25's takes its size from `buyers`, and other tight ones from `items`.
+    """
     require_choice("family", family, FAMILIES)
     if buyers < 0 or items < 1 or max_value < 0:
         raise InputError("a market needs at least one item, and no negative count or value")

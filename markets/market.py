@@ -38,6 +38,7 @@ class _AnyKind(ShownMarket):
         weights: Mapping[str, Number] | None,
         unlimited: bool,
     ) -> None:
+        """Validate and store the buyers. In limited supply, a weighted buyer becomes that many copies."""
         limits = _amounts_by_buyer(budgets, valuations, "budgets")
         sizes = _amounts_by_buyer(weights, valuations, "weights")
         for name, size in sizes.items():
@@ -224,7 +225,7 @@ def for_kind(
     *arguments: P.args,
     **options: P.kwargs,
 ) -> T:
-    """Hand the market to the code for its kind."""
+    """Call `of_items` or `of_units` on the market, according to its kind, with the other arguments."""
     if isinstance(market, Market):
         return of_items(market, *arguments, **options)
     return of_units(market, *arguments, **options)
@@ -243,7 +244,7 @@ def _checked_names(names: Iterable[str], kind: str) -> tuple[str, ...]:
 def _amounts_by_buyer(
     given: Mapping[str, Number] | None, buyers: Mapping[str, object], feature: str
 ) -> dict[str, Fraction]:
-    """In the order of the buyers."""
+    """The budgets or the weights as exact amounts, in the order of the buyers."""
     amounts = {}
     with located(feature):
         for name, number in () if given is None else pairs_in(given, "a dictionary from buyers to amounts"):
@@ -255,7 +256,7 @@ def _amounts_by_buyer(
 
 
 def _members_of_segments(buyers: Iterable[str], sizes: Mapping[str, Fraction]) -> dict[str, str]:
-    """Each buyer that there is once the weights are written out, with the name that she comes from."""
+    """The name of each buyer once the weights are written out, with the name that she comes from."""
     require_count(int(sum(sizes.values())), "buyers, with the weights written out,")
     members = []
     for name in buyers:

@@ -45,6 +45,7 @@ def money(number: object) -> Fraction:
 
 
 def whole(number: object) -> int:
+    """A whole number of at least zero, from anything that `money` takes."""
     # Large files are mostly such words.
     if type(number) is str and len(number) < 19 and number.isdigit() and number.isascii():
         return int(number)
@@ -55,7 +56,7 @@ def whole(number: object) -> int:
 
 
 def integer(number: object) -> int:
-    """A vertex or a literal: of either sign, and from numpy or a float too."""
+    """An integer of either sign, such as a vertex or a literal. A whole float or a numpy number will do."""
     if type(number) is int:
         return number
     if not isinstance(number, numbers.Real) or not math.isfinite(number) or number != math.floor(number):
@@ -113,6 +114,7 @@ def total(amounts: Iterable[Fraction]) -> Fraction:
 
 
 def common_denominator(amounts: Iterable[Fraction]) -> int:
+    """The least integer by which every amount can be multiplied to make it whole."""
     return math.lcm(*{amount.denominator for amount in amounts})
 
 

@@ -134,7 +134,7 @@ def by_kind(
     *arguments: P.args,
     **options: P.kwargs,
 ) -> T:
-    """Like `for_kind`, for a market and an outcome of it."""
+    """Call `of_items` or `of_units` on the market and its outcome, which must be of the same kind."""
     match market, outcome:
         case Market() as items, Outcome() as sale:
             return of_items(items, sale, *arguments, **options)
@@ -144,21 +144,24 @@ def by_kind(
 
 
 def is_infinite(price: object) -> bool:
+    """Whether a given price, as text or as a float, means that the good is not for sale."""
     if isinstance(price, str):
         return price.strip().lower() in ("inf", "infinity", "∞")
     return isinstance(price, float) and price == math.inf
 
 
 def no_sale(market: AnyMarket) -> AnyOutcome:
-    """Nothing is for sale, which is market envy-free for everyone."""
+    """The outcome in which nothing is for sale. It is market envy-free for everyone."""
     return Outcome({}, {}) if isinstance(market, Market) else MultiUnitOutcome({}, None)
 
 
 def admitted_buyers(market: AnyMarket, outcome: AnyOutcome) -> list[str]:
+    """The names of the buyers whom the outcome admits, in the market's order."""
     return [name for name in market.buyers if outcome.admitted is None or name in outcome.admitted]
 
 
 def value_received(market: AnyMarket, outcome: AnyOutcome, buyer: str) -> Fraction:
+    """The buyer's value for what she gets."""
     return by_kind(
         market,
         outcome,
@@ -168,11 +171,12 @@ def value_received(market: AnyMarket, outcome: AnyOutcome, buyer: str) -> Fracti
 
 
 def revenue(outcome: AnyOutcome, weights: Mapping[str, Fraction] | None = None) -> Fraction:
-    """Pass the market's `weights`, unless it is known to have none."""
+    """The sum of the payments. Pass the market's `weights`, unless it is known to have none."""
     return _weighted({name: outcome.payment(name) for name in outcome.allocation}, weights)
 
 
 def welfare(market: AnyMarket, outcome: AnyOutcome) -> Fraction:
+    """The sum of the winners' values for what they get, each times her weight."""
     values = {name: value_received(market, outcome, name) for name in outcome.allocation}
     return _weighted(values, market.weights)
 

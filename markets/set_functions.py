@@ -22,7 +22,7 @@ def _bundles_of(size: int, items: int) -> list[int]:
 
 
 def _item_values(random: Random, items: int, top: int) -> list[int]:
-    """Often all alike, or nearly: it is between similar items that buyers' tastes can clash."""
+    """Values for single items. They are often alike, since it is between similar items that tastes clash."""
     least = random.choice((0, top // 2, top))
     return [random.randint(least, top) for _ in range(items)]
 
@@ -35,8 +35,12 @@ def _additive(values: list[int]) -> Table:
 
 
 def _grown(random: Random, items: int, top: int, most: Callable[[Table, int], int]) -> Iterator[Table]:
-    """The table after each size of bundle. A value lies between its best part and `most`, if it can."""
-    table, at_an_end = _additive(_item_values(random, items, top)), random.choice((0, 0.5, 0.9))
+    """Fill in a table by the size of the bundles, and yield it after each size.
+
+    Each value is drawn between that of the bundle's best part and the bound `most`, if there is room.
+    """
+    table = _additive(_item_values(random, items, top))
+    at_an_end = random.choice((0, 0.5, 0.9))
     yield table
     for size in range(2, items + 1):
         for bundle in _bundles_of(size, items):
@@ -48,22 +52,29 @@ def _grown(random: Random, items: int, top: int, most: Callable[[Table, int], in
 
 
 def _best_split(table: Table, bundle: int) -> int:
-    least, part = table[bundle - (bundle & -bundle)] + table[bundle & -bundle], bundle
+    """The least sum of the values of two parts of the bundle: the most that subadditivity allows."""
+    first_item = bundle & -bundle
+    least = table[bundle - first_item] + table[first_item]
+    # This goes through every proper part of the bundle.
+    part = bundle
     while part := (part - 1) & bundle:
         least = min(least, table[part] + table[bundle - part])
     return least
 
 
 def _no_rising_margin(table: Table, bundle: int) -> int:
+    """The most that submodularity allows the bundle to be worth, given its parts."""
     pairs = combinations(_items(bundle), 2)
     return min(table[bundle - i] + table[bundle - j] - table[bundle - i - j] for i, j in pairs)
 
 
 def subadditive(random: Random, items: int, top: int) -> Table:
+    """A monotone table in which no bundle is worth more than two parts of it together."""
     return list(_grown(random, items, top, _best_split))[-1]
 
 
 def submodular(random: Random, items: int, top: int) -> Table:
+    """A monotone table in which an item adds no more to a larger bundle."""
     table = list(_grown(random, items, top, _no_rising_margin))[-1]
     # The least value of any superset is monotone, and still submodular.
     for bundle in reversed(range(len(table))):
@@ -73,6 +84,7 @@ def submodular(random: Random, items: int, top: int) -> Table:
 
 
 def gross_substitutes(random: Random, items: int, top: int) -> Table:
+    """A monotone submodular table that meets the condition on triples which defines gross substitutes."""
     for size, table in enumerate(_grown(random, items, top, _no_rising_margin), 1):
         while _lower_unique_best(table, _bundles_of(size + 1, items)):
             pass
@@ -83,7 +95,10 @@ def gross_substitutes(random: Random, items: int, top: int) -> Table:
 
 
 def _lower_unique_best(table: Table, unions: list[int]) -> bool:
-    """Of the three ways to set one of three items against the other two, the best two must tie."""
+    """Lower values until, of the three ways to set one of three items against the others, two are best.
+
+    It makes one pass, and returns whether anything was changed.
+    """
     changed = False
     for union in unions:
         for triple in combinations(_items(union), 3):
@@ -105,6 +120,7 @@ def xos(random: Random, items: int, top: int) -> Table:
 
 
 def budget_additive(random: Random, items: int, top: int) -> Table:
+    """An additive table, cut off at a budget."""
     table = _additive(_item_values(random, items, top))
     budget = random.choice(table) if random.random() < 0.5 else random.randint(0, table[-1])
     return [min(budget, value) for value in table]

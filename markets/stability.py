@@ -63,7 +63,11 @@ _Rival = tuple[Bundle | int, Fraction, Fraction]
 
 
 def violations(market: AnyMarket, outcome: AnyOutcome, stability: str | Notion) -> Iterator[Violation]:
-    """A user's notion is run on the outcome. The built-in ones are stated here anew, independently."""
+    """Yield each way in which the outcome is not stable. Raises InputError if it is no outcome at all.
+
+    A user's notion is run on the outcome. The built-in ones are stated here anew, independently of their
+    definitions in `notions/`, of the engines and of Z3's encodings.
+    """
     notion = _checked(market, outcome, stability)
     if isinstance(notion, Notion):
         return failed_conditions(market, outcome, notion)
@@ -73,6 +77,7 @@ def violations(market: AnyMarket, outcome: AnyOutcome, stability: str | Notion) 
 
 
 def is_stable(market: AnyMarket, outcome: AnyOutcome, stability: str | Notion) -> bool:
+    """Whether the outcome has no violation of the notion."""
     if isinstance(stability, Notion):
         _checked(market, outcome, stability)
         return meets_conditions(market, outcome, stability)
@@ -80,6 +85,7 @@ def is_stable(market: AnyMarket, outcome: AnyOutcome, stability: str | Notion) -
 
 
 def _checked(market: AnyMarket, outcome: AnyOutcome, stability: str | Notion) -> AnyStability:
+    """The notion, once the outcome is known to be one of the market that the notion can judge."""
     notion = stability_of(stability)
     if market.features:
         BY_DEFINITION.require(market, Problem(notion), "the checker")

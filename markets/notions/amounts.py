@@ -54,6 +54,8 @@ def _is_infinite(number: object) -> bool:
 
 
 def _refusal(cause: str) -> Callable[..., NoReturn]:
+    """A method that raises the error for an operation that is not linear."""
+
     def refuse(*_: object) -> NoReturn:
         raise InputError(_NOT_LINEAR.format(cause))
 
@@ -61,6 +63,8 @@ def _refusal(cause: str) -> Callable[..., NoReturn]:
 
 
 def _unknown_comparison(relation: str) -> Callable[["Unknown", object], Any]:
+    """The method by which an unknown is compared under this relation."""
+
     def compare(amount: "Unknown", other: object) -> Any:
         if _is_infinite(other):
             return RELATIONS[relation](0, other)
@@ -77,6 +81,7 @@ def _unknown_comparison(relation: str) -> Callable[["Unknown", object], Any]:
 
 
 def _side(amount: object) -> tuple[Terms, Constant] | None:
+    """An amount as one side of a comparison: its terms and its constant. None if it is no amount."""
     if type(amount) is Unknown:
         return amount.terms, amount.constant
     constant = _plain(amount)
@@ -84,7 +89,9 @@ def _side(amount: object) -> tuple[Terms, Constant] | None:
 
 
 def _plain(number: object) -> Any:
-    """As `_constant`, in the type that is quickest to compute with."""
+    """The number as an int or a plain Fraction, which are quickest to compute with, or None if it is no
+    number.
+    """
     if type(number) is int:
         return number
     if type(number) is Known or type(number) is Shown:
@@ -101,15 +108,17 @@ class Unknown:
     __array_ufunc__ = None
 
     def __init__(self, terms: Terms, constant: Constant = NOTHING) -> None:
-        self.terms, self.constant = terms, constant
+        self.terms = terms
+        self.constant = constant
 
     @staticmethod
     def named(variable: Variable) -> "Unknown":
+        """The amount that is just this variable."""
         return Unknown({variable: 1})
 
     @staticmethod
     def summing(amounts: Iterable["Amount"]) -> "Unknown":
-        """Their sum as a linear form, even if they are all known."""
+        """The sum of the amounts as a linear form, even if they are all known."""
         summed = Unknown(_NO_TERMS)
         for amount in amounts:
             summed += amount
@@ -196,7 +205,7 @@ class Unknown:
 
 
 def _operand_of_known(other: object) -> Any:
-    """None where the other amount must do the arithmetic: an unknown, or one that the hunt is following."""
+    """The other operand in exact form, or None if it is an unknown or a followed amount, which then acts."""
     kind = type(other)
     if kind is Known or kind is int or kind is Fraction or kind is Shown:
         return other
@@ -204,6 +213,7 @@ def _operand_of_known(other: object) -> Any:
 
 
 def _exact_arithmetic(name: str) -> Callable[..., Any]:
+    """Fraction's method of this name, made to keep the amount's class and to refuse a float result."""
     operation = getattr(Fraction, name)
 
     def compute(amount: "Known", *others: object) -> Any:
@@ -222,6 +232,8 @@ def _exact_arithmetic(name: str) -> Callable[..., Any]:
 
 
 def _known_comparison(relation: str) -> Callable[["Known", object], Any]:
+    """The method by which a known amount is compared under this relation."""
+
     def compare(amount: "Known", other: object) -> Any:
         if _is_infinite(other):
             return RELATIONS[relation](0, other)
@@ -250,7 +262,7 @@ class Known(Fraction):
 
 
 class Shown(Known):
-    """Its comparisons keep both sides, so that a failure can be explained."""
+    """A known amount whose comparisons keep both sides, so that a failure can be explained."""
 
     __slots__ = ()
 
@@ -298,6 +310,8 @@ def _followed(amount: Fraction) -> Followed:
 
 
 def _followed_operation(operation: Callable[..., Any], reflected: bool = False) -> Callable[..., Any]:
+    """A method that applies the operation to the wrapped fraction, with any float made exact first."""
+
     def compute(wrapper: Followed, *others: object) -> Any:
         if others and operation in RELATIONS.values() and _is_infinite(others[0]):
             return operation(0, others[0])
@@ -340,5 +354,5 @@ def _in_form(kind: type[Known], amount: Amount) -> Amount:
 
 
 def quickest(amount: Amount) -> Amount:
-    """For the built-in notions, which never divide. Integers are many times quicker than fractions."""
+    """The form for the built-in notions, which never divide. Whole amounts are ints, which are quicker."""
     return amount.numerator if type(amount) is Fraction and amount.denominator == 1 else amount

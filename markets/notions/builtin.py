@@ -9,15 +9,19 @@ from markets.notions.sale import MarketView, Sale, Share
 
 
 def _nobody_prefers(rivals: Iterable[Share], market: MarketView, sale: Sale) -> Iterator[Any]:
-    """With a budget she pays no more than that, and a bundle that costs more is no rival."""
+    """The conditions that no admitted buyer prefers a rival bundle to her own.
+
+    With a budget she pays no more than that, and a bundle that costs more is no rival.
+    """
     for name in sale.admitted:
-        value, budget = market.buyers[name].value, market.budgets.get(name)
+        value = market.buyers[name].value
+        budget = market.budgets.get(name)
         utility = value(sale.bundle(name)) - sale.payment(name)
         if budget is not None:
             yield sale.payment(name) <= budget
         for rival in rivals:
-            content = utility + sale.cost(rival) >= value(rival)
-            yield content if budget is None else content | (sale.cost(rival) > budget)
+            envy_free = utility + sale.cost(rival) >= value(rival)
+            yield envy_free if budget is None else envy_free | (sale.cost(rival) > budget)
 
 
 def _market_envy_free(market: MarketView, sale: Sale) -> Iterator[Any]:

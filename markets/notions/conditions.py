@@ -38,19 +38,25 @@ class Inequality(NamedTuple):
     strict: bool = False
 
     def slack(self, point: Point) -> Constant:
+        """The limit less the sum at this point."""
         return self.limit - sum(factor * point[variable] for variable, factor in self.terms.items())
 
     def holds(self, point: Point) -> bool:
+        """Whether the point satisfies the inequality."""
         return self.slack(point) > 0 if self.strict else self.slack(point) >= 0
 
 
 @dataclass(frozen=True)
 class AllOf:
+    """A conjunction of formulas."""
+
     parts: tuple["Formula", ...]
 
 
 @dataclass(frozen=True)
 class AnyOf:
+    """A disjunction of formulas."""
+
     parts: tuple["Formula", ...]
 
 
@@ -58,15 +64,17 @@ Formula = bool | Inequality | AllOf | AnyOf
 
 
 def all_of(parts: Iterable[Formula]) -> Formula:
+    """The conjunction, flattened and without constants."""
     return _joined(AllOf, False, parts)
 
 
 def any_of(parts: Iterable[Formula]) -> Formula:
+    """The disjunction, flattened and without constants."""
     return _joined(AnyOf, True, parts)
 
 
 def _joined(junction: type[AllOf | AnyOf], decisive: bool, parts: Iterable[Formula]) -> Formula:
-    """It reads no further than a part that decides it."""
+    """Join the parts. It reads no further than a part that is the constant `decisive`."""
     undecided: list[Formula] = []
     for part in parts:
         if part is decisive:
@@ -101,10 +109,14 @@ def _exactly_one(parts: Iterable[Formula]) -> Formula:
 
 
 def conjuncts(formula: Formula) -> tuple[Formula, ...]:
-    return formula.parts if isinstance(formula, AllOf) else () if formula is True else (formula,)
+    """The formulas that must all hold for this one to hold."""
+    if isinstance(formula, AllOf):
+        return formula.parts
+    return () if formula is True else (formula,)
 
 
 def mapped(formula: Formula, change: Callable[[Inequality], Formula]) -> Formula:
+    """The formula with each inequality replaced by what `change` makes of it."""
     if isinstance(formula, bool):
         return formula
     if isinstance(formula, Inequality):
@@ -113,6 +125,7 @@ def mapped(formula: Formula, change: Callable[[Inequality], Formula]) -> Formula
 
 
 def inequalities_in(formula: Formula) -> Iterator[Inequality]:
+    """Every inequality that occurs in the formula."""
     if isinstance(formula, Inequality):
         yield formula
     elif not isinstance(formula, bool):
@@ -121,6 +134,7 @@ def inequalities_in(formula: Formula) -> Iterator[Inequality]:
 
 
 def is_true(formula: Formula, holds: Callable[[Inequality], bool]) -> bool:
+    """The truth of the formula, given that of each inequality."""
     if isinstance(formula, bool):
         return formula
     if isinstance(formula, Inequality):
@@ -129,13 +143,19 @@ def is_true(formula: Formula, holds: Callable[[Inequality], bool]) -> bool:
 
 
 def at_most(terms: Terms, limit: Constant, strict: bool = False) -> Inequality | bool:
+    """The inequality or, if it has no terms, its truth value."""
     if terms:
         return Inequality(terms, limit, strict)
     return bool(limit > 0 if strict else limit >= 0)
 
 
 class Condition:
-    """What a comparison of amounts gives where a plain truth value would lose something."""
+    """A comparison of amounts, or several joined, whose truth may depend on unknowns.
+
+    `|`, `&`, `^`, `==` and `!=` mean what they do for truth values. Whatever needs the truth at once, as `if`
+    and hashing do, is refused. Only `is` and `isinstance` cannot be intercepted, and `agreement` tests for
+    those.
+    """
 
     __slots__ = ()
     # So that numpy's truth values leave the operators to this class.
@@ -195,7 +215,7 @@ class Condition:
 
 
 def as_truth(given: object) -> bool | Condition | None:
-    """None for anything that is neither a condition nor a truth value, of Python or of numpy."""
+    """The condition or the truth value, which may be numpy's. None for anything else."""
     if isinstance(given, bool | Condition):
         return given
     is_numpy_truth = type(given).__module__ == "numpy" and type(given).__name__ in ("bool", "bool_")
@@ -220,6 +240,7 @@ def _compared_truth(given: object, symbol: str) -> bool | Condition:
 
 
 def misplaced(symbol: str) -> InputError:
+    """The error for an operator that has an amount on one side, as it does if brackets are missing."""
     return InputError(
         f"`{symbol}` joins comparisons and truth values, and binds more tightly than they do. "
         f"Put each in brackets: `(a <= b) {symbol} (c <= d)`"
@@ -227,28 +248,36 @@ def misplaced(symbol: str) -> InputError:
 
 
 def formula_of(condition: bool | Condition) -> Formula:
+    """The formula of a condition, or the truth value itself."""
     return condition if isinstance(condition, bool) else condition.formula()
 
 
 class Junction(Condition):
+    """Conditions and truth values, with the function that joins their formulas."""
+
     __slots__ = ("join", "sides")
 
     def __init__(self, join: Callable[[Iterable[Formula]], Formula], *sides: bool | Condition) -> None:
-        self.join, self.sides = join, sides
+        self.join = join
+        self.sides = sides
 
     def formula(self) -> Formula:
+        """The formulas of the sides, joined."""
         return self.join(map(formula_of, self.sides))
 
 
 class Comparison(Condition):
-    """Each side is a sum of terms and a constant."""
+    """A relation between two sides, each of which is a sum of terms and a constant."""
 
     __slots__ = ("left", "relation", "right")
 
     def __init__(self, left: tuple[Terms, Constant], relation: str, right: tuple[Terms, Constant]) -> None:
-        self.left, self.relation, self.right = left, relation, right
+        self.left = left
+        self.relation = relation
+        self.right = right
 
     def formula(self) -> Formula:
+        """One inequality, or two for `==` and `!=`."""
         left, relation, right = self.left, self.relation, self.right
         if relation == "==":
             return all_of([_no_more(left, right, False), _no_more(right, left, False)])
@@ -256,7 +285,7 @@ class Comparison(Condition):
             return any_of([_no_more(left, right, True), _no_more(right, left, True)])
         if relation[0] == ">":
             left, right = right, left
-        return _no_more(left, right, len(relation) == 1)
+        return _no_more(left, right, strict=relation in ("<", ">"))
 
 
 def _no_more(low: tuple[Terms, Constant], high: tuple[Terms, Constant], strict: bool) -> Formula:

@@ -52,7 +52,10 @@ class FailedCondition:
 
 
 def failed_conditions(market: AnyMarket, outcome: AnyOutcome, notion: Notion) -> Iterator[FailedCondition]:
-    """The first few. The verdict comes from a run on plain truth values, and a second run finds the sides."""
+    """The first few conditions that the outcome fails.
+
+    The verdict comes from a run on plain truth values. A second run finds the sides of each comparison.
+    """
     run = _run_on(market, outcome, notion)
     failed = ((index, _place(run)) for index, condition in enumerate(run) if not _holds(condition))
     places = list(islice(failed, 1))
@@ -92,6 +95,8 @@ def _sale(view: MarketView, market: AnyMarket, outcome: AnyOutcome, notion: Noti
 
 
 def _holds(condition: bool | Condition) -> bool:
+    """The truth of a condition, once the prices that are infinite are high enough."""
+
     def holds_once_high(inequality: Inequality) -> bool:
         return inequality.terms[_HIGH] < 0
 
@@ -99,6 +104,7 @@ def _holds(condition: bool | Condition) -> bool:
 
 
 def _sides_of(market: AnyMarket, outcome: AnyOutcome, notion: Notion, index: int) -> tuple[Sides, ...]:
+    """The false comparisons in the condition at this position, or none if they cannot be found."""
     view = MarketView(market, in_form_of(Shown))
     # A notion that counts truth values cannot run on comparisons that keep their sides.
     with suppress(InputError):
@@ -128,14 +134,16 @@ def _place(run: Run) -> tuple[str, int, dict[str, Any]]:
 
 
 def _loop_variables(file: str, line: int) -> list[str] | None:
-    """None if the source cannot be read, as at Python's prompt."""
+    """The variables of the loops around a line, or None if there is no source, as at Python's prompt."""
     tree = _parsed("".join(linecache.getlines(file)))
     if tree is None:
         return None
     targets: list[ast.expr] = []
     for node in ast.walk(tree):
         if isinstance(node, ast.For | ast.GeneratorExp) and node.lineno <= line <= (node.end_lineno or 0):
-            targets += [node.target] if isinstance(node, ast.For) else [own.target for own in node.generators]
+            targets += (
+                [node.target] if isinstance(node, ast.For) else [clause.target for clause in node.generators]
+            )
     return [part.id for target in targets for part in ast.walk(target) if isinstance(part, ast.Name)]
 
 

@@ -39,7 +39,9 @@ class Notion:
             raise InputError(
                 f"a notion is a function of (market, sale), and {quoted(shown)} is not"
             ) from None
-        self.function, self.payments, self._form = function, payments, form
+        self.function = function
+        self.payments = payments
+        self._form = form
         self.__doc__ = function.__doc__
         if name is not None:
             if not isinstance(name, str) or not name.isidentifier():
@@ -49,17 +51,18 @@ class Notion:
     @cached_property
     def name(self) -> str:
         """What results and conjectures call it."""
-        own = getattr(self.function, "__name__", "")
+        function_name = getattr(self.function, "__name__", "")
         holders = [key for key, held in getattr(self.function, "__globals__", {}).items() if held is self]
-        if holders and own not in holders:
+        if holders and function_name not in holders:
             return str(holders[0])
-        return own if own.isidentifier() else "notion"
+        return function_name if function_name.isidentifier() else "notion"
 
     def called(self, name: str) -> "Notion":
         """The same notion under this name."""
         return self if name == self.name else Notion(self.function, self.payments, name, self._form)
 
     def __call__(self, market: MarketView, sale: Sale) -> Iterable[Any]:
+        """The conditions for this sale, for another notion to `yield from`."""
         return self.function(market, sale)
 
     def __getstate__(self) -> dict[str, Any]:
@@ -74,30 +77,36 @@ class Notion:
 
     @property
     def definition(self) -> "Notion":
+        """The notion as a generator of conditions, which is itself. A `Stability` has this property too."""
         return self
 
     @property
     def adjective(self) -> str:
+        """What reports call its stable outcomes."""
         return f"stable under {self.name}"
 
     def refuse(self) -> NoReturn:
+        """Raise the error for code that is written for the built-in notions alone."""
         raise Unsupported(f"it needs --stability mef, aef or we, and knows nothing of {self.name}")
 
     @property
     def only_sold_are_rivals(self) -> bool:
-        """Code that asks this, or one of the next two, is written for the built-in notions alone."""
+        """Refused, since code that asks this is written for the built-in notions alone."""
         self.refuse()
 
     @property
     def all_are_rivals(self) -> bool:
+        """Refused, like `only_sold_are_rivals`."""
         self.refuse()
 
     @property
     def must_clear(self) -> bool:
+        """Refused, like `only_sold_are_rivals`."""
         self.refuse()
 
-    def view_of(self, market: AnyMarket, **stand_ins: Any) -> MarketView:
-        return MarketView(market, self._form or in_form_of(Known), **stand_ins)
+    def view_of(self, market: AnyMarket, **replacements: Any) -> MarketView:
+        """The market as this notion sees it. The keywords `values` and `budgets` replace the market's own."""
+        return MarketView(market, self._form or in_form_of(Known), **replacements)
 
     def formula(self, market: MarketView, sale: Sale) -> Formula:
         """All the conditions together, as a linear formula in the unknowns of the market and the sale.
@@ -141,6 +150,7 @@ class Notion:
         return (code.co_filename, code.co_firstlineno) if code else (self.name, 0)
 
     def run(self, market: MarketView, sale: Sale) -> "Run":
+        """Start a pass over the conditions for this sale."""
         return Run(self, market, sale)
 
 
@@ -164,8 +174,9 @@ class Run:
                 yield truth
 
     def frames(self) -> list[Any]:
-        """Those of the generator and of what it yields from, where they now stand."""
-        frames, generator = [], getattr(self, "conditions", None)
+        """The frames of the generator and of those that it is yielding from, outermost first."""
+        frames = []
+        generator = getattr(self, "conditions", None)
         while frame := getattr(generator, "gi_frame", None):
             frames.append(frame)
             generator = getattr(generator, "gi_yieldfrom", None)
@@ -178,21 +189,20 @@ class Run:
 
     def place(self, error: BaseException | None = None) -> str:
         """The last of the user's lines on the way to the error, or else the line that is yielding."""
-        passed = [frame for frame, _ in traceback.walk_tb(error.__traceback__)] if error else []
-        lines = [line for _, line in traceback.walk_tb(error.__traceback__)] if error else []
         code = getattr(self.notion.function, "__code__", None)
         if code is None:
             return f"notion {self.notion}"
         places = [(code.co_filename, code.co_firstlineno)]
         places += [(frame.f_code.co_filename, frame.f_lineno) for frame in self.frames()]
         folder = os.path.dirname(code.co_filename)
-        for frame, line in zip(passed, lines, strict=True):
+        for frame, line in traceback.walk_tb(error.__traceback__ if error else None):
             if os.path.dirname(frame.f_code.co_filename) == folder:
                 places.append((frame.f_code.co_filename, line))
         return "{}: line {}".format(*places[-1])
 
     @contextmanager
     def _blamed(self) -> Iterator[None]:
+        """Turn any error in the block into an InputError that names the user's line."""
         try:
             yield
         except InputError as error:

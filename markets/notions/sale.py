@@ -55,6 +55,7 @@ def outcome_at(
 
 
 def nothing_in(market: AnyMarket) -> Share:
+    """The share of a buyer who gets nothing: the empty bundle, or the quantity 0."""
     return 0 if isinstance(market, MultiUnitMarket) else EMPTY
 
 
@@ -62,7 +63,8 @@ class _Memo(dict[Share, Amount]):
     """A function of bundles or quantities, which checks and computes each only once."""
 
     def __init__(self, market: AnyMarket, compute: Callable[[Share], Amount]) -> None:
-        self.market, self.compute = market, compute
+        self.market = market
+        self.compute = compute
 
     def __call__(self, share: Share) -> Amount:
         try:
@@ -128,7 +130,7 @@ class MarketView:
         values: Mapping[str, Callable[[Share], Amount]] | None = None,
         budgets: Mapping[str, Amount] | None = None,
     ) -> None:
-        """With `values`, those and the `budgets` stand in for the market's own."""
+        """With `values`, those and the `budgets` replace the market's own."""
         self._market = market
         self._form = form
         self._given_values = values
@@ -168,7 +170,7 @@ class MarketView:
 
 
 def limit_bundles(view: MarketView, bundles: Sequence[Share]) -> None:
-    """For a caller who knows that her notion needs no other rivals."""
+    """Make `bundles()` list only these, for a caller who knows that the notion needs no other rivals."""
     view._bundles = bundles
 
 
@@ -178,6 +180,7 @@ def agreement_test_of(view: MarketView) -> AgreementTest:
 
 
 def reads_budgets(view: MarketView) -> bool:
+    """Whether a notion has read the budgets of this view."""
     return view._budgets_were_read
 
 
@@ -190,17 +193,20 @@ class Charges:
         prices: Mapping[str, Amount] | None = None,
         payments: Mapping[str, Amount] | None = None,
     ) -> None:
-        self.view, self.prices, self.payments = view, prices, payments
+        self.view = view
+        self.prices = prices
+        self.payments = payments
         self.cost = view._memo(self._cost)
 
     @staticmethod
     def unknown(view: MarketView, by_payments: bool, fresh: Callable[[str], Amount]) -> "Charges":
-        """`fresh` makes the unknown for a good's price or, `by_payments`, for a buyer's payment."""
+        """Charges that are all unknown. `fresh` makes each good's price or, `by_payments`, each payment."""
         if by_payments:
             return Charges(view, payments={name: fresh(name) for name in view.buyers})
         return Charges(view, {good: fresh(good) for good in goods_of(view._market)})
 
     def price(self, good: str) -> Amount:
+        """The price of a good, in the form in which the notion sees amounts."""
         if self.prices is None:
             raise InputError("a notion with payments=True has no prices; use `sale.payment(name)`")
         if good not in self.prices:
@@ -220,8 +226,10 @@ class Sale:
     """
 
     def __init__(self, charges: Charges, allocation: Mapping[str, Share], admitted: Iterable[str]) -> None:
-        self._charges, self._market = charges, charges.view._market
-        self._allocation, self.nothing = allocation, nothing_in(self._market)
+        self._charges = charges
+        self._market = charges.view._market
+        self._allocation = allocation
+        self.nothing = nothing_in(self._market)
         self.admitted = tuple(admitted)
 
     def bundle(self, name: str) -> Share:
@@ -239,7 +247,7 @@ class Sale:
         if self._market.single_supply:
             return frozenset(self._market.items).difference(*shares)
         supply = goods_of(self._market)
-        return frozenset(item for item in supply if sum(item in own for own in shares) != supply[item])
+        return frozenset(item for item in supply if sum(item in bundle for bundle in shares) != supply[item])
 
     def price(self, item: str = UNIT) -> Amount:
         """The price of an item. In a multi-unit market, `price()` is that of one unit."""
@@ -251,9 +259,10 @@ class Sale:
 
     def payment(self, name: str) -> Amount:
         """What the buyer pays, which is 0 if she gets nothing."""
-        own, payments = self.bundle(name), self._charges.payments
-        if payments is None or not own:
-            return self._charges.cost(own)
+        share = self.bundle(name)
+        payments = self._charges.payments
+        if payments is None or not share:
+            return self._charges.cost(share)
         return self._charges.view._form(payments[name])
 
 

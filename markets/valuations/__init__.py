@@ -1,4 +1,11 @@
-"""What buyers would pay. Every valuation answers value queries and demand queries."""
+"""What buyers would pay. Every valuation answers value queries and demand queries.
+
+- `base` has bundles, prices, and the two queries.
+- `itemwise`, `bids` and `cover` have the valuations over distinct items. `cover_parts` groups a cover's
+  rules.
+- `oracle` wraps a user's functions, and `subclasses` finds the subclasses that must be wrapped too.
+- `units` has the valuations over identical units.
+"""
 
 from markets.valuations.base import EMPTY, Bundle, Prices, Valuation, cost
 from markets.valuations.bids import Table, Xor

@@ -16,7 +16,7 @@ Bids = Mapping[Any, Number] | Iterable[tuple[Iterable[str], Number]]
 
 @dataclass(frozen=True, init=False)
 class BidList(Valuation):
-    """`bids` is a dictionary from each listed bundle, a frozenset of item names, to its value.
+    """A valuation by bids. `bids` is a dictionary from each listed bundle, a frozenset, to its value.
 
     It is made from such a dictionary or from (bundle, value) pairs. Bids of 0 are kept.
     """
@@ -35,15 +35,19 @@ class BidList(Valuation):
         object.__setattr__(self, "bids", merged)
 
     def demand(self, prices: Prices) -> Bundle:
+        """The listed bundle of the highest utility, or the empty one if none has any."""
         return best_offer(self.bids.items(), prices)
 
     def items(self) -> Bundle:
+        """The items that are in some bid."""
         return EMPTY.union(*self.bids)
 
     def amounts(self) -> Iterable[Fraction]:
+        """The values of the bids."""
         return self.bids.values()
 
     def bid_list(self) -> Mapping[Bundle, Fraction]:
+        """The bids of positive value."""
         return {bundle: value for bundle, value in self.bids.items() if value}
 
 
@@ -55,6 +59,7 @@ class Table(BidList):
     """
 
     def value(self, bundle: Bundle) -> Fraction:
+        """The bid on exactly this bundle, or 0."""
         return self.bids.get(frozenset(bundle), ZERO)
 
 
@@ -62,11 +67,12 @@ class Xor(BidList):
     """A bundle is worth the best bid that it contains. It is made like a `Table`, and has `bids` too."""
 
     def value(self, bundle: Bundle) -> Fraction:
+        """The highest bid on a part of this bundle, or 0."""
         held = frozenset(bundle)
         return max((value for bid, value in self.bids.items() if bid <= held), default=ZERO)
 
     def bid_list(self) -> Mapping[Bundle, Fraction]:
-        """Leaves out a bid that contains another worth as much: it is never the only best bundle."""
+        """The positive bids, less each that contains another worth as much, and so is never the only best."""
         return self._undominated
 
     @cached_property
@@ -80,4 +86,5 @@ class Xor(BidList):
 
     @property
     def monotone(self) -> bool:
+        """True, since a larger bundle contains the same bids."""
         return True

@@ -73,11 +73,15 @@ class Rule:
 
 
 def _by_price(items: list[str], prices: Prices) -> list[str]:
-    """A stable sort. Many items share a price, and comparing fractions is slow, so each is compared once."""
+    """The items by rising price, stably. Comparing fractions is slow, so each price is compared once."""
     alike: dict[tuple[int, int], list[str]] = {}
     for item in items:
         alike.setdefault(prices[item].as_integer_ratio(), []).append(item)
-    return [item for group in sorted(alike.values(), key=lambda own: prices[own[0]]) for item in group]
+    return [
+        item
+        for group in sorted(alike.values(), key=lambda same_price: prices[same_price[0]])
+        for item in group
+    ]
 
 
 @dataclass(frozen=True, init=False)
@@ -90,19 +94,24 @@ class Cover(Valuation):
         object.__setattr__(self, "rules", tuple(rules))
 
     def value(self, bundle: Bundle) -> Fraction:
+        """The value of the best rule that the bundle satisfies, or 0."""
         held = frozenset(bundle)
         return max((rule.value for rule in self.rules if rule.accepts(held)), default=ZERO)
 
     def demand(self, prices: Prices) -> Bundle:
+        """The best of the cheapest bundles that satisfy each rule, or the empty one."""
         cheapest = ((rule.cheapest(prices), rule.value) for rule in self.rules)
         return best_offer(((bundle, value) for bundle, value in cheapest if bundle is not None), prices)
 
     def items(self) -> Bundle:
+        """The items that are in some option."""
         return EMPTY.union(*(option for rule in self.rules for group in rule.groups for option in group))
 
     def amounts(self) -> Iterable[Fraction]:
+        """The values of the rules."""
         return (rule.value for rule in self.rules)
 
     @property
     def monotone(self) -> bool:
+        """True, since a larger bundle satisfies the same rules."""
         return True

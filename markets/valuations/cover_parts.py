@@ -19,18 +19,18 @@ class Part:
 
     @property
     def groups(self) -> list[Group]:
-        """Those of all its rules, each once."""
+        """The groups of all its rules, each once."""
         return list(dict.fromkeys(group for rule in self.rules for group in rule.groups))
 
 
 def parts_of(valuation: Cover) -> list[Part]:
-    """In rising order of value. Parts of one value share no item."""
+    """The valuation's parts, in rising order of value. Parts of one value share no item."""
     by_value = defaultdict[Fraction, list[Part]](list)
     for rule in valuation.rules:
         items = EMPTY.union(*(option for group in rule.groups for option in group))
         parts = by_value[rule.value]
         met = [part for part in parts if not part.items.isdisjoint(items)]
         parts[:] = (part for part in parts if part.items.isdisjoint(items))
-        rules = [*(own for part in met for own in part.rules), rule]
+        rules = [*(earlier for part in met for earlier in part.rules), rule]
         parts.append(Part(rule.value, rules, items.union(*(part.items for part in met))))
     return [part for value in sorted(by_value) for part in by_value[value]]

@@ -11,7 +11,7 @@ from runtime.errors import InputError
 
 @dataclass(frozen=True, init=False)
 class Itemwise(Valuation):
-    """`values` is a dictionary from item names to their values. It keeps the positive ones only."""
+    """A valuation with a number for each item. `values` is a dictionary of those that are positive."""
 
     values: Mapping[str, Fraction]
 
@@ -22,9 +22,11 @@ class Itemwise(Valuation):
         object.__setattr__(self, "values", {item: value for item, value in exact.items() if value})
 
     def items(self) -> Bundle:
+        """The items of positive value."""
         return frozenset(self.values)
 
     def amounts(self) -> Iterable[Fraction]:
+        """The values of the single items."""
         return self.values.values()
 
 
@@ -35,13 +37,16 @@ class Additive(Itemwise):
     """
 
     def value(self, bundle: Bundle) -> Fraction:
+        """The sum of the items' values."""
         return total(self.values[item] for item in bundle if item in self.values)
 
     def demand(self, prices: Prices) -> Bundle:
+        """The items that are worth more than their prices."""
         return frozenset(item for item, value in self.values.items() if value > prices.get(item, value))
 
     @property
     def monotone(self) -> bool:
+        """True, since no item has a negative value."""
         return True
 
 
@@ -59,16 +64,20 @@ class UnitDemand(Itemwise):
         object.__setattr__(self, "free_disposal", free_disposal)
 
     def value(self, bundle: Bundle) -> Fraction:
+        """The value of the bundle's one item or, with free disposal, of its best."""
         if len(bundle) > 1 and not self.free_disposal:
             return ZERO
         return max((self.values[item] for item in bundle if item in self.values), default=ZERO)
 
     def demand(self, prices: Prices) -> Bundle:
+        """The one item of the highest utility, or nothing if none has any."""
         return best_offer(self.bid_list().items(), prices)
 
     def bid_list(self) -> Mapping[Bundle, Fraction]:
+        """A bid on each item of positive value."""
         return {frozenset([item]): value for item, value in self.values.items()}
 
     @property
     def monotone(self) -> bool:
+        """Whether there is free disposal."""
         return self.free_disposal

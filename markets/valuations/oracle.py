@@ -45,6 +45,7 @@ class Oracle(Valuation):
         return getattr(wrapped, name)
 
     def value(self, bundle: Bundle) -> Fraction:
+        """What the value function answers, as an exact amount."""
         if not bundle:
             return ZERO
         answer = self.value_of(bundle)
@@ -52,6 +53,7 @@ class Oracle(Valuation):
             return money(answer)
 
     def demand(self, prices: Prices) -> Bundle:
+        """What the demand function answers or, without one, the best of all the bundles for sale."""
         prices = on_sale(prices)
         if self.demand_at is None:
             return best_offer(((bundle, self.value(bundle)) for bundle in all_bundles(list(prices))), prices)

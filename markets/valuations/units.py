@@ -42,7 +42,7 @@ class UnitValuation(ABC):
 
 
 def _is_keyed(values: Any) -> bool:
-    """A dictionary, or a Series whose index holds quantities and does not just count."""
+    """Whether the values are a dictionary, or a Series whose index holds quantities and is no count."""
     if not hasattr(values, "to_numpy") or not hasattr(values, "keys") or hasattr(values, "columns"):
         return isinstance(values, Mapping)
     index = list(values.keys())
@@ -57,6 +57,7 @@ class Schedule(UnitValuation):
     values: tuple[Fraction, ...]
 
     def __new__(cls, values: Any = ()) -> Any:
+        """Make a `Quantities` instead, if the values are given by quantity."""
         return Quantities(values) if _is_keyed(values) else super().__new__(cls)
 
     def __init__(self, values: Iterable[Number]) -> None:
@@ -66,17 +67,22 @@ class Schedule(UnitValuation):
         object.__setattr__(self, "values", tuple(map(money, getattr(values, "array", values))))
 
     def value(self, quantity: int) -> Fraction:
+        """The listed value of this quantity."""
         return self.values[quantity - 1] if quantity else ZERO
 
     def records(self, units: int) -> Sequence[tuple[int, Fraction]]:
+        """The (quantity, value) pairs worth more than every smaller quantity."""
         return self._records
 
     def valued(self, units: int) -> Sequence[int]:
+        """The quantities of positive value."""
         return [quantity for quantity, value in enumerate(self.values, 1) if value]
 
     @cached_property
     def _records(self) -> list[tuple[int, Fraction]]:
-        scale, best, found = common_denominator(self.values), 0, []
+        scale = common_denominator(self.values)
+        best = 0
+        found = []
         for quantity, value in enumerate(self.values, 1):
             if (worth := scaled(value, scale)) > best:
                 best = worth
@@ -103,13 +109,16 @@ class Quantity(UnitValuation):
             raise InputError("a quantity must be at least 1")
 
     def value(self, quantity: int) -> Fraction:
+        """Her `worth` if the quantity serves her, and otherwise 0."""
         served = quantity >= self.quantity if self.free_disposal else quantity == self.quantity
         return self.worth if served else ZERO
 
     def records(self, units: int) -> Sequence[tuple[int, Fraction]]:
+        """Her one quantity with its value, if that is positive and the supply is enough."""
         return [(self.quantity, self.worth)] if self.worth and self.quantity <= units else []
 
     def valued(self, units: int) -> Sequence[int]:
+        """The quantities up to the supply that serve her."""
         if not self.records(units):
             return []
         return range(self.quantity, (units if self.free_disposal else self.quantity) + 1)
@@ -139,15 +148,18 @@ class Quantities(UnitValuation):
         object.__setattr__(self, "free_disposal", free_disposal)
 
     def value(self, quantity: int) -> Fraction:
+        """The bid on this quantity or, with free disposal, the best on any quantity up to it."""
         if not self.free_disposal:
             return self.bids.get(quantity, ZERO)
         covered = self.records(quantity)
         return covered[-1][1] if covered else ZERO
 
     def records(self, units: int) -> Sequence[tuple[int, Fraction]]:
+        """The bids up to the supply that are worth more than every smaller one."""
         return self._records[: bisect_right(self._records, units, key=lambda record: record[0])]
 
     def valued(self, units: int) -> Sequence[int]:
+        """The quantities up to the supply that have a positive value."""
         listed = [quantity for quantity, value in self.bids.items() if value and quantity <= units]
         return range(listed[0], units + 1) if listed and self.free_disposal else listed
 

@@ -53,9 +53,11 @@ class CheckResult(Result):
 
     @property
     def exit_status(self) -> int:
+        """The command's exit status: 0 if the outcome is stable, and 1 if it is not."""
         return SUCCESS if self.stable else DEFINITE_NO
 
     def to_dict(self) -> dict[str, Any]:
+        """The fields that `--json` prints."""
         return {
             "stable": self.stable,
             "stability": str(self.stability),
@@ -96,17 +98,15 @@ class CheckResult(Result):
         }
 
     def _variable(self, held: object) -> object:
+        """A loop variable of a notion, as JSON can hold it."""
         if isinstance(held, frozenset):
             return sorted(map(str, held))
-        return (
-            list(map(self._variable, held))
-            if isinstance(held, tuple)
-            else held
-            if isinstance(held, int)
-            else str(held)
-        )
+        if isinstance(held, tuple):
+            return list(map(self._variable, held))
+        return held if isinstance(held, int) else str(held)
 
     def document(self) -> Document:
+        """The report, before it is laid out for a terminal or a notebook."""
         from preselect.reports.outcomes import check_document
 
         return check_document(self)
@@ -132,7 +132,8 @@ def check(
     name of one in the .py file `define`. With `z3`, Z3 gives its own verdict too, within `time_limit`
     seconds; it has none for a user's notion or for budgets.
     """
-    limits, notion = Limits.of(time_limit), chosen_notion(stability, define)
+    limits = Limits.of(time_limit)
+    notion = chosen_notion(stability, define)
     market = as_market(market)
     outcome = as_outcome(outcome, market)
     outcome = outcome if preselection else outcome.admitting(None)
@@ -149,6 +150,7 @@ def check(
 
 
 def _z3_verdict(market: AnyMarket, outcome: AnyOutcome, stability: AnyStability, limits: Limits) -> str:
+    """Z3's own verdict on the outcome: "stable", "unstable", "unknown" or "skipped"."""
     from verify.smt.encodings.envy import STABILITY_PREMISES, stability_obligation
 
     too_large = market.has_functions and market.size > MAX_TABULATED_ITEMS

@@ -13,7 +13,7 @@ Define = PathLike | Notion | Iterable[PathLike | Notion]
 
 
 def defined_notions(define: Define | None) -> dict[str, AnyStability]:
-    """By name: the built-in notions, and then those given."""
+    """The built-in notions and then the user's, by name."""
     if isinstance(define, str) or not isinstance(define, Iterable):
         define = [] if define is None else [define]
     notions: list[Notion] = []
@@ -34,11 +34,12 @@ def _notions_of_file(path: PathLike) -> list[Notion]:
 
 
 def chosen_notion(stability: str | Notion, define: Define | None = None) -> AnyStability:
+    """The notion that was passed, or the one of that name among ours and those in `define`."""
     return _looked_up(stability, defined_notions(define))
 
 
 def chosen_notions(listed: Iterable[str | Notion] | None, define: Define | None) -> list[AnyStability]:
-    """By default, all that are known."""
+    """The listed notions, each once. By default they are ours and all those in `define`."""
     known = defined_notions(define)
     if listed is None:
         return list(known.values())
@@ -52,6 +53,6 @@ def _looked_up(stability: str | Notion, known: dict[str, AnyStability]) -> AnySt
     if not isinstance(stability, str):
         return stability_of(stability)
     if stability not in known:
-        hint = "; for a notion of your own, add --define FILE.py" * (len(known) == len(Stability))
+        hint = "; for a notion of your own, add --define FILE.py" if len(known) == len(Stability) else ""
         raise InputError(f"{unknown('stability', stability, known)}{hint}")
     return known[stability]

@@ -21,7 +21,7 @@ def _symbols(*terms: Term) -> frozenset[str]:
 
 
 class _Facts:
-    """Each fact is filed under its last-declared symbol, which is rarely one that many share."""
+    """An index of assertions. Each is filed under its last-declared symbol, which few others share."""
 
     def __init__(self) -> None:
         self.filed: dict[str, list[tuple[int, Bool, frozenset[str]]]] = defaultdict(list)
@@ -34,13 +34,14 @@ class _Facts:
             self.filed[last].append((self.count, fact, symbols))
 
     def within(self, scope: frozenset[str]) -> list[Bool]:
+        """The facts that mention only these symbols, in the order in which they were added."""
         found = (entry for symbol in scope for entry in self.filed[symbol] if entry[2] <= scope)
         return [fact for _, fact, _ in sorted(found, key=lambda entry: entry[0])]
 
 
 @dataclass(frozen=True)
 class Proved:
-    """`denial` is unsatisfiable just if each claim follows from its premises."""
+    """The lemmas that were proved. `denial` is a script that is unsatisfiable just if each of them holds."""
 
     claims: list[Bool]
     denial: Script
@@ -49,11 +50,13 @@ class Proved:
 
 
 def prove_lemmas(script: Script, lemmas: Sequence[Lemma], limits: Limits) -> Proved:
-    """The premises are assertions of `script` and earlier claims. A lemma that fails is left out."""
-    facts, denial = _Facts(), script.without_assertions()
+    """Prove each lemma from the script's assertions and the earlier lemmas. One that fails is left out."""
+    facts = _Facts()
+    denial = script.without_assertions()
     for assertion in script.assertions():
         facts.add(assertion)
-    prover, hint = Prover(denial), None
+    prover = Prover(denial)
+    hint = None
     proved: dict[Bool, Bool] = {}
     for lemma in lemmas:
         if lemma.claim is not True and lemma.claim not in proved:
@@ -66,6 +69,8 @@ def prove_lemmas(script: Script, lemmas: Sequence[Lemma], limits: Limits) -> Pro
                 facts.add(lemma.claim)
             elif answer == "sat" and lemma.claim is False:
                 booleans = map(smt.text, lemma.about)
-                hint = smt.all_of(own if prover.holds(own) else smt.negation(own) for own in booleans)
+                hint = smt.all_of(
+                    boolean if prover.holds(boolean) else smt.negation(boolean) for boolean in booleans
+                )
     denial.require(smt.any_of(proved.values()))
     return Proved(list(proved), denial, hint)

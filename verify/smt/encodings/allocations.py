@@ -20,20 +20,26 @@ class Holdings:
     """An unknown bundle for each buyer."""
 
     def __init__(self, script: Script, market: Market, classes: ItemClasses) -> None:
-        self.script, self.market, self.classes = script, market, classes
+        self.script = script
+        self.market = market
+        self.classes = classes
         self.bundle = {name: SymbolicBundle.unknown(script, classes) for name in market.buyers}
 
     def wins(self, buyer: str) -> Bool:
+        """The condition that the buyer gets some item."""
         return smt.above(self.bundle[buyer].size, 0)
 
     def _is_whole_classes(self, items: Bundle) -> bool:
+        """Whether the items take all or none of each class."""
         parts = self.classes.within(items)
         return parts is None or sum(len(self.classes.members[first]) for first in parts) == len(items)
 
     def _has_just(self, buyer: str, items: Bundle) -> Bool:
+        """The condition that the buyer has as many of each class as these items do."""
         if self.classes.within(items) is None:
             return False
-        bundle, counts = self.bundle[buyer], Counter(self.classes.class_of[item] for item in items)
+        bundle = self.bundle[buyer]
+        counts = Counter(self.classes.class_of[item] for item in items)
         return smt.all_of(
             answered(bundle.full[first], bool(counts[first]))
             if len(members) == 1
@@ -42,13 +48,14 @@ class Holdings:
         )
 
     def _read_in_full(self, reads: Reads) -> Iterable[str]:
-        """A question about part of a class is answered by the whole bundle."""
+        """The buyers whose whole bundle was read. Asking about a part of a class counts as that."""
         vague = (
             buyer for buyer, items in (*reads.parts, *reads.guesses) if not self._is_whole_classes(items)
         )
         return dict.fromkeys([*reads.shares, *vague])
 
     def agrees(self, outcome: Outcome, reads: Reads) -> Bool:
+        """The condition that the bundles answer these questions as the outcome's do."""
         held = {buyer: outcome.allocation.get(buyer, EMPTY) for buyer in self.bundle}
         in_full = self._read_in_full(reads)
         answers = [self._has_just(buyer, held[buyer]) for buyer in in_full]
@@ -62,6 +69,7 @@ class Holdings:
         return smt.all_of(answers)
 
     def can_express(self, outcome: Outcome, reads: Reads) -> bool:
+        """Whether `agrees` is exact, which needs each bundle that was read to consist of whole classes."""
         held = (outcome.allocation.get(buyer, EMPTY) for buyer in self._read_in_full(reads))
         return all(map(self._is_whole_classes, held))
 
@@ -71,23 +79,28 @@ class Holdings:
         return Digits([count for bundle in self.bundle.values() for count in bundle.counts.values()], most)
 
     def read_allocation(self, prover: Prover) -> dict[str, list[str]]:
-        """Buyers take each class's items in turn, so copies never clash."""
+        """Each buyer's items in Z3's last model. They take a class's items in turn, within the supply."""
         turns = [cycle(members) for members in self.classes.members.values()]
         counts = iter(self._counts.read(prover))
         return {name: [item for turn in turns for item in islice(turn, next(counts))] for name in self.bundle}
 
 
 class UnknownAllocation(Holdings):
-    """With `give_all`, every item in single supply is handed out."""
+    """Unknown bundles within the supply. With `give_all`, every item in single supply is handed out."""
 
     def __init__(self, script: Script, market: Market, classes: ItemClasses, give_all: bool = False) -> None:
         super().__init__(script, market, classes)
         for first in classes.members:
             self._limit_supply(first, give_all)
-        self.value = {name: value_term(script, own, self.bundle[name]) for name, own in market.buyers.items()}
+        self.value = {
+            name: value_term(script, valuation, self.bundle[name])
+            for name, valuation in market.buyers.items()
+        }
 
     def _limit_supply(self, first: str, give_all: bool) -> None:
-        script, copies, size = self.script, self.market.copies(first), len(self.classes.members[first])
+        script = self.script
+        copies = self.market.copies(first)
+        size = len(self.classes.members[first])
         takers = [bundle.full[first] for bundle in self.bundle.values()]
         if copies == 1 and size == 1:
             script.require_at_most_one(takers)
@@ -101,5 +114,5 @@ class UnknownAllocation(Holdings):
                 script.require_at_most_one(takers)
 
     def read(self, prover: Prover) -> Outcome:
-        """The allocation, given away."""
+        """The allocation in Z3's last model, with everything free."""
         return Outcome(self.read_allocation(prover), dict.fromkeys(self.market.items, ZERO))

@@ -1,8 +1,8 @@
-"""Market envy-free outcomes, held only to this: no buyer would rather keep a part of her bundle.
+"""A relaxation of market envy-freeness: no buyer would rather keep just a part of her bundle.
 
-That is a few instances of the definition, and enough to bound the revenue where cover rules are nested, as
-in `log-gap`. It needs no price for an item, only what is paid in each region that the rules mark out. It
-allows more than stable outcomes can do, never less, so only an answer of `unsat` is a proof.
+That is a few instances of the definition, and enough to bound the revenue where cover rules are nested, as in
+`log-gap`. It needs no price for an item, only what is paid in each region that the rules mark out. Since it
+allows more than the stable outcomes, only an answer of `unsat` is a proof.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -25,12 +25,14 @@ class _Purchase:
     """One buyer's unknown bundle, and what she pays for each region of it."""
 
     def __init__(self, script: Script, items: Sequence[str], valuation: Cover) -> None:
-        self.valuation, self.parts = valuation, parts_of(valuation)
+        self.valuation = valuation
+        self.parts = parts_of(valuation)
         named = EMPTY.union(*(part.items for part in self.parts))
         self.has = {item: script.boolean("has") for item in items if item in named}
         plain = SymbolicBundle(ItemClasses.singletons(self.has), counts={}, full=self.has)
         bundle = FactoredBundle(script, plain, self.parts)
-        self.reaches, self.value = bundle.reaches, value_term(script, valuation, bundle)
+        self.reaches = bundle.reaches
+        self.value = value_term(script, valuation, bundle)
         # A region is known by the parts that its items are in. Items that she does not name are in none.
         regions = dict.fromkeys(tuple(item in part.items for part in self.parts) for item in items)
         self.paid = {region: script.amount("paid") for region in regions}
@@ -64,25 +66,29 @@ class _Purchase:
 
 
 class UnknownParts:
-    """For cover valuations without size conditions, and items in single supply.
+    """An unknown outcome of the relaxation, for covers without size conditions and items in single supply.
 
     A buyer with a bundle is admitted, so the same conditions hold with and without preselection.
     """
 
     def __init__(self, script: Script, market: Market, problem: Problem, covers: Mapping[str, Cover]) -> None:
-        self.market, self.problem = market, problem
-        self.purchases = {name: _Purchase(script, market.items, own) for name, own in covers.items()}
+        self.market = market
+        self.problem = problem
+        self.purchases = {name: _Purchase(script, market.items, cover) for name, cover in covers.items()}
         for item in market.items:
-            script.require_at_most_one(own.has[item] for own in self.purchases.values() if item in own.has)
-        self.revenue = smt.add(own.payment for own in self.purchases.values())
+            script.require_at_most_one(
+                purchase.has[item] for purchase in self.purchases.values() if item in purchase.has
+            )
+        self.revenue = smt.add(purchase.payment for purchase in self.purchases.values())
 
     def lemmas(self) -> list[Lemma]:
-        return [lemma for own in self.purchases.values() for lemma in own.lemmas()]
+        """The guessed lemmas about each buyer's payment."""
+        return [lemma for purchase in self.purchases.values() for lemma in purchase.lemmas()]
 
     def read(self, prover: Prover) -> Outcome:
         """The model's allocation at its best stable prices, or no sale. The caller must value the result."""
         from cp_models.pricing.allocation import price_allocation
 
-        bundles = {name: own.needed_items(prover) for name, own in self.purchases.items()}
+        bundles = {name: purchase.needed_items(prover) for name, purchase in self.purchases.items()}
         allocation = {name: bundle for name, bundle in bundles.items() if bundle}
         return price_allocation(self.market, self.problem, allocation).outcome or Outcome({}, {})

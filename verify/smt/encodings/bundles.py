@@ -27,7 +27,7 @@ class ItemClasses:
         # Each named bundle splits every class that it meets.
         label: dict[str, int] = {}
         numbers = count(1)
-        for bundle in (bundle for own in valuations for bundle in named_bundles(own)):
+        for bundle in (bundle for valuation in valuations for bundle in named_bundles(valuation)):
             split = defaultdict[int | None, int](numbers.__next__)
             label.update({item: split[label.get(item)] for item in bundle})
         classes = defaultdict[Hashable, list[str]](list)
@@ -43,6 +43,7 @@ class ItemClasses:
 
     @staticmethod
     def singletons(items: Iterable[str]) -> "ItemClasses":
+        """A class for each item, so that none is taken for another."""
         return ItemClasses(items, (), lambda item: item)
 
     def within(self, items: Bundle) -> list[str] | None:
@@ -55,10 +56,12 @@ class ItemClasses:
         return self._found[items]
 
     def in_order(self, classes: Iterable[str]) -> list[str]:
+        """The classes, each once, in the market's order."""
         return sorted(set(classes), key=self._position.__getitem__)
 
 
 def named_bundles(valuation: Valuation) -> Iterable[Bundle]:
+    """The bundles that the valuation mentions. It tells no two items apart that are in the same ones."""
     if isinstance(valuation, Cover):
         return (option for rule in valuation.rules for group in rule.groups for option in group)
     if isinstance(valuation, Additive):
@@ -67,14 +70,17 @@ def named_bundles(valuation: Valuation) -> Iterable[Bundle]:
 
 
 class SymbolicBundle:
-    """`counts` is how many items of each class it has, and `full` whether it has them all."""
+    """A bundle as terms. `counts` is how many items of each class it has, and `full` whether it has all."""
 
     def __init__(self, classes: ItemClasses, counts: Mapping[str, Real], full: Mapping[str, Bool]) -> None:
-        self.classes, self.counts, self.full = classes, counts, full
+        self.classes = classes
+        self.counts = counts
+        self.full = full
         self.size: Real = smt.add(counts.values())
 
     @staticmethod
     def unknown(script: Script, classes: ItemClasses) -> "SymbolicBundle":
+        """Declare a bundle that may hold any number of each class."""
         counts: dict[str, Real] = {}
         full: dict[str, Bool] = {}
         for first, members in classes.members.items():
@@ -89,13 +95,16 @@ class SymbolicBundle:
         return bundle
 
     def contains(self, bundle: Bundle) -> Bool:
+        """The condition that it has all these items, which must make up whole classes."""
         parts = self.classes.within(bundle)
         return parts is not None and smt.all_of(self.full[first] for first in parts)
 
     def covers(self, group: Sequence[Bundle]) -> Bool:
+        """The condition that it contains one of the group's options."""
         return smt.any_of(map(self.contains, group))
 
     def satisfies(self, rule: Rule) -> Bool:
+        """The condition that it is large enough for the rule, and covers each of its groups."""
         large = not rule.at_least or smt.at_least(self.size, rule.at_least)
         return smt.all_of([large, *map(self.covers, rule.groups)])
 
@@ -110,15 +119,18 @@ class SymbolicBundle:
 
 
 class KnownBundle(SymbolicBundle):
-    """Every term about it is a constant."""
+    """A concrete bundle, about which every term is a constant."""
 
     def __init__(self, items: Bundle) -> None:
-        self.items, self.size = items, len(items)
+        self.items = items
+        self.size = len(items)
 
     def contains(self, bundle: Bundle) -> Bool:
+        """Whether it has all these items."""
         return bundle <= self.items
 
     def weighted(self, weights: Mapping[str, Fraction], classes: Iterable[str] | None = None) -> Real:
+        """The sum of its items' weights."""
         return smt.add(weights.get(item, 0) for item in self.items)
 
 
@@ -136,6 +148,7 @@ def offers(valuation: Valuation, bundle: SymbolicBundle) -> list[tuple[Fraction,
 
 
 def listed_bids(valuation: Valuation) -> Mapping[Bundle, Fraction]:
+    """The bids of a unit-demand, table or XOR valuation. Any other type is refused."""
     if isinstance(valuation, UnitDemand):
         return {frozenset([item]): value for item, value in valuation.values.items()}
     if isinstance(valuation, Table | Xor):
@@ -144,6 +157,7 @@ def listed_bids(valuation: Valuation) -> Mapping[Bundle, Fraction]:
 
 
 def value_term(script: Script, valuation: Valuation, bundle: SymbolicBundle) -> Real:
+    """The buyer's value for the bundle."""
     if isinstance(valuation, Additive):
         return script.named("value", bundle.weighted(valuation.values))
     value: Real = 0

@@ -16,8 +16,11 @@ _MAX_PAIRED_OPTIONS = 4
 
 
 def cover_lemmas(outcome: UnknownItemOutcome, least_revenue: Fraction, with_clauses: bool) -> Iterator[Lemma]:
+    """Guess lemmas for each rule with several groups, given that revenue is at least `least_revenue`."""
+    if not outcome.problem.stability.all_are_rivals:
+        return
     buyers = outcome.market.buyers
-    for name, valuation in buyers.items() if outcome.problem.stability.all_are_rivals else ():
+    for name, valuation in buyers.items():
         # Rules that share their groups are too many to have lemmas of their own.
         rules = valuation.rules if isinstance(valuation, Cover) and name not in outcome.factored else ()
         for rule in rules:
@@ -40,7 +43,9 @@ def _payment_lemmas(
 
     If she pays the rule's value in full, what the other groups take then caps each price.
     """
-    bundle, paid, utility = outcome.bundle[name], outcome.paid[name], outcome.utility[name]
+    bundle = outcome.bundle[name]
+    paid = outcome.paid[name]
+    utility = outcome.utility[name]
     floors = [min(map(outcome.market.buyers[name].value, group)) for group in rule.groups]
     parts = [outcome.classes.within(EMPTY.union(*group)) or [] for group in rule.groups]
     totals = [utility, outcome.value[name], outcome.payment[name], *paid.values()]
@@ -48,16 +53,18 @@ def _payment_lemmas(
         yield Lemma(bundle.satisfies(rule), totals)
         yield Lemma(smt.at_most(utility, 0), totals)
     spent = [smt.add(paid[item] for item in items) for items in parts]
-    for group, floor, items, own in zip(rule.groups, floors, parts, spent, strict=True):
+    for group, floor, items, on_group in zip(rule.groups, floors, parts, spent, strict=True):
         if floor:
             about = [*outcome.floors, outcome.admitted[name], *_terms_of(outcome, name, items)]
-            enough = smt.at_least(smt.add([own, utility]), floor)
+            enough = smt.at_least(smt.add([on_group, utility]), floor)
             if pays_in_full:
                 yield Lemma(bundle.covers(group), [bundle.satisfies(rule)])
             yield Lemma(enough if pays_in_full else smt.implies(bundle.covers(group), enough), about)
+    if not pays_in_full:
+        return
     spare = rule.value - sum(floors)
-    for floor, items, own in zip(floors, parts, spent, strict=True) if pays_in_full else ():
-        yield Lemma(smt.at_most(own, floor + spare), totals)
+    for floor, items, on_group in zip(floors, parts, spent, strict=True):
+        yield Lemma(smt.at_most(on_group, floor + spare), totals)
         for item in items:
             capped = smt.at_most(outcome.price[item], floor + spare)
             yield Lemma(smt.implies(bundle.full[item], capped), _terms_of(outcome, name, items))
@@ -69,7 +76,9 @@ def _clauses(outcome: UnknownItemOutcome, name: str, rule: Rule, rules: Iterable
     The last lemma asks whether these clauses alone are contradictory, which needs no arithmetic.
     """
     bundle = outcome.bundle[name]
-    others = (option for own in rules if len(own.groups) == 1 for option in own.groups[0] if len(option) > 1)
+    others = (
+        option for other in rules if len(other.groups) == 1 for option in other.groups[0] if len(option) > 1
+    )
     small_groups = (group for group in rule.groups if len(group) <= _MAX_PAIRED_OPTIONS)
     doubles = (first | second for group in small_groups for first, second in combinations(group, 2))
     shared = [*outcome.floors, outcome.admitted[name], outcome.utility[name]]

@@ -24,9 +24,11 @@ STABILITY_PREMISES = replace(THE_PAPERS_MODEL, features=[WEIGHTS])
 
 
 def stability_obligation(market: AnyMarket, outcome: AnyOutcome, stability: AnyStability) -> Obligation:
+    """The obligation that the outcome is stable: no admitted buyer envies, and any market clears."""
     STABILITY_PREMISES.require(market, Problem(stability), "Z3's encoding")
     stability = Stability(str(stability))
-    script, lemmas = Script(), list[Lemma]()
+    script = Script()
+    lemmas: list[Lemma] = []
     faults = list(by_kind(market, outcome, _item_faults, _unit_faults, stability, script, lemmas))
     return Obligation(f"the outcome is {stability.adjective}", script, smt.any_of(faults), lemmas)
 
@@ -34,6 +36,7 @@ def stability_obligation(market: AnyMarket, outcome: AnyOutcome, stability: AnyS
 def value_obligation(
     market: AnyMarket, outcome: AnyOutcome, objective: Objective, claimed: Fraction
 ) -> Obligation:
+    """The obligation that the outcome's revenue or welfare is the claimed amount."""
     THE_PAPERS_MODEL.require(market, Problem(), "Z3's encoding")
     script = Script()
     parts = by_kind(market, outcome, _item_parts, _unit_parts, objective, script)
@@ -42,6 +45,7 @@ def value_obligation(
 
 
 def _item_parts(market: Market, outcome: Outcome, objective: Objective, script: Script) -> list[Real]:
+    """What each winner of items adds to the objective."""
     return [
         _price_sum(bundle, outcome.prices)
         if objective.counts_payments
@@ -54,6 +58,7 @@ def _item_parts(market: Market, outcome: Outcome, objective: Objective, script: 
 def _unit_parts(
     market: MultiUnitMarket, outcome: MultiUnitOutcome, objective: Objective, script: Script
 ) -> list[Real]:
+    """What each winner of units adds to the objective."""
     return [
         smt.apply("*", quantity, outcome.price or 0)
         if objective.counts_payments
@@ -68,18 +73,20 @@ def _price_sum(bundle: frozenset[str], prices: Prices) -> Real:
 
 
 def _at_each_price(bundle: Bundle, prices: Prices) -> list[tuple[Fraction, int]]:
-    """Pairs of integers are counted several times faster than Fractions."""
+    """How many of the items have each price. Pairs of integers are counted faster than Fractions."""
     counts = Counter(map(Fraction.as_integer_ratio, map(prices.__getitem__, bundle)))
     return [(Fraction(*ratio), count) for ratio, count in counts.items()]
 
 
 def cost_of(bundle: Bundle, prices: Prices) -> Fraction:
+    """The sum of the bundle's prices."""
     return total(price * count for price, count in _at_each_price(bundle, prices))
 
 
 def _item_faults(
     market: Market, outcome: Outcome, stability: Stability, script: Script, lemmas: list[Lemma]
 ) -> Iterator[Bool]:
+    """The conditions under which an outcome of items is not stable. Any one of them is enough."""
     sold = {EMPTY: None} | {
         outcome.allocation[name]: None for name in market.buyers if name in outcome.allocation
     }
@@ -87,8 +94,9 @@ def _item_faults(
     cost = {bundle: script.named("cost", _price_sum(bundle, outcome.prices)) for bundle in sold}
     for_sale = [item for item in market.items if item in outcome.prices]
     for name in admitted_buyers(market, outcome):
-        valuation, own = market.buyers[name], outcome.allocation.get(name, EMPTY)
-        utility = script.named("utility", smt.minus(value_term(script, valuation, known[own]), cost[own]))
+        valuation = market.buyers[name]
+        held = outcome.allocation.get(name, EMPTY)
+        utility = script.named("utility", smt.minus(value_term(script, valuation, known[held]), cost[held]))
         if stability.only_sold_are_rivals:
             for rival in sold:
                 gain = smt.minus(value_term(script, valuation, known[rival]), cost[rival])
@@ -106,6 +114,7 @@ def _item_faults(
 
 
 def classes_at(for_sale: Iterable[str], valuation: Valuation, prices: Prices) -> ItemClasses:
+    """The classes of the items that neither the valuation nor the prices tell apart."""
     return ItemClasses(for_sale, [valuation], lambda item: prices[item].as_integer_ratio())
 
 
@@ -130,14 +139,16 @@ def rival_utility(
 
 
 def _group_floors(rival: SymbolicBundle, valuation: Cover, prices: Prices) -> Iterator[Lemma]:
-    """Without a floor for each group, Z3 would try every combination of options."""
-    classes, long_rules = rival.classes, (rule for rule in valuation.rules if len(rule.groups) > 1)
+    """Lemmas that bound the cost of covering each group from below, to spare Z3 every combination."""
+    classes = rival.classes
+    long_rules = (rule for rule in valuation.rules if len(rule.groups) > 1)
     groups = dict.fromkeys((group, bool(rule.at_least)) for rule in long_rules for group in rule.groups)
     for group, has_size_condition in groups:
         if affordable := list(filter(None, map(classes.within, group))):
             parts = classes.in_order(first for option in affordable for first in option)
             floor = min(
-                total(prices[first] * len(classes.members[first]) for first in own) for own in affordable
+                total(prices[first] * len(classes.members[first]) for first in option)
+                for option in affordable
             )
             enough = smt.at_least(rival.weighted(prices, parts), floor)
             if has_size_condition:
@@ -152,6 +163,7 @@ def _unit_faults(
     script: Script,
     lemmas: list[Lemma],
 ) -> Iterator[Bool]:
+    """The conditions under which an outcome of units is not stable. Any one of them is enough."""
     if stability.must_clear and outcome.sold < market.units:
         yield outcome.price is None or smt.apply(">", outcome.price, 0)
     if outcome.price is None:
@@ -160,9 +172,10 @@ def _unit_faults(
     script.require(smt.equal(price, outcome.price))
     sold = sorted({0, *outcome.allocation.values()})
     for name in admitted_buyers(market, outcome):
-        valuation, own = market.buyers[name], outcome.allocation.get(name, 0)
+        valuation = market.buyers[name]
+        quantity = outcome.allocation.get(name, 0)
         value = offers_of(valuation).value
-        utility = script.named("utility", smt.minus(value(own), smt.times(own, price)))
+        utility = script.named("utility", smt.minus(value(quantity), smt.times(quantity, price)))
         if stability.all_are_rivals and not isinstance(valuation, Schedule):
             rival = script.whole("quantity", market.units)
             yield smt.above(smt.minus(value(rival), smt.times(outcome.price, rival)), utility)

@@ -35,16 +35,21 @@ _BY_PARTS = Premises(["mef/revenue/*"], ITEMS)
 
 @dataclass(frozen=True)
 class Ceiling:
-    """At most `limit` or, if `strict`, below it. Every outcome is beyond a limit of None."""
+    """An upper bound on what outcomes are worth: at most `limit` or, if `strict`, below it.
+
+    A limit of None claims that there is no outcome at all, so every outcome is beyond it.
+    """
 
     limit: Fraction | None
     strict: bool = False
 
     def is_broken_by(self, amount: Real) -> Bool:
+        """The condition that the amount is beyond the bound. For a number it is True or False."""
         return self.limit is None or (smt.at_least if self.strict else smt.above)(amount, self.limit)
 
     @property
     def beyond(self) -> str:
+        """What lies beyond the bound, in words."""
         return f"{'at least' if self.strict else 'more than'} {written(self.limit)}"
 
     def __str__(self) -> str:
@@ -54,7 +59,7 @@ class Ceiling:
 def unknown_outcome(
     script: Script, market: AnyMarket, problem: Problem, may_factor: bool = True
 ) -> UnknownOutcome:
-    """It ranges over enough stable outcomes to include a best one."""
+    """Declare an unknown stable outcome. It ranges over enough of them to include a best one."""
     THE_PAPERS_MODEL.require(market, problem, "Z3's encoding")
     return for_kind(market, partial(_unknown_items, may_factor=may_factor), _unknown_units, script, problem)
 
@@ -73,6 +78,7 @@ def _unknown_units(market: MultiUnitMarket, script: Script, problem: Problem) ->
 
 
 def outcome_kind(problem: Problem) -> str:
+    """The problem's outcomes in words, such as "market envy-free outcome for all buyers"."""
     notion = problem.stability
     kind = (
         f"{notion.adjective} outcome"
@@ -86,29 +92,30 @@ def outcome_kind(problem: Problem) -> str:
     return kind
 
 
-def _statement(problem: Problem, ceiling: Ceiling) -> str:
-    if ceiling.limit is None:
+def _statement(problem: Problem, bound: Ceiling) -> str:
+    if bound.limit is None:
         return f"there is no {outcome_kind(problem)}"
-    return f"every {outcome_kind(problem)} has {problem.objective} {ceiling}"
+    return f"every {outcome_kind(problem)} has {problem.objective} {bound}"
 
 
 def _stable_within(
-    script: Script, outcome: UnknownOutcome, problem: Problem, ceiling: Ceiling, with_clauses: bool = True
+    script: Script, outcome: UnknownOutcome, problem: Problem, bound: Ceiling, with_clauses: bool = True
 ) -> Obligation:
-    statement = _statement(problem, ceiling)
-    if ceiling.limit is None:
+    """The obligation that the unknown stable outcome is within the bound."""
+    statement = _statement(problem, bound)
+    if bound.limit is None:
         return Obligation(statement, script, read=outcome.read)
     lemmas: list[Lemma] = []
     if isinstance(outcome, UnknownItemOutcome):
-        least_revenue = ceiling.limit if problem.objective.counts_payments else ZERO
+        least_revenue = bound.limit if problem.objective.counts_payments else ZERO
         lemmas += cover_lemmas(outcome, least_revenue, with_clauses)
-    return Obligation(statement, script, ceiling.is_broken_by(outcome.objective), lemmas, outcome.read)
+    return Obligation(statement, script, bound.is_broken_by(outcome.objective), lemmas, outcome.read)
 
 
 def optimum_obligation(
-    market: AnyMarket, problem: Problem, ceiling: Ceiling, with_clauses: bool = False
+    market: AnyMarket, problem: Problem, bound: Ceiling, with_clauses: bool = False
 ) -> Obligation:
-    """No stable outcome is beyond the ceiling.
+    """The obligation that no stable outcome is beyond the bound.
 
     `with_clauses` adds lemmas, and states shared groups once. Certificates of solutions, and all of
     certificate/1, hold the obligation without it.
@@ -118,61 +125,67 @@ def optimum_obligation(
     script = Script()
     if not THE_PAPERS_MODEL.hold(market, problem):
         beyond = (
-            smt.both(stable, ceiling.is_broken_by(worth))
+            smt.both(stable, bound.is_broken_by(worth))
             for stable, worth in stable_values(script, market, problem)
         )
-        return Obligation(_statement(problem, ceiling), script, smt.any_of(beyond))
+        return Obligation(_statement(problem, bound), script, smt.any_of(beyond))
     outcome = unknown_outcome(script, market, problem, may_factor=with_clauses)
-    return _stable_within(script, outcome, problem, ceiling, with_clauses)
+    return _stable_within(script, outcome, problem, bound, with_clauses)
 
 
-def parts_obligation(market: AnyMarket, problem: Problem, ceiling: Ceiling) -> Obligation | None:
-    """The same, and far easier, for market envy-free revenue from cover rules that share their groups.
+def parts_obligation(market: AnyMarket, problem: Problem, bound: Ceiling) -> Obligation | None:
+    """A far easier relaxation of `optimum_obligation`, whose counterexamples may be spurious.
 
-    A counterexample may be spurious. None for any other market or problem.
+    It is for market envy-free revenue from cover rules that share their groups. For anything else it is None.
     """
-    if not _BY_PARTS.hold(market, problem) or ceiling.limit is None or not isinstance(market, Market):
+    if not _BY_PARTS.hold(market, problem) or bound.limit is None or not isinstance(market, Market):
         return None
     covers = covers_of(market)
     if not covers or not all(map(shares_groups, covers.values())):
         return None
     script = Script()
     outcome = UnknownParts(script, market, problem, covers)
-    goal = ceiling.is_broken_by(outcome.revenue)
-    return Obligation(_statement(problem, ceiling), script, goal, outcome.lemmas(), outcome.read)
+    goal = bound.is_broken_by(outcome.revenue)
+    return Obligation(_statement(problem, bound), script, goal, outcome.lemmas(), outcome.read)
 
 
-def allocation_obligation(market: AnyMarket, ceiling: Ceiling) -> Obligation:
-    """Stable or not, no outcome has more welfare, nor more revenue if nobody pays above her value."""
+def allocation_obligation(market: AnyMarket, bound: Ceiling) -> Obligation:
+    """The obligation that no outcome, stable or not, has welfare beyond the bound.
+
+    Nor then has it such revenue, if nobody pays above her value.
+    """
     _ALLOCATIONS.require(market, Problem(), "Z3's encoding")
     script = Script()
-    return _all_within(script, for_kind(market, _best_items, _any_units, script), ceiling)
+    return _all_within(script, for_kind(market, _best_items, _any_units, script), bound)
 
 
-def option_obligation(market: AnyMarket, ceiling: Ceiling) -> Obligation | None:
-    """The same, and far easier, for a market of cover valuations. A counterexample may be spurious."""
+def option_obligation(market: AnyMarket, bound: Ceiling) -> Obligation | None:
+    """A far easier relaxation of `allocation_obligation`, for cover valuations. Otherwise None."""
     _ALLOCATIONS.require(market, Problem(), "Z3's encoding")
-    return for_kind(market, _options_within, lambda *_: None, ceiling)
+    return for_kind(market, _options_within, lambda *_: None, bound)
 
 
-def _options_within(market: Market, ceiling: Ceiling) -> Obligation | None:
+def _options_within(market: Market, bound: Ceiling) -> Obligation | None:
     script = Script()
     covers = covers_of(market)
-    return _all_within(script, UnknownOptions(script, market, covers), ceiling) if covers else None
+    return _all_within(script, UnknownOptions(script, market, covers), bound) if covers else None
 
 
-def _all_within(script: Script, allocation: Unknown | UnknownOptions, ceiling: Ceiling) -> Obligation:
+def _all_within(script: Script, allocation: Unknown | UnknownOptions, bound: Ceiling) -> Obligation:
+    """The obligation that neither the values nor any payments within them sum to beyond the bound."""
     values = list(allocation.value.values())
     payments = [script.amount("payment") for _ in values]
     script.require(smt.all_of(map(smt.at_most, payments, values)))
-    goal = smt.any_of(ceiling.is_broken_by(smt.add(amounts)) for amounts in (values, payments))
-    statement = f"every outcome, stable or not, has welfare and revenue {ceiling}"
+    goal = smt.any_of(bound.is_broken_by(smt.add(amounts)) for amounts in (values, payments))
+    statement = f"every outcome, stable or not, has welfare and revenue {bound}"
     return Obligation(statement, script, goal, read=allocation.read)
 
 
 def _best_items(market: Market, script: Script) -> Unknown:
     # Where a spare item can do no harm, nothing is lost by handing every item out.
-    give_all = bool(market.buyers) and all(isinstance(own, Cover) for own in market.buyers.values())
+    give_all = bool(market.buyers) and all(
+        isinstance(valuation, Cover) for valuation in market.buyers.values()
+    )
     classes = ItemClasses(market.items, market.buyers.values(), market.copies)
     return UnknownAllocation(script, market, classes, give_all)
 
@@ -187,20 +200,18 @@ def _any_units(market: MultiUnitMarket, script: Script) -> Unknown:
     return UnknownQuantities(script, market, WINNER_DETERMINATION)
 
 
-def allocations_beyond(market: AnyMarket, ceiling: Ceiling) -> tuple[Obligation, Unknown]:
-    """An obligation whose counterexamples are all the allocations with welfare beyond the ceiling."""
+def allocations_beyond(market: AnyMarket, bound: Ceiling) -> tuple[Obligation, Unknown]:
+    """An obligation whose counterexamples are all the allocations with welfare beyond the bound."""
     _ALLOCATIONS.require(market, Problem(), "Z3's encoding")
     script = Script()
     allocation = for_kind(market, _any_items, _any_units, script)
-    goal = ceiling.is_broken_by(smt.add(allocation.value.values()))
-    return Obligation(f"every allocation has welfare {ceiling}", script, goal), allocation
+    goal = bound.is_broken_by(smt.add(allocation.value.values()))
+    return Obligation(f"every allocation has welfare {bound}", script, goal), allocation
 
 
-def outcomes_beyond(
-    market: AnyMarket, problem: Problem, ceiling: Ceiling
-) -> tuple[Obligation, UnknownPriced]:
-    """An obligation whose counterexamples are all the stable outcomes beyond the ceiling."""
+def outcomes_beyond(market: AnyMarket, problem: Problem, bound: Ceiling) -> tuple[Obligation, UnknownPriced]:
+    """An obligation whose counterexamples are all the stable outcomes beyond the bound."""
     THE_PAPERS_MODEL.require(market, problem, "Z3's encoding")
     script = Script()
     outcome = for_kind(market, _unknown_items, _all_units, script, problem)
-    return _stable_within(script, outcome, problem, ceiling), outcome
+    return _stable_within(script, outcome, problem, bound), outcome

@@ -30,12 +30,17 @@ def _has_many_shared_rules(valuation: Valuation) -> bool:
 
 
 class UnknownItemOutcome(Holdings):
-    """With `may_factor`, groups that many rules of a cover share are stated once."""
+    """Unknown prices and bundles, required to be stable under the problem's notion.
+
+    With `may_factor`, groups that many rules of a cover share are stated once.
+    """
 
     def __init__(self, script: Script, market: Market, problem: Problem, may_factor: bool) -> None:
         self.problem = problem
         self.factored = {
-            name for name, own in market.buyers.items() if may_factor and _has_many_shared_rules(own)
+            name
+            for name, valuation in market.buyers.items()
+            if may_factor and _has_many_shared_rules(valuation)
         }
         self.price = {item: unknown_price(script, problem.tick) for item in market.items}
         self.prices = list(self.price.values())
@@ -49,7 +54,7 @@ class UnknownItemOutcome(Holdings):
         # The least cost of each rule that has a single group.
         self.floors: list[Real] = []
         self.payment = {
-            name: script.variable("payment", smt.add(own.values())) for name, own in self.paid.items()
+            name: script.variable("payment", smt.add(paid.values())) for name, paid in self.paid.items()
         }
         self.value = {name: self._value(name, self.bundle[name]) for name in market.buyers}
         self.utility = {
@@ -69,18 +74,22 @@ class UnknownItemOutcome(Holdings):
                 )
 
     def _split_prices(self) -> None:
-        """For each buyer a price is a paid plus an unpaid part, so that her choice only moves bounds."""
+        """Split each price, for each buyer, into a paid and an unpaid part, which keeps payments linear."""
         for name, bundle in self.bundle.items():
             for item, price in self.price.items():
-                paid, unpaid, has = self.paid[name][item], self.unpaid[name][item], bundle.full[item]
+                paid = self.paid[name][item]
+                unpaid = self.unpaid[name][item]
+                has = bundle.full[item]
                 whole = smt.add([paid, unpaid])
                 self.script.require(smt.both(smt.at_least(whole, price), smt.at_most(whole, price)))
                 self.script.require(smt.implies(has, smt.at_most(unpaid, 0)))
                 self.script.require(smt.any_of([has, smt.at_most(paid, 0)]))
 
     def _limit_supply(self) -> None:
+        """Require that no item is oversold and, if the market must clear, that a left-over one is free."""
         for item in self.market.items:
-            takers, copies = [bundle.full[item] for bundle in self.bundle.values()], self.market.copies(item)
+            takers = [bundle.full[item] for bundle in self.bundle.values()]
+            copies = self.market.copies(item)
             sold_out: Bool = False
             if copies == 1:
                 self.script.require_at_most_one(takers)
@@ -101,7 +110,7 @@ class UnknownItemOutcome(Holdings):
         return smt.add(self.price[item] for item in self.classes.within(bundle) or ())
 
     def _rival_utilities(self, name: str, valuation: Valuation) -> Iterator[Real]:
-        """Terms that the buyer's utility must reach, just if she prefers no bundle to her own."""
+        """Terms that the buyer's utility can reach just if she prefers no rival bundle to her own."""
         if self.problem.stability.only_sold_are_rivals:
             for owner, bundle in self.bundle.items():
                 if owner != name:
@@ -131,7 +140,8 @@ class UnknownItemOutcome(Holdings):
     def _cost_floor(self, rule: Rule) -> Real:
         """A term that is at most the cost of each bundle satisfying the rule, and can equal the least.
 
-        With a size condition, every item is credited `level`, less what it lacks of that price.
+        With a size condition this is the LP dual of the cheapest bundle: `level` is the multiplier of the
+        size, and an item's `lack` is how far its price falls below that.
         """
         script = self.script
         level = script.amount("level") if rule.at_least else 0
@@ -139,7 +149,8 @@ class UnknownItemOutcome(Holdings):
         for item, lacking in lack.items():
             script.require(smt.at_least(smt.add([self.price[item], lacking]), level))
         floors = [script.amount("floor") for _ in rule.groups]
-        self.floors += floors if len(floors) == 1 else []
+        if len(floors) == 1:
+            self.floors += floors
         for floor, group in zip(floors, rule.groups, strict=True):
             for option in group:
                 topped_up = smt.add([self._cost(option), *(lack[item] for item in option if item in lack)])
@@ -147,14 +158,20 @@ class UnknownItemOutcome(Holdings):
         return smt.minus(smt.add([*floors, smt.times(rule.at_least, level)]), smt.add(lack.values()))
 
     def read(self, prover: Prover) -> Outcome:
+        """The outcome in Z3's last model."""
         prices = {item: prover.value(price) for item, price in self.price.items()}
         return Outcome(self.read_allocation(prover), prices)
 
     @property
     def prohibitive_price(self) -> Fraction:
-        return 1 + max((total(own.amounts() or ()) for own in self.market.buyers.values()), default=ZERO)
+        """A price above every value."""
+        return 1 + max(
+            (total(valuation.amounts() or ()) for valuation in self.market.buyers.values()), default=ZERO
+        )
 
     def repriced(self, outcome: Outcome, prices: Sequence[Fraction]) -> list[AnyOutcome]:
-        priced, sold = dict(zip(self.price, prices, strict=True)), EMPTY.union(*outcome.allocation.values())
+        """The outcome at these prices, and the same with the unsold items taken off sale."""
+        priced = dict(zip(self.price, prices, strict=True))
+        sold = EMPTY.union(*outcome.allocation.values())
         withdrawn = {item: price for item, price in priced.items() if item in sold}
         return [Outcome(outcome.allocation, listed, outcome.admitted) for listed in (priced, withdrawn)]

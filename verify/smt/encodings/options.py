@@ -25,12 +25,15 @@ _Claims = tuple[tuple[str, Bundle], ...]
 
 
 class OptionBundle(SymbolicBundle):
+    """A bundle with a Boolean for each option of one valuation, and an unknown size."""
+
     def __init__(self, script: Script, valuation: Cover) -> None:
         options = dict.fromkeys(named_bundles(valuation))
         self.has: dict[Bundle, Bool] = {option: script.boolean("option") for option in options}
         self.size = script.amount("size")
 
     def contains(self, bundle: Bundle) -> Bool:
+        """The Boolean of this option."""
         return self.has[bundle]
 
 
@@ -66,31 +69,37 @@ def _factored(
 
 def covers_of(market: Market) -> Mapping[str, Cover] | None:
     """The valuations, if all are covers and each item is in single supply."""
-    covers = {name: own for name, own in market.buyers.items() if isinstance(own, Cover)}
+    covers = {name: valuation for name, valuation in market.buyers.items() if isinstance(valuation, Cover)}
     return covers if market.single_supply and len(covers) == len(market.buyers) else None
 
 
 class UnknownOptions:
-    """No two buyers have options that share an item. Sizes are left free."""
+    """A relaxed allocation, in which no two buyers have options that share an item. Sizes are left free."""
 
     def __init__(self, script: Script, market: Market, covers: Mapping[str, Cover]) -> None:
-        self.market, self.covers = market, covers
-        self.bundle = {name: OptionBundle(script, own) for name, own in covers.items()}
+        self.market = market
+        self.covers = covers
+        self.bundle = {name: OptionBundle(script, cover) for name, cover in covers.items()}
         for claims in self._claims():
             self._share(script, claims)
-        self.value = {name: value_term(script, own, self.bundle[name]) for name, own in covers.items()}
+        self.value = {name: value_term(script, cover, self.bundle[name]) for name, cover in covers.items()}
 
     def _claims(self) -> list[_Claims]:
         """For each item, the buyers' options that hold it. Items with the same claims count once."""
         claims: dict[str, _Claims] = dict.fromkeys(self.market.items, ())
         for name, bundle in self.bundle.items():
             for option in bundle.has:
-                longer = {own: (*own, (name, option)) for own in set(map(claims.__getitem__, option))}
+                longer = {
+                    earlier: (*earlier, (name, option)) for earlier in set(map(claims.__getitem__, option))
+                }
                 claims.update({item: longer[claims[item]] for item in option})
         return list(dict.fromkeys(claims.values()))
 
     def _share(self, script: Script, claims: _Claims) -> None:
-        """The only buyer who has use for the item alone may as well have it whenever nobody else does."""
+        """Require that at most one buyer uses an item with these claims.
+
+        If just one buyer has the item alone as an option, she may as well have it whenever nobody else does.
+        """
         alone = [claim for claim in claims if len(claim[1]) == 1]
         idle = alone[0] if len(alone) == 1 else None
         by_buyer = defaultdict[str, list[Bool]](list)
@@ -99,11 +108,14 @@ class UnknownOptions:
                 by_buyer[name].append(self.bundle[name].has[option])
         script.require_at_most_one(map(smt.any_of, by_buyer.values()))
         if idle:
-            others = (has for name, own in by_buyer.items() if name != idle[0] for has in own)
+            others = (has for name, options in by_buyer.items() if name != idle[0] for has in options)
             self.bundle[idle[0]].has[idle[1]] = smt.negation(smt.any_of(others))
 
     def read(self, prover: Prover) -> Outcome:
-        """One option from each group, and spare items towards each size. The caller must value the result."""
+        """An allocation from Z3's last model, whose worth the caller must compute.
+
+        Each buyer gets one option from each group of her best rule, and spare items towards its size.
+        """
         rules = {name: self._best_rule(prover, name) for name in self.covers}
         held = {name: self._options(prover, name, rule) for name, rule in rules.items() if rule}
         taken = EMPTY.union(*held.values())
@@ -119,4 +131,6 @@ class UnknownOptions:
 
     def _options(self, prover: Prover, name: str, rule: Rule) -> Bundle:
         has = self.bundle[name].has
-        return EMPTY.union(*(next(own for own in group if prover.holds(has[own])) for group in rule.groups))
+        return EMPTY.union(
+            *(next(option for option in group if prover.holds(has[option])) for group in rule.groups)
+        )

@@ -22,18 +22,20 @@ _RATES = 8
 
 
 class UnknownQuantities:
-    """Stable for the problem or, without one, any allocation at the price 0."""
+    """Unknown quantities and a price, stable for the problem. In winner determination the price is 0."""
 
     def __init__(self, script: Script, market: MultiUnitMarket, problem: Problem) -> None:
         self.script = script
         self.market = market
         self.price = 0 if problem.ignores_stability else unknown_price(script, problem.tick)
         self.prices = [self.price]
-        self.offers = {name: offers_of(own).up_to(market.units) for name, own in market.buyers.items()}
-        self.takes = {
-            name: {k: script.boolean("takes") for k in own.worth} for name, own in self.offers.items()
+        self.offers = {
+            name: offers_of(valuation).up_to(market.units) for name, valuation in market.buyers.items()
         }
-        self.choices: list[Bool] = [on for own in self.takes.values() for on in own.values()]
+        self.takes = {
+            name: {k: script.boolean("takes") for k in offers.worth} for name, offers in self.offers.items()
+        }
+        self.choices: list[Bool] = [on for takes in self.takes.values() for on in takes.values()]
         self.quantity: dict[str, Real] = {}
         self.value: dict[str, Real] = {}
         self.payment: dict[str, Real] = {}
@@ -49,13 +51,14 @@ class UnknownQuantities:
             self._bound_revenue()
 
     def _bound_revenue(self) -> None:
-        """Implied, but it lets Z3 bound the revenue before it has decided who takes what."""
-        rates = {worth / k for own in self.offers.values() for k, worth in own.worth.items()}
+        """Add implied bounds, which let Z3 bound the revenue before it has decided who takes what."""
+        rates = {worth / k for offers in self.offers.values() for k, worth in offers.worth.items()}
         for rate in sorted(rates)[:_RATES]:
             within = smt.at_most(self.objective, smt.times(rate, self.sold))
             self.script.require(smt.implies(smt.at_most(self.price, rate), within))
 
     def _add_buyer(self, name: str, only_sold_are_rivals: bool) -> None:
+        """Declare the buyer's quantity, value and payment."""
         script = self.script
         takes = self.takes[name]
         offers = self.offers[name]
@@ -73,7 +76,10 @@ class UnknownQuantities:
         self.payment[name] = script.variable("payment", smt.add([*costs, spare_cost]))
 
     def _spare_units(self, may_be_paid_for: bool) -> tuple[Real, Real]:
-        """Their number and their cost. In binary, the product of the number and the price is linear."""
+        """Declare her spare units, and return their number and their cost.
+
+        Where they may be paid for, the number is in binary, so that its product with the price is linear.
+        """
         script = self.script
         if not may_be_paid_for:
             # She would do better without them, unless they are free.
@@ -97,6 +103,7 @@ class UnknownQuantities:
             yield from (smt.any_of([smt.at_most(spare, k - 1), smt.at_least(spare, k + 1)]) for k in takes)
 
     def _require_stability(self, problem: Problem) -> None:
+        """Require that no admitted buyer prefers a rival quantity, and that the market clears if it must."""
         script = self.script
         if problem.stability.must_clear:
             script.require(
@@ -105,7 +112,7 @@ class UnknownQuantities:
         on_offer = {
             k: problem.stability.all_are_rivals
             or script.named_condition("offered", smt.any_of(self._gets(name, k) for name in self.takes))
-            for k in sorted({k for own in self.takes.values() for k in own})
+            for k in sorted({k for takes in self.takes.values() for k in takes})
         }
         for name, offers in self.offers.items():
             utility = script.variable("utility", smt.minus(self.value[name], self.payment[name]))
@@ -116,8 +123,8 @@ class UnknownQuantities:
                 if offers.free_disposal and problem.stability.only_sold_are_rivals:
                     rivals = [(smt.at_least(q, k), self.payment[other]) for other, q in self.quantity.items()]
                 for is_rival, cost in rivals:
-                    content = smt.at_least(utility, smt.minus(worth, cost))
-                    script.require(smt.implies(smt.both(admitted, is_rival), content))
+                    envy_free = smt.at_least(utility, smt.minus(worth, cost))
+                    script.require(smt.implies(smt.both(admitted, is_rival), envy_free))
 
     def _gets(self, name: str, quantity: int) -> Bool:
         if quantity in self.takes[name] and not self.offers[name].free_disposal:
@@ -125,23 +132,31 @@ class UnknownQuantities:
         return is_exactly(self.quantity[name], quantity)
 
     def wins(self, buyer: str) -> Bool:
+        """The condition that the buyer gets some units."""
         return smt.above(self.quantity[buyer], 0)
 
     def agrees(self, outcome: MultiUnitOutcome, reads: Reads) -> Bool:
+        """The condition that the quantities answer these questions as the outcome's do."""
         won = (answered(self.wins(buyer), buyer in outcome.allocation) for buyer in reads.winners)
         return smt.all_of([*won, *(self._gets(b, outcome.allocation.get(b, 0)) for b in reads.shares)])
 
     def can_express(self, outcome: MultiUnitOutcome, reads: Reads) -> bool:
+        """True, since `agrees` is always exact for units."""
         return True
 
     def read(self, prover: Prover) -> MultiUnitOutcome:
+        """The outcome in Z3's last model."""
         allocation = {name: int(prover.value(quantity)) for name, quantity in self.quantity.items()}
         return MultiUnitOutcome(allocation, prover.value(self.price))
 
     @property
     def prohibitive_price(self) -> Fraction:
-        return 1 + max((worth for own in self.offers.values() for worth in own.worth.values()), default=ZERO)
+        """A price above every value."""
+        return 1 + max(
+            (worth for offers in self.offers.values() for worth in offers.worth.values()), default=ZERO
+        )
 
     def repriced(self, outcome: MultiUnitOutcome, prices: Sequence[Fraction]) -> list[AnyOutcome]:
+        """The outcome at this price and, if nothing is sold, at an infinite one."""
         choices = [*prices] if outcome.allocation else [*prices, None]
         return [MultiUnitOutcome(outcome.allocation, price, outcome.admitted) for price in choices]

@@ -29,16 +29,20 @@ class FactoredBundle(SymbolicBundle):
     """
 
     def __init__(self, script: Script, bundle: SymbolicBundle, parts: Sequence[Part]) -> None:
-        self.script, self.bundle, self.parts = script, bundle, parts
+        self.script = script
+        self.bundle = bundle
+        self.parts = parts
         self._covered: dict[Sequence[Bundle], Bool] = {}
         self.reaches = list(map(self._reaches, parts))
 
     def covers(self, group: Sequence[Bundle]) -> Bool:
+        """The condition that it contains one of the group's options, which is stated once and named."""
         if group not in self._covered:
             self._covered[group] = self.script.named_condition("covers", self.bundle.covers(group))
         return self._covered[group]
 
     def _reaches(self, part: Part) -> Bool:
+        """The condition that it satisfies a rule of the part, with the groups common to all factored out."""
         first, *others = part.rules
         common = set(first.groups).intersection(*(rule.groups for rule in others))
         in_every_rule = (self.covers(group) for group in first.groups if group in common)
@@ -49,4 +53,5 @@ class FactoredBundle(SymbolicBundle):
         return self.script.named_condition("reaches", smt.all_of([*in_every_rule, smt.any_of(rests)]))
 
     def cover_offers(self, valuation: Cover) -> list[tuple[Fraction, Bool]]:
+        """Each part's value, with the condition that the bundle reaches it."""
         return [(part.value, reached) for part, reached in zip(self.parts, self.reaches, strict=True)]

@@ -14,7 +14,7 @@ _MAX_SPARE = 100_000
 
 
 def _quantities(valuation: UnitValuation, units: int, stability: Stability) -> range:
-    """A quantity buyer is sold no amount that she values at 0, and spare units only under agent envy."""
+    """The quantities worth selling to her. Only under agent envy-freeness does a spare unit matter."""
     if not isinstance(valuation, Quantity):
         return range(1, units + 1)
     spare = valuation.free_disposal and stability.only_sold_are_rivals
@@ -23,23 +23,27 @@ def _quantities(valuation: UnitValuation, units: int, stability: Stability) -> r
 
 def can_list(market: MultiUnitMarket, stability: Stability) -> bool:
     """Whether this encoding suits the market: it would give a `quantities` buyer a Boolean for each unit."""
-    for own in market.buyers.values():
-        listed = _quantities(own, market.units, stability)
-        if not isinstance(own, Schedule) and not (isinstance(own, Quantity) and not listed[_MAX_SPARE + 1 :]):
+    for valuation in market.buyers.values():
+        listed = _quantities(valuation, market.units, stability)
+        if not isinstance(valuation, Schedule) and not (
+            isinstance(valuation, Quantity) and not listed[_MAX_SPARE + 1 :]
+        ):
             return False
     return True
 
 
 class UnknownUnitOutcome:
+    """An unknown price and quantities, required to be stable. It includes a best outcome, but not all."""
+
     def __init__(self, script: Script, market: MultiUnitMarket, problem: Problem) -> None:
         self.price = price = unknown_price(script, problem.tick)
         self.takes = {
             name: {k: script.boolean("takes") for k in _quantities(valuation, market.units, problem.built_in)}
             for name, valuation in market.buyers.items()
         }
-        self.choices = [chosen for own in self.takes.values() for chosen in own.values()]
+        self.choices = [chosen for taken in self.takes.values() for chosen in taken.values()]
         sold = script.named(
-            "sold", smt.add(smt.choose(on, k) for own in self.takes.values() for k, on in own.items())
+            "sold", smt.add(smt.choose(on, k) for taken in self.takes.values() for k, on in taken.items())
         )
         script.require(smt.at_most(sold, market.units))
         if problem.stability.must_clear:
@@ -59,14 +63,15 @@ class UnknownUnitOutcome:
             admitted = not problem.preselection or script.named_condition("wins", smt.any_of(takes.values()))
             for k in takes:
                 on_offer = problem.stability.all_are_rivals or smt.any_of(
-                    own.get(k, False) for own in self.takes.values()
+                    taken.get(k, False) for taken in self.takes.values()
                 )
-                content = smt.at_least(utility, smt.minus(worth[k], smt.times(k, price)))
-                script.require(smt.implies(smt.both(admitted, on_offer), content))
+                envy_free = smt.at_least(utility, smt.minus(worth[k], smt.times(k, price)))
+                script.require(smt.implies(smt.both(admitted, on_offer), envy_free))
         self.objective = smt.add(parts)
 
     def read(self, prover: Prover) -> MultiUnitOutcome:
+        """The outcome in Z3's last model."""
         allocation = {
-            name: k for name, own in self.takes.items() for k, on in own.items() if prover.holds(on)
+            name: k for name, taken in self.takes.items() for k, on in taken.items() if prover.holds(on)
         }
         return MultiUnitOutcome(allocation, prover.value(self.price))

@@ -13,16 +13,20 @@ from verify.smt.terms import Real
 
 @dataclass(frozen=True)
 class Offers:
-    """The value of each listed quantity, in rising order. Any other quantity is worth 0 or, with free
-    disposal, as much as the largest listed one below it."""
+    """The value of each listed quantity, in rising order.
+
+    Any other quantity is worth 0 or, with free disposal, as much as the largest listed one below it.
+    """
 
     worth: dict[int, Fraction]
     free_disposal: bool = False
 
     def up_to(self, units: int) -> "Offers":
+        """The same without the quantities above the supply."""
         return Offers({k: value for k, value in self.worth.items() if k <= units}, self.free_disposal)
 
     def value(self, quantity: Real) -> Real:
+        """The value of a quantity, which may be unknown."""
         if isinstance(quantity, int) and not self.free_disposal:
             return self.worth.get(quantity, ZERO)
         compare = smt.at_least if self.free_disposal else smt.equal
@@ -33,6 +37,7 @@ class Offers:
 
 
 def offers_of(valuation: UnitValuation) -> Offers:
+    """The listed quantities of a valuation of one of our types."""
     match valuation:
         case Quantity():
             return Offers({valuation.quantity: valuation.worth}, valuation.free_disposal)

@@ -16,7 +16,7 @@ _AT_ONCE = 50
 
 @dataclass
 class Reads:
-    """The questions that were asked of one outcome. Dictionaries serve as sets with an order."""
+    """The questions that a back map asked of one outcome. Dictionaries serve as ordered sets."""
 
     # Did she win? What exactly did she get?
     winners: dict[str, None] = field(default_factory=dict)
@@ -29,51 +29,60 @@ class Reads:
 
 
 class Unknown(Protocol):
-    """Ranges over every allocation that it allows, with none left out for being no better than another."""
+    """An unknown allocation. It ranges over all that it allows, and not just over the best ones."""
 
     @property
-    def value(self) -> Mapping[str, Real]: ...
+    def value(self) -> Mapping[str, Real]:
+        """Each buyer's value for what she gets."""
 
-    def wins(self, buyer: str) -> Bool: ...
+    def wins(self, buyer: str) -> Bool:
+        """The condition that the buyer gets something."""
 
     def agrees(self, outcome: Any, reads: Reads) -> Bool:
-        """It answers these questions about the allocation as the outcome does."""
+        """The condition that the allocation answers these questions as the outcome's does."""
 
     def can_express(self, outcome: Any, reads: Reads) -> bool:
         """Whether `agrees` is exact. If not, it also holds for allocations that swap alike items."""
 
-    def read(self, prover: Prover) -> AnyOutcome: ...
+    def read(self, prover: Prover) -> AnyOutcome:
+        """The outcome in Z3's last model."""
 
 
 class UnknownPriced(Unknown, Protocol):
-    @property
-    def objective(self) -> Real: ...
+    """An unknown stable outcome: an allocation with its prices."""
 
     @property
-    def choices(self) -> Sequence[Bool]: ...
+    def objective(self) -> Real:
+        """The outcome's revenue or welfare, whichever the problem counts."""
 
     @property
-    def prices(self) -> Sequence[Real]: ...
+    def choices(self) -> Sequence[Bool]:
+        """The Booleans that choose the allocation. Once they are fixed, the rest is linear."""
+
+    @property
+    def prices(self) -> Sequence[Real]:
+        """The price of each good, in the market's order."""
 
     @property
     def prohibitive_price(self) -> Fraction:
-        """Above every value."""
+        """A price above every value."""
 
     def repriced(self, outcome: Any, prices: Sequence[Fraction]) -> list[AnyOutcome]:
         """The outcome at these prices, and then with what is unsold taken off sale."""
 
 
 def unknown_price(script: Script, tick: Fraction | None) -> Real:
-    """Finite, which loses nothing: a price above every value does the work of an infinite one."""
+    """Declare a price. It is finite, which loses nothing, since one above every value acts as infinite."""
     return script.named("price", smt.times(tick, script.whole("ticks"))) if tick else script.amount("price")
 
 
 def answered(question: Bool, answer: bool) -> Bool:
+    """The condition that the question has this answer."""
     return question if answer else smt.negation(question)
 
 
 def is_exactly(term: Real, amount: Real) -> Bool:
-    """Two bounds, which Z3 negates more cheaply than an equation."""
+    """The condition that two amounts are equal, as two bounds, which Z3 negates more cheaply."""
     return smt.both(smt.at_least(term, amount), smt.at_most(term, amount))
 
 
@@ -81,14 +90,15 @@ class Digits:
     """Integers from 0 to `most`, which are read from a model as the digits of a few numbers, for speed."""
 
     def __init__(self, terms: Sequence[Real], most: int) -> None:
-        self.count, self.base = len(terms), most + 1
+        self.count = len(terms)
+        self.base = most + 1
         self.numbers = [
             smt.add(smt.times(self.base**at, term) for at, term in enumerate(terms[start : start + _AT_ONCE]))
             for start in range(0, len(terms), _AT_ONCE)
         ]
 
     def read(self, prover: Prover) -> list[int]:
+        """The integers' values in Z3's last model."""
         numbers = (int(prover.value(number)) for number in self.numbers)
-        return [number // self.base**at % self.base for number in numbers for at in range(_AT_ONCE)][
-            : self.count
-        ]
+        digits = [number // self.base**at % self.base for number in numbers for at in range(_AT_ONCE)]
+        return digits[: self.count]
