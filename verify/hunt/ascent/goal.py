@@ -294,9 +294,11 @@ class _Reading:
             return float(left[-1]) * right
         if not right[:-1].any():
             return float(right[-1]) * left
-        return (
-            self._at(left) * right + self._at(right) * left - self._constant(self._at(left) * self._at(right))
-        )
+        tangent = self._at(left) * right + self._at(right) * left
+        if left[-1] or right[-1]:
+            return tangent - self._constant(self._at(left) * self._at(right))
+        # Half the slope with no constant serves a quotient of products as well, and leaves the scale free.
+        return tangent / 2
 
     def _at(self, form: Floats) -> float:
         return float(form @ self._values)

@@ -87,10 +87,6 @@ def _as_whole(numbers: Floats) -> list[Fraction] | None:
     return [fraction * denominator for fraction in fractions]
 
 
-def _as_floats(base: Sequence[Fraction], slope: Sequence[Fraction]) -> tuple[Floats, Floats]:
-    return np.array(base, float), np.array(slope or [0] * len(base), float)
-
-
 def _settling(step: Step) -> Iterator[Candidate]:
     """For a market that refutes a conjecture, any in its region will do."""
     region = step.region
@@ -122,10 +118,6 @@ def _add_optimum(goal: Goal, step: Step, objective: Quotient, found: list[Candid
     base = (_as_whole if region.is_cone else _as_fractions)(amounts)
     if base and (slope := _slope(goal, step, amounts, shortfall, limit)) is not None:
         found.append(Candidate(base, slope, limit))
-        # Constants in the region may be only those of a tangent, so that the scale is free after all.
-        whole_base = None if region.is_cone else _as_whole(amounts)
-        if whole_base and _tends_to(goal, position.shape, *_as_floats(whole_base, slope), limit):
-            found.append(Candidate(whole_base, slope, limit))
     if region.is_cone and (base is None or max(base) > _LARGEST_WHOLE // 10):
         program = _smallest_numbers(step)
         rows = np.array([step.row(shortfall), -step.row(objective.bottom)])
