@@ -15,17 +15,21 @@ from markets.outcome import AnyOutcome
 from markets.size_limits import require_count
 from preselect.api.auditing import audit
 from preselect.api.checking import CheckResult, check
-from preselect.api.files import convert
+from preselect.api.files import MarketLike, as_market, convert
+from preselect.api.progress import shows_progress
 from preselect.api.result import DEFINITE_NO, SUCCESS, UNDECIDED, Interrupted, Progress, Result
 from preselect.api.solution import optional_amount
 from preselect.reports.document import Document
-from runtime.errors import InputError, require_choice, warn
+from runtime.errors import InputError, located, require_choice, warn
 from runtime.limits import Limits
 from runtime.processes.cluster import DaskPool
-from runtime.processes.pools import ProcessPool
+from runtime.processes.pools import Pool, ProcessPool
 from verify.audit.catalogue import CLAIMS
 from verify.audit.claim import Hunted
 from verify.audit.row import KINDS
+from verify.hunt.ascent.exact import Pattern, pattern_of
+from verify.hunt.ascent.given import given_market
+from verify.hunt.ascent.symmetry import symmetry_of
 from verify.hunt.conjectures import properties
 from verify.hunt.conjectures.configuration_lp import Shares
 from verify.hunt.conjectures.properties import Property
@@ -39,6 +43,41 @@ from verify.hunt.search.witnesses import Behind
 from verify.hunt.spaces.families import FAMILY, Family, draw_text
 from verify.hunt.spaces.space import Witness
 from verify.user_code import read_code
+
+# The share of a time limit, and the most seconds, that are kept for confirming the best market.
+_SHARE_TO_CONFIRM, _SECONDS_TO_CONFIRM = 0.05, 5.0
+
+
+@dataclass(frozen=True)
+class SizeRecord:
+    """The largest value that a hunt found among the markets of one size.
+
+    Attributes:
+        buyers: The number of buyers.
+        items: The number of items or units.
+        value: The market's value. None is infinite, if there is a market.
+        limit: What the value tends to as the market's ε falls to 0, or the value if it has no ε.
+        bound: A value that no market of this size exceeds, if one is proved.
+        market: The best market found, if any.
+    """
+
+    buyers: int
+    items: int
+    value: Fraction | None
+    limit: Fraction | None
+    bound: Fraction | None
+    market: AnyMarket | None
+
+    def to_dict(self) -> dict[str, Any]:
+        """Return the fields that `--json` prints."""
+        return {
+            "buyers": self.buyers,
+            "items": self.items,
+            "value": written(self.value) if self.market else None,
+            "limit": written(self.limit) if self.market else None,
+            "bound": optional_amount(self.bound),
+            "market": self.market and market_to_dict(self.market),
+        }
 
 
 @dataclass(frozen=True, repr=False)
@@ -58,6 +97,13 @@ class HuntResult(Result):
             outcome is stable.
         checks: The result of `check` for each `stable(...)` that is false of the witness.
         parameters: The witness's draws by name, if it comes from a family.
+        limit: When maximising, what the value tends to as the witness's ε falls to 0, or the value if it
+            has no ε. It rests on exact values at three small ε, at which every term is linear in ε.
+        by_size: When maximising, the best market found and the proved bound, for each size.
+        pattern: If the witness has an ε: each buyer's amounts as pairs (a, b), which mean a + bε. They are
+            keyed by a bundle, a quantity or "budget", and those that are 0 are left out.
+        epsilon: The value of ε in `market`, if it has one.
+        symmetry: A sentence that names a symmetry of the witness, or "" if none was found.
     """
 
     subject: str
@@ -71,6 +117,11 @@ class HuntResult(Result):
     outcomes: Behind = field(default_factory=dict)
     checks: Mapping[str, CheckResult] = field(default_factory=dict)
     parameters: Mapping[str, Any] = field(default_factory=dict)
+    limit: Fraction | None = None
+    by_size: tuple[SizeRecord, ...] = ()
+    pattern: Pattern = field(default_factory=dict)
+    epsilon: Fraction | None = None
+    symmetry: str = ""
 
     @property
     def exit_status(self) -> int:
@@ -91,6 +142,11 @@ class HuntResult(Result):
             and {term: _to_dict(self.market, behind) for term, behind in self.outcomes.items()},
             "violations": {term: checked.to_dict()["violations"] for term, checked in self.checks.items()},
             "parameters": {name: draw_text(drawn) for name, drawn in self.parameters.items()},
+            "limit": written(self.limit) if self.maximising and self.market else None,
+            "by_size": [record.to_dict() for record in self.by_size],
+            "pattern": _pattern_to_list(self.market, self.pattern) if self.market else [],
+            "epsilon": optional_amount(self.epsilon),
+            "symmetry": self.symmetry or None,
         }
 
     def document(self) -> Document:
@@ -113,6 +169,20 @@ def _to_dict(market: AnyMarket, behind: AnyOutcome | Shares | None) -> dict[str,
     return {"shares": shares}
 
 
+def _pattern_to_list(market: AnyMarket, pattern: Pattern) -> list[dict[str, Any]]:
+    return [
+        {
+            "buyer": name,
+            "for": key if isinstance(key, str) else market.named(key),
+            "base": written(base),
+            "slope": written(slope),
+        }
+        for name, amounts in pattern.items()
+        for key, (base, slope) in amounts.items()
+    ]
+
+
+@shows_progress
 def hunt(
     claim: PathLike | Callable[[AnyMarket], bool] | None = None,
     *,
@@ -135,6 +205,7 @@ def hunt(
     define: Defined | None = None,
     budgets: bool = False,
     family: Family | str | None = None,
+    start: MarketLike | None = None,
 ) -> HuntResult:
     """Look for a market that breaks a claim or makes a ratio large, or prove that no small market does.
 
@@ -163,6 +234,8 @@ def hunt(
             dictionary that names them.
         budgets: Give each buyer a budget, which is as unknown as her values.
         family: A family of markets in place of `market_class`, or the name of one in a `define` file.
+        start: A market of the class, or its file, from which a quarter of the searches begin. Its size is
+            the default for `buyers` and `items`.
 
     Returns:
         The verdict, with its evidence and any witness.
@@ -191,6 +264,10 @@ def hunt(
         return _from_audit(str(claim), limits)
     if (callable(claim) or terms.functions or isinstance(family, Family)) and state is not None:
         raise InputError("a state file needs your functions in a .py file, so that a change to it is noticed")
+    first = None if start is None else as_market(start)
+    if first is not None:
+        buyers = len(first.buyers) if buyers is None else buyers
+        items = first.size if items is None else items
     job = Job(
         mode=target.mode,
         text=target.text,
@@ -206,10 +283,38 @@ def hunt(
         raise InputError("a family sets its own supply and budgets, so it takes no --supply or --budgets")
     if target.mode == "claim":
         _require_fitting_class(job, target.kind)
-    running = Hunt(job, target.build, tasks, state)
+    if first is not None:
+        job = _starting_from(job, first, start)
+    return _run(target, Hunt(job, target.build, tasks, state), limits, scheduler, progress, out)
+
+
+def _starting_from(job: Job, market: AnyMarket, given: object) -> Job:
+    if job.family or job.engine == "symbolic":
+        raise InputError("--start is for the search in a class, so it takes no --family or --engine symbolic")
+    with located(os.fspath(given) if isinstance(given, str | os.PathLike) else "start"):
+        return replace(job, start=given_market(market, job.spaces))
+
+
+def _run(
+    target: "_Target",
+    running: Hunt,
+    limits: Limits,
+    scheduler: str | None,
+    progress: Progress | None,
+    out: PathLike | None,
+) -> HuntResult:
+    job = running.job
     if running.tested.statement:
-        review_definitions(running.tested.statement, job.spaces, seed)
-    pool = DaskPool(running.work, limits, scheduler) if scheduler else ProcessPool(running.work, limits)
+        review_definitions(running.tested.statement, job.spaces, job.seed)
+    for_tasks = limits
+    if job.mode == "maximize":
+        kept = min(_SECONDS_TO_CONFIRM, _SHARE_TO_CONFIRM * limits.remaining)
+        for_tasks = replace(limits, deadline=limits.deadline - kept)
+    pool: Pool[Any] = (
+        DaskPool(running.work, for_tasks, scheduler)
+        if scheduler
+        else ProcessPool(running.work, for_tasks, lasting=running.climbs)
+    )
     try:
         for line in running.run(pool):
             if progress:
@@ -314,6 +419,7 @@ def _reported(target: _Target, summary: Summary, out: PathLike | None) -> HuntRe
         (*evidence, *caveats_of(summary)),
         maximising=target.mode == "maximize",
         bound=summary.bound,
+        by_size=_by_size(summary) if target.mode == "maximize" else (),
     )
     witness = summary.witness
     if witness is None:
@@ -331,7 +437,21 @@ def _reported(target: _Target, summary: Summary, out: PathLike | None) -> HuntRe
         outcomes=summary.behind,
         checks=_failed_checks(market, summary),
         parameters=dict(market.parameters),
+        limit=witness.limit,
+        pattern=pattern_of(witness),
+        epsilon=witness.approach.epsilon if witness.approach else None,
+        symmetry=symmetry_of(witness),
     )
+
+
+def _by_size(summary: Summary) -> tuple[SizeRecord, ...]:
+    records = []
+    for space in summary.job.spaces:
+        record = SizeRecord(space.buyers, space.size, None, None, summary.bounds.get(space), None)
+        if best := summary.best.get(space):
+            record = replace(record, value=best.value, limit=best.limit, market=best.market)
+        records.append(record)
+    return tuple(records)
 
 
 def _detail(witness: Witness) -> str:

@@ -7,6 +7,7 @@ from typer import Argument, Option
 import preselect
 from preselect.api.result import Result
 from preselect.cli import options as o
+from preselect.cli.exports import Exports
 from preselect.cli.running import Run, execute
 
 _CLASSES = (
@@ -60,6 +61,12 @@ def hunt(
     family: Annotated[
         str | None, Option(metavar="NAME", help="A family of markets from --define, in place of --class.")
     ] = None,
+    start: Annotated[
+        str | None, Option(metavar="MARKET", help="Begin some of the searches from your own market.")
+    ] = None,
+    plot: o.Plot = None,
+    plot_kind: o.PlotKind = None,
+    latex: o.Latex = None,
 ) -> None:
     """Find a counterexample, or prove that no small market is one."""
 
@@ -85,9 +92,11 @@ def hunt(
             define=define,
             budgets=budgets,
             family=family,
+            start=start,
         )
 
-    execute(work, as_json, time_limit)
+    other_files = [claim, out, state, start, *(define or ())]
+    execute(work, as_json, time_limit, Exports(plot, plot_kind, latex, other_files))
 
 
 def _conjunction(conditions: list[str]) -> str:

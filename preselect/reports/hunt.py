@@ -1,15 +1,19 @@
 """The report of `hunt`."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Protocol
 
+from markets.formats.market_json import type_name
 from markets.market import AnyMarket
 from markets.outcome import AnyOutcome
 from preselect.reports.audit import GOOD, VERDICTS
-from preselect.reports.document import Block, Document, amount
+from preselect.reports.document import Block, Document, Table, amount, readable
+from preselect.reports.figures import witness_figure
 from preselect.reports.markets import bundle_text, market_table, size_text
-from preselect.reports.outcomes import Checked, check_document, outcome_blocks
+from preselect.reports.outcomes import Checked, check_blocks, outcome_blocks
+from preselect.reports.sizes import SizeRecord, by_size_blocks
+from verify.hunt.ascent.exact import CHECKED_EPSILONS, Pattern
 from verify.hunt.conjectures.configuration_lp import Shares
 from verify.hunt.search.witnesses import Behind
 from verify.hunt.spaces.families import draws_text
@@ -40,6 +44,16 @@ class _Finding(Protocol):
     def checks(self) -> Mapping[str, Checked]: ...
     @property
     def parameters(self) -> Mapping[str, object]: ...
+    @property
+    def limit(self) -> Fraction | None: ...
+    @property
+    def by_size(self) -> Sequence[SizeRecord]: ...
+    @property
+    def pattern(self) -> Pattern: ...
+    @property
+    def epsilon(self) -> Fraction | None: ...
+    @property
+    def symmetry(self) -> str: ...
 
 
 def hunt_document(found: _Finding) -> Document:
@@ -47,13 +61,14 @@ def hunt_document(found: _Finding) -> Document:
     blocks: list[Block] = []
     title, market = f"{VERDICTS[found.status].capitalize()}: {found.subject}", found.market
     if found.maximising:
-        title = f"Largest value found: {amount(found.value) if market else 'none'}, for {found.subject}"
+        title = f"{_largest_value(found)}, for {found.subject}"
         blocks.append(_bound_sentence(found))
     if market is not None:
-        blocks += [f"Witness, with {size_text(market)}: {found.detail}.", market_table(market)]
-        if found.parameters:
-            blocks.append(f"Its draws are {draws_text(found.parameters)}.")
+        blocks += _pattern_blocks(market, found) if found.pattern else _market_blocks(market, found)
         blocks += _outcomes_blocks(market, found)
+    blocks += by_size_blocks(found.subject, found.by_size)
+    if market is not None:
+        blocks.append(witness_figure(market, found.outcomes))
     if market is not None and not found.maximising and found.evidence:
         blocks.append("Before it, no counterexample turned up here:")
     blocks += found.evidence
@@ -62,9 +77,53 @@ def hunt_document(found: _Finding) -> Document:
     return Document(title, blocks, GOOD.get(found.status))
 
 
+def _largest_value(found: _Finding) -> str:
+    if found.market is None:
+        return "Largest value found: none"
+    return f"Largest value found: {readable(found.limit)}{' in the limit' if found.pattern else ''}"
+
+
+def _market_blocks(market: AnyMarket, found: _Finding) -> Iterator[Block]:
+    yield f"Witness, with {size_text(market)}: {found.detail}."
+    yield market_table(market)
+    if found.parameters:
+        yield f"Its draws are {draws_text(found.parameters)}."
+    if found.symmetry:
+        yield found.symmetry
+
+
+def _pattern_blocks(market: AnyMarket, found: _Finding) -> Iterator[Block]:
+    """Yield the witness in terms of ε, and what was checked of its limit."""
+    yield f"Witness, with {size_text(market)}, for a small ε > 0:"
+    rows = []
+    for name, amounts in found.pattern.items():
+        cells = (
+            f"{key if isinstance(key, str) else bundle_text(market, key, ', '.join)}: {with_epsilon(*pair)}"
+            for key, pair in amounts.items()
+        )
+        rows.append([name, type_name(market.buyers[name]), ", ".join(cells) or "all 0"])
+    yield Table(["buyer", "type", "values"], rows, caption=f"The values in a market with {size_text(market)}")
+    if found.symmetry:
+        yield found.symmetry
+    *larger, least = (f"1e-{len(str(epsilon.denominator)) - 1}" for epsilon in CHECKED_EPSILONS)
+    yield (
+        f"Each term was computed exactly at ε = {', '.join(larger)} and {least}, and is linear in ε there. "
+        f"Those lines give the limit {readable(found.limit)} at ε = 0."
+    )
+    yield f"At ε = {amount(found.epsilon)} the value is {readable(found.value)}: {found.detail}."
+
+
+def with_epsilon(base: Fraction, slope: Fraction) -> str:
+    """Write the amount `base + slope · ε`, as in "7 − ε", "2ε" or "3"."""
+    if not slope:
+        return amount(base)
+    multiple = "ε" if abs(slope) == 1 else f"{amount(abs(slope))}ε"
+    return f"{amount(base)} {'+' if slope > 0 else '−'} {multiple}" if base else multiple
+
+
 def _bound_sentence(found: _Finding) -> str:
     if found.bound is not None:
-        return f"No market within the bounds exceeds {amount(found.bound)}."
+        return f"No market within the bounds exceeds {readable(found.bound)}."
     if found.market is not None and found.value is None:
         return "There is no finite bound."
     return "No upper bound is proved that covers every size."
@@ -76,7 +135,7 @@ def _outcomes_blocks(market: AnyMarket, found: _Finding) -> Iterator[Block]:
     for term, checked in found.checks.items():
         shown.append(found.outcomes[term])
         yield f"Behind {term}:"
-        yield from check_document(checked).blocks[:-1]
+        yield from check_blocks(checked, caption=f"Behind {term}")
     for term, behind in found.outcomes.items():
         if behind is None or not any(behind is other for other in shown):
             shown.append(behind)
@@ -94,4 +153,4 @@ def _behind_blocks(market: AnyMarket, term: str, behind: AnyOutcome | Shares | N
         yield f"Behind {term}: {', '.join(gets) or 'nobody gets anything'}."
     else:
         yield f"Behind {term}:"
-        yield from outcome_blocks(market, behind)
+        yield from outcome_blocks(market, behind, caption=f"Behind {term}")

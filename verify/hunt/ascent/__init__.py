@@ -5,10 +5,10 @@ each term of an expression has linear bounds, and one LP moves all values at onc
 Floats only steer: a market becomes a witness once the exact terms and the class test have accepted it.
 docs/how-it-works/worst-cases.md explains the method. Read the modules in this order:
 
-- `search`: one task of the hunt, from its starts to its witness.
-- `shapes`, `classes`, `starts`: markets as vectors of floats, the classes' inequalities, and where to begin.
+- `task`, `search`: one task of the hunt, from its starts to its witness. `given` reads a user's own start.
+- `shapes`, `classes`, `starts`, `chance`: markets as vectors of floats, the classes, and where to begin.
 - `goal`: the expression near one market, as linear forms in its terms.
-- `step`: the LP in the values, and a climb made of such steps.
+- `region`, `step`: the LP in the values, and a climb made of such steps.
 - `terms`, `price_systems`, `code_terms`: what each term adds to that LP.
 - `whole_numbers`, `exact`, `symmetry`: from floats to a witness that can go in a paper.
 - `program`, `simplex`: the LP solver in floats.

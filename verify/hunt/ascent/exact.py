@@ -1,36 +1,84 @@
 """Accepting a candidate as a witness, by the exact terms and the plain test of its class."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
-from verify.hunt.ascent.shapes import Shape
-from verify.hunt.ascent.whole_numbers import Candidate
+from runtime.limits import Limits
 from verify.hunt.conjectures.arithmetic import Arithmetic
 from verify.hunt.conjectures.expression import Measure
 from verify.hunt.conjectures.statement import Measured, Statement
-from verify.hunt.spaces.space import Approach, Space, Vectors, Witness
+from verify.hunt.spaces.space import Approach, Option, Space, Vectors, Witness
+from verify.hunt.symbolic.functions import UserFailure
 
 # The witness is the market at the first of these, and the others check its limit.
 CHECKED_EPSILONS = (Fraction(1, 10**4), Fraction(1, 10**7), Fraction(1, 10**12))
 # How near to the limit the value must have come at the last of them.
 _NEAR = Fraction(1, 10**6)
+# By buyer and then by bundle, quantity or "budget": the pair (a, b) of an amount a + bε.
+Pattern = Mapping[str, Mapping[Option | str, tuple[Fraction, Fraction]]]
 
 
-def accepted(statement: Statement, shape: Shape, candidate: Candidate) -> Witness | None:
-    """The candidate as a witness, with its limit if that stands the check. None if it is no witness."""
-    space, base = shape.space, shape.vectors(candidate.base)
-    slope = shape.vectors(candidate.slope)
+def accepted(statement: Statement, space: Space, base: Vectors, slope: Vectors) -> Witness | None:
+    """The market `base + ε · slope` as a witness, if it is one, with its limit if that stands the check."""
     first = _judged(statement, space, along(base, slope, CHECKED_EPSILONS[0]))
     if first is None:
         return None
     witness, terms = first
-    if not any(candidate.slope) or witness.value is None:
+    if not any(map(any, slope)) or witness.value is None:
         return witness
     limit = _limit(statement, space, base, slope, terms)
     if limit is None or limit < witness.value:
         return witness
     return replace(witness, approach=Approach(base, slope, CHECKED_EPSILONS[0], limit))
+
+
+def without_idle_parts(witness: Witness, statement: Statement, limits: Limits) -> Witness:
+    """The witness without each buyer and item that its limit does not need, as far as time allows."""
+    for space, base, slope in _smaller(witness):
+        if limits.expired:
+            break
+        try:
+            smaller = accepted(statement, space, base, slope)
+        except UserFailure:
+            continue
+        if smaller and smaller.limit == witness.limit:
+            return without_idle_parts(smaller, statement, limits)
+    return witness
+
+
+def _smaller(witness: Witness) -> Iterator[tuple[Space, Vectors, Vectors]]:
+    if witness.approach is None:
+        return
+    space, base, slope = witness.space, witness.approach.base, witness.approach.slope
+    if space.buyers > 1:
+        # Those who bid least are the likeliest to be idle.
+        for gone in sorted(range(space.buyers), key=lambda buyer: sum(base[buyer])):
+            fewer = replace(space, buyers=space.buyers - 1)
+            yield fewer, [*base[:gone], *base[gone + 1 :]], [*slope[:gone], *slope[gone + 1 :]]
+    if space.size > 1:
+        for narrower in zip(space.without_goods(base), space.without_goods(slope), strict=True):
+            yield replace(space, size=space.size - 1), *narrower
+
+
+def limit_stands(witness: Witness, statement: Statement) -> bool:
+    """Whether a fresh check gives the limit that the witness records, if it records one."""
+    if (approach := witness.approach) is None:
+        return True
+    checked = accepted(statement, witness.space, approach.base, approach.slope)
+    return checked is not None and (checked.vectors, checked.limit) == (witness.vectors, approach.limit)
+
+
+def pattern_of(witness: Witness) -> Pattern:
+    """The witness's amounts other than 0, in terms of ε. It is empty if the witness has no ε."""
+    if witness.approach is None:
+        return {}
+    keys: list[Option | str] = [*witness.space.keys, "budget"]
+    buyers = zip(witness.space.names, witness.approach.base, witness.approach.slope, strict=True)
+    return {
+        name: {key: (a, b) for key, a, b in zip(keys, base, slope, strict=False) if a or b}
+        for name, base, slope in buyers
+    }
 
 
 def along(base: Vectors, slope: Vectors, epsilon: Fraction) -> Vectors:
@@ -42,7 +90,7 @@ def along(base: Vectors, slope: Vectors, epsilon: Fraction) -> Vectors:
 
 
 def _judged(statement: Statement, space: Space, vectors: Vectors) -> tuple[Witness, Measured] | None:
-    if min(map(min, vectors)) < 0 or not all(map(space.admits, vectors)):
+    if not space.contains(vectors):
         return None
     terms = Measured(statement, space.market(vectors))
     if statement.is_condition:
@@ -76,7 +124,7 @@ def _limit(
     except KeyError:
         # At ε = 0 the expression takes another branch, and asks for a function that was never called.
         return None
-    if limit is None or last_value is None or abs(limit - last_value) > _NEAR * max(1, abs(limit)):
+    if limit is None or last_value is None or abs(limit - last_value) > _NEAR * (1 + abs(limit)):
         return None
     return limit
 

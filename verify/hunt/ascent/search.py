@@ -12,10 +12,10 @@ from verify.hunt.ascent.region import Kick
 from verify.hunt.ascent.shapes import MOST_ALLOCATIONS, as_point
 from verify.hunt.ascent.starts import Start
 from verify.hunt.ascent.step import climb
-from verify.hunt.ascent.whole_numbers import candidates
+from verify.hunt.ascent.whole_numbers import candidates, rounded
 from verify.hunt.conjectures.expression import OutcomeTerm
 from verify.hunt.conjectures.statement import Statement
-from verify.hunt.spaces.space import CLASSES, Space, Witness
+from verify.hunt.spaces.space import CLASSES, Space, Vectors, Witness
 
 # Limits on a size: the amounts of a market, the clauses of all allocations, and those of a user's notion.
 _MOST_AMOUNTS = 260
@@ -23,16 +23,27 @@ _MOST_CLAUSES = 3_000_000
 _MOST_CLAUSES_BY_DEFINITION = 300_000
 # A task whose first climbs all fail gives up.
 _FIRST_CLIMBS = 25
+# How the effort is divided among the kinds of start.
 _SHARES = {"symmetric": 0.55, "random": 0.1, "mutated": 0.35}
 _EXACT_TRIES = 4
+# By so much an exact value may fall short of the floats', and still be taken without a second look.
+_SLACK = 1e-3
 _SECONDS_TO_FINISH = 2.0
 
 
 @dataclass(frozen=True)
 class Ascent:
-    """What a task found, how many `climbs` reached a market, and whether it ended before the time did."""
+    """What a task found.
+
+    Attributes:
+        witness: A counterexample or, when maximising, the best market, as the exact terms have judged it.
+        nearest: Without a witness, a market of the class that came near to being one.
+        climbs: How many climbs reached a market.
+        finished: Whether it ended before the time did.
+    """
 
     witness: Witness | None
+    nearest: Vectors | None
     climbs: int
     finished: bool
 
@@ -66,7 +77,7 @@ def _has_slope(statement: Statement, term: object) -> bool:
 
 
 def ascend(
-    statement: Statement, space: Space, seed: str, effort: float, limits: Limits, start: Witness | None = None
+    statement: Statement, space: Space, seed: str, effort: float, limits: Limits, start: Vectors | None = None
 ) -> Ascent:
     """Climb from one start after another, until the `effort` is spent or the hunt is settled.
 
@@ -79,16 +90,17 @@ def ascend(
     best: Position | None = None
     tried = climbs = 0
     spent = dict.fromkeys(_SHARES, 0.0)
+    is_in_time = True
     while goal.effort < effort and (climbs or tried < _FIRST_CLIMBS) and (best is None or best.objective):
-        if limits.remaining <= reserve:
-            return Ascent(_witness(goal, best, chance, limits), climbs, finished=False)
-        before, kind = goal.effort, min(spent, key=lambda kind: spent[kind] / _SHARES[kind])
-        begin = (
-            _next_start(space, start, best, chance, kind)
-            if tried or not start
-            else Start.free(*as_point(space, start.vectors))
-        )
-        kick = starts.random_kick(begin, chance) if tried else Kick()
+        if not (is_in_time := limits.remaining > reserve):
+            break
+        kind = min(spent, key=lambda kind: spent[kind] / _SHARES[kind])
+        if start and not tried:
+            begin, kick = Start.free(*as_point(space, start)), Kick()
+        else:
+            begin = _next_start(space, start, best, chance, kind)
+            kick = starts.random_kick(begin, chance)
+        before = goal.effort
         reached = climb(goal, begin.shape, begin.point, begin.basis, chance, kick)
         spent[kind] += goal.effort - before
         tried += 1
@@ -96,28 +108,34 @@ def ascend(
         # A tie is taken, which lets the search drift along a plateau.
         if reached and reached.is_above(best, -1e-6):
             best = reached
-    return Ascent(_witness(goal, best, chance, limits), climbs, not limits.expired)
+    witness = _witness(goal, best, chance, limits) if best and best.stage == math.inf else None
+    nearest = _rounded(best) if best and not witness else None
+    return Ascent(witness, nearest, climbs, is_in_time and not limits.expired)
 
 
 def _next_start(
-    space: Space, given: Witness | None, best: Position | None, chance: Chance, kind: str
+    space: Space, given: Vectors | None, best: Position | None, chance: Chance, kind: str
 ) -> Start:
     if best and (given or kind == "mutated"):
         return starts.mutated_start(best.shape, best.point, chance)
     if given:
-        return starts.mutated_start(*as_point(space, given.vectors), chance)
+        return starts.mutated_start(*as_point(space, given), chance)
     return (starts.symmetric_start if kind == "symmetric" else starts.random_start)(space, chance)
 
 
-def _witness(goal: Goal, position: Position | None, chance: Chance, limits: Limits) -> Witness | None:
+def _rounded(position: Position) -> Vectors | None:
+    vectors = position.shape.vectors(rounded(position.point).base)
+    return vectors if position.shape.space.contains(vectors) else None
+
+
+def _witness(goal: Goal, position: Position, chance: Chance, limits: Limits) -> Witness | None:
     """The first candidate that is as good as the floats promised, or else the best that is a witness."""
-    if position is None or position.stage < math.inf:
-        return None
-    *simple, rounded = candidates(goal, position, chance)
-    promised = position.height - 1e-3 * max(1, abs(position.height))
+    simple = candidates(goal, position, chance, limits)[:_EXACT_TRIES]
+    promised = min(position.height * (1 - _SLACK), position.height * (1 + _SLACK), position.height - _SLACK)
     best = None
-    for candidate in [*simple[:_EXACT_TRIES], rounded]:
-        witness = accepted(goal.statement, position.shape, candidate)
+    for candidate in [*simple, rounded(position.point)]:
+        base, slope = map(position.shape.vectors, (candidate.base, candidate.slope))
+        witness = accepted(goal.statement, position.shape.space, base, slope)
         if witness and (witness.limit is None or witness.limit >= promised):
             return witness
         if witness and (best is None or _is_higher(witness, best)):
@@ -135,5 +153,5 @@ def sharpened(witness: Witness, statement: Statement, limits: Limits) -> Witness
     """The best market that one climb reaches from the witness, with its limit. It is never a worse one."""
     if witness.value is None or not applies(statement, witness.space):
         return witness
-    found = ascend(statement, witness.space, "sharpen", 1, limits, witness).witness
+    found = ascend(statement, witness.space, "sharpen", 1, limits, witness.vectors).witness
     return witness if found is None or _is_higher(witness, found) else found

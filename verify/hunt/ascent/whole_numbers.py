@@ -8,6 +8,7 @@ from fractions import Fraction
 
 import numpy as np
 
+from runtime.limits import Limits
 from verify.hunt.ascent import classes
 from verify.hunt.ascent.chance import Chance
 from verify.hunt.ascent.code_terms import on_grid
@@ -51,10 +52,17 @@ class Candidate:
         )
 
 
-def candidates(goal: Goal, position: Position, chance: Chance) -> list[Candidate]:
-    """The most promising first. The last is just the position's own point, rounded."""
+def rounded(point: Floats) -> Candidate:
+    """The point itself in exact numbers, however large they are."""
+    return Candidate(_as_fractions(point[:-1]) or on_grid(point))
+
+
+def candidates(goal: Goal, position: Position, chance: Chance, limits: Limits) -> list[Candidate]:
+    """Simple markets that seem as good as the position, the most promising first.
+
+    Each attempt draws other certificates, and so ends at another vertex.
+    """
     found: list[Candidate] = []
-    rounded = Candidate(_as_fractions(position.point[:-1]) or on_grid(position.point))
     for _ in range(_ATTEMPTS if position.objective else _ATTEMPTS // 2):
         with suppress(Stuck):
             step = Step(position, np.eye(len(position.shape.entries)), chance, Kick())
@@ -62,7 +70,9 @@ def candidates(goal: Goal, position: Position, chance: Chance) -> list[Candidate
                 found += _settling(step)
             else:
                 position = _add_optimum(goal, step, position.objective, found)
-    return [*sorted(found, key=lambda candidate: candidate.rank), rounded]
+        if limits.expired:
+            break
+    return sorted(found, key=lambda candidate: candidate.rank)
 
 
 def _as_fractions(numbers: Floats) -> list[Fraction] | None:
@@ -118,11 +128,12 @@ def _add_optimum(goal: Goal, step: Step, objective: Quotient, found: list[Candid
     base = (_as_whole if region.is_cone else _as_fractions)(amounts)
     if base and (slope := _slope(goal, step, amounts, shortfall, limit)) is not None:
         found.append(Candidate(base, slope, limit))
-    if region.is_cone and (base is None or max(base) > _LARGEST_WHOLE // 10):
+    largest = min(float(max(base)), _LARGEST_WHOLE) if base else _LARGEST_WHOLE
+    if region.is_cone and largest > _LARGEST_WHOLE // 10:
         program = _smallest_numbers(step)
         rows = np.array([step.row(shortfall), -step.row(objective.bottom)])
         program.add(rows, np.array([1e-8, -0.5]), np.zeros(2))
-        whole = _least_whole_numbers(step, program, 0.0, float(min(max(base or [math.inf]), _LARGEST_WHOLE)))
+        whole = _least_whole_numbers(step, program, 0.0, largest)
         if whole is not None:
             slope = _slope(goal, step, whole * amounts.max() / whole.max(), shortfall, limit)
             if slope is not None:

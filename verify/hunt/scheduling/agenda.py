@@ -14,10 +14,12 @@ from dataclasses import dataclass, field, replace
 from runtime.limits import Limits
 from verify.hunt.scheduling.summary import is_decisive, proved_spaces
 from verify.hunt.scheduling.tasks import (
+    ASCENT,
     DIFFERENTIAL,
     GLANCE,
     GRID,
-    RANDOM,
+    LEADING_ASCENTS,
+    START,
     SYMBOLIC,
     Job,
     Task,
@@ -111,21 +113,30 @@ class Agenda:
         self._limits = limits
         todo = [(number, task) for number, task in enumerate(self.tasks) if number not in self.results]
         proofs = [number for number, task in todo if task.method == SYMBOLIC]
+        sizes_for_z3 = {task.space for task in self.tasks if task.method == SYMBOLIC}
+        # Where the ascent goes beyond Z3, the search is the main work, and the proofs get less of the time.
+        is_search_first = any(task.method == ASCENT and task.space not in sizes_for_z3 for task in self.tasks)
         for index, number in enumerate(proofs):
-            turn = Turn(number, share=self._share(len(proofs) - index) / 2, most_seconds=_TURN_SECONDS)
+            share = self._share(len(proofs) - index) / (4 if is_search_first else 2)
             # The last size holds nothing up while there is another worker, so it need never start again.
-            is_free = number == proofs[-1] and limits.workers > 1 and not self._untested
-            self._add(Turn(number, is_late=True) if is_free else turn)
+            is_free = number == proofs[-1] and limits.workers > 1 and not (self._untested or is_search_first)
+            self._add(
+                Turn(number, is_late=True)
+                if is_free
+                else Turn(number, share=share, most_seconds=_TURN_SECONDS)
+            )
         glances = [number for number, task in todo if task.method == GLANCE]
-        for index, number in enumerate(glances):
-            glance = Turn(number, share=self._share(len(glances) - index) / 2)
-            if proofs and self.tasks[number].space == self.tasks[proofs[-1]].space:
-                self.queue.appendleft(replace(glance, share=self._share(len(proofs)) / 4))
-            else:
-                self.queue.append(glance)
+        searches = [
+            Turn(number, share=self._share(len(glances) - at) / 2) for at, number in enumerate(glances)
+        ]
         for number, task in todo:
-            if task.method in (GRID, RANDOM):
-                self.queue.append(Turn(number, _search_round(task)))
+            if task.is_search and task.method != GLANCE:
+                searches.append(Turn(number, _search_round(task, is_search_first)))
+        self.queue = deque(sorted([*self.queue, *searches], key=lambda turn: turn.rank))
+        for glance in searches[: len(glances)]:
+            if proofs and self.tasks[glance.number].space == self.tasks[proofs[-1]].space:
+                self.queue.remove(glance)
+                self.queue.appendleft(replace(glance, share=self._share(len(proofs)) / 4))
         self._queue_differential_tests()
 
     def _share(self, waiting: int) -> float:
@@ -238,6 +249,8 @@ class Agenda:
             self.queue.appendleft(Turn(min(examples), examples=dict(sorted(examples.items()))))
 
 
-def _search_round(task: Task) -> int:
-    """Return a search's round. The walks thin out, since a long proof rarely ends in a counterexample."""
-    return max(task.number, task.number**2 // 4) if task.method == RANDOM else 0
+def _search_round(task: Task, is_search_first: bool) -> int:
+    """Return a search's round. They thin out, since a long proof rarely ends in a counterexample."""
+    if task.method == GRID or (task.method in (ASCENT, START) and task.number < LEADING_ASCENTS):
+        return 0
+    return task.number // 4 if is_search_first else max(task.number, task.number**2 // 4)

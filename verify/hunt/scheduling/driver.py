@@ -1,11 +1,12 @@
 """Running a hunt's tasks, saving their results, and preparing the witness."""
 
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property, partial
 
 from markets.formats.source import PathLike
+from markets.money import written
 from runtime.limits import Limits
 from runtime.processes import supervised
 from runtime.processes.pools import Pool
@@ -15,9 +16,10 @@ from verify.hunt.conjectures.properties import Property
 from verify.hunt.scheduling.agenda import Agenda, Turn
 from verify.hunt.scheduling.state import State
 from verify.hunt.scheduling.summary import Summary, summarise
-from verify.hunt.scheduling.tasks import EXCLUDED, Job, Task, plan, run_task
+from verify.hunt.scheduling.tasks import ASCENT, EXCLUDED, START, Job, Task, plan, run_task
+from verify.hunt.search.shrink import is_better
 from verify.hunt.search.witnesses import Prepared, prepare
-from verify.hunt.spaces.space import Witness
+from verify.hunt.spaces.space import Space, Witness
 from verify.hunt.symbolic.question import Remark, TaskResult
 
 _SAVE_SECONDS = 1.0
@@ -71,8 +73,8 @@ class Hunt:
         self.job = job
         self.work = _Work(job, build, search_tasks)
         self.tested = self.work.tested
-        self.tasks = self.work.tasks
-        self.state = None if state is None else State(state, job, self.tasks, self.tested)
+        self.state = None if state is None else State(state, job, self.work.tasks, self.tested)
+        self.tasks = self.state.tasks if self.state else self.work.tasks
         no_market = TaskResult(True, remarks=frozenset([Remark.VACUOUS]))
         known = {number: no_market for number, task in enumerate(self.tasks) if task.method == EXCLUDED}
         self._agenda = Agenda(job, self.tasks, known | (self.state.results if self.state else {}))
@@ -83,6 +85,21 @@ class Hunt:
         """Whether every task that could change the finding has run to its end."""
         needed = (number for number in range(len(self.tasks)) if self._agenda.is_needed(Turn(number)))
         return all(number in self.results and self.results[number].finished for number in needed)
+
+    @property
+    def climbs(self) -> bool:
+        """Whether some task is an ascent. A worker should then last, and keep what it has compiled."""
+        return any(task.method in (ASCENT, START) for task in self.tasks)
+
+    def _best_so_far(self) -> str:
+        """Return a clause for the line of progress. It is empty unless the hunt maximises."""
+        best = None
+        for result in self.results.values() if self.tested.maximising else ():
+            if result.witness and is_better(result.witness, best):
+                best = result.witness
+        if best is None:
+            return ""
+        return f", best so far {written(best.limit)} at {best.space.buyers} × {best.space.size}"
 
     def run(self, pool: Pool[dict[int, TaskResult]], first: Sequence[int] | None = None) -> Iterator[str]:
         """Run the tasks on the pool, and yield a line of progress after each turn.
@@ -105,7 +122,8 @@ class Hunt:
                     next_save = time.monotonic() + _SAVE_SECONDS
                 paths += sum(result.paths for result in results.values())
                 followed = f", {paths:,} paths followed" if paths else ""
-                yield f"{len(self.results):,} of {len(self.tasks):,} tasks done{followed}"
+                done = f"{len(self.results):,} of {len(self.tasks):,} tasks done"
+                yield done + followed + self._best_so_far()
         finally:
             pool.close()
             if self.state:
@@ -125,6 +143,7 @@ class Hunt:
             summary = replace(
                 summary,
                 witness=ready.witness,
+                best={**summary.best, **_if_no_worse(ready.witness, summary.best)},
                 behind=ready.behind,
                 unstable=unstable,
                 storable=ready.storable,
@@ -142,3 +161,10 @@ class Hunt:
                 reasons={reason: [witness.space]},
             )
         return summary
+
+
+def _if_no_worse(shrunk: Witness | None, best: Mapping[Space, Witness]) -> dict[Space, Witness]:
+    """Return the shrunk witness as the best of its size, which may be a smaller one than it was found at."""
+    if shrunk is None or (shrunk.space in best and is_better(best[shrunk.space], shrunk)):
+        return {}
+    return {shrunk.space: shrunk}

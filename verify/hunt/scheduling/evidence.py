@@ -43,6 +43,9 @@ def evidence_of(summary: Summary, statement: str = "") -> list[Evidence]:
         # The audit gives a claim's bounds, and not each size.
         sizes = _with_sizes(job, job.spaces if job.mode == "claim" else summary.sampled)
         extent = f"{at_least}{count:,} distinct {_markets(job, count)} from seed {job.seed}{sizes}"
+        if summary.climbed:
+            runs = _counted(sum(summary.climbed.values()), "run")
+            extent += f". They include the results of {runs} of the ascent, which tries many more in floats"
         evidence.append(Evidence("sampled", extent))
     return evidence
 

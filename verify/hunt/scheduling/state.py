@@ -1,6 +1,7 @@
 """A hunt's finished tasks on disk, in the format `hunt-state/4`, so that it can resume."""
 
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import fields as dataclass_fields
 from fractions import Fraction
@@ -11,17 +12,25 @@ from markets.formats.json_node import JsonNode, json_text, parse_json
 from markets.formats.source import PathLike, open_source
 from markets.money import written
 from runtime.errors import InputError, located, warn
+from verify.hunt.ascent.exact import along
 from verify.hunt.conjectures.properties import Property
-from verify.hunt.scheduling.tasks import EXCLUDED, SYMBOLIC, Job, Task
+from verify.hunt.scheduling.tasks import ASCENT, EXCLUDED, GLANCE, RANDOM, SYMBOLIC, Job, Task
 from verify.hunt.search.witnesses import replays
-from verify.hunt.spaces.space import Witness
+from verify.hunt.spaces.space import Approach, Vectors, Witness
 from verify.hunt.symbolic.question import Remark, TaskResult
 
 FORMAT = "hunt-state/4"
 _FIRST_FORMAT = "hunt-state/1"
 _OLDER_FORMATS = (_FIRST_FORMAT, "hunt-state/2", "hunt-state/3")
 # What a job of an earlier format could not yet ask for.
-_LATER_OPTIONS = {"assume": "", "supply": "single", "definitions": "", "budgets": "False", "family": "None"}
+_LATER_OPTIONS = {
+    "assume": "",
+    "supply": "single",
+    "definitions": "",
+    "budgets": "False",
+    "family": "None",
+    "start": "None",
+}
 _OPTIONAL_FIELDS = [
     "bound",
     "values",
@@ -33,6 +42,9 @@ _OPTIONAL_FIELDS = [
     "refused",
     "samples",
     "orders",
+    "slope",
+    "epsilon",
+    "limit",
 ]
 
 
@@ -44,12 +56,13 @@ class State:
     """A state file, which is read if it exists. `results` holds what it says of today's tasks.
 
     Entries are keyed by a task's method, size and number, and not by its place in the plan. None is ever
-    dropped.
+    dropped. `tasks` are today's, and then the stored searches whose place an ascent has taken.
     """
 
     def __init__(self, path: PathLike, job: Job, tasks: Sequence[Task], tested: Property) -> None:
         self.path = path
-        self.tasks = tasks
+        self.tasks = list(tasks)
+        self._spaces = job.spaces
         self.tested = tested
         self.job = {field.name: str(getattr(job, field.name)) for field in dataclass_fields(job)}
         self.entries: dict[str, Any] = {}
@@ -70,12 +83,32 @@ class State:
         if not isinstance(job, dict) or _LATER_OPTIONS | job != self.job:
             raise InputError("it belongs to another search; repeat that command, or name a new file")
         self.superseded = list(map(_kept, fields["superseded"].elements())) if "superseded" in fields else []
+        nodes = list(fields["tasks"].elements())
+        planned = len(self.tasks)
+        self.tasks += self._replaced_searches(nodes)
+        nodes = self._still_valid(nodes, version)
+        # A replaced search counts only for what it has found, and is never run again.
+        valid = set(map(_name, nodes))
+        self.tasks[planned:] = [task for task in self.tasks[planned:] if _identity(task) in valid]
         index_of = {_identity(task): index for index, task in enumerate(self.tasks)}
-        for node in self._still_valid(list(fields["tasks"].elements()), version):
+        for node in nodes:
             entry = node.fields(["task", "tried"], _OPTIONAL_FIELDS)
             self.entries[entry["task"].text()] = _kept(node)
             if (index := index_of.get(entry["task"].text())) is not None:
                 self.results[index] = _result(node, entry, self.tasks[index])
+
+    def _replaced_searches(self, nodes: list[JsonNode]) -> list[Task]:
+        """Return the stored walks and glances that a plan with ascents no longer has."""
+        if not any(task.method == ASCENT for task in self.tasks):
+            return []
+        planned = set(map(_identity, self.tasks))
+        spaces = {f"{space.buyers}x{space.size}": space for space in self._spaces}
+        replaced = []
+        for name in dict.fromkeys(map(_name, nodes)):
+            match = re.fullmatch(rf"({RANDOM}|{GLANCE}) (\S+) (0|[1-9][0-9]{{0,8}})", name)
+            if match and name not in planned and match[2] in spaces:
+                replaced.append(Task(match[1], spaces[match[2]], int(match[3])))
+        return replaced
 
     def _still_valid(self, nodes: list[JsonNode], version: str) -> list[JsonNode]:
         """Return the entries that can be believed today, in today's format, and supersede the others."""
@@ -114,6 +147,10 @@ class State:
         write_file(self.path, json_text(document))
 
 
+def _name(node: JsonNode) -> str:
+    return node.fields(["task"], None)["task"].text()
+
+
 def _kept(node: JsonNode) -> dict[str, Any]:
     """Return the entry as it was written, given that the reader holds numbers as text."""
     tried = node.fields(["tried"], None)["tried"].whole()
@@ -147,7 +184,19 @@ def _witness(node: JsonNode, entry: Mapping[str, JsonNode], task: Task) -> Witne
         raise entry["forms"].error("these buyers cannot be written in these forms")
     detail = node.fields(["detail"], None)["detail"].text()
     value = _signed(entry["value"]) if "value" in entry else None
-    return Witness(task.space, vectors, detail, value, forms)
+    approach = _approach(node, vectors, value) if "slope" in entry else None
+    return Witness(task.space, vectors, detail, value, forms, approach)
+
+
+def _approach(node: JsonNode, vectors: Vectors, value: Fraction | None) -> Approach:
+    entry = node.fields(["slope", "epsilon", "limit"], None)
+    slope = [list(map(_signed, row.elements())) for row in entry["slope"].elements()]
+    if list(map(len, slope)) != list(map(len, vectors)):
+        raise entry["slope"].error("expected one number for each of the values")
+    epsilon, limit = entry["epsilon"].money(), _signed(entry["limit"])
+    if value is None or limit < value:
+        raise entry["limit"].error("a limit needs a finite value that is no greater")
+    return Approach(along(vectors, slope, -epsilon), slope, epsilon, limit)
 
 
 def _meaning_has_changed(tested: Property) -> bool:
@@ -202,4 +251,7 @@ def _entry(task: Task, result: TaskResult) -> dict[str, Any]:
             entry["forms"] = list(witness.forms)
         if witness.value is not None:
             entry["value"] = written(witness.value)
+        if approach := witness.approach:
+            entry["slope"] = [list(map(written, rates)) for rates in approach.slope]
+            entry |= {"epsilon": written(approach.epsilon), "limit": written(approach.limit)}
     return entry

@@ -1,15 +1,15 @@
 """What the finished tasks of a hunt add up to. `evidence.py` puts that into words."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from typing import NamedTuple
 
 from verify.hunt.conjectures.expression import OutcomeTerm
-from verify.hunt.scheduling.tasks import DIFFERENTIAL, EXCLUDED, GRID, SYMBOLIC, Job, Task
+from verify.hunt.scheduling.tasks import ASCENT, DIFFERENTIAL, EXCLUDED, GRID, SYMBOLIC, Job, Task
 from verify.hunt.search import sampling
-from verify.hunt.search.shrink import is_better
+from verify.hunt.search.shrink import is_preferred
 from verify.hunt.search.witnesses import Behind
 from verify.hunt.spaces.space import Space, Witness
 from verify.hunt.symbolic.question import TIME_RAN_OUT, Remark, TaskResult
@@ -49,6 +49,7 @@ class Summary:
         behind: The outcome behind each term of the witness.
         unstable: The `stable(...)` terms that are false of the witness.
         storable: Whether the witness is still one once it is written to a file.
+        climbed: How many ascents ran to their end at each size.
     """
 
     job: Job
@@ -66,6 +67,7 @@ class Summary:
     behind: Behind = field(default_factory=dict)
     unstable: Sequence[OutcomeTerm] = ()
     storable: bool = True
+    climbed: Mapping[Space, int] = field(default_factory=dict)
 
     @property
     def all_proved(self) -> bool:
@@ -136,6 +138,7 @@ def summarise(job: Job, tasks: Sequence[Task], results: Mapping[int, TaskResult]
         gridded=_gridded(job, searches),
         sampled=_sampled(searches),
         fruitless=_fruitless(searches),
+        climbed=Counter(task.space for task, result in searches if task.method == ASCENT and result.finished),
         reasons={} if is_decided else _reasons(job, relevant, objections),
         skipped=any(Remark.SKIPPED in result.remarks for _, result in relevant),
         vacuous=witness is None and _nothing_counted(relevant, len(proofs) == len(job.spaces)),
@@ -179,7 +182,7 @@ def _best_witness(job: Job, finished: Sequence[_Done]) -> Witness | None:
     best = None
     for _, result in sorted(finished, key=lambda done: done.task.method == DIFFERENTIAL):
         found = result.witness
-        if found and (best is None or (job.mode == "maximize" and is_better(found, best))):
+        if found and (best is None or (job.mode == "maximize" and is_preferred(found, best))):
             best = found
     return best
 

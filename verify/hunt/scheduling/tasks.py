@@ -3,12 +3,15 @@
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import count, islice, product
+from itertools import chain, count, cycle, islice, product
 from random import Random
 
 from markets.size_limits import MAX_TABULATED_ITEMS
 from runtime.errors import InputError, quoted, require_choice
 from runtime.limits import Limits
+from verify.hunt.ascent.given import GivenMarket
+from verify.hunt.ascent.search import applies
+from verify.hunt.ascent.task import run_ascent
 from verify.hunt.conjectures.properties import Property
 from verify.hunt.search import sampling
 from verify.hunt.spaces.families import FAMILY, Family, FamilySpace
@@ -20,7 +23,7 @@ ENGINES = ("auto", "symbolic", "search")
 MAX_BOUND = 64
 # The methods of tasks. State files store these names, so their meaning must not change.
 SYMBOLIC, DIFFERENTIAL, EXCLUDED = "symbolic", "opinion", "excluded"
-GLANCE, GRID, RANDOM = "glance", "grid", "random"
+GLANCE, GRID, RANDOM, ASCENT, START = "glance", "grid", "random", "ascent", "start"
 # The most allocations in a space that `auto` gives to Z3.
 _AUTO_ALLOCATIONS = 300
 # A proof about code is guided by the code's paths, and so can take larger spaces.
@@ -32,6 +35,11 @@ _AUTO_ITEMS = 4
 _AUTO_CANDIDATES = 1000
 _MAX_GRID_TASKS = 10
 _GLANCE_MARKETS = 16
+# The first ascents come before the grids and, if some size is beyond Z3, before all but its quick proofs.
+LEADING_ASCENTS = 8
+_QUICK_ALLOCATIONS = 30
+# One search in so many is from the user's start. Likewise a walk, where the ascent may miss what it finds.
+_START_EVERY, _WALK_EVERY = 4, 3
 # Later walks do not record which markets they tried, so that a state file stays small.
 _WALKS_WITH_DIGESTS = 400
 
@@ -53,6 +61,7 @@ class Job:
         definitions: The code of the user's files.
         budgets: Whether each buyer has a budget.
         family: The user's family of markets, in place of a class.
+        start: The user's market, from which some of the searches begin.
     """
 
     mode: str
@@ -67,6 +76,7 @@ class Job:
     definitions: str = ""
     budgets: bool = False
     family: Family | None = None
+    start: GivenMarket | None = None
 
     def __post_init__(self) -> None:
         if self.family is None:
@@ -122,8 +132,10 @@ class Task:
             GLANCE tries a few random markets, to catch a conjecture that is plainly false.
             GRID tries one chunk of the markets with small whole values.
             RANDOM is one walk of local search.
+            ASCENT is a series of climbs by linear programming.
+            START is such a series from the user's market, or a walk from it.
         space: The markets.
-        number: Which chunk of the grid, or which walk.
+        number: Which chunk of the grid, or which search.
     """
 
     method: str
@@ -139,25 +151,48 @@ class Task:
 def plan(job: Job, tested: Property, search_tasks: int) -> list[Task]:
     """List the job's tasks: the excluded sizes, the proofs, the glances and then the search.
 
-    A larger `search_tasks` only lengthens the list, so a saved search can be carried further.
+    A search from the user's start comes before the proofs, and the leading ascents before the slow ones.
+    A larger `search_tasks` only adds tasks, so a saved search can be carried further.
     """
-    excluded = {space for space in job.spaces if tested.statement and tested.statement.excludes(space)}
+    statement = tested.statement
+    excluded = {space for space in job.spaces if statement and statement.excludes(space)}
     spaces = [space for space in job.spaces if space not in excluded]
     if job.engine == "symbolic":
         _require_fit_for_z3(job, tested, spaces)
+    if job.start and job.start.space in excluded:
+        raise InputError("the assumption excludes every market of the size that --start has")
     tasks = [Task(EXCLUDED, space) for space in job.spaces if space in excluded]
     for_z3 = [space for space in spaces if tested.question and _suits_z3(space, job, tested)]
-    for space in for_z3:
-        tasks.append(Task(SYMBOLIC, space))
-        if tested.statement and tested.statement.has_users_code:
-            tasks.append(Task(DIFFERENTIAL, space))
+    if job.engine == "symbolic" or not spaces:
+        return tasks + _proofs(tested, for_z3)
+    if job.start:
+        tasks.append(Task(START, job.start.space))
+
+    # Z3 may give up on any size of a user's code. Where it takes every size, the search is a fallback.
+    walked = [space for space in spaces if space not in for_z3 or tested.runs_code] or for_z3
+    climbed = [space for space in spaces if job.mode != "claim" and statement and applies(statement, space)]
+    searches = islice(chain(_grids(walked), _numbered_searches(job, tested, walked, climbed)), search_tasks)
+    glances = []
     if job.engine == "auto" and job.mode != "claim":
-        tasks += [Task(GLANCE, space) for space in spaces[max(0, len(spaces) - search_tasks) :]]
-    if job.engine != "symbolic" and spaces:
-        # Z3 may give up on any size of a user's code. Where it takes every size, the search is a fallback.
-        searched = [space for space in spaces if space not in for_z3 or tested.runs_code] or for_z3
-        tasks += islice(_search_tasks(job, searched), search_tasks)
-    return tasks
+        glances = [Task(GLANCE, space) for space in spaces[max(0, len(spaces) - search_tasks) :]]
+    if not climbed:
+        return [*tasks, *_proofs(tested, for_z3), *glances, *searches]
+
+    is_beyond_z3 = len(for_z3) < len(spaces)
+    slow = [space for space in for_z3 if is_beyond_z3 and space.allocation_count > _QUICK_ALLOCATIONS]
+    tasks += _proofs(tested, [space for space in for_z3 if space not in slow])
+    # A conjecture that is plainly false is refuted at the largest sizes, before any ascent has to load.
+    tasks += [glance for glance in glances if glance.space in (spaces[-1], *for_z3[-1:])]
+    first = islice(_numbered_searches(job, tested, walked, climbed), min(search_tasks, LEADING_ASCENTS))
+    tasks += [task for task in first if task.method != RANDOM]
+    glances = [glance for glance in glances if tested.runs_code or glance.space not in climbed]
+    return list(dict.fromkeys([*tasks, *_proofs(tested, slow), *glances, *searches]))
+
+
+def _proofs(tested: Property, spaces: Sequence[Space]) -> list[Task]:
+    has_users_code = tested.statement is not None and tested.statement.has_users_code
+    methods = (SYMBOLIC, DIFFERENTIAL) if has_users_code else (SYMBOLIC,)
+    return [Task(method, space) for space in spaces for method in methods]
 
 
 def _require_fit_for_z3(job: Job, tested: Property, spaces: Sequence[Space]) -> None:
@@ -183,17 +218,37 @@ def _suits_z3(space: Space, job: Job, tested: Property) -> bool:
     return space.allocation_count <= most and has_few_goods and tested.is_small(space)
 
 
-def _search_tasks(job: Job, spaces: list[Space]) -> Iterator[Task]:
-    """Yield the chunks of the smallest grids, and then random walks without end."""
+def _grids(spaces: list[Space]) -> Iterator[Task]:
+    """Yield the chunks of the smallest grids."""
     room = _MAX_GRID_TASKS
     for space in spaces:
         if space.buyers <= 6 and (chunks := sampling.grid_chunks(space)) <= room:
             room -= chunks
             yield from (Task(GRID, space, chunk) for chunk in range(chunks))
+
+
+def _numbered_searches(
+    job: Job, tested: Property, walked: list[Space], climbed: list[Space]
+) -> Iterator[Task]:
+    """Yield searches without end. Half are at the largest size, which has the most room.
+
+    An ascent takes the place of a walk wherever it applies. A user's function may have branches that it
+    cannot cross, so then some walks remain. The other half of the ascents go through the sizes in turn,
+    the largest first.
+    """
+    in_turn = cycle(sorted(climbed, key=lambda space: -space.buyers * space.size)[1:] or climbed)
     for number in count():
         random = Random(f"size {job.seed} {number}")
-        # Half of the walks are at the largest size, which has the most room for a counterexample.
-        yield Task(RANDOM, spaces[-1] if number % 2 == 0 else random.choice(spaces), number)
+        space = walked[-1] if number % 2 == 0 else random.choice(walked)
+        if job.start and number % _START_EVERY == 1:
+            yield Task(START, job.start.space, number)
+        elif not climbed or (tested.runs_code and number % _WALK_EVERY == 2):
+            yield Task(RANDOM, space, number)
+        elif space not in climbed:
+            # The largest size that the ascent takes may well have better markets than a walk finds beyond it.
+            yield Task(RANDOM, space, number) if number % 4 > 1 else Task(ASCENT, climbed[-1], number)
+        else:
+            yield Task(ASCENT, climbed[-1] if number % 2 == 0 else next(in_turn), number)
 
 
 def run_task(
@@ -202,7 +257,14 @@ def run_task(
     """Run a proof or a search. A proof that is under way has only some `regions` left."""
     if task.method == SYMBOLIC:
         return _prove(job, tested, task.space, limits, regions)
-    result = sampling.best_witness(task.space, _trials(job, tested, task), tested, limits)
+    if task.method in (ASCENT, START):
+        start = job.start.vectors if job.start and task.method == START else None
+        is_main = task.method == START or task.number % 2 == 0
+        result = run_ascent(
+            tested, task.space, f"{task.method} {job.seed} {task.number}", is_main, limits, start
+        )
+    else:
+        result = sampling.best_witness(task.space, _trials(job, tested, task), tested, limits)
     keeps_digests = task.method != GRID and task.number < _WALKS_WITH_DIGESTS
     return result if keeps_digests else replace(result, samples=frozenset())
 

@@ -154,15 +154,17 @@ def judged(space: Space, markets: Iterable[Vectors], tested: Property) -> Iterat
     return ((vectors, (), tested.judge(space.market(vectors))) for vectors in markets)
 
 
-def walk(space: Space, tested: Property, random: Random) -> Iterator[Judged]:
-    """Yield the markets of one local search, which starts from the best of some random ones.
+def walk(space: Space, tested: Property, random: Random, start: Vectors | None = None) -> Iterator[Judged]:
+    """Yield the markets of one local search, from the `start` or else from the best of some random ones.
 
-    A property without scores has nothing to climb, so all of its markets are random.
+    A property without scores has nothing to climb, so its markets are random, or all next to the start.
     """
     best: tuple[Vectors, Fraction] | None = None
     for step in range(_WALK_STEPS * (3 if tested.scored else 1)):
-        if best is not None and tested.scored and step >= _WALK_STEPS // 2:
-            vectors: Vectors | None = _neighbour(space, best[0], random)
+        if start is not None and (best is None or not tested.scored):
+            vectors: Vectors | None = _neighbour(space, start, random) if step else start
+        elif best is not None and tested.scored and (start or step >= _WALK_STEPS // 2):
+            vectors = _neighbour(space, best[0], random)
         else:
             vectors = next(random_markets(space, random, 1), None)
         if vectors is None:

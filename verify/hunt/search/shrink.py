@@ -121,5 +121,20 @@ def _judged(candidate: Witness, tested: Property) -> Witness | None:
 
 
 def is_better(witness: Witness, than: Witness | None) -> bool:
-    """Whether the witness has a higher value than the other, if there is another. None is infinite."""
-    return than is None or (than.value is not None and (witness.value is None or witness.value > than.value))
+    """Whether the witness has a higher limit than the other, if there is another. None is infinite."""
+    return than is None or (than.limit is not None and (witness.limit is None or witness.limit > than.limit))
+
+
+def is_preferred(witness: Witness, to: Witness | None) -> bool:
+    """Whether the witness has a higher limit than the other, or shows the same limit more simply."""
+    if to is None or witness.limit != to.limit:
+        return is_better(witness, to)
+    return _clutter(witness) < _clutter(to)
+
+
+def _clutter(witness: Witness) -> tuple[int | Fraction, ...]:
+    """Order witnesses by whether they need an ε, then by complexity, then by how much the ε moves."""
+    if witness.approach is None:
+        return 0, *_complexity(witness)
+    movement = sum(abs(rate) for rates in witness.approach.slope for rate in rates)
+    return 1, *_complexity(replace(witness, vectors=witness.approach.base)), movement

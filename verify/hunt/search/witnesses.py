@@ -10,6 +10,7 @@ from markets.problem import Objective
 from markets.stability import admit_envy_free_buyers
 from runtime.errors import InternalError
 from runtime.limits import Limits
+from verify.hunt.ascent.exact import limit_stands, without_idle_parts
 from verify.hunt.conjectures.configuration_lp import Shares, best_shares
 from verify.hunt.conjectures.expression import (
     FEASIBLE,
@@ -55,7 +56,14 @@ def prepare(witness: Witness, tested: Property, limits: Limits) -> Iterator[Prep
             raise InternalError("the saved witness is not what the state file says")
         yield Prepared(None, {})
         return
-    witness = shrink(witness, tested, limits)
+    if statement is not None and not limit_stands(witness, statement):
+        raise InternalError("the witness does not have the limit that is recorded for it")
+    # Half of the time is kept for the checks below.
+    to_shrink = limits.at_most(limits.remaining / 2)
+    if statement is not None and witness.approach is not None:
+        witness = without_idle_parts(witness, statement, to_shrink)
+    else:
+        witness = shrink(witness, tested, to_shrink)
     if not witness.space.contains(witness.vectors):
         raise InternalError("the witness has left its class")
     measures = statement.solved_measures if statement else []
