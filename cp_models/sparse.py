@@ -16,6 +16,7 @@ class Rows(NamedTuple):
 
 
 def starts(counts: Integers) -> Integers:
+    """Where each row begins in a flat array, given the rows' lengths. The last entry is the total."""
     return np.concatenate([[0], np.cumsum(counts)]).astype(np.int64)
 
 
@@ -25,6 +26,7 @@ def owners(first: Integers) -> Integers:
 
 
 def rows_of(matrix: Integers) -> Rows:
+    """The entries of a matrix that are not 0, row by row."""
     rows, columns = np.nonzero(matrix)
     return Rows(
         starts(np.bincount(rows, minlength=len(matrix))), columns.astype(np.int64), matrix[rows, columns]

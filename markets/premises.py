@@ -6,7 +6,7 @@ from functools import cached_property
 from itertools import product
 from typing import Any, NamedTuple
 
-from markets.market import AnyMarket, MultiUnitMarket
+from markets.market import AnyMarket, Market, for_kind
 from markets.problem import Objective, Problem, Stability
 from runtime.errors import Unsupported, require_choice
 
@@ -37,6 +37,7 @@ class Buyers(NamedTuple):
 
 
 def every_buyer(name: str, test: Callable[[Any], bool]) -> Buyers:
+    """The class of markets in which every buyer's valuation passes the test."""
     return Buyers(name, lambda market, _: all(map(test, market.buyers.values())))
 
 
@@ -45,16 +46,24 @@ ONE_BUYER = Buyers("one buyer", lambda market, _: len(market.buyers) == 1)
 
 
 def supply_of(market: AnyMarket) -> str:
-    if isinstance(market, MultiUnitMarket):
-        return UNITS
+    """The market's kind of supply: `SINGLE`, `COPIES`, `UNLIMITED` or `UNITS`."""
+    return for_kind(market, _item_supply, lambda _: UNITS)
+
+
+def _item_supply(market: Market) -> str:
     return UNLIMITED if market.supply == "unlimited" else SINGLE if market.single_supply else COPIES
 
 
 @dataclass(frozen=True)
 class Premises:
-    """`problems` are keys in which `|` gives a choice and `*` any built-in one, such as "mef|we/*/all".
+    """The markets and problems for which an algorithm is correct.
 
-    `features` are those that buyers may have, and `grid` says whether prices may be confined to a grid.
+    Attributes:
+        problems: Keys in which `|` gives a choice and `*` any built-in one, such as "mef|we/*/all".
+        supplies: The kinds of supply.
+        buyers: The class of buyers.
+        features: What buyers may have besides a valuation: `BUDGETS` or `WEIGHTS`.
+        grid: Whether prices may be confined to multiples of a tick.
     """
 
     problems: Collection[str]
@@ -83,8 +92,8 @@ class Premises:
             if set(self.supplies) == set(ITEMS):
                 return "a market of distinct items"
             return " or ".join(_SUPPLY_WORDS[supply] for supply in self.supplies)
-        if strange := market.features.difference(self.features):
-            return f"buyers without {' or '.join(sorted(strange))}"
+        if unnamed := market.features.difference(self.features):
+            return f"buyers without {' or '.join(sorted(unnamed))}"
         if needed := self._unmet_by(problem):
             return needed
         return None if self.buyers.test(market, problem) else self.buyers.name
@@ -103,9 +112,11 @@ class Premises:
         return None
 
     def hold(self, market: AnyMarket, problem: Problem) -> bool:
+        """Whether the market and the problem meet the premises."""
         return self.unmet(market, problem) is None
 
     def require(self, market: AnyMarket, problem: Problem, subject: str = "it") -> None:
+        """Raise `Unsupported` unless they hold, with a message that says what the `subject` needs."""
         if needed := self.unmet(market, problem):
             raise Unsupported(f"{subject} needs {needed}")
 

@@ -15,10 +15,11 @@ from runtime.errors import InputError, quoted, require_choice
 
 
 class _Choice(StrEnum):
-    """A string to the API and in files, with the questions that the code asks of it."""
+    """An enumeration whose members are plain strings in the API and in files."""
 
     @classmethod
     def named(cls, name: str) -> Self:
+        """The member of this name. Any other name is an `InputError` that suggests the nearest."""
         require_choice(cls.__name__.lower(), name, cls)
         return cls(name)
 
@@ -27,13 +28,15 @@ class _Choice(StrEnum):
 
 
 class Stability(_Choice):
+    """The paper's notions: market envy-freeness, agent envy-freeness and Walrasian equilibrium."""
+
     MEF = "mef"
     AEF = "aef"
     WE = "we"
 
     @property
     def definition(self) -> Notion:
-        """The notion as a generator of conditions. The three questions below are for tuned code alone."""
+        """The notion as a generator of conditions, which is how generic code sees every notion."""
         return DEFINITIONS[self]
 
     @property
@@ -63,6 +66,7 @@ class Stability(_Choice):
 
     @property
     def adjective(self) -> str:
+        """What reports call an outcome that is stable under it."""
         return {"mef": "market envy-free", "aef": "agent envy-free", "we": "Walrasian"}[self]
 
 
@@ -83,6 +87,7 @@ AnyStability = Stability | Notion
 
 
 def stability_of(given: str | Notion) -> AnyStability:
+    """The built-in notion of this name, or the user's own notion as it is."""
     if isinstance(given, Notion):
         return given
     if callable(given):
@@ -91,18 +96,23 @@ def stability_of(given: str | Notion) -> AnyStability:
 
 
 class Objective(_Choice):
+    """What the seller maximises: the buyers' payments, or the values of their bundles."""
+
     REVENUE = "revenue"
     WELFARE = "welfare"
 
     @property
     def counts_payments(self) -> bool:
+        """Whether it is revenue."""
         return self is Objective.REVENUE
 
     @property
     def counts_values(self) -> bool:
+        """Whether it is welfare."""
         return self is Objective.WELFARE
 
     def of(self, market: AnyMarket, outcome: AnyOutcome) -> Fraction:
+        """The outcome's revenue or welfare, with each buyer counted by her weight."""
         return revenue(outcome, market.weights) if self.counts_payments else welfare(market, outcome)
 
 
@@ -154,7 +164,7 @@ class Problem:
 
 
 def problems_of(notions: Iterable[AnyStability]) -> tuple[Problem, ...]:
-    """Each notion has four: two objectives, with and without preselection."""
+    """The four problems of each notion: two objectives, with and without preselection."""
     return tuple(
         Problem(stability, objective, preselection)
         for stability in notions
@@ -181,9 +191,21 @@ WINNER_DETERMINATION = Problem(_NoStability(_no_conditions, name="none"), Object
 
 @dataclass(frozen=True)
 class Solution:
-    """The best stable outcome found, its value, and a proved upper bound on the optimum.
+    """What an engine knows about a problem so far.
 
-    Methods yield ever better Solutions, so that the last one survives a time limit.
+    Attributes:
+        outcome: The best stable outcome found, if any.
+        value: Its revenue or welfare.
+        bound: A proved upper bound on the optimum, if one is known.
+        infeasible: Whether it is proved that no outcome is stable.
+        method: The algorithm that this comes from.
+        guarantee: What an approximation promises.
+        queries: The numbers of value and demand queries that a polynomial algorithm has made.
+        trace: Remarks on the work, a line each.
+        bound_by: What proved the bound, or that no outcome is stable, if that was not `method`.
+        unattained: Whether the bound is the exact supremum, which no stable outcome reaches.
+        progress: How far the search has come, in words.
+        found_by: What found the outcome, if that was not `method`.
     """
 
     outcome: AnyOutcome | None = None
@@ -194,17 +216,14 @@ class Solution:
     guarantee: Guarantee = NO_GUARANTEE
     queries: dict[str, int] | None = None
     trace: tuple[str, ...] = field(default=())
-    # What proved the bound, or that no outcome is stable, if that was not `method`.
     bound_by: str = ""
-    # The bound is the exact supremum, and no stable outcome reaches it.
     unattained: bool = False
-    # How far the search has come, in words.
     progress: str = ""
-    # What found the outcome, if that was not `method`.
     found_by: str = ""
 
     @property
     def source_of_bound(self) -> str:
+        """The method that proved the bound, or that no outcome is stable."""
         return self.bound_by or self.method
 
     @property
@@ -214,6 +233,7 @@ class Solution:
 
     @property
     def status(self) -> str:
+        """One of "optimal", "supremum", "feasible", "infeasible" and "unknown"."""
         if self.infeasible:
             return "infeasible"
         if self.outcome is None:
@@ -224,11 +244,12 @@ class Solution:
 
     @property
     def settled(self) -> bool:
+        """Whether nothing is left to find: the optimum, the supremum or infeasibility is proved."""
         return self.status in ("optimal", "supremum", "infeasible")
 
 
 def final(solutions: Iterable[Solution]) -> Solution:
-    """Run a method to its end."""
+    """Run an engine to its end, and return its last solution. That is empty if it yields none."""
     last = Solution()
     for last in solutions:  # noqa: B007
         pass

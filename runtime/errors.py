@@ -36,6 +36,7 @@ def located(place: str) -> Iterator[None]:
 
 
 def warn(message: str) -> None:
+    """Issue an `InputWarning`."""
     warnings.warn(message, InputWarning, stacklevel=2)
 
 
@@ -58,6 +59,7 @@ def unknown(kind: str, name: object, known: Iterable[str]) -> InputError:
 
 
 def require_choice(kind: str, name: object, known: Iterable[str]) -> None:
+    """Raise an `InputError` unless the name is among those `known`. `kind` says what it names."""
     choices = list(known)
     if name not in choices:
         raise unknown(kind, name, choices)

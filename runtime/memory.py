@@ -11,14 +11,15 @@ import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-# More than Python can fill with small objects between two looks.
+# More than Python can fill with small objects between two polls.
 _RESERVE_BYTES = 24 * 2**20
-_LOOK_SECONDS = 0.01
+_POLL_SECONDS = 0.01
 # Loading a solver or starting its threads can ask for this much at once.
 _LARGE_REQUEST_BYTES = 256 * 2**20
 
 
 def is_limited() -> bool:
+    """Whether this process has a limit on its memory."""
     if sys.platform == "win32":
         return False
     import resource
@@ -36,25 +37,31 @@ def _has_room(size: int) -> bool:
 
 
 def explains(error: BaseException) -> bool:
-    """Libraries report a refusal of memory as a failed import, a thread that cannot start, and so on."""
+    """Whether a lack of memory is the likely cause of the error.
+
+    Libraries report a refusal of memory as a failed import, a thread that cannot start, and so on.
+    """
     return isinstance(error, MemoryError) or (is_limited() and not _has_room(_LARGE_REQUEST_BYTES))
 
 
-def _look(*_: object) -> None:
+def _poll(*_: object) -> None:
     if not _has_room(_RESERVE_BYTES):
-        # Time to unwind and to let go of the memory, before the next look.
-        signal.setitimer(signal.ITIMER_VIRTUAL, 0.5, _LOOK_SECONDS)
+        # Time to unwind and to let go of the memory, before the next poll.
+        signal.setitimer(signal.ITIMER_VIRTUAL, 0.5, _POLL_SECONDS)
         raise MemoryError
 
 
 @contextmanager
 def watched() -> Iterator[None]:
-    """The timer counts this process's own CPU time, so it never wakes one that waits."""
+    """Raise `MemoryError` in the block shortly before the limit on memory is reached, if there is one.
+
+    The timer counts this process's own CPU time, so it never wakes a process that waits.
+    """
     if not is_limited() or threading.current_thread() is not threading.main_thread():
         yield
         return
-    handler = signal.signal(signal.SIGVTALRM, _look)
-    timer = signal.setitimer(signal.ITIMER_VIRTUAL, _LOOK_SECONDS, _LOOK_SECONDS)
+    handler = signal.signal(signal.SIGVTALRM, _poll)
+    timer = signal.setitimer(signal.ITIMER_VIRTUAL, _POLL_SECONDS, _POLL_SECONDS)
     try:
         yield
     finally:

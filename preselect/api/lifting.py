@@ -18,10 +18,17 @@ LIFTS = Premises(["aef/*/*"], [SINGLE, UNITS])
 
 
 def lift(market: MarketLike, outcome: OutcomeLike, objective: str = "revenue") -> SolveResult:
-    """From an outcome that is agent envy-free for some buyers, one that is for all.
+    """Turn an outcome that is agent envy-free for some buyers into one that is so for all.
 
     With distinct items nothing is lost (Theorems 16 and 17). In a multi-unit market, at most half is.
-    `objective` says what is kept, "revenue" or "welfare". `market` and `outcome` are as for `check`.
+
+    Args:
+        market: A market, or anything that `load` reads.
+        outcome: An outcome of it, as for `check`.
+        objective: What is to be kept: "revenue" or "welfare".
+
+    Returns:
+        The new outcome, with the steps of the lift in its `trace`.
     """
     started, problem = time.monotonic(), Problem("aef", objective, preselection=False)
     market, given = _accepted(market, outcome)
@@ -31,18 +38,28 @@ def lift(market: MarketLike, outcome: OutcomeLike, objective: str = "revenue") -
 
 
 def maximal_prices(market: MarketLike, outcome: OutcomeLike) -> SolveResult:
-    """Claim 13: the same allocation and buyers, at the highest agent envy-free prices.
+    """Raise the prices as far as agent envy-freeness allows, for the same allocation and buyers (Claim 13).
 
-    `market` has items in single supply, and `outcome` is agent envy-free for the buyers that it admits.
+    Args:
+        market: A market of items in single supply, or anything that `load` reads.
+        outcome: An outcome that is agent envy-free for the buyers that it admits.
+
+    Returns:
+        The outcome at its highest prices.
     """
-    from polytime import revenue_lift
-
     started = time.monotonic()
     market, given = _accepted(market, outcome)
-    if not isinstance(market, Market) or not isinstance(given, Outcome):
-        raise InputError("Claim 13 is about markets of distinct items")
-    solution = replace(revenue_lift.maximal_prices(market, given), method="claim13")
-    return _result(market, Problem("aef"), solution, started)
+    return _result(market, Problem("aef"), by_kind(market, given, _raise_item_prices, _refuse_units), started)
+
+
+def _raise_item_prices(market: Market, given: Outcome) -> Solution:
+    from polytime import revenue_lift
+
+    return replace(revenue_lift.maximal_prices(market, given), method="claim13")
+
+
+def _refuse_units(market: MultiUnitMarket, given: MultiUnitOutcome) -> Solution:
+    raise InputError("Claim 13 is about markets of distinct items")
 
 
 def _accepted(market: MarketLike, outcome: OutcomeLike) -> tuple[AnyMarket, AnyOutcome]:

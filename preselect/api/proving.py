@@ -1,4 +1,4 @@
-"""`solve --certificate` and `recheck PROOF`: proofs that verify/standalone.py checks without any solver."""
+"""`solve --proof` and `recheck PROOF`: proofs that verify/standalone.py checks without any solver."""
 
 import os
 import time
@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from cp_models.engine import Task
 from markets.formats.atomic import write_file
@@ -18,20 +18,15 @@ from preselect.api.files import MarketLike, as_market
 from preselect.api.result import DEFINITE_NO, SUCCESS, UNDECIDED, Interrupted, Progress, Result
 from preselect.api.solution import SolveResult
 from preselect.reports.document import Document
-from preselect.solver.tracker import Tracker
-from runtime.errors import InputError, InternalError, located, warn
+from preselect.solver.after_search import best_proof, reconciled
+from runtime.errors import InputError, located, warn
 from runtime.limits import Limits
 from runtime.processes import supervised
 from verify import standalone
 from verify.optimality.reading import NoProof, as_the_checker_reads
 
-if TYPE_CHECKING:
-    from verify.optimality.writing import Proof
-
 # Under a time limit, the method gets this share of it, and the proof the rest.
 _SEARCH_SHARE = 0.4
-# A method that overran its share still leaves this long for the simplest proof.
-_LEAST_SECONDS = 0.5
 
 
 def review_paths(certificate: PathLike, market: PathLike, altered: bool = False) -> None:
@@ -78,19 +73,20 @@ def with_certificate(
     try:
         found = search(limits.at_most(_SEARCH_SHARE * limits.remaining))
     except Interrupted:
-        _explain(path, "the run was interrupted")
+        _warn_of_no_proof(path, "the run was interrupted")
         raise
     if progress:
         progress("writing the proof")
     gzipped = os.fspath(path).lower().endswith(".gz")
     prove = partial(writing.prove, found.market, read, found.problem, found.solution, gzipped)
     try:
-        proof = _best_proof(found, prove, limits)
+        proof = best_proof(found.solution, prove, limits)
     except KeyboardInterrupt:
         raise Interrupted(_without_proof(found, path, "the run was interrupted")) from None
     except NoProof as reason:
         return _without_proof(replace(found, seconds=time.monotonic() - started), path, reason)
-    result = _merged(found, proof)
+    solution = reconciled(task, found.solution, proof.solution)
+    result = replace(found, solution=solution, complete=proof.solution.settled, certified=proof.verdict)
     write_file(path, proof.content)
     if not proof.solution.settled and result.solution.settled:
         warn(f"{os.fspath(path)}: it shows only `{proof.verdict}`, since {proof.shortfall}")
@@ -107,67 +103,25 @@ def _for_the_checker(task: Task, exact: bool) -> standalone.Market:
     return as_the_checker_reads(task.market)
 
 
-def _best_proof(found: SolveResult, prove: Callable[[Limits], "Proof"], limits: Limits) -> "Proof":
-    limits = replace(limits, deadline=limits.deadline + max(0, _LEAST_SECONDS - limits.remaining))
-
-    def work() -> Iterator["Proof | NoProof"]:
-        # A quick proof of a wide interval comes first, in case the deadline cuts the real one short.
-        for allowed in [limits.at_most(0), limits] if found.status == "feasible" else [limits]:
-            try:
-                yield prove(allowed)
-            except NoProof as reason:
-                yield reason
-            if limits.expired:
-                return
-
-    last: Proof | NoProof = NoProof("the time or the memory ran out before a proof was written and checked")
-    for last in supervised(work, limits):  # noqa: B007
-        pass
-    if isinstance(last, NoProof):
-        raise last
-    return last
-
-
-def _merged(found: SolveResult, proof: "Proof") -> SolveResult:
-    """The two searches must agree. An interval that is reported is the one that the proof shows."""
-    first, second = found.solution, proof.solution
-    if first.infeasible and second.outcome is not None:
-        raise InternalError(f"{found.method} ruled out an equilibrium, but the proof's search found one")
-    tracker = Tracker(found.market, found.problem)
-    tracker.update(first)
-    tracker.update(second)
-    both = tracker.checked()
-    if first.settled:
-        both = first
-    elif both.infeasible:
-        both = second
-    elif not both.settled:
-        both = replace(
-            both,
-            bound=second.bound,
-            bound_by=second.source_of_bound,
-            method=found.method if both.value == first.value else both.method,
-        )
-    return replace(found, solution=both, complete=second.settled, certified=proof.verdict)
-
-
-def _explain(path: PathLike, reason: object) -> None:
+def _warn_of_no_proof(path: PathLike, reason: object) -> None:
     kept = "; the file that is there is unchanged, and is not from this run" if os.path.exists(path) else ""
     warn(f"{os.fspath(path)}: no certificate is written, since {reason}{kept}")
 
 
 def _without_proof(result: SolveResult, path: PathLike, reason: object) -> SolveResult:
-    """Not everything that was asked for is done, whatever the status."""
-    _explain(path, reason)
+    """Warn that there is no proof, and mark the result as incomplete, whatever its status."""
+    _warn_of_no_proof(path, reason)
     return replace(result, complete=False)
 
 
 @dataclass(frozen=True)
 class ProofResult(Result):
-    """What the standalone checker says of a proof. `status` is "certified", "refuted" or "unknown".
+    """What the standalone checker says of a proof.
 
-    `verdict` is the checker's last line, and `reason` says why there is none. A proof that is refuted says
-    nothing about the optimum.
+    Attributes:
+        status: "certified", "refuted" or "unknown". A proof that is refuted says nothing about the optimum.
+        verdict: The checker's last line, which states what is proved.
+        reason: Why there is no verdict.
     """
 
     status: str
@@ -176,12 +130,15 @@ class ProofResult(Result):
 
     @property
     def exit_status(self) -> int:
+        """0 if the proof is accepted, 1 if it is refused, and 3 if it is not checked."""
         return {"certified": SUCCESS, "refuted": DEFINITE_NO}.get(self.status, UNDECIDED)
 
     def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
         return {"status": self.status, "verdict": self.verdict, "reason": self.reason}
 
     def document(self) -> Document:
+        """What a person reads."""
         if self.verdict is not None:
             return Document("Certified: the standalone checker accepts the proof", [self.verdict], True)
         refused = self.status == "refuted"
@@ -192,7 +149,16 @@ class ProofResult(Result):
 
 
 def recheck_proof(proof: PathLike, market: MarketLike, *, time_limit: float | None = None) -> ProofResult:
-    """Run the standalone checker, on a market in any format."""
+    """Run the standalone checker on a proof that `solve` has written.
+
+    Args:
+        proof: The proof's file.
+        market: A market, or anything that `load` reads.
+        time_limit: In seconds.
+
+    Returns:
+        The checker's verdict, or its reason for giving none.
+    """
     limits, loaded = Limits.of(time_limit), as_market(market)
 
     def work() -> Iterator[ProofResult]:

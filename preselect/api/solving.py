@@ -2,7 +2,7 @@
 
 import os
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 from fractions import Fraction
 
@@ -16,15 +16,14 @@ from markets.outcome import AnyOutcome
 from markets.premises import THE_PAPERS_MODEL
 from markets.problem import Problem
 from preselect.api.files import MarketLike, as_market
-from preselect.api.least_prices import with_least_prices
 from preselect.api.notions import Define, chosen_notion
 from preselect.api.result import Interrupted, Progress
 from preselect.api.solution import SolveResult
+from preselect.solver import after_search
 from preselect.solver.methods import method_named
 from preselect.solver.running import Run
-from runtime.errors import InputError, InternalError, LimitError, located, require_choice, warn
+from runtime.errors import InputError, located, require_choice, warn
 from runtime.limits import Limits
-from runtime.processes import supervised
 from verify.evidence import Check
 
 
@@ -181,8 +180,8 @@ def solve_task(
     if task.limits.scheduler and found.method not in ("branch-and-cut", "branch-and-bound", "price-cells"):
         warn(f"only the branch and cut uses the cluster, and this result is from {found.method}")
     if least_prices:
-        found = with_least_prices(found, task.limits)
-    return _confirmed(found, task.limits, progress) if cross_check else found
+        found = _repriced(task, found)
+    return _cross_checked(task, found, progress) if cross_check else found
 
 
 def _searched(method: Engine, task: Task, progress: Progress | None, explain: bool) -> SolveResult:
@@ -207,41 +206,33 @@ def _searched(method: Engine, task: Task, progress: Progress | None, explain: bo
     return result()
 
 
-def _confirmed(result: SolveResult, limits: Limits, progress: Progress | None) -> SolveResult:
-    from verify.smt.methods.confirming import solution_checks
+def _repriced(task: Task, result: SolveResult) -> SolveResult:
+    try:
+        lowered = after_search.with_least_prices(task, result.solution)
+    except KeyboardInterrupt:
+        raise Interrupted(replace(result, complete=False)) from None
+    if lowered is None:
+        warn("the time ran out before the least prices were found; those shown are stable, but may be higher")
+        return replace(result, complete=False)
+    return replace(result, solution=lowered)
 
-    started, checks, confirmed = time.monotonic(), list[Check](), False
 
-    def work() -> Iterator[Check | None]:
-        try:
-            yield from solution_checks(result.market, result.problem, result.solution, limits)
-        except LimitError as error:
-            yield Check("the result holds", "z3", "unknown", detail=str(error))
-        yield None
+def _cross_checked(task: Task, result: SolveResult, progress: Progress | None) -> SolveResult:
+    started, checks = time.monotonic(), list[Check]()
 
-    def updated() -> SolveResult:
-        seconds = result.seconds + time.monotonic() - started
+    def updated(confirmed: bool) -> SolveResult:
         return replace(
             result,
             checks=tuple(checks),
             confirmed=confirmed,
             z3_asked=True,
             complete=result.complete and confirmed,
-            seconds=seconds,
+            seconds=result.seconds + time.monotonic() - started,
         )
 
     try:
         if progress:
             progress("Z3 is confirming the result")
-        for check in supervised(work, limits):
-            if check is None:
-                # Without an outcome or a refutation, there is no result to confirm, only a bound.
-                passed = bool(checks) and all(done.passed for done in checks)
-                confirmed = passed and result.status != "unknown"
-            elif check.verdict == "refuted":
-                raise InternalError(f"Z3 refutes what {result.method} found: {check.statement}")
-            else:
-                checks.append(check)
+        return updated(after_search.cross_check(task, result.solution, checks))
     except KeyboardInterrupt:
-        raise Interrupted(updated()) from None
-    return updated()
+        raise Interrupted(updated(confirmed=False)) from None

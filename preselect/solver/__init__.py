@@ -9,6 +9,7 @@ Read it in this order:
 - `tree_races.py`: the steps in which the branch and cut races compiled searches.
 - `tracker.py`: the best outcome and bound so far, and the check that every result must pass.
 - `running.py`: one method under a deadline, with the record that `--explain` prints.
+- `after_search.py`: least prices, the cross-check by Z3, and the proof.
 
 The engines are in `verify/engines.py`. The routes rest on theorems of the paper, so code that tests those
 theorems chooses from the engines, and never follows the plan.

@@ -18,7 +18,7 @@ TRIVIAL_BOUND = "top-values"
 def trivial_bound(market: AnyMarket, problem: Problem) -> Fraction | None:
     """The sum of the buyers' top values, which no welfare exceeds.
 
-    None where that would need queries to a user's function, or where a winner may pay more than her value.
+    It is None where that would need queries to a user's function, or a winner may pay more than her value.
     """
     if problem.objective.counts_payments and not problem.stability.caps_payments_at_values:
         return None

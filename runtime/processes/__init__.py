@@ -2,6 +2,9 @@
 
 Solvers treat time limits as advice, and some cannot be interrupted at all. A child is forked where that is
 safe, and spawned elsewhere. So work may be any closure, but must not count on sharing the parent's memory.
+
+This module has `supervised` and `side_by_side`, which most callers need. Then read `child.py` and
+`spawned.py`, the two kinds of child; `pools.py` and `cluster.py`, which share out tasks; and `interrupts.py`.
 """
 
 import mmap
@@ -28,7 +31,7 @@ def _prefers_fork() -> bool:
 
 
 def _has_other_threads() -> bool:
-    """A fork copies the locks that they hold, such as the import lock, and nobody would release those.
+    """Whether other threads run, which makes a fork unsafe: it would copy locks that nobody releases.
 
     Unlike `threading`, the interpreter's own list has the threads that a library started for itself.
     """
@@ -48,7 +51,10 @@ def start(work: Callable[[], Iterable[T]]) -> Child[T]:
 
 
 def supervised(work: Callable[[], Iterable[T]], limits: Limits) -> Iterator[T]:
-    """What `work` yields before the deadline. Running out of memory ends it as the deadline does."""
+    """Yield what `work` yields before the deadline, from a child process if the limits are `isolated`.
+
+    Running out of memory ends it as the deadline does, with a warning.
+    """
     try:
         with ctrl_c_unmasked():
             yield from (item for _, item in side_by_side([work], limits)) if limits.isolated else work()
@@ -61,6 +67,7 @@ def supervised(work: Callable[[], Iterable[T]], limits: Limits) -> Iterator[T]:
 
 
 def warn_of_memory() -> None:
+    """Tell the user that the work has stopped for lack of memory."""
     warn("the work ran out of memory and stopped; the result is the best known by then")
 
 
@@ -106,6 +113,7 @@ class SharedInteger:
 
     @property
     def value(self) -> int:
+        """The integer as it was last written by any process. Writes are not synchronised."""
         return self._cell[0]
 
     @value.setter

@@ -26,16 +26,18 @@ _SIGKILL = 9
 
 
 class ProcessDied(InternalError):
-    pass
+    """A child ended without saying that it had finished."""
 
 
 class OutOfMemory(InternalError):
+    """A child's work could not get the memory that it needed."""
+
     def __init__(self, cause: str = "there is not enough memory") -> None:
         super().__init__(cause)
 
 
 class Killed(ProcessDied, OutOfMemory):
-    """By SIGKILL, which is how a system that has run out of memory ends a process."""
+    """A child was ended by SIGKILL, which is what a system does when it has run out of memory."""
 
 
 class Unsendable(Exception):
@@ -43,6 +45,8 @@ class Unsendable(Exception):
 
 
 class Child(ABC, Generic[T]):
+    """The parent's handle on a process that runs some work, and sends back what that yields."""
+
     receiver: Connection
     finished = False
     # Whether this process is itself a child. Its own children then stay in its group.
@@ -73,24 +77,28 @@ class Child(ABC, Generic[T]):
 
     @abstractmethod
     def take(self, work: Callable[[], Iterable[T]]) -> None:
-        """Once finished, go on with more work, which is pickled."""
+        """Give a child that has finished its next piece of work, which is pickled."""
 
     @abstractmethod
     def _exit_status(self) -> int:
-        """Wait for the end. A signal is negative."""
+        """Wait for the process to end, and return its exit status. That of a signal is negative."""
 
     @abstractmethod
-    def kill(self) -> None: ...
+    def kill(self) -> None:
+        """End the process and any workers that it has started, and close the connection."""
 
 
 def _exit_statuses_are_lost() -> bool:
-    """If the caller ignores SIGCHLD, the system does away with a dead child at once."""
+    """Whether the caller ignores SIGCHLD, so that the system does away with a dead child at once."""
     return hasattr(signal, "SIGCHLD") and signal.getsignal(signal.SIGCHLD) == signal.SIG_IGN
 
 
 @contextmanager
 def writing_to_a_child() -> Iterator[None]:
-    """The other end may be gone, which reading will show. That must not kill a caller who heeds SIGPIPE."""
+    """Ignore a broken pipe in the block, even if the caller lets SIGPIPE kill it.
+
+    That the child is gone will show when its connection is next read.
+    """
     if not hasattr(signal, "SIGPIPE"):
         with suppress(OSError):
             yield
@@ -106,12 +114,13 @@ def writing_to_a_child() -> Iterator[None]:
 
 
 def _flush_output() -> None:
-    """A program without a console has no standard output, and a daemon may have closed it."""
+    """Flush standard output, which a program without a console lacks, and a daemon may have closed."""
     with suppress(AttributeError, ValueError, OSError):
         sys.stdout.flush()
 
 
 def kill_group(pid: int) -> None:
+    """Kill the process group that this process leads, if there is one."""
     with suppress(AttributeError, ProcessLookupError, PermissionError):
         os.killpg(pid, _SIGKILL)
 
@@ -128,6 +137,8 @@ def follow_parent() -> None:
 
 
 def serve(work: Callable[[], Iterable[T]], send: Callable[[Message], None]) -> None:
+    """In a child: do the work, and send each item and warning, and then "done" or the error."""
+
     def pass_on(message: Warning | str, *_: object, **__: object) -> None:
         # The parent may be unable to unpickle a warning of another class.
         send(("warning", message if isinstance(message, InputWarning) else str(message)))
@@ -147,6 +158,8 @@ def serve(work: Callable[[], Iterable[T]], send: Callable[[Message], None]) -> N
 
 
 class Forked(Child[T]):
+    """A child made by `fork`. It starts at once, and its first work need not be pickled."""
+
     def __init__(self, work: Callable[[], Iterable[T]]) -> None:
         self.receiver, to_parent = Pipe()
         self._status: int | None = None
@@ -170,6 +183,7 @@ class Forked(Child[T]):
         to_parent.close()
 
     def take(self, work: Callable[[], Iterable[T]]) -> None:
+        """Send the child its next piece of work."""
         self.finished = False
         with writing_to_a_child():
             self.receiver.send_bytes(pickle.dumps(work))
@@ -191,6 +205,7 @@ class Forked(Child[T]):
             self._status = os.waitstatus_to_exitcode(status) if pid else None
 
     def kill(self) -> None:
+        """End the process and its group, unless it has been waited for already."""
         if self._status is None:
             kill_group(self.pid)
             # If someone else has waited for it, its number may belong to another process by now.

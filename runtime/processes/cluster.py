@@ -34,7 +34,7 @@ _CONNECT_SECONDS = 10
 _ANSWER_SECONDS = 30
 _CLOSE_SECONDS = 0.3
 _COUNT_WORKERS_SECONDS = 1.0
-_LOOK_SECONDS = 0.01
+_POLL_SECONDS = 0.01
 # What a worker evaluates. Importing preselect first settles which files the names of our packages mean.
 _PROGRAM = "__import__('preselect').own_packages.own_module('runtime.processes.cluster').serve(*arguments)"
 _OTHER_VERSION = "a worker of the cluster lacks preselect, or has another version of it or of Python"
@@ -44,7 +44,7 @@ _kept, _WORKS_KEPT = threading.local(), 2
 
 
 def connect(address: str, limits: Limits) -> Any:
-    """A client that does not become the default for the caller's own Dask work."""
+    """Connect to a Dask scheduler. The client does not become the default for the caller's own work."""
     try:
         import distributed
     except ImportError:
@@ -67,7 +67,7 @@ def _within(seconds: float, call: Callable[[], T]) -> T:
 
 
 class DaskPool(Pool[T]):
-    """Dask cannot stop a task that has started, so a dropped one runs to its end."""
+    """A pool of a Dask cluster's workers. Dask cannot stop a task, so a dropped one runs to its end."""
 
     def __init__(self, work: Work[T], limits: Limits, address: str, lasting: bool = False) -> None:
         super().__init__(work, limits, lasting)
@@ -88,7 +88,7 @@ class DaskPool(Pool[T]):
 
     @property
     def threads(self) -> int:
-        """How many the workers have now. They come and go on a batch system."""
+        """The number of threads that the workers have now. On a batch system they come and go."""
         if time.monotonic() > self._counted_at + _COUNT_WORKERS_SECONDS and not self.limits.expired:
             with self._asking() as seconds:
                 self._threads = sum(self._client.nthreads(callback_timeout=seconds).values())
@@ -97,7 +97,7 @@ class DaskPool(Pool[T]):
 
     @property
     def slots(self) -> int:
-        """A queue of twice the number of threads hides the time that a task spends on its way."""
+        """Twice the number of threads, which hides the time that a task spends on its way."""
         return max(2, 2 * self.threads)
 
     @contextmanager
@@ -129,7 +129,7 @@ class DaskPool(Pool[T]):
             _ = self.threads
             if time.monotonic() >= until:
                 break
-            time.sleep(_LOOK_SECONDS)
+            time.sleep(_POLL_SECONDS)
         return [(task, self._result(self.running[task])) for task in done]
 
     def _result(self, future: Any) -> T | None:
@@ -157,6 +157,7 @@ class DaskPool(Pool[T]):
         handle.release()
 
     def close(self) -> None:
+        """Drop every task and disconnect, without waiting long for a scheduler that does not answer."""
         super().close()
         with suppress(Exception, CancelledError):
             _within(_CLOSE_SECONDS, self._close_client)

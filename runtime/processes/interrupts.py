@@ -11,7 +11,7 @@ from typing import Any, TypeVar
 
 T = TypeVar("T")
 # On Windows a wait without an end is deaf to Ctrl-C.
-_LOOK_SECONDS = 0.1
+_POLL_SECONDS = 0.1
 
 
 def _hears_ctrl_c() -> bool:
@@ -19,7 +19,7 @@ def _hears_ctrl_c() -> bool:
 
 
 class _DroppedCtrlC:
-    """Python drops a KeyboardInterrupt that is raised in a finaliser, or in a hook that `fork` runs."""
+    """Notes a KeyboardInterrupt that Python drops, as it does in a finaliser or in a hook of `fork`."""
 
     def __init__(self) -> None:
         self._seen, self._watchers, self._usual_hook = False, 0, sys.unraisablehook
@@ -31,14 +31,17 @@ class _DroppedCtrlC:
             self._usual_hook(dropped)
 
     def raise_again(self) -> None:
-        """Call this before any long wait."""
+        """Raise the KeyboardInterrupt that was dropped, if any was. Call this before any long wait."""
         if self._seen and _hears_ctrl_c():
             self._seen = False
             raise KeyboardInterrupt
 
     @contextmanager
     def watched(self) -> Iterator[None]:
-        """Watchers are counted, since generators need not end in the order in which they began."""
+        """Note dropped interrupts during the block, and raise one at its end.
+
+        Watchers are counted, since generators need not end in the order in which they began.
+        """
         if not _hears_ctrl_c():
             yield
             return
@@ -83,11 +86,11 @@ def interruptibly(call: Callable[[], T], stop: Callable[[], object] = lambda: No
         gc.disable()
         thread.start()
         while not answer.done():
-            thread.join(_LOOK_SECONDS)
+            thread.join(_POLL_SECONDS)
     finally:
         while not (answer.done() or answer.cancel()):
             stop()
-            wait([answer], _LOOK_SECONDS)
+            wait([answer], _POLL_SECONDS)
         if collecting:
             gc.enable()
     thread.join()

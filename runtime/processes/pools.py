@@ -27,9 +27,10 @@ class PoolFailed(Exception):
 
 
 class Pool(ABC, Generic[T]):
-    """Use `results` for a list of tasks, or `start`, `ended` and `drop` to decide as you go.
+    """Workers that run one function, `work`, on many tasks.
 
-    With `lasting`, a worker keeps its `work` from one task to the next, with whatever that has learnt.
+    Use `results` for a list of tasks, or `start`, `ended` and `drop` to decide as you go. With `lasting`, a
+    worker keeps its `work` from one task to the next, with whatever that has learnt.
     """
 
     def __init__(self, work: Work[T], limits: Limits, lasting: bool = False) -> None:
@@ -76,7 +77,7 @@ class Pool(ABC, Generic[T]):
     def results(
         self, tasks: Iterable[Any], wanted: Callable[[Any], bool] = lambda _: True
     ) -> Iterator[tuple[Any, T]]:
-        """In order of completion, until the deadline. A lost task is run again.
+        """Yield each task with its result as it ends, until the deadline. A lost task is run again.
 
         A task that is no longer `wanted` is dropped, even while it runs. The caller may add to a deque of
         tasks, or reorder it, between results.
@@ -120,7 +121,7 @@ class Pool(ABC, Generic[T]):
 
 
 class InlinePool(Pool[T]):
-    """In this thread, one task at a time."""
+    """A pool without workers, which runs one task at a time in the caller's thread."""
 
     slots = 1
 
@@ -132,7 +133,7 @@ class InlinePool(Pool[T]):
 
 
 class ThreadPool(Pool[T]):
-    """For work that runs without the interpreter's lock. A task that is dropped still runs to its end."""
+    """A pool of threads, for work that releases the interpreter's lock. A dropped task runs to its end."""
 
     @cached_property
     def _threads(self) -> futures.ThreadPoolExecutor:
@@ -146,12 +147,13 @@ class ThreadPool(Pool[T]):
         return [(task, future.result()) for task, future in self.running.items() if future.done()]
 
     def close(self) -> None:
+        """Let the threads go, without waiting for a task that still runs."""
         self._threads.shutdown(wait=not self.running)
         super().close()
 
 
 class ProcessPool(Pool[T]):
-    """A process runs one task at a time, so that a killed worker takes only that task with it."""
+    """A pool of processes. Each runs one task at a time, so a killed worker loses only that task."""
 
     def __init__(self, work: Work[T], limits: Limits, lasting: bool = False) -> None:
         super().__init__(work, limits, lasting)
@@ -192,6 +194,7 @@ class ProcessPool(Pool[T]):
             handle.kill()
 
     def close(self) -> None:
+        """Kill every process, busy or idle."""
         super().close()
         while self._idle:
             self._idle.pop().kill()

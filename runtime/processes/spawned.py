@@ -44,7 +44,7 @@ def _write(stream: IO[bytes], payload: bytes) -> None:
 
 
 def _read(stream: IO[bytes]) -> bytes:
-    """Empty at the end of the stream."""
+    """The next message, which is empty at the end of the stream."""
     length = int.from_bytes(stream.read(_LENGTH_BYTES))
     payload = stream.read(length)
     return payload if len(payload) == length else b""
@@ -58,7 +58,10 @@ def _unsendable(error: Exception) -> Unsendable:
 
 
 class Spawned(Child[T]):
-    """`start_method` is for its own children. Left empty, it forks them unless it has started threads."""
+    """A child in a new interpreter.
+
+    `start_method` is for its own children. Left empty, it forks them unless it has started threads.
+    """
 
     def __init__(self, work: Callable[[], Iterable[T]], start_method: str) -> None:
         self._process = subprocess.Popen(
@@ -81,6 +84,7 @@ class Spawned(Child[T]):
             raise
 
     def take(self, work: Callable[[], Iterable[T]]) -> None:
+        """Send the child its next piece of work. Work that cannot be pickled comes back as `Unsendable`."""
         self.finished = False
         try:
             self._jobs.put(cloudpickle.dumps(work))
@@ -108,6 +112,7 @@ class Spawned(Child[T]):
         return self._process.wait()
 
     def kill(self) -> None:
+        """End the process and its group, and the thread that feeds it."""
         self._jobs.put(b"")
         if self._process.returncode is None:
             kill_group(self._process.pid)
@@ -131,7 +136,7 @@ def _run(job: bytes) -> Iterable[Any]:
 
 
 def _listen(stream: IO[bytes], jobs: queue.SimpleQueue[bytes]) -> NoReturn:
-    """The stream ends when the parent does."""
+    """Queue the jobs as they arrive, and exit when the stream ends, which it does when the parent dies."""
     try:
         for job in iter(partial(_read, stream), b""):
             jobs.put(job)
@@ -140,7 +145,7 @@ def _listen(stream: IO[bytes], jobs: queue.SimpleQueue[bytes]) -> NoReturn:
 
 
 def main() -> NoReturn:
-    """The child's side."""
+    """In the child: run each job that arrives on standard input, and answer on standard output."""
     follow_parent()
     incoming, outgoing = open(os.dup(0), "rb"), open(os.dup(1), "wb")  # noqa: SIM115
     # A user's function may read or print; that must not touch the two streams.

@@ -110,7 +110,7 @@ hunted = preselect.hunt(conjecture="max_welfare >= 0", buyers=1, items=1, tasks=
 dead = start(lambda: os._exit(1))
 dead.receiver.poll(100)
 dead.take(list)
-time.sleep(0.2)
+dead.receiver.poll(100)
 dead.kill()
 print(solved.status, solved.value, hunted.status, file=output)
 """

@@ -7,7 +7,6 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 
 import pysolvers
 import pytest
@@ -142,8 +141,8 @@ class PressesCtrlC:
 @pytest.mark.parametrize(
     "run",
     [
-        lambda: supervised(lambda: [time.sleep(600)], Limits.of(600)),
-        lambda: ProcessPool(lambda *_: time.sleep(600), Limits()).results([1]),
+        lambda: supervised(lambda: [threading.Event().wait()], Limits.of(600)),
+        lambda: ProcessPool(lambda *_: threading.Event().wait(), Limits()).results([1]),
     ],
 )
 def test_ctrl_c_during_a_fork_is_not_lost(run):

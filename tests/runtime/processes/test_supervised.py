@@ -5,7 +5,6 @@ import signal
 import subprocess
 import sys
 import threading
-import time
 
 import pytest
 
@@ -34,7 +33,7 @@ def spawn(monkeypatch):
 def test_work_that_ignores_its_deadline_is_killed(method):
     def stuck():
         yield os.getpid()
-        time.sleep(600)
+        threading.Event().wait()
         yield "too late"
 
     limits = Limits.of(LONG)

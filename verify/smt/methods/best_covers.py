@@ -17,7 +17,10 @@ from verify.smt.encodings.options import covers_of
 
 
 def price_best_covers(market: Market, problem: Problem, limits: Limits) -> Iterator[Solution]:
-    """Yields nothing unless there are several buyers, all with covers, and each item is in single supply."""
+    """Yield the best welfare as a bound, and then its allocation at the best stable prices, if any.
+
+    It yields nothing unless there are several buyers, all with covers, and each item is in single supply.
+    """
     covers = covers_of(market) or {}
     if len(covers) < 2:
         return
@@ -25,7 +28,7 @@ def price_best_covers(market: Market, problem: Problem, limits: Limits) -> Itera
     if bound is not None:
         yield Solution(bound=bound, method="z3")
     # With a size condition the LP needs very many rows, and it cannot be stopped.
-    has_sizes = any(rule.at_least for own in covers.values() for rule in own.rules)
+    has_sizes = any(rule.at_least for cover in covers.values() for rule in cover.rules)
     if has_sizes or problem.tick or limits.expired:
         return
     if outcome := price_allocation(market, problem, best.allocation).outcome:
@@ -33,7 +36,7 @@ def price_best_covers(market: Market, problem: Problem, limits: Limits) -> Itera
 
 
 def _best_allocation(market: Market, limits: Limits) -> tuple[Outcome, Fraction | None]:
-    """The best found, and its welfare if Z3 proves that none has more."""
+    """The best allocation found, and its welfare if Z3 proves that none has more."""
     best, value = Outcome({}, {}), ZERO
     while obligation := option_obligation(market, Ceiling(value)):
         (check,), prover = obligation.attempt(limits)

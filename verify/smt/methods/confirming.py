@@ -14,9 +14,10 @@ from verify.smt.encodings.gaps import Ceiling, optimum_obligation
 def solution_checks(
     market: AnyMarket, problem: Problem, solution: Solution, limits: Limits
 ) -> Iterator[Check]:
-    """The outcome is stable and has its value, and no stable outcome exceeds the bound, or exists at all.
+    """Ask Z3 whether the outcome is stable and has its value, and whether the bound holds.
 
-    Z3 has no encoding of its own for an outcome outside the paper's model. There it confirms the bound alone.
+    For an infeasible problem, the question is whether any outcome is stable. Z3 has no encoding of its own
+    for an outcome outside the paper's model, so there it confirms the bound alone.
     """
     market = market.tabulated()
     if solution.outcome is not None and solution.value is not None and THE_PAPERS_MODEL.hold(market, problem):

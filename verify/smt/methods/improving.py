@@ -16,6 +16,10 @@ from verify.smt.terms import Script
 def solve_with_z3(
     market: AnyMarket, problem: Problem, limits: Limits, start: Solution | None = None
 ) -> Iterator[Solution]:
+    """Yield ever better outcomes, each of which beats the `start`, until Z3 proves that none is left.
+
+    If Z3 runs out of time or gives up, there is no bound.
+    """
     script = Script()
     outcome = unknown_outcome(script, market, problem)
     prover, best = Prover(script), Solution(method="z3")
@@ -45,7 +49,10 @@ def solve_with_z3(
 
 
 def reach_bound(market: AnyMarket, problem: Problem, limits: Limits, start: Solution) -> Iterator[Solution]:
-    """Ask for an outcome that meets the known bound. With a target so high, Z3 has strong lemmas."""
+    """Yield an outcome that meets the bound of the `start`, if Z3 finds one.
+
+    This is often far quicker than improving step by step, since so high a target allows strong lemmas.
+    """
     if start.bound is not None:
         obligation = optimum_obligation(market, problem, Ceiling(start.bound, strict=True), with_clauses=True)
         checks, prover = obligation.attempt(limits)
