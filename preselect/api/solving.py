@@ -17,6 +17,7 @@ from markets.premises import THE_PAPERS_MODEL
 from markets.problem import Problem
 from preselect.api.files import MarketLike, as_market
 from preselect.api.notions import Define, chosen_notion
+from preselect.api.progress import shows_progress
 from preselect.api.result import Interrupted, Progress
 from preselect.api.solution import SolveResult
 from preselect.solver import after_search
@@ -27,6 +28,7 @@ from runtime.limits import Limits
 from verify.evidence import Check
 
 
+@shows_progress
 def solve(
     market: MarketLike,
     stability: str | Notion = "mef",

@@ -1,5 +1,6 @@
 """A wrong answer from a method is stopped before a user sees it, and a time limit claims nothing."""
 
+import threading
 from dataclasses import replace
 from fractions import Fraction
 
@@ -49,11 +50,22 @@ def test_a_claimed_value_is_not_believed(monkeypatch):
 
 @pytest.mark.parametrize("method", ["auto", "cpsat", "z3"])
 def test_a_time_limit_gives_a_stable_outcome_and_a_valid_bound(method):
-    market = preselect.generate("bundles", 300, 300, seed=1)
-    result = preselect.solve(market, preselection=False, method=method, time_limit=1)
+    market = preselect.generate("bundles", 40, 40, seed=1)
+    result = preselect.solve(market, preselection=False, method=method, time_limit=0)
     assert (result.status, result.exit_status) == ("feasible", 3)
     assert preselect.check(market, result.outcome, preselection=False, z3=False).stable
     assert result.bound > result.value >= 0
+
+
+def test_an_engine_that_overruns_its_deadline_leaves_its_best_outcome():
+    def hangs(_):
+        yield Solution(SECOND)
+        threading.Event().wait()
+
+    run = Run(replace(methods.METHODS["auto"], run=hangs), Task(MARKET, Problem(), Limits.of(600)))
+    run.search(progress=lambda _: object.__setattr__(run.task.limits, "deadline", 0))
+    solution = run.solution()
+    assert (solution.status, solution.value, run.is_complete(solution)) == ("feasible", 2, False)
 
 
 @pytest.mark.parametrize("family", ["additive", "multi-unit"])

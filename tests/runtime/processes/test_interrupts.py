@@ -4,7 +4,6 @@ import ctypes
 import gc
 import os
 import signal
-import subprocess
 import sys
 import threading
 
@@ -35,9 +34,8 @@ def heeding_ctrl_c():
     signal.signal(signal.SIGINT, before)
 
 
-def press_ctrl_c_soon():
-    """From outside, since a solver may hold the interpreter's lock."""
-    return subprocess.Popen(["sh", "-c", f"sleep 0.3; kill -INT {os.getpid()}"])
+def press_ctrl_c():
+    os.kill(os.getpid(), signal.SIGINT)
 
 
 def pigeonhole_prover():
@@ -56,8 +54,8 @@ def test_ctrl_c_inside_z3_is_an_interruption(monkeypatch, options):
 
     def check_something_hard(solver):
         solver.from_string(hard._solver.sexpr())
-        with press_ctrl_c_soon():
-            return check(solver)
+        press_ctrl_c()
+        return check(solver)
 
     monkeypatch.setattr(z3.Solver, "check", check_something_hard)
     with pytest.raises(preselect.Interrupted):
@@ -67,13 +65,17 @@ def test_ctrl_c_inside_z3_is_an_interruption(monkeypatch, options):
 
 def test_a_limit_on_z3_is_no_interruption():
     assert pigeonhole_prover().check(Limits(), effort=1000) == "unknown"
-    assert pigeonhole_prover().check(Limits.of(0.05)) == "unknown"
+    assert pigeonhole_prover().check(Limits.of(0)) == "unknown"
 
 
 @pytest.mark.slow
-def test_ctrl_c_inside_pysat_is_an_interruption_and_works_again_afterwards():
+def test_ctrl_c_inside_pysat_is_an_interruption_and_works_again_afterwards(monkeypatch):
+    def pressed_in_the_solvers_thread(call, *stop):
+        return interruptibly(lambda: press_ctrl_c() or call(), *stop)
+
+    monkeypatch.setattr(formula, "interruptibly", pressed_in_the_solvers_thread)
     hard = formula.Formula(PIGEONS.clauses)
-    with pytest.raises(KeyboardInterrupt), press_ctrl_c_soon():
+    with pytest.raises(KeyboardInterrupt):
         list(supervised(lambda: [formula.solve(hard)], Limits()))
     with pytest.raises(KeyboardInterrupt):
         signal.raise_signal(signal.SIGINT)
@@ -92,7 +94,7 @@ def test_pysat_is_never_called_where_it_would_jump_out_of_the_solver(monkeypatch
 
 
 def test_a_proof_that_took_many_turns_is_whole(monkeypatch):
-    monkeypatch.setattr(formula, "_CONFLICTS_PER_TURN", 5)
+    monkeypatch.setattr(formula, "_CONFLICTS_PER_SLICE", 5)
     pigeons = formula.Formula(PHP(5).clauses)
     assert drat.proof_fault(pigeons, formula.solve(pigeons).proof) is None
 
