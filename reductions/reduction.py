@@ -1,7 +1,7 @@
 """A reduction: an instance map, maps between solutions and outcomes, and the relation that it claims."""
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import Any
 
@@ -14,6 +14,8 @@ from reductions.ranges import Range
 from reductions.sources import SOURCES, SourceProblem
 from runtime.errors import InputError, quoted, require_choice, unknown
 
+Target = Callable[..., Number | Range | tuple[Number, Number]]
+Gap = Callable[[Any], Number]
 _USUAL_PROBLEMS = ("mef/revenue/preselect",)
 
 
@@ -38,8 +40,9 @@ class Reduction:
             or "aef/welfare/all": the notion of stability, the objective, and whether buyers may be left out.
         target: For a yes-or-no source, `target(instance)` is an amount. Otherwise `target(instance, size)`
             is given the size of a best solution, and returns an amount or a `Range`; the default is the size.
+            Where the problems differ in it, give a dictionary from each key in `problems` to its function.
         gap: Only for a yes-or-no source. Without a solution, the optimum is at most `gap(instance)`, which
-            is below the target.
+            is below the target. It too may be a dictionary, which leaves out the problems without a gap.
         any_outcome: Whether the upper bound and the back map also hold for outcomes that are not stable.
         monotone: Whether it is also claimed that every valuation is monotone.
         notes: `notes(instance)` lists remarks on how a given input was treated, which the report shows.
@@ -56,8 +59,8 @@ class Reduction:
     to_outcome: Callable[[Any, Any], AnyOutcome]
     to_solution: Callable[[Any, Any], Any] | None = None
     problems: Sequence[str] = _USUAL_PROBLEMS
-    target: Callable[..., Number | Range | tuple[Number, Number]] | None = None
-    gap: Callable[[Any], Number] | None = None
+    target: Target | Mapping[str, Target] | None = None
+    gap: Gap | Mapping[str, Gap] | None = None
     any_outcome: bool = False
     monotone: bool = False
     notes: Callable[[Any], Sequence[str]] | None = None
@@ -80,6 +83,7 @@ class Reduction:
                 error = unknown("notion", key.split("/")[0], self._notions)
                 raise InputError(f"unknown problem {quoted(key)}: {error}; list your own in notions=[...]")
             require_choice("problem", key, known)
+        self._require_problems_as_keys()
         if self.equilibrium:
             self._settle_equilibrium()
         elif self.target is None and self.source_problem.size is None:
@@ -117,9 +121,16 @@ class Reduction:
         """Refuse a constant such as `gap=0`, which would otherwise pass for a field that was left out."""
         for name in ("market", "to_outcome", "to_solution", "target", "gap", "notes", "applies"):
             given = getattr(self, name)
-            is_left_out = given is None and name not in ("market", "to_outcome")
-            if not is_left_out and not callable(given):
+            is_left_out = given is None and name != "market"
+            is_by_problem = name in ("target", "gap") and isinstance(given, Mapping)
+            if not is_left_out and not all(map(callable, given.values() if is_by_problem else [given])):
                 raise InputError(f"{name} must be a function of the instance, not {quoted(given)}")
+
+    def _require_problems_as_keys(self) -> None:
+        if isinstance(self.target, Mapping) and set(self.target) != set(self.problems):
+            raise InputError("a dictionary of targets must have just the keys in problems")
+        if isinstance(self.gap, Mapping) and not set(self.gap) <= set(self.problems):
+            raise InputError("a dictionary of gaps may have only keys that are in problems")
 
     def _settle_equilibrium(self) -> None:
         """Give a claim about equilibria its default problem, and refuse the fields that do not fit it."""
@@ -144,8 +155,26 @@ class Reduction:
         """The problems that the keys in `problems` stand for."""
         return [problem for problem in self._known_problems if problem.key in self.problems]
 
+    @property
+    def by_claim(self) -> "list[Reduction]":
+        """The reduction itself or, if its target or gap is a dictionary, one for each of its problems."""
+        if not isinstance(self.target, Mapping) and not isinstance(self.gap, Mapping):
+            return [self]
+        return [
+            replace(
+                self,
+                problems=[key],
+                target=self.target[key] if isinstance(self.target, Mapping) else self.target,
+                gap=self.gap.get(key) if isinstance(self.gap, Mapping) else self.gap,
+                notions=[notion for notion in self.notions if notion.name == key.split("/")[0]],
+            )
+            for key in self.problems
+        ]
+
     def target_for(self, instance: Any, size: int | None) -> Range:
         """The target as a range. `size` is the source's optimum, or None for a yes-or-no source."""
+        if isinstance(self.target, Mapping):
+            raise InputError("each problem has its own target; ask the reductions in `by_claim`")
         if size is None:
             stated = self.target(instance) if self.target else ZERO
             if isinstance(stated, Range | tuple):
@@ -158,6 +187,8 @@ class Reduction:
 
     def gap_for(self, instance: Any) -> Fraction | None:
         """The gap as an exact amount, or None if none is claimed."""
+        if isinstance(self.gap, Mapping):
+            raise InputError("each problem has its own gap; ask the reductions in `by_claim`")
         return money(self.gap(instance)) if self.gap else None
 
     def applies_to(self, instance: Any) -> bool:

@@ -1,7 +1,7 @@
 """The `certify` and `recheck` commands. Their solvers are imported on use."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import TYPE_CHECKING, Any
@@ -17,11 +17,11 @@ from preselect.reports.document import Document
 from reductions.reduction import Reduction
 from reductions.registry import Theorem, with_options
 from reductions.sources import SourceProblem
-from runtime.errors import InputError, warn
+from runtime.errors import InputError, located, warn
 from runtime.limits import Limits
 from runtime.processes import supervised
 from verify.certify.certificates.contents import save_all_inputs, save_reduction
-from verify.certify.certificates.folder import Certificate, require_replaceable
+from verify.certify.certificates.folder import EVERY_SIZE_FORMAT, Certificate, require_replaceable
 from verify.certify.findings import Findings, Step
 from verify.certify.inputs import USUAL_SIZE
 from verify.evidence import Check, status_of
@@ -73,6 +73,16 @@ class CertifyResult(Result):
         return ": ".join(filter(None, [self.findings.theorem, self.findings.claim])) or None
 
     @property
+    def every_size(self) -> bool:
+        """Whether the claim was proved for inputs of every size, wherever the `premise` holds."""
+        return bool(self.findings.every_size) and self.status == "certified"
+
+    @property
+    def premise(self) -> str | None:
+        """What a proof for every size assumes of the input and the parameters, or None if nothing."""
+        return self.findings.premise
+
+    @property
     def outcome(self) -> AnyOutcome | None:
         """For a named reduction on one input: the forward map's outcome, or the one that refutes it."""
         return self.findings.outcome
@@ -104,6 +114,8 @@ class CertifyResult(Result):
             "answer": self.answer,
             "claim": self.claim,
             "covers": self.covers,
+            "every_size": self.every_size,
+            "premise": self.premise,
             "inputs": [tally.to_dict() for tally in self.findings.tallies or ()],
             "notes": list(self.findings.notes or ()),
             "checks": [check.to_dict() for check in self.checks],
@@ -114,7 +126,9 @@ class CertifyResult(Result):
         """The report, before it is laid out for a terminal or a notebook."""
         from preselect.reports.certification import certification_document
 
-        return certification_document(self.to_dict(), self.checks, is_users=self.findings.tallies is not None)
+        is_users = self.findings.tallies is not None and self.findings.theorem is None
+        remedy = "its field `applies`" if self.findings.every_size is None else "its `premise`"
+        return certification_document(self.to_dict(), self.checks, is_users, remedy)
 
     def __repr__(self) -> str:
         return f"<CertifyResult {self.subject}: {self.status}, answer {self.answer}>"
@@ -126,6 +140,7 @@ def certify(
     reduction: PathLike | Reduction,
     *inputs: Any,
     all: bool = False,
+    every_size: bool = False,
     size: int | None = None,
     clauses: int = _USUAL_CLAUSES,
     samples: int = _USUAL_SAMPLES,
@@ -138,7 +153,7 @@ def certify(
     progress: Progress | None = None,
     **options: Any,
 ) -> CertifyResult:
-    """Check that a reduction is right: on one input, or on many.
+    """Check that a reduction is right: on one input, on many, or on all.
 
     A named reduction is checked on one input or, with `all`, on every input up to `size`. Your own is tried
     on the inputs given, then on all inputs up to `size` and, without `all`, on `samples` generated ones.
@@ -147,12 +162,15 @@ def certify(
         reduction: A name such as "thm9", a `Reduction`, or a .py file that defines `reduction`.
         *inputs: Files, or instances of the source problem such as a `Formula` or a `Graph`.
         all: Cover every input up to `size`, and no others.
+        every_size: Prove the claim for inputs of every size. The reduction is a named one, or is written with
+            `preselect.logic`. It is first tried on the inputs given and on a few small ones, or on all up to
+            `size`. A proof that fails leaves the status "unknown".
         size: The most variables, vertices or numbers. For your own reduction the default is 4, and more
             where its `applies` leaves few inputs of that size.
         clauses: The most clauses, for `all` with a named reduction whose market grows with them.
         samples: How many inputs to generate for your own reduction.
         seed: The seed of those inputs.
-        out: A folder for the certificate of a named reduction, which `recheck` verifies.
+        out: A folder for the certificate, which `recheck` verifies.
         format: The layout of a graph file, if its content does not tell.
         encoding: The files' text encoding, if it is not UTF-8.
         time_limit: Seconds, after which the status is "unknown" unless a fault was found.
@@ -166,10 +184,14 @@ def certify(
 
     limits = Limits.of(time_limit, workers)
     reading = ReadOptions(format, encoding=encoding)
-    if samples != _USUAL_SAMPLES and (all or not is_users(reduction)):
+    if samples != _USUAL_SAMPLES and (all or every_size or not is_users(reduction)):
         warn("--samples is for your own reduction without --all, and has no effect here")
     if clauses != _USUAL_CLAUSES and (is_users(reduction) or not all):
         warn("--clauses is for a named reduction with --all, and has no effect here")
+    if every_size:
+        if all:
+            raise InputError("choose --all, which goes up to --size, or --every-size")
+        return _certify_every_size(reduction, options, inputs, reading, size, seed, out, limits, progress)
     if not is_users(reduction):
         theorem = Theorem.named(str(reduction), **options)
         asks_for_all = all and size is not None and not inputs
@@ -195,6 +217,43 @@ def certify(
         require_applicable(maps, instance, name)
     steps = partial(certify_many, maps, given, size, 0 if all else samples, seed, limits)
     return _collect(CertifyResult(subject, source), steps, limits, progress)
+
+
+def _certify_every_size(
+    reduction: PathLike | Reduction,
+    options: Mapping[str, Any],
+    inputs: Sequence[Any],
+    reading: ReadOptions,
+    size: int | None,
+    seed: int,
+    out: PathLike | None,
+    limits: Limits,
+    progress: Progress | None,
+) -> CertifyResult:
+    from verify.every_size.certificate import save
+    from verify.every_size.subject import Subject
+    from verify.every_size.verdict import prove
+
+    if is_users(reduction):
+        maps, name = users_reduction(reduction, options)
+        with located(name):
+            subject = Subject.of(maps)
+    else:
+        name = str(reduction)
+        subject = Subject.named(Theorem.named(name, **options))
+    source = subject.reduction.source_problem
+    given = [(input_name(one, at), as_instance(one, source, reading)) for at, one in enumerate(inputs, 1)]
+    for input_label, instance in given:
+        if not subject.maps.applies(instance):
+            raise InputError(f"{input_label}: this input does not meet the premise")
+    if out is not None:
+        require_replaceable(out)
+    keep = None if out is None else partial(save, out, subject)
+    steps = partial(prove, subject, limits, given, size, seed, keep)
+    result = _collect(CertifyResult(name, source), steps, limits, progress)
+    if out is not None:
+        _is_to_be_saved(result, out)
+    return result
 
 
 def _is_to_be_saved(result: CertifyResult, out: PathLike) -> bool:
@@ -242,6 +301,7 @@ def recheck(
     workers: int | None = None,
     progress: Progress | None = None,
     market: MarketLike | None = None,
+    reduction: PathLike | Reduction | None = None,
 ) -> "CertifyResult | ProofResult":
     """Rebuild a certificate's market and obligations from its input, and verify them again.
 
@@ -251,7 +311,13 @@ def recheck(
         workers: How many cores to use; by default, all.
         progress: A function that is called with a line of text after each check.
         market: For a proof file, the market that it is about.
+        reduction: For the certificate of a reduction of your own, that reduction or its .py file. A
+            certificate holds no code, and no file is run unless it is named here.
     """
+    if reduction is not None and (market is not None or not is_users(reduction)):
+        raise InputError(
+            "--reduction names the .py file that a certificate's folder is about, without --market"
+        )
     if market is not None:
         from preselect.api.proving import recheck_proof
 
@@ -265,6 +331,15 @@ def recheck(
     limits = Limits.of(time_limit, workers)
     certificate = Certificate.open(folder)
     started = CertifyResult(f"the certificate in {os.fspath(folder)}", None)
+    if certificate.field("format").data == EVERY_SIZE_FORMAT:
+        from verify.every_size import certificate as every_size
+
+        subject = every_size.subject_of(
+            certificate, None if reduction is None else users_reduction(reduction, {})[0]
+        )
+        return _collect(started, partial(every_size.recheck, certificate, subject, limits), limits, progress)
+    if reduction is not None:
+        raise InputError(f"{os.fspath(folder)}: this is about a built-in reduction, so leave out --reduction")
     return _collect(started, lambda: recheck_certificate(certificate, limits), limits, progress)
 
 

@@ -7,6 +7,8 @@ from typing import Any
 from markets.formats.source import PathLike, ReadOptions, open_source
 from markets.market import AnyMarket
 from preselect.api.files import convert
+from preselect.reports.figures import reduction_figure
+from preselect.reports.plotting import require_picture_file, save_picture
 from reductions.reduction import Reduction
 from reductions.registry import Theorem, chosen_options, with_options
 from reductions.sources import SourceProblem
@@ -60,6 +62,7 @@ def reduce(
     *,
     format: str | None = None,
     encoding: str | None = None,
+    plot: PathLike | None = None,
     **options: Any,
 ) -> AnyMarket:
     """Build the market that a reduction makes of an input. Nothing is checked; `certify` does that.
@@ -72,9 +75,12 @@ def reduce(
         out: A file to which the market is also written.
         format: The layout of a graph file, if its content does not tell.
         encoding: The file's text encoding, if it is not UTF-8.
+        plot: A .pdf, .svg or .png file for a picture of the input beside its market.
         **options: Those that a named reduction declares, which the manual explains: `epsilon`,
             `complement`, `buyers`, `cover` and `levels`.
     """
+    if plot is not None:
+        require_picture_file(plot)
     reading = ReadOptions(format, encoding=encoding)
     if is_users(reduction):
         maps, name = users_reduction(reduction, options)
@@ -94,4 +100,6 @@ def reduce(
         warn(note)
     if out is not None:
         convert(market, out)
+    if plot is not None:
+        save_picture(reduction_figure(instance, market), plot)
     return market

@@ -42,12 +42,13 @@ def reduce(
     as_json: o.Json = False,
     format: GraphFormat = None,
     encoding: o.Encoding = None,
+    plot: o.Plot = None,
     **options: Any,
 ) -> None:
     """Build the market that a reduction makes of an input."""
 
     def work(_: Run) -> str:
-        market = preselect.reduce(reduction, input, format=format, encoding=encoding, **options)
+        market = preselect.reduce(reduction, input, format=format, encoding=encoding, plot=plot, **options)
         if out and reduction.endswith(".py") and os.path.exists(out) and os.path.samefile(out, reduction):
             raise InputError(f"{out}: this is the reduction's file; choose another name for the output")
         return emit_market(market, out, None, as_json, input)
@@ -60,6 +61,9 @@ def certify(
     reduction: _NAME,
     inputs: Annotated[list[str] | None, Argument(metavar="[INPUT]", help=_INPUTS)] = None,
     all: Annotated[bool, Option("--all", help="Cover every input up to --size.")] = False,
+    every_size: Annotated[
+        bool, Option("--every-size", help="Prove the claim for inputs of every size.")
+    ] = False,
     size: Annotated[int | None, Option(metavar="N", help="Variables, vertices or numbers.")] = None,
     clauses: Annotated[int, Option(metavar="N", help="The most clauses, for --all on formulas.")] = 8,
     samples: Annotated[int, Option(metavar="N", help="Generated inputs, for FILE.py.")] = 30,
@@ -72,13 +76,14 @@ def certify(
     encoding: o.Encoding = None,
     **options: Any,
 ) -> None:
-    """Certify a reduction on one input, or on all small ones."""
+    """Certify a reduction on one input, on all small ones, or for every size."""
 
     def work(run: Run) -> Result:
         return preselect.certify(
             reduction,
             *(inputs or ()),
             all=all,
+            every_size=every_size,
             size=size,
             clauses=clauses,
             samples=samples,
@@ -109,6 +114,9 @@ def recheck(
     supply: Annotated[
         str | None, Option(metavar="K|unlimited", help="The copies of every item of MARKET.")
     ] = None,
+    reduction: Annotated[
+        str | None, Option(metavar="FILE.py", help="Your own reduction, if DIR is about it. The file is run.")
+    ] = None,
 ) -> None:
     """Verify a saved certificate from scratch."""
 
@@ -118,7 +126,12 @@ def recheck(
         about = market if supply is None or market is None else preselect.load(market, supply=supply)
         limit = run.time_left
         return preselect.recheck(
-            folder, time_limit=limit, workers=workers, progress=run.progress, market=about
+            folder,
+            time_limit=limit,
+            workers=workers,
+            progress=run.progress,
+            market=about,
+            reduction=reduction,
         )
 
     execute(work, as_json, time_limit)

@@ -13,8 +13,13 @@ _ONE_ORDER = (
 )
 
 
-def certification_document(result: Mapping[str, Any], checks: Sequence[Check], is_users: bool) -> Document:
-    """The report, from the fields that `--json` prints. `is_users` says if the reduction is a user's."""
+def certification_document(
+    result: Mapping[str, Any], checks: Sequence[Check], is_users: bool, remedy: str
+) -> Document:
+    """The report, from the fields that `--json` prints.
+
+    `is_users` says if the reduction is a user's, and `remedy` how she would rule an input out.
+    """
     status = result["status"]
     blocks: list[Block] = []
     certified = status == "certified"
@@ -24,8 +29,10 @@ def certification_document(result: Mapping[str, Any], checks: Sequence[Check], i
         # A run that stopped has also tried the inputs of its last batch.
         tried = result["covers"].removesuffix("; and no others")
         blocks.append(f"Covers {result['covers']}." if certified else f"Tried on {tried}.")
+    if result["premise"]:
+        blocks.append(f"Premise: {result['premise']}.")
     blocks += result["notes"]
-    if certified and is_users:
+    if certified and is_users and not result["every_size"]:
         blocks.append(_ONE_ORDER)
     if result["claim"]:
         blocks.append(f"{'Claim' if certified else 'Claim, not established'}: {result['claim']}.")
@@ -34,7 +41,7 @@ def certification_document(result: Mapping[str, Any], checks: Sequence[Check], i
     if result["counterexample"] is not None:
         blocks += ["This input breaks the reduction:", Code(result["counterexample"])]
         if is_users:
-            blocks.append("If the reduction is not meant for such an input, say so with its field `applies`.")
+            blocks.append(f"If the reduction is not meant for such an input, say so with {remedy}.")
     if status == "unknown":
         blocks.append("Not every check was completed, so nothing is certified.")
     good = {"certified": True, "refuted": False}.get(status)

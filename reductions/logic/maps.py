@@ -15,7 +15,7 @@ from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome
 from reductions import ranges
 from reductions.logic import markets, valuations
 from reductions.logic.definition import Claim, Definition
-from reductions.logic.domains import Bundle, Family, Member, Symbol, cases
+from reductions.logic.domains import Bundle, Case, Family, Member, Symbol, cases
 from reductions.logic.evaluation import Values, World
 from reductions.logic.terms import TRUE, Term
 from reductions.reduction import Reduction
@@ -105,20 +105,19 @@ def built_outcome(outcome: Any, world: World) -> AnyOutcome:
 
 def outcome_meanings(definition: Definition, outcome: AnyOutcome) -> dict[Symbol, Callable[..., Any]]:
     """What the symbols of the definition's unknown outcome mean, if it is this outcome."""
+    # A field is read only when a term asks for it, since `certify` watches what a back map reads.
     meanings: dict[str, Callable[..., Any]]
     if isinstance(outcome, Outcome):
-        bundles, prices = outcome.allocation, outcome.prices
         meanings = {
-            "has": lambda buyer, item: item in bundles.get(buyer, ()),
-            "price": lambda item: prices.get(item, 0),
-            "on_sale": lambda item: item in prices,
+            "has": lambda buyer, item: item in outcome.allocation.get(buyer, ()),
+            "price": lambda item: outcome.prices.get(item, 0),
+            "on_sale": lambda item: item in outcome.prices,
         }
     else:
-        quantities, price = outcome.allocation, outcome.price
         meanings = {
-            "quantity": lambda buyer: quantities.get(buyer, 0),
-            "price": lambda: price or 0,
-            "on_sale": lambda: price is not None,
+            "quantity": lambda buyer: outcome.allocation.get(buyer, 0),
+            "price": lambda: outcome.price or 0,
+            "on_sale": lambda: outcome.price is not None,
         }
     meanings["admitted"] = lambda buyer: outcome.admitted is None or buyer in outcome.admitted
     return {symbol: meanings[name] for name, symbol in definition.unknown_symbols.items()}
@@ -151,11 +150,15 @@ class Maps:
         world = self.world(given, {definition.chosen: definition.source.read_solution(solution)})
         return built_outcome(definition.outcome, world)
 
+    @cached_property
+    def _chosen_elements(self) -> Case:
+        return cases([self.definition.source.chooses], self.definition.solution)[0]
+
     def to_solution(self, given: Any, outcome: AnyOutcome) -> Any:
         """The back map."""
         definition = self.definition
         world = self.world(given, outcome_meanings(definition, outcome))
-        [case] = cases([definition.source.chooses], definition.solution)
+        case = self._chosen_elements
         chosen = [values[variable] for variable, values in world.listed([(case, case.variables[0])], {})]
         solution = definition.source.write_solution(world.instance, chosen)
         return definition.conversion.restrict(given, solution) if definition.conversion else solution
@@ -196,7 +199,7 @@ class Maps:
             definition.source.name,
             self.market,
             self.to_outcome,
-            self.to_solution if definition.solution else None,  # type: ignore[arg-type]
+            self.to_solution if definition.solution else None,
             [problem.key for problem in definition.claims],
             self._by_problem(self._target),
             self._by_problem(self._gap),

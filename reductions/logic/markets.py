@@ -50,7 +50,7 @@ def _by_member(
         _require_among(given, families, what)
         return lambda member: entry_for(given, member, missing)
     if callable(given) and not isinstance(given, Family | Bundle):
-        return given  # type: ignore[no-any-return]
+        return given
     return lambda _: given
 
 

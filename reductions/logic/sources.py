@@ -11,6 +11,7 @@ from typing import Any, ClassVar
 from markets.money import Number, money, whole
 from reductions.logic.domains import All, Count, Some, Sum, Symbol
 from reductions.logic.terms import NUMBER, TRUE, And, If, Implies, Sort, Term, TermLike, as_term, is_whole
+from runtime.errors import InputError
 
 # A solution: the condition that an element is chosen, or that a variable is true.
 Chosen = Callable[[Term], Term]
@@ -68,6 +69,8 @@ def Named(name: str, amount: TermLike) -> Term:
     A product with the name is not multiplied out, which keeps proofs small.
     """
     definition = as_term(amount, NUMBER)
+    if definition.free:
+        raise InputError(f"the named amount {name} may not depend on an element")
     symbol = Symbol(name, [], NUMBER, whole=is_whole(definition))
     symbol.definition = definition
     symbol.axiom = symbol() == definition

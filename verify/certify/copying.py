@@ -6,7 +6,7 @@ rebuilt, since they may have been changed after their constructors validated the
 """
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from copy import deepcopy
 from dataclasses import replace
@@ -56,10 +56,17 @@ def _wrapped(holder: object, wrappers: dict[str, Function]) -> dict[str, Any]:
     """Each of the holder's functions that is given, with its wrapper around it."""
     functions = {name: getattr(holder, name) for name in wrappers}
     return {
-        name: partial(wrappers[name], function)
+        name: _around(function, wrappers[name])
         for name, function in functions.items()
         if function is not None
     }
+
+
+def _around(function: Function | Mapping[str, Function], wrapper: Function) -> Any:
+    """A target or a gap may be a dictionary of functions."""
+    if isinstance(function, Mapping):
+        return {key: partial(wrapper, entry) for key, entry in function.items()}
+    return partial(wrapper, function)
 
 
 def _copy(given: Any, memo: dict[int, Any] | None = None) -> Any:

@@ -36,6 +36,9 @@ class Findings:
     engines: tuple[str, ...] | None = None
     # How many inputs of each batch were tried or skipped.
     tallies: tuple[Tally, ...] | None = None
+    # For a reduction that is written in terms: its premise, and whether it was proved for every size.
+    premise: str | None = None
+    every_size: bool | None = None
 
     def merged(self, later: "Findings") -> "Findings":
         """These findings, with each field that the later ones set replaced."""

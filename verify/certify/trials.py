@@ -46,6 +46,27 @@ def trial(
     reduction: Reduction, instance: Any, limits: Limits, solver_times: SolverTimes | None = None
 ) -> Trial:
     """Certify one input. An error in the reduction's code refutes it, and any other leaves it undecided."""
+    parts: list[Trial] = []
+    for part in reduction.by_claim:
+        parts.append(_trial_of_one_claim(part, instance, limits, solver_times))
+        if parts[-1].refutation:
+            return parts[-1]
+    if len(parts) == 1:
+        return parts[0]
+    findings = Findings()
+    for tried in parts:
+        findings = findings.merged(tried.findings)
+    return Trial(
+        next((tried.failure for tried in parts if tried.failure), None),
+        replace(findings, claim="; ".join(tried.findings.claim or "" for tried in parts)),
+        parts[0].has_solution,
+        sum(tried.seconds for tried in parts),
+    )
+
+
+def _trial_of_one_claim(
+    reduction: Reduction, instance: Any, limits: Limits, solver_times: SolverTimes | None
+) -> Trial:
     started = time.monotonic()
     findings = Findings()
     engines: list[str] = []

@@ -105,9 +105,10 @@ class _Construction:
         for v in proof.any(G.Vertex):
             own_share = share(self.vertex(v))
             for b in proof.any(buyers):
-                proof.have(
-                    Implies(share(b) == self.code(v), own_share != 2 * L), signs(own_share - share(b), price)
-                )
+                for _ in proof.suppose(share(b) == self.code(v)):
+                    proof.have(outcome.admitted(self.vertex(v)) | (own_share == 0))
+                    proof.have(self.market.value(self.vertex(v), share(b)) >= 3 * L)
+                    proof.have(own_share != 2 * L, signs(own_share - share(b), price))
             proof.have(pays(self.vertex(v)) <= If(self.is_sold(outcome, v), L + n, 2 * L))
         proof.have(All(G.Edge, lambda e: pays(self.edge(e)) <= If(self.is_bare(outcome, e), 0, L + n)))
 

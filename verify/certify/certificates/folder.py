@@ -18,6 +18,8 @@ from verify.evidence import Check
 # The second differs in how it encodes cover valuations, and holds only the options that a reduction has.
 FIRST_FORMAT = "certificate/1"
 FORMAT = "certificate/2"
+# A proof for every size, which `verify/every_size/certificate.py` writes and reads.
+EVERY_SIZE_FORMAT = "every-size/1"
 MANIFEST = "manifest.json"
 # A manifest can name nothing outside its folder.
 _FILE_NAME = re.compile(r"[a-z0-9][a-z0-9-]*\.[a-z0-9]+")
@@ -86,7 +88,10 @@ class Certificate:
         source = open_source(Path(path, MANIFEST))
         with located(source.name):
             manifest = parse_json(source.text)
-            if manifest.fields(["format"], None)["format"].data != FIRST_FORMAT:
+            stated = manifest.fields(["format"], None)["format"].data
+            if str(stated).startswith("every-size/"):
+                manifest.require_format(EVERY_SIZE_FORMAT)
+            elif stated != FIRST_FORMAT:
                 manifest.require_format(FORMAT)
             listed = manifest.fields(["kind", "files"], None)["files"]
             checksums = {name: node.text() for name, node in listed.entries().items()}

@@ -1,0 +1,100 @@
+"""What is to be proved: a reduction, and the terms that it is written in."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any
+
+from reductions.constructions.in_logic import (
+    cover_units_revenue,
+    independent_set,
+    k_buyer_sat,
+    one_buyer_sat,
+    subset_sum,
+    two_buyer_sat,
+)
+from reductions.logic.definition import Definition
+from reductions.logic.maps import Maps, definition_of
+from reductions.reduction import Reduction
+from reductions.registry import REDUCTIONS, Theorem
+from runtime.errors import InputError, warn
+
+# The terms of each named reduction that has a proof. They take the reduction's options as keywords.
+DEFINITIONS: dict[str, Callable[..., Definition]] = {
+    "thm6": independent_set.definition,
+    "thm9": one_buyer_sat.definition,
+    "thm11": two_buyer_sat.definition,
+    "thm23": subset_sum.definition,
+    "k-buyers": k_buyer_sat.definition,
+    "aef-units-revenue": cover_units_revenue.definition,
+}
+# A proof is for every value of an option. The checks on concrete inputs need one, if none is given.
+_USUAL_VALUES = {"buyers": 3}
+
+
+@dataclass(frozen=True)
+class Subject:
+    """A reduction with its terms.
+
+    Attributes:
+        reduction: The code that runs.
+        definition: The terms that are proved right.
+        name: The name of a built-in reduction, or None for a user's.
+        options: The values with which a built-in reduction runs.
+    """
+
+    reduction: Reduction
+    definition: Definition
+    name: str | None = None
+    options: Mapping[str, Any] = field(default_factory=dict)
+
+    @staticmethod
+    def of(reduction: Reduction) -> "Subject":
+        """A user's reduction, which must be just what its terms compute."""
+        definition = definition_of(reduction)
+        if definition is None:
+            raise InputError(
+                "--every-size needs a reduction that is made by preselect.logic.reduction, and not changed "
+                "afterwards; one in plain Python is checked up to a size, with --all"
+            )
+        return Subject(reduction, definition)
+
+    @staticmethod
+    def named(theorem: Theorem) -> "Subject":
+        """A built-in reduction."""
+        if theorem.name not in DEFINITIONS:
+            raise InputError(
+                f"{theorem.name} has no proof for every size; use --all --size N. "
+                f"Those that have one are {', '.join(DEFINITIONS)}"
+            )
+        values = {
+            name: _USUAL_VALUES[name] if value is None else value for name, value in theorem.values.items()
+        }
+        for option in REDUCTIONS[theorem.name].options:
+            if option.transform:
+                if values[option.name]:
+                    warn(f"--{option.name} changes one input, and has no effect on a proof for all")
+                del values[option.name]
+        reduction = Theorem.named(theorem.name, **values).reduction
+        definition = definition_of(reduction) or DEFINITIONS[theorem.name](**values)
+        return Subject(reduction, definition, theorem.name, values)
+
+    @cached_property
+    def maps(self) -> Maps:
+        """The functions that the terms compute."""
+        return Maps(self.definition)
+
+    @property
+    def is_model(self) -> bool:
+        """Whether the terms only describe the code that runs, and are not that code."""
+        return definition_of(self.reduction) is not self.definition
+
+    @property
+    def within_premise(self) -> Reduction:
+        """The code that runs, for just the inputs that the proof speaks of."""
+        return replace(self.reduction, applies=self.maps.reduction.applies)
+
+    @property
+    def title(self) -> str | None:
+        """What a claim calls a built-in reduction."""
+        return self.name and f"{REDUCTIONS[self.name].title} ({self.name})"
