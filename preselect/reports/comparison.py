@@ -29,9 +29,6 @@ if TYPE_CHECKING:
     from preselect.reports.pictures.drawing import Picture
 
 Gains = Mapping[str, Fraction | None]
-# The curve of revenue against price takes a knapsack for each price, and so its size is limited.
-_MAX_DRAWN_PRICES = 400
-_MAX_KNAPSACK_CELLS = 10**9
 # A bound on the gain that is far beyond the bars would flatten them.
 _MAX_DRAWN_CEILING = 20
 _CHOICES_OF_BUYERS = {"preselect": "with preselection", "all": "all buyers admitted"}
@@ -136,9 +133,7 @@ def _gain_figures(market: AnyMarket, gains: Gains) -> Iterator[Figure]:
         return gain_chart("What preselection gains", bars)
 
     if bars:
-        yield Figure(
-            "gains", "What preselection gains. A stroke marks the most that any such market can gain.", draw
-        )
+        yield Figure("gains", "What preselection gains in this market.", draw)
 
 
 def _item_ceiling(market: Market, stability: Stability) -> int | None:
@@ -156,24 +151,20 @@ def revenue_figure(market: MultiUnitMarket, results: Mapping[str, Solved]) -> Fi
     """The market envy-free revenue against the price. A large market gets a bound, with the `results`."""
 
     def draw() -> "Picture | None":
-        from polytime.price_sweep import PriceSweep
         from preselect.reports.pictures.unit_charts import revenue_bound_chart, revenue_chart
+        from preselect.reports.revenue_curve import revenue_curve
 
-        sweeps = {
-            name: PriceSweep(market, Problem(preselection=buyers == "preselect"))
-            for buyers, name in _CHOICES_OF_BUYERS.items()
-        }
-        sweep = sweeps[_CHOICES_OF_BUYERS["preselect"]]
-        cells = len(sweep.prices) * len(market.buyers) * market.units
-        if len(sweep.prices) <= 1:
-            return None
-        if sweep.fits_memory and len(sweep.prices) <= _MAX_DRAWN_PRICES and cells <= _MAX_KNAPSACK_CELLS:
-            return revenue_chart({name: list(one.revenue_at_each_price()) for name, one in sweeps.items()})
-        return revenue_bound_chart(market, dict(_best_points(results)))
+        curves = {}
+        for buyers, name in _CHOICES_OF_BUYERS.items():
+            curve = revenue_curve(market, preselection=buyers == "preselect")
+            if curve is None:
+                return revenue_bound_chart(market, dict(_best_points(results)))
+            curves[name] = curve
+        return revenue_chart(curves) if all(curves.values()) else None
 
     caption = (
-        "The market envy-free revenue at the prices where demand changes. With all buyers admitted, "
-        "a price is not stable if demand exceeds the supply there."
+        "The market envy-free revenue against the price. With all buyers admitted, "
+        "no price is stable at which demand exceeds the supply."
     )
     return Figure("revenue", caption, draw, accompanies=True)
 

@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from typing import TYPE_CHECKING, Protocol
 
@@ -17,6 +17,8 @@ if TYPE_CHECKING:
 
 # A witness is drawn with the outcomes behind its first few terms.
 _MAX_WITNESS_OUTCOMES = 4
+# The LaTeX of a result leaves out a larger market, whose pages of values would bury the outcome.
+_MAX_TYPESET_ROWS, _MAX_TYPESET_COLUMNS = 72, 25
 _TERM_WITH_A_NOTION = re.compile(r"(?:opt|worst|exists)\((mef|aef|we)\b")
 
 
@@ -71,7 +73,8 @@ def market_appendix(market: AnyMarket, with_figure: bool = True) -> Appendix:
     def blocks() -> list[Block]:
         table = shown_values(market)
         figures = [market_figure(market)] if with_figure else []
-        return [*figures, f"{table.caption}:", table]
+        fits_a_paper = len(table.rows) <= _MAX_TYPESET_ROWS and len(table.columns) <= _MAX_TYPESET_COLUMNS
+        return [*figures, f"{table.caption}:", table if fits_a_paper else replace(table, caption="")]
 
     return Appendix("The market", blocks)
 

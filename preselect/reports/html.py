@@ -26,7 +26,7 @@ _STYLE = """
 .preselect figure { margin: 1.2rem 0; } .preselect figcaption { opacity: .8; font-size: .9rem; }
 .preselect h2.part { font-size: 1.15rem; margin-top: 1.8rem; }
 .preselect .note { opacity: .8; font-size: .9rem; }
-.preselect svg { max-width: 100%; height: auto; }
+.preselect svg { zoom: 1.2; max-width: 100%; height: auto; }
 """
 
 

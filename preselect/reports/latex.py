@@ -18,8 +18,8 @@ from preselect.reports.values import value_table
 _PAGE_LINES = 36
 _LINE_WIDTH = 68
 _COLUMN_GAP = 2.5
-# A column of longer texts is set as paragraphs of this width.
-_WRAPPED_WIDTH = 30
+# A column of longer texts may be set as paragraphs, which are no narrower than the second width.
+_MAX_UNWRAPPED, _MIN_WRAPPED = 24, 14
 # A table of at most so many columns is read across, and stays in one piece.
 _NEVER_CUT = 7
 _SOURCE_WIDTH = 100
@@ -48,6 +48,15 @@ class _Tabulars:
         self._rules = rules
         self._numeric = set(table.numeric)
         self._longest = [max(map(len, column)) for column in zip(table.columns, *table.rows, strict=True)]
+        self._wrapped = {
+            column
+            for column, longest in enumerate(self._longest)
+            if longest > _MAX_UNWRAPPED and column not in self._numeric
+        }
+        # The columns that wrap share what the others leave of the line.
+        taken = sum(longest for column, longest in enumerate(self._longest) if column not in self._wrapped)
+        free = _LINE_WIDTH - _COLUMN_GAP * len(self._longest) - taken
+        self._wrapped_width = max(_MIN_WRAPPED, int(free / (len(self._wrapped) or 1)))
 
     def __iter__(self) -> Iterator[str]:
         for columns in self._column_groups():
@@ -55,10 +64,10 @@ class _Tabulars:
                 yield self._tabular(columns, rows)
 
     def _wraps(self, column: int) -> bool:
-        return self._longest[column] > _WRAPPED_WIDTH and column not in self._numeric
+        return column in self._wrapped and self._longest[column] > self._wrapped_width
 
     def _width(self, column: int) -> float:
-        return _COLUMN_GAP + (_WRAPPED_WIDTH if self._wraps(column) else self._longest[column])
+        return _COLUMN_GAP + (self._wrapped_width if self._wraps(column) else self._longest[column])
 
     def _column_groups(self) -> Iterator[list[int]]:
         """The columns of each part. Every part repeats the first."""
@@ -76,7 +85,10 @@ class _Tabulars:
         lines, name = 0, ""
         for first, *others in self._table.rows:
             name = first or name
-            height = 1 + max(len(cell) for cell in (first, *others)) // _WRAPPED_WIDTH
+            cells = [first, *others]
+            height = (
+                1 + max((len(cells[column]) for column in self._wrapped), default=0) // self._wrapped_width
+            )
             if group and lines + height > _PAGE_LINES:
                 yield group
                 group, lines = [], 0
@@ -87,7 +99,7 @@ class _Tabulars:
 
     def _alignment(self, column: int) -> str:
         if self._wraps(column):
-            return rf"p{{{_WRAPPED_WIDTH / _LINE_WIDTH:.2f}\linewidth}}"
+            return rf"p{{{self._wrapped_width / _LINE_WIDTH:.2f}\linewidth}}"
         return "r" if column in self._numeric else "l"
 
     def _cell(self, column: int, text: str) -> str:

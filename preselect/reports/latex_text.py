@@ -50,6 +50,14 @@ _ACCENTS = {
     "\u0323": "d",
     "\u0327": "c",
 }
+# Text accents do not stack, so a second one, as in Vietnamese, is set as a mathematical accent.
+_SECOND_ACCENTS = {
+    "\u0300": "grave",
+    "\u0301": "acute",
+    "\u0302": "hat",
+    "\u0303": "tilde",
+    "\u0306": "breve",
+}
 _END_OF_LATIN_EXTENDED_A = "\u017f"
 
 
@@ -64,9 +72,11 @@ def _character(character: str) -> str:
     if letter.isascii() and letter.isalpha() and accents and all(accent in _ACCENTS for accent in accents):
         if character <= _END_OF_LATIN_EXTENDED_A:
             return character
-        for accent in accents:
-            letter = rf"\{_ACCENTS[accent]}{{{letter}}}"
-        return letter
+        accented = rf"\{_ACCENTS[accents[0]]}{{{letter}}}"
+        if len(accents) == 1:
+            return accented
+        if len(accents) == 2 and accents[1] in _SECOND_ACCENTS:
+            return rf"$\{_SECOND_ACCENTS[accents[1]]}{{\mbox{{{accented}}}}}$"
     # XeLaTeX and LuaLaTeX take any character. pdflatex would stop, so it prints the code point.
     return rf"\ifdefined\Umathcode {character}\else{{[U+{ord(character):04X}]}}\fi{{}}"
 

@@ -14,8 +14,8 @@ from verify.evidence import Check
 
 # Joins names with commas: `listed`, which cuts a long list short, or `", ".join`.
 Join = Callable[[Sequence[str]], str]
-# A report shows the values of no more buyers than this.
-_MAX_SHOWN_BUYERS = 100
+# A report shows no more of a market than this.
+_MAX_SHOWN_BUYERS, _MAX_SHOWN_VALUES = 100, 50_000
 
 
 def bundle_text(market: AnyMarket, bundle: Bundle | int, join: Join = listed) -> str:
@@ -79,10 +79,16 @@ def shown_values(market: AnyMarket) -> Table:
     """The values in a market of any size. Only the first buyers of a large one are shown."""
     from preselect.reports.values import value_table
 
-    if len(market.buyers) <= _MAX_SHOWN_BUYERS:
+    count = max(1, min(_MAX_SHOWN_BUYERS, _MAX_SHOWN_VALUES // (_most_values(market) or 1)))
+    if len(market.buyers) <= count:
         return value_table(market, _caption(market))
-    first = market.restricted_to(islice(market.buyers, _MAX_SHOWN_BUYERS))
-    return value_table(first, f"{_caption(market)}, for the first {_MAX_SHOWN_BUYERS} buyers only")
+    first = market.restricted_to(islice(market.buyers, count))
+    return value_table(first, f"{_caption(market)}, for the first {counted(count, 'buyer')} only")
+
+
+def _most_values(market: AnyMarket) -> int:
+    """The length of the longest list of values that a buyer has, such as a schedule's."""
+    return max((len(getattr(valuation, "values", ())) for valuation in market.buyers.values()), default=0)
 
 
 def checks_table(checks: Sequence[Check]) -> Table:

@@ -26,10 +26,10 @@ from preselect.reports.pictures.lettering import (
 )
 
 Amount = Fraction | float
-Shape = Literal["line", "steps", "dots"]
 AxisKind = Literal["from zero", "tight", "logarithmic"]
+# The first is pale and broad, so that another is seen where it runs on top.
 _LINE_STYLES: Sequence[dict[str, Any]] = (
-    {"color": BLUE, "linestyle": "-"},
+    {"color": "#6f97c9", "linestyle": "-", "linewidth": 2.2},
     {"color": RED, "linestyle": "--"},
     {"color": GREY, "linestyle": ":"},
     {"color": INK, "linestyle": "-."},
@@ -50,7 +50,7 @@ class Series:
 
     name: str
     points: Sequence[tuple[Amount, Amount]]
-    shape: Shape = "line"
+    shape: Literal["line", "steps", "dots"] = "line"
 
 
 @dataclass(frozen=True)
@@ -122,7 +122,7 @@ def line_chart(
     y_axis: AxisKind = "from zero",
     x_axis: AxisKind = "from zero",
 ) -> Chart:
-    """Series of points over common axes, with a legend unless they have no names."""
+    """Series of points over common axes, with a legend of those that have a name."""
     xs = [x for one in series for x, _ in one.points]
     ys = [y for one in series for _, y in one.points]
     x_scale, y_scale = Scale(xs), Scale(ys)
@@ -136,8 +136,7 @@ def line_chart(
                 [x_scale(x) for x, _ in one.points],
                 [y_scale(y) for _, y in one.points],
                 drawstyle="steps-post" if one.shape == "steps" else "default",
-                linewidth=1.4,
-                **style,
+                **({"linewidth": 1.3} | style),
             )
         dress(ax, x_scale.label(x_label), y_scale.label(y_label))
         _whole_ticks(ax.xaxis, xs)
@@ -150,7 +149,7 @@ def line_chart(
         elif y_axis == "from zero":
             ax.set_ylim(0, 1.1 * y_scale(max(ys, default=0)) or 1)
         if names:
-            add_legend(ax, names, handles)
+            add_legend(ax, names, [handle for handle, one in zip(handles, series, strict=True) if one.name])
 
     return Chart(title, draw, legend_lines=len(names))
 

@@ -15,7 +15,7 @@ from preselect.reports.pictures.drawing import Chart, Picture, paragraph, side_b
 from preselect.reports.pictures.lettering import brief
 from preselect.reports.pictures.unit_charts import demand_chart
 
-_MAX_NAMED_ITEMS = 10
+_MAX_NAMED_ITEMS = 12
 _TOO_LARGE = "Too large to draw in full, so this is a summary."
 
 

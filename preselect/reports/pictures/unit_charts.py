@@ -3,18 +3,17 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
+from itertools import pairwise
 
 from markets.market import MultiUnitMarket
 from polytime.demand_curve import demand_curve
-from preselect.reports.pictures.charts import Amount, AxisKind, Series, Shape, line_chart, thinned
+from preselect.reports.pictures.charts import Amount, AxisKind, Series, line_chart, thinned
 from preselect.reports.pictures.drawing import Chart
 from preselect.reports.pictures.lettering import (
     brief,
     shortened,
 )
 
-# More prices than this are joined by a line.
-_MAX_DOTS = 20
 # The demand curve is drawn up to so many times the supply.
 _SUPPLIES_SHOWN = 3
 
@@ -60,19 +59,28 @@ def demand_chart(market: MultiUnitMarket) -> Chart:
     return line_chart("Demand and supply", series, "units", "price per unit", y_axis)
 
 
-def revenue_chart(revenues: Mapping[str, Sequence[tuple[Fraction, Fraction]]]) -> Chart:
-    """The best revenue at each price that may be optimal, for each choice of buyers."""
-    priced = {name: [point for point in points if point[0]] for name, points in revenues.items()}
-    prices = [price for points in priced.values() for price, _ in points]
-    shape: Shape = "dots" if max(map(len, priced.values())) <= _MAX_DOTS else "line"
-    series = [
-        Series(f"{name}: at most {brief(max(revenue for _, revenue in points))}", points, shape)
-        for name, points in priced.items()
-        if points
+def revenue_chart(curves: Mapping[str, Sequence[tuple[Fraction, Fraction]]]) -> Chart:
+    """The best revenue at each price, for each choice of buyers, with a dot at each maximum."""
+    x_axis = _price_axis([price for corners in curves.values() for price, _ in corners if price])
+    lines, peaks = [], []
+    for name, corners in curves.items():
+        price, revenue = max(corners, key=lambda corner: corner[1])
+        points = _bent(corners) if x_axis == "logarithmic" else corners
+        lines.append(Series(f"{name}: {brief(revenue)} at the price {brief(price)}", points))
+        peaks.append(Series("", [(price, revenue)], "dots"))
+    return line_chart("Revenue against price", lines + peaks, "price per unit", "best revenue", x_axis=x_axis)
+
+
+def _bent(corners: Sequence[tuple[Fraction, Fraction]]) -> list[tuple[Fraction, Fraction]]:
+    """More points along each straight piece, which a logarithmic axis bends. The price 0 has no place."""
+    shares = [Fraction(step, 8) for step in range(8)]
+    pieces = pairwise(corner for corner in corners if corner[0])
+    points = [
+        (x + share * (to_x - x), y + share * (to_y - y))
+        for (x, y), (to_x, to_y) in pieces
+        for share in shares
     ]
-    return line_chart(
-        "Revenue against price", series, "price per unit", "best revenue", x_axis=_price_axis(prices)
-    )
+    return [*points, corners[-1]] if corners[-1][0] else points
 
 
 def revenue_bound_chart(market: MultiUnitMarket, optima: Mapping[str, tuple[Fraction, Fraction]]) -> Chart:
