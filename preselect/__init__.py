@@ -19,7 +19,7 @@ _EXPORTS = {
     "preselect.api.checking": "CheckResult check",
     "preselect.api.comparing": "CompareResult compare",
     "preselect.api.files": "convert generate load",
-    "preselect.api.hunting": "HuntResult hunt",
+    "preselect.api.hunting": "HuntResult SizeRecord hunt",
     "preselect.api.lifting": "lift maximal_prices",
     "preselect.api.reducing": "reduce",
     "preselect.api.result": "Interrupted",

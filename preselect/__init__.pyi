@@ -31,6 +31,7 @@ from preselect.api.files import convert as convert
 from preselect.api.files import generate as generate
 from preselect.api.files import load as load
 from preselect.api.hunting import HuntResult as HuntResult
+from preselect.api.hunting import SizeRecord as SizeRecord
 from preselect.api.hunting import hunt as hunt
 from preselect.api.lifting import lift as lift
 from preselect.api.lifting import maximal_prices as maximal_prices
