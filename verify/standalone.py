@@ -1663,7 +1663,6 @@ PIECE_BYTES = 2**16
 # The header of an xz stream says how much memory its dictionary takes, so a tiny file can ask for gigabytes.
 XZ_MEMORY = 2**28
 DAMAGED = "the compressed file is damaged or cut short"
-DAMAGED_PACKING = ()
 
 
 def pieces_of_streams(file: BinaryIO, new_decoder: Callable[[], Any]) -> Iterator[bytes]:

@@ -155,6 +155,23 @@ def _is_labelled_matrix(lines: list[Line]) -> bool:
     return len(lines) > 3 or lines[1].fields[1:] == lines[2].fields[:0:-1]
 
 
+def _may_be_damaged_matrix(lines: list[Line]) -> bool:
+    """Return whether this may be a labelled matrix with its columns shuffled, or a row or column too many.
+
+    Read as a table of edges, its first two columns of entries would be taken for vertices 0 and 1.
+    """
+    header, *body = lines
+    row_names = {line.fields[0].casefold() for line in body}
+    shared = row_names & {label.casefold() for label in header.names}
+    if len(shared) < 2 or _key(header.names[:2]) in _SURE_HEADERS:
+        return False
+    # pandas numbers both the rows and the columns of an edge list, so shared numbers alone show nothing.
+    are_bits = len(body) > 2 and all(
+        whole_number(field) in (0, 1) for line in body[:3] for field in line.fields[1:3]
+    )
+    return are_bits or not any(map(is_number, shared))
+
+
 def _counts_up(lines: Sequence[Line]) -> bool:
     first = [whole_number(line.fields[0]) for line in lines]
     return any(all(number == at for number, at in zip(first, count(start))) for start in (0, 1))
@@ -187,6 +204,12 @@ def read_table(text: GraphText) -> GraphReading:
         return GraphReading(named_graph((), ()))
     header, *body = lines = _from_header(text)
     ends, others = _columns(lines)
+    if not text.source.options.format and _may_be_damaged_matrix(lines):
+        raise header.question(
+            "this looks like an adjacency matrix, but its rows and columns do not have the same names in "
+            "the same order",
+            remedy("format", "table", "if each row is an edge"),
+        )
     width = max(len(header.fields), *(at + 1 for at in (*ends, *others)))
     picked, extra = [], set[str]()
     for line in body:

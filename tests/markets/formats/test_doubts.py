@@ -152,6 +152,23 @@ def test_any_name_of_an_item_survives_csv(name):
     assert parse(preselect.convert(market, to="csv")) == market
 
 
+@pytest.mark.parametrize(
+    "text",
+    [
+        ",c,b,a / a,0,1,0 / b,1,0,1 / c,0,1,0",
+        ",A,B,C / a,0,1,0 / b,1,0,1 / c,0,1,0",
+        ",a,b,c,note / a,0,1,0,x / b,1,0,1,y / c,0,1,0,z",
+        ",a,b,c / a,0,1,0 / b,1,0,1 / c,0,1,0 / Total,1,2,1",
+        ",v1,v2,v3,note / v1,0,1,0,x / v2,1,0,1,y / v3,0,1,0,z",
+        ",3,2,1 / 1,0,1,0 / 2,1,0,1 / 3,0,1,0",
+        "vertex,c,b,a / a,0,1,0 / b,1,0,1 / c,0,1,0",
+    ],
+)
+def test_an_untidy_adjacency_matrix_is_never_read_as_a_list_of_edges(text):
+    with pytest.raises(InputError, match="line 1: "):
+        SOURCES["independent-set"].read(source(text.replace(" / ", "\n")))
+
+
 def test_xml_is_never_read_as_a_list_of_edges():
     read_graph = SOURCES["independent-set"].read
     prefixed = (FILES / "prefixed.graphml").read_text()
