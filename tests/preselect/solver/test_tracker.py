@@ -12,6 +12,7 @@ from markets.problem import Problem, Solution
 from preselect import InternalError, MultiUnitOutcome
 from preselect.solver import methods
 from preselect.solver.running import Run
+from preselect.solver.tracker import Tracker
 from runtime.limits import Limits
 from tests.support import EXAMPLES
 from verify.evidence import Obligation
@@ -90,3 +91,11 @@ def test_a_false_lemma_is_not_used():
 def test_no_time_is_no_proof():
     (check,) = Obligation("false is false", smt.Script(), False).discharge(Limits.of(0))
     assert check.verdict == "unknown"
+
+
+def test_a_users_notion_that_rejects_an_engines_outcome_is_the_users_error():
+    nothing_is_stable = preselect.notion(lambda market, sale: [False], name="never")
+    tracker = Tracker(MARKET, Problem(nothing_is_stable))
+    tracker.update(Solution(SECOND))
+    with pytest.raises(preselect.InputError, match="rejects an outcome at the very prices"):
+        tracker.checked()
