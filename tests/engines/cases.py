@@ -65,15 +65,8 @@ NARROWINGS = (
 class Case:
     """A market and a problem, both as plain `data` and `question`, and as the product's own objects."""
 
-    def __init__(self, combination, shape, seed):
-        random = Random(f"{combination} {seed}")
-        generator = Generator(random, shape, AMOUNTS[random.choice(list(AMOUNTS))])
-        self.combination = combination
-        self.data = generator.market(combination.valuation, combination.supply, combination.features)
-        self.question = combination.question._replace(tick=generator.tick() if combination.grid else None)
-        if self.question.notion == USERS_NOTION:
-            notions = ["restated-mef"] if "budgets" in combination.features else ["neighbours", "pairwise"]
-            self.question = self.question._replace(notion=random.choice(notions))
+    def __init__(self, data, question):
+        self.data, self.question = data, question
         self.market, self.problem = market_from(self.data), problem_from(self.question)
         self._oracles = {}
 
@@ -86,6 +79,28 @@ class Case:
 
     def __str__(self):
         return f"{self.question}, in the market {json.dumps(self.data)}"
+
+
+def random_case(combination, shape, seed):
+    """A case of this combination and shape. The kind of its amounts is drawn too."""
+    random = Random(f"{combination} {seed}")
+    generator = Generator(random, shape, AMOUNTS[random.choice(list(AMOUNTS))])
+    data = generator.market(combination.valuation, combination.supply, combination.features)
+    question = combination.question._replace(tick=generator.tick() if combination.grid else None)
+    if question.notion == USERS_NOTION:
+        notions = ["restated-mef"] if "budgets" in combination.features else ["neighbours", "pairwise"]
+        question = question._replace(notion=random.choice(notions))
+    return Case(data, question)
+
+
+def number_of_markets(combination):
+    """How many small markets a combination gets.
+
+    Every bound on revenue must be multiplied by the weights. One that is not is false in only some markets.
+    """
+    question = combination.question
+    has_many_bounds = (question.notion, question.objective) == ("mef", "revenue") and not combination.grid
+    return 8 if has_many_bounds and combination.features == (WEIGHTS,) else 1
 
 
 def small_shape(combination):

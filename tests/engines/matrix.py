@@ -12,7 +12,7 @@ from markets.premises import Premises
 from markets.problem import Solution
 from preselect.solver.methods import METHODS
 from runtime.limits import Limits
-from tests.engines.cases import COMBINATIONS, NARROWINGS, Case, rich_shape, small_shape
+from tests.engines.cases import COMBINATIONS, NARROWINGS, random_case, rich_shape, small_shape
 from tests.engines.generators import MIXED
 from tests.engines.judge import check_stream
 from tests.engines.translation import outcome_from, sale_from
@@ -31,12 +31,12 @@ _SOLUTIONS_ON_A_RICH_MARKET = 40
 _DRAWS = 8
 
 # Engines that get the same case share its oracle, and so the proof of its optimum.
-_case = lru_cache(maxsize=500)(Case)
+_case = lru_cache(maxsize=500)(random_case)
 
 
 @cache
 def _example(combination):
-    return Case(combination, small_shape(combination), seed=0)
+    return random_case(combination, small_shape(combination), seed=0)
 
 
 def premises_for(engine, combination):

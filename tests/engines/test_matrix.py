@@ -14,13 +14,18 @@ from markets.premises import THE_PAPERS_MODEL, Buyers, supply_of
 from markets.problem import Solution
 from markets.valuations import UnitValuation, Valuation
 from tests.engines import matrix
-from tests.engines.cases import COMBINATIONS, Case, Combination, small_shape
-from tests.engines.generators import FEATURES, Shape
+from tests.engines.cases import COMBINATIONS, Combination, number_of_markets, random_case, small_shape
+from tests.engines.generators import FEATURES, MIXED, Shape
 from tests.engines.matrix import CHOSEN, case_for, check, check_in_depth, rich_cases, without_a_case
 from tests.engines.oracle import Question
 from tests.support import sweep_size
 
-SLICES = list(dict.fromkeys((combination.supply, combination.valuation) for combination in COMBINATIONS))
+# Markets of mixed types are among the rich ones. Only a thorough run tries them in every combination.
+SLICES = [
+    (supply, valuation)
+    for supply, valuation in dict.fromkeys((each.supply, each.valuation) for each in COMBINATIONS)
+    if valuation != MIXED or sweep_size(False, True)
+]
 each_engine = pytest.mark.parametrize("engine", CHOSEN, ids=lambda engine: engine.name)
 
 
@@ -38,11 +43,11 @@ def test_an_engine_on_rich_markets(engine):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("seed", range(sweep_size(1, 10)))
 @pytest.mark.parametrize(("supply", "valuation"), SLICES)
-def test_every_combination(supply, valuation, seed):
-    for combination in COMBINATIONS:
-        if (combination.supply, combination.valuation) == (supply, valuation):
+def test_every_combination(supply, valuation):
+    combinations = [each for each in COMBINATIONS if (each.supply, each.valuation) == (supply, valuation)]
+    for combination in combinations:
+        for seed in range(number_of_markets(combination) * sweep_size(1, 10)):
             for engine in CHOSEN:
                 if case := case_for(engine, combination, small_shape(combination), seed):
                     check(engine, case)
@@ -73,7 +78,7 @@ def concrete_classes(base):
 def test_the_generators_make_every_type_supply_and_feature():
     types = set()
     for combination in {each.kind_of_market: each for each in COMBINATIONS}.values():
-        market = Case(combination, small_shape(combination), seed=0).market
+        market = random_case(combination, small_shape(combination), seed=0).market
         assert (supply_of(market), market.features) == (combination.supply, set(combination.features))
         types.update(map(type, market.buyers.values()))
     assert types == {*concrete_classes(Valuation), *concrete_classes(UnitValuation)}
@@ -84,7 +89,7 @@ def test_the_generators_make_every_type_supply_and_feature():
 @pytest.mark.parametrize("supply", ["single", "copies", "units"])
 def test_weights_in_limited_supply_stand_for_separate_buyers(supply):
     combination = Combination("mixed", supply, ("weights",), Question("mef", "revenue", True), grid=False)
-    case = Case(combination, Shape(buyers=2, items=2), seed=0)
+    case = random_case(combination, Shape(buyers=2, items=2), seed=0)
     assert len(case.market.buyers) > 2
     check(matrix.EVERY_ENGINE["auto"], case)
 
@@ -93,7 +98,7 @@ def test_weights_in_limited_supply_stand_for_separate_buyers(supply):
 def solved():
     """A case, and its true optimum, which is above 0."""
     combination = Combination("xor", "single", (), Question("mef", "revenue", False), grid=False)
-    case = Case(combination, Shape(buyers=3, items=2), seed=0)
+    case = random_case(combination, Shape(buyers=3, items=2), seed=0)
     optimum = check(matrix.EVERY_ENGINE["brute"], case)[-1]
     assert optimum.value > 0
     return case, optimum
