@@ -121,9 +121,8 @@ class Reduction:
         """Refuse a constant such as `gap=0`, which would otherwise pass for a field that was left out."""
         for name in ("market", "to_outcome", "to_solution", "target", "gap", "notes", "applies"):
             given = getattr(self, name)
-            is_left_out = given is None and name != "market"
             is_by_problem = name in ("target", "gap") and isinstance(given, Mapping)
-            if not is_left_out and not all(map(callable, given.values() if is_by_problem else [given])):
+            if given is not None and not all(map(callable, given.values() if is_by_problem else [given])):
                 raise InputError(f"{name} must be a function of the instance, not {quoted(given)}")
 
     def _require_problems_as_keys(self) -> None:

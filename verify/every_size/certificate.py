@@ -51,7 +51,17 @@ def _witness_files(subject: Subject) -> list[str]:
 
 def _statement(subject: Subject) -> dict[str, Any]:
     stated = verdict.stated(subject)
-    return {"status": "certified", "claim": stated.claim, "premise": stated.premise}
+    options = {
+        name: written(one) if isinstance(one, Fraction) else one for name, one in subject.options.items()
+    }
+    return {
+        "kind": KIND,
+        "status": "certified",
+        "reduction": subject.name,
+        "options": options,
+        "claim": stated.claim,
+        "premise": stated.premise,
+    }
 
 
 def _description(step: Step, number: int) -> dict[str, Any]:
@@ -71,14 +81,8 @@ def save(path: PathLike, subject: Subject, proved: verdict.Proved) -> None:
         rules = [[rule.name, place] for rule, place in zip(justification.rules, found.places, strict=True)]
         choices = {"facts": list(justification.facts), "rules": rules, "opaque": justification.opaque}
         steps.append(_description(step, number) | choices)
-    options = {
-        name: written(one) if isinstance(one, Fraction) else one for name, one in subject.options.items()
-    }
     manifest = {
         "format": EVERY_SIZE_FORMAT,
-        "kind": KIND,
-        "reduction": subject.name,
-        "options": options,
         **_statement(subject),
         "steps": steps,
         "files": {name: checksum(text.encode()) for name, text in files.items()},
@@ -160,14 +164,15 @@ def _checks(
 ) -> Iterator[Check]:
     yield timed("every file has its checksum", "sha256", lambda: inventory.changed_file(certificate))
     started = time.monotonic()
-    _require_stated(certificate.manifest.fields(_FIELDS), {"kind": KIND, **_statement(subject)})
+    _require_stated(certificate.manifest.fields(_FIELDS), _statement(subject))
     texts = _rebuilt(certificate, obligations)
     _require_no_other_files(certificate, [name for name, _ in texts.values()])
     statement = "the stored claim, premise, steps and obligations are those of the reduction"
     yield Check(statement, "comparison", "proved", time.monotonic() - started)
-    yield verdict.witness_check(
-        witnesses.with_different_answers(subject.maps, _witnesses(certificate, subject))
-    )
+    found = witnesses.with_different_answers(subject.maps, _witnesses(certificate, subject))
+    if len(found) < 2:
+        raise InputError("the witnesses are not two inputs with different answers that meet the premise")
+    yield verdict.witness_check(found)
     if subject.is_model:
         yield verdict.model_check(subject, limits)
     for part, steps in obligations.steps.items():

@@ -43,6 +43,8 @@ def _opened(combination: Combination) -> tuple[tuple[Variable, ...], Term, Term]
     """New variables x, the same combination g(x) of the sums' bodies, and the total, which is Σ g(x)."""
     if not all(isinstance(one, Binder) and one.sort is NUMBER for _, one in combination):
         raise InputError("this rule is about sums")
+    if len({tuple(variable.sort for variable in one.variables) for _, one in combination}) != 1:
+        raise InputError("this rule is about sums over the same sorts")
     variables = copies_of(combination[0][1].variables)
     body = add(*(factor * instantiate(one.body, one.variables, variables) for factor, one in combination))
     return variables, body, add(*(factor * one for factor, one in combination))
