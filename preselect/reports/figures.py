@@ -79,13 +79,15 @@ def market_appendix(market: AnyMarket, with_figure: bool = True) -> Appendix:
     return Appendix("The market", blocks)
 
 
-def progress_figure(objective: str, history: Sequence[Milestone], accompanies: bool) -> Figure:
+def progress_figure(
+    objective: str, history: Sequence[Milestone], seconds: float, accompanies: bool
+) -> Figure:
     """The figure of a search's value and bound over time."""
 
     def draw() -> "Picture":
         from preselect.reports.pictures.search_charts import progress_chart
 
-        return progress_chart(objective, history)
+        return progress_chart(objective, history, seconds)
 
     return Figure("progress", "The best outcome and the best bound during the search.", draw, accompanies)
 

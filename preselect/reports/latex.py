@@ -120,7 +120,9 @@ class _Tabulars:
             self._rules.bottom,
             r"\end{tabular}",
         ]
-        return "\n".join(filter(None, lines))
+        source = "\n".join(filter(None, lines))
+        too_wide = sum(map(self._width, columns)) > _LINE_WIDTH
+        return f"{{\\footnotesize\n{source}}}" if too_wide else source
 
 
 def _small_print(text: str) -> str:

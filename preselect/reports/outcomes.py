@@ -92,6 +92,10 @@ class Solved(Protocol):
         """Whether everything that was asked for ran to its end."""
 
     @property
+    def seconds(self) -> float:
+        """The time taken."""
+
+    @property
     def history(self) -> Sequence[Milestone]:
         """The best value and the best bound, each time that one of them changed."""
 
@@ -337,8 +341,9 @@ def _solution_figures(result: Solved) -> Iterator[Figure]:
     else:
         yield market_figure(market, solution_title(problem, found))
     if history := result.history:
-        is_long = len(history) > 2 and history[-1].seconds >= _LONG_SOLVE_SECONDS
-        yield progress_figure(problem.objective, history, accompanies=is_long)
+        searched = history[-1].seconds if found.settled else result.seconds
+        is_long = len(history) > 2 and searched >= _LONG_SOLVE_SECONDS
+        yield progress_figure(problem.objective, history, searched, accompanies=is_long)
 
 
 def solution_document(result: Solved) -> Document:

@@ -10,7 +10,7 @@ from typing import Any, Literal
 from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator
 
-from preselect.reports.pictures.drawing import Chart
+from preselect.reports.pictures.drawing import Chart, points_on
 from preselect.reports.pictures.lettering import (
     BLUE,
     FAINT,
@@ -82,11 +82,13 @@ class Scale:
 
 def dress(ax: Axes, x_label: str, y_label: str, grid: Literal["x", "y"] = "y") -> None:
     """Label the axes, and give them the look that all charts share."""
-    ax.set_xlabel(x_label, color=INK, **literal("", SMALL))
-    ax.set_ylabel(y_label, color=INK, **literal(y_label, SMALL))
-    ax.tick_params(labelsize=SMALL, length=2.5, color=GREY)
+    size, gap = points_on(ax, SMALL), points_on(ax, 3.5)
+    ax.set_xlabel(x_label, color=INK, labelpad=gap, **literal("", size))
+    ax.set_ylabel(y_label, color=INK, labelpad=gap, **literal("", size))
+    ax.tick_params(which="both", labelsize=size, pad=gap, color=GREY)
+    ax.tick_params(length=points_on(ax, 2.5))
     for axis in (ax.xaxis, ax.yaxis):
-        axis.get_offset_text().set_fontsize(SMALL)
+        axis.get_offset_text().set_fontsize(size)
     ax.spines[["top", "right"]].set_visible(False)
     ax.spines[["left", "bottom"]].set_color(GREY)
     ax.grid(axis=grid, color=FAINT, linewidth=0.4)
@@ -97,6 +99,7 @@ def add_legend(ax: Axes, names: Sequence[str], handles: Sequence[Any], **options
     """Add a legend. `options` are as for Matplotlib's."""
     # Names are given here and not as labels, since Matplotlib hides a label that starts with an underscore.
     shown = [printable(name) for name in names]
+    size = points_on(ax, SMALL)
     # It stands between the title and the axes, where it can hide no point.
     place: dict[str, Any] = {
         "loc": "lower left",
@@ -104,9 +107,9 @@ def add_legend(ax: Axes, names: Sequence[str], handles: Sequence[Any], **options
         "borderaxespad": 0.1,
         "borderpad": 0.1,
     }
-    legend = ax.legend(handles, shown, fontsize=SMALL, frameon=False, labelspacing=0.3, **place, **options)
+    legend = ax.legend(handles, shown, fontsize=size, frameon=False, labelspacing=0.3, **place, **options)
     for text in legend.get_texts():
-        text.set(**literal(text.get_text(), SMALL))
+        text.set(**literal(text.get_text(), size))
 
 
 def _whole_ticks(axis: Any, amounts: Iterable[Amount]) -> None:
@@ -171,9 +174,16 @@ def bar_chart(
             # The text stands within a long bar, where no stroke can cross it.
             inside = scale(bar.length) / longest * width > 1.3 * text_width(bar.text, SMALL) + 10
             place: dict[str, Any] = {"xytext": (-4 if inside else 4, 0), "ha": "right" if inside else "left"}
-            ax.annotate(bar.text, end, textcoords="offset points", va="center", **place, **literal("", SMALL))
+            ax.annotate(
+                bar.text,
+                end,
+                textcoords="offset points",
+                va="center",
+                **place,
+                **literal("", points_on(ax, SMALL)),
+            )
         dress(ax, scale.label(x_label), "", grid="x")
-        ax.set_yticks(range(len(bars)), labels, **literal("".join(labels), SMALL))
+        ax.set_yticks(range(len(bars)), labels, **literal("".join(labels), points_on(ax, SMALL)))
         ax.tick_params(axis="y", length=0)
         _whole_ticks(ax.xaxis, (bar.length for bar in bars))
         ax.set_xlim(0, 1.06 * longest)

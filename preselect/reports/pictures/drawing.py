@@ -1,8 +1,9 @@
 """The two kinds of picture, and how pictures are combined. Lengths are in points, and y grows downwards."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, cast
 
 from matplotlib.axes import Axes
 from matplotlib.backend_bases import RendererBase
@@ -36,19 +37,41 @@ _GAP = 24.0
 _CHART_LEFT, _CHART_BELOW = 48.0, 34.0
 
 
+def _magnification(ax: Axes) -> float:
+    """How many points on paper a point of the drawing on these axes takes."""
+    (left, _), (right, _) = ax.transData.transform([(0, 0), (1, 0)])
+    return float((right - left) * 72 / ax.figure.dpi)
+
+
 class _ScaledText(Text):
     """Text that shrinks and grows with its drawing, so that it fits on axes of any size."""
 
     size_in_drawing = SIZE
 
-    def _rescale(self) -> None:
-        assert self.axes is not None
-        (left, _), (right, _) = self.axes.transData.transform([(0, 0), (1, 0)])
-        self.set_fontsize(self.size_in_drawing * (right - left) * 72 / self.axes.figure.dpi)
+    def draw(self, renderer: RendererBase) -> None:
+        assert isinstance(self.axes, Axes)
+        self.set_fontsize(self.size_in_drawing * _magnification(self.axes))
+        super().draw(renderer)
+
+
+class _ChartAxes(Axes):
+    """The axes of a chart within a drawing. It is painted anew whenever the drawing's scale has changed."""
+
+    chart: "Chart"
+    around: Axes
+    magnification = 1.0
 
     def draw(self, renderer: RendererBase) -> None:
-        self._rescale()
+        if not math.isclose(self.magnification, _magnification(self.around), rel_tol=0.01):
+            self.magnification = _magnification(self.around)
+            self.clear()
+            self.chart.paint(self)
         super().draw(renderer)
+
+
+def points_on(ax: Axes, points: float) -> float:
+    """The size of type, or a gap, for a chart on these axes. Within a drawing, it follows its scale."""
+    return points * ax.magnification if isinstance(ax, _ChartAxes) else points
 
 
 @dataclass(frozen=True)
@@ -73,8 +96,8 @@ class Chart:
         """Draw the chart and its title on the axes."""
         self.draw(ax)
         title = "\n".join(map(printable, self.title_lines()))
-        font = literal(title.replace("\n", ""))
-        gap = 6 + LINE_HEIGHT * self.legend_lines
+        font = literal(title.replace("\n", ""), points_on(ax, SIZE))
+        gap = points_on(ax, 6 + LINE_HEIGHT * self.legend_lines)
         ax.set_title(title, loc="left", y=1, pad=gap, fontweight="bold", color=INK, **font)
 
 
@@ -197,7 +220,12 @@ def as_drawing(picture: Picture) -> Drawing:
     def paint(ax: Axes, dx: float, dy: float) -> None:
         # Axes are placed by their lower left corner, with y growing upwards.
         upwards = Affine2D().scale(1, -1) + ax.transData
-        chart.paint(ax.inset_axes((dx, -dy - chart.height, chart.width, chart.height), transform=upwards))
+        bounds = (dx, -dy - chart.height, chart.width, chart.height)
+        inset = cast(_ChartAxes, ax.inset_axes(bounds, transform=upwards, axes_class=_ChartAxes))
+        inset.chart, inset.around = chart, ax
+        # The drawing has made room for its labels already.
+        inset.set_in_layout(False)
+        chart.paint(inset)
 
     above = 6 + LINE_HEIGHT * (len(chart.title_lines()) + chart.legend_lines)
     top_left = (-_CHART_LEFT - chart.extra_left, -above)
@@ -238,7 +266,7 @@ def paragraph(
 
 
 def titled(
-    picture: Picture, title: str, subtitle: str = "", note: str = "", min_width: float = 230.0
+    picture: Picture, title: str, subtitle: str = "", note: str = "", min_width: float = 260.0
 ) -> Drawing:
     """The picture under a title and a subtitle, and above a note. Those are wrapped to its width."""
     body = as_drawing(picture)

@@ -1,9 +1,9 @@
 """Charts of what a search found: value and bound over time, and the worst case at each size."""
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
-from itertools import groupby
+from itertools import pairwise
 from typing import Any
 
 from matplotlib.axes import Axes
@@ -17,9 +17,10 @@ from preselect.reports.pictures.charts import (
     line_chart,
     thinned,
 )
-from preselect.reports.pictures.drawing import Chart
+from preselect.reports.pictures.drawing import Chart, points_on
 from preselect.reports.pictures.lettering import (
     BLUE,
+    GREY,
     INK,
     RED,
     SMALL,
@@ -33,11 +34,11 @@ _MAX_LABELLED_SIZES = 16
 _MAX_POINT_LABEL = 5
 
 
-def progress_chart(objective: str, history: Sequence[Milestone]) -> Chart:
-    """The best value and the best bound during a search."""
+def progress_chart(objective: str, history: Sequence[Milestone], seconds: float) -> Chart:
+    """The best value and the best bound during a search that took so many seconds."""
     values = [(step.seconds, step.value) for step in history if step.value is not None]
     bounds = [(step.seconds, step.bound) for step in history if step.bound is not None]
-    end = 1.03 * history[-1].seconds
+    end = max(seconds, 1.02 * history[-1].seconds)
     series = [
         Series(f"{name}: finally {brief(points[-1][1])}", thinned([*points, (end, points[-1][1])]), "steps")
         for name, points in (("best outcome", values), ("upper bound", bounds))
@@ -82,7 +83,7 @@ def size_chart(subject: str, sizes: Sequence[SizeRecord]) -> Chart:
 
     def draw(ax: Axes) -> None:
         handles = [ax.plot([*at], [*at.values()], linestyle="none", **style)[0] for _, at, style in used]
-        _label_sizes(ax, sizes, values | limits)
+        _label_sizes(ax, sizes)
         for x, size in found if len(sizes) <= _MAX_LABELLED_SIZES else ():
             if x in values and x not in unbounded:
                 below: dict[str, Any] = {
@@ -92,7 +93,10 @@ def size_chart(subject: str, sizes: Sequence[SizeRecord]) -> Chart:
                     "va": "top",
                 }
                 ax.annotate(
-                    brief(size.limit, _MAX_POINT_LABEL), (x, values[x]), **below, **literal("", SMALL)
+                    brief(size.limit, _MAX_POINT_LABEL),
+                    (x, values[x]),
+                    **below,
+                    **literal("", points_on(ax, SMALL)),
                 )
         dress(ax, "buyers × items", scale.label("largest value"))
         ax.set_ylim(min(drawn) - 0.2 * spread, max(drawn) + 0.22 * spread)
@@ -103,11 +107,11 @@ def size_chart(subject: str, sizes: Sequence[SizeRecord]) -> Chart:
     return Chart(subject, draw, width=min(max(290, 30 * len(sizes)), 440), height=150, legend_lines=1)
 
 
-def _label_sizes(ax: Axes, sizes: Sequence[SizeRecord], heights: Mapping[int, float]) -> None:
-    """Name the sizes along the axis, and join those that have the same number of buyers."""
-    for _, group in groupby(heights, key=lambda x: sizes[x].buyers):
-        xs = list(group)
-        ax.plot(xs, [heights[x] for x in xs], color=BLUE, linewidth=0.6, zorder=1)
+def _label_sizes(ax: Axes, sizes: Sequence[SizeRecord]) -> None:
+    """Name the sizes along the axis, with a line wherever the number of buyers changes."""
+    for x, (before, after) in enumerate(pairwise(sizes)):
+        if before.buyers != after.buyers:
+            ax.axvline(x + 0.5, color=GREY, linewidth=0.4, linestyle=":")
     ticks = range(0, len(sizes), math.ceil(len(sizes) / _MAX_LABELLED_SIZES))
     ax.set_xticks(ticks, [f"{sizes[x].buyers}×{sizes[x].items}" for x in ticks])
     ax.set_xlim(-0.6, len(sizes) - 0.4)

@@ -67,17 +67,20 @@ def _graph(graph: Graph) -> Drawing | None:
     """The vertices stand on a circle, so no edge runs through a vertex that it does not touch."""
     if graph.order > _MAX_VERTICES or len(graph.edges) > _MAX_EDGES:
         return None
-    drawing, radius = Drawing(), max(32.0, 6.0 * graph.order)
+    labels = {vertex: shortened(graph.label(vertex), 14) for vertex in graph.vertices}
+    fit_inside = graph.order <= 12 and all(text_width(label, SMALL) <= 12 for label in labels.values())
+    dot = 8.0 if fit_inside else 3.5
+    # An edge that skips one vertex passes it at the radius times this.
+    clearance = 1 - math.cos(2 * math.pi / max(graph.order, 4))
+    drawing, radius = Drawing(), max(32.0, 6.0 * graph.order, (dot + 4) / clearance)
     angles = {vertex: 2 * math.pi * (vertex - 1) / graph.order for vertex in graph.vertices}
     places = {
         vertex: (radius * math.sin(angle), -radius * math.cos(angle)) for vertex, angle in angles.items()
     }
     for one, other in graph.edges:
         drawing.line(places[one], places[other], INK)
-    labels = {vertex: shortened(graph.label(vertex), 14) for vertex in graph.vertices}
-    fit_inside = all(text_width(label, SMALL) <= 12 for label in labels.values())
     for vertex, (x, y) in places.items():
-        drawing.circle(x, y, 8 if fit_inside else 3.5, facecolor="white", edgecolor=INK, linewidth=0.8)
+        drawing.circle(x, y, dot, facecolor="white", edgecolor=INK, linewidth=0.8)
         if fit_inside:
             drawing.text(x, y, labels[vertex], "center", size=SMALL)
         elif abs(x) < 1:

@@ -166,7 +166,7 @@ def test_a_history_is_drawn_before_there_is_a_value_or_a_bound(steps):
         SimpleNamespace(seconds=seconds, value=value and Fraction(value), bound=bound and Fraction(bound))
         for seconds, value, bound in steps
     ]
-    assert "Value and bound over time" in texts(progress_figure("revenue", history, True).draw())
+    assert "Value and bound over time" in texts(progress_figure("revenue", history, 2, True).draw())
 
 
 def test_a_witness_is_drawn_with_the_outcomes_behind_its_terms():
@@ -187,6 +187,17 @@ def test_plot_returns_the_figure_of_the_axes_or_a_new_one():
     new = solved.plot()
     assert isinstance(new, Figure) and pyplot.fignum_exists(new.number)
     pyplot.close(new)
+
+
+def test_the_type_shrinks_with_the_axes():
+    def largest_type(inches):
+        figure = Figure(figsize=(inches, inches))
+        MARKETS["many bids"].plot(figure.add_subplot())
+        figure.draw_without_rendering()
+        (chart, _), texts = figure.axes[0].child_axes, figure.axes[0].texts
+        return chart.xaxis.label.get_fontsize(), texts[0].get_fontsize()
+
+    assert largest_type(6) == pytest.approx([2 * size for size in largest_type(3)], rel=0.02)
 
 
 @pytest.mark.parametrize(("suffix", "start"), [("svg", b"<?xml"), ("pdf", b"%PDF"), ("png", b"\x89PNG")])
