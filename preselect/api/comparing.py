@@ -46,10 +46,12 @@ class CompareResult(Result):
 
     @property
     def exit_status(self) -> int:
+        """0 if every problem was solved to its end, and 3 otherwise."""
         done = len(self.results) == len(self.problems) and all(one.complete for one in self.results.values())
         return SUCCESS if done else UNDECIDED
 
     def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
         return {
             "optima": {key: optional_amount(value) for key, value in self.optima.items()},
             "gains": {key: optional_amount(gain) for key, gain in self.gains.items()},
@@ -57,6 +59,7 @@ class CompareResult(Result):
         }
 
     def document(self) -> Document:
+        """The report, from which the text, the HTML, the LaTeX and the pictures are made."""
         from preselect.reports.comparison import comparison_document
 
         return comparison_document(self.market, self.problems, self.results, self.gains)

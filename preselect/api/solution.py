@@ -16,6 +16,7 @@ from verify.evidence import Check
 
 
 def optional_amount(amount: Fraction | None) -> str | None:
+    """An amount as the JSON has it, with None for one that is not known."""
     return None if amount is None else written(amount)
 
 
@@ -117,11 +118,13 @@ class SolveResult(Result):
 
     @property
     def exit_status(self) -> int:
+        """0 for a result, 1 if no outcome is stable, and 3 if the work stopped early."""
         if not self.complete:
             return UNDECIDED
         return DEFINITE_NO if self.status == "infeasible" else SUCCESS
 
     def to_dict(self) -> dict[str, Any]:
+        """What `--json` prints."""
         prices = for_kind(self.market, lambda _: "prices", lambda _: "price")
         prices = "payments" if self.problem.stability.definition.payments else prices
         no_outcome: dict[str, Any] = {"admitted": [], "allocation": None, prices: None}
@@ -150,6 +153,7 @@ class SolveResult(Result):
         }
 
     def document(self) -> Document:
+        """The report, from which the text, the HTML, the LaTeX and the pictures are made."""
         from preselect.reports.outcomes import solution_document
 
         return solution_document(self)

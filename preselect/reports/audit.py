@@ -37,7 +37,7 @@ def audit_document(rows: Sequence[Row], surprises: Sequence[Row]) -> Document:
         + ".",
         "Proved: by Z3 or exact arithmetic, for everything within the stated bounds. "
         "Checked in full: every case of a finite set. Sampled: seeded random cases. "
-        "A machine checks no claim for every size.",
+        "The audit checks no claim for every size.",
     ]
     if surprises:
         blocks.append("Not as documented: " + ", ".join(row.claim.id for row in surprises) + ".")

@@ -134,12 +134,13 @@ def line_chart(
     def draw(ax: Axes) -> None:
         handles, line_styles, dot_styles = [], cycle(_LINE_STYLES), cycle(_DOT_STYLES)
         for one in series:
-            style = next(dot_styles if one.shape == "dots" else line_styles)
+            style: dict[str, Any] = {"linewidth": 1.3}
+            style |= next(dot_styles if one.shape == "dots" else line_styles)
             handles += ax.plot(
                 [x_scale(x) for x, _ in one.points],
                 [y_scale(y) for _, y in one.points],
                 drawstyle="steps-post" if one.shape == "steps" else "default",
-                **({"linewidth": 1.3} | style),
+                **style,
             )
         dress(ax, x_scale.label(x_label), y_scale.label(y_label))
         _whole_ticks(ax.xaxis, xs)

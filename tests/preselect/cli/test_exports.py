@@ -35,6 +35,7 @@ def run_without_matplotlib(*arguments):
         (["solve", MARKET, "--stability", "we", "--no-preselection"], 1),
         (["check", EXAMPLES / "two-items.json", EXAMPLES / "two-items-outcome.json"], 1),
         (["compare", MARKET], 0),
+        (["hunt", "--conjecture", "has_equilibrium", "--items", 2, "--workers", 1], 1),
     ],
 )
 def test_the_files_are_written_and_the_answer_is_unchanged(tmp_path, arguments, status):
@@ -42,6 +43,12 @@ def test_the_files_are_written_and_the_answer_is_unchanged(tmp_path, arguments, 
     assert done.exit_code == status and json.loads(done.stdout)
     assert (tmp_path / "new" / "a.PDF").read_bytes().startswith(b"%PDF")
     assert r"\toprule" in (tmp_path / "a.tex").read_text()
+
+
+def test_reduce_draws_the_input_beside_its_market(tmp_path):
+    done = run("reduce", "thm23", EXAMPLES / "subset-sum.txt", "--plot", tmp_path / "a.svg")
+    assert done.exit_code == 0 and json.loads(done.stdout)["buyers"]
+    assert "Its market" in (tmp_path / "a.svg").read_text()
 
 
 @pytest.mark.parametrize(
