@@ -2,14 +2,13 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass
+from typing import NamedTuple
 
 from preselect.api.result import Result
 from runtime.errors import InputError, require_choice
 
 
-@dataclass(frozen=True)
-class Exports:
+class Exports(NamedTuple):
     """What `--plot`, `--plot-kind` and `--latex` ask for.
 
     `other_files` are those that the command reads or writes otherwise, which an export must not replace.

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from decimal import Context, Decimal
 from fractions import Fraction
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from markets.money import as_decimal, written
 
@@ -38,15 +38,13 @@ class Table:
     for_paper: "Callable[[], Table] | None" = None
 
 
-@dataclass(frozen=True)
-class Code:
+class Code(NamedTuple):
     """Lines that are shown as they are, such as a file's content."""
 
     text: str
 
 
-@dataclass(frozen=True)
-class Entry:
+class Entry(NamedTuple):
     """One finding among several, with its labelled details."""
 
     title: str
@@ -55,8 +53,7 @@ class Entry:
     details: Sequence[tuple[str, str]]
 
 
-@dataclass(frozen=True)
-class Figure:
+class Figure(NamedTuple):
     """A picture, which is drawn only when a page or a plot asks for it.
 
     Attributes:
@@ -72,8 +69,7 @@ class Figure:
     accompanies: bool = False
 
 
-@dataclass(frozen=True)
-class Appendix:
+class Appendix(NamedTuple):
     """A part that only HTML pages and LaTeX have room for. Its blocks are made only then."""
 
     title: str

@@ -2,9 +2,9 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from fractions import Fraction
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING, NamedTuple, Protocol
 
 from markets.market import AnyMarket
 from markets.outcome import AnyOutcome
@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 _MAX_WITNESS_OUTCOMES = 4
 # The LaTeX of a result leaves out a larger market, whose pages of values would bury the outcome.
 _MAX_TYPESET_ROWS, _MAX_TYPESET_COLUMNS = 72, 25
-_TERM_WITH_A_NOTION = re.compile(r"(?:opt|worst|exists)\((mef|aef|we)\b")
+_TERM_WITH_A_NOTION = r"(?:opt|worst|exists)\((mef|aef|we)\b"
 
 
 class Milestone(Protocol):
@@ -38,8 +38,7 @@ class Milestone(Protocol):
         """Its best upper bound, if it had one."""
 
 
-@dataclass(frozen=True)
-class Panel:
+class Panel(NamedTuple):
     """An outcome to draw, under a title.
 
     Attributes:
@@ -108,7 +107,7 @@ def witness_figure(market: AnyMarket, behind: Mapping[str, object]) -> Figure:
     panels: list[Panel] = []
     for term, outcome in behind.items():
         if isinstance(outcome, AnyOutcome) and not any(outcome is panel.outcome for panel in panels):
-            notion = _TERM_WITH_A_NOTION.match(term)
+            notion = re.match(_TERM_WITH_A_NOTION, term)
             panels.append(Panel(term, outcome, Stability(notion[1]) if notion else None))
     outcomes = outcomes_figure(market, panels[:_MAX_WITNESS_OUTCOMES], "")
 
