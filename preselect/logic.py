@@ -11,7 +11,7 @@ from reductions.logic.definition import Definition, Range
 from reductions.logic.domains import All, Bundle, Count, Family, Some, Sum
 from reductions.logic.maps import Maps
 from reductions.logic.markets import Market, MultiUnitMarket, MultiUnitOutcome, Outcome
-from reductions.logic.proofs import Proof, about, least, prefers, reveal, signs, swap, termwise
+from reductions.logic.proofs import Proof, about, least, prefers, reveal, signs, swap, termwise, whole
 from reductions.logic.sources import (
     ExactCover,
     IndependentSet,
@@ -85,6 +85,7 @@ __all__ = [
     "signs",
     "swap",
     "termwise",
+    "whole",
 ]
 
 

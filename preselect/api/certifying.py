@@ -170,7 +170,8 @@ def certify(
         clauses: The most clauses, for `all` with a named reduction whose market grows with them.
         samples: How many inputs to generate for your own reduction.
         seed: The seed of those inputs.
-        out: A folder for the certificate, which `recheck` verifies.
+        out: A folder for the certificate, which `recheck` verifies. For your own reduction it covers the
+            inputs given, or with `every_size` all.
         format: The layout of a graph file, if its content does not tell.
         encoding: The files' text encoding, if it is not UTF-8.
         time_limit: Seconds, after which the status is "unknown" unless a fault was found.
@@ -204,8 +205,6 @@ def certify(
             return _certify_all(theorem, size, clauses, out, limits, progress)
         instance = as_instance(inputs[0], theorem.reduction.source_problem, reading)
         return _certify_one(theorem, instance, out, limits, progress)
-    if out is not None:
-        raise InputError("--out is for the named reductions only, since recheck runs nobody's code")
     maps, subject = users_reduction(reduction, options)
     maps = working_on_copies(maps)
     source = maps.source_problem
@@ -216,7 +215,32 @@ def certify(
     for name, instance in given:
         require_applicable(maps, instance, name)
     steps = partial(certify_many, maps, given, size, 0 if all else samples, seed, limits)
-    return _collect(CertifyResult(subject, source), steps, limits, progress)
+    if out is None:
+        return _collect(CertifyResult(subject, source), steps, limits, progress)
+    instances = [instance for _, instance in given]
+    return _certify_and_save(CertifyResult(subject, source), steps, maps, instances, out, limits, progress)
+
+
+def _certify_and_save(
+    started: CertifyResult,
+    steps: Callable[[], Iterable[Step]],
+    reduction: Reduction,
+    instances: Sequence[Any],
+    out: PathLike,
+    limits: Limits,
+    progress: Progress | None,
+) -> CertifyResult:
+    """Check a user's reduction and, if it is certified, save a certificate of the given inputs."""
+    from verify.certify.certificates import users
+
+    users.require_storable(reduction, instances)
+    require_replaceable(out)
+    result = _collect(started, steps, limits, progress)
+    if result.status == "certified":
+        saving = partial(users.saving, out, reduction, instances, limits)
+        result = _collect(replace(result, finished=False), saving, limits, progress)
+    _is_to_be_saved(result, out)
+    return result
 
 
 def _certify_every_size(
@@ -326,21 +350,36 @@ def recheck(
         return recheck_proof(folder, market, time_limit=time_limit)
     if os.path.isfile(folder):
         raise InputError(f"{folder}: a proof file needs --market MARKET; for a certificate, name its folder")
-    from verify.certify.certificates.recheck import recheck_certificate
-
     limits = Limits.of(time_limit, workers)
-    certificate = Certificate.open(folder)
-    started = CertifyResult(f"the certificate in {os.fspath(folder)}", None)
-    if certificate.field("format").data == EVERY_SIZE_FORMAT:
+    given = None if reduction is None else users_reduction(reduction, {})[0]
+    steps = _recheck_steps(Certificate.open(folder), given, limits)
+    return _collect(CertifyResult(f"the certificate in {os.fspath(folder)}", None), steps, limits, progress)
+
+
+def _recheck_steps(
+    certificate: Certificate, given: Reduction | None, limits: Limits
+) -> Callable[[], Iterable[Step]]:
+    """The recheck for this kind of certificate. `given` is the user's reduction, if she named one."""
+    from verify.certify.certificates import users
+    from verify.certify.certificates.recheck import recheck_certificate
+    from verify.certify.copying import working_on_copies
+
+    is_for_every_size = certificate.field("format").data == EVERY_SIZE_FORMAT
+    with located(os.fspath(certificate.folder)):
+        is_of_a_user = certificate.field("kind").data == users.KIND
+        if is_for_every_size:
+            is_of_a_user = certificate.field("reduction").data is None
+        if is_of_a_user and given is None:
+            raise InputError("this is about a user's reduction; name its file with --reduction FILE.py")
+        if given is not None and not is_of_a_user:
+            raise InputError("this is not about a user's reduction, so leave out --reduction")
+    if is_for_every_size:
         from verify.every_size import certificate as every_size
 
-        subject = every_size.subject_of(
-            certificate, None if reduction is None else users_reduction(reduction, {})[0]
-        )
-        return _collect(started, partial(every_size.recheck, certificate, subject, limits), limits, progress)
-    if reduction is not None:
-        raise InputError(f"{os.fspath(folder)}: this is about a built-in reduction, so leave out --reduction")
-    return _collect(started, lambda: recheck_certificate(certificate, limits), limits, progress)
+        return partial(every_size.recheck, certificate, every_size.subject_of(certificate, given), limits)
+    if given is not None:
+        return partial(users.recheck, certificate, working_on_copies(given), limits)
+    return partial(recheck_certificate, certificate, limits)
 
 
 def _collect(

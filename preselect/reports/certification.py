@@ -28,7 +28,11 @@ def certification_document(
     if result["covers"]:
         # A run that stopped has also tried the inputs of its last batch.
         tried = result["covers"].removesuffix("; and no others")
-        blocks.append(f"Covers {result['covers']}." if certified else f"Tried on {tried}.")
+        sentence = f"Covers {result['covers']}." if certified else f"Tried on {tried}."
+        first, *rest = sentence.replace("; ", ";\n").splitlines()
+        blocks.append(first)
+        if rest:
+            blocks.append(Code("\n".join(rest)))
     if result["premise"]:
         blocks.append(f"Premise: {result['premise']}.")
     blocks += result["notes"]

@@ -186,6 +186,7 @@ class Definition:
         claimed = [term for claim in self.claims.values() for term in claim.terms]
         back_map = [All(self.source.chooses, self.solution)] if self.solution else []
         parts: list[tuple[str, Iterable[Term], Sequence[Symbol]]] = [
+            ("the source problem", [self.source.is_solution(self.chosen)], [self.chosen]),
             ("the premise", [self.premise], []),
             ("the market", _terms_of_market(self.market), []),
             ("the market", [self.unknown.welfare], outcome_symbols),

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from reductions.logic.domains import Body, BundleLike, Count, Domain, Some, Sum, cases
-from reductions.logic.terms import NUMBER, TRUTH, If, Sort, Term, TermLike, Variable, as_term
+from reductions.logic.terms import NUMBER, TRUTH, If, Sort, Term, TermLike, Variable, as_term, whole_term
 from runtime.errors import InputError
 
 
@@ -154,6 +154,11 @@ def signs(left: TermLike, right: TermLike) -> Hint:
     To multiply `a <= b` by c, give `signs(b - a, c)`.
     """
     return Hint("signs", (as_term(left, NUMBER), as_term(right, NUMBER)))
+
+
+def whole(amount: TermLike) -> Hint:
+    """Hint: a whole number, such as a difference of counts, is at least 1 if it is positive."""
+    return Hint("whole", (whole_term(amount, "the amount in this hint"),))
 
 
 def swap(rows: Sort, columns: Sort, amount: Body) -> Hint:

@@ -11,6 +11,8 @@ from typing import Any, ClassVar
 from markets.money import Number, money, whole
 from reductions.logic.domains import All, Count, Some, Sum, Symbol
 from reductions.logic.terms import NUMBER, TRUE, And, If, Implies, Sort, Term, TermLike, as_term, is_whole
+from reductions.sources import SOURCES, SourceProblem
+from reductions.sources.vertex_cover import cover_within
 from runtime.errors import InputError
 
 # A solution: the condition that an element is chosen, or that a variable is true.
@@ -87,9 +89,14 @@ class Source:
     """
 
     name: ClassVar[str]
-    direction: ClassVar[int] = 0
+    direction = 0
     chooses: Sort
     axioms: Term = TRUE
+
+    @property
+    def problem(self) -> SourceProblem:
+        """The same problem in plain Python, with its solver."""
+        return SOURCES[self.name]
 
     def is_solution(self, chosen: Chosen) -> Term:
         """That the chosen elements are a solution, of whatever size."""
@@ -201,14 +208,31 @@ class IndependentSet(GraphSource):
 
 
 class VertexCover(GraphSource):
-    """Least vertex cover, with `Vertex`, `Edge`, `tail`, `head` and `touches`."""
+    """Least vertex cover, with `Vertex`, `Edge`, `tail`, `head` and `touches`.
+
+    With `at_most`, a whole `Parameter`, it is the yes-or-no question whether so many vertices are enough.
+    """
 
     name = "vertex-cover"
-    direction = -1
+
+    def __init__(self, at_most: Term | None = None) -> None:
+        super().__init__()
+        parameter = getattr(at_most, "symbol", None)
+        if at_most is not None and not (isinstance(parameter, ParameterSymbol) and parameter.whole):
+            raise InputError('at_most is a whole parameter, such as Parameter("k", 3, integer=True)')
+        self.at_most = at_most
+        self.direction = -1 if at_most is None else 0
+        self._problem = super().problem if parameter is None else cover_within(int(parameter.value))
+
+    @property
+    def problem(self) -> SourceProblem:
+        """The same problem in plain Python, with its solver."""
+        return self._problem
 
     def is_solution(self, chosen: Chosen) -> Term:
-        """That every edge has a chosen end."""
-        return All(self.Edge, lambda edge: chosen(self.tail(edge)) | chosen(self.head(edge)))
+        """That every edge has a chosen end, and that not too many vertices are chosen."""
+        covers = All(self.Edge, lambda edge: chosen(self.tail(edge)) | chosen(self.head(edge)))
+        return covers if self.at_most is None else covers & (self.size(chosen) <= self.at_most)
 
 
 class NumberSource(Source):

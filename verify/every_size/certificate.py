@@ -92,14 +92,10 @@ def save(path: PathLike, subject: Subject, proved: verdict.Proved) -> None:
 
 def subject_of(certificate: Certificate, reduction: Reduction | None) -> Subject:
     """What the certificate is about. A user's reduction must be given, since a certificate holds no code."""
+    if reduction is not None:
+        return Subject.of(reduction)
     with located(str(certificate.folder / MANIFEST)):
         name = certificate.field("reduction")
-        if name.data is None:
-            if reduction is None:
-                raise InputError("this is about a user's reduction; name its file with --reduction FILE.py")
-            return Subject.of(reduction)
-        if reduction is not None:
-            raise InputError("this is about a built-in reduction, so leave out --reduction")
         options = {option: node.data for option, node in certificate.field("options").entries().items()}
         return Subject.named(Theorem.named(name.choice("reduction", DEFINITIONS), **options))
 

@@ -14,7 +14,7 @@ from typing import Any
 from markets.market import AnyMarket, Market
 from markets.money import written
 from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, no_sale, validate
-from markets.problem import Problem
+from markets.problem import WINNER_DETERMINATION, Problem
 from markets.stability import is_stable
 from reductions.logic.domains import Symbol
 from reductions.logic.evaluation import World
@@ -112,16 +112,16 @@ def _outcome_text(outcome: AnyOutcome) -> str:
     )
 
 
-def _is_acceptable(market: AnyMarket, outcome: AnyOutcome, problem: Problem | None) -> bool:
+def _is_acceptable(market: AnyMarket, outcome: AnyOutcome, problem: Problem) -> bool:
     """The plain checker decides this, since the hypotheses state market envy-freeness only by hints."""
     try:
         validate(market, outcome)
     except InputError:
         return False
-    return problem is None or is_stable(market, outcome, problem.stability)
+    return problem is WINNER_DETERMINATION or is_stable(market, outcome, problem.stability)
 
 
-def _outcomes(maps: Maps, given: Any, problem: Problem | None, random: Random) -> Iterator[_Setting]:
+def _outcomes(maps: Maps, given: Any, problem: Problem, random: Random) -> Iterator[_Setting]:
     """The forward map's outcomes, and those that a random walk reaches from them."""
     market, definition = maps.market(given), maps.definition
     solutions = islice(_solutions(maps, given), _MOST_SOLUTIONS // 4)

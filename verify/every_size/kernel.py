@@ -30,6 +30,7 @@ from reductions.logic.terms import (
     instantiate,
     is_constant,
     is_operation,
+    is_whole,
     subterms,
     sum_over,
 )
@@ -65,9 +66,9 @@ def single(combination: Combination) -> Term:
     return Implies(at_most_one, for_all(variables, (body == 0) | (body == total)))
 
 
-def nest(whole: Binder, outer: Sequence[int]) -> Term:
+def nest(of_tuples: Binder, outer: Sequence[int]) -> Term:
     """A sum over tuples is a sum of sums: outside over the positions `outer`, and inside over the others."""
-    variables, body, total = _opened([(1, whole)])
+    variables, body, total = _opened([(1, of_tuples)])
     outside = [variable for position, variable in enumerate(variables) if position in outer]
     inside = [variable for position, variable in enumerate(variables) if position not in outer]
     return total == sum_over(outside, sum_over(inside, body))
@@ -109,13 +110,20 @@ def inverse(amount: Term) -> Term:
     )
 
 
+def whole(amount: Term) -> Term:
+    """No whole number lies strictly between 0 and 1."""
+    if not is_whole(amount):
+        raise InputError("this rule is about a number that is whole by its form")
+    return (amount <= 0) | (amount >= 1)
+
+
 def reveal(variables: Sequence[Variable], hidden: Term) -> Term:
     """The definition of `Hidden`: it has the truth value of the condition inside it."""
     return for_all(variables, hidden == (hidden.parts[0] if is_operation(hidden, "hidden") else hidden))
 
 
 RULES: dict[str, Callable[..., Term]] = {
-    rule.__name__: rule for rule in (nonnegative, single, nest, least, signs, inverse, reveal)
+    rule.__name__: rule for rule in (nonnegative, single, nest, least, signs, inverse, whole, reveal)
 }
 
 

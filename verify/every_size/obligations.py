@@ -9,7 +9,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
-from markets.problem import Objective, Problem, Stability
+from markets.problem import WINNER_DETERMINATION, Objective, Problem, Stability
 from reductions.logic import sources
 from reductions.logic.definition import Claim, Definition, Range
 from reductions.logic.domains import All, Bundle, Function, Member, Some, Symbol
@@ -178,13 +178,14 @@ def _forward(definition: Definition, given: Sequence[Term], rival_symbol: Symbol
     )
 
 
-def _backward(definition: Definition, given: Sequence[Term], claim: Claim, problem: Problem | None) -> Part:
-    """Without a `problem`, the part is about the welfare of every outcome, stable or not."""
+def _backward(definition: Definition, given: Sequence[Term], claim: Claim, problem: Problem) -> Part:
+    """For winner determination, the part is about the welfare of every outcome, stable or not."""
     source, outcome = definition.source, definition.unknown
-    objective = problem.objective if problem else Objective.WELFARE
+    objective = problem.objective
+    is_stable = problem is not WINNER_DETERMINATION
     amount = objective_of(outcome, objective)
-    hypotheses = list(stability(outcome, problem, []).values()) if problem else [is_feasible(outcome)]
-    subject = f"for {problem.key}, every stable outcome" if problem else "every outcome, stable or not,"
+    hypotheses = list(stability(outcome, problem, []).values()) if is_stable else [is_feasible(outcome)]
+    subject = f"for {problem.key}, every stable outcome" if is_stable else "every outcome, stable or not,"
     if claim.gap is not None:
         hypotheses.append(amount > claim.gap)
         subject += f" with {objective} above the gap"
@@ -193,7 +194,7 @@ def _backward(definition: Definition, given: Sequence[Term], claim: Claim, probl
         subject += f" whose {objective} reaches the target"
 
     proof = _written(
-        definition.backward, Proof(problem=problem.key if problem else None), outcome, definition.solution
+        definition.backward, Proof(problem=problem.key if is_stable else None), outcome, definition.solution
     )
     solution = definition.solution
     if solution is None:
@@ -210,7 +211,7 @@ def _backward(definition: Definition, given: Sequence[Term], claim: Claim, probl
             (f"the {objective} is within the target", _is_not_above(amount, claim.optimum, high))
         )
         statement += f" whose target bounds its {objective}"
-    has_every_rival = problem is not None and problem.stability is not Stability.AEF
+    has_every_rival = is_stable and problem.stability is not Stability.AEF
     return Part(
         statement,
         [*given, *hypotheses],
@@ -219,10 +220,10 @@ def _backward(definition: Definition, given: Sequence[Term], claim: Claim, probl
     )
 
 
-def _backward_cases(definition: Definition) -> Iterator[tuple[Claim, Problem | None]]:
+def _backward_cases(definition: Definition) -> Iterator[tuple[Claim, Problem]]:
     if definition.any_outcome:
         # No stable outcome's revenue is above its welfare, so this covers both objectives.
-        yield from ((claim, None) for claim in dict.fromkeys(definition.claims.values()))
+        yield from ((claim, WINNER_DETERMINATION) for claim in dict.fromkeys(definition.claims.values()))
         return
     for problem, claim in definition.claims.items():
         # An outcome for all buyers is also one with preselection.
@@ -237,12 +238,12 @@ class Obligations:
 
     Attributes:
         steps: The steps of each part. The first part is on the market, and the second on the forward map.
-        problems: The pricing problem of each further part, or None if it is about every outcome.
+        problems: The pricing problem of each further part.
         rival: The symbol for the arbitrary bundle or quantity in the second part.
     """
 
     steps: dict[Part, list[Step]]
-    problems: dict[Part, Problem | None]
+    problems: dict[Part, Problem]
     rival: Symbol
 
 

@@ -10,7 +10,6 @@ from random import Random
 from typing import Any
 
 from reductions.logic.maps import Maps
-from reductions.sources import SOURCES
 from runtime.limits import Limits
 
 _LISTED_SIZE, _DRAWS = 4, 300
@@ -24,7 +23,7 @@ def meets_premise(maps: Maps, given: Any) -> bool:
 
 def small_inputs(maps: Maps, given: Sequence[Any], limits: Limits) -> Iterator[Any]:
     """Inputs that meet the premise: listed ones from the smallest, the given ones, and random ones."""
-    source, random = SOURCES[maps.definition.source.name], Random(0)
+    source, random = maps.definition.source.problem, Random(0)
     listed = (instance for size in range(1, _LISTED_SIZE + 1) for instance in source.all_of_size(size))
     drawn = (draw(random) for _ in range(_DRAWS) for draw in (source.random, source.shaped) if draw)
     for instance in chain(listed, given, drawn):
@@ -36,7 +35,7 @@ def small_inputs(maps: Maps, given: Sequence[Any], limits: Limits) -> Iterator[A
 
 def answer_of(maps: Maps, given: Any) -> str:
     """The source problem's answer, in words that can follow "an input"."""
-    source = SOURCES[maps.definition.source.name]
+    source = maps.definition.source.problem
     solution = source.solve(given).solution
     if source.size is not None:
         return f"with a best solution of size {source.size(solution)}"

@@ -1,7 +1,7 @@
 """The rules and the translation, against the values of terms in random finite worlds."""
 
 from fractions import Fraction
-from itertools import zip_longest
+from itertools import count, zip_longest
 from random import Random
 
 import pytest
@@ -22,6 +22,7 @@ from reductions.logic.terms import (
     belongs,
     for_all,
     instantiate,
+    is_whole,
     subterms,
     sum_over,
 )
@@ -124,6 +125,7 @@ class Terms:
             "least": least_cases,
             "signs": lambda: [self.amount([], 1), self.amount([], 1)],
             "inverse": lambda: [self.amount([], 2)],
+            "whole": lambda: [next(filter(is_whole, (self.amount([], 2) for _ in count())))],
             "reveal": lambda: [variables, self.random.choice([Hidden, Not])(self.condition(variables, 1))],
         }[rule]()
 
@@ -275,6 +277,12 @@ def test_a_rule_refuses_what_is_not_a_sum_over_the_same_sorts():
     for combination in ([(1, Count(A)), (1, Count(B))], [(1, All(A, KEPT))]):
         with pytest.raises(InputError):
             kernel.nonnegative(combination)
+
+
+def test_only_what_is_built_of_whole_numbers_is_whole():
+    for amount in (SCALE(), Count(A) / 2, 1 / Count(A), Sum(A, WEIGHT), If(Some(A), 1, Fraction(1, 2))):
+        with pytest.raises(InputError):
+            kernel.whole(amount)
 
 
 def test_a_justification_that_does_not_suffice_is_not_refuted():

@@ -1,0 +1,13 @@
+; preselect obligation/1. unsat proves: the outcome is market envy-free
+(set-logic QF_LIRA)
+(declare-fun price_1 () Real)
+(assert (>= price_1 0.0))
+(assert (= price_1 1.0))
+(define-fun utility_2 () Real (- 1.0 price_1))
+(declare-fun quantity_3 () Int)
+(assert (and (>= (to_real quantity_3) 0.0) (<= (to_real quantity_3) 3.0)))
+(define-fun utility_4 () Real (- 2.0 (* 2.0 price_1)))
+(declare-fun quantity_5 () Int)
+(assert (and (>= (to_real quantity_5) 0.0) (<= (to_real quantity_5) 3.0)))
+(assert (or (> (- (ite (= (to_real quantity_3) 1.0) 1.0 0.0) (to_real quantity_3)) utility_2) (> (- (ite (= (to_real quantity_5) 2.0) 2.0 0.0) (to_real quantity_5)) utility_4)))
+(check-sat)
