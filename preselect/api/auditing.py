@@ -7,6 +7,7 @@ from typing import Any
 from markets.formats.atomic import write_file
 from markets.formats.market_json import market_to_dict
 from markets.formats.source import PathLike
+from preselect.api.progress import shows_progress
 from preselect.api.result import DEFINITE_NO, SUCCESS, UNDECIDED, Interrupted, Progress, Result
 from preselect.reports.document import Document
 from runtime.errors import require_choice
@@ -75,6 +76,7 @@ def _row_to_dict(row: Row) -> dict[str, Any]:
     }
 
 
+@shows_progress
 def audit(
     only: Sequence[str] | None = None,
     *,

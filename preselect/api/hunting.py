@@ -252,12 +252,8 @@ def hunt(
     assumption = (assume or "").strip()
     copies = "single" if supply is None or str(supply) == "1" else str(supply)
     target = _target(claim, conjecture, maximize, assumption, terms)
-    is_papers_claim = target is None or target.mode == "claim"
-    if is_papers_claim and (assumption or define or budgets or family or copies != "single"):
-        raise InputError(
-            "a claim of the paper takes no --assume, --supply, --budgets, --family or --define; "
-            "state it as a conjecture"
-        )
+    if assumption or define or budgets or family or copies != "single":
+        _require_own_statement(target)
     if target is None:
         if (market_class, buyers, items) != (None, None, None):
             warn(f"{claim} is not about a class of markets, so its bounds are the audit's own")
@@ -279,13 +275,19 @@ def hunt(
         budgets=bool(budgets),
         **_markets_to_hunt(target, family is not None, market_class, buyers, items),
     )
-    if job.family and (job.budgets or job.supply != "single"):
-        raise InputError("a family sets its own supply and budgets, so it takes no --supply or --budgets")
     if target.mode == "claim":
         _require_fitting_class(job, target.kind)
     if first is not None:
         job = _starting_from(job, first, start)
     return _run(target, Hunt(job, target.build, tasks, state), limits, scheduler, progress, out)
+
+
+def _require_own_statement(target: "_Target | None") -> None:
+    if target is None or target.mode == "claim":
+        raise InputError(
+            "a claim of the paper takes no --assume, --supply, --budgets, --family or --define; "
+            "state it as a conjecture"
+        )
 
 
 def _starting_from(job: Job, market: AnyMarket, given: object) -> Job:

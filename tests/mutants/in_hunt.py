@@ -4,6 +4,7 @@ from tests.mutants.mutant import Mutant
 
 SOUNDNESS = "test_soundness.py::test_"
 FALSE_VERDICTS = "test_false_verdicts.py::test_"
+LEARNING = f"{SOUNDNESS}what_z3_learns_from_one_market_leaves_the_others_their_optima"
 
 
 def bug(name, file, old, new, test):
@@ -25,24 +26,24 @@ MUTANTS = [
     ),
     near_miss(
         "symmetry breaking leaves out ties",
-        "symbolic/question",
+        "symbolic/symmetry",
         "smt.at_least(first, then)",
         "smt.above(first, then)",
         "tie",
     ),
-    near_miss(
+    bug(
         "an optimum is never 0",
         "symbolic/outcomes",
-        "smt.any_of([smt.at_most(level, 0), self.approach(measure, level, HIGHEST)])",
-        "self.approach(measure, level, HIGHEST)",
-        "no-equilibrium",
+        "[smt.at_most(level, 0), *self.approaches(measure, level, HIGHEST)]",
+        "self.approaches(measure, level, HIGHEST)",
+        LEARNING,
     ),
-    near_miss(
+    bug(
         "a learnt outcome counts where it is not stable",
         "symbolic/bounds",
         "smt.implies(where, smt.at_least(self.term(measure), worth))",
         "smt.at_least(self.term(measure), worth)",
-        "preselection",
+        LEARNING,
     ),
     near_miss(
         "a path's result holds off the path",
@@ -57,6 +58,55 @@ MUTANTS = [
         "true_at if holds else ANY_SIGN - true_at)",
         "true_at if holds else ANY_SIGN)",
         "needle",
+    ),
+    bug(
+        "a notion is taken to be symmetric",
+        "symbolic/symmetry",
+        "if isinstance(problem.stability, Notion)]",
+        "if False]",
+        "symbolic/test_symmetry.py::test_only_what_a_statement_treats_alike_is_put_in_order",
+    ),
+    bug(
+        "a swap of the first two is taken for every renaming",
+        "symbolic/symmetry",
+        "[swap, rotation] if",
+        "[swap] if",
+        "symbolic/test_symmetry.py::test_a_notion_that_only_a_rotation_shows_to_be_asymmetric_is_seen_to_be",
+    ),
+    bug(
+        "a profile of bundles that has a symmetry is left out",
+        "symbolic/subspaces",
+        ">= wanted for renaming in renamings)",
+        "> wanted for renaming in renamings[1:])",
+        "symbolic/test_symmetry.py::test_there_is_one_subspace_for_each_profile_of_bundles_up_to_renaming",
+    ),
+    bug(
+        "the pairs of allocations leave out the markets with no stable outcome",
+        "symbolic/bounds",
+        "for case in reached), no_outcome])",
+        "for case in reached)])",
+        "symbolic/test_symmetry.py::test_the_pairs_of_allocations_hold_every_market_at_its_true_values",
+    ),
+    bug(
+        "the exact projection drops rows that it needs",
+        "symbolic/projection",
+        "sources.bit_count() <= gone + 1",
+        "sources.bit_count() <= gone",
+        f"{SOUNDNESS}the_exact_projection_holds_just_where_there_are_prices",
+    ),
+    bug(
+        "a family's choice is not part of its path",
+        "symbolic/family_paths",
+        "if number == index), -1))",
+        "if plain_value(number) == index), -1))",
+        "spaces/test_families.py::test_z3_finds_the_one_draw_that_refutes",
+    ),
+    bug(
+        "a family may look at the zeros that were kept",
+        "symbolic/family_paths",
+        "return not read, built",
+        "return True, built",
+        "spaces/test_families.py::test_a_family_that_looks_at_which_values_are_zero_is_followed_there",
     ),
     bug(
         "reading a value's digits goes unnoticed",

@@ -18,7 +18,6 @@ from runtime.errors import InternalError
 from runtime.limits import Limits
 from verify.audit.promises import Case, Promise
 from verify.hunt.concolic import stand_ins
-from verify.hunt.concolic.markets import tracked_market
 from verify.hunt.concolic.record import Abandoned, Maxima, Record
 from verify.hunt.concolic.tracked import unknown
 from verify.hunt.conjectures.expression import Measure
@@ -47,7 +46,8 @@ class CodeQuestion(Question):
 
     def __init__(self, space: Space, limits: Limits, promises: Sequence[Promise]) -> None:
         super().__init__(space, limits)
-        self.promises, self.outcomes = promises, Outcomes(space, self.script, self.unknowns)
+        self.promises = promises
+        self.outcomes = Outcomes(space, self.script, self.unknowns)
         self.prices = self.outcomes.unknown_prices(), self.outcomes.unknown_prices()
         self.optima: dict[Measure, str] = {}
 
@@ -106,7 +106,7 @@ class CodeQuestion(Question):
         record = Record(_at_line, maxima, own_code=True)
         try:
             with stand_ins.in_place():
-                market = tracked_market(self.space, record, self.unknowns, vectors)
+                market = self.subspace.tracked_market(record, vectors, ())
                 case = self._case(market, allocation, lambda name: unknown(record, name, self.value(name)))
                 fault = promise.fault(case)
         except Abandoned:

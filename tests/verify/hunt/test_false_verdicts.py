@@ -53,6 +53,7 @@ def test_an_outcome_that_was_changed_into_none_refutes(text, kind, buyers, items
     assert "is negative" in result.detail
 
 
+@pytest.mark.slow
 def test_a_changed_outcome_is_read_as_one_that_was_built_that_way():
     given_away = hunted("changed_outcome.py", "stable(plain_set, mef)", items=1, engine="symbolic")
     assert (given_away.status, len(given_away.market.buyers)) == ("refuted", 2)
@@ -72,12 +73,14 @@ def test_the_order_of_a_set_of_bundles_is_never_proved(seed):
     assert found["status"] == "refuted" or "the order of a set" in found["evidence"][-1]
 
 
+@pytest.mark.slow
 def test_a_function_that_takes_the_first_of_a_set_of_bundles_is_not_proved():
     result = hunted("bundle_order.py", "pick >= 0", buyers=1, tasks=0)
     assert result.status == "not-found"
     assert "pick gives another result in a fresh interpreter" in result.evidence[-1]
 
 
+@pytest.mark.slow
 def test_a_notion_that_depends_on_the_order_of_a_set_is_not_proved(tmp_path):
     code = (
         "import preselect\n@preselect.notion\ndef first_is_free(market, sale):\n"
@@ -104,9 +107,10 @@ def test_the_hash_seeds_give_both_orders_of_any_two_usual_elements_of_a_set():
     assert all(len(set(firsts)) == 2 for firsts in zip(*orders, strict=True))
 
 
+@pytest.mark.slow
 def test_a_sample_is_a_distinct_market_that_meets_the_assumption():
     options = {"supply": "unlimited", "assume": "metric and n == 4", "engine": "search", "tasks": 30}
-    result = hunted("metric.py", "opt(mef, revenue, all) >= 0", "unit-demand", 4, 4, **options)
+    result = hunted("metric.py", "n > 0", "unit-demand", 4, 4, **options)
     assert result.evidence == (
         "Excluded by the assumption: up to 3 buyers and 4 items.",
         "Nothing is shown: no market that was tried meets the assumption.",
@@ -123,7 +127,7 @@ def test_a_size_at_which_no_market_that_was_tried_counts_is_not_called_checked()
 def test_two_walks_that_meet_a_market_count_it_once_even_after_resuming(tmp_path):
     options = {"assume": "max_welfare <= 2", "engine": "search", "tasks": 8, "state": tmp_path / "state.json"}
     for time_limit in (None, 0):
-        result = hunted(None, "max_welfare >= 0", buyers=1, items=1, time_limit=time_limit, **options)
+        result = hunted(None, "n > 0", buyers=1, items=1, time_limit=time_limit, **options)
         assert re.match(r"Sampled: 3 distinct", lines_of(result, "Sampled")[0])
 
 

@@ -13,9 +13,12 @@ from fractions import Fraction
 from functools import partial
 from itertools import product
 from random import Random
+from typing import Any
 
 from markets.formats.market_json import market_to_dict
+from markets.market import AnyMarket
 from markets.money import ONE, ZERO
+from markets.notions.sale import goods_of
 from runtime.errors import InputError
 from runtime.limits import Limits
 from verify.hunt.concolic.formulas import sampled_formulas
@@ -187,7 +190,7 @@ def _answers(statement: Statement, space: Space, trial: Trial, number: int) -> A
         market = replace(space, family=statement.family).replay(vectors[0]).market
         if market is None:
             return None
-        answers[statement.family.name] = market.tabulated(), list(market.buyers)
+        answers[statement.family.name] = _amounts_of(market)
     else:
         market = space.market(vectors, forms)
     values = Measured(statement, market)
@@ -200,6 +203,14 @@ def _answers(statement: Statement, space: Space, trial: Trial, number: int) -> A
     with suppress(InputError):
         answers |= sampled_formulas(statement.notions if not forms else [], market, number)
     return answers
+
+
+def _amounts_of(market: AnyMarket) -> object:
+    """Return all that a proof knows of a family's market, without any object of the user's."""
+    buyers: Mapping[str, Any] = market.buyers
+    bundles = market.bundles()
+    values = [(name, {bundle: buyer.value(bundle) for bundle in bundles}) for name, buyer in buyers.items()]
+    return values, list(goods_of(market).items()), dict(market.budgets)
 
 
 def _answers_afresh(

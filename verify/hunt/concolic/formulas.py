@@ -1,13 +1,13 @@
 """What a user's notions yield on a few sales, in a form that two interpreters can compare."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from itertools import islice
 from random import Random
 
 from cp_models.allocations import allocations, winners_of
 from markets.market import AnyMarket
 from markets.notions.amounts import Unknown
-from markets.notions.conditions import Formula, Inequality
+from markets.notions.conditions import Formula, Inequality, Variable
 from markets.notions.notion import Notion
 from markets.notions.sale import Charges, Sale
 
@@ -27,17 +27,18 @@ def sampled_formulas(notions: Sequence[Notion], market: AnyMarket, seed: int) ->
         view = notion.view_of(market)
         charges = Charges.unknown(view, notion.payments, Unknown.named)
         formulas[notion.name] = tuple(
-            _unordered(notion.formula(view, Sale(charges, winners, admitted)))
+            unordered(notion.formula(view, Sale(charges, winners, admitted)))
             for winners in sales
             for admitted in (winners, market.buyers)
         )
     return formulas
 
 
-def _unordered(formula: Formula) -> Hashable:
-    """Return the formula without the order of its parts and terms, which does not change its meaning."""
+def unordered(formula: Formula, renamed: Mapping[Variable, Variable] | None = None) -> Hashable:
+    """Return the formula without the order of its parts and terms, with its variables `renamed` if given."""
     if isinstance(formula, bool):
         return formula
     if isinstance(formula, Inequality):
-        return frozenset(formula.terms.items()), formula.limit, formula.strict
-    return type(formula).__name__, frozenset(map(_unordered, formula.parts))
+        terms = ((renamed[name] if renamed else name, factor) for name, factor in formula.terms.items())
+        return frozenset(terms), formula.limit, formula.strict
+    return type(formula).__name__, frozenset(unordered(part, renamed) for part in formula.parts)

@@ -2,12 +2,15 @@
 
 import io
 from collections.abc import Callable
+from contextvars import ContextVar
 from functools import lru_cache
 from typing import Any
 
 import cloudpickle
 
 from verify.hunt.concolic.reach import is_users_cache
+
+_IS_PICKLING = ContextVar("is_pickling", default=False)
 
 
 class _Pickler(cloudpickle.Pickler):  # type: ignore[misc]
@@ -25,5 +28,14 @@ def _cached(helper: Callable[..., object], parameters: dict[str, Any]) -> Any:
 def pickled(thing: object) -> bytes:
     """Return the bytes from which `pickle.loads` makes a copy of the thing."""
     stream = io.BytesIO()
-    _Pickler(stream).dump(thing)
+    token = _IS_PICKLING.set(True)
+    try:
+        _Pickler(stream).dump(thing)
+    finally:
+        _IS_PICKLING.reset(token)
     return stream.getvalue()
+
+
+def is_pickling_whole() -> bool:
+    """Whether the caller is being pickled by `pickled`, so that its functions need no care of their own."""
+    return _IS_PICKLING.get()

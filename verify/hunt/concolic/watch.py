@@ -51,6 +51,9 @@ class Watch:
         while caller and caller.f_code.co_filename not in self.files:
             inside.insert(0, caller)
             caller = caller.f_back
+        # A command of ours may be wrapped to show its progress, and it is the command that the user called.
+        if len(inside) > 1 and inside[0].f_code.co_name == "with_progress":
+            del inside[0]
         return caller, inside
 
     def explain(self, cause: str, frame: FrameType) -> str:

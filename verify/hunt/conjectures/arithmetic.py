@@ -119,6 +119,25 @@ class Arithmetic:
         defined = smt.negation(undefined)
         return self._truth(smt.both(defined, holds), smt.both(defined, smt.negation(holds)), undefined)
 
+    def greatest(self, left: Ratio, right: Ratio) -> Ratio:
+        """Return the larger of two numbers. It is undefined if either is."""
+        order = self.compare(smt.at_least, left, right)
+        top, bottom = (
+            smt.choose(order.undefined, 0, smt.choose(order.true, of_left, of_right))
+            for of_left, of_right in ((left.top, right.top), (left.bottom, right.bottom))
+        )
+        return self._ratio(top, bottom)
+
+    def least(self, left: Ratio, right: Ratio) -> Ratio:
+        """Return the smaller of two numbers. It is undefined if either is."""
+        return self.greatest(left.negated, right.negated).negated
+
+    def absolute(self, number: Ratio) -> Ratio:
+        """Return the number without its sign."""
+        return self._ratio(
+            smt.choose(smt.below(number.top, 0), number.negated.top, number.top), number.bottom
+        )
+
     def all_of(self, parts: Iterable[Truth]) -> Truth:
         """Return the conjunction. Like Python's `and`, it stops at a part that is plainly false."""
         seen, outer = [], self.reached

@@ -1,12 +1,16 @@
 """The syntax of conjectures. The text is parsed into a tree, and never evaluated as Python."""
 
 import ast
+import math
+import numbers
 import warnings
 from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
+from decimal import Decimal
 from fractions import Fraction
-from functools import cache
+from functools import cache, partial, reduce
 
+from markets.market import AnyMarket
 from markets.money import money
 from markets.notions.notion import Notion
 from markets.outcome import AnyOutcome
@@ -35,8 +39,12 @@ _OPERATIONS = {
     ast.Div: Arithmetic.divide,
 }
 
+_EXTREMES = {"max": Arithmetic.greatest, "min": Arithmetic.least}
+# How each function of numbers is written.
+_NUMERIC_CALLS = {"min": "min(X, Y, ...)", "max": "max(X, Y, ...)", "abs": "abs(X)"}
+
 STABLE, FEASIBLE, EXISTS = "stable", "feasible", "exists"
-# How each call is written.
+# How each call that is a measure is written.
 _CALLS = {
     "opt": "opt(STABILITY, OBJECTIVE, preselect|all)",
     "worst": "worst(STABILITY, OBJECTIVE, preselect|all)",
@@ -95,9 +103,42 @@ class Exists:
         return f"exists({self.problem.stability})"
 
 
-# A name, the optimum of a problem or another fact about it, or a fact about a function's outcome.
-Measure = str | Problem | Worst | Exists | OutcomeTerm
+@dataclass(frozen=True)
+class Parameter:
+    """A named draw of a family, or 0 if the market has none. With `asks_if_drawn`, whether it has one.
+
+    The term of a conjecture is the quotient of the two, and so is undefined where the draw is not made.
+    """
+
+    name: str
+    asks_if_drawn: bool = False
+
+    def of(self, market: AnyMarket) -> Fraction:
+        """Return its value in a market of the family."""
+        if self.asks_if_drawn:
+            return Fraction(self.name in market.parameters)
+        drawn = market.parameters.get(self.name, 0)
+        if isinstance(drawn, Fraction | int):
+            return Fraction(drawn)
+        if isinstance(drawn, numbers.Real | Decimal) and math.isfinite(drawn):
+            return Fraction(str(drawn))
+        raise InputError(
+            f"the draw {self.name} is {quoted(drawn)}, and a term must be a number or a truth value; "
+            "read it from market.parameters in a function"
+        )
+
+    def __str__(self) -> str:
+        return f"drawn({self.name})" if self.asks_if_drawn else self.name
+
+
+# A name, the optimum of a problem or another fact about it, a fact about a function's outcome, or a draw.
+Measure = str | Problem | Worst | Exists | OutcomeTerm | Parameter
 Measures = Mapping[Measure, Real]
+
+
+def is_given(measure: Measure) -> bool:
+    """Whether the measure is read off the market, with nothing to solve and no function to call."""
+    return measure in ("n", "m") or isinstance(measure, Parameter)
 
 
 def name_of(measure: Measure) -> str:
@@ -108,10 +149,18 @@ def name_of(measure: Measure) -> str:
 class Expression:
     """A parsed expression, with the measures that it names.
 
-    `defined` has the names of the user's functions, and `notions` her notions of stability.
+    `defined` has the names of the user's functions, and `notions` her notions of stability. With
+    `has_draws`, any other name is taken to be a draw of her family.
     """
 
-    def __init__(self, text: str, defined: Collection[str] = (), notions: Iterable[Notion] = ()) -> None:
+    def __init__(
+        self,
+        text: str,
+        defined: Collection[str] = (),
+        notions: Iterable[Notion] = (),
+        has_draws: bool = False,
+    ) -> None:
+        self._has_draws = has_draws
         self._notions = notions_by_name(notions)
         # Those of them that the expression names.
         self.notions: dict[Notion, None] = {}
@@ -187,8 +236,15 @@ class Expression:
         )
 
     def _ratio(self, node: ast.expr, measures: Measures, arithmetic: Arithmetic) -> Ratio:
-        if (leaf := self.leaves.get(node)) is not None:
+        leaf = self.leaves.get(node)
+        if isinstance(leaf, Parameter):
+            return Ratio(measures[leaf], measures[Parameter(leaf.name, asks_if_drawn=True)])
+        if leaf is not None:
             return Ratio(leaf if isinstance(leaf, Fraction) else measures[leaf])
+        if isinstance(node, ast.Call):
+            parts = [self._ratio(part, measures, arithmetic) for part in node.args]
+            extreme = _EXTREMES.get(ast.unparse(node.func))
+            return reduce(partial(extreme, arithmetic), parts) if extreme else arithmetic.absolute(parts[0])
         if isinstance(node, ast.BinOp):
             left, right = (self._ratio(side, measures, arithmetic) for side in (node.left, node.right))
             return _OPERATIONS[type(node.op)](arithmetic, left, right)
@@ -215,7 +271,9 @@ class Expression:
             case ast.Name(id=name) if name == HAS_EQUILIBRIUM or name not in NAMES:
                 self._read_number(node)
                 self.conditions.add(name)
-            case ast.Call(func=ast.Name(id=name)) if name in (STABLE, EXISTS) or name not in _CALLS:
+            case ast.Call(func=ast.Name(id=name)) if (
+                name in (STABLE, EXISTS) or name not in _CALLS | _NUMERIC_CALLS
+            ):
                 self._read_number(node)
             case _:
                 raise self._error(node, f"expected a comparison, got {quoted(self._source(node))}")
@@ -225,9 +283,16 @@ class Expression:
             case ast.Constant():
                 with located(f"expression, column {node.col_offset + 1}"):
                     self.leaves[node] = money(self._source(node))
+            case ast.Call(func=ast.Name(id=name), args=parts) if name in _NUMERIC_CALLS:
+                if node.keywords or not parts or (len(parts) == 1) != (name == "abs"):
+                    raise self._error(node, f"write {_NUMERIC_CALLS[name]}")
+                for part in parts:
+                    self._read_number(part)
             case ast.Name() | ast.Call():
                 measure = self.leaves[node] = self._measure(node)
                 self.measures[measure] = None
+                if isinstance(measure, Parameter):
+                    self.measures[Parameter(measure.name, asks_if_drawn=True)] = None
             case ast.UnaryOp(op=ast.USub(), operand=operand):
                 self._read_number(operand)
             case ast.BinOp(op=op) if type(op) in _OPERATIONS:
@@ -244,13 +309,15 @@ class Expression:
             if node.id in NAMES and node.id in self.defined:
                 raise self._error(node, f"{node.id} is built in, and your function too; rename yours")
             if node.id not in NAMES and node.id not in self.defined:
+                if self._has_draws:
+                    return Parameter(node.id)
                 raise self._error(node, unknown("name", node.id, [*NAMES, *self.defined]))
             return node.id
         called = self._source(node.func)
         if called not in _CALLS and (called in self.defined or called in NAMES):
             raise self._error(node, f"write {called} alone, without brackets")
         if called not in _CALLS:
-            raise self._error(node, f"the only functions are {', '.join(_CALLS.values())}")
+            raise self._error(node, f"the only functions are {', '.join((_CALLS | _NUMERIC_CALLS).values())}")
         words = [argument.id for argument in node.args if isinstance(argument, ast.Name)]
         with located(f"expression, column {node.col_offset + 1}"):
             measure = self._call(called, words) if len(words) == len(node.args + node.keywords) else None

@@ -11,9 +11,9 @@ from runtime.limits import Limits
 from verify.hunt.conjectures.arithmetic import Arithmetic
 from verify.hunt.conjectures.statement import Definitions, Measured, Statement
 from verify.hunt.spaces.space import Space
-from verify.hunt.symbolic.maximise import MaximumQuestion
-from verify.hunt.symbolic.optima import OptimaQuestion
-from verify.hunt.symbolic.question import Question
+from verify.hunt.symbolic.inquiries import ConjectureInquiry
+from verify.hunt.symbolic.maximise import MaximumInquiry
+from verify.hunt.symbolic.question import Inquiry
 
 # Below any score, for a market that has none.
 _NO_SCORE = Fraction(-(2**62))
@@ -51,7 +51,7 @@ class Property:
     """
 
     judge: Callable[[AnyMarket], Judgement]
-    question: Callable[[Space, Limits], Question] | None = None
+    question: Callable[[Space, Limits], Inquiry] | None = None
     statement: Statement | None = None
     maximising: bool = False
     scored: bool = False
@@ -70,7 +70,7 @@ def conjecture(text: str, assume: str = "", definitions: Definitions | None = No
             return Judgement(None, _NO_SCORE, False, bool(truth.undefined))
         return Judgement(str(values) if truth.false else None, statement.expression.tension(values))
 
-    question = None if statement.family else partial(OptimaQuestion, statement=statement)
+    question = partial(ConjectureInquiry, statement=statement)
     return Property(judge, question, statement, False, statement.expression.has_tension, statement.runs_code)
 
 
@@ -85,12 +85,12 @@ def quantity_to_maximise(text: str, assume: str = "", definitions: Definitions |
             return Judgement(str(values), ratio.value)
         return Judgement(None, _NO_SCORE, False, bool(statement.truth(values, Arithmetic()).undefined))
 
-    question = None if statement.family else partial(MaximumQuestion, statement=statement)
+    question = partial(MaximumInquiry, statement=statement)
     return Property(judge, question, statement, True, True, statement.runs_code)
 
 
 def predicate(
-    fault: Callable[[Any], str | None], question: Callable[[Space, Limits], Question] | None = None
+    fault: Callable[[Any], str | None], question: Callable[[Space, Limits], Inquiry] | None = None
 ) -> Property:
     """Return the property that `fault` finds nothing wrong with a market."""
     return Property(lambda market: Judgement(fault(market)), question)

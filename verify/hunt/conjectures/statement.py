@@ -20,6 +20,8 @@ from verify.hunt.conjectures.expression import (
     Measure,
     Measures,
     OutcomeTerm,
+    Parameter,
+    is_given,
     name_of,
 )
 from verify.hunt.conjectures.measures import measure_of
@@ -70,10 +72,13 @@ class Statement:
             if not isinstance(thing, Notion | Family)
         }
         self.family = next((thing for thing, _ in given.values() if isinstance(thing, Family)), None)
+        has_draws = self.family is not None
         self.is_condition = is_condition
-        self.expression = Expression(text, functions, notions).validated(is_condition)
+        self.expression = Expression(text, functions, notions, has_draws).validated(is_condition)
         with located("the assumption"):
-            self.assumption = Expression(assume, functions, notions).validated(True) if assume else None
+            self.assumption = (
+                Expression(assume, functions, notions, has_draws).validated(True) if assume else None
+            )
         parts = [part for part in (self.expression, self.assumption) if part]
         self.measures = [*dict.fromkeys(measure for part in parts for measure in part.measures)]
         self.notions = [*dict.fromkeys(notion for part in parts for notion in part.notions)]
@@ -110,7 +115,7 @@ class Statement:
     @property
     def solved_measures(self) -> list[Measure]:
         """The terms whose value takes an exact solver: the optima, and the like."""
-        return [m for m in self.measures if m not in ("n", "m") and m not in self.functions]
+        return [m for m in self.measures if not is_given(m) and m not in self.functions]
 
     def excludes(self, space: Space) -> bool:
         """Whether the assumption, or the family, rules out this size whatever the values are."""
@@ -189,6 +194,8 @@ class Measured(dict[Measure, Fraction]):
         }
 
     def __missing__(self, measure: Measure) -> Fraction:
+        if isinstance(measure, Parameter):
+            return measure.of(self.market)
         function = self.statement.functions.get(measure)
         if function is None:
             self[measure] = measure_of(self.market, measure)
@@ -208,7 +215,7 @@ class Measured(dict[Measure, Fraction]):
 
         def look_up(measure: Measure) -> Real:
             is_function = measure in self.statement.functions
-            if measure in self or measure in ("n", "m") or (is_function and arithmetic.reached is True):
+            if measure in self or is_given(measure) or (is_function and arithmetic.reached is True):
                 return self[measure]
             if is_function:
                 put_off.add(measure)
@@ -222,8 +229,13 @@ class Measured(dict[Measure, Fraction]):
             return flaws[0]
         functions = self.statement.functions
         known = (m for m in self.statement.measures if m in self or m not in functions)
-        shown = (m for m in known if not (isinstance(m, OutcomeTerm) and m.reading == FEASIBLE))
-        return "; ".join(map(self._shown, shown)) or "false"
+        return "; ".join(self._shown(measure) for measure in known if self._is_shown(measure)) or "false"
+
+    def _is_shown(self, measure: Measure) -> bool:
+        """Whether the measure is one that the user wrote, and not one that only serves another."""
+        if isinstance(measure, Parameter):
+            return not measure.asks_if_drawn and measure.name in self.market.parameters
+        return not (isinstance(measure, OutcomeTerm) and measure.reading == FEASIBLE)
 
     def _shown(self, measure: Measure) -> str:
         function, value = self.statement.functions.get(measure), self[measure]

@@ -81,6 +81,8 @@ class Job:
     def __post_init__(self) -> None:
         if self.family is None:
             require_choice("class", self.kind, CLASSES)
+        elif self.budgets or self.supply != "single":
+            raise InputError("a family sets its own supply and budgets, so it takes no --supply or --budgets")
         require_choice("engine", self.engine, ENGINES)
         if self.supply not in ("single", "unlimited") and not 1 < self.stock <= MAX_BOUND:
             expected = f"single, unlimited or a number of copies from 1 to {MAX_BOUND}"

@@ -1,20 +1,48 @@
 """A look at the user's notions and family on a few random markets, to catch plain mistakes before a hunt."""
 
 from collections.abc import Sequence
+from itertools import product
 from random import Random
 
 from cp_models.pricing.notion_review import review_notion
+from runtime.errors import InputError, unknown
+from verify.hunt.conjectures.expression import NAMES, Parameter
 from verify.hunt.conjectures.statement import Statement
 from verify.hunt.search import draws, sampling
 from verify.hunt.spaces.families import FAMILY, Family, FamilySpace
 from verify.hunt.spaces.space import Space
 
+_RUNS_A_SIZE = 200
+
 
 def review_definitions(statement: Statement, spaces: Sequence[Space], seed: int) -> None:
-    """Raise InputError if a notion of the statement yields no condition on a market of the largest size."""
-    for vectors in sampling.random_markets(spaces[-1], Random(seed), 1):
+    """Raise InputError if a notion yields no condition, or a name is not plainly one draw of the family."""
+    for vectors in sampling.random_markets(spaces[-1], Random(seed), 1 if statement.notions else 0):
         for notion in statement.notions:
             review_notion(notion, spaces[-1].market(vectors))
+    if statement.family:
+        _review_names(statement, [space for space in spaces if isinstance(space, FamilySpace)])
+
+
+def _review_names(statement: Statement, spaces: Sequence[FamilySpace]) -> None:
+    """Compare the statement's names with those that the family draws in some random runs."""
+    wanted = [measure.name for measure in statement.measures if isinstance(measure, Parameter)]
+    drawn: dict[str, object] = {}
+    has_market = False
+    random = Random(0)
+    for attempt, space in product(range(_RUNS_A_SIZE), reversed(spaces)):
+        if attempt and all(name in drawn for name in wanted):
+            break
+        run = space.run(draws.random_source(random))
+        drawn.update(run.parameters)
+        has_market |= run.market is not None
+    for measure in statement.measures:
+        if isinstance(measure, str) and measure in drawn:
+            raise InputError(f"{measure} is a draw of the family, and another term too; rename the draw")
+    for name in wanted:
+        # If no run got as far as a market, the draw may yet come after an assumption that Z3 can meet.
+        if name not in drawn and has_market:
+            raise unknown("name", name, [*NAMES, *statement.expression.defined, *drawn])
 
 
 def size_of(family: Family) -> tuple[int, int]:

@@ -20,7 +20,7 @@ from markets.market import AnyMarket
 from markets.money import ZERO, written
 from markets.rebuilding import rebuilt_market
 from runtime.errors import InputError, InternalError, quoted
-from verify.hunt.concolic.pickling import pickled
+from verify.hunt.concolic.pickling import is_pickling_whole, pickled
 from verify.hunt.spaces.forms import Forms
 from verify.hunt.spaces.space import Space, Vectors
 from verify.user_code import describe_failure
@@ -166,10 +166,11 @@ class Family:
         return pickle.loads(vars(self)["_pickled"])  # type: ignore[no-any-return]
 
     def __getstate__(self) -> dict[str, Any]:
-        # A function from a user's file cannot be imported by name, so it travels whole.
-        if "_pickled" not in vars(self):
-            self._pickled = pickled(self.function)
-        return {name: part for name, part in vars(self).items() if name != "function"}
+        state = dict(vars(self))
+        # A function from a user's file cannot be imported by name, so it travels whole, whoever pickles it.
+        if "function" in state and not is_pickling_whole():
+            state["_pickled"] = pickled(state.pop("function"))
+        return state
 
     def __call__(self, *arguments: Any) -> AnyMarket:
         """Run the function itself, so that one family can build on another."""

@@ -6,10 +6,16 @@ o is at least a term in the values. There are finitely many such sets, so the co
 
 A worst outcome is the mirror image, except that it counts as 0 where no outcome is stable. So it goes with a
 second unknown, which says whether one is.
+
+A statement that compares a worst outcome with a best one is about two stable outcomes. Once the allocation of
+each is fixed, what is left is a linear program in the prices and values. So `pairs` lists the cases of both,
+and whoever asks Z3 must go through every pair of them, which is far quicker than leaving the choice to Z3.
 """
 
+from collections.abc import Sequence
 from fractions import Fraction
 from functools import cached_property
+from itertools import product
 
 from markets.market import AnyMarket
 from markets.notions.sale import UNIT
@@ -30,7 +36,7 @@ from verify.hunt.spaces.space import Allocation, Vectors
 from verify.hunt.symbolic import choices
 from verify.hunt.symbolic.outcomes import HIGHEST, LOWEST, Outcomes, PriceTerms
 from verify.smt import terms as smt
-from verify.smt.terms import Real
+from verify.smt.terms import Bool, Real
 
 
 class Bounds:
@@ -39,12 +45,50 @@ class Bounds:
     With `asked_often`, as once for each path of a function, it pays to keep the script short.
     """
 
-    def __init__(self, outcomes: Outcomes, asked_often: bool = False) -> None:
+    def __init__(self, outcomes: Outcomes, measures: Sequence[Measure], asked_often: bool = False) -> None:
         self.asked_often = asked_often
-        self.outcomes, self.space, self.script = outcomes, outcomes.space, outcomes.script
+        self.outcomes = outcomes
+        self.space = outcomes.space
+        self.script = outcomes.script
         self._terms: dict[Measure, Real] = {}
         self._seeded: set[Measure] = set()
         self._reached: set[Measure] = {MAX_WELFARE, LP_WELFARE}
+        worsts = [measure for measure in measures if isinstance(measure, Worst)]
+        optima = [measure for measure in measures if isinstance(measure, Problem)]
+        for worst, optimum in product(worsts, optima):
+            self._relate(worst, optimum)
+        # The cases of the worst outcome and of the best, if the statement compares just two stable outcomes.
+        self.pairs: tuple[list[Bool], list[Bool]] | None = None
+        if len(worsts) == len(optima) == 1 and not asked_often:
+            self.pairs = self._cases_of_worst(worsts[0]), self._cases_of_optimum(optima[0])
+            self._reached.add(optima[0])
+        else:
+            for worst in worsts:
+                self.script.require(smt.any_of(self._cases_of_worst(worst)))
+
+    def _relate(self, worst: Worst, optimum: Problem) -> None:
+        """State what follows from the definitions, where the two range over the same stable outcomes."""
+        if _existence(worst) == _existence(Worst(optimum)):
+            self.script.require(smt.any_of([self._has_outcome(worst), smt.at_most(self.term(optimum), 0)]))
+        if worst.problem == optimum:
+            self.script.require(smt.at_most(self.term(worst), self.term(optimum)))
+
+    def _has_outcome(self, worst: Worst) -> Bool:
+        return smt.above(self.term(_existence(worst)), 0)
+
+    def _cases_of_worst(self, worst: Worst) -> list[Bool]:
+        """List the ways for a worst value to be at most its unknown: by an allocation, or with no outcome."""
+        least, has_outcome = self.term(worst), self._has_outcome(worst)
+        reached = self.outcomes.approaches(worst.problem, least, LOWEST)
+        no_outcome = smt.both(smt.negation(has_outcome), smt.at_most(least, 0))
+        return self._named([*(smt.both(has_outcome, case) for case in reached), no_outcome])
+
+    def _cases_of_optimum(self, optimum: Problem) -> list[Bool]:
+        best = self.term(optimum)
+        return self._named([*self.outcomes.approaches(optimum, best, HIGHEST), smt.at_most(best, 0)])
+
+    def _named(self, cases: Sequence[Bool]) -> list[Bool]:
+        return [self.script.named_condition("case", case) for case in cases if case is not False]
 
     @cached_property
     def _dual(self) -> tuple[Real, PriceTerms]:
@@ -61,15 +105,11 @@ class Bounds:
             return self._dual[0]
         script, outcomes, best = self.script, self.outcomes, self.script.amount("optimum")
         if measure == MAX_WELFARE:
-            welfares = map(outcomes.welfare, self.space.allocations())
+            welfares = map(outcomes.welfare, outcomes.allocations())
             script.require(smt.all_of(smt.at_least(best, welfare) for welfare in welfares))
             script.require(outcomes.reaches(measure, best))
         elif measure == HAS_EQUILIBRIUM or isinstance(measure, Exists):
             script.require(smt.any_of([smt.equal(best, 0), smt.equal(best, 1)]))
-        elif isinstance(measure, Worst):
-            some = smt.above(self.term(_existence(measure)), 0)
-            script.require(smt.implies(some, outcomes.approach(measure.problem, best, LOWEST)))
-            script.require(smt.any_of([some, smt.at_most(best, 0)]))
         return best
 
     def correct(self, measure: Measure, too_high: bool, market: AnyMarket, vectors: Vectors) -> None:
@@ -122,7 +162,7 @@ class Bounds:
             return
         self._seeded.add(measure)
         if problem.stability is Stability.WE and not problem.preselection:
-            for allocation in self.space.allocations():
+            for allocation in self.outcomes.allocations():
                 self._require_no_better(measure, allocation, self._dual[1])
         # One buyer paying her full value.
         for buyer, values in enumerate(self.outcomes.values if self.space.multi_unit else ()):

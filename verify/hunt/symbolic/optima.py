@@ -12,14 +12,12 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from fractions import Fraction
 from functools import partial
-from typing import Any
 
 from runtime.errors import InternalError
 from runtime.limits import Limits
-from verify.hunt.concolic.markets import tracked_market
 from verify.hunt.concolic.record import ZERO
 from verify.hunt.conjectures.arithmetic import Arithmetic
-from verify.hunt.conjectures.expression import Measure
+from verify.hunt.conjectures.expression import Measure, Measures, is_given
 from verify.hunt.conjectures.statement import Condition, Measured, Statement
 from verify.hunt.spaces.forms import Forms, wanting
 from verify.hunt.spaces.space import Space, Vectors, Witness
@@ -27,15 +25,26 @@ from verify.hunt.symbolic.bounds import Bounds
 from verify.hunt.symbolic.functions import UserFunction
 from verify.hunt.symbolic.outcomes import Outcomes
 from verify.hunt.symbolic.products import LinearArithmetic
-from verify.hunt.symbolic.question import TIME_RAN_OUT, Escaped, Question, Remark, TaskResult, Undecided
+from verify.hunt.symbolic.question import (
+    TIME_RAN_OUT,
+    Escaped,
+    Question,
+    Remark,
+    TaskResult,
+    Undecided,
+    satisfiable,
+)
 from verify.hunt.symbolic.regions import Coverage, Region
+from verify.hunt.symbolic.subspaces import Subspace
+from verify.hunt.symbolic.symmetry import symmetry_breaking
 from verify.smt import terms as smt
 from verify.smt.prover import Irrational
 from verify.smt.terms import Bool, Real
 
 # A short path counts as a small part of a proposal, and the long ones of a loop on values count as several.
-_LEAST_PATH_COST, _COMPARISONS_A_PROPOSAL = 0.02, 400
-# Counting paths, and not seconds, keeps a finding repeatable.
+_LEAST_PATH_COST = 0.02
+_COMPARISONS_A_PROPOSAL = 400
+# A turn is measured in paths, and not in seconds, so that a finding can be repeated.
 _PATHS_A_TURN = 200
 _EXAMPLES = 20
 
@@ -47,17 +56,19 @@ class _TurnIsOver(Undecided):
 class OptimaQuestion(Question):
     """Whether a statement is false of some market of the space."""
 
-    def __init__(self, space: Space, limits: Limits, statement: Statement) -> None:
-        super().__init__(space, limits)
+    def __init__(
+        self, space: Space, limits: Limits, statement: Statement, subspace: Subspace | None = None
+    ) -> None:
+        super().__init__(space, limits, subspace)
         self.statement = statement
-        self.bounds = Bounds(Outcomes(space, self.script, self.unknowns), bool(statement.functions))
-        # A user's code need not treat buyers alike, nor items.
-        if not statement.functions and not statement.notions:
-            self.break_symmetry()
+        outcomes = Outcomes(self.subspace.layout, self.script, self.unknowns)
+        self.bounds = Bounds(outcomes, statement.solved_measures, bool(statement.functions))
         self.terms = {measure: self._term(measure) for measure in statement.measures}
-        self.coverage = Coverage(self.script, self.terms)
-        # The paths followed, their worth in proposals, and the markets of the first few.
-        self.paths, self.effort, self.examples = 0, 0.0, list[Vectors]()
+        self.coverage = Coverage(self.script, self.terms, self.subspace.maxima)
+        # The paths followed, their cost in proposals, and the markets of the first few.
+        self.paths = 0
+        self.effort = 0.0
+        self.examples: list[Vectors] = []
         self.most_paths = math.inf
         # A vector of zeros does not say how many units its buyer wants, and code can ask her that.
         asked = statement.functions and space.kind == "multi-unit-single-minded"
@@ -65,12 +76,21 @@ class OptimaQuestion(Question):
         for wanted in self._wanted:
             self.script.require(smt.any_of(smt.equal(wanted, k) for k in range(1, space.size + 1)))
         self._forms: Forms = ()
+        # The pair of allocations that Z3 was last asked about, for a statement about two stable outcomes.
+        self._pair: tuple[Bool, Bool] | None = None
+
+    def break_symmetry(self) -> None:
+        """Put the buyers and the items in order, as far as the statement is proved to treat them alike."""
+        outcomes = self.bounds.outcomes
+        in_order = smt.all_of(symmetry_breaking(self.statement, outcomes, self.unknowns))
+        self.script.require(in_order)
+        outcomes.domain.require(in_order)
 
     def _term(self, measure: Measure) -> Real:
         if measure in self.statement.functions:
             return self.script.real("result")
-        if measure in ("n", "m"):
-            return self.space.buyers if measure == "n" else self.space.size
+        if is_given(measure):
+            return self.subspace.term(measure)
         return self.bounds.term(measure)
 
     def counterexample(self, *assumptions: Bool, effort: int = 0) -> Witness | None:
@@ -82,27 +102,43 @@ class OptimaQuestion(Question):
         """Return the market as a witness, with its buyers in the forms that Z3 proposed."""
         return replace(super().witness(vectors, detail, value), forms=self._forms)
 
-    def remarks(self) -> frozenset[Remark]:
-        """Find out whether no market counts, and whether the expression is undefined on some."""
+    def some_market_counts(self) -> bool:
+        """Whether some market meets the assumption, and gives the expression a value."""
 
-        def counts(*at: Any) -> Bool:
-            truth = self.statement.truth(*at)
+        def counts(measures: Measures, arithmetic: Arithmetic) -> Bool:
+            truth = self.statement.truth(measures, arithmetic)
             return smt.any_of([truth.true, truth.false])
 
-        found = set()
-        if self.market_where(counts) is None:
-            found.add(Remark.VACUOUS)
-        if self.market_where(lambda *at: self.statement.truth(*at).undefined) is not None:
+        found = self.market_where(counts)
+        if found and self.statement.family:
+            self.examples.append(found[0])
+        return found is not None
+
+    def some_market_is_undefined(self) -> bool:
+        """Whether the expression, or the assumption, is undefined on some market."""
+        return self.market_where(lambda *at: self.statement.truth(*at).undefined) is not None
+
+    def remarks(self) -> frozenset[Remark]:
+        """Find out whether no market counts, and whether the expression is undefined on some."""
+        found = set() if self.some_market_counts() else {Remark.VACUOUS}
+        if self.some_market_is_undefined():
             found.add(Remark.SKIPPED)
         return frozenset(found)
 
+    def in_small_integers(self, witness: Witness) -> Witness:
+        """Return a witness in small whole numbers. Of two stable outcomes, it keeps the allocations."""
+        if self._pair:
+            self.bounds.pairs = [self._pair[0]], [self._pair[1]]
+        return super().in_small_integers(witness)
+
     def take_turn(self, regions: Sequence[Region] | None) -> TaskResult:
-        """It stops after some paths, and hands back the rest. The first turn makes the remarks."""
+        """Follow some paths, and hand back the regions that are left. The first turn makes the remarks."""
         if not self.statement.functions:
             return self.answer()
         remarks = self.remarks() if regions is None else frozenset()
         self.coverage.open = self.coverage.open if regions is None else list(regions)
-        paths_before, self.most_paths = self.paths, self.paths + _PATHS_A_TURN
+        paths_before = self.paths
+        self.most_paths = self.paths + _PATHS_A_TURN
         try:
             witness = self.counterexample()
         except Undecided as error:
@@ -112,14 +148,14 @@ class OptimaQuestion(Question):
             result = TaskResult(False, rest=tuple(self.coverage.open))
         else:
             self.most_paths = self.paths + _PATHS_A_TURN
-            result = TaskResult(True, witness and self._in_small_integers(witness))
+            result = TaskResult(True, witness and self.in_small_integers(witness))
         return replace(result, remarks=remarks, paths=self.paths, effort=self.effort, examples=self.examples)
 
     def market_where(
         self, condition: Condition, *assumptions: Bool, effort: int = 0
     ) -> tuple[Vectors, Measured] | None:
-        """A market whose true measures meet the condition, with those measures."""
-        arithmetic = (LinearArithmetic if self.statement.functions else Arithmetic)(self.script)
+        """Return a market whose true measures meet the condition, with those measures, or None."""
+        arithmetic = (LinearArithmetic if self.statement.runs_code else Arithmetic)(self.script)
         goal = condition(self.terms, arithmetic)
         for vectors in self._proposals(goal, *assumptions, effort=effort):
             true = Measured(self.statement, self.space.market(vectors, self._forms), watched=True)
@@ -130,13 +166,14 @@ class OptimaQuestion(Question):
             if isinstance(arithmetic, LinearArithmetic) and arithmetic.corrected(self.prover):
                 continue
             for measure, too_high in self._to_correct(condition, true).items():
-                self.bounds.correct(measure, too_high, true.market, vectors)
+                self.bounds.correct(measure, too_high, true.market, self.subspace.values_at(vectors))
         return None
 
     def _proposals(self, *goal: Bool, effort: int) -> Iterator[Vectors]:
         """Markets that meet the goal as far as Z3 knows by then, until there is none in any region."""
         if not self.statement.functions:
-            yield from iter(partial(self.candidate, *goal, effort=effort), None)
+            for case in self._cases(*goal, effort=effort):
+                yield from iter(partial(self.candidate, *goal, *case, effort=effort), None)
             return
         self.coverage.aim_at(*goal)
         while self.coverage.open and False not in goal:
@@ -151,6 +188,20 @@ class OptimaQuestion(Question):
             self._forms = tuple(forms) if max(quantities.values(), default=1) > 1 else ()
             yield vectors
 
+    def _cases(self, *goal: Bool, effort: int) -> Iterator[Sequence[Bool]]:
+        """Yield conditions of which every market meets one: each pair of allocations, or else nothing."""
+        if False in goal:
+            return
+        if self.bounds.pairs is None:
+            yield ()
+            return
+        firsts, seconds = self.bounds.pairs
+        for first in firsts:
+            if satisfiable(self.prover, self, *goal, first, effort=effort):
+                for second in seconds:
+                    self._pair = first, second
+                    yield self._pair
+
     def _wanted_for_nothing(self, vectors: Vectors) -> dict[str, int]:
         """In Z3's last proposal, the quantity of each buyer who would pay nothing, by its unknown."""
         buyers = zip(self._wanted, vectors, strict=False)
@@ -159,7 +210,10 @@ class OptimaQuestion(Question):
         }
 
     def _learned_paths(self, condition: Condition, true: Measured, vectors: Vectors) -> bool:
-        """Whether Z3 had a function's result wrong. No optimum is worth solving for until it has none."""
+        """Teach Z3 the path of each function whose result it had wrong, and return whether there was one.
+
+        No optimum is worth solving for until there is none.
+        """
         if true.call_functions(condition) is True:
             return False
         functions = self.statement.functions
@@ -175,7 +229,7 @@ class OptimaQuestion(Question):
             raise
         if unknown:
             self.proposals -= 1
-            self.examples += [vectors] * (len(self.examples) < _EXAMPLES)
+            self.examples = [*self.examples, vectors][:_EXAMPLES]
         return bool(unknown)
 
     def _supposes(self, measure: Measure, value: Fraction) -> bool:
@@ -185,7 +239,7 @@ class OptimaQuestion(Question):
             return False
 
     def _to_correct(self, condition: Condition, true: Mapping[Measure, Fraction]) -> dict[Measure, bool]:
-        """What Z3 supposed wrongly, and whether it was too high."""
+        """Return the measures that Z3 supposed wrongly, each with whether it was too high."""
         holds = self.prover.holds
         wrong = [m for m in true if not holds(smt.equal(self.terms[m], true[m]))]
         if not wrong:
@@ -199,7 +253,7 @@ class OptimaQuestion(Question):
         return {measure: holds(smt.above(self.terms[measure], true[measure])) for measure in wrong}
 
     def _learn_path(self, function: UserFunction, true: Measured, vectors: Vectors) -> None:
-        market = partial(tracked_market, self.space, unknowns=self.unknowns, at=vectors, forms=self._forms)
+        market = partial(self.subspace.tracked_market, point=vectors, forms=self._forms)
         path = function.path(market, true.answers[function], true.watches[function])
         wanted = {smt.text(smt.minus(name, k)): ZERO for name, k in self._wanted_for_nothing(vectors).items()}
         path = replace(path, signs={**path.signs, **wanted})
@@ -207,4 +261,6 @@ class OptimaQuestion(Question):
             raise Escaped(f"{function.origin}: {function.name} gives two results on one path")
         self.coverage.learn(path)
         cost = max(_LEAST_PATH_COST, (len(path.signs) / _COMPARISONS_A_PROPOSAL) ** 2)
-        self.paths, self.effort, self.proposals = self.paths + 1, self.effort + cost, self.proposals + cost
+        self.paths += 1
+        self.effort += cost
+        self.proposals += cost

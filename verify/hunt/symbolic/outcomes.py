@@ -7,8 +7,9 @@ number, and any other variable is a term for Z3.
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from fractions import Fraction
-from functools import partial
+from functools import cached_property, partial
 
+from cp_models.allocations import allocations
 from cp_models.lp.disjunctive import System, supremum
 from markets.notions.amounts import Unknown
 from markets.notions.conditions import Constant, Formula, Inequality, at_most, inequalities_in, mapped
@@ -16,12 +17,14 @@ from markets.notions.notion import Notion
 from markets.notions.sale import Charges, Sale
 from markets.problem import Problem
 from runtime.errors import InputError, InternalError
+from runtime.limits import Limits
 from verify.hunt.conjectures.expression import MAX_WELFARE, Measure
 from verify.hunt.conjectures.measures import problem_of
 from verify.hunt.spaces.space import Allocation, Option, Space, Vectors
-from verify.hunt.symbolic.projection import met_inequalities, project
+from verify.hunt.symbolic.projection import met_inequalities, project, project_exactly
 from verify.smt import terms as smt
 from verify.smt.encodings.definitions import as_amount, as_term, formula_term, inequality_term, linear_term
+from verify.smt.prover import Prover
 from verify.smt.terms import Bool, Real, Script
 
 # A good without a price is not for sale. For a notion with payments, the keys are the buyers.
@@ -43,7 +46,10 @@ class Outcomes:
     """Makes terms about the outcomes of a space's markets, whose values and budgets are the `unknowns`."""
 
     def __init__(self, space: Space, script: Script, unknowns: Sequence[Sequence[Real]]) -> None:
-        self.space, self.script = space, script
+        self.space = space
+        self.script = script
+        # What is known of the values alone, such as their class. It must all be in the script too.
+        self.domain = script.copy()
         self.values = [space.values(vector) for vector in unknowns]
         self.budgets = space.budgets_in(unknowns)
         self._charges: dict[Notion, Charges] = {}
@@ -56,6 +62,27 @@ class Outcomes:
     def unknown_prices(self, problem: Problem = _BY_ITEM_PRICES) -> dict[str, str]:
         """Declare a new unknown for each price, or for each payment if the problem's notion has those."""
         return {name: self.script.amount("price") for name in self._charged(problem)}
+
+    def allocations(self, problem: Problem = _BY_ITEM_PRICES) -> list[Allocation]:
+        """List enough allocations to reach every value that the problem's stable outcomes have.
+
+        Under a built-in notion, a buyer pays nothing for a bundle that is worth 0 to her. Taking it away from
+        her keeps the outcome stable, and changes neither revenue nor welfare. So no such bundle is given.
+        """
+        if isinstance(problem.stability, Notion):
+            return list(self.space.allocations())
+        return self._allocations_of_valued_bundles
+
+    @cached_property
+    def _allocations_of_valued_bundles(self) -> list[Allocation]:
+        options = [[option for option, term in row.items() if not option or term != 0] for row in self.values]
+        if all(len(valued) == len(self.space.options) for valued in options):
+            return list(self.space.allocations())
+        return list(allocations(self.space.blank_market, options))
+
+    def conditions(self, problem: Problem, allocation: Allocation) -> Formula:
+        """Return the notion's conditions on this allocation, in which a price is a column number."""
+        return self._sold(problem, allocation).stable
 
     def _sold(self, problem: Problem, allocation: Allocation) -> _Sold:
         notion = problem.stability.definition
@@ -133,18 +160,19 @@ class Outcomes:
         """
         if measure == MAX_WELFARE:
             return smt.any_of(
-                smt.at_most(level, self.welfare(allocation)) for allocation in self.space.allocations()
+                smt.at_most(level, self.welfare(allocation)) for allocation in self.allocations()
             )
-        return smt.any_of([smt.at_most(level, 0), self.approach(measure, level, HIGHEST)])
+        return smt.any_of([smt.at_most(level, 0), *self.approaches(measure, level, HIGHEST)])
 
-    def approach(self, measure: Measure, level: Real, sense: int) -> Bool:
-        """Some outcome is stable, and stable ones pass the level or come as near to it as you like.
+    def approaches(self, measure: Measure, level: Real, sense: int) -> list[Bool]:
+        """For each allocation: it has stable prices, which pass the level or come as near to it as you like.
 
         That is said with two sets of prices. One is stable. The other is at the level, and meets the same
         conditions but for their strictness. So all the prices between the two are stable.
         """
-        problem, allocations = problem_of(measure), list(self.space.allocations())
-        formulas = [self._sold(problem, allocation).stable for allocation in allocations]
+        problem = problem_of(measure)
+        listed = self.allocations(problem)
+        formulas = [self.conditions(problem, allocation) for allocation in listed]
         inner = limit = self.unknown_prices(problem)
         is_open = any(inequality.strict for formula in formulas for inequality in inequalities_in(formula))
         if is_open and isinstance(measure, Problem) and measure.objective.counts_payments:
@@ -155,10 +183,10 @@ class Outcomes:
             return smt.both(self._met_at(problem, inner, inequality), closed)
 
         passes = smt.at_least if sense == HIGHEST else smt.at_most
-        return smt.any_of(
+        return [
             smt.both(formula_term(formula, met), passes(self.worth(measure, allocation, limit), level))
-            for allocation, formula in zip(allocations, formulas, strict=True)
-        )
+            for allocation, formula in zip(listed, formulas, strict=True)
+        ]
 
     def generalised(
         self, measure: Measure, allocation: Allocation, at: Vectors, sense: int
@@ -192,8 +220,28 @@ class Outcomes:
         def slack(inequality: Inequality) -> tuple[Constant, Constant]:
             return (row := on_prices(inequality)).slack(best.limit), row.slack(best.inner)
 
-        conditions, reached = project(met_inequalities(stable, slack), columns, goal, slack)
+        met = list(met_inequalities(stable, slack))
+        # The built-in notions have other shortcuts to the same end, in `bounds.py`.
+        if isinstance(problem.stability, Notion) and goal.terms.keys().isdisjoint(columns):
+            exact = project_exactly(met, columns)
+            if exact is not None:
+                return smt.all_of(self._irredundant(list(map(inequality_term, exact)))), as_term(goal * sense)
+        conditions, reached = project(met, columns, goal, slack)
         return smt.all_of(map(inequality_term, conditions)), as_term(reached * sense)
+
+    def _irredundant(self, conditions: list[Bool]) -> list[Bool]:
+        """Drop each condition that follows from the domain and the others, since Z3 would branch on it."""
+        if self.domain.nonlinear:
+            return conditions
+        prover = Prover(script := self.domain.copy())
+        waiting = [script.named_condition("row", condition) for condition in conditions]
+        kept = []
+        for condition in conditions:
+            name = waiting.pop(0)
+            if prover.check(Limits(), smt.negation(name), *waiting) != "unsat":
+                kept.append(condition)
+                script.require(name)
+        return kept
 
     def _terms_at(self, vectors: Vectors) -> dict[Real, Fraction]:
         """The number that each unknown value and budget stands for in this market."""

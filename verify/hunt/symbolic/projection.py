@@ -3,6 +3,9 @@
 The prices are eliminated one at a time from the conditions that the outcome meets. Each price becomes the
 limit that is tightest at the outcome, and the conditions then say that this limit is the tightest, and
 allowed. This is Loos and Weispfenning's elimination, along the one branch that a model takes.
+
+Where it only matters that stable prices exist, a small system is projected in full instead. One condition
+then covers every market in which the allocation is stable.
 """
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
@@ -22,6 +25,9 @@ from markets.notions.conditions import (
 
 # An inequality's slack at the outcome, and then just beside it, for an optimum that is not attained.
 Slack = Callable[[Inequality], tuple[Constant, Constant]]
+# The exact projection is given up at this many pairs of limits on one price, or this many rows.
+_MOST_PAIRS = 10_000
+_MOST_ROWS = 300
 
 
 def met_inequalities(formula: Formula, slack: Slack) -> Iterator[Inequality]:
@@ -64,6 +70,39 @@ def project(
             goal += (Unknown(tightest.terms, -tightest.limit)) * -abs(gain)
         rows = _without_repeats(rows)
     return rows, goal
+
+
+def project_exactly(
+    inequalities: Iterable[Inequality], prices: Sequence[Variable]
+) -> list[Inequality] | None:
+    """Return conditions without the prices that hold just where some prices meet the inequalities.
+
+    This is Fourier and Motzkin's elimination. It loses no market, but its rows can multiply, and then the
+    result is None. Each row is a sum of some of the given ones. By Chernikov's rule, it is redundant once k
+    prices are gone if it sums more than k + 1 of them, or all those that another row sums.
+    """
+    given = _without_repeats([*inequalities, *(Inequality({price: -1}, 0) for price in prices)])
+    # Each row is kept under the set of the given rows that it sums, as a bit mask.
+    rows = {1 << index: row for index, row in enumerate(given)}
+    left = list(prices)
+    for gone in range(1, len(prices) + 1):
+        price = min(left, key=lambda one: _pairs_of_limits(list(rows.values()), one))
+        left.remove(price)
+        if _pairs_of_limits(list(rows.values()), price) > _MOST_PAIRS:
+            return None
+        factors = {sources: row.terms.get(price, 0) for sources, row in rows.items()}
+        upper, lower = ([one for one, factor in factors.items() if factor * sign > 0] for sign in (1, -1))
+        pairs = {low | high: (low, high) for low in lower for high in upper}
+        kept = {sources: row for sources, row in rows.items() if not factors[sources]}
+        for sources in sorted(pairs, key=int.bit_count):
+            if sources.bit_count() <= gone + 1 and not any(other | sources == sources for other in kept):
+                kept[sources] = _between(
+                    *(_scaled(rows[one], abs(Fraction(factors[one]))) for one in pairs[sources])
+                )
+        rows = kept
+        if len(rows) > _MOST_ROWS:
+            return None
+    return _without_repeats(rows.values())
 
 
 def _limits(rows: Sequence[Inequality], price: Variable) -> tuple[list[Inequality], list[Inequality]]:

@@ -1,17 +1,18 @@
 """A question to Z3 about every market of a space, with the buyers' values as real unknowns."""
 
 import math
+import sys
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
 from enum import StrEnum
 from fractions import Fraction
-from itertools import pairwise
 
 from runtime.errors import InternalError
 from runtime.limits import Limits
 from verify.hunt.spaces.space import Space, Vectors, Witness
 from verify.hunt.symbolic.regions import Region
+from verify.hunt.symbolic.subspaces import Subspace
 from verify.smt import terms as smt
 from verify.smt.prover import Irrational, Prover
 from verify.smt.terms import Bool, Script
@@ -89,58 +90,82 @@ class TaskResult:
     orders: int = 0
 
 
-class Question(ABC):
-    """Whether some market of a space is a counterexample. A subclass says what makes it one."""
+class Inquiry(ABC):
+    """The work of one symbolic task on a space.
+
+    Attributes:
+        most_proposals: How many markets Z3 may propose before the inquiry is given up.
+        most_allocations: How many allocations a family's markets may have.
+    """
 
     def __init__(self, space: Space, limits: Limits) -> None:
-        self.space, self.limits, self.script = space, limits, Script()
-        self.unknowns = [
-            [self.script.amount("value") for _ in range(space.width)] for _ in range(space.buyers)
-        ]
-        self.values = [space.values(vector) for vector in self.unknowns]
-        for vector in self.unknowns:
-            self.script.require(space.in_class(self.script, vector))
+        self.space = space
+        self.limits = limits
+        self.most_proposals = math.inf
+        self.most_allocations = sys.maxsize
+
+    @abstractmethod
+    def take_turn(self, regions: Sequence[Region] | None) -> TaskResult:
+        """Work on these regions, or on the whole space. Raises Undecided if there is no answer."""
+
+
+def satisfiable(prover: Prover, inquiry: Inquiry, *assumptions: Bool, effort: int = 0) -> bool:
+    """Whether the script and the assumptions can hold. Raises Undecided if Z3 gives up.
+
+    `effort` limits Z3's steps.
+    """
+    nonlinear = prover.script.nonlinear
+    if nonlinear and inquiry.most_proposals < math.inf:
+        effort = effort or _NONLINEAR_EFFORT
+    answer = prover.check(inquiry.limits, *assumptions, effort=effort)
+    if answer == "unknown":
+        gave_up = "Z3 gave up on products of unknowns" if nonlinear else "Z3 gave no answer"
+        raise Undecided(TIME_RAN_OUT if inquiry.limits.remaining < 0.01 else gave_up)
+    return answer == "sat"
+
+
+def model_value(prover: Prover, term: smt.Real) -> Fraction:
+    """Return the term's value in Z3's last model. Raises Undecided if it is irrational."""
+    try:
+        return prover.value(term)
+    except Irrational:
+        raise Undecided("Z3's candidate needs irrational numbers, which no market file holds") from None
+
+
+class Question(Inquiry):
+    """Whether some market of a space, or of a `subspace` of it, is a counterexample, asked of one script.
+
+    A subclass says what makes a market one.
+    """
+
+    def __init__(self, space: Space, limits: Limits, subspace: Subspace | None = None) -> None:
+        super().__init__(space, limits)
+        self.script = Script()
+        self.subspace = subspace or Subspace(space)
+        self.unknowns = self.subspace.declare(self.script)
+        self.values = [self.subspace.layout.values(vector) for vector in self.unknowns]
         self.prover = Prover(self.script)
         self.proposals = 0.0
-        self.most_proposals = math.inf
-        self.most_allocations = math.inf
-
-    def break_symmetry(self) -> None:
-        """For a question that depends neither on who is who, nor on which item is which."""
-        totals = [smt.add(vector) for vector in self.unknowns]
-        singles = [] if self.space.multi_unit else self.unknowns[0][: self.space.size]
-        for falling in (totals, singles):
-            self.script.require(smt.all_of(smt.at_least(first, then) for first, then in pairwise(falling)))
 
     def candidate(self, *assumptions: Bool, effort: int = 0) -> Vectors | None:
         """Return a market that meets the script and the assumptions, or None if there is none.
 
         Raises Undecided if Z3 gives up, or has made too many proposals. `effort` limits its steps.
         """
-        nonlinear = self.prover.script.nonlinear
-        if nonlinear and self.most_proposals < math.inf:
-            effort = effort or _NONLINEAR_EFFORT
-        answer = self.prover.check(self.limits, *assumptions, effort=effort)
-        if answer == "unknown":
-            gave_up = "Z3 gave up on products of unknowns" if nonlinear else "Z3 gave no answer"
-            raise Undecided(TIME_RAN_OUT if self.limits.remaining < 0.01 else gave_up)
-        if answer == "unsat":
+        if not satisfiable(self.prover, self, *assumptions, effort=effort):
             return None
         self.proposals += 1
         if self.proposals > self.most_proposals:
             raise Undecided(TOO_MANY)
-        return [list(map(self.value, vector)) for vector in self.unknowns]
+        return self.subspace.point(self.value)
 
     def value(self, term: smt.Real) -> Fraction:
         """Return the term's value in Z3's last model."""
-        try:
-            return self.prover.value(term)
-        except Irrational:
-            raise Undecided("Z3's candidate needs irrational numbers, which no market file holds") from None
+        return model_value(self.prover, term)
 
     def witness(self, vectors: Vectors, detail: str, value: Fraction | None = None) -> Witness:
         """Return the market as a witness, once the plain test agrees that it is in the class."""
-        if not all(map(self.space.admits, vectors)):
+        if not self.space.contains(vectors):
             raise InternalError(f"Z3's witness fails the plain test for {self.space.kind} buyers")
         return Witness(self.space, vectors, detail, value)
 
@@ -157,15 +182,17 @@ class Question(ABC):
         witness = self.counterexample()
         if witness is None:
             return TaskResult(True, remarks=self.remarks())
-        return TaskResult(True, self._in_small_integers(witness))
+        return TaskResult(True, self.in_small_integers(witness))
 
     def take_turn(self, regions: Sequence[Region] | None) -> TaskResult:
         """Work on these regions, or on the whole space. A question that has no regions is just answered."""
         return self.answer()
 
-    def _in_small_integers(self, witness: Witness) -> Witness:
-        """With the least possible maximum, as far as Z3 gets within a fixed effort."""
-        flat = [unknown for vector in self.unknowns for unknown in vector]
+    def in_small_integers(self, witness: Witness) -> Witness:
+        """Return a witness in whole numbers with the least maximum, as far as Z3 gets in a fixed effort."""
+        flat = self.subspace.whole_numbers
+        if not flat:
+            return witness
         integral = smt.all_of(smt.equal(unknown, self.script.whole("integer")) for unknown in flat)
         impossible, possible = -1, None
         while (possible is None and impossible < _LARGEST_TRIED) or (

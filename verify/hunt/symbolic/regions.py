@@ -6,7 +6,7 @@ The two parts are a condition and its negation, so nothing depends on how well t
 """
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 
 from verify.hunt.concolic.record import ANY_SIGN, Signs, is_greatest, with_signs
@@ -99,10 +99,10 @@ def _best_cut(lead: Path, paths: Sequence[Path]) -> tuple[int, Signs]:
 class Coverage:
     """Takes the regions one at a time, to look in each for a market that meets a goal.
 
-    `facts` holds in all of them, and may grow. `terms` has the unknown result of each function.
+    `facts` holds in all of them, may grow, and defines the `maxima`. `terms` has each function's result.
     """
 
-    def __init__(self, facts: Script, terms: Mapping[Measure, Real]) -> None:
+    def __init__(self, facts: Script, terms: Mapping[Measure, Real], maxima: Collection[str] = ()) -> None:
         self.facts = facts
         self.terms = terms
         # The regions that are still to be searched, from the last, and those where the goal cannot be met.
@@ -111,6 +111,7 @@ class Coverage:
         self._goal: Sequence[Bool] = ()
         self._prover: Prover | None = None
         self._facts_known = 0
+        self._maxima_in_facts = maxima
         self._declared: set[str] = set()
 
     def aim_at(self, *goal: Bool) -> None:
@@ -124,7 +125,7 @@ class Coverage:
             self.open[-1:], self._prover = halves, None
         if self._prover is None:
             self._prover = Prover(script := self.facts.copy())
-            self._facts_known, self._declared = len(script.lines), set()
+            self._facts_known, self._declared = len(script.lines), set(self._maxima_in_facts)
             self._describe(script, self.open[-1])
         script = self._prover.script
         script.lines += self.facts.lines[self._facts_known :]

@@ -131,6 +131,6 @@ def test_a_claim_keeps_to_its_class():
 
 
 def test_a_witness_that_cpsat_disputes_is_withheld(monkeypatch):
-    monkeypatch.setattr("verify.hunt.conjectures.measures._by_cpsat", lambda *_: Solution(value=Fraction(0)))
+    monkeypatch.setattr("verify.hunt.conjectures.measures._settled", lambda *_: Solution(value=Fraction(0)))
     with pytest.raises(preselect.InternalError, match="disagree on the witness"):
         preselect.hunt(conjecture="max_welfare < 3", buyers=1, items=1)

@@ -101,4 +101,4 @@ def test_a_witness_stays_in_its_class_while_it_shrinks(kind):
 def test_a_witness_that_the_plain_test_disputes_is_withheld(monkeypatch):
     monkeypatch.setitem(MONOTONE_CLASSES, "gross-substitutes", MONOTONE_CLASSES["monotone"])
     with pytest.raises(preselect.InternalError, match="fails the plain test"):
-        conjecture("has_equilibrium").question(Space("gross-substitutes", 2, 2), Limits()).answer()
+        conjecture("has_equilibrium").question(Space("gross-substitutes", 2, 2), Limits()).take_turn(None)

@@ -30,9 +30,7 @@ def test_the_symbolic_optimum_is_the_true_one(kind, measure, unlimited, seed):
     units = kind.startswith("multi")
     space = Space(kind, 2, 3 if units else 2, unlimited and not units)
     vectors = sampling.random_vectors(space, Random(seed))
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(OptimaQuestion, "break_symmetry", lambda _: None)
-        question = OptimaQuestion(space, Limits(), Statement(name_of(measure), is_condition=False))
+    question = OptimaQuestion(space, Limits(), Statement(name_of(measure), is_condition=False))
     fixed = [
         smt.equal(x, value)
         for pair in zip(question.unknowns, vectors, strict=True)
