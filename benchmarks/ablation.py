@@ -80,7 +80,7 @@ PARTS = {
     "annealing on bids": Part(f"{_ANNEALING}.anneal_bids", lambda *_: iter(()), ("bundles unlimited 80",)),
     "mixing cuts": Part(f"{_UNIT_DEMAND}.UnitDemandModel.cuts", nothing, ("nearby single 60",)),
     "rough LPs at a large root": Part(
-        f"{_UNIT_DEMAND}.UnitDemandModel.solves_roughly", False, ("nearby single 640",)
+        f"{_UNIT_DEMAND}.UnitDemandModel.allows_low_accuracy", False, ("nearby single 640",)
     ),
     "annealing on the items on offer": Part(
         f"{_ANNEALING}.anneal_unit_demand", lambda _: iter(()), ("nearby single 640",)

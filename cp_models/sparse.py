@@ -1,4 +1,4 @@
-"""Lists of lists as flat arrays, which compiled loops can read."""
+"""Compressed sparse rows: lists of lists as flat arrays, which compiled loops can read."""
 
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ from markets.assignment import Integers
 
 
 class Rows(NamedTuple):
-    """Row r has the `columns` and `entries` from `first[r]` up to `first[r + 1]`."""
+    """A sparse matrix. Row r has the `columns` and `entries` from `first[r]` up to `first[r + 1]`."""
 
     first: Integers
     columns: Integers
@@ -21,12 +21,12 @@ def starts(counts: Integers) -> Integers:
 
 
 def owners(first: Integers) -> Integers:
-    """The row of each position."""
+    """Return the row of each position in a flat array, given where each row begins."""
     return np.repeat(np.arange(len(first) - 1), np.diff(first))
 
 
 def rows_of(matrix: Integers) -> Rows:
-    """The entries of a matrix that are not 0, row by row."""
+    """Convert a dense matrix to compressed sparse rows."""
     rows, columns = np.nonzero(matrix)
     return Rows(
         starts(np.bincount(rows, minlength=len(matrix))), columns.astype(np.int64), matrix[rows, columns]

@@ -1,7 +1,9 @@
 """The best market envy-free prices for bids on bundles, in unlimited supply or with copies.
 
-The relaxation has a column for each bid, utility and price. Envy, the link between what a buyer pays and
-the prices, and what she would pay for one item enter as cuts. The README proves each family.
+The relaxation has a column for each bid, utility and price, and counts revenue as welfare less the utilities.
+Three families of cuts tie these together: `Envy`, `Payment` and `Margin`. Each holds in every stable outcome
+whose prices are within `Bids.caps`, and some optimum is one of those. So the LP bounds the optimum, whichever
+cuts it has. README.md proves each family.
 """
 
 from collections.abc import Iterator, Sequence
@@ -52,7 +54,11 @@ class Margin(NamedTuple):
 
 
 class BidPriceModel(BidGoal, Model):
-    """Columns: each bid, each buyer losing, her utility, each price, and each scarce item's spare copies."""
+    """The formulation with prices.
+
+    Its columns are each bid, each buyer's losing, her utility, each price, and each scarce item's spare
+    copies. All are scaled to lie in [0, 1].
+    """
 
     cut_rounds_below_root = 1
     plunging = 0.25
@@ -64,50 +70,53 @@ class BidPriceModel(BidGoal, Model):
         bids, buyers = self.bids, len(self.names)
         self.first_loser = len(bids.values)
         decisions = [[*range(*bids.first_bid[i : i + 2]), self.first_loser + i] for i in range(buyers)]
-        gains = (bids.values * bids.weights[bids.buyer] * self.resolution).tolist() + [0] * buyers
-        Model.__init__(self, decisions, gains, ())
+        objective = (bids.values * bids.weights[bids.buyer] * self.resolution).tolist() + [0] * buyers
+        Model.__init__(self, decisions, objective, ())
         self.first_utility, self.first_price = self.choices, self.choices + buyers
         self.chooser = np.concatenate([bids.buyer, np.arange(buyers)])
         self.bid_of = owners(bids.first_item)
 
-        # A wish is a buyer's interest in an item. Each item of each bid belongs to one.
-        wishes, self.wish_of = np.unique(
+        # Number the pairs of a buyer and an item that she bids on. Each item of each bid belongs to one.
+        pairs, self.pair_of = np.unique(
             bids.buyer[self.bid_of] * len(bids.caps) + bids.items, return_inverse=True
         )
-        self.wisher, self.wished = np.divmod(wishes, len(bids.caps))
-        self.first_wish = starts(np.bincount(self.wisher))
+        self.pair_buyer, self.pair_item = np.divmod(pairs, len(bids.caps))
+        self.first_pair = starts(np.bincount(self.pair_buyer))
 
-        stocks, for_revenue = list(self._stocks()), problem.objective.counts_payments
-        self.scarce_copies = [copies for _, copies in stocks]
-        utility_gains = -self.tops * bids.weights * self.resolution * for_revenue
+        supply_rows, for_revenue = list(self._supply_rows()), problem.objective.counts_payments
+        self.scarce_copies = [copies for _, copies in supply_rows]
+        utility_coefficients = -self.tops * bids.weights * self.resolution * for_revenue
         # Under revenue, the objective itself keeps the utilities down.
         first_capped = self.first_price if for_revenue else self.first_utility
         self.relaxation = Relaxation(
-            gains + utility_gains.tolist() + [0] * (len(bids.caps) + len(stocks)),
-            [(dict.fromkeys(decision, 1), 1) for decision in decisions] + stocks,
+            objective + utility_coefficients.tolist() + [0] * (len(bids.caps) + len(supply_rows)),
+            [(dict.fromkeys(decision, 1), 1) for decision in decisions] + supply_rows,
             capped=range(first_capped, self.first_price + len(bids.caps)),
             scale=self._multiplier_scale(),
             idle_solves=_IDLE_SOLVES,
         )
 
     def enable_uncertified_cuts(self) -> None:
+        """Switch on Gomory's cuts, by saying which columns are integer."""
         amounts = len(self.names) + len(self.item_names)
         self.steps = np.array([1] * self.choices + [0] * amounts + self.scarce_copies)
         self.gomory_below_root = len(self.names) >= _MANY_BUYERS
 
-    def _stocks(self) -> Iterator[Row]:
+    def _supply_rows(self) -> Iterator[Row]:
+        """Yield a supply equation for each item that has fewer copies than bidders."""
         spare = self.first_price + len(self.item_names)
-        for item, wishes in enumerate(np.bincount(self.wished).tolist()):
-            if (copies := self.market.copies(self.item_names[item]) or wishes) < wishes:
+        for item, pairs in enumerate(np.bincount(self.pair_item).tolist()):
+            if (copies := self.market.copies(self.item_names[item]) or pairs) < pairs:
                 holders = self.bid_of[self.bids.items == item].tolist()
                 yield {**dict.fromkeys(holders, 1), spare: copies}, copies
                 spare += 1
 
     def _multiplier_scale(self) -> int:
-        """Rounding a multiplier then changes the bound by about 2⁻³² of the top values."""
+        """Choose a scale at which rounding a multiplier changes the bound by about 2⁻³² of the top values."""
         return 1 << max(4, 33 + int(self.tops.max()).bit_length() - self.first_bound.bit_length())
 
     def prices(self, point: Floats) -> Floats:
+        """Read the prices, in scaled money, from a point of the LP."""
         prices: Floats = point[self.first_price :][: len(self.bids.caps)].clip(0) * self.bids.caps
         return prices
 
@@ -115,6 +124,7 @@ class BidPriceModel(BidGoal, Model):
         return point[self.first_utility : self.first_price] * self.tops
 
     def cuts(self, point: Floats) -> Sequence[Cut]:
+        """Separate each buyer's most violated envy and payment cuts, and each item's margin cut."""
         bids, prices = self.bids, self.prices(point)
         utilities, noise = self._utilities(point), TOLERANCE * self.tops
 
@@ -123,14 +133,14 @@ class BidPriceModel(BidGoal, Model):
         best = bids.best(tempting)
         envy = [Envy(bid) for bid in best[tempting[best] > utilities + noise].tolist()]
 
-        wish_shares = np.bincount(self.wish_of, point[self.bid_of])
-        taken = prices[self.wished] - bids.caps[self.wished] * (1 - wish_shares)
+        pair_shares = np.bincount(self.pair_of, point[self.bid_of])
+        taken = prices[self.pair_item] - bids.caps[self.pair_item] * (1 - pair_shares)
         paid = np.add.reduceat(point[: self.first_loser] * bids.values, bids.first_bid[:-1]) - utilities
-        short = np.add.reduceat(taken.clip(0), self.first_wish[:-1]) > paid + noise
+        short = np.add.reduceat(taken.clip(0), self.first_pair[:-1]) > paid + noise
         payments = []
         for buyer in np.flatnonzero(short).tolist():
-            own = slice(*self.first_wish[buyer : buyer + 2])
-            payments.append(Payment(buyer, self.wished[own][taken[own] > 0].tolist()))
+            her_pairs = slice(*self.first_pair[buyer : buyer + 2])
+            payments.append(Payment(buyer, self.pair_item[her_pairs][taken[her_pairs] > 0].tolist()))
         return [
             *(Cut(self._envy_row(cut), cut) for cut in envy),
             *(Cut(self._payment_row(cut), cut) for cut in payments),
@@ -138,16 +148,18 @@ class BidPriceModel(BidGoal, Model):
         ]
 
     def _margin_cuts(self, point: Floats, taken: Floats) -> Iterator[Cut]:
-        """For each item, of the buyer whose margins lie furthest below what she has `taken` of its price."""
+        """Yield for each item the margin cut of the buyer who violates it most."""
         caps = self.bids.caps
-        excess = taken - np.bincount(self.wish_of, point[self.bid_of] * self.margins)
-        violated = np.flatnonzero(excess > TOLERANCE * caps[self.wished])
+        excess = taken - np.bincount(self.pair_of, point[self.bid_of] * self.margins)
+        violated = np.flatnonzero(excess > TOLERANCE * caps[self.pair_item])
         rising = violated[np.argsort(excess[violated])]
-        for item, wish in dict(zip(self.wished[rising].tolist(), rising.tolist(), strict=True)).items():
-            own = np.flatnonzero(self.wish_of == wish)
-            row = dict(zip(self.bid_of[own].tolist(), (caps[item] - self.margins[own]).tolist(), strict=True))
+        for item, pair in dict(zip(self.pair_item[rising].tolist(), rising.tolist(), strict=True)).items():
+            entries = np.flatnonzero(self.pair_of == pair)
+            row = dict(
+                zip(self.bid_of[entries].tolist(), (caps[item] - self.margins[entries]).tolist(), strict=True)
+            )
             row |= self._price_terms([item], 1)
-            yield Cut((row, int(caps[item])), Margin(int(self.wisher[wish]), item))
+            yield Cut((row, int(caps[item])), Margin(int(self.pair_buyer[pair]), item))
 
     def _price_terms(self, items: Integers | Sequence[int], sign: int) -> dict[int, int]:
         return {self.first_price + int(item): sign * int(self.bids.caps[item]) for item in items}
@@ -172,21 +184,26 @@ class BidPriceModel(BidGoal, Model):
         return row, int(caps.sum())
 
     def try_allocation(self, taken: Mask) -> None:
+        """Price the bids that are taken exactly, and offer the outcome to the incumbent."""
         self.offer(np.flatnonzero(taken[: self.first_loser]))
 
     def round(self, point: Floats) -> None:
+        """Let the buyers choose at the point's prices, and offer that if it seems better."""
         self.offer_prices(self.prices(point))
 
     def needs_cuts(self, point: Floats) -> bool:
+        """Whether the point is integral, so that branching has no fractional choice to work on."""
         return self.is_integral(point)
 
     def new_pseudo_costs(self) -> PseudoCosts:
+        """Keep pseudo-costs by buyer, since most bids are never branched on."""
         return PseudoCosts(np.ones(len(self.names)))
 
     def candidates(self, point: Floats, closed: Mask, fractional: Mask) -> Candidates:
-        """Each buyer's leading fractional choice. Most bids are never branched on, so buyers are the keys.
+        """Propose each buyer's largest fractional choice for branching.
 
-        A choice is as far away as its value is below hers, plus what it leaves her less than her utility.
+        A choice's distance is how far its value is below her average in the point, plus how much less utility
+        it leaves her.
         """
         bids, chooser, nothing = self.bids, self.chooser, np.zeros(len(self.names))
         shares, values = point[: self.choices], np.concatenate([bids.values, nothing])

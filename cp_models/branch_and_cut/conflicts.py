@@ -22,6 +22,8 @@ _TENURE = 12
 
 
 class Conflicts:
+    """The conflict graph as a dense matrix, and the best independent set that its tabu search has met."""
+
     def __init__(self, decisions: Sequence[Indices], values: Floats) -> None:
         self.values, self.random = values, np.random.default_rng(0)
         self.joined = np.zeros((len(values), len(values)), dtype=bool)
@@ -32,7 +34,7 @@ class Conflicts:
         self.best = np.zeros(len(values), dtype=bool)
 
     def clique_cuts(self, point: Floats) -> Iterator[Cut]:
-        """Grow a clique from each fractional bid, by the shares first, and then by value."""
+        """Yield violated clique cuts, grown greedily from each fractional bid and then made maximal."""
         shares = point[: len(self.values)]
         used = np.flatnonzero(shares > TOLERANCE)
         joined, weights = self.joined[np.ix_(used, used)], shares[used]

@@ -25,7 +25,7 @@ _LEAST_DEPTH, _MOST_COLUMNS = 1e-3, 100
 
 
 def gomory_cuts(relaxation: Relaxation, point: Floats, steps: Integers) -> list[Cut]:
-    """For the last LP that was solved. Column c times `steps[c]` is whole, unless that is 0."""
+    """Separate cuts from the last LP's basis. Column c times `steps[c]` is an integer, unless that is 0."""
     cuts = []
     for multipliers in _tableau_multipliers(relaxation, point, steps):
         if not (divisor := _common_denominator(multipliers)):
@@ -38,7 +38,7 @@ def gomory_cuts(relaxation: Relaxation, point: Floats, steps: Integers) -> list[
 
 
 def _tableau_multipliers(relaxation: Relaxation, point: Floats, steps: Integers) -> Iterator[Floats]:
-    """For each of the most fractional columns, those that leave it the only basic column of the sum."""
+    """Yield, for each of the most fractional basic columns, the multipliers that give its tableau row."""
     basic = highs.basic_columns(relaxation.lp)
     counted = np.where(basic >= 0, (point * steps)[basic.clip(0)], 0)
     fractions = np.abs(counted - counted.round())
@@ -63,38 +63,40 @@ def _common_denominator(numbers: Floats) -> int | None:
 def rounded_sum(
     relaxation: Relaxation, multipliers: Floats, divisor: int, flipped: Mask, steps: Integers
 ) -> Row | None:
-    """The mixed-integer rounding of the rows' sum, with 1 − x in place of x for the `flipped` columns.
+    """Return the mixed-integer rounding of the rows' sum, with 1 − x in place of each `flipped` column x.
 
-    The multipliers are first rounded to multiples of 1/`divisor`. None: the cut is too large to be of use.
+    The multipliers are first rounded to multiples of 1/`divisor`. Return None if the cut is too large to use.
     """
-    sizes = np.abs(relaxation.limits) + np.bincount(relaxation.entry_rows, np.abs(relaxation.entries))
+    sizes = np.abs(relaxation.right_hand_sides) + np.bincount(
+        relaxation.entry_rows, np.abs(relaxation.entries)
+    )
     if not 4 * divisor * ((np.abs(multipliers) + 1) @ sizes + float(steps.sum())) < _LARGEST_SUM:
         return None
     weights = np.rint(multipliers * divisor).astype(np.int64)
-    summed, limit = relaxation.sum_of_rows(weights)
-    limit -= int(summed[flipped].sum())
+    summed, rhs = relaxation.sum_of_rows(weights)
+    rhs -= int(summed[flipped].sum())
     summed[flipped] *= -1
 
     # A whole column counts in steps. Rounding down only weakens the sum, since no column is below 0.
     wholes, remainders = np.divmod(summed // steps.clip(1), divisor)
-    whole_limit, remainder = divmod(limit, divisor)
+    whole_rhs, remainder = divmod(rhs, divisor)
     gap = divisor - remainder
     of_whole = (gap * wholes + (remainders - remainder).clip(0)) * steps
-    cut, cut_limit = np.where(steps > 0, of_whole, summed.clip(max=0)), gap * whole_limit
+    cut, cut_rhs = np.where(steps > 0, of_whole, summed.clip(max=0)), gap * whole_rhs
 
-    cut_limit -= int(cut[flipped].sum())
+    cut_rhs -= int(cut[flipped].sum())
     cut[flipped] *= -1
     # An inequality's slack is one more column that need not be whole. It is written out again.
     of_slacks = np.where(np.arange(len(weights)) < relaxation.equations, 0, weights.clip(max=0))
-    slack_terms, slack_limit = relaxation.sum_of_rows(of_slacks)
-    return _in_lowest_terms(cut - slack_terms, cut_limit - slack_limit)
+    slack_terms, slack_rhs = relaxation.sum_of_rows(of_slacks)
+    return _in_lowest_terms(cut - slack_terms, cut_rhs - slack_rhs)
 
 
-def _in_lowest_terms(coefficients: Integers, limit: int) -> Row | None:
+def _in_lowest_terms(coefficients: Integers, rhs: int) -> Row | None:
     if not 0 < len(columns := np.flatnonzero(coefficients)) <= _MOST_COLUMNS:
         return None
-    factor = int(np.gcd.reduce(coefficients[columns], initial=limit))
+    factor = int(np.gcd.reduce(coefficients[columns], initial=rhs))
     kept = coefficients[columns] // factor
     if np.abs(kept).max() > _LARGEST_COEFFICIENT:
         return None
-    return dict(zip(columns.tolist(), kept.tolist(), strict=True)), limit // factor
+    return dict(zip(columns.tolist(), kept.tolist(), strict=True)), rhs // factor

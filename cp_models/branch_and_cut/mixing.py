@@ -20,6 +20,8 @@ from cp_models.branch_and_cut.model import TOLERANCE
 
 @dataclass(frozen=True)
 class Sale:
+    """The sale of an item to a buyer who has this value for it, and the cliques that it belongs to."""
+
     buyer: int
     item: int
     value: int
@@ -41,6 +43,8 @@ class Mixing:
 
 
 class Separator:
+    """Finds violated mixing cuts. `values` has each buyer's value for each item that she wants."""
+
     def __init__(self, sales: Sequence[Sale], values: Sequence[Mapping[int, int]]) -> None:
         self.sales, self.values = sales, values
         self.members: dict[int, list[int]] = defaultdict(list)
@@ -52,7 +56,9 @@ class Separator:
     def violated(
         self, x: Sequence[float], u: Sequence[float], utilities: Sequence[float]
     ) -> Iterator[Mixing]:
-        """At most one cut for each buyer."""
+        """Yield at most one cut for each buyer, given the sales' shares x and utilities u, and the
+        buyers'.
+        """
         active: dict[int, list[tuple[float, int, Sale]]] = defaultdict(list)
         for index, share in enumerate(x):
             if share > TOLERANCE:
@@ -83,7 +89,7 @@ class Separator:
     def _cut(
         self, buyer: int, steps: list[tuple[int, int]], top: int, x: Sequence[float], u: Sequence[float]
     ) -> Mixing:
-        """Sales that the point does not use join in wherever they add to the right side."""
+        """Build the cut for these levels, lifting in the unused sales wherever they add to its right side."""
         weights: dict[int, int] = defaultdict(int)
         level = 0
         for next_level, clique in steps:

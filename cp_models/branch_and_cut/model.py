@@ -1,8 +1,8 @@
-"""What the tree search needs from a pricing model.
+"""What the tree search needs from a formulation.
 
-A model is a set of decisions, such as "what this buyer takes" and "who gets this item". Each
-decision takes exactly one of its choices, and a choice may belong to several decisions. A node of
-the search is a mask of the choices that are closed.
+A model is a set of decisions, such as "what this buyer takes" and "who gets this item". Each decision takes
+exactly one of its choices, which are binary variables, and a choice may belong to several decisions. A node
+of the search is a mask of the choices that are `closed`, that is, fixed to 0.
 """
 
 from abc import ABC, abstractmethod
@@ -27,9 +27,9 @@ NO_CHOICES: Indices = np.zeros(0, dtype=np.intp)
 
 @dataclass(frozen=True)
 class Branch:
-    """Close some choices, and perhaps take one. Values below `floor` cannot be stable in this branch.
+    """Fix some choices to 0, and perhaps one to 1. No useful outcome here has a welfare below `floor`.
 
-    The reason is the fractional allocation that takes the choices in proportion to `shares`.
+    That lower bound is proved by the fractional allocation that takes the choices in proportion to `shares`.
     """
 
     close: Indices
@@ -39,12 +39,14 @@ class Branch:
 
 
 class Model(Goal, ABC):
-    """Column c is choice c. A further column is a second part of the choice that `twin_of` names,
-    or belongs to no choice.
+    """A formulation: its decisions, its LP relaxation, and its cuts, branching rules and heuristics.
+
+    Column c is choice c. A further column is a second part of the choice that `twin_of` names, or belongs to
+    no choice.
     """
 
     relaxation: Relaxation
-    # Everyone's top value, added up.
+    # The trivial bound: everyone's top value, added up.
     first_bound: int
     cut_rounds_below_root: int
     # As in `BestFirst`.
@@ -53,13 +55,13 @@ class Model(Goal, ABC):
     stall = 0.002
     # Unset when the incumbent is known to be optimal, so that heuristics would only cost time.
     seeks_outcomes = True
-    # Whether cuts can be found from a point that is not a vertex.
-    solves_roughly = False
+    # Whether cuts can be separated from a low-accuracy solution, which is not a vertex.
+    allows_low_accuracy = False
     # For Gomory's cuts, if they are wanted: what makes each column whole, or 0 if nothing does.
     steps: Integers | None = None
     # Whether some visits below the root add a round of them, and how many such visits there have been.
     gomory_below_root, visits_below_root = False, 0
-    # The least target at which those of the root count as having closed much of the gap.
+    # The least cutoff at which the root's Gomory cuts count as having closed much of the gap.
     gomory_pays_from = np.inf
     # When the next look for good outcomes is due.
     next_exploration = 0.0
@@ -80,11 +82,12 @@ class Model(Goal, ABC):
         self._starts = np.cumsum(self._sizes) - self._sizes
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        """Another machine has another clock."""
+        """Reset the timer after unpickling, since monotonic clocks differ between hosts."""
         vars(self).update(state, next_exploration=0.0)
 
     def closed_columns(self, closed: Mask) -> Mask:
-        rest = len(self.relaxation.gains) - self.choices - len(self.twin_of)
+        """Extend a mask of choices fixed to 0 to all the LP's columns."""
+        rest = len(self.relaxation.objective) - self.choices - len(self.twin_of)
         return np.concatenate([closed, closed[self.twin_of], np.zeros(rest, dtype=bool)])
 
     def shares(self, point: Floats) -> Floats:
@@ -94,6 +97,7 @@ class Model(Goal, ABC):
         return shares
 
     def is_integral(self, point: Floats) -> bool:
+        """Whether the point takes each choice fully or not at all."""
         shares = self.shares(point)
         return bool((np.minimum(shares, 1 - shares) <= TOLERANCE).all())
 
@@ -108,6 +112,7 @@ class Model(Goal, ABC):
         return contested & ~closed
 
     def taking(self, choice: int, closed: Mask) -> Mask:
+        """Fix a choice to 1: return the mask with every other choice of its decisions fixed to 0."""
         narrowed = closed.copy()
         for index in self.decisions_of[choice]:
             narrowed[self.decisions[index]] = True
@@ -130,15 +135,19 @@ class Model(Goal, ABC):
         """Allow the cuts and the symmetry for which the standalone checker has no rule."""
         return
 
-    def mirror_images(self, choice: int, closed: Mask) -> Indices:
-        """The choices to close along with this one, since the branch that takes it stands for them."""
+    def orbit(self, choice: int, closed: Mask) -> Indices:
+        """Return the choice's orbit under the node's symmetries, for orbital branching.
+
+        One child takes the choice, which stands for any in its orbit. So the other may fix them all to 0.
+        """
         return np.array([choice])
 
     def new_pseudo_costs(self) -> PseudoCosts:
+        """Create the pseudo-costs, by default one for each choice."""
         return PseudoCosts(self.weights)
 
     def candidates(self, point: Floats, closed: Mask, fractional: Mask) -> Candidates:
-        """The choices to branch on. By default each has pseudo-costs of its own, and its share must move."""
+        """List the branching candidates: by default every fractional choice, at the distance of its share."""
         choices = np.flatnonzero(fractional)
         shares = self.shares(point)[choices]
         return Candidates(choices, choices, np.array([shares, 1 - shares]))
@@ -148,14 +157,14 @@ class Model(Goal, ABC):
         return False
 
     def cuts(self, point: Floats) -> Sequence[Cut]:
-        """Valid inequalities that the point violates."""
+        """Separate valid inequalities that the point violates."""
         return ()
 
     def branches(
         self, point: Floats, closed: Mask, if_taken: Integers, floor: int
     ) -> Sequence[Branch] | None:
-        """Branches that cover the node, or None to branch on a fractional choice.
+        """Return branches that cover the node, or None to branch on a fractional choice.
 
-        `if_taken` is the bound after taking each choice, and `floor` is the node's own.
+        `if_taken` is the bound after taking each choice, and `floor` is the node's lower bound on welfare.
         """
         return None

@@ -1,4 +1,8 @@
-"""Visiting one node of the tree. Only an exact bound ever closes a node or a choice."""
+"""Processing one node of the branch and cut: solve, separate cuts, fix by reduced costs, and branch.
+
+The LP's value in floats only decides when to stop cutting. A node is pruned, or a variable fixed, only by the
+exact bound of `Relaxation.bound`.
+"""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -23,18 +27,18 @@ _GOMORY_ROUNDS, _SLOW_ROUNDS, _GOMORY_STALL = 40, 3, 0.005
 _ROUNDS_AFTER_GOMORY = 3
 # If they close this share of the root's gap, one later visit in so many may have a round of them too.
 _GOMORY_PAYS, _VISITS_PER_GOMORY = 0.2, 3
-# An LP's value within this share of the target may be an exact tie.
+# An LP's value within this share of the cutoff may be an exact tie.
 _NEAR_TIE = 1e-8
-# From this size on the simplex is too slow for the root, so cuts are first gathered from rough solutions.
+# From this size on the simplex is too slow for the root, so cuts are first gathered from low-accuracy LPs.
 _MANY_EQUATIONS = 1500
-_ROUGH_ROUNDS = ((22, 1e-3), (12, 2e-4))
+_LOW_ACCURACY_ROUNDS = ((22, 1e-3), (12, 2e-4))
 # For pseudo-costs: the key of the choice branched on, how far the point must move, and the parent's LP value.
 Move = tuple[int, float, float]
 
 
 @dataclass(frozen=True, slots=True)
 class Node:
-    """The parent's mask is shared, and the branch is applied only when the node is visited."""
+    """An open node: its parent's mask, and the branch, which is applied when the node is processed."""
 
     bound: int
     parent_closed: Mask
@@ -44,7 +48,7 @@ class Node:
 
 
 class Visit:
-    """After `run`, `children` cover whatever in the node could still beat the incumbent."""
+    """The processing of one node. It keeps each exact bound, so that a proof writer can restate it."""
 
     def __init__(self, node: Node, model: Model, pseudo_costs: PseudoCosts, limits: Limits) -> None:
         self.node, self.model, self.pseudo_costs, self.limits = node, model, pseudo_costs, limits
@@ -55,13 +59,14 @@ class Visit:
                 self.closed = model.taking(node.branch.take, self.closed)
         self.solved = Solved(None, np.inf, None)
         self.if_taken: Integers = np.full(model.choices, node.bound)
-        # Each exact bound, and whether it closed a choice.
+        # Each exact bound, and whether it fixed a variable.
         self.bounds: list[tuple[Bound, bool]] = []
         # The branches cover the node. The children are those that their floors do not rule out.
         self.branches: list[Node] = []
 
     @property
     def children(self) -> list[Node]:
+        """After `run`, the branches that could still beat the incumbent."""
         return [child for child in self.branches if child.bound >= child.floor]
 
     @property
@@ -77,7 +82,7 @@ class Visit:
         )
 
     def run(self) -> Iterator[None]:
-        """Yields whenever the bound or the incumbent may have improved."""
+        """Process the node, yielding whenever the bound or the incumbent may have improved."""
         yield from self._solve_with_cuts()
         point = self.solved.point
         if self.node.move and self.node.branch and point is not None:
@@ -85,7 +90,7 @@ class Visit:
             loss = max(0, before - self.solved.estimate) / distance
             self.pseudo_costs.record(key, self.node.branch.take is not None, loss)
         if self._alive and point is not None and not self.model.whole:
-            self._close_a_tie(point)
+            self._prune_a_tie(point)
         if self._alive:
             self.branches = list(self._branches())
 
@@ -98,8 +103,8 @@ class Visit:
             if is_due and self._target >= model.gomory_pays_from and self._add_gomory_cuts():
                 yield from self._rounds(model.cut_rounds_below_root)
             return
-        if model.solves_roughly and model.relaxation.equations >= _MANY_EQUATIONS:
-            for rounds, tolerance in _ROUGH_ROUNDS:
+        if model.allows_low_accuracy and model.relaxation.equations >= _MANY_EQUATIONS:
+            for rounds, tolerance in _LOW_ACCURACY_ROUNDS:
                 yield from self._rounds(rounds, tolerance)
         yield from self._rounds(_ROOT_ROUNDS)
         if model.steps is not None:
@@ -114,11 +119,13 @@ class Visit:
             yield from self._rounds(_ROUNDS_AFTER_GOMORY)
             slow_rounds += before - self.solved.estimate < _GOMORY_STALL * (before - self._target)
         self.model.gomory_pays_from = first - (first - self.solved.estimate) / _GOMORY_PAYS
-        # No separator would find them again.
+        # Keep the Gomory cuts for good, since no separator would find them again.
         self.model.relaxation.keep_tight_cuts()
 
     def _add_gomory_cuts(self) -> bool:
-        """Says whether there were any. They ignore what a node has closed, so they hold in every node."""
+        """Add Gomory cuts, and return whether there were any. They ignore the node's fixings, so are
+        global.
+        """
         point, relaxation, steps = self.solved.point, self.model.relaxation, self.model.steps
         if point is None or steps is None or not self._alive or self.limits.expired:
             return False
@@ -127,6 +134,7 @@ class Visit:
         return bool(cuts)
 
     def _rounds(self, most: int, tolerance: float = 0) -> Iterator[None]:
+        """Alternate between solving the LP and adding cuts, for `most` rounds or until the bound stalls."""
         model, at_root, before = self.model, self.node.branch is None, np.inf
         for rounds_left in range(most, -_EXTRA_ROUNDS - 1, -1):
             if not self._alive:
@@ -142,14 +150,14 @@ class Visit:
             ):
                 model.round(solved.point)
             gap = solved.estimate - self._target
-            # A rough estimate is too noisy to show a stall.
+            # The value of a low-accuracy LP is too noisy to show a stall.
             stalled = not tolerance and before - solved.estimate < model.stall * gap
             enough = stalled or rounds_left <= -_EXTRA_ROUNDS * model.needs_cuts(solved.point)
             finished = gap < 0 or enough or self.limits.expired
             cuts = () if finished else model.cuts(solved.point)
             if not cuts or at_root:
                 exact, closed_before = model.relaxation.bound(solved.duals), self.closed
-                self._apply(exact)
+                self._bound_and_fix(exact)
                 self.bounds.append((exact, bool((self.closed != closed_before).any())))
                 yield
             if not cuts:
@@ -157,8 +165,8 @@ class Visit:
             model.relaxation.add_cuts(cuts)
             before = solved.estimate
 
-    def _apply(self, exact: Bound) -> None:
-        """Lower the bound, and close each choice whose reduced gain would take it below the target."""
+    def _bound_and_fix(self, exact: Bound) -> None:
+        """Lower the bound, and fix to 0 each choice whose reduced cost would take it below the cutoff."""
         model = self.model
         total = exact.total if model.whole else exact.total + exact.scale - 1
         self.bound = min(self.bound, total // exact.scale)
@@ -170,8 +178,10 @@ class Visit:
         self.if_taken = np.minimum((reduced + total) // exact.scale, self.bound)
         self.closed = self.closed | (self.if_taken < self._target)
 
-    def _close_a_tie(self, point: Floats) -> None:
-        """Rounded duals always leave the bound a little too high to show that the node only ties."""
+    def _prune_a_tie(self, point: Floats) -> None:
+        """Prune a node that only ties with the incumbent, by exact duals. Rounded ones are a little too
+        weak.
+        """
         model = self.model
         if model.is_integral(point):
             model.try_allocation(model.shares(point) > 0.5)
@@ -182,6 +192,9 @@ class Visit:
                 self.bound = self._target - 1
 
     def _branches(self) -> Iterator[Node]:
+        """Yield the model's own branches, or the two of a pseudo-cost choice. A leaf is priced and has
+        none.
+        """
         model, point, closed, floor = self.model, self.solved.point, self.closed, self.node.floor
         undecided = model.undecided(closed)
         if not undecided.any():
@@ -205,5 +218,5 @@ class Visit:
             best = self.pseudo_costs.scores(candidates).argmax()
             choice = int(choices[best])
             moves = [(int(keys[best]), float(far), self.solved.estimate) for far in distances[:, best]]
-        yield Node(self.bound, closed, Branch(model.mirror_images(choice, closed)), floor, moves[0])
+        yield Node(self.bound, closed, Branch(model.orbit(choice, closed)), floor, moves[0])
         yield Node(self.bound, closed, Branch(NO_CHOICES, choice), floor, moves[1])

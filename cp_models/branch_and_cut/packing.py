@@ -32,7 +32,7 @@ from markets.problem import Problem
 from runtime.limits import Limits
 
 # After pricing this many allocations, welfare is too loose a bound, and CP-SAT's prices do better.
-# A search that has come a third of the way from the best welfare to its target gets longer.
+# A search that has come a third of the way from the best welfare to its cutoff gets longer.
 _MAX_PRICED, _EXTENSION = 300, 3
 _PRECISION = 2**40
 # A dive fixes one more choice in each round for every so many fractional ones.
@@ -63,30 +63,38 @@ class _Floor(NamedTuple):
 
 
 class PackingModel(Model):
-    """Choices: each bid, each buyer losing, each item staying unsold."""
+    """The set-packing formulation. Its choices are each bid, each buyer losing and each item staying
+    unsold.
+    """
 
     # Deeper down, parity cuts cost more time than the nodes they save.
     cut_rounds_below_root = 0
-    beyond_proofs = False
+    uses_uncertified_cuts = False
 
     def __init__(
         self, market: Market, problem: Problem, scale: int, incumbent: Incumbent, limits: Limits
     ) -> None:
         self.market, self.problem, self.scale, self.incumbent = market, problem, scale, incumbent
-        self.bids = [(name, bundle) for name, own in market.buyers.items() for bundle in own.bid_list() or {}]
+        self.bids = [
+            (name, bundle)
+            for name, valuation in market.buyers.items()
+            for bundle in valuation.bid_list() or {}
+        ]
         self.values = [scaled(market.buyers[name].value(bundle), scale) for name, bundle in self.bids]
         by_buyer: dict[str, list[int]] = {name: [] for name in market.buyers}
         by_item: dict[str, list[int]] = {item: [] for item in market.items}
         for index, (name, bundle) in enumerate(self.bids):
             for members in (by_buyer[name], *(by_item[item] for item in bundle)):
                 members.append(index)
-        self.first_bound = sum(max((self.values[bid] for bid in own), default=0) for own in by_buyer.values())
+        self.first_bound = sum(
+            max((self.values[bid] for bid in members), default=0) for members in by_buyer.values()
+        )
         groups = [*by_buyer.values(), *by_item.values()]
         decisions = [[*members, len(self.bids) + index] for index, members in enumerate(groups)]
-        gains = self.values + [0] * len(groups)
-        super().__init__(decisions, gains, ())
+        objective = self.values + [0] * len(groups)
+        super().__init__(decisions, objective, ())
         self.equations = [(dict.fromkeys(decision, 1), 1) for decision in decisions]
-        self.relaxation = Relaxation(gains, self.equations)
+        self.relaxation = Relaxation(objective, self.equations)
         self.limits, self.random = limits, np.random.default_rng(0)
         self.unsold = np.arange(self.choices - len(market.items), self.choices)
         self.in_equilibrium = problem.stability.all_are_rivals and not problem.preselection
@@ -94,6 +102,7 @@ class PackingModel(Model):
         self.priced: set[tuple[int, frozenset[int]]] = set()
 
     def try_allocation(self, taken: Mask) -> None:
+        """Price the allocation exactly, unless it is infeasible, too poor or equivalent to an earlier one."""
         winning = np.flatnonzero(taken[: len(self.bids)])
         used = [decision for bid in winning for decision in self.decisions_of[bid]]
         welfare = sum(self.values[bid] for bid in winning)
@@ -116,16 +125,18 @@ class PackingModel(Model):
         self.incumbent.offer(price_allocation(self.market, self.problem, allocation).outcome)
 
     def round(self, point: Floats) -> None:
-        """Pricing an allocation costs several LP solves, so only integral points are priced."""
+        """Do nothing: pricing an allocation costs several LP solves, so only integral points are priced."""
 
     def cuts(self, point: Floats) -> Sequence[Cut]:
+        """Separate {0, ½}-cuts and, in a dense conflict graph, clique cuts."""
         cuts = list(parity_cuts(self.decisions, self.decisions_of, point))
-        if self.beyond_proofs and self._conflicts and self._conflicts.joined.mean() > _DENSE:
+        if self.uses_uncertified_cuts and self._conflicts and self._conflicts.joined.mean() > _DENSE:
             cuts += self._conflicts.clique_cuts(point)
         return cuts
 
     def enable_uncertified_cuts(self) -> None:
-        self.beyond_proofs = True
+        """Switch on the clique cuts, and the branching on an allocation's winners."""
+        self.uses_uncertified_cuts = True
 
     @cached_property
     def _conflicts(self) -> Conflicts | None:
@@ -135,6 +146,10 @@ class PackingModel(Model):
     def branches(
         self, point: Floats, closed: Mask, if_taken: Integers, floor: int
     ) -> Sequence[Branch] | None:
+        """Branch on the first item to stay unsold or winner to lose. If none does, welfare has a lower bound.
+
+        README.md proves the bounds. Return None where neither applies.
+        """
         if not self.problem.stability.all_are_rivals:
             return None
         # In a Walrasian equilibrium the unsold items are on offer too, so withholding one changes nothing.
@@ -142,23 +157,25 @@ class PackingModel(Model):
         if self.in_equilibrium and (_is_integral(point) or not withholding):
             welfare, used, shares = self._floor(point)
             last = Branch(used if withholding else NO_CHOICES, floor=welfare, shares=shares)
-            if self.beyond_proofs and _is_integral(point):
+            if self.uses_uncertified_cuts and _is_integral(point):
                 same = self._same_winners(point > 0.5, withholding)
                 # Where everyone is admitted, that floor needs the same items only.
                 last = replace(last, floor=max(welfare, same.floor))
-        elif self.beyond_proofs and _is_integral(point):
+        elif self.uses_uncertified_cuts and _is_integral(point):
             last = self._same_winners(point > 0.5, withholding)
         else:
             return None
-        doubtful = last.close[~closed[last.close]]
-        if not len(doubtful) and last.floor <= floor:
+        still_open = last.close[~closed[last.close]]
+        if not len(still_open) and last.floor <= floor:
             return None
-        doubtful = doubtful[np.argsort(if_taken[doubtful], kind="stable")]
-        first_taken = [Branch(doubtful[:index], int(choice)) for index, choice in enumerate(doubtful)]
-        return [*first_taken, replace(last, close=doubtful)]
+        still_open = still_open[np.argsort(if_taken[still_open], kind="stable")]
+        first_taken = [Branch(still_open[:index], int(choice)) for index, choice in enumerate(still_open)]
+        return [*first_taken, replace(last, close=still_open)]
 
     def _same_winners(self, taken: Mask, withholding: bool) -> Branch:
-        """While these winners win and these items are sold, only more welfare can beat this allocation."""
+        """Return the branch in which these winners win and these items sell. Only more welfare does
+        better.
+        """
         winning = np.flatnonzero(taken[: len(self.bids)]).tolist()
         used = [decision for bid in winning for decision in self.decisions_of[bid]]
         kept = [decision for decision in used if withholding or decision < len(self.market.buyers)]
@@ -168,10 +185,10 @@ class PackingModel(Model):
 
     @cached_property
     def _uncut(self) -> Relaxation:
-        return Relaxation(self.relaxation.gains.tolist(), self.equations)
+        return Relaxation(self.relaxation.objective.tolist(), self.equations)
 
     def _floor(self, point: Floats) -> _Floor:
-        """The welfare that an equilibrium needs if it offers the point's items."""
+        """Find a lower bound on the welfare of any equilibrium that offers the point's items."""
         if not _is_integral(point):
             return self._fractional_allocation(point)
         # A node asks several times.
@@ -180,7 +197,7 @@ class PackingModel(Model):
         return self.last_floor[1]
 
     def _floor_of_allocation(self, taken: Mask) -> _Floor:
-        """The cuts hide fractional allocations of these items that may be better still."""
+        """Solve the LP on these items without cuts, which could hide a better fractional allocation."""
         floor, closed = self._fractional_allocation(taken.astype(float)), np.zeros(self.choices, dtype=bool)
         for choice in set(self.unsold.tolist()).difference(floor.used.tolist()):
             closed[self.decisions[choice - len(self.bids)][:-1]] = True
@@ -191,7 +208,7 @@ class PackingModel(Model):
         return floor
 
     def _fractional_allocation(self, point: Floats) -> _Floor:
-        """Round the point down exactly."""
+        """Scale the point to a fractional allocation that is exactly feasible, and compute its welfare."""
         shares = np.where(point > TOLERANCE, point.clip(0, 1) * _PRECISION, 0).astype(np.int64)
         shares[len(self.bids) :] = 0
         loads = self.relaxation.loads(shares)[: len(self.decisions)]

@@ -19,7 +19,7 @@ _LEAST_VIOLATION = 0.1
 
 
 def parity_cuts(rows: Sequence[Indices], rows_of: Sequence[Sequence[int]], point: Floats) -> Iterator[Cut]:
-    """Each row's columns sum to exactly 1. A cut's origin is the tuple of the rows that were added up."""
+    """Yield violated cuts from rows whose columns sum to 1. A cut's origin lists the rows that were added."""
     fractional = np.flatnonzero((point > TOLERANCE) & (point < 1 - TOLERANCE))
     columns = fractional[np.argsort(-point[fractional], kind="stable")].tolist()
     weights = point[columns].tolist()

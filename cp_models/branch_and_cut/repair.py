@@ -18,6 +18,7 @@ _SHARE_PER_ROUND = 0.3
 def without_envy(
     market: Market, problem: Problem, allocation: dict[str, Bundle], limits: Limits
 ) -> dict[str, Bundle]:
+    """Drop winners until an LP in floats finds prices without envy, or the time runs out."""
     allocation = dict(allocation)
     worth = {name: market.buyers[name].value(bundle) for name, bundle in allocation.items()}
     while allocation and not limits.expired:
@@ -45,15 +46,15 @@ def _least_envy(
     sold_bundles = set(allocation.values())
     columns, signs, right_hand_sides, remedies = [], [], list[float](), []
     for name in allocation if problem.preselection else market.buyers:
-        valuation, own = market.buyers[name], allocation.get(name, EMPTY)
+        valuation, held = market.buyers[name], allocation.get(name, EMPTY)
         rivals = sold_bundles if problem.stability.only_sold_are_rivals else valuation.bid_list() or {}
         for rival in (EMPTY, *filter(valuation.value, rivals)):
-            if rival != own and rival <= owner.keys():
-                differing = sorted(own ^ rival)
+            if rival != held and rival <= owner.keys():
+                differing = sorted(held ^ rival)
                 envy = [len(column) + len(right_hand_sides)] if rival else []
                 columns.append([column[item] for item in differing] + envy)
-                signs.append([1 if item in own else -1 for item in differing] + [-1] * len(envy))
-                right_hand_sides.append(float((valuation.value(own) - valuation.value(rival)) / unit))
+                signs.append([1 if item in held else -1 for item in differing] + [-1] * len(envy))
+                right_hand_sides.append(float((valuation.value(held) - valuation.value(rival)) / unit))
                 remedies.append(
                     sorted({owner[item] for item in rival} | ({name} if problem.preselection else set()))
                 )

@@ -1,4 +1,4 @@
-"""The branch and cut: its visits, and the search for good outcomes between them."""
+"""The tree of the branch and cut, with primal heuristics between its nodes."""
 
 import time
 from collections.abc import Callable, Iterator
@@ -16,7 +16,10 @@ _EXPLORING = 0.05
 
 
 class TreeSearch(SharedTree[Visit]):
-    """`watch` is shown each finished visit in this process, so a search with one worker shows it all."""
+    """Best-first branch and cut on one model.
+
+    `watch` is called with each node processed in this process, so with one worker it sees the whole tree.
+    """
 
     model: Model
     nodes_per_worker = 8
@@ -28,7 +31,8 @@ class TreeSearch(SharedTree[Visit]):
         self.pseudo_costs = model.new_pseudo_costs()
 
     @property
-    def experience(self) -> Floats:
+    def pseudo_cost_totals(self) -> Floats:
+        """The running totals behind the pseudo-costs."""
         return self.pseudo_costs.records
 
     def _visit(self, node: Node) -> Visit:

@@ -1,8 +1,9 @@
 """Best market envy-free revenue from unit-demand buyers, all admitted, in single or unlimited supply.
 
-A sale has two columns: one at the buyer's full value, and its twin at the item's price floor. A
-mix of the two is a sale at a price in between, so the model needs no prices and no big constants.
-Envy enters through the cuts of `mixing`.
+A sale has two columns: one at the buyer's full value, and its twin at the lower bound on the item's price. A
+convex combination of the two is a sale at a price in between, so the model needs no price variables and no
+big-M constants. Envy enters through the cuts of `mixing`, which hold in every stable outcome. Some optimum
+respects the lower bounds (see `UnitDemandGoal`), so the LP bounds the optimum.
 """
 
 import time
@@ -27,8 +28,10 @@ _ROUNDING = 0.2
 
 
 class UnitDemandModel(UnitDemandGoal, Model):
+    """The formulation whose choices are sales of one item to one buyer."""
+
     cut_rounds_below_root = 2
-    solves_roughly = True
+    allows_low_accuracy = True
 
     def __init__(self, market: Market, scale: int, incumbent: Incumbent, limits: Limits) -> None:
         UnitDemandGoal.__init__(self, market, scale, incumbent, limits)
@@ -48,8 +51,8 @@ class UnitDemandModel(UnitDemandGoal, Model):
         item_cliques = self.market.single_supply
         return [
             Sale(buyer, item, value, (buyer, len(wanted) + item) if item_cliques else (buyer,))
-            for buyer, own in enumerate(wanted)
-            for item, value in own.items()
+            for buyer, item_values in enumerate(wanted)
+            for item, value in item_values.items()
             if value >= self.floors[item] and weights[buyer] * (self.tops[buyer] - value) <= room
         ]
 
@@ -59,8 +62,8 @@ class UnitDemandModel(UnitDemandGoal, Model):
         idle = buyers + items if self.market.single_supply else buyers
         decisions = [[*self.separator.members.get(clique, ()), len(sales) + clique] for clique in range(idle)]
         weights = self.buyer_weights.tolist()
-        gains = [weights[sale.buyer] * sale.value for sale in sales] + [0] * idle
-        Model.__init__(self, decisions, gains, range(len(sales)))
+        objective = [weights[sale.buyer] * sale.value for sale in sales] + [0] * idle
+        Model.__init__(self, decisions, objective, range(len(sales)))
         self.first_utility = self.choices + len(sales)
         self.spans = [sale.value - self.floors[sale.item] for sale in sales]
         equations = [
@@ -71,18 +74,19 @@ class UnitDemandModel(UnitDemandGoal, Model):
             shares = {self.choices + e: self.spans[e] for e in decisions[buyer][:-1]}
             equations.append(({**shares, self.first_utility + buyer: -max(1, self.tops[buyer])}, 0))
         floors = [weights[sale.buyer] * self.floors[sale.item] for sale in sales]
-        self.relaxation = Relaxation(gains + floors + [0] * buyers, equations)
+        self.relaxation = Relaxation(objective + floors + [0] * buyers, equations)
         self.buyer_of = np.array([sale.buyer for sale in sales], dtype=np.intp)
         self.item_of = np.array([sale.item for sale in sales], dtype=np.intp)
 
     def enable_uncertified_cuts(self) -> None:
+        """Switch on orbital branching, by finding the items that every buyer values alike."""
         groups: dict[bytes, list[int]] = {}
         for item, column in enumerate(self.values.T if self.market.single_supply else ()):
             groups.setdefault(column.tobytes(), []).append(item)
         self.alike = {item: group for group in groups.values() if len(group) > 1 for item in group}
 
-    def mirror_images(self, choice: int, closed: Mask) -> Indices:
-        """Items valued alike stay interchangeable until a branch settles who gets one of them."""
+    def orbit(self, choice: int, closed: Mask) -> Indices:
+        """Return the same buyer's sales of all items that are valued alike and not yet assigned."""
         buyers, decision = len(self.values), self.decisions_of[choice][-1]
         unsettled = [
             other
@@ -99,6 +103,7 @@ class UnitDemandModel(UnitDemandGoal, Model):
         return self.shares(point)[: len(self.sales)], point[self.choices : self.first_utility] * self.spans
 
     def cuts(self, point: Floats) -> Sequence[Cut]:
+        """Separate at most one mixing cut for each buyer."""
         noise = self.relaxation.tolerance
         x, u = self._shares_and_utilities(np.where(point > noise, point, 0))
         utilities = (point[self.first_utility :] + noise) * self.tops
@@ -114,6 +119,7 @@ class UnitDemandModel(UnitDemandGoal, Model):
         return row
 
     def try_allocation(self, taken: Mask) -> None:
+        """Offer the incumbent these sales at their highest stable prices."""
         item_of = np.full(len(self.values), NOTHING)
         made = taken[: len(self.sales)]
         item_of[self.buyer_of[made]] = self.item_of[made]
@@ -125,6 +131,7 @@ class UnitDemandModel(UnitDemandGoal, Model):
             self.offer(equilibrium_on(self.values, offered))
 
     def round(self, point: Floats) -> None:
+        """Round the point at one half, unless rounding has used up its share of the time."""
         if (started := time.monotonic()) < self.next_rounding:
             return
         self._round_at(point, 0.5)
@@ -146,6 +153,7 @@ class UnitDemandModel(UnitDemandGoal, Model):
         return prices
 
     def explore(self, point: Floats, limits: Limits) -> Iterator[None]:
+        """Round the point at several thresholds, yielding after each."""
         for share in (0.5, 0.3, 0.9):
             self._round_at(point, share)
             yield

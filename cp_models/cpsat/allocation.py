@@ -1,4 +1,4 @@
-"""Variables for who holds what, and for what each holding is worth."""
+"""The allocation half of the CP-SAT model: who holds which items, and what each holding is worth."""
 
 from collections.abc import Callable, Iterator, Mapping
 from fractions import Fraction
@@ -22,7 +22,7 @@ class Holding:
         self.wins = any_of(model, list((holds if choices is None else choices).values()))
 
     def is_exactly(self, bundle: Bundle) -> list[Any]:
-        """Literals that all hold just when she has this bundle."""
+        """Return literals that all hold if and only if the buyer has exactly this bundle."""
         if not bundle:
             return [~self.wins]
         if self.choices is not None:
@@ -30,7 +30,7 @@ class Holding:
         return [literal if item in bundle else ~literal for item, literal in self.holds.items()]
 
     def offers(self, valuation: Valuation) -> Iterator[tuple[Fraction, list[Any]]]:
-        """Pairs of a value and a condition. The bundle is worth the best whose literals all hold."""
+        """Yield pairs of a value and its literals. The bundle is worth the best value whose literals hold."""
         if isinstance(valuation, Cover):
             yield from ((rule.value, self._satisfies(rule)) for rule in valuation.rules)
         for bundle, value in (valuation.bid_list() or {}).items():
@@ -53,10 +53,12 @@ class Holding:
         return conditions
 
     def additive_worth(self, valuation: Additive, rounded: Callable[[Fraction], int]) -> Any:
+        """Return the linear expression of the bundle's additive value, with each item's value `rounded`."""
         return linear_sum(rounded(v) * self.holds[j] for j, v in valuation.values.items() if j in self.holds)
 
 
 def any_of(model: Any, literals: list[Any]) -> Any:
+    """Return a literal that is equivalent to the disjunction of these."""
     if len(literals) == 1:
         return literals[0]
     result = model.new_bool_var("")
@@ -73,10 +75,19 @@ def one_of(model: Any, literals: list[Any]) -> Any:
 
 
 class AllocationModel:
+    """Adds each buyer's holding, the supply constraints and the `welfare` expression to a model.
+
+    Values are rounded up to the scale's unit, so `welfare` never understates the true welfare.
+    """
+
     def __init__(self, model: Any, market: Market, stability: AnyStability, scale: Scale) -> None:
         self.model, self.market, self.scale = model, market, scale
-        self.holdings = {name: self._holding(own, stability) for name, own in market.buyers.items()}
-        self.worth = {name: self._worth(own, self.holdings[name]) for name, own in market.buyers.items()}
+        self.holdings = {
+            name: self._holding(valuation, stability) for name, valuation in market.buyers.items()
+        }
+        self.worth = {
+            name: self._worth(valuation, self.holdings[name]) for name, valuation in market.buyers.items()
+        }
         self.weights = scale.weights(market)
         self.welfare = self.weighted(self.worth)
         takers: dict[str, list[Any]] = {item: [] for item in market.items}
@@ -88,7 +99,8 @@ class AllocationModel:
                 for item in bundle:
                     takers[item].append(literal)
         self.sold_out = {
-            item: self._limit(literals, market.copies(item)) for item, literals in takers.items()
+            item: self._add_supply_constraint(literals, market.copies(item))
+            for item, literals in takers.items()
         }
 
     def weighted(self, by_buyer: Mapping[str, Any]) -> Any:
@@ -103,7 +115,9 @@ class AllocationModel:
             for bundle, literal in choices.items():
                 for item in sorted(bundle):
                     containing.setdefault(item, []).append(literal)
-            return Holding(self.model, {j: any_of(self.model, own) for j, own in containing.items()}, choices)
+            return Holding(
+                self.model, {j: any_of(self.model, literals) for j, literals in containing.items()}, choices
+            )
         takes_any = stability.only_sold_are_rivals or (
             isinstance(valuation, Cover) and any(rule.at_least for rule in valuation.rules)
         )
@@ -129,7 +143,8 @@ class AllocationModel:
         self.model.add_exactly_one([~holding.wins, *(claimed for _, claimed in claims)])
         return linear_sum(value * claimed for value, claimed in claims)
 
-    def _limit(self, takers: list[Any], copies: int | None) -> Any:
+    def _add_supply_constraint(self, takers: list[Any], copies: int | None) -> Any:
+        """Add an item's supply constraint, and return the literal that says that it is sold out."""
         if copies == 1:
             return one_of(self.model, takers)
         sold_out = self.model.new_bool_var("")
@@ -142,6 +157,7 @@ class AllocationModel:
         return sold_out
 
     def read(self, value_of: Callable[[Any], int]) -> dict[str, Bundle]:
+        """Read the winners' bundles from a solution, given as a function from variables to values."""
         return {
             name: frozenset(item for item, literal in holding.holds.items() if value_of(literal))
             for name, holding in self.holdings.items()

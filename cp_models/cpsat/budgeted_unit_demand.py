@@ -1,14 +1,14 @@
 """Unit-demand buyers with budgets: CP-SAT chooses who buys which item, and at what price.
 
 For a given allocation, and a given set of items that each buyer cannot afford, stability is a system of
-difference constraints. Only its lower limits are strict, so its greatest solution is attained, and is whole
+difference constraints. Only its lower bounds are strict, so its greatest solution is attained, and is whole
 when the values and budgets are. So whole prices lose nothing, and "above her budget" means by one unit.
 
 For revenue, preselection need only leave out a buyer whose favourite item costs exactly her budget. Suppose
 that it costs less. Raise its price, with those of all the items that a holder of a raised one likes as well.
 That would add revenue, so at the optimum some holder is at her value or her budget, or a copy is spare. Move
 each holder on the way there one item along: the buyer is served, at the same prices, and whoever is displaced
-is content, or is at her budget.
+is envy-free, or is at her budget.
 
 Amounts too large for CP-SAT are counted in a coarser unit, and the model is loosened so that every stable
 outcome, rounded down, is a solution. Each allocation proposed is then priced exactly, and cut off.
@@ -40,6 +40,7 @@ _PATIENCE = 10
 
 
 def solve_budgeted_unit_demand(market: Market, problem: Problem, limits: Limits) -> Iterator[Solution]:
+    """Yield ever better solutions for unit-demand buyers with budgets, until one is proved optimal."""
     UNIT_DEMAND_WITH_BUDGETS.require(market, problem)
     return _Search(market, problem).run(limits)
 
@@ -49,19 +50,21 @@ class _Search:
         self.market, self.problem, self.model = market, problem, new_model()
         self.incumbent = Incumbent(market, problem, "cpsat")
         self.values = {
-            name: {item: value for (item,), value in (own.bid_list() or {}).items()}
-            for name, own in market.buyers.items()
+            name: {item: value for (item,), value in (valuation.bid_list() or {}).items()}
+            for name, valuation in market.buyers.items()
         }
         self._choose_unit()
         self.buys = {
-            name: {item: self.model.new_bool_var("") for item in own} for name, own in self.values.items()
+            name: {item: self.model.new_bool_var("") for item in item_values}
+            for name, item_values in self.values.items()
         }
         self.price = {item: self._add_item(item) for item in market.items}
         payments = [self._add_buyer(name) for name in market.buyers]
         self.objective = self._revenue(payments) if problem.objective.counts_payments else self._welfare()
 
     def _choose_unit(self) -> None:
-        amounts = [value for own in self.values.values() for value in own.values()]
+        """Count money in the amounts' common unit or, if that is too fine, in a coarser, `loose` one."""
+        amounts = [value for item_values in self.values.values() for value in item_values.values()]
         top = max(amounts, default=ZERO)
         exact = common_unit([*amounts, *(limit for limit in self.market.budgets.values() if limit < top)])
         widest = max(1, min(EXACT_RANGE, MAX_MAGNITUDE // (4 * len(amounts) + 1)))
@@ -82,9 +85,12 @@ class _Search:
         return self._down(min(value, self.market.budgets.get(name, value)))
 
     def _add_item(self, item: str) -> Any:
-        """At its highest value an item tempts nobody, so that price stands for taking it off the market."""
+        """Add an item's supply constraint and return its price. Its top value stands for "not for sale"."""
         model, sales = self.model, self._sales_of(item)
-        top = max((self._up(own[item]) for own in self.values.values() if item in own), default=0)
+        top = max(
+            (self._up(item_values[item]) for item_values in self.values.values() if item in item_values),
+            default=0,
+        )
         price = model.new_int_var(0, top, "")
         copies = min(self.market.copies(item) or math.inf, len(self.values) + 1)
         model.add(linear_sum(sales) <= copies)
@@ -97,7 +103,10 @@ class _Search:
         return price
 
     def _add_buyer(self, name: str) -> Any:
-        """Returns what she pays. Her own value is rounded up and a rival's down, which only loosens."""
+        """Add a buyer's stability constraints, and return her payment.
+
+        The value of her item is rounded up and that of a rival down, which only relaxes the model.
+        """
         model, values, buys = self.model, self.values[name], self.buys[name]
         top = max(map(self._up, values.values()), default=0)
         utility = model.new_int_var(0, top, "")
@@ -129,7 +138,11 @@ class _Search:
         return [affordable]
 
     def _least_utility(self, name: str, item: str) -> Any:
-        """Whoever buys the item pays no more than she can, which leaves it that tempting to this buyer."""
+        """Return a valid lower bound on this buyer's utility, in single supply.
+
+        Whoever buys the item pays at most her value and her budget, and this buyer could have it at that
+        price.
+        """
         budget, gains = self.market.budgets.get(name), []
         for other, values in self.values.items():
             if item in values:
@@ -139,7 +152,9 @@ class _Search:
         return linear_sum(gains)
 
     def _ways_to_be_left_out(self, name: str, top: int) -> list[tuple[Any, int]]:
-        """Each is a literal, with the utility that she is then credited with."""
+        """List a literal for each way to exclude the buyer, with the utility that she is then credited
+        with.
+        """
         if not self.problem.preselection:
             return []
         if self.problem.objective.counts_values:
@@ -160,12 +175,17 @@ class _Search:
     def _welfare(self) -> Any:
         return linear_sum(
             self._up(self.values[name][item]) * sale
-            for name, own in self.buys.items()
-            for item, sale in own.items()
+            for name, item_literals in self.buys.items()
+            for item, sale in item_literals.items()
         )
 
     def _read(self, value_of: Callable[[Any], int]) -> Proposal:
-        sales = ((name, item) for name, own in self.buys.items() for item in own if value_of(own[item]))
+        sales = (
+            (name, item)
+            for name, item_literals in self.buys.items()
+            for item in item_literals
+            if value_of(item_literals[item])
+        )
         return frozenset(sales), {item: value_of(price) for item, price in self.price.items()}
 
     def _as_proposed(self, sales: Sales, prices: dict[str, int]) -> AnyOutcome:
@@ -180,17 +200,18 @@ class _Search:
         priced = Pricer(self.market, self.problem, choices.__getitem__).of(allocation).highest_revenue()
         return priced.outcome if priced else None
 
-    def _settle(self, sales: Sales) -> None:
-        """Price the allocation exactly, and never hear of it again."""
+    def _price_and_exclude(self, sales: Sales) -> None:
+        """Price the allocation exactly, and exclude it from the model by a no-good."""
         self.incumbent.offer(self._at_best_prices(sales))
         differs = (
             ~sale if (name, item) in sales else sale
-            for name, own in self.buys.items()
-            for item, sale in own.items()
+            for name, item_literals in self.buys.items()
+            for item, sale in item_literals.items()
         )
         self.model.add_bool_or(list(differs))
 
     def run(self, limits: Limits) -> Iterator[Solution]:
+        """Solve repeatedly for an objective above the incumbent's, until the model is infeasible."""
         while True:
             if self.incumbent.value is not None:
                 self.model.add(self.objective > self._down(self.incumbent.value))
@@ -212,5 +233,5 @@ class _Search:
                     break
             if last is None or last.solution is None or limits.expired:
                 return
-            self._settle(last.solution[0])
+            self._price_and_exclude(last.solution[0])
             yield self.incumbent.under(None)

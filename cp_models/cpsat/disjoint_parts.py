@@ -20,19 +20,24 @@ from markets.valuations.cover_parts import Part, parts_of
 _MAX_PARTS = 128
 
 
-def bound_by_disjoint_parts(stability: StabilityModel, revenue_ceiling: Any) -> None:
-    """Hold down a variable that needs only to reach the revenue, rounded up to the model's unit."""
+def bound_by_disjoint_parts(stability: StabilityModel, revenue_bound: Any) -> None:
+    """Bound the objective variable by the sum of the buyers' payment bounds.
+
+    The variable must be one that need only reach the true revenue, rounded up to the model's unit.
+    """
     if stability.problem.stability.only_sold_are_rivals:
         return
     allocation = stability.allocation
-    limits = {name: _payment_limit(allocation, name, top) for name, top in stability.top.items()}
-    if any(limit is not None for limit in limits.values()):
-        payments = {name: allocation.worth[name] if own is None else own for name, own in limits.items()}
-        allocation.model.add(revenue_ceiling <= allocation.weighted(payments))
+    bounds = {name: _payment_bound(allocation, name, top) for name, top in stability.top.items()}
+    if any(bound is not None for bound in bounds.values()):
+        payments = {
+            name: allocation.worth[name] if bound is None else bound for name, bound in bounds.items()
+        }
+        allocation.model.add(revenue_bound <= allocation.weighted(payments))
 
 
-def _payment_limit(allocation: AllocationModel, name: str, top: int) -> Any:
-    """None if she has no two disjoint parts."""
+def _payment_bound(allocation: AllocationModel, name: str, top: int) -> Any:
+    """Return a variable that bounds the buyer's payment, or None if she has no two disjoint parts."""
     valuation, model, down = allocation.market.buyers[name], allocation.model, allocation.scale.down
     if not isinstance(valuation, Cover):
         return None
@@ -43,13 +48,13 @@ def _payment_limit(allocation: AllocationModel, name: str, top: int) -> Any:
     if not pairs:
         return None
     reaches = [_reaches(allocation.holdings[name], part) for part in parts]
-    limit, worth = model.new_int_var(0, top, ""), model.new_int_var(0, top, "")
+    bound, worth = model.new_int_var(0, top, ""), model.new_int_var(0, top, "")
     model.add(worth == allocation.worth[name])
-    model.add(limit <= worth)
+    model.add(bound <= worth)
     for i, j in pairs:
         most = 2 * worth - down(parts[i].value) - down(parts[j].value)
-        model.add(limit <= most).only_enforce_if([reaches[i], reaches[j]])
-    return limit
+        model.add(bound <= most).only_enforce_if([reaches[i], reaches[j]])
+    return bound
 
 
 def _reaches(holding: Holding, part: Part) -> Any:

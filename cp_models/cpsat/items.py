@@ -1,7 +1,13 @@
-"""The optimum of a market of items: CP-SAT proposes allocations, and an exact LP prices each one.
+"""The optimum of a market of items, by logic-based Benders decomposition.
 
-Where integer prices lose nothing, one solve settles it. Otherwise the model is a relaxation (see
-Scale), and each allocation tried is cut off until none is left that could beat the best.
+The master problem is a CP-SAT model of the allocation with integer prices. The subproblem is the exact
+pricing LP of the allocation that CP-SAT proposes.
+
+The upper bound is CP-SAT's bound on the master. Where integer prices lose nothing, the master is exact, and
+one solve settles the problem. Otherwise it is a relaxation, since every stable outcome, rounded down, is one
+of its solutions (see `Scale`). Each allocation tried is then excluded by a no-good and by the Benders cut of
+its LP. Neither excludes anything better than the incumbent, which is therefore optimal once the master is
+infeasible.
 """
 
 from collections.abc import Iterator
@@ -13,7 +19,7 @@ from cp_models.cpsat.runner import maximise, new_model
 from cp_models.cpsat.scale import choose_scale
 from cp_models.cpsat.stability import StabilityModel
 from cp_models.presolve.structure import ITEMS_WITH_WEIGHTS
-from cp_models.pricing.allocation import Allocation, Cause, price_allocation
+from cp_models.pricing.allocation import Allocation, BendersCut, price_allocation
 from cp_models.search.incumbent import Incumbent
 from markets.market import Market
 from markets.problem import Problem, Solution
@@ -41,6 +47,7 @@ class _Search:
         self.objective = self._objective()
 
     def _objective(self) -> Any:
+        """Return an expression that can reach the true objective of every stable outcome."""
         welfare = self.allocation.welfare
         if self.stability is None or not self.for_revenue:
             return welfare
@@ -48,21 +55,21 @@ class _Search:
             return self.stability.revenue
         # Rounding down took less than a unit from each copy sold.
         weights = self.allocation.weights
-        copies = sum(len(own.holds) * weights[name] for name, own in self.allocation.holdings.items())
+        copies = sum(len(holding.holds) * weights[name] for name, holding in self.allocation.holdings.items())
         rounding = min(copies, len(self.market.items)) if self.market.single_supply else copies
-        ceiling = self.model.new_int_var(
+        revenue_bound = self.model.new_int_var(
             0, sum(top * weights[name] for name, top in self.stability.top.items()), ""
         )
-        self.model.add(ceiling <= self.stability.revenue + rounding)
-        self.model.add(ceiling <= welfare)
-        bound_by_disjoint_parts(self.stability, ceiling)
-        return ceiling
+        self.model.add(revenue_bound <= self.stability.revenue + rounding)
+        self.model.add(revenue_bound <= welfare)
+        bound_by_disjoint_parts(self.stability, revenue_bound)
+        return revenue_bound
 
     def run(self, limits: Limits) -> Iterator[Solution]:
         while True:
             if self.incumbent.value is not None:
                 self.model.add(self.objective > self.incumbent.value // self.scale.objective_unit)
-            tried: list[tuple[Allocation, Cause | None]] = []
+            tried: list[tuple[Allocation, BendersCut | None]] = []
             last = None
             # A loose optimum of revenue must be cut off anyway, so proving it first would be work done twice.
             impatient = self.scale.loose and self.for_revenue
@@ -70,7 +77,7 @@ class _Search:
                 if last.solution is None or last.bound is None:
                     yield self.incumbent.proved()
                     return
-                tried.append((last.solution, self._try(last.solution)))
+                tried.append((last.solution, self._solve_subproblem(last.solution)))
                 state = self.incumbent.under(last.bound * self.scale.objective_unit)
                 yield state
                 if state.settled:
@@ -79,25 +86,27 @@ class _Search:
                 return
             if not self.scale.loose:
                 raise InternalError("CP-SAT's optimum does not survive exact pricing")
-            for allocation, cause in tried:
-                self._cut_off(allocation, cause)
+            for allocation, cut in tried:
+                self._cut_off(allocation, cut)
 
-    def _try(self, allocation: Allocation) -> Cause | None:
+    def _solve_subproblem(self, allocation: Allocation) -> BendersCut | None:
+        """Price the allocation exactly, offer it to the incumbent, and return its Benders cut."""
         priced = price_allocation(self.market, self.problem, allocation)
         self.incumbent.offer(priced.outcome)
-        return priced.cause
+        return priced.cut
 
-    def _cut_off(self, allocation: Allocation, cause: Cause | None) -> None:
+    def _cut_off(self, allocation: Allocation, cut: BendersCut | None) -> None:
+        """Add a no-good for this allocation, and the Benders cut for all that share its relevant choices."""
         holdings = self.allocation.holdings
         same = {name: holding.is_exactly(allocation.get(name, EMPTY)) for name, holding in holdings.items()}
         self.model.add_bool_or([~literal for literals in same.values() for literal in literals])
-        if cause is None or self.stability is None:
+        if cut is None or self.stability is None:
             return
-        shared = [literal for name in sorted(cause.same_bundle) for literal in same[name]]
-        shared += [literal for name in sorted(cause.admitted) for literal in self.stability.admitted(name)]
-        shared += [~self.allocation.sold_out[item] for item in sorted(cause.left_over)]
-        if cause.loss is None:
+        shared = [literal for name in sorted(cut.same_bundle) for literal in same[name]]
+        shared += [literal for name in sorted(cut.admitted) for literal in self.stability.admitted(name)]
+        shared += [~self.allocation.sold_out[item] for item in sorted(cut.left_over)]
+        if cut.loss is None:
             self.model.add_bool_or([~literal for literal in shared])
         elif self.for_revenue and self.incumbent.value is not None:
-            needed = (self.incumbent.value + cause.loss) // self.scale.objective_unit
+            needed = (self.incumbent.value + cut.loss) // self.scale.objective_unit
             self.model.add(self.allocation.welfare > needed).only_enforce_if(shared)

@@ -1,4 +1,4 @@
-"""Running CP-SAT with safe settings, and hearing of each solution as it is found."""
+"""Running CP-SAT with safe settings, as a generator of the solutions that it finds."""
 
 import math
 import queue
@@ -21,10 +21,12 @@ _LEAST_PATIENCE_SECONDS = 0.5
 
 
 def new_model() -> Any:
+    """Create an empty CP-SAT model."""
     return cp_model.CpModel()
 
 
 def linear_sum(terms: Any) -> Any:
+    """Sum an iterable of CP-SAT expressions or integers."""
     return cp_model.LinearExpr.sum(list(terms))
 
 
@@ -68,10 +70,15 @@ def maximise(
     impatient: bool = False,
     by_propagation: bool = False,
 ) -> Iterator[Report[T]]:
-    """`read` takes a function from a variable to its value, and returns the solution.
+    """Maximise the objective, and yield a report for the latest solution each time that the caller asks.
 
-    An `impatient` search stops once a better solution has taken as long as its last one. `by_propagation` is
-    for models whose linear relaxation is slow and weak: at least one worker then does without it.
+    Args:
+        model: The CP-SAT model.
+        objective: A linear expression in its variables.
+        read: Builds a solution from a function that gives each variable's value.
+        limits: The deadline and the number of workers.
+        impatient: Stop once the wait for a better solution is as long as the last one took to find.
+        by_propagation: Let at least one worker do without the linear relaxation, where that is slow and weak.
     """
     model.maximize(objective)
     solver = _solver(limits, by_propagation)

@@ -33,15 +33,19 @@ class Scale:
 
     @property
     def objective_unit(self) -> Fraction:
+        """The money that one unit of the model's objective stands for."""
         return self.unit * self.weight_unit
 
     def weights(self, market: Market) -> dict[str, int]:
+        """Count each buyer's weight in weight units, rounding up."""
         return {name: math.ceil(market.weights.get(name, ONE) / self.weight_unit) for name in market.buyers}
 
     def up(self, amount: Fraction) -> int:
+        """Count an amount in units, rounding up."""
         return math.ceil(amount / self.unit)
 
     def down(self, amount: Fraction) -> int:
+        """Count an amount in units, rounding down."""
         return math.floor(amount / self.unit)
 
 

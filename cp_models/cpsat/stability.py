@@ -10,12 +10,17 @@ from markets.valuations import Additive, Bundle, Cover, Rule, Valuation
 
 
 class StabilityModel:
+    """Adds prices, utilities and no-envy constraints to an allocation model, and states its `revenue`.
+
+    Revenue is written as welfare less the buyers' utilities, which avoids products of prices and literals.
+    """
+
     def __init__(self, allocation: AllocationModel, problem: Problem) -> None:
         self.allocation, self.problem = allocation, problem
         self.model, self.market, self.scale = allocation.model, allocation.market, allocation.scale
-        self.top = {name: self._top(own) for name, own in self.market.buyers.items()}
-        self.cap = self._price_caps()
-        self.price = {item: self._price(cap) for item, cap in self.cap.items()}
+        self.top = {name: self._top(valuation) for name, valuation in self.market.buyers.items()}
+        self.max_price = self._max_prices()
+        self.price = {item: self._price(max_price) for item, max_price in self.max_price.items()}
         self.utility = {name: self.model.new_int_var(0, top, "") for name, top in self.top.items()}
         for name, holding in allocation.holdings.items():
             self._define_utility(name, holding)
@@ -36,21 +41,21 @@ class StabilityModel:
             return sum(map(self.scale.up, valuation.values.values()))
         return self.scale.up(top_value(valuation))
 
-    def _price_caps(self) -> dict[str, int]:
-        """Prices at which nobody gains from an item, so that the cap stands for infinity."""
-        caps = dict.fromkeys(self.market.items, 0)
+    def _max_prices(self) -> dict[str, int]:
+        """Return for each item a price at which nobody gains from it, which stands for infinity."""
+        max_prices = dict.fromkeys(self.market.items, 0)
         for name, holding in self.allocation.holdings.items():
             for item in holding.holds:
-                caps[item] = max(caps[item], self.top[name])
+                max_prices[item] = max(max_prices[item], self.top[name])
         step = self.scale.price_step
-        return {item: -(-cap // step) * step for item, cap in caps.items()}
+        return {item: -(-max_price // step) * step for item, max_price in max_prices.items()}
 
-    def _price(self, cap: int) -> Any:
+    def _price(self, max_price: int) -> Any:
         step = self.scale.price_step
-        return step * self.model.new_int_var(0, cap // step, "")
+        return step * self.model.new_int_var(0, max_price // step, "")
 
     def _paid_if(self, item: str, literal: Any) -> Any:
-        paid = self.model.new_int_var(0, self.cap[item], "")
+        paid = self.model.new_int_var(0, self.max_price[item], "")
         self.model.add(paid == self.price[item]).only_enforce_if(literal)
         self.model.add(paid == 0).only_enforce_if(~literal)
         return paid
@@ -59,6 +64,7 @@ class StabilityModel:
         return linear_sum(self.price[item] for item in sorted(bundle))
 
     def _rival_cost(self, bundle: Bundle) -> Any:
+        """Return a rival bundle's price. A loose model adds a unit for each price that was rounded down."""
         return self._cost(bundle) + self.scale.loose * len(bundle)
 
     def _define_utility(self, name: str, holding: Holding) -> None:
@@ -74,6 +80,7 @@ class StabilityModel:
             )
 
     def admitted(self, name: str) -> list[Any]:
+        """Return the literals under which the buyer must be envy-free: with preselection, that she wins."""
         return [self.allocation.holdings[name].wins] if self.problem.preselection else []
 
     def _require(self, name: str, rival_utility: Any, *conditions: Any) -> None:
@@ -98,24 +105,28 @@ class StabilityModel:
             self._require(name, down(value) - self._rival_cost(bundle))
 
     def _least_cost(self, rule: Rule) -> Any:
-        """An expression that can reach the cost of the rule's cheapest bundle, and no more.
+        """Return an expression that can reach the cost of the rule's cheapest bundle, and no more.
 
-        It is the dual of choosing that bundle: a floor for each group, a rate for each item counted
-        towards `at_least`, and a rebate for each item that is cheaper than the rate.
+        It is the LP dual of choosing that bundle: a lower bound on the cost of each group, a rate for each
+        item counted towards `at_least`, and a rebate for each item that is cheaper than the rate.
         """
         limit = self.scale.up(rule.value)
-        floors = [self.model.new_int_var(0, limit, "") for _ in rule.groups]
+        group_costs = [self.model.new_int_var(0, limit, "") for _ in rule.groups]
         if not rule.at_least:
-            for floor, group in zip(floors, rule.groups, strict=True):
+            for group_cost, group in zip(group_costs, rule.groups, strict=True):
                 for option in group:
-                    self.model.add(floor <= self._rival_cost(option))
-            return linear_sum(floors)
+                    self.model.add(group_cost <= self._rival_cost(option))
+            return linear_sum(group_costs)
         rate = self.model.new_int_var(0, limit, "")
         rebates = {item: self.model.new_int_var(0, limit, "") for item in self.market.items}
-        floor_of = {j: floor for floor, group in zip(floors, rule.groups, strict=True) for (j,) in group}
+        group_cost_of = {
+            j: group_cost
+            for group_cost, group in zip(group_costs, rule.groups, strict=True)
+            for (j,) in group
+        }
         for item, rebate in rebates.items():
-            self.model.add(floor_of.get(item, 0) + rate - rebate <= self._rival_cost(frozenset([item])))
-        return linear_sum(floors) + rule.at_least * rate - linear_sum(rebates.values())
+            self.model.add(group_cost_of.get(item, 0) + rate - rebate <= self._rival_cost(frozenset([item])))
+        return linear_sum(group_costs) + rule.at_least * rate - linear_sum(rebates.values())
 
     def _forbid_agent_envy(self, name: str, valuation: Valuation) -> None:
         down = self.scale.down
@@ -134,11 +145,11 @@ class StabilityModel:
                 self._require(name, down(value) - paid, *condition)
 
     def _add_money_balance(self) -> None:
-        """Redundant, but it is what ties the prices to the objective in CP-SAT's LP."""
+        """Equate revenue with the items' sales. This is redundant, but it tightens CP-SAT's LP."""
         if self.problem.stability.must_clear:
             # An item that has a price is sold out, so one with more copies than buyers has none.
             copies = {item: min(self.market.copies(item) or 0, len(self.top)) for item in self.price}
-            takings = [copies[item] * price for item, price in self.price.items()]
+            item_revenues = [copies[item] * price for item, price in self.price.items()]
         else:
-            takings = [self._paid_if(item, sold) for item, sold in self.allocation.sold_out.items()]
-        self.model.add(linear_sum(takings) == self.revenue)
+            item_revenues = [self._paid_if(item, sold) for item, sold in self.allocation.sold_out.items()]
+        self.model.add(linear_sum(item_revenues) == self.revenue)

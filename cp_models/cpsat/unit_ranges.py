@@ -1,9 +1,10 @@
 """Agent envy-free multi-unit pricing, where free disposal makes too many quantities worth listing.
 
-Here a quantity is an integer, and the search splits the range of prices. Content means p·d ≤ Δ, where d is
-how many more units a buyer has than a rival, and Δ how much more value. If that holds at some price of a
-range, then d is at most a constant. So each range has a linear model that allows all its stable outcomes.
-The model's best allocation is priced exactly, and the range is split so that no piece allows it again.
+This is a branch and bound on the price, in which quantities are integer variables. A buyer does not envy a
+rival if p·d ≤ Δ, where d is how many more units she has, and Δ how much more value. If that holds at some
+price of a range, then d is at most a constant. So each range has a linear model that allows all its stable
+outcomes, and whose optimum bounds them. The model's best allocation is priced exactly, and the range is split
+so that no piece allows it again.
 """
 
 import math
@@ -28,7 +29,7 @@ Allocation = Mapping[str, int]
 _PREMISES = Premises(
     ["aef/*/*"],
     [UNITS],
-    every_buyer("bids on quantities", lambda own: isinstance(own, Quantity | Quantities)),
+    every_buyer("bids on quantities", lambda valuation: isinstance(valuation, Quantity | Quantities)),
 )
 # This model grows with the square of the number of buyers. Unless the average step in value spans this
 # many quantities for each of them, it is quicker to list the quantities.
@@ -55,7 +56,7 @@ class _Range(NamedTuple):
 
 
 def _steps(valuation: Quantity | Quantities, units: int) -> list[_Step]:
-    """Those of positive value. Nobody is better off, nor less envied, for units that she values at 0."""
+    """List the steps of positive value. Units that a buyer values at 0 help neither her nor stability."""
     if not valuation.free_disposal:
         return [_Step(k, k, valuation.value(k)) for k in valuation.valued(units)]
     records = valuation.records(units)
@@ -65,9 +66,9 @@ def _steps(valuation: Quantity | Quantities, units: int) -> list[_Step]:
 
 def _all_steps(market: MultiUnitMarket) -> dict[str, list[_Step]]:
     return {
-        name: _steps(own, market.units)
-        for name, own in market.buyers.items()
-        if isinstance(own, Quantity | Quantities)
+        name: _steps(valuation, market.units)
+        for name, valuation in market.buyers.items()
+        if isinstance(valuation, Quantity | Quantities)
     }
 
 
@@ -76,7 +77,7 @@ def suits_ranges(market: MultiUnitMarket, problem: Problem) -> bool:
     if not _PREMISES.hold(market, problem):
         return False
     by_buyer = _all_steps(market)
-    steps = [step for own in by_buyer.values() for step in own]
+    steps = [step for buyer_steps in by_buyer.values() for step in buyer_steps]
     if not steps:
         return False
     values = [step.value for step in steps]
@@ -100,13 +101,13 @@ class _Model:
         for name, steps in self.steps.items():
             model.add_exactly_one(self.gets(name, step) for step in (_NOTHING, *steps))
             for step in steps:
-                self._require_content(self.quantity[name], step.value, [self.gets(name, step)])
+                self._forbid_envy(self.quantity[name], step.value, [self.gets(name, step)])
         for name, other in permutations(self.steps, 2):
             more_units = self.quantity[name] - self.quantity[other]
-            for own in self.steps[name] if search.problem.preselection else (_NOTHING, *self.steps[name]):
+            for held in self.steps[name] if search.problem.preselection else (_NOTHING, *self.steps[name]):
                 for rival in self.steps[name]:
-                    conditions = [self.gets(name, own), self.gets(other, rival)]
-                    self._require_content(more_units, own.value - rival.value, conditions)
+                    conditions = [self.gets(name, held), self.gets(other, rival)]
+                    self._forbid_envy(more_units, held.value - rival.value, conditions)
         if search.problem.objective.counts_payments:
             self._aim_at_revenue(to_beat)
         else:
@@ -122,7 +123,8 @@ class _Model:
             outside.only_enforce_if(~inside)
         return self._gets[key]
 
-    def _require_content(self, more_units: Any, more_value: Fraction, conditions: list[Any]) -> None:
+    def _forbid_envy(self, more_units: Any, more_value: Fraction, conditions: list[Any]) -> None:
+        """Under the conditions, require p · `more_units` ≤ `more_value` for some price p of the range."""
         low, high, _ = self.prices
         if more_value < 0:
             most = math.floor(more_value / high) if high else -self.units - 1
@@ -134,8 +136,15 @@ class _Model:
             self.model.add(more_units <= max(most, -self.units - 1)).only_enforce_if(conditions)
 
     def _aim_at_revenue(self, to_beat: Fraction) -> None:
-        """Count the richest few at their top values, and the others at the highest price."""
-        tops = {name: max((step.value for step in own), default=ZERO) for name, own in self.steps.items()}
+        """Maximise the units sold, and require enough of them to beat the incumbent.
+
+        For each k, the k richest buyers pay at most their top values, and the others the range's highest
+        price.
+        """
+        tops = {
+            name: max((step.value for step in buyer_steps), default=ZERO)
+            for name, buyer_steps in self.steps.items()
+        }
         names = sorted(tops, key=tops.__getitem__, reverse=True)
         for count, paid in enumerate(accumulate(map(tops.__getitem__, names), initial=ZERO)):
             if paid <= to_beat:
@@ -144,7 +153,11 @@ class _Model:
         self.objective, self.worth_of_one = self.sold, self.prices.high
 
     def _aim_at_welfare(self, to_beat: Fraction) -> None:
-        values = [(step.value, self.gets(name, step)) for name, own in self.steps.items() for step in own]
+        values = [
+            (step.value, self.gets(name, step))
+            for name, buyer_steps in self.steps.items()
+            for step in buyer_steps
+        ]
         self.worth_of_one = unit = common_unit(value for value, _ in values)
         self.objective = linear_sum(int(value / unit) * chosen for value, chosen in values)
         self.model.add(self.objective >= to_beat // unit + 1)
@@ -154,7 +167,7 @@ class _Model:
 
 
 class RangeSearch:
-    """Depth first, and higher prices first. It needs `suits_ranges`."""
+    """Searches ranges of prices depth first, higher prices first. `suits_ranges` must hold."""
 
     def __init__(
         self, market: MultiUnitMarket, problem: Problem, incumbent: Incumbent, limits: Limits
@@ -163,9 +176,13 @@ class RangeSearch:
         self.steps = _all_steps(market)
 
     def solutions(self) -> Iterator[Solution]:
-        """Above the best value per unit, nothing is sold."""
-        best_rate = max(step.value / step.least for own in self.steps.values() for step in own)
-        bound = total(max(step.value for step in own) for own in self.steps.values() if own)
+        """Yield ever better solutions. Only prices up to the best value per unit can sell anything."""
+        best_rate = max(
+            step.value / step.least for buyer_steps in self.steps.values() for step in buyer_steps
+        )
+        bound = total(
+            max(step.value for step in buyer_steps) for buyer_steps in self.steps.values() if buyer_steps
+        )
         pending = [_Range(ZERO, ZERO, bound)] if self.problem.objective.counts_values else []
         pending.append(_Range(ZERO, best_rate, bound))
         while pending:
@@ -178,7 +195,7 @@ class RangeSearch:
                 if report.solution:
                     self._offer(report.solution)
             if report is None or not report.complete:
-                yield self.incumbent.under(max(own.bound for own in (*pending, prices)))
+                yield self.incumbent.under(max(piece.bound for piece in (*pending, prices)))
                 return
             if report.solution and report.bound is not None:
                 reached = min(prices.bound, report.bound * model.worth_of_one)
@@ -186,13 +203,15 @@ class RangeSearch:
         yield self.incumbent.proved()
 
     def _stable_prices(self, allocation: Allocation) -> tuple[Fraction, Fraction]:
-        """The lowest and the highest, which may cross. Someone is sold something, so both are finite."""
-        floors, ceilings, rivals = [ZERO], list[Fraction](), {0, *allocation.values()}
-        for name, own in allocation.items():
+        """Return the lowest and highest stable price of a non-empty allocation. They cross if it has none."""
+        lower_bounds, upper_bounds, rivals = [ZERO], list[Fraction](), {0, *allocation.values()}
+        for name, held in allocation.items():
             value = self.market.buyers[name].value
-            for rival in rivals - {own} if own or not self.problem.preselection else ():
-                (ceilings if rival < own else floors).append((value(own) - value(rival)) / (own - rival))
-        return max(floors), min(ceilings)
+            for rival in rivals - {held} if held or not self.problem.preselection else ():
+                (upper_bounds if rival < held else lower_bounds).append(
+                    (value(held) - value(rival)) / (held - rival)
+                )
+        return max(lower_bounds), min(upper_bounds)
 
     def _offer(self, allocation: Allocation) -> None:
         lowest, highest = self._stable_prices(allocation)

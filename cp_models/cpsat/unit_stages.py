@@ -1,7 +1,8 @@
-"""Which sales a multi-unit search looks at first.
+"""Reduced-cost fixing for the multi-unit search: which sales its model includes first.
 
-Each sale of a quantity to a buyer has a bound on every outcome that includes it. A model of the few
-sales with the highest bounds is small, and is the whole answer once the best found reaches the rest.
+A sale is a quantity for a buyer, and has an upper bound on every outcome that includes it. A model of the few
+sales with the highest bounds is small, and its optimum is the true one once it reaches the other sales'
+bounds.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
@@ -42,32 +43,42 @@ def stages(
 
 def _useful_sales(market: MultiUnitMarket, problem: Problem, most: int) -> Values | None:
     if problem.stability.all_are_rivals:
-        return {name: own.records(market.units) for name, own in market.buyers.items()}
-    valued = {name: own.valued(market.units)[: most + 1] for name, own in market.buyers.items()}
+        return {name: valuation.records(market.units) for name, valuation in market.buyers.items()}
+    valued = {name: valuation.valued(market.units)[: most + 1] for name, valuation in market.buyers.items()}
     if sum(map(len, valued.values())) > most:
         return None
-    return {name: [(k, market.buyers[name].value(k)) for k in own] for name, own in valued.items()}
+    return {
+        name: [(k, market.buyers[name].value(k)) for k in quantities] for name, quantities in valued.items()
+    }
 
 
 def _revenue_bounds(values: Values, units: int) -> list[tuple[Fraction, str, int]]:
-    """The price is at most what the sale is worth per unit."""
-    return [(value / k * units, name, k) for name, own in values.items() for k, value in own]
+    """Bound the revenue with each sale: the price is at most its value per unit, on the whole supply."""
+    return [(value / k * units, name, k) for name, sales in values.items() for k, value in sales]
 
 
 def _welfare_bounds(values: Values, units: int) -> list[tuple[Fraction, str, int]]:
-    """For any charge per unit, welfare is at most the charge on the supply plus the buyers' surpluses."""
-    charge = _clearing_charge(values, units)
-    surplus = {name: max([ZERO, *(v - charge * k for k, v in own)]) for name, own in values.items()}
-    whole = charge * units + total(surplus.values())
-    return [(whole - surplus[name] + v - charge * k, name, k) for name, own in values.items() for k, v in own]
+    """Bound the welfare with each sale, by the Lagrangian relaxation of the supply constraint.
+
+    For any multiplier ≥ 0, welfare is at most the supply priced at it, plus each buyer's best surplus.
+    Forcing a sale replaces that buyer's best surplus by the sale's.
+    """
+    multiplier = _best_multiplier(values, units)
+    surplus = {name: max([ZERO, *(v - multiplier * k for k, v in sales)]) for name, sales in values.items()}
+    whole = multiplier * units + total(surplus.values())
+    return [
+        (whole - surplus[name] + v - multiplier * k, name, k)
+        for name, sales in values.items()
+        for k, v in sales
+    ]
 
 
-def _clearing_charge(values: Values, units: int) -> Fraction:
-    """The slope at which the steps of the buyers' concave envelopes exceed the supply."""
+def _best_multiplier(values: Values, units: int) -> Fraction:
+    """Return the best multiplier: the slope at which the buyers' concave envelopes exceed the supply."""
     steps = []
-    for own in values.values():
+    for sales in values.values():
         hull = [(0, ZERO)]
-        for k, value in own:
+        for k, value in sales:
             while len(hull) > 1 and _slope(hull[-2], hull[-1]) <= _slope(hull[-1], (k, value)):
                 hull.pop()
             hull.append((k, value))

@@ -25,13 +25,17 @@ from markets.problem import Problem, Solution
 from runtime.limits import Limits
 
 MAX_COMPARISONS = 2_000_000
-# A lower limit on the price, and whether it is strict.
-Floor = tuple[Fraction, bool]
+# A lower bound on the price, and whether it is strict.
+LowerBound = tuple[Fraction, bool]
 
 
 def solve_units(
     market: MultiUnitMarket, problem: Problem, limits: Limits, start: Solution | None = None
 ) -> Iterator[Solution]:
+    """Yield ever better solutions for identical units, from models that include ever more sales.
+
+    The bound is the larger of the current model's and that of the sales that it leaves out.
+    """
     UNITS_WITH_BUDGETS.require(market, problem)
     incumbent = Incumbent(market, problem, "cpsat", start)
     if suits_ranges(market, problem):
@@ -58,21 +62,21 @@ def solve_units(
 
 def _rivals(market: MultiUnitMarket, problem: Problem, options: Options) -> Options | None:
     """The quantities that each buyer could prefer to her own, or None if there are too many."""
-    on_sale = sorted({quantity for own in options.values() for quantity in own})
+    on_sale = sorted({quantity for quantities in options.values() for quantity in quantities})
     rivals, comparisons = {}, 0
     for name, valuation in market.buyers.items():
         if problem.stability.all_are_rivals:
             rivals[name] = [quantity for quantity, _ in valuation.records(market.units)]
         else:
             few = min(on_sale, valuation.valued(market.units)[: len(on_sale) + 1], key=len)
-            rivals[name] = [k for k in few if valuation.value(k) and _holds(on_sale, k)]
+            rivals[name] = [k for k in few if valuation.value(k) and _contains(on_sale, k)]
         comparisons += (len(options[name]) + 1) * len(rivals[name])
         if comparisons > MAX_COMPARISONS:
             return None
     return rivals
 
 
-def _holds(rising: list[int], quantity: int) -> bool:
+def _contains(rising: list[int], quantity: int) -> bool:
     return bisect_left(rising, quantity) < bisect_right(rising, quantity)
 
 
@@ -88,18 +92,20 @@ class _Search:
     ) -> None:
         self.market, self.problem, self.incumbent, self.limits = market, problem, incumbent, limits
         self.model = model = new_model()
-        self.takes = {name: {k: model.new_bool_var("") for k in own} for name, own in options.items()}
-        self.sold = [(k, literal) for own in self.takes.values() for k, literal in own.items()]
+        self.takes = {
+            name: {k: model.new_bool_var("") for k in quantities} for name, quantities in options.items()
+        }
+        self.sold = [(k, literal) for literals in self.takes.values() for k, literal in literals.items()]
         add_at_most(model, self.sold, market.units)
-        ceilings, floors = self._price_conditions(rivals)
+        upper_bounds, lower_bounds = self._price_conditions(rivals)
         tick = problem.tick
-        points = {limit - limit % tick if tick else limit for limit, _ in ceilings if limit >= 0}
+        points = {limit - limit % tick if tick else limit for limit, _ in upper_bounds if limit >= 0}
         self.prices = sorted({ZERO, *points})
         # The last rank stands for an infinite price.
         self.rank = model.new_int_var(0, len(self.prices), "")
-        for limit, condition in ceilings:
+        for limit, condition in upper_bounds:
             model.add(self.rank < bisect_right(self.prices, limit)).only_enforce_if(condition)
-        for (limit, strict), condition in floors:
+        for (limit, strict), condition in lower_bounds:
             lowest = (bisect_right if strict else bisect_left)(self.prices, limit)
             model.add(self.rank >= lowest).only_enforce_if(condition)
         if problem.stability.must_clear:
@@ -107,33 +113,33 @@ class _Search:
 
     def _price_conditions(
         self, rivals: Options
-    ) -> tuple[list[tuple[Fraction, list[Any]]], list[tuple[Floor, list[Any]]]]:
-        """Upper and lower limits on the price, each with the literals that bring it into force."""
+    ) -> tuple[list[tuple[Fraction, list[Any]]], list[tuple[LowerBound, list[Any]]]]:
+        """List the upper and the lower bounds on the price, each with the literals that enforce it."""
         takers: dict[int, list[Any]] = {}
         for quantity, literal in self.sold if self.problem.stability.only_sold_are_rivals else ():
             takers.setdefault(quantity, []).append(literal)
         on_offer = {quantity: [any_of(self.model, literals)] for quantity, literals in takers.items()}
-        ceilings, floors = [], []
+        upper_bounds, lower_bounds = [], []
         for name, takes in self.takes.items():
             value, wins = self.market.buyers[name].value, one_of(self.model, list(takes.values()))
             budget = self.market.budgets.get(name)
-            for own, chosen in (takes if self.problem.preselection else {0: ~wins, **takes}).items():
-                if own and budget is not None:
-                    ceilings.append((budget / own, [chosen]))
+            for held, chosen in (takes if self.problem.preselection else {0: ~wins, **takes}).items():
+                if held and budget is not None:
+                    upper_bounds.append((budget / held, [chosen]))
                 for rival in (0, *rivals[name]):
-                    if rival != own:
-                        limit = (value(own) - value(rival)) / (own - rival)
-                        if rival < own:
-                            ceilings.append((limit, [chosen, *on_offer.get(rival, [])]))
+                    if rival != held:
+                        limit = (value(held) - value(rival)) / (held - rival)
+                        if rival < held:
+                            upper_bounds.append((limit, [chosen, *on_offer.get(rival, [])]))
                         elif limit > 0:
                             # A larger quantity stops tempting her as well once she cannot afford it.
-                            floor = (
+                            lower_bound = (
                                 (limit, False)
                                 if budget is None
                                 else min((limit, False), (budget / rival, True))
                             )
-                            floors.append((floor, [chosen, *on_offer.get(rival, [])]))
-        return ceilings, floors
+                            lower_bounds.append((lower_bound, [chosen, *on_offer.get(rival, [])]))
+        return upper_bounds, lower_bounds
 
     def _require_clearing(self) -> None:
         free = self.model.new_bool_var("")
@@ -146,7 +152,9 @@ class _Search:
             self.model.add(digit == wanted).only_enforce_if(~free)
 
     def _read(self, value_of: Callable[[Any], int]) -> MultiUnitOutcome:
-        allocation = {name: k for name, own in self.takes.items() for k, on in own.items() if value_of(on)}
+        allocation = {
+            name: k for name, literals in self.takes.items() for k, on in literals.items() if value_of(on)
+        }
         rank = value_of(self.rank)
         return MultiUnitOutcome(allocation, self.prices[rank] if rank < len(self.prices) else None)
 
@@ -168,10 +176,11 @@ class _Search:
         yield settled, True
 
     def best_welfare(self) -> Iterator[Solution]:
+        """Yield ever better solutions for welfare."""
         values = [
             (self.market.buyers[name].value(k), on)
-            for name, own in self.takes.items()
-            for k, on in own.items()
+            for name, literals in self.takes.items()
+            for k, on in literals.items()
         ]
         unit = common_unit(value for value, _ in values)
         welfare = WideSum(self.model, [(int(value / unit), literal) for value, literal in values])
@@ -182,7 +191,11 @@ class _Search:
                 return
 
     def best_revenue(self) -> Iterator[Solution]:
-        """Sell as many units as possible, then demand a price at which that many would beat the best."""
+        """Yield ever better solutions for revenue.
+
+        Each round sells as many units as possible, and then requires a price at which that many would beat
+        the incumbent. Later rounds can sell no more, so no lower price is of use.
+        """
         sold = WideSum(self.model, self.sold)
         while True:
             most, finished = None, False

@@ -23,12 +23,17 @@ class WideSum:
         self.top_place: int = self.base ** (len(self.digits) - 1)
 
     def digits_of(self, number: int) -> list[int]:
+        """Write a number in the same digits as the sum, most significant first."""
         places = (self.base**power for power in reversed(range(len(self.digits) - 1)))
         return [number // self.top_place, *(number // place % self.base for place in places)]
 
 
 def add_at_most(model: Any, terms: Sequence[tuple[int, Any]], limit: int) -> None:
-    """Pad the limit up to just below a round number, so that only the top digit is compared."""
+    """Require Σ weight · literal ≤ limit, for numbers of any size.
+
+    Both sides are padded until the limit is just below a round number, so that only the top digit is
+    compared.
+    """
     if sum(weight for weight, _ in terms) <= limit:
         return
     padding = 0

@@ -1,4 +1,9 @@
-"""The exhaustive reference: every allocation, priced by the definition of its notion, whichever that is."""
+"""The exhaustive reference: every allocation, priced by the definition of its notion, whichever that is.
+
+Allocations come in falling order of an upper bound: their welfare or, for revenue, what the winners can pay
+within their values and budgets. The search ends when that bound no longer beats the best outcome. A user's
+notion may charge more than a buyer's value, and then there is no such bound on revenue.
+"""
 
 import time
 from collections.abc import Callable, Iterator
@@ -10,7 +15,7 @@ from operator import getitem, itemgetter
 from cp_models.allocations import Options, Shares, allocations, most_allocations
 from cp_models.lp.program import Unbounded
 from cp_models.pricing.by_definition import Priced, Pricer, Rank, StablePrices
-from markets.market import AnyMarket, MultiUnitMarket
+from markets.market import AnyMarket, MultiUnitMarket, for_kind
 from markets.money import common_denominator, scaled, total, written
 from markets.notions.sale import Share
 from markets.problem import Problem, Solution, Stability, final
@@ -26,32 +31,38 @@ Worth = Callable[[str, Share], Fraction]
 
 
 class TooManyAllocations(LimitError):
-    pass
+    """The market has more allocations than brute force will enumerate."""
 
 
 def solve_brute(
     market: AnyMarket, problem: Problem, options: Options | None = None, sample: bool = False
 ) -> Iterator[Solution]:
-    """With `options`, a buyer gets one of hers and has no other rivals, which the caller knows to suffice.
+    """Yield ever better solutions by enumerating the allocations.
 
-    With `sample`, a market of too many allocations is searched in no useful order, and without a bound.
+    Args:
+        market: The market.
+        problem: The problem, under any notion.
+        options: For each buyer, the only bundles or quantities to give her or to compare as rivals. The
+            caller must know that they suffice.
+        sample: Where allocations are too many, try them in no useful order and without a bound, instead of
+            raising `TooManyAllocations`.
     """
     options = options or _useful_quantities(market, problem)
     rivals = dict(zip(market.buyers, options, strict=True)).__getitem__ if options else None
-    if isinstance(market, MultiUnitMarket) and market.units <= _FEW_UNITS:
+    if for_kind(market, lambda _: False, _has_few_units):
         rivals = None
     pricer, count = Pricer(market, problem, rivals), most_allocations(market, options)
     best: Priced | None = None
     reported = time.monotonic()
-    for done, (ceiling, shares) in enumerate(_ranked(market, problem, options, sample)):
+    for done, (upper_bound, shares) in enumerate(_ranked(market, problem, options, sample)):
         to_beat = (best.amount, best.attained) if best else None
-        if to_beat and ceiling is not None and (ceiling, True) <= to_beat:
+        if to_beat and upper_bound is not None and (upper_bound, True) <= to_beat:
             break
         better = _better(pricer.of(shares), to_beat)
         if better or time.monotonic() > reported + _SECONDS_PER_REPORT:
             best, reported = better or best, time.monotonic()
             progress = f"{done + 1:,} of at most {_shown(count)} allocations"
-            yield replace(_found(market, problem, best), bound=ceiling, progress=progress)
+            yield replace(_found(market, problem, best), bound=upper_bound, progress=progress)
     if best is None:
         yield Solution(infeasible=True, method="brute")
     else:
@@ -59,6 +70,7 @@ def solve_brute(
 
 
 def brute_optimum(market: AnyMarket, problem: Problem) -> Solution:
+    """Run brute force to its end, and return the last solution."""
     return final(solve_brute(market, problem))
 
 
@@ -90,25 +102,28 @@ def _ranked(
         yield from ((None, shares) for shares in first)
         if count > MAX_ALLOCATIONS:
             return
-    # Without a ceiling, the allocations of high welfare are still the likeliest to be good.
-    ceiling_of = _ceiling(market, problem)
-    for worth, shares in _sorted(market, options, ceiling_of or _value(market)):
-        yield worth if ceiling_of else None, shares
+    # Without an upper bound, the allocations of high welfare are still the likeliest to be good.
+    bound_of = _bound_on_a_sale(market, problem)
+    for worth, shares in _sorted(market, options, bound_of or _value(market)):
+        yield worth if bound_of else None, shares
 
 
 def _better(prices: StablePrices, to_beat: Rank | None) -> Priced | None:
+    """Price one allocation, and return the result only if it beats the rank `to_beat`."""
     market, problem = prices.market, prices.problem
     if problem.objective.counts_payments:
         try:
             return prices.highest_revenue(to_beat)
         except Unbounded:
-            sold = ", ".join(f"{name} gets {market.named(own)}" for name, own in prices.allocation.items())
+            sold = ", ".join(
+                f"{name} gets {market.named(share)}" for name, share in prices.allocation.items()
+            )
             raise InputError(
                 f"{problem.stability} leaves revenue unbounded: nothing limits what is paid when {sold}. "
                 "Does it ask that a winner pay at most her value, or her budget?"
             ) from None
     sales = prices.allocation.items()
-    welfare = total(market.buyers[name].value(own) * market.weights.get(name, 1) for name, own in sales)
+    welfare = total(market.buyers[name].value(share) * market.weights.get(name, 1) for name, share in sales)
     if to_beat and welfare <= to_beat[0]:
         return None
     try:
@@ -125,14 +140,22 @@ def _found(market: AnyMarket, problem: Problem, best: Priced | None) -> Solution
 
 
 def _useful_quantities(market: AnyMarket, problem: Problem) -> Options | None:
-    """Under a built-in notion, a quantity worth 0 is neither sold nor compared: nothing is always as good."""
-    if not isinstance(market, MultiUnitMarket) or not isinstance(problem.stability, Stability):
+    """List each buyer's quantities of positive value, and 0. A built-in notion needs no others."""
+    if not isinstance(problem.stability, Stability):
         return None
-    return [[0, *own.valued(market.units)[:MAX_ALLOCATIONS]] for own in market.buyers.values()]
+    return for_kind(market, lambda _: None, _valued_quantities)
 
 
-def _ceiling(market: AnyMarket, problem: Problem) -> Worth | None:
-    """The most that a sale can add to the objective. A user's notion may charge more than a buyer's value."""
+def _has_few_units(market: MultiUnitMarket) -> bool:
+    return market.units <= _FEW_UNITS
+
+
+def _valued_quantities(market: MultiUnitMarket) -> Options | None:
+    return [[0, *valuation.valued(market.units)[:MAX_ALLOCATIONS]] for valuation in market.buyers.values()]
+
+
+def _bound_on_a_sale(market: AnyMarket, problem: Problem) -> Worth | None:
+    """Return the function that bounds what one sale adds to the objective, or None if nothing does."""
     if problem.objective.counts_values:
         return _value(market)
     if not problem.stability.caps_payments_at_values:
@@ -163,8 +186,8 @@ def _sorted(
         for name, shares in zip(market.buyers, zip(*listed, strict=True), strict=True)
     ]
     # Integers add up and sort many times faster than fractions.
-    scale = common_denominator(amount for own in worths for amount in own.values())
-    whole = [{share: scaled(amount, scale) for share, amount in own.items()} for own in worths]
+    scale = common_denominator(amount for by_share in worths for amount in by_share.values())
+    whole = [{share: scaled(amount, scale) for share, amount in by_share.items()} for by_share in worths]
     ranked = [(sum(map(getitem, whole, shares)), shares) for shares in listed]
     ranked.sort(key=itemgetter(0), reverse=not rising)
     return ((Fraction(amount, scale), shares) for amount, shares in ranked)

@@ -14,18 +14,18 @@ import numpy as np
 from cp_models.compiled import compiled_loosely, inner_loosely
 from cp_models.heuristics.warm_prices import (
     LOOSENING,
-    BidRows,
+    EnvyRows,
     Scratch,
     Vertex,
+    big_m_penalty,
     choose,
-    climb,
     copy_array,
     cost_of,
-    firm_penalty,
-    limits_of,
+    envy_rows,
     new_scratch,
     new_vertex,
-    work_per_climb,
+    reoptimise,
+    work_per_reoptimisation,
 )
 from cp_models.lp.highs import Floats
 from cp_models.search.bid_goal import BidGoal, Bids
@@ -37,7 +37,8 @@ _MILDEST, _HOTTEST, _COOLING = 0.2, 1.0, 12
 _CROWDING = 0.25
 # The first cooling gives each buyer this many moves, and each further one is longer, up to a limit.
 _FIRST_SWEEPS, _GROWTH, _MOST_SWEEPS = 10, 1.3, 200
-# It ends after this many times the moves that its best took, and this many more for each buyer and bid.
+# The search ends after this many times the moves that its best took, and this many more for each buyer and
+# bid.
 _OVERDUE, _PATIENCE = 4, 10
 # In limited supply the tree finds good outcomes too, so it gets the core back sooner.
 _PATIENCE_WITH_COPIES = 2
@@ -45,12 +46,12 @@ _PATIENCE_WITH_COPIES = 2
 # many times the moves that the run's own best took, and this many more for each buyer.
 _RUN_OVERDUE, _RUN_PATIENCE = 2, 200
 _LEAST_GAIN = 1e-8
-# The drag on each price, as a share of all the weights.
+# The small cost on each price in the objective, as a share of the total weight.
 _DRAG = 1e-6
 # This share of the moves takes a buyer's bid away, so that prices can rise before she chooses again.
 _RELEASES = 0.15
-# A turn does about this many multiplications.
-_WORK_PER_TURN = 10_000_000
+# A time slice does about this many multiplications.
+_WORK_PER_SLICE = 10_000_000
 # After this many moves, the simplex starts afresh, so that rounding errors do not build up.
 _MOVES_PER_START = 2000
 # The higher this is, the more often a buyer moves to a bid that she nearly prefers already.
@@ -61,10 +62,10 @@ _REFUSED = -1.0
 
 
 class _Rules(NamedTuple):
-    # By item.
+    # The supply of each item.
     copies: Integers
-    # A penalty that no gain outweighs, and that of a loser who would like to buy.
-    firm: float
+    # The penalties for a unit of envy: of a winner, which no gain outweighs, and of a loser.
+    big_m: float
     for_losers: float
     # Utilities this close count as equal.
     tie: float
@@ -93,33 +94,33 @@ def _without_sales(bids: Bids) -> Vertex:
 
 
 class BidAnnealer:
-    """It cools again and again. `best` is the record of all its runs."""
+    """Anneals with restarts and reheating. `best` holds the best allocation of all its runs."""
 
     def __init__(self, goal: BidGoal) -> None:
         bids, market, buyers = goal.bids, goal.market, len(goal.names)
-        self.limits, self.scratch, self.random = limits_of(bids), new_scratch(bids), np.random.default_rng(0)
+        self.rows, self.scratch, self.random = envy_rows(bids), new_scratch(bids), np.random.default_rng(0)
         # A dear unsold item would make every bid on it seem far from its buyer's choice.
-        self.limits = self.limits._replace(drag=_DRAG * int(bids.weights.sum()))
+        self.rows = self.rows._replace(drag=_DRAG * int(bids.weights.sum()))
         copies = np.array([min(market.copies(item) or buyers, buyers) for item in goal.item_names])
         # Otherwise a loser can be left out, or can simply buy.
         losers_matter = market.supply != "unlimited" and not goal.problem.preselection
-        firm = firm_penalty(bids)
-        self.rules = _Rules(copies, firm, firm * losers_matter, 10 * LOOSENING * bids.values.max())
+        big_m = big_m_penalty(bids)
+        self.rules = _Rules(copies, big_m, big_m * losers_matter, 10 * LOOSENING * bids.values.max())
         self.best = _Record()
         patience = _PATIENCE if market.supply == "unlimited" else _PATIENCE_WITH_COPIES
         self.patience = patience * buyers * len(bids.values)
         self.now, self.before = _without_sales(bids), _without_sales(bids)
 
     def turns(self) -> Iterator[None]:
-        """Yields every few hundredths of a second. It ends once a better allocation is long overdue."""
+        """Anneal, yielding every few hundredths of a second, until a better allocation is long overdue."""
         while not self.best.is_overdue(_OVERDUE, self.patience):
             yield from self._run()
-            self.now = _without_sales(self.limits.bids)
+            self.now = _without_sales(self.rows.bids)
 
     def _run(self) -> Iterator[None]:
         """Ever longer coolings, of which every second one starts from the best of this run."""
-        bids, buyers, run = self.limits.bids, len(self.now.chosen), _Record()
-        moves_per_turn = max(1, _WORK_PER_TURN // work_per_climb(bids))
+        bids, buyers, run = self.rows.bids, len(self.now.chosen), _Record()
+        moves_per_slice = max(1, _WORK_PER_SLICE // work_per_reoptimisation(bids))
         unit = (buyers / len(bids.values)) ** _CROWDING / buyers
         hot, sweeps, since_start = _MILDEST, float(_FIRST_SWEEPS), _MOVES_PER_START
         for from_the_best in cycle((False, True)):
@@ -130,60 +131,71 @@ class BidAnnealer:
             if from_the_best:
                 self.now.chosen[:], since_start = NOTHING, _MOVES_PER_START
                 self.now.chosen[bids.buyer[run.winners]] = run.winners
-            heats = np.geomspace(hot, hot / _COOLING, int(sweeps * buyers)) * unit
-            for first in range(0, len(heats), moves_per_turn):
+            temperatures = np.geomspace(hot, hot / _COOLING, int(sweeps * buyers)) * unit
+            for first in range(0, len(temperatures), moves_per_slice):
                 if afresh := since_start >= _MOVES_PER_START:
                     prices = np.fmin(np.fmax(self.now.prices, 0), bids.caps)
                     self.now, since_start = new_vertex(bids, self.now.chosen, prices), 0
-                self._move(run, heats[first : first + moves_per_turn], afresh)
-                since_start += moves_per_turn
+                self._move(run, temperatures[first : first + moves_per_slice], afresh)
+                since_start += moves_per_slice
                 yield
             hot = _MILDEST * (_HOTTEST / _MILDEST) ** self.random.random()
             sweeps = min(_MOST_SWEEPS, sweeps * _GROWTH)
 
-    def _move(self, run: _Record, heats: Floats, afresh: bool) -> None:
-        draws, best = self.random.random((len(heats), 6)), self.now.chosen.copy()
+    def _move(self, run: _Record, temperatures: Floats, afresh: bool) -> None:
+        draws, best = self.random.random((len(temperatures), 6)), self.now.chosen.copy()
         sold = np.zeros_like(self.rules.copies)
         revenue = _anneal(
-            self.limits, self.rules, self.now, self.before, best, self.scratch, sold, heats, draws, afresh
+            self.rows,
+            self.rules,
+            self.now,
+            self.before,
+            best,
+            self.scratch,
+            sold,
+            temperatures,
+            draws,
+            afresh,
         )
         for record in (run, self.best):
-            record.note(len(heats), best[best != NOTHING], revenue)
+            record.note(len(temperatures), best[best != NOTHING], revenue)
 
 
 @compiled_loosely
 def _anneal(
-    limits: BidRows,
+    rows: EnvyRows,
     rules: _Rules,
     now: Vertex,
     before: Vertex,
     best_chosen: Integers,
     scratch: Scratch,
     sold: Integers,
-    heats: Floats,
+    temperatures: Floats,
     draws: Floats,
     afresh: bool,
 ) -> float:
-    """One move at each heat, which reads a row of random numbers. Returns the best revenue met."""
-    bids, buyers = limits.bids, len(now.chosen)
+    """Try one move at each temperature, using one row of `draws` each. Return the best revenue met."""
+    bids, buyers = rows.bids, len(now.chosen)
     for buyer in range(buyers if afresh else 0):
-        _give(limits, rules, now, buyer, now.chosen[buyer])
-    revenue, best = _settle(limits, rules, now, scratch, sold), _REFUSED
+        _give(rows, rules, now, buyer, now.chosen[buyer])
+    revenue, best = _settle(rows, rules, now, scratch, sold), _REFUSED
     _copy(now, before)
-    for move in range(len(heats)):
+    for move in range(len(temperatures)):
         buyer = int(draws[move, 0] * buyers)
         bid = _another_bid(bids, now, buyer, draws[move, 1], draws[move, 2])
         if draws[move, 5] < _RELEASES and now.chosen[buyer] != NOTHING:
             bid = NOTHING
-        _give(limits, rules, now, buyer, bid)
-        _make_room(limits, rules, now, sold, buyer, int(draws[move, 3] * buyers))
-        # Where the limits contradict each other, the other buyers give way.
+        _give(rows, rules, now, buyer, bid)
+        _make_room(rows, rules, now, sold, buyer, int(draws[move, 3] * buyers))
+        # Where the rows contradict each other, the higher penalty makes the other buyers give way.
         now.penalty[buyer] *= 10
-        reached = _settle(limits, rules, now, scratch, sold)
+        reached = _settle(rows, rules, now, scratch, sold)
         if reached > best:
             best = reached
             copy_array(now.chosen, best_chosen)
-        if reached >= 0 and reached >= revenue + abs(revenue) * heats[move] * math.log(1 - draws[move, 4]):
+        if reached >= 0 and reached >= revenue + abs(revenue) * temperatures[move] * math.log(
+            1 - draws[move, 4]
+        ):
             revenue = reached
             _copy(now, before)
         else:
@@ -193,7 +205,7 @@ def _anneal(
 
 @inner_loosely
 def _another_bid(bids: Bids, vertex: Vertex, buyer: int, reach: float, draw: float) -> int:
-    """One of those that she nearly prefers. The limit of her own bid stands for taking nothing."""
+    """Draw a bid that the buyer nearly prefers to hers. Drawing her current bid means taking nothing."""
     first, last = bids.first_bid[buyer], bids.first_bid[buyer + 1]
     nearest, top = vertex.excess[first], 0
     for bid in range(first, last):
@@ -212,9 +224,9 @@ def _another_bid(bids: Bids, vertex: Vertex, buyer: int, reach: float, draw: flo
 
 
 @inner_loosely
-def _give(limits: BidRows, rules: _Rules, vertex: Vertex, buyer: int, bid: int) -> None:
-    choose(limits, vertex, buyer, bid)
-    vertex.penalty[buyer] = rules.for_losers if bid == NOTHING else rules.firm
+def _give(rows: EnvyRows, rules: _Rules, vertex: Vertex, buyer: int, bid: int) -> None:
+    choose(rows, vertex, buyer, bid)
+    vertex.penalty[buyer] = rules.for_losers if bid == NOTHING else rules.big_m
 
 
 @inner_loosely
@@ -243,11 +255,9 @@ def _has_spare(bids: Bids, rules: _Rules, sold: Integers, bid: int, spare: int) 
 
 
 @inner_loosely
-def _make_room(
-    limits: BidRows, rules: _Rules, vertex: Vertex, sold: Integers, mover: int, start: int
-) -> None:
+def _make_room(rows: EnvyRows, rules: _Rules, vertex: Vertex, sold: Integers, mover: int, start: int) -> None:
     """Others give up their bids, from the buyer `start` on, until no item is oversold."""
-    bids, buyers = limits.bids, len(vertex.chosen)
+    bids, buyers = rows.bids, len(vertex.chosen)
     _count_all(bids, vertex, sold)
     if _has_spare(bids, rules, sold, vertex.chosen[mover], 0):
         return
@@ -255,34 +265,37 @@ def _make_room(
         buyer = turn % buyers
         if buyer != mover and not _has_spare(bids, rules, sold, vertex.chosen[buyer], 0):
             _count(bids, sold, vertex.chosen[buyer], -1)
-            _give(limits, rules, vertex, buyer, NOTHING)
+            _give(rows, rules, vertex, buyer, NOTHING)
 
 
 @inner_loosely
-def _settle(limits: BidRows, rules: _Rules, vertex: Vertex, scratch: Scratch, sold: Integers) -> float:
-    """Find the best prices, and let the envious choose again, until nobody does. Returns the revenue."""
-    bids = limits.bids
+def _settle(rows: EnvyRows, rules: _Rules, vertex: Vertex, scratch: Scratch, sold: Integers) -> float:
+    """Reoptimise the prices and let envious buyers choose again, until nobody does.
+
+    Return the revenue, or _REFUSED if no stable outcome is reached in a few rounds.
+    """
+    bids = rows.bids
     _count_all(bids, vertex, sold)
     for _ in range(_ROUNDS):
-        climb(limits, vertex, scratch)
+        reoptimise(rows, vertex, scratch)
         revenue, changed, stable = 0.0, False, True
         for buyer in range(len(vertex.chosen)):
-            own, envied, envy = vertex.chosen[buyer], NOTHING, rules.tie
-            vertex.penalty[buyer] = min(vertex.penalty[buyer], rules.firm)
+            held, envied, envy = vertex.chosen[buyer], NOTHING, rules.tie
+            vertex.penalty[buyer] = min(vertex.penalty[buyer], rules.big_m)
             for bid in range(bids.first_bid[buyer], bids.first_bid[buyer + 1]):
                 if vertex.excess[bid] > envy:
                     envied, envy = bid, vertex.excess[bid]
             if envied != NOTHING:
-                wanted = NOTHING if envied == own else envied
-                _count(bids, sold, own, -1)
+                wanted = NOTHING if envied == held else envied
+                _count(bids, sold, held, -1)
                 if _has_spare(bids, rules, sold, wanted, 1):
-                    _give(limits, rules, vertex, buyer, wanted)
+                    _give(rows, rules, vertex, buyer, wanted)
                     changed = True
                 elif vertex.penalty[buyer]:
                     stable = False
                 _count(bids, sold, vertex.chosen[buyer], 1)
-            elif own != NOTHING:
-                revenue += vertex.weight[buyer] * cost_of(bids, vertex.prices, own)
+            elif held != NOTHING:
+                revenue += vertex.weight[buyer] * cost_of(bids, vertex.prices, held)
         if not changed:
             return max(revenue, 0.0) if stable else _REFUSED
     return _REFUSED

@@ -22,21 +22,25 @@ _TINY = 1e-13
 def believed_allocation(
     parts: Sequence[Sequence[int]], values: Floats, random: np.random.Generator, limits: Limits
 ) -> Mask:
-    """A bid's parts are the numbers of its buyer and then of its items, no two of which are the same."""
+    """Return a mask of compatible bids of high total value.
+
+    `parts` lists for each bid the number of its buyer and then those of its items. Buyers and items share one
+    numbering.
+    """
     size = 1 + max(map(max, parts))
-    buyer = np.array([own[0] for own in parts])
-    bid = np.repeat(np.arange(len(parts)), [len(own) - 1 for own in parts])
-    items = np.array([item for own in parts for item in own[1:]])
+    buyer = np.array([resources[0] for resources in parts])
+    bid = np.repeat(np.arange(len(parts)), [len(resources) - 1 for resources in parts])
+    items = np.array([item for resources in parts for item in resources[1:]])
     pairs, pair = np.unique(buyer[bid] * size + items, return_inverse=True)
     prices, best = np.zeros(len(pairs)), np.zeros(len(parts), dtype=bool)
     worth = values + random.normal(scale=_COLD * values.mean() / 4, size=len(values))
-    for round_, heat in enumerate(np.geomspace(_HOT, _COLD, _ROUNDS) * values.mean(), 1):
-        chances = _chances((worth - np.bincount(bid, prices[pair], len(parts))) / heat, buyer, size)[0]
+    for round_, temperature in enumerate(np.geomspace(_HOT, _COLD, _ROUNDS) * values.mean(), 1):
+        chances = _chances((worth - np.bincount(bid, prices[pair], len(parts))) / temperature, buyer, size)[0]
         wanted = np.bincount(pair, chances[bid], len(pairs)).clip(_TINY, 1 - _TINY)
-        offers = prices / heat + np.log(wanted / (1 - wanted))
+        offers = prices / temperature + np.log(wanted / (1 - wanted))
         shares, level = _chances(offers, pairs % size, size)
-        prices = (prices + heat * (level + np.log(np.maximum(1 - shares, _TINY)))) / 2
-        worth += _REINFORCEMENT * round_ / _ROUNDS * heat * chances
+        prices = (prices + temperature * (level + np.log(np.maximum(1 - shares, _TINY)))) / 2
+        worth += _REINFORCEMENT * round_ / _ROUNDS * temperature * chances
         if round_ % _ROUNDS_PER_LOOK == 0:
             best = max(best, _greedy(parts, np.argsort(-chances)), key=lambda taken: values @ taken)
             if limits.expired:
@@ -45,7 +49,10 @@ def believed_allocation(
 
 
 def _chances(scores: Floats, group: Indices, groups: int) -> tuple[Floats, Floats]:
-    """Each group picks one member or none, which scores 0. Also each member's group's log-sum-exp."""
+    """Take a softmax within each group, where choosing nothing scores 0.
+
+    Return each member's probability, and the log-sum-exp of its group.
+    """
     top = np.zeros(groups)
     np.maximum.at(top, group, scores)
     odds = np.exp(np.maximum(scores - top[group], -30))

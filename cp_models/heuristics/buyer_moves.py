@@ -21,6 +21,8 @@ _UNSOLD, _REFUSED = 2**60, 2**61
 
 
 class Sales(NamedTuple):
+    """An allocation, with its highest envy-free prices and their shortest-path tree in `supports`."""
+
     supports: Integers
     # By item: the weight of its buyers.
     takers: Integers
@@ -31,15 +33,17 @@ class Sales(NamedTuple):
 
     @property
     def revenue(self) -> int:
+        """The weighted sum of the payments."""
         return int(self.supports[:, PRICE] @ self.takers)
 
     def copy(self) -> "Sales":
+        """Return a copy that shares no array."""
         return Sales(*(column.copy() for column in self))
 
 
 class _Work(NamedTuple):
-    wishes: Rows
-    fans: Rows
+    by_buyer: Rows
+    by_item: Rows
     # The items whose prices a buyer's leaving has raised, and their supports before.
     raised: Integers
     before: Integers
@@ -48,16 +52,19 @@ class _Work(NamedTuple):
     after: Integers
 
 
-def _work(wishes: Rows, fans: Rows) -> _Work:
-    items = len(fans.first) - 1
+def _work(by_buyer: Rows, by_item: Rows) -> _Work:
+    items = len(by_item.first) - 1
     # An item can fall more than once.
     lists, tables = np.zeros((2, 4 * items), dtype=np.int64), np.zeros((2, items, 3), dtype=np.int64)
-    return _Work(wishes, fans, lists[0], tables[0], lists[1], tables[1])
+    return _Work(by_buyer, by_item, lists[0], tables[0], lists[1], tables[1])
 
 
-def priced(wishes: Rows, fans: Rows, item_of: Integers, worth: Integers, weight: Integers) -> Sales:
-    """The allocation must have envy-free prices."""
-    items, work = len(fans.first) - 1, _work(wishes, fans)
+def priced(by_buyer: Rows, by_item: Rows, item_of: Integers, worth: Integers, weight: Integers) -> Sales:
+    """Compute the highest envy-free prices of an allocation, which must have some.
+
+    `by_buyer` is the sparse matrix of values with a row for each buyer, and `by_item` is its transpose.
+    """
+    items, work = len(by_item.first) - 1, _work(by_buyer, by_item)
     takers = np.zeros(items, dtype=np.int64)
     np.add.at(takers, item_of[item_of != NOTHING], weight[item_of != NOTHING])
     sales = Sales(np.full((items, 3), NOTHING), takers, item_of, worth, weight)
@@ -66,19 +73,21 @@ def priced(wishes: Rows, fans: Rows, item_of: Integers, worth: Integers, weight:
     return sales
 
 
-def move(sales: Sales, wishes: Rows, fans: Rows, buyers: Integers, heats: Floats, noise: Floats) -> None:
-    """Move each of the buyers once at each heat. `noise` is read round and round."""
-    _move_all(sales, _work(wishes, fans), buyers, heats, noise)
+def move(
+    sales: Sales, by_buyer: Rows, by_item: Rows, buyers: Integers, temperatures: Floats, noise: Floats
+) -> None:
+    """Move each of the buyers once at each temperature, reading `noise` cyclically."""
+    _move_all(sales, _work(by_buyer, by_item), buyers, temperatures, noise)
 
 
 @compiled
-def _move_all(sales: Sales, work: _Work, buyers: Integers, heats: Floats, noise: Floats) -> None:
+def _move_all(sales: Sales, work: _Work, buyers: Integers, temperatures: Floats, noise: Floats) -> None:
     supports, takers, item_of, worth, weight = sales
-    first, items, values = work.wishes
+    first, items, values = work.by_buyer
     drawn = 0
-    for heat in heats:
+    for temperature in temperatures:
         for buyer in buyers:
-            left, raised, to_beat = item_of[buyer], 0, heat * noise[drawn % len(noise)]
+            left, raised, to_beat = item_of[buyer], 0, temperature * noise[drawn % len(noise)]
             if left != NOTHING:
                 takers[left], item_of[buyer] = takers[left] - weight[buyer], NOTHING
                 to_beat += supports[left, PRICE] * weight[buyer]
@@ -86,27 +95,20 @@ def _move_all(sales: Sales, work: _Work, buyers: Integers, heats: Floats, noise:
                 for item in work.raised[:raised]:
                     to_beat -= (supports[item, PRICE] - work.before[item, PRICE]) * takers[item]
             chosen, chosen_worth, drawn = left, worth[buyer], drawn + 2
-            if heat * noise[(drawn - 1) % len(noise)] > to_beat and left != NOTHING:
-                chosen, to_beat = NOTHING, heat * noise[(drawn - 1) % len(noise)]
-            utility, _ = _best_choice(supports, work.wishes, buyer, NOTHING)
-            for wish in range(first[buyer], first[buyer + 1]):
-                item, bonus, drawn = items[wish], heat * noise[drawn % len(noise)], drawn + 1
+            if temperature * noise[(drawn - 1) % len(noise)] > to_beat and left != NOTHING:
+                chosen, to_beat = NOTHING, temperature * noise[(drawn - 1) % len(noise)]
+            utility, _ = _best_choice(supports, work.by_buyer, buyer, NOTHING)
+            for pair in range(first[buyer], first[buyer + 1]):
+                item, bonus, drawn = items[pair], temperature * noise[drawn % len(noise)], drawn + 1
                 price = supports[item, PRICE]
-                # No more than this can come of it.
-                most = min(price, max(values[wish] - utility, price * (values[wish] - price == utility)))
+                # An upper bound on her payment, which saves most calls of `_join`.
+                most = min(price, max(values[pair] - utility, price * (values[pair] - price == utility)))
                 if item != left and most * weight[buyer] + bonus > to_beat:
-                    gain = _join(sales, work, buyer, item, values[wish], to_beat - bonus, False)
+                    gain = _join(sales, work, buyer, item, values[pair], to_beat - bonus, False)
                     if gain + bonus > to_beat:
-                        chosen, chosen_worth, to_beat = item, values[wish], gain + bonus
+                        chosen, chosen_worth, to_beat = item, values[pair], gain + bonus
             if chosen == left:
-                for item in work.raised[:raised]:
-                    _set(
-                        supports,
-                        item,
-                        work.before[item, PRICE],
-                        work.before[item, HOLDER],
-                        work.before[item, PARENT],
-                    )
+                _restore_prices(supports, work, raised)
             elif chosen != NOTHING:
                 _join(sales, work, buyer, chosen, chosen_worth, -np.inf, True)
             if chosen != NOTHING:
@@ -115,68 +117,80 @@ def _move_all(sales: Sales, work: _Work, buyers: Integers, heats: Floats, noise:
 
 
 @compiled
+def _restore_prices(supports: Integers, work: _Work, count: int) -> None:
+    """Undo `_raise_prices`, which repriced `count` items."""
+    before = work.before
+    for item in work.raised[:count]:
+        _set(supports, item, before[item, PRICE], before[item, HOLDER], before[item, PARENT])
+
+
+@compiled
 def _set(supports: Integers, item: int, price: int, holder: int, parent: int) -> None:
     supports[item, PRICE], supports[item, HOLDER], supports[item, PARENT] = price, holder, parent
 
 
 @compiled
-def _best_choice(supports: Integers, wishes: Rows, buyer: int, apart_from: int) -> tuple[int, int]:
+def _best_choice(supports: Integers, by_buyer: Rows, buyer: int, apart_from: int) -> tuple[int, int]:
     """Her best utility, and the item that gives it."""
     utility, best = 0, NOTHING
-    for wish in range(wishes.first[buyer], wishes.first[buyer + 1]):
-        item = wishes.columns[wish]
-        if wishes.entries[wish] - supports[item, PRICE] > utility and item != apart_from:
-            utility, best = wishes.entries[wish] - supports[item, PRICE], item
+    for pair in range(by_buyer.first[buyer], by_buyer.first[buyer + 1]):
+        item = by_buyer.columns[pair]
+        if by_buyer.entries[pair] - supports[item, PRICE] > utility and item != apart_from:
+            utility, best = by_buyer.entries[pair] - supports[item, PRICE], item
     return utility, best
 
 
 @compiled
 def _raise_prices(sales: Sales, work: _Work, root: int) -> int:
-    """Reprice the item and all that lean on it. Returns how many they are."""
-    supports, fans, raised = sales.supports, work.fans, work.raised
+    """Reprice the subtree of `root` in the shortest-path tree, and return its number of items."""
+    supports, by_item, raised = sales.supports, work.by_item, work.raised
     raised[0], count, at = root, 1, 0
     while at < count:
         item, at = raised[at], at + 1
         _set(work.before, item, supports[item, PRICE], supports[item, HOLDER], supports[item, PARENT])
-        for fan in fans.columns[fans.first[item] : fans.first[item + 1]]:
-            own = sales.item_of[fan]
+        for bidder in by_item.columns[by_item.first[item] : by_item.first[item + 1]]:
+            held = sales.item_of[bidder]
             if (
-                own != NOTHING
-                and own != root
-                and supports[own, HOLDER] == fan
-                and supports[own, PARENT] == item
+                held != NOTHING
+                and held != root
+                and supports[held, HOLDER] == bidder
+                and supports[held, PARENT] == item
             ):
-                raised[count], count = own, count + 1
+                raised[count], count = held, count + 1
     _reprice(sales, work, count)
     return count
 
 
 @compiled
 def _reprice(sales: Sales, work: _Work, count: int) -> None:
-    """The highest prices of the first so many `raised` items, given the others."""
-    supports, fans = sales.supports, work.fans
+    """Find the highest prices of the first `count` raised items, given the others, by Bellman-Ford."""
+    supports, by_item = sales.supports, work.by_item
     for item in work.raised[:count]:
         _set(supports, item, _UNSOLD, NOTHING, NOTHING)
     fell = True
     while fell:
         fell = False
         for item in work.raised[:count]:
-            for fan in fans.columns[fans.first[item] : fans.first[item + 1]]:
-                if sales.item_of[fan] == item:
-                    utility, fallback = _best_choice(supports, work.wishes, fan, item)
-                    if sales.worth[fan] - utility < supports[item, PRICE]:
-                        _set(supports, item, sales.worth[fan] - utility, fan, fallback)
+            for bidder in by_item.columns[by_item.first[item] : by_item.first[item + 1]]:
+                if sales.item_of[bidder] == item:
+                    utility, fallback = _best_choice(supports, work.by_buyer, bidder, item)
+                    if sales.worth[bidder] - utility < supports[item, PRICE]:
+                        _set(supports, item, sales.worth[bidder] - utility, bidder, fallback)
                         fell = count > 1
 
 
 @compiled
 def _join(
-    sales: Sales, work: _Work, buyer: int, item: int, value: int, least_gain: float, for_good: bool
+    sales: Sales, work: _Work, buyer: int, item: int, value: int, least_gain: float, commit: bool
 ) -> int:
-    """What revenue gains if she buys the item, or −_REFUSED if that is impossible or under `least_gain`."""
+    """Return the gain in revenue if the buyer takes the item, which may force other prices down.
+
+    Return −_REFUSED if that is impossible, or gains no more than `least_gain`. Prices change only if
+    `commit`.
+    """
     supports, takers, item_of, worth, weight = sales
-    fans, lowered, after = work.fans, work.lowered, work.after
-    utility, fallback = _best_choice(supports, work.wishes, buyer, item)
+    by_item, lowered, after = work.by_item, work.lowered, work.after
+    utility, fallback = _best_choice(supports, work.by_buyer, buyer, item)
     limit = value - utility
     if limit >= supports[item, PRICE]:
         return int(supports[item, PRICE] * weight[buyer])
@@ -185,20 +199,20 @@ def _join(
     _set(after, item, limit, buyer, fallback)
     while at < count and gain > max(least_gain, -_UNSOLD):
         cheaper, at = lowered[at], at + 1
-        for fan_at in range(fans.first[cheaper], fans.first[cheaper + 1]):
-            fan, kept = fans.columns[fan_at], fans.entries[fan_at] - after[cheaper, PRICE]
-            own = item_of[fan]
-            if fan == buyer and kept > utility:
+        for position in range(by_item.first[cheaper], by_item.first[cheaper + 1]):
+            bidder, kept = by_item.columns[position], by_item.entries[position] - after[cheaper, PRICE]
+            held = item_of[bidder]
+            if bidder == buyer and kept > utility:
                 gain = -_REFUSED
-            elif kept > 0 and own != NOTHING:
-                was, limit = after[own, PRICE] or supports[own, PRICE], worth[fan] - kept
-                if limit < was and (own == item or limit <= 0 or count == len(lowered)):
+            elif kept > 0 and held != NOTHING:
+                was, limit = after[held, PRICE] or supports[held, PRICE], worth[bidder] - kept
+                if limit < was and (held == item or limit <= 0 or count == len(lowered)):
                     gain = -_REFUSED
                 elif limit < was:
-                    gain, lowered[count], count = gain - (was - limit) * takers[own], own, count + 1
-                    _set(after, own, limit, fan, cheaper)
+                    gain, lowered[count], count = gain - (was - limit) * takers[held], held, count + 1
+                    _set(after, held, limit, bidder, cheaper)
     for cheaper in lowered[:count]:
-        if for_good and after[cheaper, PRICE]:
+        if commit and after[cheaper, PRICE]:
             _set(supports, cheaper, after[cheaper, PRICE], after[cheaper, HOLDER], after[cheaper, PARENT])
         after[cheaper, PRICE] = 0
     return int(gain) if gain > least_gain else -_REFUSED

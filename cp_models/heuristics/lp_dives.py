@@ -23,9 +23,10 @@ from runtime.limits import Limits
 _TOLERANCE = 1e-6
 # It ends after so many dives without a gain.
 _PATIENCE = 40
-# A dive starts from the best stock so far, with up to so many copies put back and, for revenue, withheld.
+# A dive starts from the best residual supply so far, with up to so many copies put back and, for revenue,
+# withheld.
 _MOST_MOVED = 3
-# The share by which a stock shrinks to show its highest prices.
+# The share by which the supply is perturbed, to select the highest of the optimal duals.
 _SLIVER = 1e-4
 # A step withholds one more copy for every so many items in fractional bids.
 _BATCH = 60
@@ -36,41 +37,46 @@ _NOISE, _LEAST_PRICE = 0.4, 0.02
 def dive_on_stocks(market: Market, problem: Problem, limits: Limits) -> Iterator[Solution]:
     """Yield a bound on the welfare of any allocation, and then ever better outcomes."""
     BIDS_WITH_COPIES.require(market, problem)
-    if not any(own.bid_list() for own in market.buyers.values()):
+    if not any(valuation.bid_list() for valuation in market.buyers.values()):
         return
     incumbent = Incumbent(market, problem, "stock-dives")
     relaxation, random = _Relaxation(market, limits), np.random.default_rng(0)
-    if not relaxation.solve(stock := relaxation.supply.copy()):
+    if not relaxation.solve(residual_supply := relaxation.supply.copy()):
         return
     yield Solution(bound=relaxation.exact_bound(), method="welfare-lp")
     for_revenue = incumbent.objective.counts_payments
-    best_stock, best, idle = stock, 0.0, 0
+    best_supply, best, idle = residual_supply, 0.0, 0
     while idle < _PATIENCE and not limits.expired:
-        stock, idle = best_stock.copy(), idle + 1
-        withheld = random.permutation(np.flatnonzero(stock < relaxation.supply))
-        stock[withheld[: random.integers(_MOST_MOVED + 1) + (not for_revenue)]] += 1
+        residual_supply, idle = best_supply.copy(), idle + 1
+        withheld = random.permutation(np.flatnonzero(residual_supply < relaxation.supply))
+        residual_supply[withheld[: random.integers(_MOST_MOVED + 1) + (not for_revenue)]] += 1
         if for_revenue:
-            stock[random.permutation(np.flatnonzero(stock))[: random.integers(_MOST_MOVED + 1)]] -= 1
-        if not relaxation.dive(stock, best - _TOLERANCE, random):
+            residual_supply[
+                random.permutation(np.flatnonzero(residual_supply))[: random.integers(_MOST_MOVED + 1)]
+            ] -= 1
+        if not relaxation.dive(residual_supply, best - _TOLERANCE, random):
             continue
-        allocation, stock = relaxation.allocation(), relaxation.sold() if for_revenue else relaxation.stock
-        worth = relaxation.highest_revenue(stock) if for_revenue else relaxation.welfare
+        allocation, residual_supply = (
+            relaxation.allocation(),
+            relaxation.sold() if for_revenue else relaxation.residual_supply,
+        )
+        worth = relaxation.highest_revenue(residual_supply) if for_revenue else relaxation.welfare
         if worth > best + _TOLERANCE:
             idle = 0
             if incumbent.offer(price_allocation(market, problem, allocation).outcome):
                 yield incumbent.under(None)
         if worth > best - _TOLERANCE:
-            best_stock, best = stock, worth
+            best_supply, best = residual_supply, worth
 
 
 class _Relaxation:
-    """A column for each bid. The rows are the items, and then the buyers."""
+    """The LP of winner determination, with a column for each bid and a row for each item and each buyer."""
 
     def __init__(self, market: Market, limits: Limits) -> None:
         self.market, self.limits = market, limits
-        self.bid_lists = {name: own.bid_list() or {} for name, own in market.buyers.items()}
-        self.bids = [(name, bundle) for name, own in self.bid_lists.items() for bundle in own]
-        values = [value for own in self.bid_lists.values() for value in own.values()]
+        self.bid_lists = {name: valuation.bid_list() or {} for name, valuation in market.buyers.items()}
+        self.bids = [(name, bundle) for name, bid_list in self.bid_lists.items() for bundle in bid_list]
+        values = [value for bid_list in self.bid_lists.values() for value in bid_list.values()]
         self.top = max(values)
         self.supply = np.array(
             [min(market.copies(item) or 0, len(market.buyers)) for item in market.items], float
@@ -86,15 +92,16 @@ class _Relaxation:
         self.lp = highs.new_lp([float(value / self.top) for value in values])
         ones, right_hand_sides = [[1] * len(row) for row in rows], [*self.supply, *[1] * len(by_buyer)]
         highs.add_rows(self.lp, rows, ones, [-highs.INFINITY] * len(rows), right_hand_sides)
-        self.stock = self.supply.copy()
+        self.residual_supply = self.supply.copy()
         self.shares: Floats = np.zeros(len(self.bids))
         self.prices: Floats = np.zeros(market.size)
         self.welfare = 0.0
 
-    def solve(self, stock: Floats) -> bool:
-        for item in np.flatnonzero(stock != self.stock).tolist():
-            self.lp.changeRowBounds(item, -highs.INFINITY, float(stock[item]))
-        self.stock = stock.copy()
+    def solve(self, residual_supply: Floats) -> bool:
+        """Solve the LP with this residual supply, and return whether it reached the optimum."""
+        for item in np.flatnonzero(residual_supply != self.residual_supply).tolist():
+            self.lp.changeRowBounds(item, -highs.INFINITY, float(residual_supply[item]))
+        self.residual_supply = residual_supply.copy()
         if self.limits.expired or highs.run(self.lp, self.limits.remaining) != "optimal":
             return False
         solution = self.lp.getSolution()
@@ -102,12 +109,14 @@ class _Relaxation:
         self.prices = -np.array(solution.row_dual[: self.market.size]).clip(max=0)
         return True
 
-    def dive(self, stock: Floats, floor: float, random: np.random.Generator) -> bool:
-        """Withholds copies, and says whether the shares became whole before the welfare fell to the floor."""
-        while self.solve(stock) and self.welfare > floor:
+    def dive(self, residual_supply: Floats, cutoff: float, random: np.random.Generator) -> bool:
+        """Withhold copies until the LP's solution is integral. Return False if welfare falls to the
+        cutoff.
+        """
+        while self.solve(residual_supply) and self.welfare > cutoff:
             if not len(copies := self._copies_to_withhold(random)):
                 return True
-            stock[copies] -= 1
+            residual_supply[copies] -= 1
         return False
 
     def sold(self) -> Floats:
@@ -115,11 +124,11 @@ class _Relaxation:
         return sold.astype(float).round()
 
     def highest_revenue(self, sold: Floats) -> float:
-        """With a sliver less of everything, the duals are those that make the stock dearest."""
+        """Estimate the revenue of these sales. With a little less of each item, the duals are the highest."""
         return float(self.prices @ sold) if self.solve(sold * (1 - _SLIVER)) else 0.0
 
     def _copies_to_withhold(self, random: np.random.Generator) -> highs.Indices:
-        """Those of cheap items that are in many fractional bids. There are none if no bid is fractional."""
+        """Choose cheap items that are in many fractional bids. There are none if the solution is integral."""
         fractions = np.minimum(self.shares, 1 - self.shares)
         fractions[fractions < _TOLERANCE] = 0
         by_item = np.bincount(self.entry_items, fractions[self.entry_bids])
@@ -131,7 +140,11 @@ class _Relaxation:
         return dict(self.bids[bid] for bid in np.flatnonzero(self.shares > 0.5))
 
     def exact_bound(self) -> Fraction:
-        """At any prices, welfare is at most the price of the supply plus each buyer's best utility."""
+        """Compute the Lagrangian bound on welfare in rationals, with the LP's duals as prices.
+
+        At any prices ≥ 0, welfare is at most the price of the supply plus each buyer's best utility. So
+        errors in the duals can weaken the bound, but cannot make it wrong.
+        """
         prices = {
             item: Fraction(round(price * 2**40), 2**40) * self.top
             for item, price in zip(self.market.items, self.prices.tolist(), strict=True)
@@ -141,7 +154,7 @@ class _Relaxation:
         )
         for bids in self.bid_lists.values():
             bound += max(
-                [ZERO, *(value - total(map(prices.__getitem__, own)) for own, value in bids.items())]
+                [ZERO, *(value - total(map(prices.__getitem__, bundle)) for bundle, value in bids.items())]
             )
         unit = common_unit(amounts_of(self.market.buyers.values()))
         return math.floor(bound / unit) * unit

@@ -8,7 +8,10 @@ from fractions import Fraction
 def solve_equations(
     equations: Sequence[Mapping[int, int]], right_sides: Sequence[Fraction]
 ) -> dict[int, Fraction]:
-    """Values for the unknowns, with free ones at 0. An equation that adds no rank is passed over."""
+    """Solve sparse linear equations, with free unknowns at 0.
+
+    An equation that depends on the others is skipped, even if it contradicts them. So check the result.
+    """
     # Coefficients stay integers for as long as they can, which is many times quicker.
     rows: list[dict[int, int | Fraction]] = [
         {unknown: c for unknown, c in equation.items() if c} for equation in equations

@@ -14,12 +14,12 @@ INFINITY: float = highspy.kHighsInf
 _DEFAULT_TOLERANCE = 1e-7
 
 
-def new_lp(gains: ArrayLike) -> Any:
-    """Start an LP that maximises gains · x over x ≥ 0. HiGHS minimises, so it is given the negated gains.
+def new_lp(objective: ArrayLike) -> Any:
+    """Start an LP that maximises objective · x over x ≥ 0. HiGHS minimises, so it gets the negation.
 
     The caller scales its numbers to a moderate size, here and in `add_rows`, since it reads the duals.
     """
-    costs = -np.asarray(gains, dtype=float)
+    costs = -np.asarray(objective, dtype=float)
     lp = highspy.Highs()
     lp.setOptionValue("output_flag", False)
     lp.setOptionValue("presolve", "off")

@@ -13,7 +13,7 @@ class Unbounded(Exception):
 
 @dataclass(frozen=True)
 class Row:
-    """Σ coefficient · x[column] ≤ limit."""
+    """The inequality Σ coefficient · x[column] ≤ limit, where `limit` is the right-hand side."""
 
     coefficients: Mapping[int, int]
     limit: Fraction
@@ -36,11 +36,12 @@ class Answer:
 
 
 def objective_at(program: Program, point: Sequence[Fraction]) -> Fraction:
+    """Evaluate the objective at a point."""
     return total(weight * x for weight, x in zip(program.objective, point, strict=True))
 
 
 def is_proved(program: Program, answer: Answer) -> bool:
-    """Strong duality for a point, and Farkas' lemma for none."""
+    """Check the answer's certificate: strong duality for an optimum, and Farkas' lemma for infeasibility."""
     if any(multiplier < 0 for multiplier in answer.multipliers.values()):
         return False
     scale = common_denominator(answer.multipliers.values())

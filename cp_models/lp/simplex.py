@@ -58,6 +58,7 @@ class _Tableau:
 
 
 def simplex(program: Program) -> Answer:
+    """Solve the program exactly: first reach a feasible basis, then optimise. Raise `Unbounded` if it is."""
     tableau = _Tableau(program)
     rows, basic = tableau.rows, tableau.basic
     while violated := [i for i in range(len(basic)) if rows[i][-1] < 0]:

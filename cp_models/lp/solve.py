@@ -13,6 +13,7 @@ _SMALL = 1500
 
 
 def maximise(program: Program) -> Answer:
+    """Solve a linear program, and return an answer whose certificate has been checked in rationals."""
     if len(program.objective) * len(program.rows) > _SMALL:
         from cp_models.lp.guided import guided
 
@@ -26,7 +27,7 @@ def maximise(program: Program) -> Answer:
 
 
 def maximise_integer(program: Program) -> Sequence[Fraction] | None:
-    """Branch and bound."""
+    """Find an optimal integer point by depth-first branch and bound, or return None if there is none."""
     rows = list(map(_rounded, program.rows))
     best: Sequence[Fraction] | None = None
     pending: list[list[Row]] = [[]]

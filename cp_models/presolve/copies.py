@@ -13,9 +13,11 @@ from markets.valuations import UnitDemand
 
 
 class SeparateCopies:
+    """Translates a unit-demand market with copies into one in single supply, and its solutions back."""
+
     def __init__(self, market: Market) -> None:
         self.original = market
-        self.wanted = {name: own.bid_list() or {} for name, own in market.buyers.items()}
+        self.wanted = {name: valuation.bid_list() or {} for name, valuation in market.buyers.items()}
         takers = Counter(item for bids in self.wanted.values() for (item,) in bids)
         # One copy that stays unsold stands for all the rest.
         self.counts = {j: min(market.copies(j) or takers[j] + 1, takers[j] + 1) for j in market.items}
@@ -24,6 +26,7 @@ class SeparateCopies:
         return [f"{copy} {item}" for copy in range(self.counts[item])]
 
     def market(self) -> Market:
+        """Build the market in which each copy is a separate item."""
         buyers = {
             name: UnitDemand({copy: v for (item,), v in bids.items() for copy in self._copies(item)})
             for name, bids in self.wanted.items()
@@ -31,6 +34,7 @@ class SeparateCopies:
         return Market((copy for item in self.counts for copy in self._copies(item)), buyers)
 
     def merged(self, solution: Solution) -> Solution:
+        """Translate a solution back to the original market. An item costs what its cheapest copy does."""
         outcome = solution.outcome
         if not isinstance(outcome, Outcome):
             return solution

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import replace
 from fractions import Fraction
 
-from markets.market import AnyMarket, Market, MultiUnitMarket
+from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
 from markets.money import ZERO, common_unit, total
 from markets.notions.sale import Share
 from markets.premises import (
@@ -33,6 +33,7 @@ def top_value(valuation: Valuation) -> Fraction:
 
 
 def amounts_of(valuations: Iterable[Valuation]) -> list[Fraction]:
+    """List every amount of money that occurs in the definitions of these valuations."""
     return [amount for valuation in valuations for amount in valuation.amounts() or ()]
 
 
@@ -57,6 +58,7 @@ def sticks_to_bids(market: Market, valuation: Valuation, stability: AnyStability
 
 
 def wants_one_item(valuation: Valuation) -> bool:
+    """Whether the buyer has unit demand: she has a list of bids, and each is on a single item."""
     bids = valuation.bid_list()
     return bids is not None and all(len(bundle) == 1 for bundle in bids)
 
@@ -68,21 +70,29 @@ def is_single_minded(valuation: Valuation) -> bool:
 
 
 def best_choices(market: AnyMarket, problem: Problem) -> dict[str, list[Share]] | None:
-    """For each buyer, a short list that holds a best affordable choice at any prices, if all have one.
+    """List for each buyer a few bundles or quantities that include a best affordable one at any prices.
 
-    Any other bundle or quantity contains one of these that is worth as much. Only the built-in notions are
-    known to ask no more of a rival than that.
+    Any other bundle or quantity contains a listed one that is worth as much, so only these need be tried as
+    rivals. Return None if a buyer has no list of bids, or under a user's notion, which may ask more of a
+    rival.
     """
     if not isinstance(problem.stability, Stability):
         return None
-    if isinstance(market, MultiUnitMarket):
-        return {name: [0, *(k for k, _ in own.records(market.units))] for name, own in market.buyers.items()}
-    bid_lists = {name: own.bid_list() for name, own in market.buyers.items()}
-    return (
-        None
-        if None in bid_lists.values()
-        else {name: [EMPTY, *(bids or ())] for name, bids in bid_lists.items()}
-    )
+    return for_kind(market, _best_bundles, _best_quantities)
+
+
+def _best_bundles(market: Market) -> dict[str, list[Share]] | None:
+    bid_lists = {name: valuation.bid_list() for name, valuation in market.buyers.items()}
+    if None in bid_lists.values():
+        return None
+    return {name: [EMPTY, *(bids or ())] for name, bids in bid_lists.items()}
+
+
+def _best_quantities(market: MultiUnitMarket) -> dict[str, list[Share]] | None:
+    return {
+        name: [0, *(quantity for quantity, _ in valuation.records(market.units))]
+        for name, valuation in market.buyers.items()
+    }
 
 
 def all_stick_to_bids(market: Market, problem: Problem) -> bool:
@@ -90,7 +100,8 @@ def all_stick_to_bids(market: Market, problem: Problem) -> bool:
     valuations = market.buyers.values()
     if any(valuation.bid_list() is None for valuation in valuations):
         return False
-    # It is now the same for all buyers with free disposal, and true of the others.
+    # All buyers have bids, so the answer is the same for all those with free disposal, and true for the
+    # others.
     monotone = next((valuation for valuation in valuations if valuation.monotone), None)
     return monotone is None or sticks_to_bids(market, monotone, problem.stability)
 
@@ -117,7 +128,7 @@ FEW_ITEMS = replace(ITEMS_WITH_WEIGHTS, buyers=_ON_FEW_ITEMS)
 
 
 def _has_few_bundles(market: Market, _: Problem) -> bool:
-    have_bids = all(own.bid_list() is not None for own in market.buyers.values())
+    have_bids = all(valuation.bid_list() is not None for valuation in market.buyers.values())
     return 1 <= market.size <= (18 if have_bids else 8) and len(market.buyers) <= 1000
 
 
@@ -129,4 +140,6 @@ def has_integral_prices(market: Market, stability: AnyStability) -> bool:
     """Whether stability is a system of difference constraints, so that integer values give integer prices."""
     if stability.only_sold_are_rivals:
         return market.single_supply
-    return all(isinstance(own, Additive) or wants_one_item(own) for own in market.buyers.values())
+    return all(
+        isinstance(valuation, Additive) or wants_one_item(valuation) for valuation in market.buyers.values()
+    )

@@ -15,6 +15,7 @@ def stable_prices(values: Integers, item_of: Integers) -> Integers | None:
 
 
 def revenue_of(item_of: Integers, prices: Integers, weights: Integers | int = 1) -> int:
+    """Sum the buyers' weighted payments, where buyer i takes `item_of[i]`, or NOTHING."""
     return int((np.where(item_of == NOTHING, 0, prices[item_of]) * weights).sum())
 
 

@@ -1,4 +1,9 @@
-"""The order in which the nodes of a tree are visited, whatever a node holds."""
+"""Best-first branch and bound, whatever a node holds.
+
+Bounds are integers. The cutoff is the least integer that would improve on the incumbent, and a node whose
+bound is below it is pruned. The open nodes cover every better outcome, so the highest of their bounds is a
+bound on the optimum.
+"""
 
 import copy
 import heapq
@@ -20,7 +25,11 @@ Entry = tuple[int, int, Any]
 
 
 class Goal:
-    """The objective counts units of 1/`scale`. If no optimum need be `whole`, bounds are rounded up."""
+    """The incumbent and the cutoff of a search.
+
+    The objective counts units of 1/`scale`. If some optimum is `whole` in those units, bounds may be rounded
+    down. Otherwise they must be rounded up.
+    """
 
     incumbent: Incumbent
     limits: Limits
@@ -28,14 +37,15 @@ class Goal:
     whole = True
     # Set when this search has stopped paying, so that another method should take over.
     gave_up = False
-    # The highest target among searches that run side by side.
+    # The highest cutoff among searches that run side by side.
     shared_target: Any = None
-    # Two writers can lose an update. What was pruned here must stay covered, so this never falls.
+    # The highest cutoff that was ever pruned against. The shared one can lose an update, so this copy never
+    # falls.
     highest_shared = 0
 
     @property
     def target(self) -> int:
-        """The least objective that would improve on the incumbent."""
+        """The least whole objective that would improve on the incumbent."""
         best = self.incumbent.value
         target = 0 if best is None else best.numerator * self.scale // best.denominator + 1
         if self.shared_target is not None:
@@ -45,42 +55,51 @@ class Goal:
         return target
 
     def cannot_improve(self, bound: Fraction) -> bool:
-        """For a bound that was not rounded, and may therefore tie with an incumbent that is not whole."""
+        """Whether an unrounded bound shows that nothing beats the incumbent, even if the two are tied."""
         return self.incumbent.value is not None and bound <= self.incumbent.value * self.scale
 
     @property
     def stopped(self) -> bool:
+        """Whether the time is up, or the search has given up."""
         return self.limits.expired or self.gave_up
 
     def state(self, bound: int) -> Solution:
-        """Given a bound on all that is open. The incumbent must be the one that set the target."""
+        """Build the solution to report from a bound on the open nodes. The incumbent must match the
+        cutoff.
+        """
         incumbent = self.incumbent
         return incumbent.proved() if bound < self.target else incumbent.under(Fraction(bound, self.scale))
 
 
 class Bounded(Protocol):
+    """A node of any engine's tree."""
+
     @property
-    def bound(self) -> int: ...
+    def bound(self) -> int:
+        """An upper bound on every outcome in the node that could beat the incumbent."""
 
 
 class Visiting(Bounded, Protocol):
-    """After `run`, `children` cover whatever in the node could still beat the incumbent."""
+    """The processing of one node: it tightens the bound, and then prunes the node or branches."""
 
     @property
-    def children(self) -> Sequence[Bounded]: ...
+    def children(self) -> Sequence[Bounded]:
+        """After `run`, nodes that cover whatever in this one could still beat the incumbent."""
 
     def run(self) -> Iterator[None]:
-        """Yields whenever the bound or the incumbent may have improved."""
+        """Process the node, yielding whenever the bound or the incumbent may have improved."""
 
 
 V = TypeVar("V", bound=Visiting)
 
 
 class BestFirst(ABC, Generic[V]):
+    """A queue of open nodes, and the loop that processes them. A subclass supplies `_visit`."""
+
     # Past this many open nodes the newest goes first, which keeps the memory in bounds.
     max_open = math.inf
-    # A new child goes first too if it keeps this share of the best node's lead over the target, since its LP
-    # is nearly solved. Above 1, none does.
+    # Plunging: a new child goes first if it keeps this share of the best node's lead over the cutoff, since
+    # its LP is nearly solved. Above 1, none does.
     plunging = math.inf
 
     def __init__(self, model: Goal, limits: Limits, root: Bounded) -> None:
@@ -90,21 +109,23 @@ class BestFirst(ABC, Generic[V]):
         self.enqueue(root)
 
     @abstractmethod
-    def _visit(self, node: Any) -> V: ...
+    def _visit(self, node: Any) -> V:
+        """Prepare the processing of a node."""
 
     def _after(self, visit: V) -> Iterator[None]:
-        """Further work once a visit's children are in the queue. Yields when the incumbent may be new."""
+        """Do further work once a node's children are queued, yielding when the incumbent may be new."""
         yield from ()
 
     def run(self) -> Iterator[Solution]:
+        """Search to the end, yielding the incumbent and the global bound now and then."""
         return map(self.model.state, self.bounds())
 
     def bounds(self) -> Iterator[int]:
-        """Search to the end, with a bound on all that is open now and then."""
+        """Search to the end, yielding the global bound now and then."""
         return self.search(pause=lambda: False)
 
     def over(self, nodes: Iterable[Bounded]) -> Self:
-        """A search of these nodes alone. It shares the goal with this one, and all that either learns."""
+        """Return a search of these nodes alone, which shares the goal and the pseudo-costs with this one."""
         other = copy.copy(self)
         other.queue, other.visits = [], 0
         for node in nodes:
@@ -113,16 +134,17 @@ class BestFirst(ABC, Generic[V]):
 
     @property
     def unfinished(self) -> bool:
+        """Whether some open node reaches the cutoff, and the search has not been stopped."""
         return bool(self.queue) and self.queue[0][2].bound >= self.model.target and not self.model.stopped
 
     def open_bound(self) -> int:
-        """A bound on all that is not yet explored, or was cut off by the target."""
+        """Return the global bound, which covers the open nodes and all that were pruned."""
         return max([self.model.target - 1, *(node.bound for *_, node in self.queue[:1])])
 
     def search(self, pause: Callable[[], bool], whole_visits: bool = True) -> Iterator[int]:
-        """Yields a bound now and then, after each new incumbent, and at the end.
+        """Process nodes until `pause` says to stop, yielding the global bound now and then and at the end.
 
-        Without `whole_visits`, it may pause in the middle of a visit, which starts again later.
+        Without `whole_visits`, it may pause in the middle of a node, which then goes back into the queue.
         """
         incumbent, next_report, reported = self.model.incumbent, time.monotonic(), None
         while self.unfinished and not pause():
@@ -142,10 +164,12 @@ class BestFirst(ABC, Generic[V]):
         yield self.open_bound()
 
     def enqueue(self, node: Bounded) -> None:
+        """Add an open node. Among equal bounds the newest comes first."""
         self.order -= 1
         heapq.heappush(self.queue, (-node.bound, self.order, node))
 
     def next_node(self) -> Any:
+        """Remove and return the node with the best bound or, when plunging or short of memory, the newest."""
         is_crowded = len(self.queue) > self.max_open
         if is_crowded or self.plunging <= 1:
             newest, target = min(self.queue, key=itemgetter(1)), self.model.target

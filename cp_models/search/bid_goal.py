@@ -1,4 +1,4 @@
-"""Market envy-free prices for bids on bundles, in any supply: what its searches share."""
+"""A market of bids on bundles as integer arrays, for the searches for market envy-free prices."""
 
 from typing import NamedTuple
 
@@ -41,42 +41,46 @@ class Bids(NamedTuple):
     values: Integers
     first_item: Integers
     items: Integers
-    # By item: some optimum has no higher price.
+    # By item: an upper bound on its price that loses no revenue. `_margins` says why.
     caps: Integers
 
     def sums(self, by_item: Floats | Integers) -> Floats:
-        """For each bid, the sum over its items."""
+        """Sum an amount over the items of each bid."""
         sums: Floats = np.add.reduceat(by_item[self.items], self.first_item[:-1])
         return sums
 
     def best(self, by_bid: Floats | Integers) -> Integers:
-        """Each buyer's bid with the highest amount."""
+        """Return each buyer's first bid with the highest amount."""
         highest = np.maximum.reduceat(by_bid, self.first_bid[:-1])
         at_highest = np.where(by_bid == highest[self.buyer], np.arange(len(by_bid)), len(by_bid))
         best: Integers = np.minimum.reduceat(at_highest, self.first_bid[:-1])
         return best
 
     def items_of(self, bid: int) -> Integers:
+        """Return the numbers of the bid's items."""
         return self.items[self.first_item[bid] : self.first_item[bid + 1]]
 
 
 class BidGoal(Goal):
-    """The best prices are rational, so revenue is not whole, and its bounds are rounded up.
+    """The goal of a search on bids. Its `offer` methods price a candidate exactly before it counts.
 
-    Weighted values, times `resolution`, are in units of 1/`scale`.
+    The best prices are rational, so revenue is not whole, and its bounds are rounded up. Weighted values,
+    times `resolution`, are in units of 1/`scale`.
     """
 
     def __init__(self, market: Market, problem: Problem, incumbent: Incumbent, limits: Limits) -> None:
         self.market, self.problem, self.incumbent, self.limits = market, problem, incumbent, limits
-        lists = {name: listed for name, own in market.buyers.items() if (listed := own.bid_list())}
-        self.names, self.bundles = list(lists), [bundle for own in lists.values() for bundle in own]
+        lists = {
+            name: listed for name, valuation in market.buyers.items() if (listed := valuation.bid_list())
+        }
+        self.names, self.bundles = list(lists), [bundle for bid_list in lists.values() for bundle in bid_list]
         wanted = frozenset().union(*self.bundles)
         self.item_names = [item for item in market.items if item in wanted]
         position = {item: index for index, item in enumerate(self.item_names)}
 
-        values = [value for own in lists.values() for value in own.values()]
+        values = [value for bid_list in lists.values() for value in bid_list.values()]
         self.value_scale, (weights, weight_scale) = common_denominator(values), whole_weights(market)
-        first_bid = starts(np.array([len(own) for own in lists.values()]))
+        first_bid = starts(np.array([len(bid_list) for bid_list in lists.values()]))
         bids = Bids(
             first_bid,
             weights=np.array([weights[name] for name in lists]),
@@ -119,12 +123,12 @@ class BidGoal(Goal):
 
     def offer(self, winning: Integers) -> None:
         """Offer the incumbent these bids at their best prices, which are found exactly."""
-        if winning.tobytes() not in self.priced and self._is_in_stock(winning):
+        if winning.tobytes() not in self.priced and self._fits_the_supply(winning):
             allocation = {self.names[self.bids.buyer[bid]]: self.bundles[bid] for bid in winning}
             self.incumbent.offer(price_allocation(self.market, self.problem, allocation).outcome)
             self.priced.add(winning.tobytes())
 
-    def _is_in_stock(self, winning: Integers) -> bool:
+    def _fits_the_supply(self, winning: Integers) -> bool:
         if self.market.supply == "unlimited":
             return True
         sold = self.bids.items[np.isin(owners(self.bids.first_item), winning)]
@@ -133,16 +137,17 @@ class BidGoal(Goal):
 
 
 def _margins(bids: Bids) -> Integers:
-    """For each item of each bid: the value, less that of her best bid among the other items.
+    """Compute the margin of each item of each bid: its value, less her best bid among its other items.
 
-    She would pay no more for the item. So at the highest of its margins, an unsold item tempts nobody.
+    A buyer would rather take that smaller bid than pay more for the item. So a sold item costs at most its
+    highest margin, and an unsold item tempts nobody at that price.
     """
     bid_of = owners(bids.first_item)
     margins: Integers = bids.values[bid_of]
     for buyer in np.flatnonzero(np.diff(bids.first_bid) > 1):
         first, last = bids.first_bid[buyer : buyer + 2]
-        own = slice(bids.first_item[first], bids.first_item[last])
-        rows, (wanted, columns) = bid_of[own] - first, np.unique(bids.items[own], return_inverse=True)
+        entries = slice(bids.first_item[first], bids.first_item[last])
+        rows, (wanted, columns) = bid_of[entries] - first, np.unique(bids.items[entries], return_inverse=True)
         if (last - first) ** 2 * len(wanted) > _MAX_COMPARISONS:
             continue
         holds = np.zeros((last - first, len(wanted)), dtype=bool)
@@ -152,5 +157,5 @@ def _margins(bids: Bids) -> Integers:
             continue
         without = np.zeros(holds.shape, dtype=np.int64)
         np.maximum.at(without, larger, bids.values[first + smaller, None] * ~holds[smaller])
-        margins[own] -= without[rows, columns]
+        margins[entries] -= without[rows, columns]
     return margins

@@ -1,8 +1,9 @@
-"""Sharing one tree among the workers of a pool: threads, processes or a Dask cluster.
+"""Work distribution: one tree, shared among threads, processes or the workers of a Dask cluster.
 
-A task searches a few nodes for a short while, and hands back those still open with its best outcome.
-So the load evens out, good outcomes spread, and no task outlives the run by much. Until a task has
-answered, its nodes count as open, and if it is lost they are searched again.
+A master hands out batches of open nodes. A worker searches its batch for a short while, and returns the nodes
+still open with its best outcome. So the load evens out, good outcomes spread, and no batch outlives the run
+by much. The global bound stays valid because a batch's nodes count as open until it has answered, and are
+searched again if it is lost.
 """
 
 import time
@@ -32,40 +33,43 @@ _MAX_LOSSES = 10
 
 
 @dataclass(frozen=True, eq=False)
-class _Task:
+class _Batch:
+    """A batch of nodes for one worker, with the incumbent, the pseudo-costs and the seconds to spend."""
+
     nodes: list[Bounded]
     best: AnyOutcome | None
-    experience: Floats
+    pseudo_cost_totals: Floats
     seconds: float
 
 
-class _Answer(NamedTuple):
+class _BatchResult(NamedTuple):
     still_open: list[Bounded]
     best: AnyOutcome | None
-    new_experience: Floats
-    # What the worker's nodes were pruned against.
+    new_totals: Floats
+    # The cutoff that the worker's nodes were pruned against.
     target: int
     visits: int
     gave_up: bool
 
 
 class SharedTree(BestFirst[V]):
-    """A search that starts alone, and deals out its open nodes once the tree has grown."""
+    """A search that starts alone, and distributes its open nodes once the tree has grown."""
 
-    # How many nodes for each worker are open before they are dealt, and how long that waits at least.
+    # Distribution starts once so many nodes are open for each worker, and so many seconds have passed.
     nodes_per_worker = 1
     seconds_alone = 0.0
     local_pool: type[Pool[Any]] = ProcessPool
 
     @property
-    def experience(self) -> Floats:
-        """Running totals that steer the branching, which workers in other processes add to."""
+    def pseudo_cost_totals(self) -> Floats:
+        """The running totals behind the pseudo-costs, to which the workers add theirs."""
         return np.zeros(0)
 
     def bounds(self) -> Iterator[int]:
+        """Search on the cluster or the local workers, if there are any, and finish what they leave open."""
         limits, started = self.limits, time.monotonic()
 
-        def worth_dealing() -> bool:
+        def worth_distributing() -> bool:
             enough_nodes = len(self.queue) >= self.nodes_per_worker * limits.workers
             return enough_nodes and time.monotonic() > started + self.seconds_alone
 
@@ -74,26 +78,26 @@ class SharedTree(BestFirst[V]):
             if self.unfinished:
                 yield from self._on_the_cluster(limits.scheduler)
         if limits.workers > 1:
-            yield from self.search(pause=worth_dealing)
+            yield from self.search(pause=worth_distributing)
             if self.unfinished:
                 pool = self.local_pool(partial(_search_task, self.over([])), limits, lasting=True)
-                yield from _Dealer(self, pool).run()
+                yield from _Master(self, pool).run()
         yield from super().bounds()
 
     def _on_the_cluster(self, address: str) -> Iterator[int]:
         try:
-            return _ClusterDealer(self, address).run()
+            return _ClusterMaster(self, address).run()
         except InputError as reason:
             # The address was tried before the search began, so the scheduler has gone since.
             warn(f"{reason}; the search goes on without it")
             return iter(())
 
 
-def _search_task(tree: SharedTree[Any], task: _Task, seconds_left: float) -> _Answer:
-    """It ends early with a better outcome, which the other workers need."""
+def _search_task(tree: SharedTree[Any], task: _Batch, seconds_left: float) -> _BatchResult:
+    """Search one batch on a worker. Return early with a better outcome, which the other workers need."""
     search, goal = tree.over(task.nodes), tree.model
     goal.incumbent.offer(task.best)
-    search.experience[:] = task.experience
+    search.pseudo_cost_totals[:] = task.pseudo_cost_totals
     best, until = goal.incumbent.outcome, time.monotonic() + task.seconds
 
     def pause() -> bool:
@@ -103,55 +107,55 @@ def _search_task(tree: SharedTree[Any], task: _Task, seconds_left: float) -> _An
         pass
     target = goal.target
     still_open = [node for *_, node in search.queue if node.bound >= target]
-    learnt = search.experience - task.experience
-    return _Answer(still_open, goal.incumbent.outcome, learnt, target, search.visits, goal.gave_up)
+    learnt = search.pseudo_cost_totals - task.pseudo_cost_totals
+    return _BatchResult(still_open, goal.incumbent.outcome, learnt, target, search.visits, goal.gave_up)
 
 
-def _search_task_elsewhere(tree: SharedTree[Any], task: _Task, seconds_left: float) -> _Answer:
-    """Another machine has another clock."""
+def _search_task_elsewhere(tree: SharedTree[Any], task: _Batch, seconds_left: float) -> _BatchResult:
+    """Search one batch on a cluster. Rebase the deadline, since monotonic clocks differ between hosts."""
     tree.limits = tree.model.limits = Limits(time.monotonic() + seconds_left, workers=1)
     return _search_task(tree, task, seconds_left)
 
 
-class _Dealer:
-    """On this machine, where the workers have every core and the dealer only waits for them."""
+class _Master:
+    """The master of a local pool. The workers have every core, so it only waits for them."""
 
-    def __init__(self, tree: SharedTree[Any], pool: Pool[_Answer]) -> None:
+    def __init__(self, tree: SharedTree[Any], pool: Pool[_BatchResult]) -> None:
         self.tree, self.goal, self.pool = tree, tree.model, pool
         self.started = time.monotonic()
         # The tasks whose nodes are not in the tree's queue.
-        self.out: list[_Task] = []
+        self.in_flight: list[_Batch] = []
         # About as many nodes as a task gets through. More would only travel, and fewer lose the best order.
         self.nodes_per_task = 2
         self.losses = 0
 
     def run(self) -> Iterator[int]:
-        """Yields a bound on all that is open, here or on a worker."""
+        """Distribute batches until none matters, yielding a bound on all open nodes, here or on a worker."""
         try:
             with closing(self.pool):
                 while self._has_more_to_learn():
-                    self._take_a_turn()
+                    self._distribute_and_collect()
                     yield self._bound()
         except PoolFailed as reason:
             warn(f"{reason}; the search goes on without those workers")
         finally:
-            for task in list(self.out):
+            for task in list(self.in_flight):
                 self._take_back(task, task.nodes)
 
     def _bound(self) -> int:
-        return max([self.tree.open_bound(), *(node.bound for task in self.out for node in task.nodes)])
+        return max([self.tree.open_bound(), *(node.bound for task in self.in_flight for node in task.nodes)])
 
     def _has_more_to_learn(self) -> bool:
-        if self.goal.gave_up or not self.out:
+        if self.goal.gave_up or not self.in_flight:
             return self.tree.unfinished
-        # In a race, the target may have been raised by a worker whose outcome is still on its way.
+        # In a race, the cutoff may have been raised by a worker whose outcome is still on its way.
         matters = self._bound() >= self.goal.target or self.goal.shared_target is not None
         return matters and seconds_to_wait(self.tree.limits) > 0
 
-    def _take_a_turn(self) -> None:
+    def _distribute_and_collect(self) -> None:
         tree, workers = self.tree, self.pool.slots
         seconds = min(max(_SHORTEST_TASK, (time.monotonic() - self.started) * _TASK_SHARE), _LONGEST_TASK)
-        while tree.unfinished and len(self.out) < workers:
+        while tree.unfinished and len(self.in_flight) < workers:
             # With few nodes left, another worker may soon be waiting for this one's.
             self._hand_out(workers, seconds if len(tree.queue) > workers else _SHORTEST_TASK)
         self._collect(REPORT_SECONDS)
@@ -161,7 +165,9 @@ class _Dealer:
         size = min(self.nodes_per_task, len(tree.queue) // (workers + 1))
         while not nodes or (len(nodes) < size and tree.unfinished):
             nodes.append(tree.next_node())
-        self.out.append(task := _Task(nodes, self.goal.incumbent.outcome, tree.experience.copy(), seconds))
+        self.in_flight.append(
+            task := _Batch(nodes, self.goal.incumbent.outcome, tree.pseudo_cost_totals.copy(), seconds)
+        )
         self.pool.start(task)
 
     def _collect(self, seconds: float) -> None:
@@ -172,7 +178,7 @@ class _Dealer:
                 self.losses += 1
                 continue
             goal.incumbent.offer(answer.best)
-            self.tree.experience[:] += answer.new_experience
+            self.tree.pseudo_cost_totals[:] += answer.new_totals
             goal.highest_shared = max(goal.highest_shared, answer.target)
             goal.gave_up |= answer.gave_up
             self._take_back(task, answer.still_open)
@@ -180,14 +186,14 @@ class _Dealer:
         if self.losses > _MAX_LOSSES:
             raise PoolFailed("the workers keep dying")
 
-    def _take_back(self, task: _Task, still_open: list[Bounded]) -> None:
-        self.out.remove(task)
+    def _take_back(self, task: _Batch, still_open: list[Bounded]) -> None:
+        self.in_flight.remove(task)
         for node in still_open:
             self.tree.enqueue(node)
 
 
-class _ClusterDealer(_Dealer):
-    """It searches too, since a cluster may be slow to start or have no workers at all."""
+class _ClusterMaster(_Master):
+    """The master of a cluster. It searches too, since a cluster may be slow to start or have no workers."""
 
     def __init__(self, tree: SharedTree[Any], address: str) -> None:
         from runtime.processes.cluster import DaskPool
@@ -197,15 +203,15 @@ class _ClusterDealer(_Dealer):
         )
         super().__init__(tree, self.cluster)
 
-    def _take_a_turn(self) -> None:
+    def _distribute_and_collect(self) -> None:
         tree, threads = self.tree, self.cluster.threads
         if not threads:
-            for task in list(self.out):
+            for task in list(self.in_flight):
                 self.pool.drop(task)
                 self._take_back(task, task.nodes)
-        while tree.unfinished and len(self.out) < threads and len(tree.queue) > 1:
+        while tree.unfinished and len(self.in_flight) < threads and len(tree.queue) > 1:
             self._hand_out(threads, _CLUSTER_TASK_SECONDS)
         until = time.monotonic() + _POLL_SECONDS
         for _ in tree.search(pause=lambda: time.monotonic() > until):
             pass
-        self._collect(0 if tree.unfinished or not self.out else _POLL_SECONDS)
+        self._collect(0 if tree.unfinished or not self.in_flight else _POLL_SECONDS)

@@ -11,6 +11,11 @@ _ONE_THREAD = threading.Lock()
 
 
 class Incumbent:
+    """The best outcome so far and its value, from which a search builds the solutions that it reports.
+
+    It does not check stability: only stable outcomes may be offered. Threads may share it.
+    """
+
     def __init__(
         self, market: AnyMarket, problem: Problem, method: str, start: Solution | None = None
     ) -> None:
@@ -33,11 +38,11 @@ class Incumbent:
         return True
 
     def under(self, bound_on_rest: Fraction | None) -> Solution:
-        """The state of a search whose unexplored part has this bound, if one is known."""
+        """Report the incumbent, given an upper bound on the unexplored outcomes, or None if none is known."""
         if bound_on_rest is not None and self.value is not None:
             bound_on_rest = max(bound_on_rest, self.value)
         return Solution(self.outcome, self.value, bound_on_rest, method=self.method)
 
     def proved(self) -> Solution:
-        """The state of a search that has nothing left to explore."""
+        """Report the incumbent as optimal, or the problem as infeasible. Nothing may be left to explore."""
         return Solution(self.outcome, self.value, self.value, self.outcome is None, self.method)

@@ -47,7 +47,7 @@ def race_for_goal(
 def _reports(
     goal: Goal, name: str, search: Bounds, shared_target: SharedInteger | None, stopwatch: Stopwatch
 ) -> Iterator[tuple[int, AnyOutcome | None, float]]:
-    """Each bound of one search, with its outcome if that is new, and with its time so far."""
+    """Yield each bound of one search, with its outcome if that is new, and with its time so far."""
     if shared_target is not None and Child.nested:
         # Numba would take as long again to load SciPy, which nothing in this process uses.
         sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]

@@ -1,4 +1,4 @@
-"""Revenue from unit-demand buyers, all admitted, in single or unlimited supply: what its searches share."""
+"""A market of unit-demand buyers as an integer matrix, for the searches for revenue with all admitted."""
 
 import operator
 from fractions import Fraction
@@ -17,9 +17,10 @@ from runtime.limits import Limits
 
 
 class UnitDemandGoal(Goal):
-    """Some optimum has whole prices, and sells nothing below its `floors`.
+    """The goal of a search on unit-demand buyers, in single or unlimited supply.
 
-    Values and prices count units of 1/`value_scale`. The objective multiplies them by whole `buyer_weights`.
+    Some optimum has whole prices, and sells nothing below the lower bounds `floors`. Values and prices count
+    units of 1/`value_scale`. The objective multiplies them by whole `buyer_weights`.
     """
 
     def __init__(self, market: Market, scale: int, incumbent: Incumbent, limits: Limits) -> None:
@@ -29,12 +30,12 @@ class UnitDemandGoal(Goal):
         self.scale = scale * weight_scale
         position = {item: index for index, item in enumerate(market.items)}
         self.wanted = [
-            {position[item]: scaled(value, scale) for (item,), value in (own.bid_list() or {}).items()}
-            for own in market.buyers.values()
+            {position[item]: scaled(value, scale) for (item,), value in (valuation.bid_list() or {}).items()}
+            for valuation in market.buyers.values()
         ]
         self.values = np.zeros((len(self.wanted), len(position)), dtype=np.int64)
-        for buyer, own in enumerate(self.wanted):
-            self.values[buyer, list(own)] = list(own.values())
+        for buyer, item_values in enumerate(self.wanted):
+            self.values[buyer, list(item_values)] = list(item_values.values())
         self.tops: list[int] = self.values.max(axis=1).tolist()
         self.first_bound = sum(map(operator.mul, self.tops, weights.values()))
         # In single supply, the allocation of the equilibrium whose prices are the floors.
@@ -44,6 +45,7 @@ class UnitDemandGoal(Goal):
         self.floors = self._start()
 
     def _start(self) -> list[int]:
+        """Offer a first outcome, and return lower bounds on the prices of some optimum."""
         values = self.values
         if self.market.single_supply:
             # Withholding items only raises the highest Walrasian prices of the others.

@@ -10,13 +10,13 @@ import numpy as np
 
 from cp_models.compiled import compiled, inner
 from cp_models.heuristics.warm_prices import (
-    BidRows,
+    EnvyRows,
     Scratch,
     Vertex,
+    big_m_penalty,
     choose,
     copy_array,
-    firm_penalty,
-    limits_of,
+    envy_rows,
     new_scratch,
     new_vertex,
 )
@@ -63,8 +63,8 @@ class Visitor:
     """Keeps the simplex warm from one node to the next."""
 
     def __init__(self, bids: Bids, unit: int) -> None:
-        self.bids, self.unit, self.visits, self.firm = bids, unit, 0, firm_penalty(bids)
-        self.limits, self.scratch, self.tables = limits_of(bids), new_scratch(bids), new_tables(bids)
+        self.bids, self.unit, self.visits, self.firm = bids, unit, 0, big_m_penalty(bids)
+        self.limits, self.scratch, self.tables = envy_rows(bids), new_scratch(bids), new_tables(bids)
         self.tables.caps[:] = bids.caps
         self.records = PseudoCosts(bids.values.astype(float)).records
         self.duals, self.charges = np.zeros(len(bids.values)), np.zeros_like(bids.values)
@@ -90,7 +90,7 @@ class Visitor:
 
 @compiled
 def _visit(
-    limits: BidRows,
+    limits: EnvyRows,
     vertex: Vertex,
     scratch: Scratch,
     duals: Floats,

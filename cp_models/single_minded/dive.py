@@ -7,12 +7,12 @@ import numpy as np
 from cp_models.compiled import compiled, inner
 from cp_models.heuristics.warm_prices import (
     BROKEN,
-    BidRows,
+    EnvyRows,
     Scratch,
     Vertex,
     choose,
-    climb,
     copy_array,
+    reoptimise,
 )
 from cp_models.lp.highs import Floats
 from cp_models.single_minded.bound import (
@@ -60,7 +60,7 @@ def new_stack(states: Integers, bound: int, visits: int) -> Stack:
 
 @compiled
 def dive(
-    limits: BidRows,
+    limits: EnvyRows,
     vertex: Vertex,
     scratch: Scratch,
     tables: Tables,
@@ -118,7 +118,7 @@ def _fix_winners(tables: Tables, states: Integers, room: int) -> bool:
 
 @inner
 def relax(
-    limits: BidRows,
+    limits: EnvyRows,
     vertex: Vertex,
     scratch: Scratch,
     states: Integers,
@@ -134,7 +134,7 @@ def relax(
             vertex.penalty[buyer] = min(firm, weight / (1 - bids.values[buyer] / dearest[buyer]))
         else:
             vertex.penalty[buyer] = firm * (states[buyer] != LOSES)
-    climb(limits, vertex, scratch)
+    reoptimise(limits, vertex, scratch)
     for buyer in range(len(states)):
         duals[buyer] = vertex.penalty[buyer] * (vertex.status[buyer] == BROKEN)
     for slot in range(len(vertex.slots)):
@@ -146,7 +146,7 @@ def relax(
 
 
 @inner
-def distance_to_side(limits: BidRows, vertex: Vertex, buyer: int, side: int) -> float:
+def distance_to_side(limits: EnvyRows, vertex: Vertex, buyer: int, side: int) -> float:
     """To losing, it is what she pays in the relaxation. To winning, it is her excess."""
     value, excess, weight = limits.bids.values[buyer], vertex.excess[buyer], vertex.weight[buyer]
     paid = weight * (value + excess) - vertex.penalty[buyer] * excess
@@ -154,7 +154,7 @@ def distance_to_side(limits: BidRows, vertex: Vertex, buyer: int, side: int) -> 
 
 
 @inner
-def most_doubtful(limits: BidRows, vertex: Vertex, states: Integers, records: Floats) -> tuple[int, bool]:
+def most_doubtful(limits: EnvyRows, vertex: Vertex, states: Integers, records: Floats) -> tuple[int, bool]:
     """An open buyer, or NOTHING, and whether she pays in the relaxation without affording her bundle."""
     losing = winning = lost = won = 1.0
     for buyer in range(len(states)):
@@ -179,7 +179,7 @@ def most_doubtful(limits: BidRows, vertex: Vertex, states: Integers, records: Fl
 
 @inner
 def _branch(
-    limits: BidRows, vertex: Vertex, stack: Stack, top: int, buyer: int, fractional: bool, estimate: float
+    limits: EnvyRows, vertex: Vertex, stack: Stack, top: int, buyer: int, fractional: bool, estimate: float
 ) -> None:
     """The node becomes its child in which the buyer loses. The other child goes on top of it."""
     copy_array(stack.states[top], stack.states[top + 1])

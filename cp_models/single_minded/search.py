@@ -5,7 +5,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from cp_models.heuristics.warm_prices import firm_penalty, limits_of, new_scratch, new_vertex, work_per_climb
+from cp_models.heuristics.warm_prices import (
+    big_m_penalty,
+    envy_rows,
+    new_scratch,
+    new_vertex,
+    work_per_reoptimisation,
+)
 from cp_models.lp.highs import Floats
 from cp_models.search.bid_goal import BidGoal
 from cp_models.search.distribution import SharedTree
@@ -45,9 +51,9 @@ class Visit:
             search.scratch,
             search.tables,
             stack,
-            search.experience,
+            search.pseudo_cost_totals,
             duals,
-            firm_penalty(bids),
+            big_m_penalty(bids),
             goal.resolution,
             goal.target,
             visits,
@@ -71,18 +77,18 @@ class WinnerSearch(SharedTree[Visit]):
     def __init__(self, goal: BidGoal, limits: Limits) -> None:
         bids = goal.bids
         super().__init__(goal, limits, Node(goal.first_bound, bytes([OPEN]) * len(bids.values)))
-        self.rows, self.scratch, self.tables = limits_of(bids), new_scratch(bids), new_tables(bids)
+        self.rows, self.scratch, self.tables = envy_rows(bids), new_scratch(bids), new_tables(bids)
         self.pseudo_costs = PseudoCosts(bids.values.astype(float))
         # Where the last dive has ended, and the next one starts.
         self.prices: Floats = np.zeros(len(bids.caps))
 
     @property
-    def experience(self) -> Floats:
+    def pseudo_cost_totals(self) -> Floats:
         return self.pseudo_costs.records
 
     @property
     def visits_per_dive(self) -> int:
-        affordable = _MOST_WORK // work_per_climb(self.model.bids)
+        affordable = _MOST_WORK // work_per_reoptimisation(self.model.bids)
         return max(1, min(affordable, _LEAST_VISITS + len(self.queue) // _NODES_PER_VISIT))
 
     def _visit(self, node: Node) -> Visit:

@@ -111,8 +111,8 @@ MUTANTS = [
         ),
         (
             "a margin cut is too deep",
-            "(caps[item] - self.margins[own])",
-            "(caps[item] - self.margins[own] // 2)",
+            "(caps[item] - self.margins[entries])",
+            "(caps[item] - self.margins[entries] // 2)",
         ),
     ),
     *bugs(
@@ -209,6 +209,7 @@ MUTANTS = [
         by_tests("lp/test_solve", "wrong_certificate"),
         ("duals need not be feasible", "return dominates and ", "return "),
         ("duals may be negative", "multiplier < 0 for", "False for"),
+        ("any ray proves infeasibility", "bound < 0 and all(entry >= 0 for entry in combined)", "bound < 0"),
     ),
     *bugs(
         "presolve/structure",

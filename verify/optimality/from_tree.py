@@ -274,7 +274,7 @@ class _Prices(_Follower):
         # Equal rules are one object, since the tree keeps very many of them.
         self.rules: dict[Rule, Rule] = {}
         # After the buyers' equations, the tree has one for each item that may run out.
-        wishes = zip(self.numbering.items, np.bincount(tree.wished).tolist(), strict=True)
+        wishes = zip(self.numbering.items, np.bincount(tree.pair_item).tolist(), strict=True)
         self.scarce = [item for item, count in wishes if count > goal.model.market.copies[item]]
 
     def cut_rule(self, origin: object) -> Rule:

@@ -61,7 +61,7 @@ def test_the_listing_of_bids_agrees_with_the_listing_of_every_bundle():
 
 def point_of(model, outcome):
     """The columns of a stable outcome, with each unsold item at its cap."""
-    bids, point = model.bids, [Fraction(0)] * len(model.relaxation.gains)
+    bids, point = model.bids, [Fraction(0)] * len(model.relaxation.objective)
     for buyer, name in enumerate(model.names):
         own = outcome.allocation.get(name)
         taken = [bid for bid in np.flatnonzero(bids.buyer == buyer) if model.bundles[bid] == own]
@@ -81,7 +81,7 @@ def test_every_cut_and_cap_holds_at_the_best_prices_of_every_allocation():
     random, tested = np.random.default_rng(0), 0
     for market, problem in cases(15):
         model = model_of(market, problem)
-        columns = len(model.relaxation.gains)
+        columns = len(model.relaxation.objective)
         rows = [cut.row for _ in range(8) for cut in model.cuts(random.random(columns) ** 2)]
         options = [[None, *market.buyers[name].bid_list()] for name in model.names]
         for bundles in product(*options):

@@ -53,19 +53,13 @@ def test_a_pricing_cause_holds_of_every_allocation_that_shares_it(market, proble
     named = [dict(zip(market.buyers, shares, strict=True)) for shares in allocations(market)]
     listed = [(sum(market.buyers[name].value(own[name]) for name in own), own) for own in named]
     *_, chosen = data.draw(st.sampled_from(listed))
-    cause = pricing.price_allocation(
-        market, problem, {name: own for name, own in chosen.items() if own}
-    ).cause
+    cut = pricing.price_allocation(market, problem, {name: own for name, own in chosen.items() if own}).cut
     for welfare, other in listed:
         sold_out = {j for j in market.items if sum(j in own for own in other.values()) == market.copies(j)}
-        admitted = not problem.preselection or all(other[name] for name in cause.admitted)
-        if (
-            admitted
-            and all(other[n] == chosen[n] for n in cause.same_bundle)
-            and not cause.left_over & sold_out
-        ):
+        admitted = not problem.preselection or all(other[name] for name in cut.admitted)
+        if admitted and all(other[n] == chosen[n] for n in cut.same_bundle) and not cut.left_over & sold_out:
             priced = pricer.of(other).highest_revenue()
-            assert priced is None or (cause.loss is not None and welfare - priced.amount >= cause.loss)
+            assert priced is None or (cut.loss is not None and welfare - priced.amount >= cut.loss)
 
 
 def windows(seed, buyers=5, slots=7):

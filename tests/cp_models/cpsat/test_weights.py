@@ -42,4 +42,4 @@ def test_the_heavier_buyer_pays_her_whole_value(heavy, prices, loss):
     priced = price_allocation(
         market, Problem(), {"x": frozenset("a"), "y": frozenset("b"), "z": frozenset("ab")}
     )
-    assert (priced.outcome.prices["a"], priced.outcome.prices["b"], priced.cause.loss) == (*prices, loss)
+    assert (priced.outcome.prices["a"], priced.outcome.prices["b"], priced.cut.loss) == (*prices, loss)

@@ -19,7 +19,7 @@ def test_each_move_leaves_the_highest_prices(seed):
     state, seen, heats = annealer.best, set(), np.array([values.max() / 2])
     for _ in range(100):
         buyers = random.integers(len(values), size=3)
-        move(state, annealer.wishes, annealer.fans, buyers, heats, random.gumbel(size=17))
+        move(state, annealer.by_buyer, annealer.by_item, buyers, heats, random.gumbel(size=17))
         sold = state.takers > 0
         assert (highest_prices(values, state.item_of)[sold] == state.supports[sold, PRICE]).all()
         seen.add(state.item_of.tobytes())

@@ -20,7 +20,7 @@ def test_each_flip_leaves_the_highest_stable_prices(seed):
     state, seen = annealer.best, set()
     for _ in range(100):
         least_gains = random.normal(scale=values.max(), size=(2, 3))
-        flip(state, annealer.wishes, annealer.fans, random.integers(14, size=3), least_gains)
+        flip(state, annealer.by_buyer, annealer.by_item, random.integers(14, size=3), least_gains)
         prices = stable_prices(values, state.item_of)
         assert (np.where(state.owner == NOTHING, 0, prices) == state.price).all()
         seen.add(state.owner.tobytes())

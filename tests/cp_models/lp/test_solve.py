@@ -55,6 +55,8 @@ def test_a_wrong_certificate_is_refused():
     assert not is_proved(program, Answer([Fraction(4)], {0: 2 * one}))
     assert not is_proved(program, Answer([Fraction(0)], {1: -one}))
     assert not is_proved(program, Answer(None, {0: one}))
+    # x = 1 is a point, so no multipliers show that there is none.
+    assert not is_proved(Program([0], [Row({0: -1}, -one)]), Answer(None, {0: one}))
 
 
 @given(

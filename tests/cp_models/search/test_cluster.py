@@ -6,7 +6,7 @@ import pytest
 
 import preselect
 from cp_models.branch_and_cut import search
-from cp_models.search import distribution as dealing
+from cp_models.search import distribution
 from runtime.limits import Limits
 from tests.cp_models.branch_and_cut.support import ALL, ONE_CORE, by_tree, solve_by_tree
 from tests.support import EXAMPLES, cli_json, local_cluster
@@ -31,15 +31,15 @@ def address():
 def early_deal(monkeypatch):
     """Deal at once, and leave the work to the cluster."""
     monkeypatch.setattr(search.TreeSearch, "nodes_per_worker", 4)
-    monkeypatch.setattr(dealing, "_POLL_SECONDS", 0.001)
-    searches_on = dealing._ClusterDealer._take_a_turn
+    monkeypatch.setattr(distribution, "_POLL_SECONDS", 0.001)
+    searches_on = distribution._ClusterMaster._distribute_and_collect
 
-    def wait_for_answers(dealer):
-        searches_on(dealer)
-        while dealer.out and not dealer.goal.gave_up:
-            dealer._collect(1)
+    def wait_for_answers(master):
+        searches_on(master)
+        while master.in_flight and not master.goal.gave_up:
+            master._collect(1)
 
-    monkeypatch.setattr(dealing._ClusterDealer, "_take_a_turn", wait_for_answers)
+    monkeypatch.setattr(distribution._ClusterMaster, "_distribute_and_collect", wait_for_answers)
 
 
 def on_cluster(address, optimum):
@@ -55,7 +55,7 @@ def with_task(monkeypatch, before):
         before()
         return _search_task_elsewhere(*arguments)
 
-    monkeypatch.setattr(dealing, "_search_task_elsewhere", task)
+    monkeypatch.setattr(distribution, "_search_task_elsewhere", task)
 
 
 @pytest.mark.filterwarnings("error::preselect.InputWarning")
@@ -86,7 +86,7 @@ def test_nodes_that_never_come_back_are_not_counted_as_closed(monkeypatch, addre
     def give_up(self, seconds):
         self.goal.gave_up = True
 
-    monkeypatch.setattr(dealing._Dealer, "_collect", give_up)
+    monkeypatch.setattr(distribution._Master, "_collect", give_up)
     last = by_tree(MARKET, ALL, Limits(workers=1, scheduler=address))
     assert last.status == "feasible"
     assert last.bound >= optimum

@@ -10,7 +10,7 @@ import pytest
 import preselect
 from cp_models.branch_and_cut.models import model_of_bids
 from cp_models.branch_and_cut.search import TreeSearch
-from cp_models.search import distribution as dealing
+from cp_models.search import distribution
 from runtime.limits import Limits
 from runtime.processes import SharedInteger
 from runtime.processes.pools import InlinePool
@@ -58,7 +58,7 @@ def test_spawned_workers_need_no_pickled_iterator_which_python_3_14_lacks(monkey
 
 
 def test_the_nodes_of_a_worker_that_dies_are_searched_again(monkeypatch, tmp_path, optimum):
-    search_task = dealing._search_task
+    search_task = distribution._search_task
 
     def die_once(*arguments):
         if not (tmp_path / "died").exists():
@@ -66,13 +66,13 @@ def test_the_nodes_of_a_worker_that_dies_are_searched_again(monkeypatch, tmp_pat
             os._exit(1)
         return search_task(*arguments)
 
-    monkeypatch.setattr(dealing, "_search_task", die_once)
+    monkeypatch.setattr(distribution, "_search_task", die_once)
     reaches(MARKET, optimum)
     assert (tmp_path / "died").exists()
 
 
 def test_workers_that_always_die_are_given_up(monkeypatch, optimum):
-    monkeypatch.setattr(dealing, "_search_task", lambda *_: os._exit(1))
+    monkeypatch.setattr(distribution, "_search_task", lambda *_: os._exit(1))
     with pytest.warns(preselect.InputWarning, match="keep dying"):
         reaches(MARKET, optimum)
 
@@ -83,8 +83,8 @@ def test_nodes_that_never_come_back_are_not_counted_as_closed(monkeypatch, optim
     def never(*_):
         Event().wait()
 
-    monkeypatch.setattr(dealing, "_search_task", never)
-    monkeypatch.setattr(dealing, "REPORT_SECONDS", 0)
+    monkeypatch.setattr(distribution, "_search_task", never)
+    monkeypatch.setattr(distribution, "REPORT_SECONDS", 0)
     search = TreeSearch(model_of_bids(MARKET, ALL, limits), limits)
     for last in search.run():
         assert last.status == "feasible" and last.bound >= optimum
@@ -99,7 +99,7 @@ def test_tasks_that_run_in_this_process_lose_no_node(monkeypatch, optimum):
 
 @pytest.mark.slow
 def test_in_a_race_the_outcome_that_raised_the_target_is_waited_for(monkeypatch, optimum):
-    search_task, best = dealing._search_task, by_tree(MARKET, ALL).outcome
+    search_task, best = distribution._search_task, by_tree(MARKET, ALL).outcome
     may_answer = Event()
 
     def raise_the_target_and_answer_late(tree, task, seconds):
@@ -108,8 +108,8 @@ def test_in_a_race_the_outcome_that_raised_the_target_is_waited_for(monkeypatch,
         may_answer.wait()
         return search_task(tree, task, seconds)
 
-    monkeypatch.setattr(dealing, "_search_task", raise_the_target_and_answer_late)
-    monkeypatch.setattr(dealing, "REPORT_SECONDS", 0.01)
+    monkeypatch.setattr(distribution, "_search_task", raise_the_target_and_answer_late)
+    monkeypatch.setattr(distribution, "REPORT_SECONDS", 0.01)
     search = TreeSearch(model_of_bids(MARKET, ALL, TWO), TWO)
     search.model.shared_target, search.model.seeks_outcomes = SharedInteger(0), False
     reports_since = 0
