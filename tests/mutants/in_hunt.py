@@ -81,11 +81,11 @@ MUTANTS = [
         "symbolic/test_symmetry.py::test_there_is_one_subspace_for_each_profile_of_bundles_up_to_renaming",
     ),
     bug(
-        "the pairs of allocations leave out the markets with no stable outcome",
+        "a worst outcome is below the best even where they are equal",
         "symbolic/bounds",
-        "for case in reached), no_outcome])",
-        "for case in reached)])",
-        "symbolic/test_symmetry.py::test_the_pairs_of_allocations_hold_every_market_at_its_true_values",
+        "smt.at_most(self.term(worst), self.term(optimum))",
+        "smt.below(self.term(worst), self.term(optimum))",
+        "symbolic/test_symmetry.py::test_two_stable_outcomes_leave_every_market_its_true_values",
     ),
     bug(
         "the exact projection drops rows that it needs",

@@ -7,9 +7,9 @@ o is at least a term in the values. There are finitely many such sets, so the co
 A worst outcome is the mirror image, except that it counts as 0 where no outcome is stable. So it goes with a
 second unknown, which says whether one is.
 
-A statement that compares a worst outcome with a best one is about two stable outcomes. Once the allocation of
-each is fixed, what is left is a linear program in the prices and values. So `pairs` lists the cases of both,
-and whoever asks Z3 must go through every pair of them, which is far quicker than leaving the choice to Z3.
+A statement that compares a worst outcome with a best one is about two stable outcomes, and both are stated
+at the start. Z3 then has at most one linear program to refute for each pair of allocations, and nothing to
+learn. It refutes many pairs at once, and so is several times quicker than a loop over them.
 """
 
 from collections.abc import Sequence
@@ -57,14 +57,9 @@ class Bounds:
         optima = [measure for measure in measures if isinstance(measure, Problem)]
         for worst, optimum in product(worsts, optima):
             self._relate(worst, optimum)
-        # The cases of the worst outcome and of the best, if the statement compares just two stable outcomes.
-        self.pairs: tuple[list[Bool], list[Bool]] | None = None
-        if len(worsts) == len(optima) == 1 and not asked_often:
-            self.pairs = self._cases_of_worst(worsts[0]), self._cases_of_optimum(optima[0])
-            self._reached.add(optima[0])
-        else:
-            for worst in worsts:
-                self.script.require(smt.any_of(self._cases_of_worst(worst)))
+        if worsts:
+            for optimum in optima:
+                self._require_reached(optimum)
 
     def _relate(self, worst: Worst, optimum: Problem) -> None:
         """State what follows from the definitions, where the two range over the same stable outcomes."""
@@ -75,20 +70,6 @@ class Bounds:
 
     def _has_outcome(self, worst: Worst) -> Bool:
         return smt.above(self.term(_existence(worst)), 0)
-
-    def _cases_of_worst(self, worst: Worst) -> list[Bool]:
-        """List the ways for a worst value to be at most its unknown: by an allocation, or with no outcome."""
-        least, has_outcome = self.term(worst), self._has_outcome(worst)
-        reached = self.outcomes.approaches(worst.problem, least, LOWEST)
-        no_outcome = smt.both(smt.negation(has_outcome), smt.at_most(least, 0))
-        return self._named([*(smt.both(has_outcome, case) for case in reached), no_outcome])
-
-    def _cases_of_optimum(self, optimum: Problem) -> list[Bool]:
-        best = self.term(optimum)
-        return self._named([*self.outcomes.approaches(optimum, best, HIGHEST), smt.at_most(best, 0)])
-
-    def _named(self, cases: Sequence[Bool]) -> list[Bool]:
-        return [self.script.named_condition("case", case) for case in cases if case is not False]
 
     @cached_property
     def _dual(self) -> tuple[Real, PriceTerms]:
@@ -110,6 +91,11 @@ class Bounds:
             script.require(outcomes.reaches(measure, best))
         elif measure == HAS_EQUILIBRIUM or isinstance(measure, Exists):
             script.require(smt.any_of([smt.equal(best, 0), smt.equal(best, 1)]))
+        elif isinstance(measure, Worst):
+            has_outcome = self._has_outcome(measure)
+            reached = smt.any_of(outcomes.approaches(measure.problem, best, LOWEST))
+            script.require(smt.implies(has_outcome, reached))
+            script.require(smt.any_of([has_outcome, smt.at_most(best, 0)]))
         return best
 
     def correct(self, measure: Measure, too_high: bool, market: AnyMarket, vectors: Vectors) -> None:

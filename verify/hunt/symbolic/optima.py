@@ -32,7 +32,6 @@ from verify.hunt.symbolic.question import (
     Remark,
     TaskResult,
     Undecided,
-    satisfiable,
 )
 from verify.hunt.symbolic.regions import Coverage, Region
 from verify.hunt.symbolic.subspaces import Subspace
@@ -76,8 +75,6 @@ class OptimaQuestion(Question):
         for wanted in self._wanted:
             self.script.require(smt.any_of(smt.equal(wanted, k) for k in range(1, space.size + 1)))
         self._forms: Forms = ()
-        # The pair of allocations that Z3 was last asked about, for a statement about two stable outcomes.
-        self._pair: tuple[Bool, Bool] | None = None
 
     def break_symmetry(self) -> None:
         """Put the buyers and the items in order, as far as the statement is proved to treat them alike."""
@@ -125,12 +122,6 @@ class OptimaQuestion(Question):
             found.add(Remark.SKIPPED)
         return frozenset(found)
 
-    def in_small_integers(self, witness: Witness) -> Witness:
-        """Return a witness in small whole numbers. Of two stable outcomes, it keeps the allocations."""
-        if self._pair:
-            self.bounds.pairs = [self._pair[0]], [self._pair[1]]
-        return super().in_small_integers(witness)
-
     def take_turn(self, regions: Sequence[Region] | None) -> TaskResult:
         """Follow some paths, and hand back the regions that are left. The first turn makes the remarks."""
         if not self.statement.functions:
@@ -172,8 +163,8 @@ class OptimaQuestion(Question):
     def _proposals(self, *goal: Bool, effort: int) -> Iterator[Vectors]:
         """Markets that meet the goal as far as Z3 knows by then, until there is none in any region."""
         if not self.statement.functions:
-            for case in self._cases(*goal, effort=effort):
-                yield from iter(partial(self.candidate, *goal, *case, effort=effort), None)
+            if False not in goal:
+                yield from iter(partial(self.candidate, *goal, effort=effort), None)
             return
         self.coverage.aim_at(*goal)
         while self.coverage.open and False not in goal:
@@ -187,20 +178,6 @@ class OptimaQuestion(Question):
             forms = (wanting(k) if (k := quantities.get(wanted, 1)) > 1 else "" for wanted in self._wanted)
             self._forms = tuple(forms) if max(quantities.values(), default=1) > 1 else ()
             yield vectors
-
-    def _cases(self, *goal: Bool, effort: int) -> Iterator[Sequence[Bool]]:
-        """Yield conditions of which every market meets one: each pair of allocations, or else nothing."""
-        if False in goal:
-            return
-        if self.bounds.pairs is None:
-            yield ()
-            return
-        firsts, seconds = self.bounds.pairs
-        for first in firsts:
-            if satisfiable(self.prover, self, *goal, first, effort=effort):
-                for second in seconds:
-                    self._pair = first, second
-                    yield self._pair
 
     def _wanted_for_nothing(self, vectors: Vectors) -> dict[str, int]:
         """In Z3's last proposal, the quantity of each buyer who would pay nothing, by its unknown."""

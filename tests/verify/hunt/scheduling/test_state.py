@@ -241,6 +241,23 @@ def test_a_saved_witness_in_a_form_that_does_not_fit_is_refused(tmp_path):
         format_3(tmp_path, lambda tasks: [task | {"forms": ["Quantity"]} for task in tasks])
 
 
+def test_a_state_file_of_format_4_still_opens(tmp_path):
+    options = {"market_class": "multi-unit", "buyers": 2, "items": 2, "tasks": 2, "time_limit": 0}
+    result = preselect.hunt(maximize=GAIN, state=stored("hunt-state-4.json", tmp_path), **options)
+    assert (result.status, result.limit, result.bound) == ("holds", 2, 2)
+    assert result.value < 2
+
+
+def test_a_proof_about_a_family_in_format_4_is_not_made_again(tmp_path):
+    state = Path(stored("hunt-state-4-family.json", tmp_path))
+    (tmp_path / "mine.py").write_text(json.loads(state.read_text())["job"]["definitions"])
+    options = {"define": tmp_path / "mine.py", "family": "one_bid", "buyers": 2, "items": 1, "tasks": 2}
+    result = preselect.hunt(conjecture="max_welfare < n + 1 - x", state=state, time_limit=0, **options)
+    assert result.status == "refuted"
+    assert result.market.parameters["x"] == result.market.buyers["b1"].value("a")
+    assert "with up to 1 buyer and 1 item, satisfies" in result.evidence[0]
+
+
 def test_format_1_proved_only_a_model_of_theorem_24(tmp_path):
     state = stored("hunt-state-1-thm24.json", tmp_path)
     for _ in range(2):

@@ -1,4 +1,4 @@
-"""Putting buyers and items in order, and going through pairs of allocations, changes no verdict."""
+"""Putting buyers and items in order, and stating two stable outcomes at once, changes no verdict."""
 
 from fractions import Fraction
 from itertools import chain
@@ -138,7 +138,7 @@ def test_there_is_one_subspace_for_each_profile_of_bundles_up_to_renaming(kind, 
         ("single-minded", "we, revenue, preselect", "we, welfare, all"),
     ],
 )
-def test_the_pairs_of_allocations_hold_every_market_at_its_true_values(kind, worst, best):
+def test_two_stable_outcomes_leave_every_market_its_true_values(kind, worst, best):
     space, random = Space(kind, 2, 2), Random(1)
     statement = Statement(f"worst({worst}) + opt({best})", is_condition=False)
     question = OptimaQuestion(space, Limits(), statement)
