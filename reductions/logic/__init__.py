@@ -7,6 +7,7 @@ Nothing here calls a solver. Read the modules in this order:
 - `sources`: the six source problems, and the parameters of a construction;
 - `valuations` and `markets`: markets and outcomes whose parts are terms;
 - `definition`: a reduction's three maps and its claim;
-- `evaluation` and `maps`: the value of a term on one input, and the `Reduction` that runs;
+- `evaluation`: the value of a term on one input, in the plainest way;
+- `compiler` and `maps`: the same values by generated Python code, and the `Reduction` that runs;
 - `proofs`: a proof as its author writes it down. `verify/every_size/` checks it.
 """

@@ -7,6 +7,7 @@ from typing import Any, TypeVar
 
 from reductions.logic.domains import Case, Member, Symbol, filled
 from reductions.logic.terms import TRUTH, Application, Binder, Constant, Operation, Sort, Term, Variable
+from runtime.errors import InputError
 
 T = TypeVar("T")
 Values = Mapping[Variable, Any]
@@ -45,9 +46,10 @@ class World:
             if symbol.definition is not None:
                 amount = self.value(symbol.definition)
                 self._meanings[symbol] = lambda: amount
-            else:
-                assert symbol.meaning is not None, f"{symbol.name} has no meaning here"
+            elif symbol.meaning is not None:
                 self._meanings[symbol] = symbol.meaning(self.instance)
+            else:
+                raise InputError(f"{symbol.name} has no meaning here")
         return self._meanings[symbol]
 
     def assignments(self, variables: Sequence[Variable], values: Values) -> Iterator[Values]:

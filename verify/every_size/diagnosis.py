@@ -26,7 +26,7 @@ from verify.every_size.kernel import Step
 from verify.every_size.obligations import Obligations
 from verify.every_size.wording import free_variables, named
 
-_MOST_SOLUTIONS, _MOST_RIVALS, _NEIGHBOURS, _MOST_WORLDS = 16, 24, 40, 3_000
+_MOST_SOLUTIONS, _MOST_RIVALS, _NEIGHBOURS, _MOST_WORLDS = 16, 24, 40, 1_500
 _PRICES: list[int | Fraction] = [0, Fraction(1, 2), 1, Fraction(3, 2), 2, 3]
 
 
@@ -63,7 +63,7 @@ def _with_rivals(setting: _Setting, market: AnyMarket, rival: Symbol, random: Ra
         bundles += [tuple(one for one in market.items if random.random() < 0.6) for _ in bundles]
         rivals = [(bundle.__contains__, _set_text(bundle)) for bundle in bundles]
     else:
-        rivals = [(quantity.__int__, str(quantity)) for quantity in _quantities(market)]
+        rivals = [(lambda amount=amount: amount, str(amount)) for amount in _quantities(market)]
     for meaning, text in rivals:
         yield _Setting(setting.meanings | {rival: meaning}, [*setting.description, f"the rival {text}"])
 
@@ -141,7 +141,7 @@ def _settings(
     if step.part in obligations.problems:
         yield from _outcomes(maps, given, obligations.problems[step.part], random)
     elif step.part is next(iter(obligations.steps)):
-        yield _Setting({maps.definition.size: (0).__int__})
+        yield _Setting()
     else:
         market = maps.market(given)
         uses_rival = _mentions([*step.assumptions, step.goal], obligations.rival)
@@ -160,12 +160,13 @@ def counterexample(
     """One of the inputs on which the step is false, with the rest of the situation in words."""
     random, worlds = Random(0), 0
     formulas = step.denial[::-1]
+    any_size: dict[Symbol, Callable[..., Any]] = {maps.definition.size: lambda: 0}
     variables = free_variables([step.goal, *step.assumptions, *step.facts])
     names = named(variables, {})
     for given in inputs:
         try:
             for setting in _settings(maps, obligations, step, given, random):
-                world, worlds = maps.world(given, setting.meanings), worlds + 1
+                world, worlds = maps.world(given, any_size | setting.meanings), worlds + 1
                 for values in world.assignments(variables, {}):
                     if all(world.value(formula, values) for formula in formulas):
                         elements = [f"{names[variable]} = {values[variable]}" for variable in variables]

@@ -16,7 +16,7 @@ from runtime.limits import Limits
 from verify.every_size.kernel import Step
 from verify.every_size.smtlib import Justification, Printer, ask_z3, is_refuted, obligation
 
-EFFORTS = (30_000, 150_000, 600_000, 3_000_000)
+EFFORTS = (30_000, 150_000, 600_000, 2_000_000)
 _MOST_FURTHER_SUMS = 20
 
 

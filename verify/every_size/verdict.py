@@ -172,7 +172,7 @@ class Failure:
             notes = ["It was not false on the small inputs tried. State a lemma before it, or give a hint."]
         detail = f"{self.step.lemma.place}: {fault}"
         yield Check(self.step.part.statement, "z3", "unknown", detail=detail)
-        yield Findings(notes=(f"In {detail}.", *notes, f"The step's goal is: {step_text(self.step)}"))
+        yield Findings(notes=(f"The proof stops at {detail}.", *notes, f"The step's goal is: {step_text(self.step)}"))
 
 
 def search(

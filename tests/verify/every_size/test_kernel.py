@@ -96,6 +96,7 @@ class Terms:
         ]
         nested = [
             lambda: If(self.condition(bound, depth - 1), self.amount(bound, depth - 1)),
+            lambda: If(self.condition(bound, 0), self.amount(bound, 0), self.amount(bound, 0)),
             lambda: self.amount(bound, depth - 1) + self.amount(bound, depth - 1),
             lambda: self.amount(bound, depth - 1) * self.amount(bound, depth - 1),
             lambda: 1 / self.amount(bound, depth - 1),
@@ -159,6 +160,12 @@ def test_substitution_captures_no_variable():
     x, y = Variable(A), Variable(A)
     others = sum_over([y], If(x != y, 1))
     assert World([3, 0]).value(sum_over([y], instantiate(others, [x], [y]))) == 6
+
+
+def test_nested_binders_keep_their_variables_apart():
+    assert not is_proved(lambda proof: proof.have(~Some(A) | ~All(A, lambda x: Some(A, lambda y: x != y))))
+    diagonal, square = Count(A, A, lambda x, y: x == y), Count(A, A, lambda x, y: x == x)
+    assert not is_proved(lambda proof: proof.have(diagonal == square))
 
 
 def test_terms_of_one_shape_have_one_value_for_equal_holes():

@@ -1,14 +1,15 @@
 """`certify(..., every_size=True)`: what it says when a proof succeeds, and when it does not."""
 
 import json
+import re
 from dataclasses import replace
 
 import pytest
 
 import preselect
-from preselect import InputError, SubsetSum
+from preselect import InputError, SubsetSum, logic
 from runtime.processes.child import START_METHOD
-from tests.support import EXAMPLES, cli
+from tests.support import EXAMPLES, ROOT, cli
 from tests.verify.every_size.support import FILES, changed_text, variant
 from verify.every_size.subject import DEFINITIONS
 
@@ -101,6 +102,12 @@ def test_false_lemmas_are_found_in_every_part(role, false, situation):
     assert situation in report(result)
 
 
+@slow
+def test_a_false_lemma_is_found_where_the_source_has_an_optimum():
+    result = certify(variant("vertex_cover", "<= m - bare", "== m - bare"))
+    assert result.status == "unknown" and "this lemma is false here" in report(result)
+
+
 def test_without_a_back_map_the_proof_exhibits_a_solution():
     omitted = "to_outcome, to_solution,", "to_outcome,"
     with pytest.raises(InputError, match=r"proof\.exhibit"):
@@ -162,3 +169,14 @@ def test_a_users_file_is_proved_in_a_spawned_process(monkeypatch):
 
 def test_the_reductions_with_a_proof_are_the_tested_ones():
     assert set(DEFINITIONS) <= set(FILES)
+
+
+def test_the_tutorial_quotes_its_example():
+    page = (ROOT / "docs" / "tutorials" / "every-size.md").read_text()
+    blocks = re.findall(r"^```python\n(.*?)^```", page, re.MULTILINE | re.DOTALL)
+    assert blocks and [block for block in blocks if block not in FILES["vertex_cover"].read_text()] == []
+
+
+def test_the_reference_names_all_of_the_public_module():
+    page = (ROOT / "docs" / "reference" / "logic.md").read_text()
+    assert [name for name in logic.__all__ if not re.search(rf"`{name}\b", page)] == []
