@@ -357,6 +357,14 @@ class Bundle:
             raise InputError("a bundle holds members of families, such as family(index)")
         return self.contains(member) if member.family in self.families else FALSE
 
+    def __eq__(self, other: Any) -> Term:  # type: ignore[override]
+        return self.within(other) & Bundle(other).within(self)
+
+    def __ne__(self, other: Any) -> Term:  # type: ignore[override]
+        return Not(self == other)
+
+    __hash__ = object.__hash__
+
     def when(self, condition: TermLike) -> "Bundle":
         """This bundle if the condition holds, and else the empty one."""
         return Bundle.of(self.families, lambda member: And(condition, self(member)))

@@ -85,13 +85,17 @@ class Source:
     Attributes:
         name: The problem's name in `preselect.Reduction`.
         direction: 1 if a greatest solution is sought, -1 if a least one, and 0 for a yes-or-no problem.
-        axioms: What is true of every instance.
     """
 
     name: ClassVar[str]
     direction = 0
     chooses: Sort
-    axioms: Term = TRUE
+    _axioms: Term = TRUE
+
+    @property
+    def axioms(self) -> Term:
+        """What is true of every instance. It cannot be set: an assumption is a premise, and is printed."""
+        return self._axioms
 
     @property
     def problem(self) -> SourceProblem:
@@ -187,7 +191,7 @@ class GraphSource(Source):
         def joins_two_vertices(edge: Term) -> Term:
             return Some(self.Vertex, self.Vertex, lambda u, v: And(u == tail(edge), v == head(edge), u != v))
 
-        self.axioms = All(self.Edge, joins_two_vertices)
+        self._axioms = All(self.Edge, joins_two_vertices)
         rank = self.Vertex.rank
         rank.axiom &= All(self.Edge, lambda edge: rank(tail(edge)) < rank(head(edge)))
 
@@ -249,7 +253,7 @@ class NumberSource(Source):
         self.number = Symbol(
             "number", [self.Position], NUMBER, lambda given: given.numbers.__getitem__, whole=True
         )
-        self.axioms = All(self.Position, lambda position: self.number(position) >= 1)
+        self._axioms = All(self.Position, lambda position: self.number(position) >= 1)
 
     def total(self, chosen: Callable[[Term], TermLike] = lambda _: True) -> Term:
         """The sum of the chosen numbers, or of all."""
@@ -264,7 +268,7 @@ class SubsetSum(NumberSource):
     def __init__(self) -> None:
         super().__init__()
         self.target = Symbol("target", [], NUMBER, lambda given: lambda: given.target, whole=True)()
-        self.axioms &= self.target >= 1
+        self._axioms &= self.target >= 1
 
     def is_solution(self, chosen: Chosen) -> Term:
         """That the chosen numbers add up to the target."""

@@ -29,6 +29,11 @@ class Sort:
         self.name = name
         self.elements = elements
 
+    def __iter__(self) -> NoReturn:
+        raise InputError(
+            f"{self.name} has no elements before there is an input: use All, Some, Sum or a Family"
+        )
+
 
 class Term:
     """A truth value, a number or an element that depends on the input.

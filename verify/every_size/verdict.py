@@ -30,6 +30,8 @@ from verify.user_code import describe_failure
 
 # The first bounded check goes up to the largest size that has no more inputs than this.
 _FIRST_INPUTS = 16
+# It only saves a hopeless search, so it is cut short if the markets are large.
+_FIRST_SECONDS = 20
 _COMPARED_INPUTS, _DIAGNOSED_INPUTS, _SAMPLES = 30, 200, 10
 
 
@@ -172,7 +174,9 @@ class Failure:
             notes = ["It was not false on the small inputs tried. State a lemma before it, or give a hint."]
         detail = f"{self.step.lemma.place}: {fault}"
         yield Check(self.step.part.statement, "z3", "unknown", detail=detail)
-        yield Findings(notes=(f"The proof stops at {detail}.", *notes, f"The step's goal is: {step_text(self.step)}"))
+        yield Findings(
+            notes=(f"The proof stops at {detail}.", *notes, f"The step's goal is: {step_text(self.step)}")
+        )
 
 
 def search(
@@ -243,7 +247,8 @@ def prove(
             require_usable_hints(steps)
     source, instances = subject.reduction.source_problem, [instance for _, instance in given]
     first_size = _first_size(source) if size is None else size
-    if (yield from _bounded(subject, given, first_size, 0, seed, limits)):
+    first_limits = limits.at_most(_FIRST_SECONDS) if size is None and not given else limits
+    if (yield from _bounded(subject, given, first_size, 0, seed, first_limits)):
         return
 
     inputs = witnesses.small_inputs(subject.maps, instances, limits)

@@ -140,6 +140,16 @@ def test_no_part_may_read_what_it_is_not_given():
         logic.Named("r", G.Vertex.rank(seen[-1]))
 
 
+def test_bundles_are_compared_by_their_members():
+    spans_the_graph = Some(G.Edge, lambda e: ends(e) == item)
+    assert [World(Graph(order, [(1, 2)])).value(spans_the_graph) for order in (2, 3)] == [True, False]
+
+
+def test_an_assumption_cannot_be_hidden_among_the_axioms():
+    with pytest.raises(AttributeError):
+        G.axioms &= Some(G.Edge)
+
+
 def test_two_members_may_not_have_one_name():
     alike = Family("v", G.Vertex)
     for market in (Market([item], {alike: logic.Additive({})}), Market([alike], {})):
@@ -153,6 +163,7 @@ def test_two_members_may_not_have_one_name():
         (lambda: 1 if Count(G.Edge) > 0 else 2, "no truth value"),
         (lambda: 0 < Count(G.Edge) < 3, "no truth value"),
         (lambda: max(Count(G.Edge), 1), "no truth value"),
+        (lambda: [item(v) for v in G.Vertex], "no elements before there is an input"),
         (lambda: Count(G.Edge) * 0.5, "is a float"),
         (lambda: Count(G.Edge) + Some(G.Edge), "expected a number, got a truth value"),
         (lambda: All(G.Vertex, G.Edge, lambda v, e: v == e), "expected an element of Vertex"),

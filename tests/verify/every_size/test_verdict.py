@@ -150,6 +150,11 @@ def test_what_has_no_terms_is_refused():
         certify("thm23", all=True)
 
 
+def test_a_source_problem_of_ones_own_is_refused():
+    with pytest.raises(InputError, match="cannot state a source problem of your own"):
+        certify(variant("thm23", "S = SubsetSum()", "S = type('Mine', (SubsetSum,), {})()"))
+
+
 def test_an_error_in_a_proof_names_its_line():
     with pytest.raises(InputError, match=r"the proof cannot be read: .*line \d+: NameError"):
         certify(variant("thm23", NO_LEMMA, "proof.have(nothing)"))
