@@ -1,7 +1,9 @@
-"""Best revenue from unit-demand buyers in single supply, by listing which items are on offer.
+"""Best revenue from unit-demand buyers in single supply, by enumerating which items are on offer.
 
-The items sold are in Walrasian equilibrium, at best at its highest prices, and their best welfare
-bounds the revenue of every smaller offer. No float is used, so values of any precision are solved alike.
+The items sold are in Walrasian equilibrium, at best at its highest prices. Revenue is at most welfare, and
+withholding items cannot raise the best welfare. So an offer's welfare bounds the revenue of all its subsets,
+which are pruned if it does not beat the incumbent. No float is used, so values of any precision are solved
+alike.
 """
 
 from collections.abc import Iterator
@@ -18,8 +20,11 @@ from runtime.limits import Limits
 def list_offers(
     market: Market, problem: Problem, limits: Limits, start: Solution | None
 ) -> Iterator[Solution]:
+    """Yield ever better solutions, by a depth-first search that withholds one more item at each level."""
     incumbent = Incumbent(market, problem, "listing", start)
-    rows = [[own.value(frozenset([item])) for item in market.items] for own in market.buyers.values()]
+    rows = [
+        [valuation.value(frozenset([item])) for item in market.items] for valuation in market.buyers.values()
+    ]
     values, scale = integer_matrix(rows, market.size)
     # The items on offer, of which those before the position given stay on offer.
     pending = [(list(range(market.size)), 0)]

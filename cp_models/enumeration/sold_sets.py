@@ -2,6 +2,10 @@
 
 What is sold is in Walrasian equilibrium among the admitted buyers. So its prices support every allocation of
 it that has the best welfare, and pricing any one of those settles it, however many are tied.
+
+A dynamic program gives the best welfare of every vector of copies. In an equilibrium a copy costs at most the
+welfare that is lost without it, and these marginal values add up to a bound on the revenue (`_candidates`).
+The vectors are priced exactly in falling order of that bound, until it meets the incumbent.
 """
 
 import math
@@ -24,9 +28,10 @@ from markets.problem import Problem, Solution
 from markets.valuations import Bundle, Valuation
 from runtime.limits import Limits
 
-# The best welfare for each stock. With preselection, further axes count the admitted buyers of each kind.
+# The best welfare for each vector of copies. With preselection, further axes count the admitted buyers of
+# each kind.
 Table = NDArray[Any]
-# A place in a table. It begins with the stock: for each item, a number of copies.
+# An index into a table. It begins with a number of copies for each item.
 Place = tuple[int, ...]
 _SECONDS_PER_REPORT = 0.2
 # Python's own integers take so many times the room and the time of 64-bit ones.
@@ -51,14 +56,14 @@ class SoldSetSearch:
         self.for_revenue = self.incumbent.objective.counts_payments
         self.must_clear = problem.stability.must_clear
         self.preselects = problem.preselection and not problem.ignores_stability
-        bids = {name: _useful_bids(market, own) for name, own in market.buyers.items()}
-        self.scale = common_denominator(value for own in bids.values() for value in own.values())
+        bids = {name: _useful_bids(market, valuation) for name, valuation in market.buyers.items()}
+        self.scale = common_denominator(value for bid_list in bids.values() for value in bid_list.values())
         kinds: dict[frozenset[tuple[Bundle, int]], _Kind] = {}
-        for name, own in filter(itemgetter(1), bids.items()):
-            whole = {bundle: scaled(value, self.scale) for bundle, value in own.items()}
+        for name, bid_list in filter(itemgetter(1), bids.items()):
+            whole = {bundle: scaled(value, self.scale) for bundle, value in bid_list.items()}
             kinds.setdefault(frozenset(whole.items()), _Kind([], whole, [])).names.append(name)
         self.kinds = list(kinds.values())
-        bidders = Counter(item for own in bids.values() for item in frozenset().union(*own))
+        bidders = Counter(item for bid_list in bids.values() for item in frozenset().union(*bid_list))
         self.most_sold = [min(market.copies(item) or bidders[item], bidders[item]) for item in market.items]
         most = sum(max(kind.bids.values(), default=0) * len(kind.names) for kind in self.kinds)
         self.is_long = most * (sum(self.most_sold) + 1) >= 2**63
@@ -70,18 +75,18 @@ class SoldSetSearch:
     def size(self) -> int:
         """About how many 64-bit entries the tables take."""
         groups = (
-            math.prod(len(own.names) + 1 for own in self.kinds)
+            math.prod(len(kind.names) + 1 for kind in self.kinds)
             if self.preselects
             else len(self.market.buyers)
         )
         # Where copies can be withheld as well, every place is a candidate, which takes several more arrays.
         if self.preselects and not self.must_clear:
             groups *= 4
-        stocks = math.prod(copies + 1 for copies in self.most_sold)
-        return groups * stocks * (_COST_OF_LONG_INTEGERS if self.is_long else 1)
+        supply_vectors = math.prod(copies + 1 for copies in self.most_sold)
+        return groups * supply_vectors * (_COST_OF_LONG_INTEGERS if self.is_long else 1)
 
     def run(self, limits: Limits, start: Solution | None = None) -> Iterator[Solution]:
-        """Goes on from where the last run ended."""
+        """Yield ever better solutions, resuming where the last run ended."""
         self.incumbent.offer(start.outcome if start else None)
         if (table := self._filled(limits)) is None:
             return
@@ -127,17 +132,18 @@ class SoldSetSearch:
         return after
 
     def _candidates(self, table: Table) -> list[tuple[int, int]]:
-        """In an equilibrium, a copy costs at most the welfare lost without it, and at least that of one more.
+        """List the places of the table that could be an equilibrium, each with its bound, the highest last.
 
-        Where a copy or a buyer adds no welfare, the same prices earn as much without. But a Walrasian
-        equilibrium withholds no copy, so it has only the places of the whole stock, which come last.
+        A copy costs at most the welfare lost without it, and at least the welfare gained with one more. A
+        place where a copy or a buyer adds no welfare is skipped, since the same prices earn as much without.
+        Under `we` no copy is withheld, so only the places of the whole supply count.
         """
         welfare, items = table.ravel(), self.market.size
         if self.problem.ignores_stability:
             return [(int(welfare[-1]), table.size - 1)]
         withholds = not self.must_clear
         places = np.arange(0 if withholds else table.size - math.prod(table.shape[items:]), table.size)
-        takings = 0 * welfare[places]
+        revenue_bounds = 0 * welfare[places]
         for axis, length in enumerate(table.shape):
             step = math.prod(table.shape[axis + 1 :])
             count = places // step % length
@@ -147,15 +153,19 @@ class SoldSetSearch:
                 gained = welfare[places + step * (count < length - 1)] - welfare[places]
                 possible = (possible & (lost >= gained)) | (not withholds)
                 if withholds or self.most_sold[axis] == self.market.copies(self.market.items[axis]):
-                    takings += count * lost
-            places, takings = places[possible | (count == 0)], takings[possible | (count == 0)]
-        bounds = np.minimum(welfare[places], takings) if self.for_revenue else welfare[places]
+                    revenue_bounds += count * lost
+            places, revenue_bounds = places[possible | (count == 0)], revenue_bounds[possible | (count == 0)]
+        bounds = np.minimum(welfare[places], revenue_bounds) if self.for_revenue else welfare[places]
         return sorted(zip(bounds.tolist(), places.tolist(), strict=True))
 
     def _try(self, table: Table, place: Place) -> None:
-        """A bundle too costs at most the welfare that is lost without it."""
+        """Price the best allocation of a place, unless its bundles' marginal welfare cannot beat the
+        incumbent.
+        """
         allocation = self._best_allocation(place)
-        most_paid = sum(int(table[place] - table[self._less(place, own)]) for own in allocation.values())
+        most_paid = sum(
+            int(table[place] - table[self._less(place, bundle)]) for bundle in allocation.values()
+        )
         if not self.for_revenue or most_paid > self._to_beat:
             self.incumbent.offer(price_allocation(self.market, self.problem, allocation).outcome)
 
@@ -173,12 +183,12 @@ class SoldSetSearch:
         return allocation
 
     def _less(self, place: Place, bundle: Bundle) -> Place:
-        stock = (place[axis] - (item in bundle) for axis, item in enumerate(self.market.items))
-        return (*stock, *place[self.market.size :])
+        copies = (place[axis] - (item in bundle) for axis, item in enumerate(self.market.items))
+        return (*copies, *place[self.market.size :])
 
 
 def _useful_bids(market: Market, valuation: Valuation) -> Mapping[Bundle, Fraction]:
-    """A bundle is of no use if it is worth as much without one of its items."""
+    """Return the buyer's bids or, if she has none, the bundles that lose value without any one item."""
     if (bids := valuation.bid_list()) is not None:
         return bids
     values = {bundle: valuation.value(bundle) for bundle in market.bundles()}

@@ -1,4 +1,12 @@
-"""The tree for single-minded buyers in unlimited supply, whose nodes are visited by compiled loops."""
+"""The engine `branch-and-bound`: who wins, for single-minded buyers in unlimited supply.
+
+Compiled loops process the nodes. README.md has the mathematics. Read:
+
+- `bound`: upper bounds on the bundles' prices, and the Lagrangian bound in integers. Only this prunes.
+- `dive`: a compiled depth-first search of a few dozen nodes, with the LP that suggests the multipliers.
+- `search`: the best-first order of the dives, and exact prices for what they find.
+- `covers`: the variant of one node's processing that the proof writer uses.
+"""
 
 from cp_models.search.bid_goal import BidGoal
 
@@ -9,7 +17,7 @@ _LARGEST_SUM = 2**56
 
 
 def fits_dives(goal: BidGoal) -> bool:
-    """Asking does not load the compiler."""
+    """Whether the market suits this engine, and its sums fit in 64 bits. This does not load Numba."""
     bids = goal.bids
     return bool(
         goal.market.supply == "unlimited"

@@ -1,6 +1,10 @@
-"""What a node proves, in integers: how dear each bundle can be, and the bound that any duals give.
+"""The Lagrangian bound for single-minded buyers, in integers. Buyer i has the one bid i.
 
-Buyer i has the one bid i. The README has the argument.
+Let z[i] be the price of buyer i's bundle, and relax "z[i] is the sum of its items' prices" with a multiplier
+y[i]. Revenue then separates into a term w[i]·payment[i] − y[i]·z[i] for each buyer, and a term p[j]·Σ y[i]
+for each item. Each is maximised separately, within the upper bounds on z and p that the node's winners imply.
+The sum bounds the revenue for any y ≤ w, so errors in the LP's duals do no harm. README.md derives the upper
+bounds.
 """
 
 from typing import NamedTuple
@@ -23,20 +27,23 @@ WORD = 32
 
 
 class Tables(NamedTuple):
+    """The bundles as bit sets, and work arrays that the compiled loops fill for each node."""
+
     # By buyer: her items, as bits in a few words.
     bundles: Integers
     # Sets of items: those of the new winners, and those that are not yet covered.
     touched: Integers
     uncovered: Integers
-    # By item: its highest price in the node, and the sum of its buyers' multipliers.
+    # By item: the upper bound on its price in the node, and the sum of its buyers' multipliers.
     caps: Integers
-    charges: Integers
-    # By buyer: how much the bound falls if she loses. Then a list of the winners.
-    regrets: Integers
+    multiplier_sums: Integers
+    # By buyer: her reduced cost, by which the bound falls if she loses. Then a list of the winners.
+    reduced_costs: Integers
     winners: Integers
 
 
 def new_tables(bids: Bids) -> Tables:
+    """Allocate the tables for these bids."""
     buyers, items = len(bids.values), len(bids.caps)
     bundles = np.zeros((buyers, words := -(-items // WORD)), dtype=np.int64)
     np.bitwise_or.at(bundles, (owners(bids.first_item), bids.items // WORD), 1 << bids.items % WORD)
@@ -46,7 +53,7 @@ def new_tables(bids: Bids) -> Tables:
 
 @inner
 def lower_costs(bids: Bids, tables: Tables, states: Integers, dearest: Integers) -> None:
-    """Lower the most that each open buyer's bundle can cost. If she can always afford it, she wins."""
+    """Tighten `dearest`, the upper bound on each open buyer's bundle. If she can afford that, she wins."""
     winners = _find_caps(bids, tables, states)
     for buyer in range(len(states)):
         if states[buyer] == OPEN:
@@ -64,9 +71,9 @@ def lower_costs(bids: Bids, tables: Tables, states: Integers, dearest: Integers)
 
 @inner
 def _find_caps(bids: Bids, tables: Tables, states: Integers) -> int:
-    """An item costs no more than some buyer of it can pay, nor than any winner of it can.
+    """Bound each price: by the highest value of its buyers who may win, and by each of its winners' values.
 
-    This also lists the winners, and returns their number.
+    Also list the winners, and return their number.
     """
     caps, winners = tables.caps, 0
     for item in range(len(caps)):
@@ -91,7 +98,10 @@ def _find_caps(bids: Bids, tables: Tables, states: Integers) -> int:
 
 @inner
 def _cover(bids: Bids, tables: Tables, winners: int, buyer: int, to_beat: int) -> int:
-    """Her bundle costs at most the values of winners whose bundles cover part of it, plus the other caps."""
+    """Bound a bundle's price by the values of winners who cover part of it, plus the other items' bounds.
+
+    The winners are picked greedily, by value per item covered. Return the least of that and `to_beat`.
+    """
     uncovered, spent = tables.uncovered, 0
     for word in range(len(uncovered)):
         uncovered[word] = tables.bundles[buyer, word]
@@ -117,7 +127,7 @@ def _cover(bids: Bids, tables: Tables, winners: int, buyer: int, to_beat: int) -
 
 @inner
 def bits(word: int) -> int:
-    """The compiler turns this loop into one instruction."""
+    """Count the bits that are set. The compiler turns this loop into one instruction."""
     count = 0
     while word:
         word, count = word & word - 1, count + 1
@@ -128,15 +138,15 @@ def bits(word: int) -> int:
 def exact_bound(
     bids: Bids, tables: Tables, states: Integers, dearest: Integers, duals: Floats, unit: int
 ) -> int:
-    """The revenue times `unit` is at most this, whatever the duals are. It also sets the `regrets`.
+    """Return an upper bound on the revenue times `unit`, whatever the duals are, and set the reduced costs.
 
-    The caps must be those of `lower_costs` for this node.
+    Call `lower_costs` for this node first. The result is NO_BOUND if a sum could overflow.
     """
-    charges, bound, magnitude = tables.charges, 0, 0.0
-    for item in range(len(charges)):
-        charges[item] = 0
+    multiplier_sums, bound, magnitude = tables.multiplier_sums, 0, 0.0
+    for item in range(len(multiplier_sums)):
+        multiplier_sums[item] = 0
     for buyer in range(len(states)):
-        tables.regrets[buyer] = 0
+        tables.reduced_costs[buyer] = 0
         if states[buyer] == LOSES:
             continue
         value, weight = bids.values[buyer], bids.weights[buyer] * unit
@@ -148,15 +158,15 @@ def exact_bound(
         magnitude += (dual + weight) * at_stake
         if magnitude > _LARGEST_SUM:
             return NO_BOUND
-        charge = weight - int(dual)
+        multiplier = weight - int(dual)
         for at in range(bids.first_item[buyer], bids.first_item[buyer + 1]):
-            charges[bids.items[at]] += charge
-        best = (weight - charge) * value
+            multiplier_sums[bids.items[at]] += multiplier
+        best = (weight - multiplier) * value
         if states[buyer] == OPEN:
-            if_losing = max(-charge * value, -charge * dearest[buyer])
+            if_losing = max(-multiplier * value, -multiplier * dearest[buyer])
             best = max(best, if_losing)
-            tables.regrets[buyer] = best - if_losing
+            tables.reduced_costs[buyer] = best - if_losing
         bound += best
-    for item in range(len(charges)):
-        bound += max(0, charges[item]) * tables.caps[item]
+    for item in range(len(multiplier_sums)):
+        bound += max(0, multiplier_sums[item]) * tables.caps[item]
     return bound

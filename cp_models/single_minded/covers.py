@@ -1,7 +1,8 @@
-"""One visit of the tree of winners, in a form that a proof can restate.
+"""Processing one node of the tree of winners, in a form that a proof can restate.
 
-Unlike the dives, it remembers which winners cover each bundle, keeps every item at its first cap, and takes
-no buyer for a winner just because she can always afford her bundle. Nothing here is trusted.
+Unlike `dive`, it remembers which winners cover each bundle, keeps each item's first price bound, and does not
+fix a buyer as a winner just because she can always afford her bundle. Nothing here is trusted: the standalone
+checker verifies what `verify/optimality/by_winners.py` writes from it.
 """
 
 from typing import NamedTuple
@@ -35,7 +36,7 @@ from cp_models.single_minded.bound import (
     exact_bound,
     new_tables,
 )
-from cp_models.single_minded.dive import distance_to_side, most_doubtful, relax
+from cp_models.single_minded.dive import branching_candidate, distance_to_side, fix_winners, relax
 from markets.assignment import NOTHING, Integers
 
 # A further state: she is bounded like a winner, but may still lose, and so covers nobody.
@@ -48,99 +49,141 @@ Move = tuple[int, float, float]
 
 
 class Visited(NamedTuple):
+    """What processing a node has shown."""
+
     # In units of 1/`unit`.
     bound: int
-    # By buyer: her weight times `unit`, less her dual. They are valid until the next visit.
-    charges: Integers
-    # Whether the bound has shown some open buyer to win.
-    closed_some: bool
+    # By buyer: her weight times `unit`, less her dual. The next visit overwrites them.
+    multipliers: Integers
+    # Whether reduced-cost fixing has shown some open buyer to win.
+    fixed_some: bool
     # The buyer to branch on, or NOTHING if each wins or loses; and the moves to her losing and winning.
-    doubtful: int
+    candidate: int
     moves: tuple[Move, Move]
 
 
+class _Workspace(NamedTuple):
+    """What the compiled code keeps from one node to the next."""
+
+    # The warm LP.
+    rows: EnvyRows
+    vertex: Vertex
+    scratch: Scratch
+    duals: Floats
+    big_m: float
+    # The exact bound, whose multipliers count units of 1/`unit`.
+    tables: Tables
+    multipliers: Integers
+    unit: int
+    # The winners that `_cover` has picked so far.
+    picked: Integers
+    # As `PseudoCosts.records`.
+    pseudo_costs: Floats
+
+
 class Visitor:
-    """Keeps the simplex warm from one node to the next."""
+    """Processes one node after another for the proof writer, and keeps the LP and the pseudo-costs."""
 
     def __init__(self, bids: Bids, unit: int) -> None:
-        self.bids, self.unit, self.visits, self.firm = bids, unit, 0, big_m_penalty(bids)
-        self.limits, self.scratch, self.tables = envy_rows(bids), new_scratch(bids), new_tables(bids)
-        self.tables.caps[:] = bids.caps
-        self.records = PseudoCosts(bids.values.astype(float)).records
-        self.duals, self.charges = np.zeros(len(bids.values)), np.zeros_like(bids.values)
-        self.vertex = new_vertex(bids, bids.buyer, np.zeros(len(bids.caps)))
-        self.picked = np.zeros(MOST_COVERS, dtype=np.int32)
+        self.bids = bids
+        self.visits = 0
+        self.work = _Workspace(
+            rows=envy_rows(bids),
+            vertex=new_vertex(bids, bids.buyer, np.zeros(len(bids.caps))),
+            scratch=new_scratch(bids),
+            duals=np.zeros(len(bids.values)),
+            big_m=big_m_penalty(bids),
+            tables=new_tables(bids),
+            multipliers=np.zeros_like(bids.values),
+            unit=unit,
+            picked=np.zeros(MOST_COVERS, dtype=np.int32),
+            pseudo_costs=PseudoCosts(bids.values.astype(float)).records,
+        )
+        self.work.tables.caps[:] = bids.caps
 
     def visit(
         self, states: Integers, dearest: Integers, covers: Integers, move: Move, target: int
     ) -> Visited:
-        """Changes the three arrays, which are by buyer."""
-        if afresh := self.visits % _VISITS_PER_START == 0:
-            prices = np.fmin(np.fmax(self.vertex.prices, 0), self.bids.caps)
-            self.vertex = new_vertex(self.bids, self.bids.buyer, prices)
+        """Bound a node, fix winners by their reduced costs, and choose the buyer to branch on.
+
+        The three arrays have an entry for each buyer, and are changed in place: her state, the upper bound on
+        her bundle's price, and the winners who prove that bound. `move` is the branch that led here.
+        """
+        afresh = self.visits % _VISITS_PER_START == 0
+        if afresh:
+            prices = np.fmin(np.fmax(self.work.vertex.prices, 0), self.bids.caps)
+            self.work = self.work._replace(vertex=new_vertex(self.bids, self.bids.buyer, prices))
         self.visits += 1
-        simplex = self.limits, self.vertex, self.scratch, self.duals, self.firm, afresh
-        node = states, dearest, covers, self.picked, self.charges
-        bound, closed_some, doubtful, measured, to_lose, to_win, estimate = _visit(
-            *simplex, self.tables, *node, self.records, move, self.unit, target
-        )
-        moves = (measured, to_lose, estimate), (measured, to_win, estimate)
-        return Visited(bound, self.charges, closed_some, doubtful, moves)
+        bound, fixed_some, candidate, moves = _visit(self.work, states, dearest, covers, move, target, afresh)
+        return Visited(bound, self.work.multipliers, fixed_some, candidate, moves)
 
 
 @compiled
 def _visit(
-    limits: EnvyRows,
-    vertex: Vertex,
-    scratch: Scratch,
-    duals: Floats,
-    firm: float,
-    afresh: bool,
-    tables: Tables,
+    work: _Workspace,
     states: Integers,
     dearest: Integers,
     covers: Integers,
-    picked: Integers,
-    charges: Integers,
-    records: Floats,
     move: Move,
-    unit: int,
     target: int,
-) -> tuple[int, bool, int, int, float, float, float]:
-    bids, (branched, distance, before) = limits.bids, move
-    for buyer in range(len(states) if afresh else 0):
-        choose(limits, vertex, buyer, buyer)
-    _lower_costs(bids, tables, states, dearest, covers, picked)
-    estimate = relax(limits, vertex, scratch, states, dearest, duals, firm)
+    afresh: bool,
+) -> tuple[int, bool, int, tuple[Move, Move]]:
+    """Do the steps of `Visitor.visit` in one compiled call, since each call from Python takes time."""
+    bids = work.rows.bids
+    if afresh:
+        for buyer in range(len(states)):
+            choose(work.rows, work.vertex, buyer, buyer)
+    _lower_costs(bids, work.tables, states, dearest, covers, work.picked)
+    estimate = relax(work.rows, work.vertex, work.scratch, states, dearest, work.duals, work.big_m)
+    _update_pseudo_costs(work.pseudo_costs, states, move, estimate)
+    bound = exact_bound(bids, work.tables, states, dearest, work.duals, work.unit)
+    fixed_some = False
+    if bound != NO_BOUND:
+        _round_multipliers(work, states)
+        fixed_some = fix_winners(work.tables, states, bound - target)
+    candidate, moves = _choose_branch(work, states, estimate)
+    return bound, fixed_some, candidate, moves
+
+
+@inner
+def _update_pseudo_costs(records: Floats, states: Integers, move: Move, estimate: float) -> None:
+    """Record how far the LP's value has fallen on the branch that led to this node."""
+    branched, distance, parents_estimate = move
     if branched != NOTHING:
         side = int(states[branched] != LOSES)
-        records[0, side, branched] += max(0.0, before - estimate) / distance
+        records[0, side, branched] += max(0.0, parents_estimate - estimate) / distance
         records[1, side, branched] += 1
 
-    bound, closed_some = exact_bound(bids, tables, states, dearest, duals, unit), False
-    for buyer in range(len(states) if bound != NO_BOUND else 0):
-        dual = int(duals[buyer] * unit + 0.5) if duals[buyer] > 0 else 0
-        charges[buyer] = (bids.weights[buyer] * unit - dual) * (states[buyer] != LOSES)
-        if states[buyer] == OPEN and bound - tables.regrets[buyer] < target:
-            states[buyer], closed_some = NEW_WINNER, True
 
-    doubtful, fractional = most_doubtful(limits, vertex, states, records)
+@inner
+def _round_multipliers(work: _Workspace, states: Integers) -> None:
+    """Store the multipliers just as `exact_bound` has rounded them, for the proof to state."""
     for buyer in range(len(states)):
-        if doubtful == NOTHING and states[buyer] == AFFORDS:
-            doubtful = buyer
-    if not fractional:
-        return bound, closed_some, doubtful, NOTHING, 0.0, 0.0, estimate
-    to_lose, to_win = (
-        distance_to_side(limits, vertex, doubtful, 0),
-        distance_to_side(limits, vertex, doubtful, 1),
-    )
-    return bound, closed_some, doubtful, doubtful, to_lose, to_win, estimate
+        dual = int(work.duals[buyer] * work.unit + 0.5) if work.duals[buyer] > 0 else 0
+        weight = work.rows.bids.weights[buyer] * work.unit
+        work.multipliers[buyer] = 0 if states[buyer] == LOSES else weight - dual
+
+
+@inner
+def _choose_branch(work: _Workspace, states: Integers, estimate: float) -> tuple[int, tuple[Move, Move]]:
+    """Return the buyer to branch on and her two moves. Those who can always afford their bundle come last."""
+    candidate, fractional = branching_candidate(work.rows, work.vertex, states, work.pseudo_costs)
+    if fractional:
+        to_lose = distance_to_side(work.rows, work.vertex, candidate, 0)
+        to_win = distance_to_side(work.rows, work.vertex, candidate, 1)
+        return candidate, ((candidate, to_lose, estimate), (candidate, to_win, estimate))
+    for buyer in range(len(states)):
+        if candidate == NOTHING and states[buyer] == AFFORDS:
+            candidate = buyer
+    unmeasured = (NOTHING, 0.0, estimate)
+    return candidate, (unmeasured, unmeasured)
 
 
 @inner
 def _lower_costs(
     bids: Bids, tables: Tables, states: Integers, dearest: Integers, covers: Integers, picked: Integers
 ) -> None:
+    """Tighten the upper bound on each open buyer's bundle, if there are new winners to cover it with."""
     winners, has_new_winner = 0, False
     for buyer in range(len(states)):
         if states[buyer] == NEW_WINNER:
@@ -158,7 +201,7 @@ def _lower_costs(
 def _cover(
     bids: Bids, tables: Tables, winners: int, buyer: int, dearest: Integers, best: Integers, picked: Integers
 ) -> None:
-    """Pick the winners whose values are least for each item that they cover, and keep the best start."""
+    """Cover the bundle greedily, by value per item covered, and keep the prefix with the lowest bound."""
     uncovered, spent = tables.uncovered, 0
     copy_array(tables.bundles[buyer], uncovered)
     for count in range(MOST_COVERS + 1):

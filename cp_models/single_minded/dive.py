@@ -1,4 +1,4 @@
-"""A depth-first search of some nodes, in one compiled loop. Only `exact_bound` closes a node or a choice."""
+"""A depth-first search of some nodes, in one compiled loop. Only `exact_bound` prunes or fixes a variable."""
 
 from typing import NamedTuple
 
@@ -35,7 +35,7 @@ _TOLERANCE = 1e-8
 
 
 class Stack(NamedTuple):
-    """The open nodes. `branched` is the buyer on whom the parent has branched, if that is known."""
+    """The open nodes of a dive. `branched` is the buyer on whom each one's parent branched, or NOTHING."""
 
     states: Integers
     dearest: Integers
@@ -45,7 +45,7 @@ class Stack(NamedTuple):
 
 
 def new_stack(states: Integers, bound: int, visits: int) -> Stack:
-    """It holds this one node, and has room for all that so many visits can leave."""
+    """Create a stack that holds one node, and has room for all that so many visits can leave open."""
     depth = min(len(states), visits) + 1
     stack = Stack(
         np.empty((depth, len(states)), dtype=np.int8),
@@ -60,26 +60,29 @@ def new_stack(states: Integers, bound: int, visits: int) -> Stack:
 
 @compiled
 def dive(
-    limits: EnvyRows,
+    rows: EnvyRows,
     vertex: Vertex,
     scratch: Scratch,
     tables: Tables,
     stack: Stack,
     records: Floats,
     duals: Floats,
-    firm: float,
+    big_m: float,
     unit: int,
     target: int,
     visits: int,
 ) -> tuple[int, int]:
-    """Returns how many nodes are left on the stack, and why. `records` are as in `PseudoCosts`."""
-    bids, top = limits.bids, 0
+    """Process up to `visits` nodes depth first. Return how many are left on the stack, and why it stopped.
+
+    `records` holds the pseudo-costs, as in `PseudoCosts`. The cutoff counts units of 1/`unit`.
+    """
+    bids, top = rows.bids, 0
     for buyer in range(len(duals)):
-        choose(limits, vertex, buyer, buyer)
+        choose(rows, vertex, buyer, buyer)
     for _ in range(visits):
         states, dearest = stack.states[top], stack.dearest[top]
         lower_costs(bids, tables, states, dearest)
-        estimate = relax(limits, vertex, scratch, states, dearest, duals, firm)
+        estimate = relax(rows, vertex, scratch, states, dearest, duals, big_m)
         branched = stack.branched[top]
         if branched != NOTHING:
             side, fall = int(states[branched] != LOSES), stack.moves[top, _PARENTS_ESTIMATE] - estimate
@@ -92,14 +95,14 @@ def dive(
                 return 0, DONE
             top -= 1
             continue
-        if bound != NO_BOUND and _fix_winners(tables, states, bound - target):
-            # The node is visited again, with lower caps.
+        if bound != NO_BOUND and fix_winners(tables, states, bound - target):
+            # The node is processed again, with tighter bounds on the prices.
             stack.branched[top] = NOTHING
             continue
-        buyer, fractional = most_doubtful(limits, vertex, states, records)
+        buyer, fractional = branching_candidate(rows, vertex, states, records)
         if buyer == NOTHING:
             return top + 1, LEAF
-        _branch(limits, vertex, stack, top, buyer, fractional, estimate)
+        _branch(rows, vertex, stack, top, buyer, fractional, estimate)
         top += 1
         if not fractional and estimate * unit > target * (1 + _TOLERANCE):
             return top + 1, BETTER_PRICES
@@ -107,34 +110,41 @@ def dive(
 
 
 @inner
-def _fix_winners(tables: Tables, states: Integers, room: int) -> bool:
-    """A buyer wins if her losing would take more than `room` off the bound. Returns whether any does."""
+def fix_winners(tables: Tables, states: Integers, room: int) -> bool:
+    """Reduced-cost fixing: a buyer wins if her losing would cost the bound more than `room`.
+
+    Return whether any buyer was fixed.
+    """
     fixed = False
     for buyer in range(len(states)):
-        if states[buyer] == OPEN and tables.regrets[buyer] > room:
+        if states[buyer] == OPEN and tables.reduced_costs[buyer] > room:
             states[buyer], fixed = NEW_WINNER, True
     return fixed
 
 
 @inner
 def relax(
-    limits: EnvyRows,
+    rows: EnvyRows,
     vertex: Vertex,
     scratch: Scratch,
     states: Integers,
     dearest: Integers,
     duals: Floats,
-    firm: float,
+    big_m: float,
 ) -> float:
-    """Past her value, an open buyer's payment falls in a straight line to 0 at her dearest cost."""
-    bids, estimate = limits.bids, 0.0
+    """Solve the node's LP in floats, fill in the `duals`, and return its value.
+
+    An open buyer's payment is replaced by its concave envelope: past her value, it falls in a straight line
+    to 0 at the upper bound on her bundle's price.
+    """
+    bids, estimate = rows.bids, 0.0
     for buyer in range(len(states)):
         weight = vertex.weight[buyer] = bids.weights[buyer] * (states[buyer] != LOSES)
         if states[buyer] == OPEN:
-            vertex.penalty[buyer] = min(firm, weight / (1 - bids.values[buyer] / dearest[buyer]))
+            vertex.penalty[buyer] = min(big_m, weight / (1 - bids.values[buyer] / dearest[buyer]))
         else:
-            vertex.penalty[buyer] = firm * (states[buyer] != LOSES)
-    reoptimise(limits, vertex, scratch)
+            vertex.penalty[buyer] = big_m * (states[buyer] != LOSES)
+    reoptimise(rows, vertex, scratch)
     for buyer in range(len(states)):
         duals[buyer] = vertex.penalty[buyer] * (vertex.status[buyer] == BROKEN)
     for slot in range(len(vertex.slots)):
@@ -146,40 +156,45 @@ def relax(
 
 
 @inner
-def distance_to_side(limits: EnvyRows, vertex: Vertex, buyer: int, side: int) -> float:
-    """To losing, it is what she pays in the relaxation. To winning, it is her excess."""
-    value, excess, weight = limits.bids.values[buyer], vertex.excess[buyer], vertex.weight[buyer]
+def distance_to_side(rows: EnvyRows, vertex: Vertex, buyer: int, side: int) -> float:
+    """Measure how far the LP's point is from a branch: her payment if she is to lose, else her excess."""
+    value, excess, weight = rows.bids.values[buyer], vertex.excess[buyer], vertex.weight[buyer]
     paid = weight * (value + excess) - vertex.penalty[buyer] * excess
     return max(_TOLERANCE * value, weight * excess if side else paid)  # type: ignore[no-any-return]
 
 
 @inner
-def most_doubtful(limits: EnvyRows, vertex: Vertex, states: Integers, records: Floats) -> tuple[int, bool]:
-    """An open buyer, or NOTHING, and whether she pays in the relaxation without affording her bundle."""
+def branching_candidate(
+    rows: EnvyRows, vertex: Vertex, states: Integers, records: Floats
+) -> tuple[int, bool]:
+    """Choose the open buyer to branch on by pseudo-costs, or NOTHING, and say whether she is fractional.
+
+    A fractional buyer pays something in the LP although she cannot afford her bundle.
+    """
     losing = winning = lost = won = 1.0
     for buyer in range(len(states)):
         losing, lost = losing + records[0, 0, buyer], lost + records[1, 0, buyer]
         winning, won = winning + records[0, 1, buyer], won + records[1, 1, buyer]
-    doubtful, record = NOTHING, -np.inf
+    candidate, best_score = NOTHING, -np.inf
     for buyer in range(len(states)):
         if states[buyer] != OPEN:
             continue
-        # If there is no doubt, the buyer who pays most goes first, after all who are in doubt.
-        score = -1 / (1 + abs(limits.bids.values[buyer] + vertex.excess[buyer]))
-        if vertex.excess[buyer] > _TOLERANCE * limits.bids.values[buyer]:
+        # Fractional buyers come first. Among the others, the one whose bundle costs most does.
+        score = -1 / (1 + abs(rows.bids.values[buyer] + vertex.excess[buyer]))
+        if vertex.excess[buyer] > _TOLERANCE * rows.bids.values[buyer]:
             score = 1.0
             for side in range(2):
                 average = winning / won if side else losing / lost
                 cost = (records[0, side, buyer] + average) / (records[1, side, buyer] + 1)
-                score *= cost * distance_to_side(limits, vertex, buyer, side)
-        if doubtful == NOTHING or score > record:
-            doubtful, record = buyer, score
-    return doubtful, record >= 0
+                score *= cost * distance_to_side(rows, vertex, buyer, side)
+        if candidate == NOTHING or score > best_score:
+            candidate, best_score = buyer, score
+    return candidate, best_score >= 0
 
 
 @inner
 def _branch(
-    limits: EnvyRows, vertex: Vertex, stack: Stack, top: int, buyer: int, fractional: bool, estimate: float
+    rows: EnvyRows, vertex: Vertex, stack: Stack, top: int, buyer: int, fractional: bool, estimate: float
 ) -> None:
     """The node becomes its child in which the buyer loses. The other child goes on top of it."""
     copy_array(stack.states[top], stack.states[top + 1])
@@ -188,5 +203,5 @@ def _branch(
         stack.states[top + side, buyer] = NEW_WINNER if side else LOSES
         stack.bounds[top + side] = stack.bounds[top]
         stack.branched[top + side] = buyer if fractional else NOTHING
-        stack.moves[top + side, _DISTANCE] = distance_to_side(limits, vertex, buyer, side)
+        stack.moves[top + side, _DISTANCE] = distance_to_side(rows, vertex, buyer, side)
         stack.moves[top + side, _PARENTS_ESTIMATE] = estimate

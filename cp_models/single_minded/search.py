@@ -1,4 +1,4 @@
-"""The order of the dives, and the exact prices for what they find."""
+"""The best-first order of the dives, and the exact prices for what they find."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -27,20 +27,23 @@ _MOST_WORK = 200_000_000
 
 
 @dataclass(frozen=True, slots=True)
-class Node:
+class WinnerNode:
+    """An open node: its bound, and for each buyer whether she is open, wins or loses."""
+
     bound: int
     # By buyer.
     states: bytes
 
 
-class Visit:
+class DiveVisit:
     """A dive from one node. Its `children` are the nodes that the dive has left open."""
 
-    def __init__(self, node: Node, search: "WinnerSearch") -> None:
+    def __init__(self, node: WinnerNode, search: "WinnerSearch") -> None:
         self.node, self.search, self.bound = node, search, node.bound
-        self.children: list[Node] = []
+        self.children: list[WinnerNode] = []
 
     def run(self) -> Iterator[None]:
+        """Dive, offer the incumbent what the dive found, and keep the nodes that it left open."""
         search, goal = self.search, self.search.model
         bids, visits = goal.bids, search.visits_per_dive
         stack = new_stack(np.frombuffer(self.node.states, dtype=np.int8), self.bound, visits)
@@ -65,18 +68,20 @@ class Visit:
             left -= 1
             if stack.bounds[left] >= goal.target:
                 goal.offer(np.flatnonzero(stack.states[left] != LOSES))
-        self.children = [Node(int(stack.bounds[at]), stack.states[at].tobytes()) for at in range(left)]
+        self.children = [WinnerNode(int(stack.bounds[at]), stack.states[at].tobytes()) for at in range(left)]
         yield
 
 
-class WinnerSearch(SharedTree[Visit]):
+class WinnerSearch(SharedTree[DiveVisit]):
+    """Best-first search on who wins, for a goal that `fits_dives`."""
+
     model: BidGoal
     nodes_per_worker = 8
     seconds_alone = 0.15
 
     def __init__(self, goal: BidGoal, limits: Limits) -> None:
         bids = goal.bids
-        super().__init__(goal, limits, Node(goal.first_bound, bytes([OPEN]) * len(bids.values)))
+        super().__init__(goal, limits, WinnerNode(goal.first_bound, bytes([OPEN]) * len(bids.values)))
         self.rows, self.scratch, self.tables = envy_rows(bids), new_scratch(bids), new_tables(bids)
         self.pseudo_costs = PseudoCosts(bids.values.astype(float))
         # Where the last dive has ended, and the next one starts.
@@ -84,12 +89,14 @@ class WinnerSearch(SharedTree[Visit]):
 
     @property
     def pseudo_cost_totals(self) -> Floats:
+        """The running totals behind the pseudo-costs."""
         return self.pseudo_costs.records
 
     @property
     def visits_per_dive(self) -> int:
+        """The number of nodes that the next dive may process."""
         affordable = _MOST_WORK // work_per_reoptimisation(self.model.bids)
         return max(1, min(affordable, _LEAST_VISITS + len(self.queue) // _NODES_PER_VISIT))
 
-    def _visit(self, node: Node) -> Visit:
-        return Visit(node, self)
+    def _visit(self, node: WinnerNode) -> DiveVisit:
+        return DiveVisit(node, self)

@@ -1,4 +1,13 @@
-"""The exact bound that any messages prove, and what it rules out. Only this closes a node or a cell."""
+"""The Lagrangian bound of the price cells, in integers, and the reduced-cost fixing that goes with it.
+
+Let each buyer choose a cell for every item that she wants, and relax the constraint that she agrees with the
+item's choice. The multipliers are the `messages`, one for each buyer, item and cell. A buyer gains the
+messages of her cells, and an item loses those of its cell. They cancel in any real outcome, so for any
+messages the sum of each buyer's and each item's separate maximum bounds the revenue.
+
+A cell's reduced cost is how far that sum falls if the price must lie there. Cells and sales that would take
+it below the cutoff are removed.
+"""
 
 from typing import NamedTuple
 
@@ -18,12 +27,12 @@ _FINEST_UNIT = 2**20
 
 
 class Narrowed(NamedTuple):
-    """The grid has lost the options that cannot reach the target."""
+    """A node's bound, and its grid without the options that cannot reach the cutoff."""
 
     bound: int
     grid: Grid
-    # By cell: how much the bound falls if the price is there, or infinity if it then misses the target.
-    regrets: Floats
+    # By cell: how much the bound falls if the price is there, or infinity if it then misses the cutoff.
+    reduced_costs: Floats
     # By cell: the weight of the buyers who would rather buy there than not.
     takers: Integers
     # The edges that may still sell, or tempt.
@@ -31,14 +40,15 @@ class Narrowed(NamedTuple):
 
 
 class _Scores(NamedTuple):
-    # By slot, by slot, by option and by cell.
+    # By slot: its message, and the best message among the cells from this one upwards.
     messages: Integers
     best_above: Integers
+    # The terms of the Lagrangian, from which each buyer and each item takes its maximum.
     of_options: Integers
     of_cells: Integers
 
 
-class _Regrets(NamedTuple):
+class _ReducedCosts(NamedTuple):
     # By cell: the least fall of the bound if the price is there, and if somebody also buys there.
     of_cells: Integers
     of_sales: Integers
@@ -50,7 +60,7 @@ class _Regrets(NamedTuple):
 
 
 def narrow(grid: Grid, options: Options, target: int) -> Narrowed | None:
-    """None if no outcome in the grid reaches the target."""
+    """Compute the bound from the grid's messages, and fix by reduced costs. Return None to prune the node."""
     # Money is counted in 1/`unit`, and neither a payment nor a message is then above `largest`.
     largest = LARGEST_SUM // (2 * (len(grid.buyer) + len(grid.may_lose)))
     # A power of two keeps the messages of a proof exact.
@@ -67,28 +77,28 @@ def narrow(grid: Grid, options: Options, target: int) -> Narrowed | None:
     buyer_of, may_lose = owners(options.first), np.zeros_like(grid.may_lose)
     may_lose[buyer_of[(options.edge == NOTHING) & (scores.of_options >= best_option[buyer_of] - room)]] = True
     grid = grid._replace(may_buy=np.zeros_like(grid.may_buy), may_lose=may_lose)
-    regrets = _Regrets(
+    reduced_costs = _ReducedCosts(
         of_cells=np.minimum(best_cell[grid.item_of_cell] - scores.of_cells, room + 1),
         of_sales=np.full_like(grid.low, room + 1),
         takers=np.zeros_like(grid.low),
         extra=np.empty_like(messages),
         least_utility=np.where(may_lose, LOSERS_UTILITY, grid.unsold.max()),
     )
-    _add_regrets(grid, options, scores, best_option, regrets, room)
+    _add_reduced_costs(grid, options, scores, best_option, reduced_costs, room)
     sells = np.zeros(len(grid.buyer), dtype=bool)
-    _open_slots(grid, regrets, sells, room)
+    _open_slots(grid, reduced_costs, sells, room)
 
     # An item that nobody buys has the price `unsold`.
-    by_cell = np.where(grid.for_sale, regrets.of_sales, regrets.of_cells)
+    by_cell = np.where(grid.for_sale, reduced_costs.of_sales, reduced_costs.of_cells)
     lowest = np.minimum.reduceat(np.where(by_cell <= room, grid.low, grid.unsold.max()), grid.first_cell[:-1])
-    tempts = grid.value - lowest[owners(grid.first_edge)] > regrets.least_utility[grid.buyer]
+    tempts = grid.value - lowest[owners(grid.first_edge)] > reduced_costs.least_utility[grid.buyer]
     falls = np.where(by_cell <= room, by_cell / unit, np.inf)
-    return Narrowed(total // unit, grid, falls, regrets.takers, sells | tempts)
+    return Narrowed(total // unit, grid, falls, reduced_costs.takers, sells | tempts)
 
 
 @compiled
 def _add_messages(grid: Grid, options: Options, scores: _Scores) -> None:
-    """An option gets its own slot's message, and for each other item the best that would not tempt her."""
+    """Score each option by its slot's message and, for each other item, the best that leaves no envy."""
     messages, best_above, of_options, of_cells = scores
     for item in range(len(grid.unsold)):
         start, end = grid.first_cell[item], grid.first_cell[item + 1]
@@ -111,10 +121,15 @@ def _add_messages(grid: Grid, options: Options, scores: _Scores) -> None:
 
 
 @compiled
-def _add_regrets(
-    grid: Grid, options: Options, scores: _Scores, best_option: Integers, regrets: _Regrets, room: int
+def _add_reduced_costs(
+    grid: Grid,
+    options: Options,
+    scores: _Scores,
+    best_option: Integers,
+    reduced_costs: _ReducedCosts,
+    room: int,
 ) -> None:
-    """Add up what each buyer must give up for each cell. Amounts past `room` all count as one more."""
+    """Add up what each buyer must give up for each cell. Amounts past `room` all count as `room` + 1."""
     messages, best_above, of_options, _ = scores
     for item in range(len(grid.unsold)):
         for edge in range(grid.first_edge[item], grid.first_edge[item + 1]):
@@ -130,20 +145,23 @@ def _add_regrets(
                     option += 1
                 buying = min(best_option[buyer] - here, room + 1)
                 passing = min(best_option[buyer] - elsewhere - messages[offset + cell], room + 1)
-                regrets.of_cells[cell] = min(regrets.of_cells[cell] + min(buying, passing), room + 1)
-                regrets.extra[offset + cell] = max(0, buying - passing)
-                regrets.takers[cell] += grid.weight[buyer] * (buying < passing)
+                reduced_costs.of_cells[cell] = min(
+                    reduced_costs.of_cells[cell] + min(buying, passing), room + 1
+                )
+                reduced_costs.extra[offset + cell] = max(0, buying - passing)
+                reduced_costs.takers[cell] += grid.weight[buyer] * (buying < passing)
 
 
 @compiled
-def _open_slots(grid: Grid, regrets: _Regrets, sells: Mask, room: int) -> None:
+def _open_slots(grid: Grid, reduced_costs: _ReducedCosts, sells: Mask, room: int) -> None:
+    """Allow the sales whose reduced cost is at most `room`, the distance from the bound to the cutoff."""
     for item in range(len(grid.unsold)):
         for edge in range(grid.first_edge[item], grid.first_edge[item + 1]):
             offset, buyer = grid.first_slot[edge] - grid.first_cell[item], grid.buyer[edge]
             for cell in range(grid.first_cell[item], grid.first_cell[item + 1]):
-                regret = regrets.of_cells[cell] + regrets.extra[offset + cell]
-                if regret <= room:
+                reduced_cost = reduced_costs.of_cells[cell] + reduced_costs.extra[offset + cell]
+                if reduced_cost <= room:
                     grid.may_buy[offset + cell], sells[edge] = True, True
-                    regrets.of_sales[cell] = min(regrets.of_sales[cell], regret)
+                    reduced_costs.of_sales[cell] = min(reduced_costs.of_sales[cell], reduced_cost)
                     utility = max(0, grid.value[edge] - grid.high[cell])
-                    regrets.least_utility[buyer] = min(regrets.least_utility[buyer], utility)
+                    reduced_costs.least_utility[buyer] = min(reduced_costs.least_utility[buyer], utility)

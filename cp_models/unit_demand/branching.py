@@ -1,4 +1,4 @@
-"""Which price to branch on. Any cut between two cells of an item is valid."""
+"""Pseudo-cost branching on a price. Any split between two cells of an item is valid."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -25,7 +25,7 @@ class Side(NamedTuple):
 
 
 def taking(grid: Grid, sides: Sequence[Side]) -> Mask:
-    """The cells that remain."""
+    """Return the mask of the cells that remain after taking these sides."""
     kept = np.ones(len(grid.low), dtype=bool)
     for item, cell, above, _ in sides:
         kept[
@@ -35,18 +35,21 @@ def taking(grid: Grid, sides: Sequence[Side]) -> Mask:
 
 
 class Brancher:
-    """Learns for each item and side how far the bound falls with the pull."""
+    """Pseudo-costs for each item and side: how far the bound falls per unit of pull."""
 
     def __init__(self, items: int) -> None:
         self.losses, self.pulls, self.branches = np.zeros((2, items)), np.zeros((2, items)), 0
 
     def record(self, side: Side, loss: int) -> None:
+        """Record how far the bound fell on one branch."""
         self.losses[int(side.above), side.item] += loss
         self.pulls[int(side.above), side.item] += side.pull
         self.branches += 1
 
     def sides(self, grid: Grid, chances: Floats) -> list[Side]:
-        """The grid must have an item with two cells."""
+        """Choose a split from the chances of the cells, and return its two sides. Some item needs two
+        cells.
+        """
         cut, pulls, scores = self._cuts(grid, chances)
         item = int(scores.argmax())
         return [Side(item, int(cut[item]), bool(up), pulls[up, item]) for up in (0, 1)]

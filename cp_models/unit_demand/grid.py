@@ -11,9 +11,11 @@ from markets.assignment import Integers
 
 
 class Grid(NamedTuple):
-    """An edge is a buyer's interest in an item, and a slot is an edge with one of that item's cells.
+    """The intervals [`low`, `high`] of prices, called cells, and the sales that are possible in each.
 
-    Cells, edges and slots are in order of their items, and `first_…` has one entry more than it has owners.
+    An edge is a pair of a buyer and an item that she values. A slot is an edge with one of that item's cells.
+    Cells, edges and slots are sorted by item, and each `first_…` array holds the offsets of compressed sparse
+    rows.
     """
 
     first_cell: Integers
@@ -29,15 +31,17 @@ class Grid(NamedTuple):
     # By buyer.
     may_lose: Mask
     weight: Integers
-    # By slot. Any numbers give a valid bound.
+    # By slot: the Lagrange multipliers. Any numbers give a valid bound.
     messages: Floats
 
     @property
     def item_of_cell(self) -> Integers:
+        """The item that each cell belongs to."""
         return owners(self.first_cell)
 
     @property
     def for_sale(self) -> Mask:
+        """By cell: whether it lies below the price of an unsold item."""
         for_sale: Mask = self.low < self.unsold[self.item_of_cell]
         return for_sale
 
@@ -48,7 +52,7 @@ class Grid(NamedTuple):
 
 
 def first_grid(values: Integers, floors: Integers, weights: Integers | None = None) -> Grid:
-    """Two cells for each item: from its floor to its top value, and unsold."""
+    """Build the root's grid. Each item has the cell from its lower bound to its top value, and `unsold`."""
     item, buyer = np.nonzero((values > 0).T & (floors[:, None] <= values.T))
     unsold = values.max(axis=0) + 1
     edges = np.bincount(item, minlength=len(floors))
@@ -80,12 +84,13 @@ class Cells(NamedTuple):
 
 
 def cells_among(grid: Grid, kept: Mask) -> Cells:
+    """Describe the `kept` cells unchanged, for `with_cells`."""
     old = np.flatnonzero(kept)
     return Cells(grid.low[old], grid.high[old], old, old, old)
 
 
 def with_cells(grid: Grid, cells: Cells, edges: Mask | None = None) -> Grid:
-    """A new grid, with only the given edges if there are any."""
+    """Build a grid on new cells, which inherit sales and messages. A mask of `edges` keeps only those."""
     items = len(grid.unsold)
     counts = np.bincount(grid.item_of_cell[cells.first], minlength=items)
     kept = np.arange(len(grid.buyer)) if edges is None else np.flatnonzero(edges)

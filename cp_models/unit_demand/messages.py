@@ -1,6 +1,8 @@
-"""Finding messages that make the bound low. All of this is in floats, and none of it is trusted.
+"""Minimising the Lagrangian bound over its multipliers, the messages. All in floats, and none of it trusted.
 
-Each maximum in the bound is softened, so that improving one item's messages at a time does not get stuck.
+This is block coordinate descent, one item at a time, as in max-sum diffusion. Each maximum in the bound is
+smoothed, so that the descent does not get stuck at a kink. A buyer's view of a cell is her best score with
+the price there (her max-marginal), and a step makes all buyers' views of an item agree.
 """
 
 from typing import NamedTuple
@@ -46,7 +48,10 @@ class _Tables(NamedTuple):
 def improve_messages(
     grid: Grid, options: Options, softness: float, reach: float, sweeps: int = SWEEPS
 ) -> Beliefs:
-    """Changes the grid's messages. Scores more than `reach` below a buyer's best all count alike."""
+    """Improve the grid's messages in place, and return the beliefs that they give.
+
+    `softness` is the width of the smoothing. Scores more than `reach` below a buyer's best all count alike.
+    """
     by_slot, by_cell = np.zeros((4, len(grid.messages))), np.zeros((3, len(grid.low)))
     tables = _Tables(options.payment.astype(float), *by_slot, *by_cell)
     _sweep(grid, options, tables, float(softness), float(reach), sweeps)
@@ -99,7 +104,10 @@ def _centre(grid: Grid, tables: _Tables, item: int) -> None:
 
 @compiled_loosely
 def _read_views(grid: Grid, options: Options, tables: _Tables, item: int, softness: float) -> None:
-    """Unsigned indices spare the check for negative ones, here and in `_rescore`."""
+    """Compute each buyer's view of each cell of the item.
+
+    Unsigned indices spare Numba's check for negative ones, here and in `_rescore`.
+    """
     one, scores = np.uint64(1), tables.scores
     for edge in range(grid.first_edge[item], grid.first_edge[item + 1]):
         buyer, slot, elsewhere = grid.buyer[edge], np.uint64(grid.first_slot[edge]), _NEVER
@@ -118,6 +126,7 @@ def _read_views(grid: Grid, options: Options, tables: _Tables, item: int, softne
 
 @compiled_loosely
 def _agree(grid: Grid, tables: _Tables, item: int, softness: float, reach: float) -> None:
+    """Change the item's messages so that each buyer's views move to the mean of all."""
     _, _, views, change, _, mean, lowest, step = tables
     start, end = np.uint64(grid.first_cell[item]), np.uint64(grid.first_cell[item + 1])
     first_edge, last_edge = grid.first_edge[item], grid.first_edge[item + 1]
@@ -147,6 +156,7 @@ def _agree(grid: Grid, tables: _Tables, item: int, softness: float, reach: float
 
 @compiled_loosely
 def _rescore(grid: Grid, options: Options, tables: _Tables, item: int, softness: float) -> None:
+    """Bring the options' scores up to date with the change in the item's messages."""
     one, scores = np.uint64(1), tables.scores
     for edge in range(grid.first_edge[item], grid.first_edge[item + 1]):
         buyer, slot, above = grid.buyer[edge], np.uint64(grid.first_slot[edge + 1]), _NEVER
@@ -157,9 +167,9 @@ def _rescore(grid: Grid, options: Options, tables: _Tables, item: int, softness:
         option, last = np.uint64(options.first[buyer]), np.uint64(options.first[buyer + 1])
         for cell in range(np.uint64(grid.first_cell[item]), np.uint64(grid.first_cell[item + 1])):
             least = grid.value[edge] - grid.high[cell]
-            own, other = tables.change[slot], tables.change_above[slot]
+            if_bought, if_not = tables.change[slot], tables.change_above[slot]
             while option < last and options.utility[option] >= least:
-                scores[option] += own if options.edge[option] == edge else other
+                scores[option] += if_bought if options.edge[option] == edge else if_not
                 option += one
             slot += one
         for envious in range(option, last):

@@ -14,7 +14,7 @@ LOSERS_UTILITY = -1
 
 
 class Options(NamedTuple):
-    """An option is to buy in a slot, or to lose, whose edge is NOTHING. The highest `utility` is first."""
+    """Each buyer's options by falling `utility`: to buy in a slot, or to lose, whose edge is NOTHING."""
 
     first: Integers
     edge: Integers
@@ -24,7 +24,7 @@ class Options(NamedTuple):
 
 
 def options_of(grid: Grid) -> Options | None:
-    """None if an item has no cell or a buyer no option, so that the grid holds no outcome."""
+    """List the buyers' options, or return None if an item has no cell or a buyer no option."""
     counts = grid.may_lose.astype(np.int64)
     np.add.at(counts, grid.buyer, np.diff(starts(grid.may_buy)[grid.first_slot]))
     if not (counts.all() and np.diff(grid.first_cell).all()):

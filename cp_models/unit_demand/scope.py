@@ -1,4 +1,4 @@
-"""Which markets the search takes. Asking does not load the compiler."""
+"""Which markets the search takes, and lower bounds on their prices. This module does not load Numba."""
 
 import numpy as np
 
@@ -12,9 +12,10 @@ _MAX_PAIRS = 2_000_000
 
 
 def price_floors(goal: UnitDemandGoal) -> Integers:
-    """Below these, the k keenest buyers of an item would keep too much for the target to be reached.
+    """Return for each item a price below which revenue cannot reach the cutoff.
 
-    Of items that everyone values alike, the last can take all the buyers, so the others stay unsold.
+    At a lower price, its k keenest buyers would keep too much utility, for some k. Of items that everyone
+    values alike, the last can take all the buyers, so the others are priced out.
     """
     room, order = goal.first_bound - goal.target, np.argsort(-goal.values, axis=0)
     weights = goal.buyer_weights[order]
@@ -26,9 +27,10 @@ def price_floors(goal: UnitDemandGoal) -> Integers:
 
 
 def fits(goal: UnitDemandGoal) -> bool:
+    """Whether supply is unlimited, the bound's sums fit in 64 bits, and a sweep is quick enough."""
     terms = int(np.count_nonzero(goal.values)) + len(goal.tops)
     above_payments = (max(goal.tops) + 1) * int(goal.buyer_weights.max())
     if goal.market.single_supply or 8 * terms * above_payments > LARGEST_SUM:
         return False
-    wishes = (goal.values >= price_floors(goal)).sum(axis=1)
-    return bool(wishes @ wishes <= _MAX_PAIRS)
+    items_wanted = (goal.values >= price_floors(goal)).sum(axis=1)
+    return bool(items_wanted @ items_wanted <= _MAX_PAIRS)

@@ -5,20 +5,22 @@ from cp_models.search.unit_demand_goal import UnitDemandGoal
 from cp_models.unit_demand.branching import Brancher
 from cp_models.unit_demand.grid import first_grid
 from cp_models.unit_demand.scope import price_floors
-from cp_models.unit_demand.visit import Node, Visit
+from cp_models.unit_demand.visit import CellNode, CellVisit
 from runtime.limits import Limits
 from runtime.processes.pools import ThreadPool
 
 
-class CellSearch(SharedTree[Visit]):
+class CellSearch(SharedTree[CellVisit]):
+    """Best-first search over grids of price cells, for a goal that `scope.fits`."""
+
     model: UnitDemandGoal
     max_open = 2000
     local_pool = ThreadPool
 
     def __init__(self, goal: UnitDemandGoal, limits: Limits) -> None:
         grid = first_grid(goal.values, price_floors(goal), goal.buyer_weights)
-        super().__init__(goal, limits, Node(goal.first_bound, grid))
+        super().__init__(goal, limits, CellNode(goal.first_bound, grid))
         self.brancher = Brancher(len(goal.floors))
 
-    def _visit(self, node: Node) -> Visit:
-        return Visit(node, self.model, self.brancher)
+    def _visit(self, node: CellNode) -> CellVisit:
+        return CellVisit(node, self.model, self.brancher)

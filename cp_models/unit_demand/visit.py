@@ -1,4 +1,4 @@
-"""Visiting one node: improve the messages, narrow the grid and refine it, for as long as the bound falls."""
+"""Processing one node: improve the messages, fix by reduced costs and refine, while the bound falls."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -20,7 +20,10 @@ from markets.assignment import highest_prices
 
 
 class _Effort(NamedTuple):
-    """The softness is `heat` times the gap per buyer. A stall halves the heat, or ends at the `coolest`."""
+    """How long to work on a node before branching.
+
+    The softness is `heat` times the gap per buyer. A stall halves the heat or, at the `coolest`, branches.
+    """
 
     heat: float
     coolest: float
@@ -34,21 +37,24 @@ _AT_ROOT, _BELOW_ROOT = _Effort(0.5, 0.125, 6, 0.1), _Effort(0.2, 0.2, 2, 0.06)
 
 
 @dataclass(frozen=True, slots=True)
-class Node:
-    """The parent's grid is shared, and the side is taken only when the node is visited."""
+class CellNode:
+    """An open node: its parent's grid, and the side of the split, which is applied when it is processed."""
 
     bound: int
     grid: Grid
     side: Side | None = None
 
 
-class Visit:
-    def __init__(self, node: Node, goal: UnitDemandGoal, brancher: Brancher) -> None:
+class CellVisit:
+    """The processing of one node. Afterwards `children` is empty if the node was pruned."""
+
+    def __init__(self, node: CellNode, goal: UnitDemandGoal, brancher: Brancher) -> None:
         self.node, self.goal, self.brancher = node, goal, brancher
         self.bound = node.bound
-        self.children: list[Node] = []
+        self.children: list[CellNode] = []
 
     def run(self) -> Iterator[None]:
+        """Tighten the bound, yielding after each round, and update the pseudo-costs."""
         grid, side = self.node.grid, self.node.side
         yield from self._tighten(with_cells(grid, cells_among(grid, taking(grid, [side] if side else []))))
         if side:
@@ -83,7 +89,7 @@ class Visit:
             grid = refined(narrowed, softness, round_)
 
     def _branch(self, grid: Grid, chances: Floats) -> None:
-        """Each child has a shorter range for one price, so the tree is finite."""
+        """Split the range of one price. Each child's range is shorter, so the tree is finite."""
         if len(grid.low) == len(grid.unsold):
             if (grid.low == grid.high).all():
                 # Ties go to the dearer item, so no outcome at these prices earns more.
@@ -91,4 +97,4 @@ class Visit:
                 return
             grid = with_cells(grid, halved(cells_among(grid, taking(grid, [])), grid.low < grid.high))
             chances = 1 / np.diff(grid.first_cell)[grid.item_of_cell]
-        self.children = [Node(self.bound, grid, side) for side in self.brancher.sides(grid, chances)]
+        self.children = [CellNode(self.bound, grid, side) for side in self.brancher.sides(grid, chances)]

@@ -166,19 +166,27 @@ MUTANTS = [
     *bugs(
         "single_minded/bound",
         by_tests("single_minded/test_search", "any_duals"),
-        ("the bound leaves the items out", "bound += max(0, charges[item]) * tables.caps[item]", "pass"),
+        (
+            "the bound leaves the items out",
+            "bound += max(0, multiplier_sums[item]) * tables.caps[item]",
+            "pass",
+        ),
     ),
     *bugs(
         "single_minded/dive",
         on_rich_markets("branch-and-bound"),
-        ("any regret fixes a winner", "tables.regrets[buyer] > room", "tables.regrets[buyer] > 0"),
+        (
+            "any reduced cost fixes a winner",
+            "tables.reduced_costs[buyer] > room",
+            "tables.reduced_costs[buyer] > 0",
+        ),
     ),
     *bugs(
         "enumeration/few_items/node",
         on_rich_markets("few-items"),
         (
             "the Lagrangian bound drops the supply",
-            "self.of_settled + int(self.tolls @ self.left)",
+            "self.of_settled + int(self.multipliers @ self.residual_supply)",
             "self.of_settled",
         ),
         ("two options that tie clash", "(over + over.T < 0)", "(over + over.T <= 0)"),
@@ -192,7 +200,7 @@ MUTANTS = [
         "enumeration/sold_sets",
         on_rich_markets("sold-sets"),
         ("a small gain is pruned", "most_paid > self._to_beat", "most_paid > self._to_beat + 1"),
-        ("copies earn once", "takings += count * lost", "takings += (count > 0) * lost"),
+        ("copies earn once", "revenue_bounds += count * lost", "revenue_bounds += (count > 0) * lost"),
         ("a copy must be worth more than the next", "(lost >= gained)", "(lost > gained)"),
     ),
     *bugs(

@@ -1,4 +1,8 @@
-"""The exact bound for one allocation. It is what makes every search end with the optimum."""
+"""The leaf of a proof: the exact bound for one allocation, from the duals of its pricing LP.
+
+The LP's rows are the checker's own rules, so its duals are a proof as they stand. The bound is tight, which
+is why a search with prices ends with the optimum.
+"""
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
@@ -79,6 +83,7 @@ class _Allocation:
                 yield from (rule("envy", part, 0, choices[c].group, c) for c in rivals)
 
     def _fixed(self, name: Rule) -> lp.Row:
+        """Substitute the allocation into one of the checker's rows, leaving a row in utilities and prices."""
         row = self.goal.row(name)
         limit = row.limit - sum(coefficient for c, coefficient in row.x.items() if c in self.ones)
         entries = {self.utility_at[c]: a for c, a in row.u.items() if a and c in self.utility_at}

@@ -1,7 +1,8 @@
 """A proof for unit demand in unlimited supply, by a second search on price cells.
 
-The first search closes a few cells after every round of messages. Checking a round in plain Python takes as
-long as making dozens, so this search writes down only the rounds that pay, and closes nothing in the others.
+The engine fixes a few cells by reduced costs after every round of messages. Checking a round in plain Python
+takes as long as making dozens. So this search writes down only the rounds that pay, and fixes nothing in the
+others. The bound is that of `cp_models/unit_demand/bound.py`, which the checker's `messages` rule restates.
 """
 
 import heapq
@@ -31,8 +32,8 @@ from verify.optimality.steps import EMPTY, Bound, Packed, Search, Step, rule
 _WORTH_WRITING = 0.5
 # Messages are rounded to a power of two near this share of the softness, which keeps them short.
 _STEP_PER_SOFTNESS, _FINEST_STEP = 0.125, 2.0**-10
-# A cell counts as no worse than this many gaps, unless it is closed.
-_MOST_REGRET = 4
+# A cell's reduced cost counts as at most this many gaps, unless the cell is removed.
+_MOST_REDUCED_COST = 4
 _MOST_SWEEPS = 30
 
 
@@ -50,7 +51,9 @@ _AT_ROOT, _BELOW_ROOT = _Effort(0.5, 0.125, 6, 0.1), _Effort(0.2, 0.2, 2, 0.06)
 
 
 def search_cells(goal: Goal, limits: Limits) -> Search | None:
-    """None if the sums would not fit in 64 bits. Best first, so a search cut short shows a good bound."""
+    """Search best first, so that a search cut short shows a good bound. Return None if sums could
+    overflow.
+    """
     model = goal.model
     spare = LARGEST_SUM // (8 * len(model.choices) * (max(model.cap) + 1) * max(model.weights))
     if not spare or not any(model.cap):
@@ -76,7 +79,7 @@ class _CellProver:
         return math.floor(self.goal.claim * self.model.total_scale) + 1
 
     def run(self) -> Search:
-        root, order = Step(*self.goal.plain_bound()), count(step=-1)
+        root, order = Step(*self.goal.trivial_bound()), count(step=-1)
         floors, step = self._raise_floors(root)
         queue: list[tuple[int, int, Step, Grid, Side | None]] = [(0, 0, step, self._first_grid(floors), None)]
         while queue and not self.limits.expired:
@@ -94,9 +97,9 @@ class _CellProver:
         return Search(root, self.model.total_scale)
 
     def _raise_floors(self, step: Step) -> tuple[Integers, Step]:
-        """Cut off the prices at which an item's keenest buyers keep too much, if that drops many wishes.
+        """Branch off the prices at which an item's keenest buyers keep too much, if that drops many edges.
 
-        Returns the floors, and the case above them.
+        Return the lower bounds on the prices, and the step for the case above them.
         """
         floors = np.array([self.goal.root.span(j).low for j in self.goal.items])
         keenest, room = np.argsort(-self.values, axis=0), max(0, int(step.bound) - self.target)
@@ -114,7 +117,7 @@ class _CellProver:
         return raised, step
 
     def _first_grid(self, floors: Integers) -> Grid:
-        """The checker has an unsold item at its cap, where it may also be sold."""
+        """Build the root's grid. The checker prices an unsold item at its cap, where it may also be sold."""
         caps = np.array(self.model.cap)
         grid = first_grid(self.values, floors, self.weights)
         cap_of = caps[grid.item_of_cell]
@@ -128,9 +131,9 @@ class _CellProver:
         return with_cells(grid, cells_among(grid, grid.low <= grid.high))
 
     def _tighten(self, step: Step, grid: Grid, effort: _Effort) -> tuple[Grid, Floats] | None:
-        """If the bound stalls: the grid to branch on, and the chance of each cell.
+        """Lower a step's bound by rounds of messages. If it stalls, return the grid and its cells' chances.
 
-        The checker's case is always within the grid, so whatever `narrow` closes, it closes too.
+        The checker's case is always within the grid, so whatever `narrow` removes, the checker removes too.
         """
         heat, coolest, patience, progress = effort
         bound, bounds, rounds = int(step.bound), [], count()
@@ -159,14 +162,16 @@ class _CellProver:
                 step.lines.append(self._lines(exact, unit))
                 step.tighten(narrowed.bound, None)
             else:
-                lenient = narrow(exact, options, self.target - (_MOST_REGRET - 1) * gap) or narrowed
-                regrets = np.minimum(lenient.regrets, _MOST_REGRET * gap)
-                narrowed = Narrowed(bound, grid, regrets, lenient.takers, np.ones_like(lenient.needed_edges))
+                lenient = narrow(exact, options, self.target - (_MOST_REDUCED_COST - 1) * gap) or narrowed
+                reduced_costs = np.minimum(lenient.reduced_costs, _MOST_REDUCED_COST * gap)
+                narrowed = Narrowed(
+                    bound, grid, reduced_costs, lenient.takers, np.ones_like(lenient.needed_edges)
+                )
 
             if not stalled:
                 grid = refined(narrowed, softness, round_)
                 continue
-            kept = np.isfinite(narrowed.regrets)
+            kept = np.isfinite(narrowed.reduced_costs)
             grid = with_cells(narrowed.grid, cells_among(narrowed.grid, kept), narrowed.needed_edges)
             if not (counts := np.diff(grid.first_cell)).all():
                 continue
@@ -189,7 +194,10 @@ class _CellProver:
         self.goal.offer(self.choice[buying, item_of[buying]].tolist(), paid)
 
     def _lines(self, grid: Grid, unit: float) -> Packed:
-        """Adding a constant to an option's messages changes no bound, so the least of them is made 0."""
+        """Write the `cells` and `messages` lines.
+
+        Adding a constant to an edge's messages changes no bound, so the least of them is made 0.
+        """
         ends = list(map(str, np.column_stack([grid.low, grid.high]).ravel().tolist()))
         first_cell = grid.first_cell.tolist()
         cells = (f"{j}:{','.join(ends[2 * a : 2 * b])}" for j, (a, b) in enumerate(pairwise(first_cell)))
@@ -214,5 +222,5 @@ def _work_in(grid: Grid) -> int:
 
 def _work_after(narrowed: Narrowed) -> int:
     grid = narrowed.grid
-    cells = np.bincount(grid.item_of_cell, np.isfinite(narrowed.regrets))
+    cells = np.bincount(grid.item_of_cell, np.isfinite(narrowed.reduced_costs))
     return int(cells[owners(grid.first_edge)] @ narrowed.needed_edges) + 4 * int(grid.may_buy.sum())

@@ -1,6 +1,7 @@
-"""The guide for units under market envy: halve the range of the price, and solve knapsacks.
+"""The guide for identical units under market envy: bisect the range of the price, and solve knapsacks.
 
-Between two neighbouring breakpoints of demand, every open choice is stable at the upper one.
+Between two neighbouring breakpoints of demand, every open choice is stable at the upper one. So what is left
+there is a multiple-choice knapsack.
 """
 
 import math
@@ -20,6 +21,8 @@ _QUICK_KNAPSACK, _LAST_KNAPSACK = 20_000, 20_000_000
 
 
 class PriceGuide:
+    """Suggests bounds and splits for a multi-unit market. It implements `search.Guide`."""
+
     def __init__(self, goal: Goal) -> None:
         self.goal, self.model, self.units = goal, goal.model, goal.model.market.copies[0]
         groups = [[self.model.choices[c] for c in self.model.groups[part]] for part in goal.parts]
@@ -41,11 +44,17 @@ class PriceGuide:
         return points[bisect_right(points, low) : bisect_left(points, high)]
 
     def bounds(self, case: Case) -> Iterator[Bound | str]:
+        """Yield contradictions with the supply, its Lagrangian bound, and the knapsack rule if that is
+        cheap.
+        """
         if case.refuted or not all(choices := self._open(case)):
             return
-        if sum(self._quantity(own[0]) for own in choices) > self.units:
+        if sum(self._quantity(part_choices[0]) for part_choices in choices) > self.units:
             yield contradiction(rule("supply", 0))
-        if not case.open(self.model.left) and sum(self._quantity(own[-1]) for own in choices) < self.units:
+        if (
+            not case.open(self.model.left)
+            and sum(self._quantity(part_choices[-1]) for part_choices in choices) < self.units
+        ):
             yield contradiction(rule("soldout", 0))
         rate = self._clearing_rate(case, choices)
         yield Bound(self.model.problem.objective, rate.denominator, [rate.numerator], [rule("supply", 0)])
@@ -60,14 +69,21 @@ class PriceGuide:
             yield "knapsack"
 
     def _clearing_rate(self, case: Case, choices: list[list[int]]) -> Fraction:
-        """The gain from one more unit when the units go, in fractions, to those who gain most."""
+        """Find the multiplier of the supply: the slope of the critical choice in the fractional knapsack."""
         charged = self.goal.problem.objective.counts_payments
 
         def gain(c: int) -> Money:
             return self.model.choices[c].value - (case.utilities[c].low if charged else 0)
 
-        steps = [(self._quantity(b) - self._quantity(a), a, b) for own in choices for a, b in pairwise(own)]
-        room, self.critical = self.units - sum(self._quantity(own[0]) for own in choices), None
+        steps = [
+            (self._quantity(b) - self._quantity(a), a, b)
+            for part_choices in choices
+            for a, b in pairwise(part_choices)
+        ]
+        room, self.critical = (
+            self.units - sum(self._quantity(part_choices[0]) for part_choices in choices),
+            None,
+        )
         for rate, more, c in sorted(
             ((Fraction(gain(b) - gain(a), k), k, b) for k, a, b in steps), reverse=True
         ):
@@ -77,13 +93,14 @@ class PriceGuide:
         return Fraction(0)
 
     def _knapsack_steps(self, choices: list[list[int]]) -> float:
-        room = self.units - sum(self._quantity(own[0]) for own in choices if own)
+        room = self.units - sum(self._quantity(part_choices[0]) for part_choices in choices if part_choices)
         totals, steps = 1, 0
         for size in sorted(map(len, choices)):
             totals, steps = min(totals * size, max(1, room + 1)), steps + totals * size
         return steps if min(totals, self.units) < MAX_LISTED else math.inf
 
     def split(self, case: Case) -> tuple[str, list[Case]] | None:
+        """Split at the median breakpoint of the price or, if none is left, on the critical choice."""
         prices = self._inner_prices(case)
         if self.goal.problem.stability.must_clear and case.span(0).high and case.open(self.model.left):
             prices = [Fraction(0)]

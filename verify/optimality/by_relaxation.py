@@ -1,4 +1,4 @@
-"""The guide for any market: solve a relaxation, add the rows that its point breaks, and branch."""
+"""The guide for any market: a branch and cut whose cuts are the checker's own rules."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -25,6 +25,8 @@ _WITHOUT_MONEY = ("supply", "soldout")
 
 
 class RelaxationGuide:
+    """Suggests bounds from an LP's rounded duals, and splits on its point. It implements `search.Guide`."""
+
     def __init__(self, goal: Goal, limits: Limits) -> None:
         self.goal, self.model, self.limits = goal, goal.model, limits
         self.relaxation = Relaxation(goal)
@@ -40,6 +42,7 @@ class RelaxationGuide:
         self.supply_rules = [rule(name, j) for j in goal.items for name in _WITHOUT_MONEY]
 
     def bounds(self, case: Case) -> Iterator[Bound]:
+        """Solve the LP and add violated rows for some rounds, yielding the bounds that its duals give."""
         relaxation, self.point = self.relaxation, None
         if case.is_empty() or all(len(case.open(self.model.groups[part])) == 1 for part in self.goal.parts):
             return
@@ -50,16 +53,25 @@ class RelaxationGuide:
                 yield self._line(0)
                 return
             self.point = point
-            if point.gap < _TOLERANCE or not rounds_left or not relaxation.add(list(self._broken(point))):
+            if (
+                point.gap < _TOLERANCE
+                or not rounds_left
+                or not relaxation.add(list(self._violated_rules(point)))
+            ):
                 yield self._line(1)
                 if point.gap < _TOLERANCE:
                     yield self._simple_line()
-                if not (rounds_left and point.gap < _TOLERANCE and relaxation.add(list(self._broken(point)))):
+                if not (
+                    rounds_left
+                    and point.gap < _TOLERANCE
+                    and relaxation.add(list(self._violated_rules(point)))
+                ):
                     break
         if self.point is not None:
             self._try_allocation(self.point)
 
     def _line(self, weight: int) -> Bound:
+        """Round the duals to a `bound` line. With a weight of 0 they are a Farkas ray."""
         relaxation = self.relaxation
         duals = relaxation.multipliers(bool(weight))
         largest = max([relaxation.top, *(relaxation.rows.get(name, 1) for name in duals)])
@@ -67,7 +79,7 @@ class RelaxationGuide:
         return self._bound(weight * unit, {name: round(dual * unit) for name, dual in duals.items()})
 
     def _simple_line(self) -> Bound:
-        """When the relaxation only ties with the claim, nothing but the exact duals will do."""
+        """Guess the exact duals as simple fractions, since only they can prove a tie with the claim."""
         duals = self.relaxation.multipliers(True)
         simple = {name: dual.limit_denominator(_SIMPLE_DENOMINATOR) for name, dual in duals.items()}
         weight = common_denominator(simple.values())
@@ -81,8 +93,8 @@ class RelaxationGuide:
             "welfare" if on_welfare else self.relaxation.objective, weight, [*used.values()], [*used]
         )
 
-    def _broken(self, point: Point) -> Iterator[Rule]:
-        """Rows that the point may break. Those of agent envy and of takings are chosen to fit it."""
+    def _violated_rules(self, point: Point) -> Iterator[Rule]:
+        """Separate: yield the rules whose rows the point may violate."""
         model, relaxation = self.model, self.relaxation
         if not model.keeps_prices:
             return
@@ -101,7 +113,7 @@ class RelaxationGuide:
             dear = point.prices > relaxation.caps * (1 - left) + _TOLERANCE
             yield from (rule("clears", j) for j in np.flatnonzero(dear).tolist())
             left = 0 * left
-        copies = np.array([min(own, 10**300) for own in model.market.copies], dtype=float)
+        copies = np.array([min(supply, 10**300) for supply in model.market.copies], dtype=float)
         brought = np.maximum(0, point.prices - relaxation.caps * left) * copies
         if brought.sum() > payments.sum() + _TOLERANCE:
             yield rule("takings", *np.flatnonzero(brought).tolist())
@@ -120,10 +132,10 @@ class RelaxationGuide:
             parts = self.goal.parts_of(buyer)
             witness = max(parts, key=lambda part: self._admitted(point, part))
             for part in parts:
-                own = slice(model.groups[part].start, model.groups[part].stop)
-                gains = values[own] * self._admitted(point, witness) - costs[own]
+                its_choices = slice(model.groups[part].start, model.groups[part].stop)
+                gains = values[its_choices] * self._admitted(point, witness) - costs[its_choices]
                 if gains.max() > max(0, utilities[part]) + _TOLERANCE:
-                    yield from self.goal.demand_rules(own.start + int(gains.argmax()), [witness])
+                    yield from self.goal.demand_rules(its_choices.start + int(gains.argmax()), [witness])
 
     def _envies(self, point: Point, payments: np.ndarray, utilities: np.ndarray) -> Iterator[Rule]:
         model, top = self.model, self.relaxation.top
@@ -147,9 +159,10 @@ class RelaxationGuide:
         taken = tuple(np.flatnonzero(whole).tolist())
         if len(taken) == len(self.goal.parts) and taken not in self.settled:
             self.settled.add(taken)
-            settle(self.goal, taken, Step(*self.goal.plain_bound()))
+            settle(self.goal, taken, Step(*self.goal.trivial_bound()))
 
     def split(self, case: Case) -> tuple[str, list[Case]] | None:
+        """Split on a fractional choice of high value, or return None if the LP gave no point."""
         if self.point is None:
             return None
         is_open = ~np.frombuffer(case.closed, dtype=bool)
@@ -158,6 +171,6 @@ class RelaxationGuide:
         # Under market envy, the relaxation is nearly exact once it is settled who wins and what is sold.
         who_wins = self.model.has_market_envy and not self.model.admits_everyone
         weights = np.where(values > 0, values, 10 * values.max() if who_wins else values.mean())
-        doubt = np.minimum(shares, 1 - shares)
-        scores = np.where(doubt > _TOLERANCE, 1 + doubt * weights, shares * weights / 2)
+        fractionality = np.minimum(shares, 1 - shares)
+        scores = np.where(fractionality > _TOLERANCE, 1 + fractionality * weights, shares * weights / 2)
         return split_on(case, int(np.where(contested, scores, -1).argmax()))

@@ -28,7 +28,7 @@ _LINES_PER_PACK = 2000
 _MOST_STORED = 60_000
 
 
-class _Node(NamedTuple):
+class _ProofNode(NamedTuple):
     # By buyer: what is settled of her, the most that her bundle can cost, and the winners who show that.
     states: Integers
     dearest: Integers
@@ -38,7 +38,10 @@ class _Node(NamedTuple):
 
 
 def search_winners(market: Market, goal: Goal, limits: Limits) -> Search | None:
-    """None if the market does not fit, or time runs out: what depth first leaves open has no good bound."""
+    """Write the proof's lines, or return None if the market does not fit or the time runs out.
+
+    A depth-first search that is cut short has no good bound to show.
+    """
     if not fits_dives(search := BidGoal(market, goal.problem, goal.incumbent, limits)):
         return None
     root, lines = Step(EMPTY, None), list[str]()
@@ -55,7 +58,11 @@ def search_winners(market: Market, goal: Goal, limits: Limits) -> Search | None:
 
 
 class _WinnerProver:
-    """For n buyers, slot i has i's demand and n + i her payment. Payments with covers come after those."""
+    """Writes the search as lines. The checker stores rows in numbered slots.
+
+    For n buyers, slot i holds buyer i's demand row and slot n + i her payment row. Payment rows with covers
+    come after those.
+    """
 
     def __init__(self, goal: Goal, search: BidGoal) -> None:
         self.goal, self.bids, self.numbering = goal, search.bids, Numbering(goal, search)
@@ -76,29 +83,33 @@ class _WinnerProver:
             yield f"row {self.buyers + i} payment {part} 0 {self.bundles[i]}"
         states = np.full(self.buyers, OPEN, dtype=np.int8)
         covers = np.full((self.buyers, MOST_COVERS), NOTHING, dtype=np.int32)
-        stack, target = [_Node(states, np.full(self.buyers, NO_BOUND), covers)], self._target()
+        stack, target = [_ProofNode(states, np.full(self.buyers, NO_BOUND), covers)], self._target()
         while stack:
             node = stack.pop()
             visit = self.visitor.visit(*node, target)
-            if visit.bound < target or visit.closed_some:
-                yield from self._bound(node, visit.charges)
+            if visit.bound < target or visit.fixed_some:
+                yield from self._bound(node, visit.multipliers)
             if visit.bound < target:
                 yield "done"
-            elif (buyer := visit.doubtful) == NOTHING:
+            elif (buyer := visit.candidate) == NOTHING:
                 yield from self._settled(node.states)
                 target = self._target()
             else:
                 yield f"split {self.numbering.bids[buyer]}"
                 for state, move in zip((LOSES, NEW_WINNER), visit.moves, strict=True):
-                    stack.append(_Node(node.states.copy(), node.dearest.copy(), node.covers.copy(), move))
+                    stack.append(
+                        _ProofNode(node.states.copy(), node.dearest.copy(), node.covers.copy(), move)
+                    )
                     stack[-1].states[buyer] = state
 
-    def _bound(self, node: _Node, charges: Integers) -> Iterator[str]:
-        """A positive charge multiplies a buyer's demand, and a negative one her payment."""
+    def _bound(self, node: _ProofNode, multipliers: Integers) -> Iterator[str]:
+        """Write a node's bound. A positive multiplier is for a buyer's demand, a negative one for her
+        payment.
+        """
         if len(self.slots) > _MOST_STORED:
             self.slots.clear()
-        slots = np.arange(self.buyers) + self.buyers * (charges < 0)
-        covered = (charges < 0) & (node.covers[:, 0] != NOTHING) & (node.states != WINS)
+        slots = np.arange(self.buyers) + self.buyers * (multipliers < 0)
+        covered = (multipliers < 0) & (node.covers[:, 0] != NOTHING) & (node.states != WINS)
         for i in np.flatnonzero(covered).tolist():
             if (key := (i, node.covers[i].tobytes())) not in self.slots:
                 self.slots[key] = 2 * self.buyers + len(self.slots)
@@ -106,13 +117,13 @@ class _WinnerProver:
                 rule = f"payment {self.numbering.parts[i]} {len(covers)} {' '.join(covers)} {self.bundles[i]}"
                 yield f"row {self.slots[key]} {rule}"
             slots[i] = self.slots[key]
-        used = np.flatnonzero(charges)
-        terms = map("{} {}".format, np.abs(charges[used]).tolist(), slots[used].tolist())
+        used = np.flatnonzero(multipliers)
+        terms = map("{} {}".format, np.abs(multipliers[used]).tolist(), slots[used].tolist())
         yield " ".join([f"bound revenue {self.unit}", *terms])
 
     def _settled(self, states: Integers) -> Iterator[str]:
-        """Every buyer wins or loses, so exact prices close the case."""
+        """Write a leaf, in which every buyer wins or loses, from its exact prices."""
         assert not np.isin(states, (OPEN, AFFORDS)).any()
         taken = np.where(states == LOSES, self.numbering.idle, self.numbering.bids).tolist()
-        settle(self.goal, taken, step := Step(*self.goal.plain_bound()))
+        settle(self.goal, taken, step := Step(*self.goal.trivial_bound()))
         return tree_lines(step, step.bound, first_slot=3 * self.buyers + _MOST_STORED)

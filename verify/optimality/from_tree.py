@@ -1,4 +1,8 @@
-"""A proof from the branch and cut, by following its visits and restating each in the checker's rules."""
+"""A proof from the branch and cut, by following its nodes and restating each in the checker's rules.
+
+A node's multipliers become a `bound` line, each cut is derived from its `origin`, and a branch becomes a
+`split`.
+"""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
@@ -36,7 +40,10 @@ _MAX_SETTLED = 300
 
 
 def follow_tree(market: Market, goal: Goal, limits: Limits) -> Search | None:
-    """None if no model of the tree search fits. Without prices, it only looks for the best welfare."""
+    """Run and restate the packing or the unit-demand model, or return None if neither fits.
+
+    If the checker's model has no prices, the search only looks for the best welfare.
+    """
     priced, limits = goal.model.keeps_prices, replace(limits, workers=1, scheduler=None)
     problem = (
         replace(goal.problem, preselection=not goal.model.admits_everyone) if priced else WINNER_DETERMINATION
@@ -65,12 +72,14 @@ def follow_bid_tree(market: Market, goal: Goal, limits: Limits) -> Search:
 
 
 class Numbering:
-    """The checker's number for each buyer, item and bid of a search, which leaves out the idle ones."""
+    """Maps a search's buyers, items and bids to the checker's numbers. The search omits those without
+    bids.
+    """
 
     def __init__(self, goal: Goal, search: BidGoal) -> None:
         model, market = goal.model, search.market
         part_of = {buyer: part for part, buyer in enumerate(model.owner)}
-        buyer, item = ({name: at for at, name in enumerate(own)} for own in (market.buyers, market.items))
+        buyer, item = ({name: at for at, name in enumerate(names)} for names in (market.buyers, market.items))
         number = {(group, bundle): c for c, (group, bundle, _) in enumerate(model.choices)}
         self.parts = [part_of[buyer[name]] for name in search.names]
         self.items = [item[name] for name in search.item_names]
@@ -98,7 +107,7 @@ class _Follower(ABC):
 
     def __init__(self, goal: Goal, tree: Model, choice: list[int]) -> None:
         self.goal, self.model, self.tree, self.choice = goal, goal.model, tree, choice
-        self.root = Step(*goal.plain_bound())
+        self.root = Step(*goal.trivial_bound())
         self.waiting: dict[int, tuple[Node, Step, _Floor | None]] = {}
 
     @abstractmethod
@@ -107,7 +116,7 @@ class _Follower(ABC):
 
     @abstractmethod
     def equation_rule(self, row: int, multiplier: int) -> Rule | None:
-        """The checker's rule for an equation, or None if it keeps that by itself, as each buyer's own."""
+        """Return the checker's rule for an equation, or None for one that the checker knows already."""
 
     @abstractmethod
     def value_and_weight(self, bound: relaxation.Bound) -> tuple[Money, int]:
@@ -138,12 +147,12 @@ class _Follower(ABC):
         """Restate one finished visit."""
         _, step, floor = self.waiting.pop(id(visit.node), (None, self.root, None))
         last: Line | None = step.witness
-        for bound, closed_some in visit.bounds:
+        for bound, fixed_some in visit.bounds:
             value, weight = self.value_and_weight(bound)
-            if closed_some or value <= step.bound or visit.branches:
+            if fixed_some or value <= step.bound or visit.branches:
                 last = self.line(bound, weight)
                 step.tighten(value, last)
-                step.lines += [self._above(last, floor)] if closed_some else []
+                step.lines += [self._above(last, floor)] if fixed_some else []
         exhausted = np.flatnonzero(self.tree.open_counts(visit.closed) == 0).tolist()
         if visit.solved.refutation is not None:
             step.tighten(EMPTY, self.line(visit.solved.refutation, 0))
@@ -171,17 +180,20 @@ class _Follower(ABC):
         """Each branch that takes a choice is one split. The branch that takes none gets what remains."""
         for node in sorted(nodes, key=lambda node: node.branch is not None and node.branch.take is None):
             branch = node.branch or Branch(np.zeros(0, dtype=np.intp))
-            own = step
+            child = step
             if branch.take is not None:
-                own, step = step.branch(f"split {self.choice[branch.take]}")
-                self.tighten_child(own, node, last)
+                child, step = step.branch(f"split {self.choice[branch.take]}")
+                self.tighten_child(child, node, last)
             elif branch.shares is not None and branch.floor > (floor.welfare if floor else 0):
                 floor = _Floor(branch.floor, self._floor_row(branch.shares))
-            if not self._falls_short(own, floor):
-                self.waiting[id(node)] = node, own, floor
+            if not self._falls_short(child, floor):
+                self.waiting[id(node)] = node, child, floor
 
     def _floor_row(self, shares: Integers) -> Rule:
-        """Welfare ≥ a fractional allocation's, if its items are sold: add up demands and the takings."""
+        """Derive that welfare is at least a fractional allocation's if its items are sold.
+
+        The row is a sum of the checker's `demand` and `takings` rules.
+        """
         terms, loads = [], [0] * len(self.model.groups)
         for sale in np.flatnonzero(shares).tolist():
             part, bundle, _ = self.model.choices[self.choice[sale]]
@@ -235,7 +247,7 @@ class _Packing(_WithoutPrices):
 
     def __init__(self, goal: Goal, tree: PackingModel) -> None:
         buyer, item = (
-            {name: at for at, name in enumerate(own)} for own in (tree.market.buyers, tree.market.items)
+            {name: at for at, name in enumerate(names)} for names in (tree.market.buyers, tree.market.items)
         )
         sales = [(buyer[name], Bundle(frozenset(map(item.__getitem__, bid)))) for name, bid in tree.bids]
         super().__init__(goal, tree, sales)
@@ -274,8 +286,8 @@ class _Prices(_Follower):
         # Equal rules are one object, since the tree keeps very many of them.
         self.rules: dict[Rule, Rule] = {}
         # After the buyers' equations, the tree has one for each item that may run out.
-        wishes = zip(self.numbering.items, np.bincount(tree.pair_item).tolist(), strict=True)
-        self.scarce = [item for item, count in wishes if count > goal.model.market.copies[item]]
+        bidders = zip(self.numbering.items, np.bincount(tree.pair_item).tolist(), strict=True)
+        self.scarce = [item for item, count in bidders if count > goal.model.market.copies[item]]
 
     def cut_rule(self, origin: object) -> Rule:
         parts, items = self.numbering.parts, self.numbering.items

@@ -19,6 +19,12 @@ _MAX_MIXED = 10**100
 
 
 class Goal:
+    """The checker's model of a problem, with the incumbent, whose value is the claim to prove.
+
+    A part is a buyer, or one additive piece of her valuation. `row` derives a rule's row by the checker's own
+    code, so the search and the checker cannot disagree on it.
+    """
+
     def __init__(self, model: Model, problem: Problem, incumbent: Incumbent, is_optimum: bool) -> None:
         # Whether a method says that the incumbent is the optimum. It only saves looking for a better one.
         self.is_optimum = is_optimum
@@ -41,6 +47,7 @@ class Goal:
 
     @cached_property
     def first_lines(self) -> list[str]:
+        """The lines that open the proof: an equilibrium that bounds the prices from below, if one applies."""
         return equilibrium_lines(self.model)
 
     @cached_property
@@ -56,19 +63,24 @@ class Goal:
         return Fraction(EMPTY) if self.incumbent.value is None else self.incumbent.value
 
     def is_met_by(self, bound: Money) -> bool:
+        """Whether a bound in scaled money shows that a case is empty, or cannot beat the claim."""
         return bound < 0 or bound <= self.claim * self.model.total_scale
 
-    def plain_bound(self) -> tuple[int, Bound]:
-        """Everyone's top value, added up."""
+    def trivial_bound(self) -> tuple[int, Bound]:
+        """Return the trivial bound, everyone's top value added up, and the line that proves it."""
         model = self.model
         tops = (max(model.choices[c].value for c in group) for group in model.groups)
         return sum(weight * top for weight, top in zip(model.weights, tops, strict=True)), Bound("welfare", 1)
 
     def summed(self, line: Bound) -> Row:
+        """Add up the rows of a `bound` line with its multipliers."""
         return standalone.combined(zip(line.multipliers, map(self.row, line.rules), strict=True))
 
     def demand_rules(self, choice: int, witnesses: Sequence[int]) -> list[Rule]:
-        """With everyone admitted, the witness makes no difference."""
+        """Return the choice's `demand` rule for each part that witnesses that its buyer is admitted.
+
+        With everyone admitted, the witness makes no difference.
+        """
         part = self.model.choices[choice].group
         return [
             Rule("demand", (choice, witness))

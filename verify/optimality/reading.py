@@ -12,7 +12,10 @@ class NoProof(Exception):
 
 
 def as_the_checker_reads(market: AnyMarket) -> standalone.Market:
-    """Buyers and items keep their order, and options are sorted, so any file of this market will do."""
+    """Convert a market by having the checker read its JSON. Raise `NoProof` if the checker cannot.
+
+    Buyers and items keep their order, and options are sorted, so the proof fits any file of this market.
+    """
     if unknown := market.features - {WEIGHTS}:
         raise NoProof(f"the standalone checker has no rule for {' or '.join(sorted(unknown))}")
     try:

@@ -30,7 +30,11 @@ class Point:
 
 
 class Relaxation:
-    """The columns lie in [0, 1]: each choice at its full value, each at its price floor, and price / cap."""
+    """An LP whose columns lie in [0, 1].
+
+    They are each choice at its full value, each choice at the lower bound on its price, and each price as a
+    share of its upper bound.
+    """
 
     def __init__(self, goal: Goal) -> None:
         self.goal, model = goal, goal.model
@@ -46,17 +50,17 @@ class Relaxation:
         # A single copy's floor is charged apart, so that floats can tell near ties above it from each other.
         singles = [j for j in goal.items if goal.by_mixing and model.market.copies[j] == 1]
         self.apart = {j: int(lowest[j]) for j in singles}
-        gains = np.array(
+        coefficients = np.array(
             [(v - sum(self.apart.get(j, 0) for j in b.items)) / self.top for _, b, v in model.choices]
         )
-        gains[[model.left[j] for j in singles]] = [-floor / self.top for floor in self.apart.values()]
-        gains = gains.clip(-_MAX_LOSS)
+        coefficients[[model.left[j] for j in singles]] = [-floor / self.top for floor in self.apart.values()]
+        coefficients = coefficients.clip(-_MAX_LOSS)
         # The objective counts in units of the top value times the heaviest weight.
         heaviest = max(model.weights, default=1)
         self.unit = self.top * heaviest
         weights = np.array([model.weights[choice.group] / heaviest for choice in model.choices])
-        twins = gains - self.most * charged
-        self.lp = highs.new_lp(np.concatenate([weights * gains, weights * twins, 0 * self.caps]))
+        twins = coefficients - self.most * charged
+        self.lp = highs.new_lp(np.concatenate([weights * coefficients, weights * twins, 0 * self.caps]))
         prices = self.first_price + np.arange(len(model.cap), dtype=np.int32)
         floors = np.array(
             [low / max(1, cap) for low, cap in zip(lowest, model.cap, strict=True)], dtype=float
@@ -64,25 +68,25 @@ class Relaxation:
         self.lp.changeColsBounds(len(prices), prices, floors, np.ones(len(prices)))
         columns = [[*group, *(self.first_twin + c for c in group)] for group in model.groups]
         ones = np.ones(len(columns))
-        highs.add_rows(self.lp, columns, [np.ones(len(own)) for own in columns], ones, ones)
+        highs.add_rows(self.lp, columns, [np.ones(len(group)) for group in columns], ones, ones)
         # Each row after the groups' equations, with the number that it was divided by.
         self.rows: dict[Rule, int] = {}
         self.idle = np.zeros(0, dtype=int)
         self.duals: Floats = np.zeros(0)
 
     def add(self, rules: Sequence[Rule]) -> bool:
-        """Whether any was new."""
+        """Add the rows of these rules, and return whether any was new."""
         new = [name for name in dict.fromkeys(rules) if name not in self.rows]
         if new:
             self._drop_idle_rows()
-        columns, coefficients, limits = [], [], []
+        columns, coefficients, right_hand_sides = [], [], []
         for name in new:
-            row, limit = self._in_columns(name)
-            self.rows[name] = norm = max(1, abs(limit), *map(abs, row.values()))
+            row, right_hand_side = self._in_columns(name)
+            self.rows[name] = norm = max(1, abs(right_hand_side), *map(abs, row.values()))
             columns.append(list(row))
             coefficients.append([coefficient / norm for coefficient in row.values()])
-            limits.append(limit / norm)
-        highs.add_rows(self.lp, columns, coefficients, [-highs.INFINITY] * len(new), limits)
+            right_hand_sides.append(right_hand_side / norm)
+        highs.add_rows(self.lp, columns, coefficients, [-highs.INFINITY] * len(new), right_hand_sides)
         self.idle = np.append(self.idle, np.zeros(len(new), dtype=int))
         return bool(new)
 
@@ -102,7 +106,7 @@ class Relaxation:
             self.idle = self.idle[keep]
 
     def solve(self, case: Case, limits: Limits) -> Point | None:
-        """Without a point, `duals` is a ray that may show that there is none."""
+        """Solve the LP for a case. If it has no point, `duals` holds a Farkas ray that may show so."""
         model, first = self.goal.model, len(self.goal.model.groups)
         upper = np.tile(np.where(np.frombuffer(case.closed, dtype=bool), 0, highs.INFINITY), 2)
         self.lp.changeColsBounds(
@@ -126,7 +130,7 @@ class Relaxation:
         return Point(full + floored, floored * self.most, prices * self.caps, gap)
 
     def multipliers(self, for_objective: bool) -> dict[Rule, Fraction]:
-        """The last duals, for the rows as the checker has them."""
+        """Return the last duals as multipliers of the checker's unscaled rows."""
         duals = zip(self.rows.items(), self.duals.tolist(), strict=True)
         exact = {
             name: Fraction(y) * self.unit / norm for (name, norm), y in duals if 1e-11 < y < highs.INFINITY

@@ -16,16 +16,21 @@ from verify.standalone import Case, Money, Target
 
 
 class Guide(Protocol):
+    """What the general search needs for one kind of market."""
+
     def bounds(self, case: Case) -> Iterator[Bound | str]:
-        """Lines to try. Each is applied to the case before the next is asked for."""
+        """Yield lines to try. Each is applied to the case before the next is asked for."""
 
     def split(self, case: Case) -> tuple[str, list[Case]] | None:
         """A line that splits the case, and the two halves. With None, any open choice is split on."""
 
 
 def search(goal: Goal, guide: Guide, limits: Limits) -> Search:
-    """Ends at the optimum or at the deadline; or at the best welfare, in a model without prices."""
-    root, order = Step(*goal.plain_bound(), list(goal.first_lines)), count(step=-1)
+    """Build a proof tree until it proves the incumbent optimal, or the time runs out.
+
+    In a model without prices, it can only get as far as the best welfare.
+    """
+    root, order = Step(*goal.trivial_bound(), list(goal.first_lines)), count(step=-1)
     queue: list[tuple[Money, int, Step, Case]] = [(-root.bound, next(order), root, goal.root.without([]))]
     # Without prices, no proof gets below the welfare of an allocation that it has reached.
     stuck: Money = EMPTY
@@ -41,8 +46,8 @@ def search(goal: Goal, guide: Guide, limits: Limits) -> Search:
         choices = [case.open(goal.model.groups[part]) for part in goal.parts]
         if case.refuted or not all(choices):
             step.tighten(EMPTY, None)
-        elif all(len(own) == 1 for own in choices):
-            settle(goal, [own[0] for own in choices], step)
+        elif all(len(part_choices) == 1 for part_choices in choices):
+            settle(goal, [part_choices[0] for part_choices in choices], step)
             stuck = max(stuck, step.bound)
         else:
             split, halves = guide.split(case) or split_on(case, max(choices, key=len)[-1])
@@ -52,10 +57,12 @@ def search(goal: Goal, guide: Guide, limits: Limits) -> Search:
 
 
 def split_on(case: Case, choice: int) -> tuple[str, list[Case]]:
+    """Return the line that branches on a choice, and the two cases that result."""
     return f"split {choice}", standalone.split_on_choice(case, choice)
 
 
 def _apply(goal: Goal, line: Bound | str, case: Case, step: Step) -> None:
+    """Apply a line with the checker's own code, and keep it if it lowers the bound or fixes a variable."""
     closed, model = bytes(case.closed), goal.model
     objective, weight = (model.problem.objective, 1) if isinstance(line, str) else line[:2]
     target, was_empty = Target.of(model, objective, weight, goal.claim), case.is_empty()

@@ -29,7 +29,9 @@ def _sales(model: Model) -> dict[int, Sale]:
 
 def equilibrium_lines(model: Model) -> list[str]:
     """The highest Walrasian prices, from a matching in which each copy is a good of its own."""
-    copies = (min(own, len(takers) + 1) for own, takers in zip(model.market.copies, model.takes, strict=True))
+    copies = (
+        min(supply, len(takers) + 1) for supply, takers in zip(model.market.copies, model.takes, strict=True)
+    )
     item_of = np.repeat(np.arange(len(model.cap)), list(copies)) if model.cap else np.zeros(0, dtype=int)
     if (
         not model.is_unit_demand_revenue
@@ -52,7 +54,10 @@ def equilibrium_lines(model: Model) -> list[str]:
 
 
 class MixingCuts:
-    """Values count from the price floors, which changes no cut."""
+    """Separates the branch and cut's mixing cuts, as the checker's `envy` rules.
+
+    Values count from the lower bounds on the prices, which changes no cut.
+    """
 
     def __init__(self, root: Case) -> None:
         still_open = ((c, sale) for c, sale in _sales(root.model).items() if not root.closed[c])
@@ -63,9 +68,9 @@ class MixingCuts:
             values[sale.buyer][sale.item] = sale.value
         self.separator = Separator(list(sales.values()), values)
 
-    def broken(self, shares: Floats, own: Floats, of_parts: Floats) -> Iterator[Rule]:
-        """For the choices' shares and utilities, and the parts' utilities."""
-        x, u = shares[self.choices].tolist(), own[self.choices].tolist()
+    def broken(self, shares: Floats, utilities: Floats, of_parts: Floats) -> Iterator[Rule]:
+        """Yield violated cuts, given the choices' shares and utilities, and the parts' utilities."""
+        x, u = shares[self.choices].tolist(), utilities[self.choices].tolist()
         return map(self._rule, self.separator.violated(x, u, of_parts.tolist()))
 
     def _rule(self, cut: Mixing) -> Rule:

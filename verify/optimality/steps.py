@@ -24,6 +24,7 @@ class Rule(NamedTuple):
 
 
 def rule(name: str, *numbers: int) -> Rule:
+    """Name a row by its rule and that rule's numbers."""
     return Rule(name, numbers)
 
 
@@ -37,6 +38,7 @@ class Bound(NamedTuple):
 
 
 def contradiction(row: Rule) -> Bound:
+    """Return the line that shows a case to be empty because it cannot satisfy this row."""
     return Bound("welfare", 0, [1], [row])
 
 
@@ -47,6 +49,7 @@ class Packed(NamedTuple):
 
     @staticmethod
     def of(*lines: str) -> "Packed":
+        """Compress these lines."""
         return Packed(zlib.compress("\n".join(lines).encode(), level=1))
 
 
@@ -55,7 +58,7 @@ Line = Bound | Packed | str
 
 @dataclass(slots=True)
 class Step:
-    """A case. After `lines`, the `witness` shows that nothing left in it is worth more than `bound`.
+    """A node of the proof. After `lines`, the `witness` shows that nothing left is worth more than `bound`.
 
     The bound is in scaled money, or EMPTY. A proof goes on to the children only if it claims less.
     """
@@ -67,17 +70,19 @@ class Step:
     children: Sequence["Step"] = ()
 
     def tighten(self, bound: Money, witness: Line | None) -> None:
+        """Keep this bound and the line that proves it, if it is lower than the current one."""
         if bound < self.bound:
             self.bound, self.witness = max(bound, EMPTY), witness
 
     def branch(self, split: str) -> tuple["Step", "Step"]:
+        """Record a split, and return its two children, which inherit the bound."""
         self.split = split
         self.children = halves = Step(self.bound, self.witness), Step(self.bound, self.witness)
         return halves
 
 
 class Search(NamedTuple):
-    """A tree of steps. Each is valid only for a claim of at least `beaten`."""
+    """A finished search: its tree of steps, which is valid only for a claim of at least `beaten`."""
 
     root: Step
     scale: int

@@ -1,6 +1,6 @@
-"""What is known of the prices: for each two bundles, the most by which the first can cost more.
+"""What is known of the prices: for each two bundles, an upper bound on the difference of their prices.
 
-A bundle is the number whose bits are its items. Every condition of stability limits such a difference.
+A bundle is the number whose bits are its items. Every condition of stability bounds such a difference.
 """
 
 from collections.abc import Sequence
@@ -17,14 +17,17 @@ from runtime.errors import InternalError
 Amounts = NDArray[Any]
 Numbers = NDArray[np.intp]
 Mask = NDArray[np.bool_]
-# Chaining limits need never come to rest, and any number of rounds is sound.
+# Propagation need never reach a fixed point, and any number of rounds is sound.
 _ROUNDS = 3
 # Each basis gives a valid bound, so the simplex method needs no rule against cycling.
 _PIVOTS_PER_ITEM = 8
 
 
 class Differences:
-    """Items in both bundles cancel, so m items have 3^m differences. `limits` has an entry for each."""
+    """Numbers the differences of two bundles. Common items cancel, so m items have 3^m of them.
+
+    The methods take an array of `upper_bounds`, with an entry for each difference.
+    """
 
     def __init__(self, items: int) -> None:
         self.items = items
@@ -41,36 +44,38 @@ class Differences:
         self._of_item: list[int] = self.between[1 << np.arange(items), 0].tolist()
 
     def up_to(self, caps: Amounts) -> Amounts:
-        """The limits if each price lies between 0 and its cap."""
+        """Return the bounds that hold when each price lies between 0 and its entry of `caps`."""
         return np.asarray((self.signs > 0) @ caps)
 
-    def chained(self, limits: Amounts) -> Amounts | None:
-        """Tighter limits, from sums of two. None if they contradict each other."""
+    def chained(self, upper_bounds: Amounts) -> Amounts | None:
+        """Tighten the bounds by the triangle inequality. Return None if they contradict each other."""
         for _ in range(_ROUNDS):
-            table = limits[self.between]
+            table = upper_bounds[self.between]
             by_way_of = (table[:, :, None] + table[None, :, :]).min(axis=1)
             tighter = np.minimum.reduceat(by_way_of.ravel()[self._pairs], self._first_pairs)
             if (tighter + tighter[::-1]).min() < 0:
                 return None
-            if (tighter == limits).all():
+            if (tighter == upper_bounds).all():
                 break
-            limits = tighter
-        return limits
+            upper_bounds = tighter
+        return upper_bounds
 
-    def most_paid(self, limits: Amounts, counts: Sequence[int]) -> Fraction | None:
-        """A bound on the price of so many copies of each item, or None if no prices meet the limits.
+    def most_paid(self, upper_bounds: Amounts, counts: Sequence[int]) -> Fraction | None:
+        """Bound the price of so many copies of each item, or return None if no prices meet the bounds.
 
-        This is the dual simplex method. The inverse of its basis is `inverse` over `divisor`.
+        This is the dual simplex method in integers. The inverse of its basis is `inverse` over `divisor`.
         """
         size, basis, divisor = range(self.items), list(self._of_item), 1
         inverse = [[int(row == column) for column in size] for row in size]
-        multipliers, listed = list(counts), limits.tolist()
+        multipliers, listed = list(counts), upper_bounds.tolist()
         highest = max(listed)
         for _ in range(_PIVOTS_PER_ITEM * self.items):
             tight = [listed[difference] for difference in basis]
             prices = [sum(map(int.__mul__, row, tight)) for row in inverse]
             kind = np.int64 if sum(map(abs, prices)) + divisor * highest < 2**63 else object
-            excess = self.signs @ np.array(prices, dtype=kind) - divisor * limits.astype(kind, copy=False)
+            excess = self.signs @ np.array(prices, dtype=kind) - divisor * upper_bounds.astype(
+                kind, copy=False
+            )
             if excess[entering := int(excess.argmax())] <= 0:
                 break
             broken = self._sign_lists[entering]
@@ -96,14 +101,20 @@ class Differences:
         )
 
     def _proved(
-        self, differences: Sequence[int], multipliers: Sequence[int], counts: Sequence[int], limits: list[int]
+        self,
+        differences: Sequence[int],
+        multipliers: Sequence[int],
+        counts: Sequence[int],
+        upper_bounds: list[int],
     ) -> int:
-        """The limit that these multiples of the differences put on the counts, if they add up to those."""
+        """Check that these multiples of the differences add up to `counts`, and return the bound they
+        prove.
+        """
         columns = zip(*(self._sign_lists[difference] for difference in differences), strict=True)
         added = [sum(map(int.__mul__, multipliers, column)) for column in columns]
         if min(multipliers, default=0) < 0 or added != counts:
             raise InternalError("the multipliers of the limits on the prices do not add up")
-        return sum(times * limits[at] for times, at in zip(multipliers, differences, strict=True))
+        return sum(times * upper_bounds[at] for times, at in zip(multipliers, differences, strict=True))
 
 
 def _first_to_vanish(multipliers: Sequence[int], parts: Sequence[int]) -> int | None:

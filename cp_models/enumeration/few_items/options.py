@@ -15,12 +15,13 @@ from markets.valuations import Bundle
 
 
 class Options:
-    """An option gives a `bundle` to a `group`: one buyer or, in unlimited supply, all who are alike.
+    """All buyers' options. An option gives a `bundle` to a `group` of buyers.
 
-    There some optimum treats them alike, since each can take what the most profitable of them takes.
+    A group is one buyer or, in unlimited supply, all who have the same values. Some optimum treats those
+    alike, since each can take what the most profitable of them takes.
 
-    An option must be content with the values in its `judge`'s row of `table`. The last row is all zeros. It
-    is for a buyer who is left out, and for everyone in winner determination.
+    An option must be envy-free for the values in the row of `table` that its `judge` names. The last row is
+    all zeros. It serves a buyer who is left out, and everyone in winner determination.
     """
 
     def __init__(self, market: Market, problem: Problem) -> None:
@@ -29,9 +30,11 @@ class Options:
         self.only_sold_are_rivals = problem.stability.only_sold_are_rivals
         self.must_clear = problem.stability.must_clear
         self.counts_payments = problem.objective.counts_payments
-        values = {name: tuple(map(own.value, self.bundles)) for name, own in market.buyers.items()}
+        values = {
+            name: tuple(map(valuation.value, self.bundles)) for name, valuation in market.buyers.items()
+        }
         tick = problem.tick
-        scale = common_denominator([tick or ONE, *(value for own in values.values() for value in own)])
+        scale = common_denominator([tick or ONE, *(value for row in values.values() for value in row)])
         self.step = scaled(tick, scale) if tick else 1
         self.members = _groups(values, merged=market.supply == "unlimited")
         rows = [[scaled(value, scale) for value in values[names[0]]] for names in self.members]
@@ -57,10 +60,10 @@ class Options:
         self.judge = np.where(unbound, len(rows), self.group)
 
     def _worth_giving(self, row: list[int]) -> list[int]:
-        """By falling value, and nothing last.
+        """List the bundles that a buyer with these values may get, by falling value, and the empty one last.
 
-        A bundle worth 0 is free and can stay unsold. If every bundle is a rival, the same holds for the
-        items that a bundle has beyond a part which is worth as much.
+        A bundle worth 0 is free and can stay unsold. If every bundle is a rival, the same holds for the items
+        that a bundle has beyond a part which is worth as much.
         """
         useful = [
             bundle
@@ -98,6 +101,6 @@ class Options:
 
 def _groups(values: Mapping[str, object], merged: bool) -> list[list[str]]:
     groups: dict[object, list[str]] = {}
-    for name, own in values.items():
-        groups.setdefault(own if merged else name, []).append(name)
+    for name, row in values.items():
+        groups.setdefault(row if merged else name, []).append(name)
     return list(groups.values())

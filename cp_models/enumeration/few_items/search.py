@@ -7,7 +7,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cp_models.enumeration.few_items.node import Closed, Node, Visit
+from cp_models.enumeration.few_items.node import AllocationNode, AllocationVisit, Pruned
 from cp_models.enumeration.few_items.options import Options
 from cp_models.presolve.structure import FEW_ITEMS
 from cp_models.pricing.allocation import price_allocation
@@ -28,11 +28,15 @@ class FewItemsSearch:
         self.options = options = Options(market, problem)
         self.incumbent = Incumbent(market, problem, "few-items")
         top_values = int(options.weights @ options.table[:-1].max(axis=1))
-        limits = options.differences.up_to(options.caps)
-        self.pending = [Node(top_values, np.arange(len(options.group)), limits, tolls=0 * options.caps)]
+        price_bounds = options.differences.up_to(options.caps)
+        self.pending = [
+            AllocationNode(
+                top_values, np.arange(len(options.group)), price_bounds, multipliers=0 * options.caps
+            )
+        ]
 
     def run(self, limits: Limits, start: Solution | None = None) -> Iterator[Solution]:
-        """Goes on from where the last run ended."""
+        """Yield ever better solutions, resuming where the last run ended."""
         self.incumbent.offer(start.outcome if start else None)
         reported = time.monotonic()
         while self.pending and not limits.expired:
@@ -41,11 +45,11 @@ class FewItemsSearch:
                 reported = time.monotonic()
         yield self._state()
 
-    def _visit(self, node: Node) -> bool:
-        """Says whether it found a better outcome."""
+    def _visit(self, node: AllocationNode) -> bool:
+        """Process one node, and return whether it gave a better outcome."""
         options, best = self.options, self.incumbent.value
-        with suppress(Closed):
-            visit = Visit(options, node, to_beat=-1 if best is None else best * options.scale)
+        with suppress(Pruned):
+            visit = AllocationVisit(options, node, to_beat=-1 if best is None else best * options.scale)
             if visit.decided.all():
                 allocation = options.allocation(visit.live)
                 return self.incumbent.offer(price_allocation(self.market, self.problem, allocation).outcome)

@@ -75,7 +75,7 @@ def best_in_normal_form(bids, winners):
 
 
 @pytest.mark.slow
-def test_any_duals_bound_every_outcome_of_a_node_and_the_regrets_hold():
+def test_any_duals_bound_every_outcome_of_a_node_and_the_reduced_costs_hold():
     random, tested = np.random.default_rng(0), 0
     for seed in range(60):
         bids = goal_of(bid_market(seed, "unlimited", buyers=5, items=4, bids=1)).bids
@@ -90,7 +90,7 @@ def test_any_duals_bound_every_outcome_of_a_node_and_the_regrets_hold():
             if revenue is not None and bound != NO_BOUND:
                 losers, tested = np.logical_not(wins), tested + 1
                 assert (states[losers] <= LOSES).all()
-                assert 2 * revenue <= bound - tables.regrets[losers].sum()
+                assert 2 * revenue <= bound - tables.reduced_costs[losers].sum()
     assert tested > 50
 
 

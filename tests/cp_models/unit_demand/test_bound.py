@@ -90,7 +90,9 @@ def test_wild_messages_still_give_a_true_bound(top, wild):
         grid.messages[random.random(len(grid.messages)) < 0.3] = wild
         narrowed = narrow(grid, options_of(grid), int(best))
         assert narrowed.bound >= best
-        grid = refined(narrowed._replace(regrets=np.where(np.isinf(narrowed.regrets), np.inf, 0)), 0, round_)
+        grid = refined(
+            narrowed._replace(reduced_costs=np.where(np.isinf(narrowed.reduced_costs), np.inf, 0)), 0, round_
+        )
 
 
 def test_the_floors_keep_every_outcome_that_reaches_the_target():
