@@ -6,7 +6,7 @@ PYTEST := $(BIN)/pytest -q -n 2 --dist worksteal
 
 demo: .venv/.runtime
 	$(BIN)/preselect solve examples/example1.json
-	$(BIN)/preselect certify thm9 examples/eight-clauses.cnf
+	$(BIN)/preselect certify thm9 --every-size
 
 test: .venv/.dev
 	$(PYTEST) -m "not slow"

@@ -56,22 +56,33 @@ nav:
       - docs/tutorials/solving.md
       - docs/tutorials/notions.md
       - docs/tutorials/certifying.md
+      - docs/tutorials/every-size.md
       - docs/tutorials/hunting.md
+      - docs/tutorials/worst-cases.md
   - Reference:
       - docs/reference/glossary.md
       - docs/reference/commands.md
       - docs/reference/verdicts.md
       - docs/reference/formats.md
+      - docs/reference/output.md
       - docs/reference/algorithms.md
+      - docs/reference/notions.md
+      - docs/reference/certifying.md
+      - docs/reference/logic.md
+      - docs/reference/hunting.md
       - docs/reference/running.md
       - docs/reference/python.md
       - docs/reference/api.md
   - How it works:
       - docs/architecture.md
       - docs/how-it-works/proofs.md
+      - docs/how-it-works/kernel.md
+      - docs/how-it-works/worst-cases.md
       - docs/how-it-works/benchmarks.md
+      - docs/how-it-works/adding-an-engine.md
       - CONTRIBUTING.md
   - The paper:
       - docs/paper/theorems.md
       - docs/paper/errata.md
       - docs/paper/findings.md
+      - docs/paper/gain-from-preselection.md

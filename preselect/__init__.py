@@ -43,10 +43,12 @@ own_module("markets.display").display_with(lambda: own_module("preselect.reports
 
 
 def __getattr__(name: str) -> Any:
+    if name == "logic":
+        return own_module("preselect.logic")
     if name not in _MODULE_OF:
         raise AttributeError(f"module 'preselect' has no attribute {name!r}")
     return getattr(own_module(_MODULE_OF[name]), name)
 
 
 def __dir__() -> list[str]:
-    return [*__all__, "__version__"]
+    return [*__all__, "logic", "__version__"]
