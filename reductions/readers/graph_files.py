@@ -13,6 +13,7 @@ from typing import Any
 from markets.formats.questions import Question, remedy, with_tried_remedies
 from markets.formats.source import Source, counted
 from markets.formats.tables.objects import grid_of
+from reductions.graph import Graph, from_networkx, is_networkx
 from reductions.readers.graph_formats import (
     adjacency,
     counts,
@@ -25,7 +26,6 @@ from reductions.readers.graph_formats import (
     pajek,
 )
 from reductions.readers.graph_formats.text import GraphReading, GraphText, lines_of
-from reductions.sources.graph import Graph, from_networkx, is_networkx
 from runtime import memory
 from runtime.errors import InputError, located, require_choice
 

@@ -1,7 +1,7 @@
 """The NP-hard problems that reductions start from, each with its solver, generators and shrinker.
 
 Start with `problem`, whose `SourceProblem` lists what the certifier needs. Then each module is one problem:
-`formula` (SAT), `independence` and `vertex_cover` (on the graphs of `graph`), `numbers` (subset sum),
+`formula` (SAT), `independence` and `vertex_cover` (on a `reductions.graph`), `numbers` (subset sum),
 `partition` and `exact_cover`. Their files are read by `reductions.readers`.
 """
 

@@ -4,8 +4,8 @@ from collections.abc import Collection, Iterator
 from itertools import combinations, compress, product
 from random import Random
 
+from reductions.graph import Graph
 from reductions.readers.graph_files import as_graph, read_graph, write_dimacs
-from reductions.sources.graph import Graph
 from reductions.sources.problem import Effort, Solved, SourceProblem, shuffled
 
 

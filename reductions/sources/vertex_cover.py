@@ -3,7 +3,7 @@
 from collections.abc import Collection, Iterator
 from dataclasses import replace
 
-from reductions.sources.graph import Graph
+from reductions.graph import Graph
 from reductions.sources.independence import INDEPENDENT_SET, independent_sets
 from reductions.sources.problem import Solved, SourceProblem
 

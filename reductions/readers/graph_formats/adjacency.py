@@ -6,6 +6,7 @@ from itertools import islice
 
 from markets.money import whole
 from markets.size_limits import require_count
+from reductions.graph import Graph, loss_warnings, named_graph
 from reductions.readers.graph_formats.text import (
     GraphReading,
     GraphText,
@@ -14,7 +15,6 @@ from reductions.readers.graph_formats.text import (
     spellings,
     whole_number,
 )
-from reductions.sources.graph import Graph, loss_warnings, named_graph
 from runtime.errors import InputError, located
 
 # networkx puts the time above an adjacency list, and above nothing else.

@@ -6,6 +6,7 @@ from itertools import count, islice
 
 from markets.formats.questions import Question, remedy
 from markets.size_limits import require_count
+from reductions.graph import Graph, loss_warnings, named_graph
 from reductions.readers.graph_formats.edges import ends_of, read_edges, vertices_in
 from reductions.readers.graph_formats.text import (
     GraphReading,
@@ -15,7 +16,6 @@ from reductions.readers.graph_formats.text import (
     spellings,
     whole_number,
 )
-from reductions.sources.graph import Graph, loss_warnings, named_graph
 from runtime.errors import InputError, quoted
 
 _SNAP = re.compile(

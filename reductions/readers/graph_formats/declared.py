@@ -6,9 +6,9 @@ from dataclasses import replace
 from markets.formats.json_node import parse_json
 from markets.money import whole
 from markets.size_limits import require_count
+from reductions.graph import DIRECTIONS, WEIGHTS, Graph
 from reductions.readers.graph_formats.matrices import from_entries
 from reductions.readers.graph_formats.text import GraphReading, GraphText, is_number
-from reductions.sources.graph import DIRECTIONS, WEIGHTS, Graph
 from runtime.errors import InputError, located, quoted
 
 LABELS_MARK = "c preselect labels/1 "

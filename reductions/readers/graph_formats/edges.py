@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 
 from markets.formats.questions import remedy
+from reductions.graph import loss_warnings, named_graph
 from reductions.readers.graph_formats.text import GraphReading, Line, is_number, spellings
-from reductions.sources.graph import loss_warnings, named_graph
 from runtime.errors import quoted
 
 

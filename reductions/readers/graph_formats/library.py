@@ -7,8 +7,8 @@ from typing import Any
 
 from markets.formats.questions import Question, remedy
 from markets.size_limits import require_count
+from reductions.graph import from_networkx
 from reductions.readers.graph_formats.text import GraphReading, GraphText
-from reductions.sources.graph import from_networkx
 from runtime.errors import InputError, quoted
 
 _GRAPH6 = re.compile(r"(>>(?:graph|sparse)6<<)?(:?)([?-~]+)")

@@ -8,10 +8,10 @@ from itertools import count
 
 from markets.formats.questions import remedy
 from markets.formats.tables import labels
+from reductions.graph import Graph, loss_warnings, named_graph
 from reductions.readers.graph_formats import counts
 from reductions.readers.graph_formats.edges import is_edge_list, read_edges, vertices_in
 from reductions.readers.graph_formats.text import GraphReading, GraphText, Line, is_number, whole_number
-from reductions.sources.graph import Graph, loss_warnings, named_graph
 from runtime.errors import InputError, quoted
 
 _SURE_HEADERS = ("source target", "from to", "node1 node2", "vertex1 vertex2")

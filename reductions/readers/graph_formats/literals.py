@@ -9,9 +9,9 @@ from collections.abc import Collection, Iterable, Mapping, Set
 from typing import Any
 
 from markets.formats.json_node import parse_json
+from reductions.graph import loss_warnings, named_graph
 from reductions.readers.graph_formats.lists import names_the_ends
 from reductions.readers.graph_formats.text import GraphReading, GraphText
-from reductions.sources.graph import loss_warnings, named_graph
 from runtime.errors import InputError, quoted
 
 _ACCEPTED = (

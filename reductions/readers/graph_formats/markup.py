@@ -5,8 +5,8 @@ from collections.abc import Iterator
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
+from reductions.graph import loss_warnings, named_graph
 from reductions.readers.graph_formats.text import GraphReading, GraphText, whole_number
-from reductions.sources.graph import loss_warnings, named_graph
 from runtime.errors import InputError, quoted
 
 _WEIGHT_NAMES = ("weight", "Weight", "value")

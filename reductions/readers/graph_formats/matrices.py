@@ -6,8 +6,8 @@ from decimal import Decimal
 from typing import Any, NamedTuple
 
 from markets.formats.tables.labels import is_blank
+from reductions.graph import Graph, loss_warnings
 from reductions.readers.graph_formats.text import GraphReading, GraphText, Line, is_number
-from reductions.sources.graph import Graph, loss_warnings
 from runtime.errors import InputError, quoted
 
 

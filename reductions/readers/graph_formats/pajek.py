@@ -5,8 +5,8 @@ from dataclasses import dataclass, field
 
 from markets.money import whole
 from markets.size_limits import require_count
+from reductions.graph import Graph, loss_warnings
 from reductions.readers.graph_formats.text import GraphReading, GraphText, Line, is_number, whole_number
-from reductions.sources.graph import Graph, loss_warnings
 from runtime.errors import InputError, located, quoted
 
 _FIELD = re.compile(r'"([^"]*)"|(\S+)')

@@ -13,7 +13,7 @@ from markets.formats.source import Source
 from markets.formats.tables.grid import TableGrid, row_number
 from markets.formats.tables.workbook import workbook_grid
 from markets.size_limits import require_count
-from reductions.sources.graph import Graph
+from reductions.graph import Graph
 from runtime.errors import InputError, located
 
 _NUMBER = re.compile(r"[+-]?(?:[0-9]++[.,]?[0-9]*+|\.[0-9]++)(?:[eE][+-]?[0-9]{1,3})?")
