@@ -15,6 +15,8 @@ if TYPE_CHECKING:
 _MAX_LISTED = 40
 # A fraction of more characters is hard to judge at a glance.
 _SHORT_FRACTION = 7
+# A reader cannot count more zeros than this after a decimal point.
+_MOST_ZEROS = 12
 
 
 @dataclass(frozen=True)
@@ -98,10 +100,13 @@ def with_appendices(blocks: Iterable[Block]) -> Iterator[Block]:
 
 
 def amount(value: Fraction | None) -> str:
-    """The exact amount, in the form that is easier to read: 3/2, but 1787.8971. None is infinite."""
+    """The exact amount, in the form that is easiest to read: 3/2, 1787.8971 or 1e-30. None is infinite."""
     if value is None:
         return "∞"
-    return (as_decimal(value) if value.denominator > 16 else None) or written(value)
+    decimal = as_decimal(value) if value.denominator > 16 else None
+    if decimal is None:
+        return written(value)
+    return f"{Decimal(decimal):e}" if Decimal(decimal).adjusted() < -_MOST_ZEROS else decimal
 
 
 def rounded(value: Fraction, digits: int) -> str:
