@@ -17,7 +17,12 @@ from markets.formats.reading import Reading
 from markets.formats.source import Source
 from markets.formats.tables import labels, long, wide
 from markets.formats.tables.columns import assign_roles
-from markets.formats.tables.doubts import ask_about_bid_numbers, ask_about_headcounts, doubtful_names
+from markets.formats.tables.doubts import (
+    ask_about_bid_numbers,
+    ask_about_headcounts,
+    doubtful_names,
+    with_converted_items,
+)
 from markets.formats.tables.field_columns import read_fields, with_labelled_fields
 from markets.formats.tables.frame import Frame, question, with_role
 from markets.formats.tables.grid import TableGrid, row_number, text_grid
@@ -79,6 +84,7 @@ def read_table(grid: TableGrid, source: Source) -> Reading:
         Frame(source, grid.delimiter, header, body, columns),
         None if name in (None, "incidence") else LAYOUTS[str(name)].is_list,
     )
+    frame = with_converted_items(frame)
     layout = LAYOUTS[name or _recognised(frame)]
     try:
         _check_rows(frame, dict(zip(map(row_number, body), grid.widths[start:], strict=False)))

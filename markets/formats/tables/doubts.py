@@ -4,6 +4,7 @@ A head count or a budget may be sold as an item, and the numbers of the bids may
 Where a label suggests that, the user is asked. Where there is only a hint, the "Read" line shows the name.
 """
 
+from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from statistics import median
@@ -19,6 +20,26 @@ from runtime.errors import quoted
 _BUYERS_SAMPLED = 50
 # A column stands out if its total is this many times larger or smaller than the median column's.
 _OUTLIER_FACTOR = 3
+
+
+def with_converted_items(frame: Frame) -> Frame:
+    """Keep items such as "Budget room", with a warning, in a matrix that is laid out as `convert` writes it.
+
+    Earlier releases wrote such matrices, and they must open without a question. `convert` writes a buyer's
+    real budget and weight under labels of its own.
+    """
+    starts_like_ours = [frame.label(column).text for column in frame.columns[:2]] == ["buyer", "type"]
+    if not starts_like_ours or frame.delimiter != "," or frame.is_list:
+        return frame
+    if not {cell.text for cell in frame.cells(frame.columns[1])} <= {"additive", "unit-demand"}:
+        return frame
+    for label in map(frame.label, frame.free):
+        if labels.names_something_else(label.text) and label.text not in frame.kept:
+            role = "budget" if labels.may_be_budget(label.text) else "weight"
+            remedy = f"say {with_role(role, label).spelled()} if it holds the {role}s"
+            frame.source.warn(f"{label.place}: {quoted(label.text)} is read as an item; {remedy}")
+            frame = replace(frame, kept=frame.kept | {label.text})
+    return frame
 
 
 def may_count_customers(frame: Frame, column: int) -> bool:

@@ -67,7 +67,7 @@ _CONSTRAINTS = _words(
 # Words for the most that a buyer can pay.
 _BUDGET_WORDS = _words(
     "budget budgets limit endowment spend spending cash funds income wealth wallet allowance afford "
-    "presupuesto orçamento"
+    "pay presupuesto orçamento"
 )
 # Words for a property of a buyer or an item. A label that is one of them names neither.
 _ATTRIBUTES = _words(
@@ -78,7 +78,8 @@ _HEADCOUNTS = _words(
     "size sizes n count counts number num weight weights share shares population pop frequency freq mass "
     "proportion fraction percent percentage pct % probability prob multiplicity headcount volume anzahl "
     "customers consumers buyers bidders agents respondents people persons users clients households members "
-    "participants subscribers students visitors shoppers passengers families obs observations numbers"
+    "participants subscribers students visitors shoppers passengers families obs observations numbers "
+    "headcounts cnt wgt"
 )
 # Before "number", these make a count, as in "total number". Any other word makes an id.
 _AROUND_HEADCOUNTS = _words(
@@ -89,6 +90,14 @@ _CAPTIONS = _words("label code key values valuations utilities bids")
 _ROW_SUPPLY = _PLAIN["supply"] | _words("capacity quantity units qty available availability count")
 _NO_NAMES = _CONSTRAINTS | _ATTRIBUTES | _ROW_SUPPLY | _PLAIN["value"]
 _DOUBTFUL_WORDS = (_NO_NAMES | _BUDGET_WORDS | _HEADCOUNTS) - {"n"}
+# Words that say which budget or head count is meant, as in "monthly budget" and "est. market size".
+_MODIFIERS = (
+    _QUALIFIERS
+    | _AROUND_HEADCOUNTS
+    | _words("daily weekly monthly yearly annual day week month year est estimated avg credit can")
+)
+_VOCABULARY = _BUDGET_WORDS | _HEADCOUNTS | _MODIFIERS
+_LONGEST_WORD = max(map(len, _VOCABULARY))
 
 
 def plain(label: str) -> str:
@@ -106,7 +115,16 @@ def _words_in(label: str) -> list[str]:
     """Split a label into lower-case words, at punctuation and where the case changes, as in "MaxBudget"."""
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])", " ", _folded(label)).lower()
     # A year may follow a word, as in "size2024", but "n1" is a name and not the word "n".
-    return re.findall(r"[^\W\d_]{3,}|[^\W_]+|[#%]", spaced)
+    return [part for word in re.findall(r"[^\W\d_]{3,}|[^\W_]+|[#%]", spaced) for part in _parts_of(word)]
+
+
+def _parts_of(word: str) -> list[str]:
+    """Split two known words that are run together, as in "groupsize". Any other word stays whole."""
+    if word not in _VOCABULARY:
+        for cut in range(1, min(len(word), _LONGEST_WORD + 1)):
+            if word[:cut] in _VOCABULARY and word[cut:] in _VOCABULARY and len(word[cut:]) > 2:
+                return [word[:cut], word[cut:]]
+    return [word]
 
 
 def role_of(label: str) -> tuple[str, Sureness] | None:
@@ -211,6 +229,17 @@ def is_headcount(label: str) -> bool:
         is_id_label = role_name(label) == "buyer" or not _AROUND_HEADCOUNTS.issuperset(words[:-1])
         words = words[:-1] if is_id_label else words
     return not _HEADCOUNTS.isdisjoint(words)
+
+
+def names_something_else(label: str) -> bool:
+    """Return whether the label has a word for a budget or a head count, but may well name a thing.
+
+    "Budget room" and "king size" do. "Monthly budget" and "est. market size" have no word for a thing.
+    """
+    words = [word for word in _words_in(plain(label)) if not word.isdigit()]
+    if not (may_be_budget(label) or is_headcount(label)) or is_unmodelled(label):
+        return False
+    return not _VOCABULARY.issuperset(words) and not mentions_budget(words[-1])
 
 
 def has_doubtful_word(name: str) -> bool:

@@ -178,3 +178,24 @@ def test_xml_is_never_read_as_a_list_of_edges():
         with pytest.raises(InputError, match="neither GraphML nor GEXF"):
             read_graph(source(text))
     assert quietly(read_graph, source("<a> <b>\n<b> <c>\n")).order == 3
+
+
+@pytest.mark.parametrize("label", ["groupsize", "marketshare", "ncustomers", "maxspend", "max_pay", "cnt"])
+def test_words_that_are_run_together_or_short_are_asked_about(label):
+    with pytest.raises(InputError, match=label):
+        read(f"buyer,basic,{label} / Ann,5,40 / Bo,6,25", **ADDITIVE)
+
+
+@pytest.mark.parametrize("item", ["Budget room", "Family size", "Speed limit", "share A"])
+def test_a_matrix_that_convert_once_wrote_keeps_its_items_with_a_warning(item, tmp_path):
+    path = tmp_path / "market.csv"
+    path.write_text(f"buyer,type,budget,a,{item}\nA,additive,3,1,5\nsupply,,,unlimited,unlimited\n")
+    with pytest.warns(UserWarning, match=f"'{item}' is read as an item"):
+        market = preselect.load(path)
+    assert market == Market(["a", item], {"A": Additive({"a": 1, item: 5})}, "unlimited", {"A": 3})
+
+
+@pytest.mark.parametrize("label", ["Monthly budget", "Shopping budget (€)", "Est. market size", "wallet"])
+def test_a_budget_or_head_count_that_is_added_to_such_a_matrix_is_asked_about(label):
+    with pytest.raises(InputError, match="row 1, column 4"):
+        read(f"buyer,type,a,{label} / A,additive,1,50")
