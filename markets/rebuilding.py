@@ -4,9 +4,11 @@ Both hold dictionaries, which a user's code can change after they were validated
 copy, and whatever it returns is rebuilt before anything is concluded from it.
 """
 
+from copy import copy
 from dataclasses import fields
 from functools import cached_property
 from typing import Any, TypeVar, cast
+from weakref import WeakValueDictionary
 
 from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, validate
@@ -16,6 +18,8 @@ from runtime.errors import InputError, Unsupported, located, quoted
 
 SomeMarket = TypeVar("SomeMarket", bound=AnyMarket)
 SomeOutcome = TypeVar("SomeOutcome", bound=AnyOutcome)
+# The markets that `sealed` has vouched for, by their `id`, since a market cannot be hashed.
+_SEALED = WeakValueDictionary[int, AnyMarket]()
 
 
 def rebuilt_market(market: SomeMarket) -> SomeMarket:
@@ -28,13 +32,38 @@ def rebuilt_market(market: SomeMarket) -> SomeMarket:
         raise InputError(f"expected a Market or a MultiUnitMarket, got {quoted(market)}")
     if strange := market.features - {"budgets", "weights"}:
         raise Unsupported(f"a market can be copied only without {' or '.join(sorted(strange))}")
-    buyers = {}
-    for name, valuation in market.buyers.items():
-        with located(f"buyer {quoted(name)}"):
-            buyers[name] = _rebuilt_valuation(valuation)
+    buyers = _rebuilt_buyers(market)
     if isinstance(market, Market):
         return cast(SomeMarket, Market(market.items, buyers, market.supply, market.budgets, market.weights))
     return cast(SomeMarket, MultiUnitMarket(market.units, buyers, market.budgets, market.weights))
+
+
+def sealed(market: SomeMarket) -> SomeMarket:
+    """Vouch that no user's code will get hold of this market, which spares `revalidated` a copy of it."""
+    _SEALED[id(market)] = market
+    return market
+
+
+def revalidated(market: SomeMarket) -> SomeMarket:
+    """The market as its constructor would make it now, of the same class and with the same attributes.
+
+    A caller may have replaced a buyer, or edited her values or a budget, since the market was built. The
+    engines would then read data that nothing has validated, or bids that were cached before the change.
+
+    Raises:
+        InputError: If it was changed into a market that its constructor refuses.
+    """
+    if id(market) in _SEALED:
+        return market
+    # The hunt's lazily built buyers stay so only until they are changed, and building them costs it paths.
+    if {type(valuation) is valuation.__class__ for valuation in market.buyers.values()} == {False}:
+        return market
+    twin, buyers = copy(market), _rebuilt_buyers(market)
+    if isinstance(twin, Market):
+        Market.__init__(twin, twin.items, buyers, twin.supply, twin.budgets, twin.weights)
+    else:
+        MultiUnitMarket.__init__(twin, twin.units, buyers, twin.budgets, twin.weights)
+    return twin
 
 
 def rebuilt_outcome(outcome: SomeOutcome, market: AnyMarket | None = None) -> SomeOutcome:
@@ -54,6 +83,15 @@ def rebuilt_outcome(outcome: SomeOutcome, market: AnyMarket | None = None) -> So
     if market is not None:
         validate(market, rebuilt)
     return cast(SomeOutcome, rebuilt)
+
+
+def _rebuilt_buyers(market: AnyMarket) -> dict[str, Any]:
+    """A copy of each buyer's valuation."""
+    buyers = {}
+    for name, valuation in market.buyers.items():
+        with located(f"buyer {quoted(name)}"):
+            buyers[name] = _rebuilt_valuation(valuation)
+    return buyers
 
 
 def _rebuilt_valuation(valuation: Any) -> Any:

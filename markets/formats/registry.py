@@ -17,6 +17,7 @@ from markets.formats.questions import Question, Remedy, Unrecognised, remedy, wi
 from markets.formats.reading import Reading, built, finished
 from markets.formats.source import PathLike, ReadOptions, Source, open_source
 from markets.market import AnyMarket, Market, for_kind
+from markets.rebuilding import revalidated
 from runtime import memory
 from runtime.errors import InputError, LimitError, located, quoted, require_choice
 
@@ -189,7 +190,7 @@ def read_object(given: object, options: ReadOptions) -> AnyMarket:
     """Read a market object, the dictionary of a market file, or a table that is already in Python."""
     source = Source(f"the {type(given).__name__}", b"", options, is_object=True)
     if isinstance(given, AnyMarket):
-        return _market(lambda _: Reading(given), source, size=0)
+        return _market(lambda _: Reading(revalidated(given)), source, size=0)
     if isinstance(given, dict) and given.keys() & {"format", "buyers"}:
         reading = market_json.reading_from(JsonNode(given))
         return _market(lambda _: reading, source, size=0)

@@ -107,7 +107,12 @@ class BuyerView:
             raise AttributeError(name)
         if self._valuation is None:
             raise InputError(f"the values are unknown here, so a buyer has `value` and no `{name}`")
-        return getattr(self._valuation, name)
+        return _unshared(getattr(self._valuation, name))
+
+
+def _unshared(attribute: Any) -> Any:
+    """The attribute, copied if it is a dictionary, so that a notion cannot change the market through it."""
+    return dict(attribute) if type(attribute) is dict else attribute
 
 
 class _Budgets(dict[str, Amount]):
@@ -166,7 +171,7 @@ class MarketView:
     def __getattr__(self, name: str) -> Any:
         if name not in _ABOUT_THE_GOODS:
             raise AttributeError(f"a notion's market has no {name!r}")
-        return getattr(self._market, name)
+        return _unshared(getattr(self._market, name))
 
 
 def limit_bundles(view: MarketView, bundles: Sequence[Share]) -> None:

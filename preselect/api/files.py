@@ -15,6 +15,7 @@ from markets.generators import generate_market
 from markets.market import AnyMarket
 from markets.money import Number, money
 from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome
+from markets.rebuilding import rebuilt_outcome
 from runtime.errors import InputError
 
 
@@ -89,7 +90,7 @@ def as_market(market: MarketLike) -> AnyMarket:
 def as_outcome(outcome: OutcomeLike, market: AnyMarket) -> AnyOutcome:
     """Return an outcome of `market`, from an outcome object, its dictionary or its file."""
     if isinstance(outcome, Outcome | MultiUnitOutcome):
-        return outcome
+        return rebuilt_outcome(outcome)
     if isinstance(outcome, dict):
         return outcome_from(JsonNode(outcome), market)
     if not isinstance(outcome, str | os.PathLike):

@@ -63,13 +63,15 @@ class MarketFile:
 
     def load(self) -> "AnyMarket":
         """Read the market."""
+        from markets.rebuilding import sealed
+
         columns: dict[str, list[str]] = {}
         for given in self.options["columns"] or ():
             role, equals, name = given.partition("=")
             if not equals:
                 raise InputError(f"--column takes ROLE=NAME, such as buyer=who, not {quoted(given)}")
             columns.setdefault(role, []).append(name)
-        return preselect.load(self.path, **{**self.options, "columns": columns})
+        return sealed(preselect.load(self.path, **{**self.options, "columns": columns}))
 
 
 def reads_market(command: Callable[..., None]) -> Callable[..., None]:
