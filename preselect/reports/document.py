@@ -100,13 +100,21 @@ def with_appendices(blocks: Iterable[Block]) -> Iterator[Block]:
 
 
 def amount(value: Fraction | None) -> str:
-    """The exact amount, in the form that is easiest to read: 3/2, 1787.8971 or 1e-30. None is infinite."""
+    """The exact amount, as it is easiest to read: 3/2, 1787.8971, 1e-30 or 6 + 1e-30. None is infinite."""
     if value is None:
         return "∞"
     decimal = as_decimal(value) if value.denominator > 16 else None
     if decimal is None:
         return written(value)
-    return f"{Decimal(decimal):e}" if Decimal(decimal).adjusted() < -_MOST_ZEROS else decimal
+    whole, _, places = decimal.partition(".")
+    leading, zeros, _ = places.partition("0" * (_MOST_ZEROS + 1))
+    if not zeros:
+        return decimal
+    head = f"{whole}.{leading}".rstrip(".")
+    tail = f"{Decimal('0.' + '0' * len(leading) + places[len(leading) :]):e}"
+    if not Fraction(head):
+        return f"-{tail}" if value < 0 else tail
+    return f"{head} {'-' if value < 0 else '+'} {tail}"
 
 
 def rounded(value: Fraction, digits: int) -> str:
