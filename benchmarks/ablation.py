@@ -66,7 +66,7 @@ PARTS = {
         0,
         ("dense double 160 aef",),
     ),
-    "`stock-dives`": Part("cp_models.heuristics.lp_dives.dive_on_stocks", nothing, ("bundles double 320",)),
+    "`stock-dives`": Part("cp_models.heuristics.lp_dives.dive_on_supplies", nothing, ("bundles double 320",)),
     "easier problems before CP-SAT": Part(
         "preselect.solver.shortcuts.final", lambda _: Solution(), ("bundles unlimited 80 aef",)
     ),
@@ -87,7 +87,7 @@ PARTS = {
     ),
     "annealing on unit-demand buyers": Part(
         f"{_ANNEALING}.anneal_unit_demand",
-        lambda goal: iter([goal.first_bound]),
+        lambda goal: iter([goal.trivial_bound]),
         ("nearby unlimited 640", "unit-demand unlimited 160"),
     ),
     "symmetry between copies": Part(

@@ -37,7 +37,7 @@ def main() -> None:
     refined(narrow(grid, options, 0), 1, 0)
     market, problem = Market("a", {"Ann": Xor({"a": 1})}, "unlimited"), Problem(preselection=False)
     goal = BidGoal(market, problem, Incumbent(market, problem, ""), limits := Limits(workers=1))
-    next(BidAnnealer(goal).turns())
+    next(BidAnnealer(goal).time_slices())
     next(WinnerSearch(goal, limits).run())
     states, covers = np.zeros(1, np.int8), np.full((1, MOST_COVERS), -1, np.int32)
     Visitor(goal.bids, 1).visit(states, np.array([NO_BOUND]), covers, (-1, 0.0, 0.0), 0)

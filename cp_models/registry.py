@@ -99,9 +99,9 @@ def _listing(task: Task) -> Iterator[Solution]:
 
 
 def _stock_dives(task: Task) -> Iterator[Solution]:
-    from cp_models.heuristics.lp_dives import dive_on_stocks
+    from cp_models.heuristics.lp_dives import dive_on_supplies
 
-    return dive_on_stocks(task.items, task.problem, task.limits)
+    return dive_on_supplies(task.items, task.problem, task.limits)
 
 
 def _branch_and_cut(model: str) -> Callable[[Task], Iterator[Solution]]:

@@ -113,7 +113,7 @@ class BidPriceModel(BidGoal, Model):
 
     def _multiplier_scale(self) -> int:
         """Choose a scale at which rounding a multiplier changes the bound by about 2⁻³² of the top values."""
-        return 1 << max(4, 33 + int(self.tops.max()).bit_length() - self.first_bound.bit_length())
+        return 1 << max(4, 33 + int(self.tops.max()).bit_length() - self.trivial_bound.bit_length())
 
     def prices(self, point: Floats) -> Floats:
         """Read the prices, in scaled money, from a point of the LP."""

@@ -47,7 +47,7 @@ class Model(Goal, ABC):
 
     relaxation: Relaxation
     # The trivial bound: everyone's top value, added up.
-    first_bound: int
+    trivial_bound: int
     cut_rounds_below_root: int
     # As in `BestFirst`.
     plunging = np.inf

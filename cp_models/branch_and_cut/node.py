@@ -70,14 +70,14 @@ class Visit:
         return [child for child in self.branches if child.bound >= child.floor]
 
     @property
-    def _target(self) -> int:
-        return max(self.model.target, self.node.floor)
+    def _cutoff(self) -> int:
+        return max(self.model.cutoff, self.node.floor)
 
     @property
     def _alive(self) -> bool:
         return (
             self.solved.refutation is None
-            and self.bound >= self._target
+            and self.bound >= self._cutoff
             and self.model.open_counts(self.closed).all().item()
         )
 
@@ -100,7 +100,7 @@ class Visit:
             yield from self._rounds(model.cut_rounds_below_root)
             model.visits_below_root += 1
             is_due = model.gomory_below_root and model.visits_below_root % _VISITS_PER_GOMORY == 0
-            if is_due and self._target >= model.gomory_pays_from and self._add_gomory_cuts():
+            if is_due and self._cutoff >= model.gomory_pays_from and self._add_gomory_cuts():
                 yield from self._rounds(model.cut_rounds_below_root)
             return
         if model.allows_low_accuracy and model.relaxation.equations >= _MANY_EQUATIONS:
@@ -117,7 +117,7 @@ class Visit:
             if slow_rounds == _SLOW_ROUNDS or not self._add_gomory_cuts():
                 break
             yield from self._rounds(_ROUNDS_AFTER_GOMORY)
-            slow_rounds += before - self.solved.estimate < _GOMORY_STALL * (before - self._target)
+            slow_rounds += before - self.solved.estimate < _GOMORY_STALL * (before - self._cutoff)
         self.model.gomory_pays_from = first - (first - self.solved.estimate) / _GOMORY_PAYS
         # Keep the Gomory cuts for good, since no separator would find them again.
         self.model.relaxation.keep_tight_cuts()
@@ -144,12 +144,12 @@ class Visit:
             if solved.point is None or solved.duals is None:
                 return
             if (
-                solved.estimate >= self._target
+                solved.estimate >= self._cutoff
                 and model.seeks_outcomes
                 and (rounds_left == most or not tolerance)
             ):
                 model.round(solved.point)
-            gap = solved.estimate - self._target
+            gap = solved.estimate - self._cutoff
             # The value of a low-accuracy LP is too noisy to show a stall.
             stalled = not tolerance and before - solved.estimate < model.stall * gap
             enough = stalled or rounds_left <= -_EXTRA_ROUNDS * model.needs_cuts(solved.point)
@@ -170,13 +170,13 @@ class Visit:
         model = self.model
         total = exact.total if model.whole else exact.total + exact.scale - 1
         self.bound = min(self.bound, total // exact.scale)
-        if self.bound < self._target:
+        if self.bound < self._cutoff:
             return
         reduced = exact.reduced[: model.choices].astype(object if total >= 2**61 else exact.reduced.dtype)
         twins = exact.reduced[model.choices : model.choices + len(model.twin_of)]
         reduced[model.twin_of] = np.maximum(reduced[model.twin_of], twins)
         self.if_taken = np.minimum((reduced + total) // exact.scale, self.bound)
-        self.closed = self.closed | (self.if_taken < self._target)
+        self.closed = self.closed | (self.if_taken < self._cutoff)
 
     def _prune_a_tie(self, point: Floats) -> None:
         """Prune a node that only ties with the incumbent, by exact duals. Rounded ones are a little too
@@ -185,11 +185,11 @@ class Visit:
         model = self.model
         if model.is_integral(point):
             model.try_allocation(model.shares(point) > 0.5)
-        if self._alive and self.solved.estimate < self._target * (1 + _NEAR_TIE):
+        if self._alive and self.solved.estimate < self._cutoff * (1 + _NEAR_TIE):
             exact = model.relaxation.bound_of_basis()
             self.bounds.append((exact, False))
             if model.cannot_improve(Fraction(exact.total, exact.scale)):
-                self.bound = self._target - 1
+                self.bound = self._cutoff - 1
 
     def _branches(self) -> Iterator[Node]:
         """Yield the model's own branches, or the two of a pseudo-cost choice. A leaf is priced and has

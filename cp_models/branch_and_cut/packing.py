@@ -86,7 +86,7 @@ class PackingModel(Model):
         for index, (name, bundle) in enumerate(self.bids):
             for members in (by_buyer[name], *(by_item[item] for item in bundle)):
                 members.append(index)
-        self.first_bound = sum(
+        self.trivial_bound = sum(
             max((self.values[bid] for bid in members), default=0) for members in by_buyer.values()
         )
         groups = [*by_buyer.values(), *by_item.values()]
@@ -109,7 +109,7 @@ class PackingModel(Model):
         # Under market envy, the same winners, items and welfare have the same stable prices.
         by_market = self.problem.stability.all_are_rivals
         key = welfare, frozenset(used if by_market else winning.tolist())
-        if len(set(used)) < len(used) or welfare < self.target or key in self.priced:
+        if len(set(used)) < len(used) or welfare < self.cutoff or key in self.priced:
             return
         if self.in_equilibrium and self._floor(taken.astype(float)).welfare > welfare:
             return
@@ -120,7 +120,7 @@ class PackingModel(Model):
         self.priced.add(key)
         covered = max(self.priced, key=operator.itemgetter(0))[0] - welfare
         self.gave_up = len(self.priced) > _MAX_PRICED * (
-            _EXTENSION if welfare - self.target <= 2 * covered else 1
+            _EXTENSION if welfare - self.cutoff <= 2 * covered else 1
         )
         self.incumbent.offer(price_allocation(self.market, self.problem, allocation).outcome)
 

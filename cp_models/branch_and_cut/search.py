@@ -26,7 +26,7 @@ class TreeSearch(SharedTree[Visit]):
     seconds_alone = 0.15
 
     def __init__(self, model: Model, limits: Limits, watch: Callable[[Visit], None] | None = None) -> None:
-        super().__init__(model, limits, Node(model.first_bound, np.zeros(model.choices, dtype=bool)))
+        super().__init__(model, limits, Node(model.trivial_bound, np.zeros(model.choices, dtype=bool)))
         self.watch, self.plunging = watch, model.plunging
         self.pseudo_costs = model.new_pseudo_costs()
 

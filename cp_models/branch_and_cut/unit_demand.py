@@ -47,7 +47,7 @@ class UnitDemandModel(UnitDemandGoal, Model):
         super().__setstate__({**state, "next_rounding": 0.0})
 
     def _useful_sales(self, wanted: Sequence[Mapping[int, int]]) -> list[Sale]:
-        room, weights = self.first_bound - self.target, self.buyer_weights.tolist()
+        room, weights = self.trivial_bound - self.cutoff, self.buyer_weights.tolist()
         item_cliques = self.market.single_supply
         return [
             Sale(buyer, item, value, (buyer, len(wanted) + item) if item_cliques else (buyer,))

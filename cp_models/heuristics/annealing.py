@@ -36,7 +36,7 @@ def anneal_unit_demand(goal: UnitDemandGoal) -> Iterator[int]:
         if goal.offer(annealer.allocation(goal.revenue, goal.prices)):
             spent_at_best = spent
         seconds = _UNIT_DEMAND_RUN_PER_PRICING * (time.monotonic() - started)
-        yield goal.first_bound
+        yield goal.trivial_bound
         if goal.stopped or spent > _PATIENCE * spent_at_best + _PATIENCE_PER_BUYER * len(values):
             return
         time_slice = goal.limits.at_most(seconds)
@@ -50,12 +50,12 @@ def anneal_bids(goal: BidGoal) -> Iterator[int]:
     from cp_models.heuristics.bid_annealing import BidAnnealer
 
     annealer, next_offer = BidAnnealer(goal), 0.0
-    for _ in annealer.turns():
+    for _ in annealer.time_slices():
         if (started := time.monotonic()) >= next_offer:
             goal.offer_if_better(annealer.best.winners, annealer.best.revenue)
             next_offer = started + _BIDS_RUN_PER_PRICING * (time.monotonic() - started)
         if goal.stopped:
             break
-        yield goal.first_bound
+        yield goal.trivial_bound
     goal.offer_if_better(annealer.best.winners, annealer.best.revenue)
-    yield goal.first_bound
+    yield goal.trivial_bound

@@ -111,7 +111,7 @@ class BidAnnealer:
         self.patience = patience * buyers * len(bids.values)
         self.now, self.before = _without_sales(bids), _without_sales(bids)
 
-    def turns(self) -> Iterator[None]:
+    def time_slices(self) -> Iterator[None]:
         """Anneal, yielding every few hundredths of a second, until a better allocation is long overdue."""
         while not self.best.is_overdue(_OVERDUE, self.patience):
             yield from self._run()

@@ -34,7 +34,7 @@ _BATCH = 60
 _NOISE, _LEAST_PRICE = 0.4, 0.02
 
 
-def dive_on_stocks(market: Market, problem: Problem, limits: Limits) -> Iterator[Solution]:
+def dive_on_supplies(market: Market, problem: Problem, limits: Limits) -> Iterator[Solution]:
     """Yield a bound on the welfare of any allocation, and then ever better outcomes."""
     BIDS_WITH_COPIES.require(market, problem)
     if not any(valuation.bid_list() for valuation in market.buyers.values()):

@@ -38,21 +38,21 @@ class Goal:
     # Set when this search has stopped paying, so that another method should take over.
     gave_up = False
     # The highest cutoff among searches that run side by side.
-    shared_target: Any = None
+    shared_cutoff: Any = None
     # The highest cutoff that was ever pruned against. The shared one can lose an update, so this copy never
     # falls.
     highest_shared = 0
 
     @property
-    def target(self) -> int:
+    def cutoff(self) -> int:
         """The least whole objective that would improve on the incumbent."""
         best = self.incumbent.value
-        target = 0 if best is None else best.numerator * self.scale // best.denominator + 1
-        if self.shared_target is not None:
-            if target > self.shared_target.value:
-                self.shared_target.value = target
-            target = self.highest_shared = max(target, self.shared_target.value, self.highest_shared)
-        return target
+        cutoff = 0 if best is None else best.numerator * self.scale // best.denominator + 1
+        if self.shared_cutoff is not None:
+            if cutoff > self.shared_cutoff.value:
+                self.shared_cutoff.value = cutoff
+            cutoff = self.highest_shared = max(cutoff, self.shared_cutoff.value, self.highest_shared)
+        return cutoff
 
     def cannot_improve(self, bound: Fraction) -> bool:
         """Whether an unrounded bound shows that nothing beats the incumbent, even if the two are tied."""
@@ -68,7 +68,7 @@ class Goal:
         cutoff.
         """
         incumbent = self.incumbent
-        return incumbent.proved() if bound < self.target else incumbent.under(Fraction(bound, self.scale))
+        return incumbent.proved() if bound < self.cutoff else incumbent.under(Fraction(bound, self.scale))
 
 
 class Bounded(Protocol):
@@ -135,11 +135,11 @@ class BestFirst(ABC, Generic[V]):
     @property
     def unfinished(self) -> bool:
         """Whether some open node reaches the cutoff, and the search has not been stopped."""
-        return bool(self.queue) and self.queue[0][2].bound >= self.model.target and not self.model.stopped
+        return bool(self.queue) and self.queue[0][2].bound >= self.model.cutoff and not self.model.stopped
 
     def open_bound(self) -> int:
         """Return the global bound, which covers the open nodes and all that were pruned."""
-        return max([self.model.target - 1, *(node.bound for *_, node in self.queue[:1])])
+        return max([self.model.cutoff - 1, *(node.bound for *_, node in self.queue[:1])])
 
     def search(self, pause: Callable[[], bool], whole_visits: bool = True) -> Iterator[int]:
         """Process nodes until `pause` says to stop, yielding the global bound now and then and at the end.
@@ -172,9 +172,9 @@ class BestFirst(ABC, Generic[V]):
         """Remove and return the node with the best bound or, when plunging or short of memory, the newest."""
         is_crowded = len(self.queue) > self.max_open
         if is_crowded or self.plunging <= 1:
-            newest, target = min(self.queue, key=itemgetter(1)), self.model.target
+            newest, cutoff = min(self.queue, key=itemgetter(1)), self.model.cutoff
             is_child = newest[1] <= self.order + 1
-            lead, best_lead = newest[2].bound - target, self.queue[0][2].bound - target
+            lead, best_lead = newest[2].bound - cutoff, self.queue[0][2].bound - cutoff
             if is_crowded or (is_child and lead >= self.plunging * best_lead):
                 self.queue.remove(newest)
                 heapq.heapify(self.queue)

@@ -100,7 +100,7 @@ class BidGoal(Goal):
         if self.resolution >= _SMALL_DENOMINATORS:
             self.resolution -= self.resolution % _SMALL_DENOMINATORS
         self.scale = self.value_scale * weight_scale * self.resolution
-        self.first_bound = total * self.resolution
+        self.trivial_bound = total * self.resolution
         self.priced: set[bytes] = set()
 
     def choices_at(self, prices: Floats) -> Integers:
@@ -118,7 +118,7 @@ class BidGoal(Goal):
 
     def offer_if_better(self, winning: Integers, revenue: float) -> None:
         """`revenue` is what floats say that these bids earn, in scaled weights times scaled values."""
-        if revenue * self.resolution > self.target * (1 + _TIE):
+        if revenue * self.resolution > self.cutoff * (1 + _TIE):
             self.offer(winning)
 
     def offer(self, winning: Integers) -> None:

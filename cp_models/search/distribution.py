@@ -47,7 +47,7 @@ class _BatchResult(NamedTuple):
     best: AnyOutcome | None
     new_totals: Floats
     # The cutoff that the worker's nodes were pruned against.
-    target: int
+    cutoff: int
     visits: int
     gave_up: bool
 
@@ -105,10 +105,10 @@ def _search_task(tree: SharedTree[Any], task: _Batch, seconds_left: float) -> _B
 
     for _ in search.search(pause):
         pass
-    target = goal.target
-    still_open = [node for *_, node in search.queue if node.bound >= target]
+    cutoff = goal.cutoff
+    still_open = [node for *_, node in search.queue if node.bound >= cutoff]
     learnt = search.pseudo_cost_totals - task.pseudo_cost_totals
-    return _BatchResult(still_open, goal.incumbent.outcome, learnt, target, search.visits, goal.gave_up)
+    return _BatchResult(still_open, goal.incumbent.outcome, learnt, cutoff, search.visits, goal.gave_up)
 
 
 def _search_task_elsewhere(tree: SharedTree[Any], task: _Batch, seconds_left: float) -> _BatchResult:
@@ -149,7 +149,7 @@ class _Master:
         if self.goal.gave_up or not self.in_flight:
             return self.tree.unfinished
         # In a race, the cutoff may have been raised by a worker whose outcome is still on its way.
-        matters = self._bound() >= self.goal.target or self.goal.shared_target is not None
+        matters = self._bound() >= self.goal.cutoff or self.goal.shared_cutoff is not None
         return matters and seconds_to_wait(self.tree.limits) > 0
 
     def _distribute_and_collect(self) -> None:
@@ -179,7 +179,7 @@ class _Master:
                 continue
             goal.incumbent.offer(answer.best)
             self.tree.pseudo_cost_totals[:] += answer.new_totals
-            goal.highest_shared = max(goal.highest_shared, answer.target)
+            goal.highest_shared = max(goal.highest_shared, answer.cutoff)
             goal.gave_up |= answer.gave_up
             self._take_back(task, answer.still_open)
             self.nodes_per_task, self.losses = max(2, answer.visits), 0

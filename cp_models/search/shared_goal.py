@@ -28,8 +28,8 @@ def race_for_goal(
     """
     names = list(searches)
     methods = [name.partition("/")[0] for name in names]
-    shared_target = SharedInteger(goal.target) if runs_in_parallel(goal.limits) else None
-    streams = [partial(_reports, goal, name, searches[name], shared_target, stopwatch) for name in names]
+    shared_cutoff = SharedInteger(goal.cutoff) if runs_in_parallel(goal.limits) else None
+    streams = [partial(_reports, goal, name, searches[name], shared_cutoff, stopwatch) for name in names]
     lowest, prover = first_bound, methods[0]
     best_value, finder = goal.incumbent.value, ""
     for index, (bound, outcome, seconds) in race(streams, goal.limits, head_start):
@@ -45,17 +45,17 @@ def race_for_goal(
 
 
 def _reports(
-    goal: Goal, name: str, search: Bounds, shared_target: SharedInteger | None, stopwatch: Stopwatch
+    goal: Goal, name: str, search: Bounds, shared_cutoff: SharedInteger | None, stopwatch: Stopwatch
 ) -> Iterator[tuple[int, AnyOutcome | None, float]]:
     """Yield each bound of one search, with its outcome if that is new, and with its time so far."""
-    if shared_target is not None and Child.nested:
+    if shared_cutoff is not None and Child.nested:
         # Numba would take as long again to load SciPy, which nothing in this process uses.
         sys.modules.setdefault("scipy", None)  # type: ignore[arg-type]
-    goal.shared_target, sent = shared_target, goal.incumbent.outcome
+    goal.shared_cutoff, sent = shared_cutoff, goal.incumbent.outcome
     try:
         for bound in stopwatch.timed(name, search):
             outcome = goal.incumbent.outcome
             yield bound, None if outcome is sent else outcome, stopwatch.seconds[name]
             sent = outcome
     finally:
-        goal.shared_target = None
+        goal.shared_cutoff = None

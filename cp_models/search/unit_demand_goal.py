@@ -37,7 +37,7 @@ class UnitDemandGoal(Goal):
         for buyer, item_values in enumerate(self.wanted):
             self.values[buyer, list(item_values)] = list(item_values.values())
         self.tops: list[int] = self.values.max(axis=1).tolist()
-        self.first_bound = sum(map(operator.mul, self.tops, weights.values()))
+        self.trivial_bound = sum(map(operator.mul, self.tops, weights.values()))
         # In single supply, the allocation of the equilibrium whose prices are the floors.
         self.equilibrium: Integers | None = None
         # Of the best outcome that was offered here.
@@ -60,7 +60,7 @@ class UnitDemandGoal(Goal):
     def offer(self, item_of: Integers) -> bool:
         """Offer the incumbent this allocation at its highest prices, and say whether it is better."""
         prices = stable_prices(self.values, item_of)
-        if prices is None or (revenue := revenue_of(item_of, prices, self.buyer_weights)) < self.target:
+        if prices is None or (revenue := revenue_of(item_of, prices, self.buyer_weights)) < self.cutoff:
             return False
         self.revenue, self.prices = revenue, prices
         items = self.market.items

@@ -102,7 +102,7 @@ class Visitor:
         self.work.tables.caps[:] = bids.caps
 
     def visit(
-        self, states: Integers, dearest: Integers, covers: Integers, move: Move, target: int
+        self, states: Integers, dearest: Integers, covers: Integers, move: Move, cutoff: int
     ) -> Visited:
         """Bound a node, fix winners by their reduced costs, and choose the buyer to branch on.
 
@@ -114,7 +114,7 @@ class Visitor:
             prices = np.fmin(np.fmax(self.work.vertex.prices, 0), self.bids.caps)
             self.work = self.work._replace(vertex=new_vertex(self.bids, self.bids.buyer, prices))
         self.visits += 1
-        bound, fixed_some, candidate, moves = _visit(self.work, states, dearest, covers, move, target, afresh)
+        bound, fixed_some, candidate, moves = _visit(self.work, states, dearest, covers, move, cutoff, afresh)
         return Visited(bound, self.work.multipliers, fixed_some, candidate, moves)
 
 
@@ -125,7 +125,7 @@ def _visit(
     dearest: Integers,
     covers: Integers,
     move: Move,
-    target: int,
+    cutoff: int,
     afresh: bool,
 ) -> tuple[int, bool, int, tuple[Move, Move]]:
     """Do the steps of `Visitor.visit` in one compiled call, since each call from Python takes time."""
@@ -140,7 +140,7 @@ def _visit(
     fixed_some = False
     if bound != NO_BOUND:
         _round_multipliers(work, states)
-        fixed_some = fix_winners(work.tables, states, bound - target)
+        fixed_some = fix_winners(work.tables, states, bound - cutoff)
     candidate, moves = _choose_branch(work, states, estimate)
     return bound, fixed_some, candidate, moves
 

@@ -69,7 +69,7 @@ def dive(
     duals: Floats,
     big_m: float,
     unit: int,
-    target: int,
+    cutoff: int,
     visits: int,
 ) -> tuple[int, int]:
     """Process up to `visits` nodes depth first. Return how many are left on the stack, and why it stopped.
@@ -90,12 +90,12 @@ def dive(
             records[1, side, branched] += 1
         bound = exact_bound(bids, tables, states, dearest, duals, unit)
         stack.bounds[top] = min(stack.bounds[top], bound)
-        if stack.bounds[top] < target:
+        if stack.bounds[top] < cutoff:
             if not top:
                 return 0, DONE
             top -= 1
             continue
-        if bound != NO_BOUND and fix_winners(tables, states, bound - target):
+        if bound != NO_BOUND and fix_winners(tables, states, bound - cutoff):
             # The node is processed again, with tighter bounds on the prices.
             stack.branched[top] = NOTHING
             continue
@@ -104,7 +104,7 @@ def dive(
             return top + 1, LEAF
         _branch(rows, vertex, stack, top, buyer, fractional, estimate)
         top += 1
-        if not fractional and estimate * unit > target * (1 + _TOLERANCE):
+        if not fractional and estimate * unit > cutoff * (1 + _TOLERANCE):
             return top + 1, BETTER_PRICES
     return top + 1, DONE
 

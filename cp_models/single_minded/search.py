@@ -58,7 +58,7 @@ class DiveVisit:
             duals,
             big_m_penalty(bids),
             goal.resolution,
-            goal.target,
+            goal.cutoff,
             visits,
         )
         search.prices = np.fmin(np.fmax(vertex.prices, 0), bids.caps)
@@ -66,7 +66,7 @@ class DiveVisit:
             goal.offer_prices(search.prices)
         if reason == LEAF:
             left -= 1
-            if stack.bounds[left] >= goal.target:
+            if stack.bounds[left] >= goal.cutoff:
                 goal.offer(np.flatnonzero(stack.states[left] != LOSES))
         self.children = [WinnerNode(int(stack.bounds[at]), stack.states[at].tobytes()) for at in range(left)]
         yield
@@ -81,7 +81,7 @@ class WinnerSearch(SharedTree[DiveVisit]):
 
     def __init__(self, goal: BidGoal, limits: Limits) -> None:
         bids = goal.bids
-        super().__init__(goal, limits, WinnerNode(goal.first_bound, bytes([OPEN]) * len(bids.values)))
+        super().__init__(goal, limits, WinnerNode(goal.trivial_bound, bytes([OPEN]) * len(bids.values)))
         self.rows, self.scratch, self.tables = envy_rows(bids), new_scratch(bids), new_tables(bids)
         self.pseudo_costs = PseudoCosts(bids.values.astype(float))
         # Where the last dive has ended, and the next one starts.

@@ -59,7 +59,7 @@ class _ReducedCosts(NamedTuple):
     least_utility: Integers
 
 
-def narrow(grid: Grid, options: Options, target: int) -> Narrowed | None:
+def narrow(grid: Grid, options: Options, cutoff: int) -> Narrowed | None:
     """Compute the bound from the grid's messages, and fix by reduced costs. Return None to prune the node."""
     # Money is counted in 1/`unit`, and neither a payment nor a message is then above `largest`.
     largest = LARGEST_SUM // (2 * (len(grid.buyer) + len(grid.may_lose)))
@@ -71,7 +71,7 @@ def narrow(grid: Grid, options: Options, target: int) -> Narrowed | None:
     best_option = np.maximum.reduceat(scores.of_options, options.first[:-1])
     best_cell = np.maximum.reduceat(scores.of_cells, grid.first_cell[:-1])
     total = sum(best_option.tolist()) + sum(best_cell.tolist())
-    if (room := total - target * unit) < 0:
+    if (room := total - cutoff * unit) < 0:
         return None
 
     buyer_of, may_lose = owners(options.first), np.zeros_like(grid.may_lose)

@@ -17,7 +17,7 @@ def price_floors(goal: UnitDemandGoal) -> Integers:
     At a lower price, its k keenest buyers would keep too much utility, for some k. Of items that everyone
     values alike, the last can take all the buyers, so the others are priced out.
     """
-    room, order = goal.first_bound - goal.target, np.argsort(-goal.values, axis=0)
+    room, order = goal.trivial_bound - goal.cutoff, np.argsort(-goal.values, axis=0)
     weights = goal.buyer_weights[order]
     keenest = np.cumsum(weights * np.take_along_axis(goal.values, order, axis=0), axis=0)
     floors: Integers = -((room - keenest) // np.cumsum(weights, axis=0)).min(axis=0)

@@ -19,7 +19,7 @@ class CellSearch(SharedTree[CellVisit]):
 
     def __init__(self, goal: UnitDemandGoal, limits: Limits) -> None:
         grid = first_grid(goal.values, price_floors(goal), goal.buyer_weights)
-        super().__init__(goal, limits, CellNode(goal.first_bound, grid))
+        super().__init__(goal, limits, CellNode(goal.trivial_bound, grid))
         self.brancher = Brancher(len(goal.floors))
 
     def _visit(self, node: CellNode) -> CellVisit:

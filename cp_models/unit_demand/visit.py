@@ -58,13 +58,13 @@ class CellVisit:
         grid, side = self.node.grid, self.node.side
         yield from self._tighten(with_cells(grid, cells_among(grid, taking(grid, [side] if side else []))))
         if side:
-            self.brancher.record(side, max(0, self.node.bound - max(self.bound, self.goal.target)))
+            self.brancher.record(side, max(0, self.node.bound - max(self.bound, self.goal.cutoff)))
 
     def _tighten(self, grid: Grid) -> Iterator[None]:
         goal, bounds = self.goal, []
         heat, coolest, patience, progress = _BELOW_ROOT if self.node.side else _AT_ROOT
         for round_ in count():
-            gap, options = self.bound - goal.target + 1, options_of(grid)
+            gap, options = self.bound - goal.cutoff + 1, options_of(grid)
             if gap <= 0 or options is None:
                 return
             softness = heat * gap / len(grid.may_lose)
@@ -72,8 +72,8 @@ class CellVisit:
             # Messages that are slow to settle get longer rounds, so that they are not taken for stalled.
             sweeps = min(_MOST_SWEEPS, SWEEPS + round_ // 2)
             beliefs = improve_messages(grid, options, softness, reach, sweeps)
-            if (narrowed := narrow(grid, options, goal.target)) is None:
-                self.bound = min(self.bound, goal.target - 1)
+            if (narrowed := narrow(grid, options, goal.cutoff)) is None:
+                self.bound = min(self.bound, goal.cutoff - 1)
                 return
             self.bound = min(self.bound, narrowed.bound)
             bounds.append(self.bound)

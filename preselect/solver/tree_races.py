@@ -72,7 +72,7 @@ class UnitDemandRace:
         tree, limits = _new_tree(task, _UNIT_DEMAND), task.limits
         goal = cast("UnitDemandGoal", tree.model)
         yield from _alone(task, _UNIT_DEMAND, tree, self.seconds_alone)
-        if tree.open_bound() < goal.target or goal.stopped:
+        if tree.open_bound() < goal.cutoff or goal.stopped:
             return
         searches: dict[str, Bounds] = {_UNIT_DEMAND: tree.bounds}
         if scope.fits(goal):
@@ -131,7 +131,7 @@ class PricesRace:
         goal = cast("BidGoal", tree.model)
         has_few_bids = len(goal.bids.values) <= self.few_bids
         yield from _alone(task, _PRICES, tree, self.seconds_for_few_bids if has_few_bids else 0)
-        if tree.open_bound() < goal.target or goal.stopped:
+        if tree.open_bound() < goal.cutoff or goal.stopped:
             return
         if task.problem.objective.counts_values or len(goal.item_names) > self.items_to_compile:
             yield from task.log.timed(_PRICES, tree.run)

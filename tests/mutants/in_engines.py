@@ -97,8 +97,8 @@ MUTANTS = [
     *bugs(
         "branch_and_cut/node",
         on_rich_markets("branch-and-cut/packing"),
-        ("a tie prunes the node", "and self.bound >= self._target", "and self.bound > self._target"),
-        ("a tie fixes a variable", "(self.if_taken < self._target)", "(self.if_taken <= self._target)"),
+        ("a tie prunes the node", "and self.bound >= self._cutoff", "and self.bound > self._cutoff"),
+        ("a tie fixes a variable", "(self.if_taken < self._cutoff)", "(self.if_taken <= self._cutoff)"),
     ),
     *bugs(
         "branch_and_cut/bid_prices",
@@ -135,8 +135,8 @@ MUTANTS = [
         on_a_few_markets("price-cells"),
         (
             "a tie prunes the node",
-            "(room := total - target * unit) < 0",
-            "(room := total - target * unit) < unit",
+            "(room := total - cutoff * unit) < 0",
+            "(room := total - cutoff * unit) < unit",
         ),
     ),
     *bugs(

@@ -75,7 +75,7 @@ class _CellProver:
         self.brancher = Brancher(len(goal.items))
 
     @property
-    def target(self) -> int:
+    def cutoff(self) -> int:
         return math.floor(self.goal.claim * self.model.total_scale) + 1
 
     def run(self) -> Search:
@@ -88,7 +88,7 @@ class _CellProver:
             grid = with_cells(grid, cells_among(grid, taking(grid, [side] if side else [])))
             stalled = self._tighten(step, grid, _BELOW_ROOT if side else _AT_ROOT)
             if side:
-                self.brancher.record(side, max(0, before - max(int(step.bound), self.target)))
+                self.brancher.record(side, max(0, before - max(int(step.bound), self.cutoff)))
             if stalled:
                 grid, sides = stalled[0], self.brancher.sides(*stalled)
                 children = step.branch(f"cut {sides[0].item} {grid.high[sides[0].cell]}")
@@ -102,7 +102,7 @@ class _CellProver:
         Return the lower bounds on the prices, and the step for the case above them.
         """
         floors = np.array([self.goal.root.span(j).low for j in self.goal.items])
-        keenest, room = np.argsort(-self.values, axis=0), max(0, int(step.bound) - self.target)
+        keenest, room = np.argsort(-self.values, axis=0), max(0, int(step.bound) - self.cutoff)
         at_stake = np.cumsum(np.take_along_axis(self.values * self.weights[:, None], keenest, axis=0), axis=0)
         raised = np.maximum(
             floors, (-((room - at_stake) // np.cumsum(self.weights[keenest], axis=0))).max(axis=0)
@@ -137,11 +137,11 @@ class _CellProver:
         """
         heat, coolest, patience, progress = effort
         bound, bounds, rounds = int(step.bound), [], count()
-        while step.bound >= self.target and not self.limits.expired:
+        while step.bound >= self.cutoff and not self.limits.expired:
             if (options := options_of(grid)) is None:
                 step.tighten(EMPTY, None)
                 break
-            round_, gap = next(rounds), max(1, bound - self.target + 1)
+            round_, gap = next(rounds), max(1, bound - self.cutoff + 1)
             softness = heat * gap / len(grid.may_lose)
             reach, sweeps = min(2 * gap, self.top) + 20 * softness, min(_MOST_SWEEPS, SWEEPS + round_ // 2)
             beliefs = improve_messages(grid, options, softness, reach, sweeps)
@@ -149,7 +149,7 @@ class _CellProver:
             unit = max(self.finest_step, 2.0 ** math.floor(math.log2(_STEP_PER_SOFTNESS * softness)))
             rounded = np.nan_to_num(grid.messages).clip(-3 * self.top, 3 * self.top) / unit
             exact = grid._replace(messages=np.round(rounded) * unit)
-            if (narrowed := narrow(exact, options, self.target)) is None:
+            if (narrowed := narrow(exact, options, self.cutoff)) is None:
                 step.tighten(EMPTY, self._lines(exact, unit))
                 break
 
@@ -162,7 +162,7 @@ class _CellProver:
                 step.lines.append(self._lines(exact, unit))
                 step.tighten(narrowed.bound, None)
             else:
-                lenient = narrow(exact, options, self.target - (_MOST_REDUCED_COST - 1) * gap) or narrowed
+                lenient = narrow(exact, options, self.cutoff - (_MOST_REDUCED_COST - 1) * gap) or narrowed
                 reduced_costs = np.minimum(lenient.reduced_costs, _MOST_REDUCED_COST * gap)
                 narrowed = Narrowed(
                     bound, grid, reduced_costs, lenient.takers, np.ones_like(lenient.needed_edges)

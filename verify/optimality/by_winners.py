@@ -74,7 +74,7 @@ class _WinnerProver:
         # By buyer and covers, the slot of that payment.
         self.slots: dict[tuple[int, bytes], int] = {}
 
-    def _target(self) -> int:
+    def _cutoff(self) -> int:
         return math.floor(self.goal.claim * self.goal.model.total_scale * self.unit) + 1
 
     def lines(self) -> Iterator[str]:
@@ -83,17 +83,17 @@ class _WinnerProver:
             yield f"row {self.buyers + i} payment {part} 0 {self.bundles[i]}"
         states = np.full(self.buyers, OPEN, dtype=np.int8)
         covers = np.full((self.buyers, MOST_COVERS), NOTHING, dtype=np.int32)
-        stack, target = [_ProofNode(states, np.full(self.buyers, NO_BOUND), covers)], self._target()
+        stack, cutoff = [_ProofNode(states, np.full(self.buyers, NO_BOUND), covers)], self._cutoff()
         while stack:
             node = stack.pop()
-            visit = self.visitor.visit(*node, target)
-            if visit.bound < target or visit.fixed_some:
+            visit = self.visitor.visit(*node, cutoff)
+            if visit.bound < cutoff or visit.fixed_some:
                 yield from self._bound(node, visit.multipliers)
-            if visit.bound < target:
+            if visit.bound < cutoff:
                 yield "done"
             elif (buyer := visit.candidate) == NOTHING:
                 yield from self._settled(node.states)
-                target = self._target()
+                cutoff = self._cutoff()
             else:
                 yield f"split {self.numbering.bids[buyer]}"
                 for state, move in zip((LOSES, NEW_WINNER), visit.moves, strict=True):

@@ -167,12 +167,12 @@ class _Follower(ABC):
 
     def _above(self, line: Bound, floor: _Floor | None) -> Bound:
         """A bound on the welfare, as a contradiction with the floor where that asks more than the claim."""
-        if floor is None or floor.welfare <= self.tree.target:
+        if floor is None or floor.welfare <= self.tree.cutoff:
             return line
         return Bound("welfare", 0, [*line.multipliers, line.weight], [*line.rules, floor.row])
 
     def _falls_short(self, step: Step, floor: _Floor | None) -> bool:
-        if floor is not None and self.tree.target <= step.bound < floor.welfare:
+        if floor is not None and self.tree.cutoff <= step.bound < floor.welfare:
             step.tighten(EMPTY, self._above(cast(Bound, step.witness), floor))
         return step.bound == EMPTY
 
@@ -236,7 +236,7 @@ class _WithoutPrices(_Follower):
         return bound.value, bound.scale
 
     def price_leaf(self, taken: list[int], step: Step) -> None:
-        if step.bound >= self.tree.target:
+        if step.bound >= self.tree.cutoff:
             settle(self.goal, taken, step)
             self.settled += 1
             self.tree.gave_up |= self.model.keeps_prices and self.settled > _MAX_SETTLED

@@ -21,7 +21,7 @@ def test_it_finds_most_small_optima_and_its_revenue_is_real(supply, preselection
         market = bid_market(seed, supply)
         goal = BidGoal(market, problem, Incumbent(market, problem, ""), ONE_CORE)
         annealer = BidAnnealer(goal)
-        list(islice(annealer.turns(), 20))
+        list(islice(annealer.time_slices(), 20))
         goal.offer(annealer.best.winners)
         optima += goal.incumbent.value == by_listing(market, problem)
         claimed = annealer.best.revenue * goal.resolution / goal.scale
@@ -43,7 +43,7 @@ def test_a_stale_run_gives_way_to_one_from_no_sales_and_the_best_is_kept():
         move(run, heats, afresh)
 
     annealer._move, annealer.patience = watched_move, 20_000
-    list(annealer.turns())
+    list(annealer.time_slices())
     assert len(runs) >= 2
     assert annealer.best.moves == sum(run.moves for run in runs)
     assert annealer.best.revenue == pytest.approx(max(run.revenue for run in runs))

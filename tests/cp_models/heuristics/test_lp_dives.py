@@ -9,7 +9,7 @@ from hypothesis import assume, given, settings
 from cp_models.enumeration.brute import max_welfare
 from cp_models.heuristics import lp_dives as stock_dives
 from cp_models.heuristics.greedy import greedy_outcomes
-from cp_models.heuristics.lp_dives import dive_on_stocks
+from cp_models.heuristics.lp_dives import dive_on_supplies
 from cp_models.presolve.structure import BIDS_WITH_COPIES
 from markets.outcome import welfare
 from markets.problem import Problem, final
@@ -32,7 +32,7 @@ def in_pairs(market):
 )
 def test_small_markets(market, problem):
     assume(BIDS_WITH_COPIES.hold(market, problem))
-    for found in dive_on_stocks(market, problem, Limits()):
+    for found in dive_on_supplies(market, problem, Limits()):
         assert found.bound is None or (found.bound >= max_welfare(market) and found.method == "welfare-lp")
         if found.outcome:
             admitted = found.outcome.allocation if problem.preselection else None
@@ -49,7 +49,7 @@ def test_the_bound_holds_whatever_prices_the_lp_suggests():
 
 def test_it_comes_near_the_bound_where_the_greedy_outcome_does_not():
     market = in_pairs(generate("bundles", 30, 30, seed=2))
-    first, *found = dive_on_stocks(market, WELFARE, Limits())
+    first, *found = dive_on_supplies(market, WELFARE, Limits())
     assert is_stable(market, final(found).outcome, "mef")
     assert (
         welfare(market, next(greedy_outcomes(market, WELFARE)).outcome)
@@ -61,4 +61,4 @@ def test_it_comes_near_the_bound_where_the_greedy_outcome_does_not():
 def test_it_refuses_equilibria_and_buyers_without_bids():
     for family, problem in (("monotone", replace(WELFARE, stability="we")), ("additive", WELFARE)):
         with pytest.raises(Unsupported):
-            next(dive_on_stocks(in_pairs(generate(family, 2, 2)), problem, Limits()))
+            next(dive_on_supplies(in_pairs(generate(family, 2, 2)), problem, Limits()))

@@ -104,18 +104,18 @@ def test_in_a_race_the_outcome_that_raised_the_target_is_waited_for(monkeypatch,
 
     def raise_the_target_and_answer_late(tree, task, seconds):
         tree.model.incumbent.offer(best)
-        tree.model.shared_target.value = 2**50
+        tree.model.shared_cutoff.value = 2**50
         may_answer.wait()
         return search_task(tree, task, seconds)
 
     monkeypatch.setattr(distribution, "_search_task", raise_the_target_and_answer_late)
     monkeypatch.setattr(distribution, "REPORT_SECONDS", 0.01)
     search = TreeSearch(model_of_bids(MARKET, ALL, TWO), TWO)
-    search.model.shared_target, search.model.seeks_outcomes = SharedInteger(0), False
+    search.model.shared_cutoff, search.model.seeks_outcomes = SharedInteger(0), False
     reports_since = 0
     for _ in search.bounds():
-        reports_since += search.model.shared_target.value == 2**50
-        # By the second report, the master has seen the raised target and has chosen to go on waiting.
+        reports_since += search.model.shared_cutoff.value == 2**50
+        # By the second report, the master has seen the raised cutoff and has chosen to go on waiting.
         if reports_since == 2:
             may_answer.set()
     assert search.model.incumbent.value == optimum

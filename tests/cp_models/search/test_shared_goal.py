@@ -23,21 +23,21 @@ def without_an_outcome(limits):
     return goal
 
 
-@pytest.mark.skipif(not hasattr(os, "fork"), reason="only forked processes share a target")
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="only forked processes share a cutoff")
 def test_a_bound_is_not_called_optimal_before_its_outcome_arrives(monkeypatch):
     monkeypatch.setenv("PRESELECT_START_METHOD", "fork")
     goal, has_found, may_report = without_an_outcome(Limits(workers=2)), Event(), Event()
 
     def finder():
         goal.offer(np.array([0, 1]))
-        assert goal.target == 14
+        assert goal.cutoff == 14
         has_found.set()
         may_report.wait()
         yield 99
 
     def prover():
         has_found.wait()
-        yield goal.target - 1
+        yield goal.cutoff - 1
 
     states = race_for_goal(goal, {"finder": finder, "prover": prover}, 999, Stopwatch(), 0)
     first = next(states)
@@ -59,9 +59,9 @@ def test_a_visit_that_was_cut_short_is_made_again(monkeypatch):
 
 def test_a_lost_update_does_not_lower_the_bound_on_what_was_pruned():
     search = TreeSearch(model_of_bids(market_of(np.array([[9, 1], [1, 4]])), ALL, ONE_CORE), ONE_CORE)
-    search.queue, search.model.shared_target = [], SharedInteger(100)
+    search.queue, search.model.shared_cutoff = [], SharedInteger(100)
     assert search.open_bound() == 99
-    search.model.shared_target.value = 50
+    search.model.shared_cutoff.value = 50
     assert search.open_bound() == 99
 
 

@@ -51,15 +51,15 @@ def loses_an_outcome(seed, narrow):
     values = random_values(seed, 5, 3, top=11, wishes=2 + seed % 2)
     listed = list(outcomes(values))
     best = max(revenue for revenue, *_ in listed)
-    target = best - int(random.integers(4))
-    good = [outcome for revenue, *outcome in listed if revenue >= target]
+    cutoff = best - int(random.integers(4))
+    good = [outcome for revenue, *outcome in listed if revenue >= cutoff]
     grid = first_grid(values, np.ones(3, dtype=np.int64))
     for round_ in range(10):
         options = options_of(grid)
         improve_messages(grid, options, 0.7**round_, 20)
         if round_ % 3 == 1:
             grid.messages[:] += random.normal(scale=0.3, size=len(grid.messages))
-        narrowed = narrow(grid, options, target)
+        narrowed = narrow(grid, options, cutoff)
         if narrowed is None or narrowed.bound < best:
             return True
         # A large softness joins cells again.
@@ -74,8 +74,8 @@ def test_narrowing_and_refining_keep_every_outcome_that_reaches_the_target():
 
 
 def test_a_target_that_is_one_too_high_is_noticed():
-    def too_eager(grid, options, target):
-        return narrow(grid, options, target + 1)
+    def too_eager(grid, options, cutoff):
+        return narrow(grid, options, cutoff + 1)
 
     assert sum(loses_an_outcome(seed, too_eager) for seed in range(20)) >= 10
 
@@ -100,11 +100,11 @@ def test_the_floors_keep_every_outcome_that_reaches_the_target():
     for seed in range(40):
         values = random_values(seed, 4, 3, top=12)
         listed = list(outcomes(values))
-        target = max(revenue for revenue, *_ in listed) + 1 - seed % 3
-        goal = cell_search(market_of(values), target=target).model
+        cutoff = max(revenue for revenue, *_ in listed) + 1 - seed % 3
+        goal = cell_search(market_of(values), cutoff=cutoff).model
         goal.floors = [1, 1, 1]
         floors = scope.price_floors(goal)
-        assert all((floors <= prices).all() for revenue, prices, _ in listed if revenue >= goal.target)
+        assert all((floors <= prices).all() for revenue, prices, _ in listed if revenue >= goal.cutoff)
         raised += (floors > 1).any()
     assert raised > 10
 

@@ -43,7 +43,7 @@ def much_branching(monkeypatch):
 def test_the_optimum_survives_a_target_that_only_it_reaches(without_heuristics, seed):
     market = market_of(random_values(seed, 24, 10, TOPS[seed % 4]))
     best = by_cuts(market)
-    search = cell_search(market, target=best)
+    search = cell_search(market, cutoff=best)
     assert list(search.bounds())[-1] == search.model.incumbent.value == best
 
 
