@@ -3,7 +3,8 @@
 from tests.mutants.mutant import Mutant
 
 KERNEL = "pytest tests/verify/every_size/test_kernel.py"
-OBLIGATIONS = "pytest tests/verify/every_size/test_obligations.py"
+DEFINITIONS = "pytest tests/verify/every_size/test_obligations.py -k 'agree and (thm23 or cover)'"
+PARTS = "pytest tests/verify/every_size/test_obligations.py -k 'not agree' -m 'not slow'"
 LANGUAGE = "pytest tests/reductions/logic/test_language.py"
 VERDICT = "pytest tests/verify/every_size/test_verdict.py -k premise_that_lacks"
 CERTIFICATE = "pytest tests/verify/every_size/test_certificate.py -k 'changed_certificate or file_matches'"
@@ -19,7 +20,8 @@ def planted_in(file, command):
 kernel = planted_in("verify/every_size/kernel.py", KERNEL)
 smtlib = planted_in("verify/every_size/smtlib.py", KERNEL)
 terms = planted_in("reductions/logic/terms.py", KERNEL)
-obligations = planted_in("verify/every_size/obligations.py", OBLIGATIONS)
+stability = planted_in("verify/every_size/obligations.py", DEFINITIONS)
+parts = planted_in("verify/every_size/obligations.py", PARTS)
 valuations = planted_in("reductions/logic/valuations.py", LANGUAGE)
 sources = planted_in("reductions/logic/sources.py", LANGUAGE)
 definition = planted_in("reductions/logic/definition.py", LANGUAGE)
@@ -72,22 +74,20 @@ MUTANTS = [
         "factor.parts[1] * other",
     ),
     terms("substitution captures", "renamed = copies_of(term.variables)", "renamed = term.variables"),
-    obligations("an item may be sold twice", "TRUE if outcome.market.unlimited else sold_once", "TRUE"),
-    obligations("more units are sold than there are", "outcome.sold <= outcome.market.units,", ""),
-    obligations(
-        "a buyer who is left out must not envy", "outcome.admitted(buyer) & is_offered", "is_offered"
-    ),
-    obligations("what is not on sale is a rival", "Implies(bundle(item), outcome.on_sale(item))", "TRUE"),
-    obligations("unlimited supply can sell out", "And(not market.unlimited, ", "And("),
-    obligations("buyers may always be left out", "if not problem.preselection:", "if False:"),
-    obligations(
+    stability("an item may be sold twice", "TRUE if outcome.market.unlimited else sold_once", "TRUE"),
+    stability("more units are sold than there are", "outcome.sold <= outcome.market.units,", ""),
+    stability("a buyer who is left out must not envy", "outcome.admitted(buyer) & is_offered", "is_offered"),
+    stability("what is not on sale is a rival", "Implies(bundle(item), outcome.on_sale(item))", "TRUE"),
+    stability("unlimited supply can sell out", "And(not market.unlimited, ", "And("),
+    stability("buyers may always be left out", "if not problem.preselection:", "if False:"),
+    parts(
         "the forward map meets no rival",
         "stability(outcome, problem, [rival])",
         "stability(outcome, problem, [])",
     ),
-    obligations("aef has every rival", " and problem.stability is not Stability.AEF", ""),
-    obligations("the gap may reach the target", "claim.gap < claim.target", "claim.gap <= claim.target"),
-    obligations("ranges may overlap", "claimed.high < next_low if", "claimed.low < next_low if"),
+    parts("aef has every rival", " and problem.stability is not Stability.AEF", ""),
+    parts("the gap may reach the target", "claim.gap < claim.target", "claim.gap <= claim.target"),
+    parts("ranges may overlap", "claimed.high < next_low if", "claimed.low < next_low if"),
     valuations(
         "a unit-demand buyer adds up",
         "If(at_most_one(items, held), self.total(items, held))",

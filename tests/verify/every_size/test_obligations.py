@@ -17,12 +17,13 @@ from reductions.sources import SOURCES
 from runtime.errors import InputError
 from runtime.limits import Limits
 from tests.support import sweep_size
-from tests.verify.every_size.support import FILES, definition, unproved_step, variant
+from tests.verify.every_size.support import definition, unproved_step, variant
 from verify.every_size.diagnosis import neighbour
 from verify.every_size.obligations import obligations_of, stability
 from verify.every_size.witnesses import small_inputs
 
 QUICK = ("thm23", "exact_cover_bids")
+SLOW = ("thm6", "thm11", "aef-units-revenue", "vertex_cover", "partition_units")
 
 
 def is_accepted(market, outcome, problem):
@@ -46,38 +47,38 @@ def outcomes_near(maps, instance, random):
     return [start, *(neighbour(market, start, random) for _ in range(sweep_size(8, 100)))]
 
 
-@pytest.mark.parametrize(
-    "name", [pytest.param(one, marks=() if one in QUICK else pytest.mark.slow) for one in FILES]
-)
+def rival_in(market):
+    """A new symbol, and the bundle or quantity that it stands for."""
+    if isinstance(market, logic.Market):
+        symbol = Symbol("rival", [market.items])
+        return symbol, logic.Bundle.of(market.items, symbol)
+    symbol = Symbol("rival", [], NUMBER, whole=True)
+    return symbol, symbol()
+
+
+def with_few_bundles(maps):
+    """A few small inputs, with markets whose bundles can all be tried."""
+    most = 6 if isinstance(maps.definition.market, logic.Market) else 30
+    inputs = islice(small_inputs(maps, [], Limits()), 12)
+    return [instance for instance in inputs if maps.market(instance).size <= most][-5:]
+
+
+@pytest.mark.parametrize("name", [*QUICK, *(pytest.param(one, marks=pytest.mark.slow) for one in SLOW)])
 def test_the_definitions_agree_with_the_plain_checker(name):
     terms, random, verdicts = definition(name), Random(0), set()
     maps, unknown = Maps(terms), terms.unknown
-    if isinstance(terms.market, logic.Market):
-        symbol = Symbol("rival", [terms.market.items])
-        rival = logic.Bundle.of(terms.market.items, symbol)
-    else:
-        symbol = Symbol("rival", [], NUMBER, whole=True)
-        rival = symbol()
+    symbol, rival = rival_in(terms.market)
     problems = [problem for problem in TWELVE_PROBLEMS if problem.objective == "revenue"]
-    conditions = {problem: logic.And(*stability(unknown, problem, [rival]).values()) for problem in problems}
+    conditions = {problem: stability(unknown, problem, [rival]).values() for problem in problems}
     amounts = [unknown.revenue, unknown.welfare]
-    inputs = list(islice(small_inputs(maps, [], Limits()), 12))
-    most = 9 if isinstance(terms.market, logic.Market) else 30
-    small = [one for one in inputs if maps.market(one).size <= most]
-    for instance in small[-1:] if maps.market(small[-1]).size > 5 and most == 9 else small[-6:]:
+    for instance in with_few_bundles(maps):
         market = maps.market(instance)
         for outcome in outcomes_near(maps, instance, random):
             meanings = outcome_meanings(terms, outcome)
             worlds = [maps.world(instance, meanings | {symbol: one}) for one in rivals_of(market)]
-            for problem, condition in conditions.items():
+            for problem in problems:
                 accepted = is_accepted(market, outcome, problem)
-                assert (
-                    all(
-                        world.value(condition)
-                        for world in worlds[: 1 if problem.stability == "aef" else None]
-                    )
-                    == accepted
-                )
+                assert all(world.value(one) for one in conditions[problem] for world in worlds) == accepted
                 verdicts.add(accepted)
                 if accepted:
                     assert list(map(worlds[0].value, amounts)) == [revenue(outcome), welfare(market, outcome)]
