@@ -56,6 +56,15 @@ def rival_in(market):
     return symbol, symbol()
 
 
+def holds(conditions, worlds):
+    """The worlds differ only in the rival, which just one of the conditions mentions."""
+    return all(
+        world.value(condition)
+        for name, condition in conditions.items()
+        for world in (worlds if name.endswith("anything on sale") else worlds[:1])
+    )
+
+
 def with_few_bundles(maps):
     """A few small inputs, with markets whose bundles can all be tried."""
     most = 6 if isinstance(maps.definition.market, logic.Market) else 30
@@ -69,7 +78,7 @@ def test_the_definitions_agree_with_the_plain_checker(name):
     maps, unknown = Maps(terms), terms.unknown
     symbol, rival = rival_in(terms.market)
     problems = [problem for problem in TWELVE_PROBLEMS if problem.objective == "revenue"]
-    conditions = {problem: stability(unknown, problem, [rival]).values() for problem in problems}
+    conditions = {problem: stability(unknown, problem, [rival]) for problem in problems}
     amounts = [unknown.revenue, unknown.welfare]
     for instance in with_few_bundles(maps):
         market = maps.market(instance)
@@ -78,7 +87,7 @@ def test_the_definitions_agree_with_the_plain_checker(name):
             worlds = [maps.world(instance, meanings | {symbol: one}) for one in rivals_of(market)]
             for problem in problems:
                 accepted = is_accepted(market, outcome, problem)
-                assert all(world.value(one) for one in conditions[problem] for world in worlds) == accepted
+                assert holds(conditions[problem], worlds) == accepted
                 verdicts.add(accepted)
                 if accepted:
                     assert list(map(worlds[0].value, amounts)) == [revenue(outcome), welfare(market, outcome)]
