@@ -3,6 +3,7 @@
 import inspect
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 from itertools import product
 from typing import Any, TypeVar
 
@@ -39,6 +40,7 @@ OPTIONS = {
 
 
 def owners_of(option: Option) -> str:
+    """The names of the reductions that declare the option, for a message."""
     return " and ".join(
         name
         for name, construction in REDUCTIONS.items()
@@ -82,6 +84,12 @@ def chosen_options(declared: Mapping[str, Option], given: Mapping[str, Any]) -> 
     return values
 
 
+@lru_cache(maxsize=32)
+def _built(build: Callable[..., Reduction], **arguments: Any) -> Reduction:
+    """A reduction is kept, so that its terms are built and compiled only once."""
+    return build(**arguments)
+
+
 @dataclass(frozen=True)
 class Theorem:
     """A named reduction, with a value for each of its options: None where one is still to be given."""
@@ -91,6 +99,7 @@ class Theorem:
 
     @staticmethod
     def named(name: str, /, **given: Any) -> "Theorem":
+        """The reduction of this name, with the options given and the defaults of the others."""
         require_choice("reduction", name, REDUCTIONS)
         declared = {option.name: option for option in REDUCTIONS[name].options}
         return Theorem(name, chosen_options(declared, given))
@@ -101,11 +110,12 @@ class Theorem:
 
     @property
     def reduction(self) -> Reduction:
+        """The maps and the claim. Raises InputError if an option still has no value."""
         for option, value in self._chosen:
             if value is None:
                 raise InputError(f"{self.name} needs --{option.name} {option.metavar}")
         arguments = {option.name: value for option, value in self._chosen if not option.transform}
-        return REDUCTIONS[self.name].build(**arguments)
+        return _built(REDUCTIONS[self.name].build, **arguments)
 
     def reduced(self, instance: Any) -> Any:
         """The instance that the reduction is applied to."""
@@ -125,11 +135,13 @@ class Theorem:
 
     @property
     def subject(self) -> str:
+        """The name, with any change that is made to the input, such as taking the complement."""
         changes = (option.describe(value) for option, value in self._chosen if option.transform and value)
         return " ".join([self.name, *changes])
 
     @property
     def settings(self) -> list[str]:
+        """Each option and its value, in words."""
         return [
             f"every value of --{option.name}" if value is None else option.describe(value)
             for option, value in self._chosen
@@ -137,4 +149,5 @@ class Theorem:
 
     @property
     def description(self) -> str:
+        """The title, the name and the settings, as a claim begins with them."""
         return ", ".join([f"{REDUCTIONS[self.name].title} ({self.name})", *self.settings])

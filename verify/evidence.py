@@ -26,7 +26,6 @@ class Check:
         detail: What went wrong, or how the check fell short of a proof.
         obligation: The SMT-LIB text that Z3 answered, for a certificate.
         cause: For a refutation, the way in which the statement failed, in words that fit any input.
-        logged_as: The statement under which a stored certificate may list this check.
     """
 
     statement: str
@@ -36,7 +35,6 @@ class Check:
     detail: str = ""
     obligation: str | None = field(default=None, repr=False, compare=False)
     cause: str = field(default="", repr=False, compare=False)
-    logged_as: str = field(default="", repr=False, compare=False)
 
     @property
     def passed(self) -> bool:

@@ -22,7 +22,7 @@ from markets.outcome import Outcome
 from markets.size_limits import require_count
 from markets.valuations import EMPTY, Cover, Rule
 from reductions.construction import Construction, Option
-from reductions.constructions.k_buyer_sat import BUYERS, buyer_name
+from reductions.constructions.k_buyer_sat import BUYERS
 from reductions.constructions.pair_items import Groups, PairItems
 from reductions.constructions.three_cnf import three_cnf
 from reductions.reduction import Reduction
@@ -36,6 +36,11 @@ _MAX_LEVELS = 20
 _converted = partial(three_cnf, needs_clause=True)
 
 
+def buyer_name(buyer: int) -> str:
+    """The name of a buyer, by her number from 1."""
+    return f"b{buyer}"
+
+
 class Block(NamedTuple):
     """A leaf of one buyer's tree. Both numbers count from 1."""
 
@@ -43,10 +48,12 @@ class Block(NamedTuple):
     leaf: int
 
     def item(self, literal: int) -> str:
+        """The name of the block's item for a literal."""
         return f"{literal_name(literal)}/{self.buyer}.{self.leaf}"
 
 
 def blocks_of(levels: int, buyers: int) -> list[Block]:
+    """Every block, buyer by buyer."""
     return [Block(buyer, leaf) for buyer in range(1, buyers + 1) for leaf in range(1, 2**levels + 1)]
 
 
@@ -146,6 +153,7 @@ def to_solution(given: Formula, outcome: Outcome, levels: int, buyers: int) -> A
 
 
 def reduction(levels: int, buyers: int) -> Reduction:
+    """The reduction for trees of this height."""
     return Reduction(
         "sat",
         partial(market, levels=levels, buyers=buyers),

@@ -8,8 +8,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from markets.valuations import Bundle
-from reductions.constructions.two_buyer_sat import copy_name
-from reductions.sources.formula import Assignment, Formula, is_true
+from reductions.sources.formula import Assignment, Formula, is_true, literal_name
 
 # The groups of a `Rule`. Each lists its options, and each option its items.
 Groups = Sequence[Sequence[Sequence[str]]]
@@ -17,7 +16,7 @@ Groups = Sequence[Sequence[Sequence[str]]]
 
 def pair_item(label: str, literal: int, clause: int) -> str:
     """The name of a literal's copy for a clause, in the set of pair items with this label."""
-    return f"{copy_name(literal, clause)}/{label}"
+    return f"{literal_name(literal)}@{clause + 1}/{label}"
 
 
 @dataclass(frozen=True)
@@ -32,6 +31,7 @@ class PairItems:
 
     @property
     def items(self) -> list[str]:
+        """The names of all the copies."""
         return [item for literal in self.formula.literals for item in self._copies(literal)]
 
     @property

@@ -2,7 +2,9 @@
 
 from collections import Counter
 from dataclasses import dataclass
+from functools import partial
 
+from reductions.logic.definition import Conversion
 from reductions.sources.formula import Assignment, Clause, Formula, is_true
 
 _NOTES = {
@@ -33,6 +35,7 @@ class ThreeCnf:
 
 
 def three_cnf(formula: Formula, least_variables: int = 0, needs_clause: bool = False) -> ThreeCnf:
+    """An equisatisfiable formula in 3-CNF, with so many variables at least, and a clause if needed."""
     variables, changes = formula.variables, Counter[str]()
     clauses: list[Clause] = []
     links: dict[int, Clause] = {}
@@ -65,3 +68,14 @@ def three_cnf(formula: Formula, least_variables: int = 0, needs_clause: bool = F
     if short := sum(len(clause) < 3 for clause in clauses):
         notes.append(f"Clauses of fewer than three literals are used as they are; there are {short}.")
     return ThreeCnf(Formula(max(variables, least_variables), clauses), links, tuple(notes))
+
+
+def to_three_cnf(least_variables: int = 0, needs_clause: bool = False) -> Conversion:
+    """The same conversion, as the step that comes before a reduction's terms."""
+    converted = partial(three_cnf, least_variables=least_variables, needs_clause=needs_clause)
+    return Conversion(
+        "the conversion to 3-CNF",
+        instance=lambda given: converted(given).formula,
+        extend=lambda given, assignment: converted(given).extended(assignment),
+        restrict=lambda given, assignment: {v: assignment[v] for v in range(1, given.variables + 1)},
+    )

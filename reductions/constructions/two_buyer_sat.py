@@ -5,69 +5,92 @@ literal of every variable. The second pays 1 for νγ items that include, for ea
 clause's copy of one of its literals.
 """
 
-from fractions import Fraction
-from functools import partial
-
-from markets.market import Market
-from markets.outcome import Outcome
-from markets.size_limits import require_count
-from markets.valuations import Cover, Rule
-from reductions.construction import Construction
-from reductions.constructions.three_cnf import three_cnf
+from reductions.construction import Construction, from_terms
+from reductions.constructions.three_cnf import three_cnf, to_three_cnf
+from reductions.logic.definition import Definition
+from reductions.logic.domains import All, Bundle, Count, Family, Some
+from reductions.logic.markets import Market, Outcome
+from reductions.logic.proofs import Proof
+from reductions.logic.sources import Chosen, Sat
+from reductions.logic.terms import Implies, Term
+from reductions.logic.valuations import Cover, Each, OneOf, Rule
 from reductions.reduction import Reduction
-from reductions.sources.formula import Assignment, Formula, is_true, literal_name
-
-VARIABLE_BUYER, CLAUSE_BUYER = "variables", "clauses"
-_converted = partial(three_cnf, needs_clause=True)
+from reductions.sources.formula import literal_name
 
 
-def copy_name(literal: int, clause: int) -> str:
-    return f"{literal_name(literal)}@{clause + 1}"
+def definition() -> Definition:
+    """The reduction and its proof."""
+    F = Sat()
+    copy = Family(
+        lambda _, v, sign, c: f"{literal_name(v if sign else -v)}@{c + 1}", F.Variable, F.Sign, F.Clause
+    )
+    first, second = Family("variables"), Family("clauses")
+    half = Count(F.Variable, F.Clause)
+
+    def all_copies_of_a_literal(v: Term) -> OneOf:
+        return OneOf(F.Sign, lambda sign: {copy: lambda w, s, c: (w == v) & (s == sign)})
+
+    def a_literal_of(c: Term) -> OneOf:
+        return OneOf(
+            F.Variable,
+            F.Sign,
+            lambda v, sign: copy(v, sign, c),
+            where=lambda v, sign: F.occurs(c, v, sign),
+            order=lambda v, sign: F.place(c, v, sign),
+        )
+
+    buyers = {
+        first: Cover(Rule(1, Each(F.Variable, all_copies_of_a_literal))),
+        second: Cover(Rule(1, Each(F.Clause, a_literal_of), at_least=half)),
+    }
+    market = Market([copy], buyers)
+
+    def to_outcome(true: Chosen) -> Outcome:
+        allocation = {
+            first: Bundle({copy: lambda v, sign, c: true(v) != sign}),
+            second: Bundle({copy: lambda v, sign, c: true(v) == sign}),
+        }
+        return Outcome(market, allocation, prices=1 / half)
+
+    def to_solution(outcome: Outcome, v: Term) -> Term:
+        return ~All(F.Clause, lambda c: outcome.has(first(), copy(v, True, c)))
+
+    def lemmas(proof: Proof) -> None:
+        proof.have(half >= 1)
+
+    def forward(proof: Proof, outcome: Outcome, true: Chosen) -> None:
+        for bundle in (outcome.share(first()), outcome.share(second()), proof.rival):
+            cost = bundle.size / half
+            proof.have(outcome.cost(bundle) == cost)
+            proof.have(
+                (cost >= 0)
+                & Implies(bundle.size >= half, cost >= 1)
+                & Implies(bundle.size == half, cost == 1)
+            )
+        proof.have(All(market.buyers, lambda b: outcome.share(b).size == half))
+        proof.have(All(market.buyers, lambda b: (outcome.pays(b) == 1) & (outcome.value(b) == 1)))
+        proof.have(Implies(market.value(first(), proof.rival) > 0, proof.rival.size >= half))
+
+    return Definition(
+        F,
+        market,
+        to_outcome,
+        to_solution,
+        ["mef/revenue/all", "mef/welfare/all", "aef/revenue/all", "aef/welfare/all"],
+        target=2,
+        gap=1,
+        premise=Some(F.Variable) & Some(F.Clause),
+        any_outcome=True,
+        monotone=True,
+        lemmas=lemmas,
+        forward=forward,
+        conversion=to_three_cnf(needs_clause=True),
+    )
 
 
-def _copies(literal: int, formula: Formula) -> list[str]:
-    stem = f"{literal_name(literal)}@"
-    return [f"{stem}{number}" for number in range(1, len(formula.clauses) + 1)]
+def reduction() -> Reduction:
+    """The reduction that runs."""
+    return from_terms(definition(), lambda given: three_cnf(given, needs_clause=True).notes)
 
 
-def market(given: Formula) -> Market:
-    formula = _converted(given).formula
-    half = require_count(2 * formula.variables * len(formula.clauses), "items") // 2
-    copies = {literal: _copies(literal, formula) for literal in formula.literals}
-    variables = Rule(1, [[copies[v], copies[-v]] for v in range(1, formula.variables + 1)])
-    options = [
-        [[copies[literal][index]] for literal in clause] for index, clause in enumerate(formula.clauses)
-    ]
-    buyers = {VARIABLE_BUYER: Cover([variables]), CLAUSE_BUYER: Cover([Rule(1, options, at_least=half)])}
-    return Market((item for own in copies.values() for item in own), buyers)
-
-
-def to_outcome(given: Formula, assignment: Assignment) -> Outcome:
-    converted = _converted(given)
-    formula, values = converted.formula, converted.extended(assignment)
-    bundles: dict[str, list[str]] = {VARIABLE_BUYER: [], CLAUSE_BUYER: []}
-    for literal in formula.literals:
-        bundles[CLAUSE_BUYER if is_true(literal, values) else VARIABLE_BUYER] += _copies(literal, formula)
-    price = Fraction(1, formula.variables * len(formula.clauses))
-    return Outcome(bundles, {item: price for bundle in bundles.values() for item in bundle})
-
-
-def to_solution(given: Formula, outcome: Outcome) -> Assignment:
-    """A variable is false when the first buyer holds every copy of it."""
-    formula, held = _converted(given).formula, outcome.allocation.get(VARIABLE_BUYER, frozenset())
-    return {v: not held.issuperset(_copies(v, formula)) for v in range(1, given.variables + 1)}
-
-
-REDUCTION = Reduction(
-    "sat",
-    market,
-    to_outcome,
-    to_solution,
-    problems=["mef/revenue/all", "mef/welfare/all", "aef/revenue/all", "aef/welfare/all"],
-    target=lambda _: 2,
-    gap=lambda _: 1,
-    any_outcome=True,
-    monotone=True,
-    notes=lambda given: _converted(given).notes,
-)
-CONSTRUCTION = Construction("Theorem 11", "a DIMACS formula", lambda: REDUCTION)
+CONSTRUCTION = Construction("Theorem 11", "a DIMACS formula", reduction)

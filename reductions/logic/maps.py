@@ -1,10 +1,10 @@
 """Running a reduction that is written in terms. The proofs for every size trust this file.
 
-`Maps` builds the product's markets and outcomes by evaluating the terms, in the plainest way.
+`Maps` has the terms compiled to functions that build the product's markets and outcomes.
 """
 
 from collections import Counter
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import fields
 from functools import cached_property, partial
 from typing import Any
@@ -12,95 +12,146 @@ from typing import Any
 from markets import valuations as plain
 from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome
+from markets.size_limits import require_count
 from reductions import ranges
 from reductions.logic import markets, valuations
+from reductions.logic.compiler import Code, Program, Scope, Tables
 from reductions.logic.definition import Claim, Definition
-from reductions.logic.domains import Bundle, Case, Family, Member, Symbol, cases
-from reductions.logic.evaluation import Values, World
+from reductions.logic.domains import Bundle, Count, Family, Member, Symbol, cases
+from reductions.logic.evaluation import World
+from reductions.logic.sources import ExactCover, Sat, Source
 from reductions.logic.terms import TRUE, Term
 from reductions.reduction import Reduction
+from reductions.sources import SOURCES
 from runtime.errors import InputError, quoted
 
 
-def _table(
-    world: World,
-    values: Values,
-    families: list[Family],
-    kept: Callable[[Member], Term],
-    amount: Callable[[Member], Term] = lambda _: TRUE,
-) -> list[tuple[str, Any]]:
-    """The name and the amount of each member of the families that is kept."""
-    entries = [(case, (case.arguments[0], amount(case.arguments[0]))) for case in cases([families], kept)]
-    listed = world.listed(entries, values)
-    return [(world.name(member, more), world.value(term, more)) for (member, term), more in listed]
+def _occurrences(formula: Any) -> Iterator[tuple[int, int, bool]]:
+    for number, clause in enumerate(formula.clauses):
+        yield from ((number, abs(literal), literal > 0) for literal in clause)
 
 
-def _names(world: World, values: Values, bundle: Bundle) -> list[str]:
-    return [name for name, _ in _table(world, values, bundle.families, bundle)]
+def _memberships(given: Any) -> Iterator[tuple[int, Any]]:
+    return ((number, element) for number, elements in enumerate(given.sets) for element in elements)
 
 
-def _rule(world: World, values: Values, rule: valuations.Rule) -> plain.Rule:
-    groups = [
-        [_names(world, innermost, option) for option, innermost in world.listed(group.options, inner)]
-        for need in rule.needs
-        for group, inner in world.listed(need.groups, values)
-    ]
-    return plain.Rule(world.value(rule.worth, values), groups, world.value(rule.at_least, values))
+def tables_of(source: Source) -> Tables:
+    """The source's sparse relations, each with a function that lists where it holds."""
+    if isinstance(source, Sat):
+        return {source.occurs: _occurrences}
+    return {source.contains: _memberships} if isinstance(source, ExactCover) else {}
 
 
-def _valuation(world: World, values: Values, given: Any) -> Any:
-    value = partial(world.value, values=values)
-    match given:
-        case valuations.SingleMinded():
-            bid = (_names(world, values, given.bundle), value(given.worth))
-            return plain.Xor([bid]) if given.free_disposal else plain.Table([bid])
-        case valuations.Additive() | valuations.UnitDemand():
-            kind = plain.Additive if isinstance(given, valuations.Additive) else plain.UnitDemand
-            families = list(given.families)
-            return kind(
-                dict(_table(world, values, families, lambda one: given.values(one) != 0, given.values))
-            )
-        case valuations.Cover():
-            return plain.Cover([_rule(world, values, rule) for rule in given.rules])
-        case valuations.Quantity():
-            return plain.Quantity(value(given.quantity), value(given.worth), given.free_disposal)
-        case valuations.Quantities():
-            return plain.Quantities([(value(quantity), value(worth)) for quantity, worth in given.bids])
-    raise InputError(f"the logic cannot state a valuation of type {type(given).__name__}")
-
-
-def built_market(market: markets.Market | markets.MultiUnitMarket, world: World) -> AnyMarket:
-    """The market for one input."""
-    entries: list[Any] = [(case, (case.arguments[0], valuation)) for case, valuation in market.valuations]
-    listed = [
-        (world.name(buyer, values), _valuation(world, values, valuation))
-        for (buyer, valuation), values in world.listed(entries, {})
-    ]
+def _buyers_by_name(listed: list[tuple[str, Any]]) -> dict[str, Any]:
     buyers = dict(listed)
     if len(buyers) < len(listed):
         repeated = Counter(name for name, _ in listed).most_common(1)[0][0]
         raise InputError(f"duplicate buyer name {quoted(repeated)}")
-    if isinstance(market, markets.MultiUnitMarket):
-        return MultiUnitMarket(world.value(market.units), buyers)
-    return Market(_names(world, {}, Bundle(market.items)), buyers, "unlimited" if market.unlimited else None)
+    return buyers
+
+
+class _MapProgram(Program):
+    """A program that can also build valuations, markets and outcomes."""
+
+    def names(self, bundle: Bundle, scope: Scope) -> Code:
+        """The list of the names in a bundle."""
+        members = cases([bundle.families], bundle)
+        return self.listed([(case, partial(self.name, case.arguments[0])) for case in members], scope)
+
+    def _pair(self, member: Member, write: Callable[[Scope], Code], scope: Scope) -> Code:
+        return f"({self.name(member, scope)}, {write(scope)})"
+
+    def table(
+        self,
+        families: list[Family],
+        kept: Callable[[Member], Term] | None,
+        entry: Callable[[Member], Term | Bundle],
+        scope: Scope,
+    ) -> Code:
+        """A dictionary from the name of each member that is kept to its amount or its bundle."""
+
+        def write(member: Member, inner: Scope) -> Code:
+            given = entry(member)
+            return self.names(given, inner) if isinstance(given, Bundle) else self.value(given, inner)
+
+        entries = [
+            (case, partial(self._pair, case.arguments[0], partial(write, case.arguments[0])))
+            for case in cases([families], kept)
+        ]
+        return self.call(dict, self.listed(entries, scope))
+
+    def _options(self, group: valuations.OneOf, scope: Scope) -> Code:
+        return self.listed([(case, partial(self.names, option)) for case, option in group.options], scope)
+
+    def _rule(self, rule: valuations.Rule, scope: Scope) -> Code:
+        needs = [
+            self.listed([(case, partial(self._options, group)) for case, group in need.groups], scope)
+            for need in rule.needs
+        ]
+        groups = f"[{', '.join(f'*{need}' for need in needs)}]"
+        return self.call(plain.Rule, self.value(rule.worth, scope), groups, self.value(rule.at_least, scope))
+
+    def _valuation(self, given: Any, scope: Scope) -> Code:
+        value = partial(self.value, scope=scope)
+        match given:
+            case valuations.SingleMinded():
+                bids = f"[({self.names(given.bundle, scope)}, {value(given.worth)})]"
+                return self.call(plain.Xor if given.free_disposal else plain.Table, bids)
+            case valuations.Additive() | valuations.UnitDemand():
+                kind = plain.Additive if isinstance(given, valuations.Additive) else plain.UnitDemand
+                values = self.table(list(given.families), lambda j: given.values(j) != 0, given.values, scope)
+                return self.call(kind, values)
+            case valuations.Cover():
+                return self.call(plain.Cover, f"[{', '.join(self._rule(one, scope) for one in given.rules)}]")
+            case valuations.Quantity():
+                free_disposal = self.constant(given.free_disposal)
+                return self.call(plain.Quantity, value(given.quantity), value(given.worth), free_disposal)
+            case valuations.Quantities():
+                bids = ", ".join(f"({value(quantity)}, {value(worth)})" for quantity, worth in given.bids)
+                return self.call(plain.Quantities, f"[{bids}]")
+        raise InputError(f"the logic cannot state a valuation of type {type(given).__name__}")
+
+    def market(self, market: markets.Market | markets.MultiUnitMarket) -> Code:
+        """The market."""
+        entries = [
+            (case, partial(self._pair, case.arguments[0], partial(self._valuation, valuation)))
+            for case, valuation in market.valuations
+        ]
+        buyers = self.call(_buyers_by_name, self.listed(entries, {}))
+        if isinstance(market, markets.MultiUnitMarket):
+            return self.call(MultiUnitMarket, self.value(market.units, {}), buyers)
+        supply = self.constant("unlimited" if market.unlimited else None)
+        return self.call(Market, self.names(Bundle(market.items), {}), buyers, supply)
+
+    def outcome(self, outcome: Any) -> Code:
+        """The outcome."""
+        buyers = outcome.market.buyers
+        admitted = "None" if outcome.admits_everyone else self.names(Bundle.of(buyers, outcome.admitted), {})
+        allocation = self.table(buyers, None, outcome.share, {})
+        if isinstance(outcome, markets.MultiUnitOutcome):
+            price = f"({self.value(outcome.price, {})} if {self.value(outcome.on_sale, {})} else None)"
+            return self.call(MultiUnitOutcome, allocation, price, admitted)
+        prices = self.table(outcome.market.items, outcome.on_sale, outcome.price, {})
+        return self.call(Outcome, allocation, prices, admitted)
+
+    def chosen(self, definition: Definition) -> Code:
+        """The list of the elements that the back map chooses."""
+        (case,) = cases([definition.source.chooses], definition.solution)
+        return self.listed([(case, partial(self.value, case.variables[0]))], {})
+
+
+def built_market(market: markets.Market | markets.MultiUnitMarket, world: World) -> AnyMarket:
+    """The market in one world. For many inputs, `Maps` compiles the terms only once."""
+    program = _MapProgram()
+    built: AnyMarket = program.finished(program.market(market))(world)
+    return built
 
 
 def built_outcome(outcome: Any, world: World) -> AnyOutcome:
-    """The outcome for one input and one solution."""
-    buyers = outcome.market.buyers
-    admitted = None if outcome.admits_everyone else _names(world, {}, Bundle.of(buyers, outcome.admitted))
-    if isinstance(outcome, markets.MultiUnitOutcome):
-        price = world.value(outcome.price) if world.value(outcome.on_sale) else None
-        return MultiUnitOutcome(
-            dict(_table(world, {}, buyers, lambda _: TRUE, outcome.share)), price, admitted
-        )
-    shares = [(case, (case.arguments[0], outcome.share(case.arguments[0]))) for case in cases([buyers])]
-    allocation = {
-        world.name(buyer, values): _names(world, values, bundle)
-        for (buyer, bundle), values in world.listed(shares, {})
-    }
-    prices = dict(_table(world, {}, outcome.market.items, outcome.on_sale, outcome.price))
-    return Outcome(allocation, prices, admitted)
+    """The outcome in one world, which gives the solution too."""
+    program = _MapProgram()
+    built: AnyOutcome = program.finished(program.outcome(outcome))(world)
+    return built
 
 
 def outcome_meanings(definition: Definition, outcome: AnyOutcome) -> dict[Symbol, Callable[..., Any]]:
@@ -124,23 +175,51 @@ def outcome_meanings(definition: Definition, outcome: AnyOutcome) -> dict[Symbol
 
 
 class Maps:
-    """The functions that a definition's terms compute. `reduction` has them as an ordinary `Reduction`."""
+    """The functions that a definition's terms compute. `reduction` has them as an ordinary `Reduction`.
 
-    def __init__(self, definition: Definition) -> None:
+    Each is compiled when it is first called. `require` is given the converted input before a market is built,
+    and may refuse it by raising an error.
+    """
+
+    def __init__(self, definition: Definition, require: Callable[[Any], None] | None = None) -> None:
         self.definition = definition
+        self._require = require
+        self._compiled: dict[Any, Callable[[World], Any]] = {}
 
     def world(self, given: Any, meanings: Mapping[Symbol, Callable[..., Any]] | None = None) -> World:
         """The input as the terms see it, which is after the conversion if there is one."""
         conversion = self.definition.conversion
         return World(conversion.instance(given) if conversion else given, meanings)
 
+    def _run(self, write: Callable[[_MapProgram, Any], Code], part: Any, world: World) -> Any:
+        """Run the code that `write` makes of a part of the definition."""
+        if part not in self._compiled:
+            program = _MapProgram(tables_of(self.definition.source))
+            self._compiled[part] = program.finished(write(program, part))
+        return self._compiled[part](world)
+
+    def _value(self, term: Term, world: World) -> Any:
+        return self._run(lambda program, part: program.value(part, {}), term, world)
+
     def applies(self, given: Any) -> bool:
         """Whether the input meets the premise."""
-        return bool(self.world(given).value(self.definition.premise))
+        return bool(self._value(self.definition.premise, self.world(given)))
+
+    @cached_property
+    def _counts(self) -> dict[str, Term]:
+        market = self.definition.market
+        items = {"items": Count(market.items)} if isinstance(market, markets.Market) else {}
+        return {**items, "buyers": Count(market.buyers)}
 
     def market(self, given: Any) -> AnyMarket:
-        """The market for an input."""
-        return built_market(self.definition.market, self.world(given))
+        """The market for an input. One that would be too large is refused before it is built."""
+        world = self.world(given)
+        if self._require:
+            self._require(world.instance)
+        for what, count in self._counts.items():
+            require_count(self._value(count, world), what)
+        market: AnyMarket = self._run(_MapProgram.market, self.definition.market, world)
+        return market
 
     def to_outcome(self, given: Any, solution: Any) -> AnyOutcome:
         """The forward map."""
@@ -148,30 +227,26 @@ class Maps:
         if definition.conversion:
             solution = definition.conversion.extend(given, solution)
         world = self.world(given, {definition.chosen: definition.source.read_solution(solution)})
-        return built_outcome(definition.outcome, world)
-
-    @cached_property
-    def _chosen_elements(self) -> Case:
-        return cases([self.definition.source.chooses], self.definition.solution)[0]
+        outcome: AnyOutcome = self._run(_MapProgram.outcome, definition.outcome, world)
+        return outcome
 
     def to_solution(self, given: Any, outcome: AnyOutcome) -> Any:
         """The back map."""
         definition = self.definition
         world = self.world(given, outcome_meanings(definition, outcome))
-        case = self._chosen_elements
-        chosen = [values[variable] for variable, values in world.listed([(case, case.variables[0])], {})]
+        chosen = self._run(_MapProgram.chosen, definition, world)
         solution = definition.source.write_solution(world.instance, chosen)
         return definition.conversion.restrict(given, solution) if definition.conversion else solution
 
     def amount(self, term: Term, given: Any) -> Any:
         """The value of a target or a gap."""
-        return self.world(given).value(term)
+        return self._value(term, self.world(given))
 
     def optimum(self, claim: Claim, given: Any, size: int) -> ranges.Range:
         """The claimed range of the optimum, if a best solution has this size."""
         assert claim.optimum is not None
         world = self.world(given, {self.definition.size: lambda: size})
-        low, high = world.value(claim.optimum.low), world.value(claim.optimum.high)
+        low, high = self._value(claim.optimum.low, world), self._value(claim.optimum.high, world)
         return ranges.Range(low, high) if claim.optimum.holds_high else ranges.Range(low, below=high)
 
     def _target(self, claim: Claim) -> Callable[..., Any] | None:
@@ -194,9 +269,9 @@ class Maps:
     @cached_property
     def reduction(self) -> Reduction:
         """The ordinary reduction."""
-        definition = self.definition
+        definition, source = self.definition, self.definition.source
         return Reduction(
-            definition.source.name,
+            source.name if source.problem is SOURCES[source.name] else source.problem,
             self.market,
             self.to_outcome,
             self.to_solution if definition.solution else None,

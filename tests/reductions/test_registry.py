@@ -13,7 +13,7 @@ import preselect
 from markets.valuations.base import all_bundles
 from preselect import Formula, Graph, InputError, SubsetSum
 from reductions.constructions.three_cnf import three_cnf
-from reductions.constructions.two_buyer_sat import REDUCTION
+from reductions.registry import Theorem
 from reductions.sources import SOURCES, Solved
 from reductions.sources.formula import literal_name, satisfies
 from runtime.limits import Limits
@@ -146,7 +146,7 @@ def test_a_wrong_proof_is_refused(proof):
     ids=["no", "no with a proof", "a wrong model"],
 )
 def test_the_market_side_does_not_follow_a_lying_source(lie):
-    lying = replace(REDUCTION, source=replace(SOURCES["sat"], solve=lambda _: lie))
+    lying = replace(Theorem.named("thm11").reduction, source=replace(SOURCES["sat"], solve=lambda _: lie))
     *_, last = (step for step in certify_input(lying, Formula(1, [[1]]), Limits()) if isinstance(step, Check))
     assert last.verdict == "refuted"
 

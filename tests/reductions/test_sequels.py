@@ -32,7 +32,7 @@ def by_cpsat(market, *problem):
 @pytest.mark.parametrize("name", FILES)
 def test_an_example_imports_no_internal_package(name):
     imports = [line.split()[1] for line in (EXAMPLES / name).read_text().splitlines() if "import " in line]
-    assert set(imports) <= {"math", "fractions", "preselect"}
+    assert set(imports) <= {"math", "fractions", "preselect", "preselect.logic"}
 
 
 @slow

@@ -6,23 +6,30 @@ from functools import partial
 from markets.market import Market
 from markets.problem import Objective
 from markets.valuations import Table
-from reductions.constructions import independent_set
+from reductions.reduction import Reduction
+from reductions.registry import Theorem
 from reductions.sources.graph import Graph
 from verify.audit import examples, guarantees, maximality
-from verify.audit.claim import Claim, figures_of, for_all_inputs, on_small_inputs
+from verify.audit.claim import Claim, figures_of, for_all_inputs, for_every_size, on_small_inputs
 from verify.audit.hunted import algorithm, procedure, searched, statement
 from verify.audit.promises import first_fault
 
 _COMPLEXITY = "The step from the reduction to hardness, which needs P ≠ NP and inputs of every size."
+_HARDNESS = "The step from the reduction to hardness: its running time, the source problem, and P ≠ NP."
 _POLYNOMIAL = "That the running time is polynomial, and markets beyond these bounds."
 _ON_SHARES = "the real code keeps its ratio to any outcome, if each submarket is solved as well as in that"
 
 
+def _thm6() -> Reduction:
+    return Theorem.named("thm6").reduction
+
+
 def _market_as_printed(graph: Graph) -> Market:
     """An isolated vertex wants the empty bundle, which the paper's model values at 0."""
-    edges = {edge: independent_set.edge_item(*edge) for edge in graph.edges}
-    wanted = {v: [item for edge, item in edges.items() if v in edge] for v in graph.vertices}
-    items = independent_set.market(graph).items
+    wanted = {
+        v: [f"e{one}-{other}" for one, other in graph.edges if v in (one, other)] for v in graph.vertices
+    }
+    items = _thm6().market(graph).items
     return Market(
         items, {graph.label(v): Table([(bundle, 1)] if bundle else []) for v, bundle in wanted.items()}
     )
@@ -39,14 +46,14 @@ _LISTED = (
         "With single-minded buyers and preselection, the best market envy-free revenue and welfare "
         "both equal "
         "a graph's independence number, once each isolated vertex has an item of its own.",
-        [for_all_inputs("thm6", 6)],
-        "The step to inapproximability, which needs Zuckerman's theorem, P ≠ NP and graphs of every size.",
+        [for_every_size("thm6")],
+        "The step to inapproximability, which needs Zuckerman's theorem and P ≠ NP.",
     ),
     Claim(
         "thm6-printed",
         "Theorem 6, the printed construction",
         "The optimum equals the independence number when the edges are the only items.",
-        [on_small_inputs(replace(independent_set.REDUCTION, market=_market_as_printed), 3)],
+        [on_small_inputs(replace(_thm6(), market=_market_as_printed), 3)],
         erratum=True,
     ),
     Claim(
@@ -81,8 +88,8 @@ _LISTED = (
         "One buyer with a monotone valuation yields revenue ν just if a formula is satisfiable, for "
         "ν ≥ 4 and "
         "0 < ε < ν − 3.",
-        [for_all_inputs("thm9", 6)],
-        _COMPLEXITY,
+        [for_every_size("thm9")],
+        _HARDNESS,
     ),
     Claim(
         "thm10",
@@ -97,8 +104,8 @@ _LISTED = (
         "Theorem 11",
         "With two buyers, welfare and revenue reach 2 if a formula is satisfiable, and are at most 1 if not, "
         "under either notion of envy.",
-        [for_all_inputs("thm11", 4)],
-        _COMPLEXITY,
+        [for_every_size("thm11")],
+        _HARDNESS,
     ),
     Claim(
         "claim13",
@@ -215,8 +222,8 @@ _LISTED = (
         "Theorem 23",
         "With single-minded buyers of s units and preselection, revenue s is reached just if a "
         "subset sums to s.",
-        [for_all_inputs("thm23", 5)],
-        _COMPLEXITY,
+        [for_every_size("thm23")],
+        _HARDNESS,
     ),
     Claim(
         "thm24",
@@ -287,8 +294,8 @@ _LISTED = (
         "walrasian-hardness",
         "Section 6, Theorem 6 for Walrasian equilibria",
         "The outcome that an independent set maps to is a Walrasian equilibrium, so Theorem 6 carries over.",
-        [for_all_inputs("thm6", 6)],
-        _COMPLEXITY,
+        [for_every_size("thm6")],
+        _HARDNESS,
     ),
     Claim(
         "walrasian-approximation",
@@ -316,24 +323,24 @@ _LISTED = (
         "Section 3.2, the conjecture for k buyers",
         "With k buyers, welfare and revenue reach k if a formula is satisfiable, and are at most 1 if not, "
         "under either notion of envy, with or without preselection.",
-        [for_all_inputs("k-buyers", 2, clauses=3, buyers=buyers) for buyers in (3, 4)],
-        _COMPLEXITY,
+        [for_every_size("k-buyers")],
+        _HARDNESS,
     ),
     Claim(
         "aef-units-revenue",
         "Section 6, the complexity of multi-unit revenue",
         "The best agent envy-free revenue of a multi-unit market, with or without preselection, gives the "
         "size of a least vertex cover.",
-        [for_all_inputs("aef-units-revenue", 3, "checked")],
-        _COMPLEXITY,
+        [for_every_size("aef-units-revenue")],
+        _HARDNESS,
     ),
     Claim(
         "aef-units-welfare",
         "Section 6, the complexity of multi-unit welfare",
         "The best agent envy-free welfare of a multi-unit market, with or without preselection, reaches a "
         "target just if a graph has a vertex cover of k vertices.",
-        [for_all_inputs("aef-units-welfare", 3, "checked")],
-        _COMPLEXITY,
+        [for_every_size("aef-units-welfare")],
+        _HARDNESS,
     ),
     Claim(
         "log-gap",

@@ -14,6 +14,8 @@ from runtime.processes.pools import InlinePool
 from verify.certify.all_inputs.prove import certify_all
 from verify.certify.findings import Findings, Step
 from verify.certify.many_inputs import certify_many
+from verify.every_size.subject import Subject
+from verify.every_size.verdict import prove
 from verify.evidence import Check
 from verify.hunt.conjectures.properties import Property
 from verify.hunt.scheduling.driver import Hunt
@@ -86,7 +88,10 @@ def _trials(about: str, reduction: Reduction, steps: Iterable[Step], verdict: st
             sampled[step.statement] = None
     seconds, broken = time.monotonic() - started, findings.counterexample
     if failure is None:
-        yield Trial(Check(about, "z3", verdict, seconds, findings.covers or ""))
+        extent = findings.covers or ""
+        if findings.premise:
+            extent += f"; the premise is {findings.premise}"
+        yield Trial(Check(about, "z3", verdict, seconds, extent))
         yield from (Trial(Check(statement, "python", "sampled")) for statement in sampled)
     else:
         check = Check(
@@ -95,17 +100,26 @@ def _trials(about: str, reduction: Reduction, steps: Iterable[Step], verdict: st
         yield Trial(check, input=None if broken is None else reduction.source_problem.write(broken))
 
 
-def for_all_inputs(name: str, size: int, verdict: str = "proved", clauses: int = 8, **options: Any) -> Test:
-    """Return the test of a reduction on every input up to a size.
+def for_every_size(name: str) -> Test:
+    """Return the test that proves a named reduction for inputs of every size."""
 
-    A reduction that has no model in terms has its inputs listed, so its `verdict` is only "checked".
-    """
+    def test(limits: Limits) -> Iterator[Trial]:
+        subject = Subject.named(Theorem.named(name))
+        about = "both directions of the reduction, for every size"
+        # The proof is about the code that runs, so the inputs of size 1 are enough to try first.
+        return _trials(about, subject.reduction, prove(subject, limits, size=1), "proved")
+
+    return test
+
+
+def for_all_inputs(name: str, size: int, clauses: int, **options: Any) -> Test:
+    """Return the test that proves a model of a named reduction for every input up to a size."""
 
     def test(limits: Limits) -> Iterator[Trial]:
         theorem = Theorem.named(name, **options)
         reduction, steps = next(theorem.swept(size)).reduction, certify_all(theorem, size, limits, clauses)
         about = ", ".join(["both directions of the reduction", *(theorem.settings if options else ())])
-        return _trials(about, reduction, steps, verdict)
+        return _trials(about, reduction, steps, "proved")
 
     return test
 

@@ -11,6 +11,6 @@ Each check is a generator of steps, so that a time limit loses nothing that was 
 - `side_claims` checks monotonicity and the demand oracles, and `drat` a proof of unsatisfiability.
 - `many_inputs` certifies a user's reduction. `copying` guards its arguments, `inputs` chooses the inputs, and
   `trials` tries each and shrinks a failure.
-- `all_inputs/` proves a model of a named reduction for every input of a size.
+- `all_inputs/` proves a named reduction for every input of a size.
 - `certificates/` stores the evidence in a folder, and checks it again.
 """

@@ -68,10 +68,9 @@ class SolverTimes:
 class Case:
     """A reduction, one input, and the market that the reduction makes of it.
 
-    With `for_certificate`, Z3 must prove everything itself, since a certificate holds its obligations. With
-    `first_format`, those are the obligations of certificate/1, which are slower to prove. `solver_times` is
-    given when the input is one of many. The solver that was quicker on the others then goes first, and the
-    demand oracles of our own valuation types are not tested again.
+    With `for_certificate`, Z3 must prove everything itself, since a certificate holds its obligations.
+    `solver_times` is given when the input is one of many. The solver that was quicker on the others then goes
+    first, and the demand oracles of our own valuation types are not tested again.
     """
 
     def __init__(
@@ -79,7 +78,6 @@ class Case:
         reduction: Reduction,
         instance: Any,
         limits: Limits,
-        first_format: bool = False,
         *,
         for_certificate: bool = False,
         solver_times: SolverTimes | None = None,
@@ -87,7 +85,6 @@ class Case:
         self.reduction = reduction
         self.instance = instance
         self.limits = limits
-        self.first_format = first_format
         self.for_certificate = for_certificate
         self.solver_times = solver_times
         self.source = reduction.source_problem

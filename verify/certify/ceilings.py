@@ -64,9 +64,9 @@ def _obligations(case: Case, problem: Problem, bound: Ceiling) -> Iterator[Oblig
     if not problem.ignores_stability:
         if easier := parts_obligation(case.tabulated, problem, bound):
             yield easier
-        yield optimum_obligation(case.tabulated, problem, bound, with_clauses=not case.first_format)
+        yield optimum_obligation(case.tabulated, problem, bound)
         return
-    if not case.first_format and (easier := option_obligation(case.tabulated, bound)):
+    if easier := option_obligation(case.tabulated, bound):
         yield easier
     yield allocation_obligation(case.tabulated, bound)
 

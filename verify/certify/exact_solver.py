@@ -15,9 +15,9 @@ from verify.engines import ENGINES
 _EQUILIBRIUM = Premises(["we/*/all"], ITEMS, grid=True)
 
 
-def optimise(market: AnyMarket, problem: Problem | None, limits: Limits) -> Iterator[Solution]:
+def optimise(market: AnyMarket, problem: Problem, limits: Limits) -> Iterator[Solution]:
     """Yield the solutions of the first engine that is free of theorems, or nothing if there is none."""
-    task = Task(market, problem or WINNER_DETERMINATION, limits)
+    task = Task(market, problem, limits)
     if _EQUILIBRIUM.hold(market, task.problem):
         yield from _equilibrium(task)
     elif engine := next(ENGINES.free_of_theorems(task), None):

@@ -318,14 +318,8 @@ def _summary(
     which = ", ".join(filter(None, [named, batch.remark]))
     engines = ", ".join(sorted(passed.engines))
     answers = passed.answers()
-    # Earlier releases worded the line so, and their stored certificates are compared with it.
-    holds = (
-        "the forward map and the claim about the optimum hold"
-        if passed.sampled["back"]
-        else "both directions hold"
-    )
     statement = f"{passed.holds()} on {which}"
-    yield Check(statement, engines, batch.verdict, seconds, answers, logged_as=f"{holds} on {named}")
+    yield Check(statement, engines, batch.verdict, seconds, answers)
     yield from passed.sampled_checks()
     untried = "" if passed.tried_both_directions else ", so only one direction is tried on them"
     return f"{which} ({answers}{untried}){skipped}{passed.shortfalls()}"

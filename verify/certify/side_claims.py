@@ -65,7 +65,7 @@ def _monotone_checks(market: Market, case: Case) -> Iterator[Check]:
     less: SymbolicBundle
     more: SymbolicBundle
     for valuation in market.buyers.values():
-        if isinstance(valuation, Cover) and not case.first_format:
+        if isinstance(valuation, Cover):
             less, more = nested_bundles(script, lemmas, valuation)
         else:
             less, more = _nested_counts(script, ItemClasses(market.items, [valuation]))

@@ -1,35 +1,20 @@
 """What is to be proved: a reduction, and the terms that it is written in."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
-from reductions.constructions.in_logic import (
-    cover_units_revenue,
-    independent_set,
-    k_buyer_sat,
-    one_buyer_sat,
-    subset_sum,
-    two_buyer_sat,
-)
 from reductions.logic.definition import Definition
 from reductions.logic.maps import Maps, definition_of
 from reductions.reduction import Reduction
 from reductions.registry import REDUCTIONS, Theorem
 from runtime.errors import InputError, warn
 
-# The terms of each named reduction that has a proof. They take the reduction's options as keywords.
-DEFINITIONS: dict[str, Callable[..., Definition]] = {
-    "thm6": independent_set.definition,
-    "thm9": one_buyer_sat.definition,
-    "thm11": two_buyer_sat.definition,
-    "thm23": subset_sum.definition,
-    "k-buyers": k_buyer_sat.definition,
-    "aef-units-revenue": cover_units_revenue.definition,
-}
+# The named reductions that are written in terms, and have a proof.
+DEFINITIONS = ("thm6", "thm9", "thm11", "thm23", "k-buyers", "aef-units-revenue", "aef-units-welfare")
 # A proof is for every value of an option. The checks on concrete inputs need one, if none is given.
-_USUAL_VALUES = {"buyers": 3}
+_USUAL_VALUES = {"buyers": 3, "cover": 1}
 
 
 @dataclass(frozen=True)
@@ -76,7 +61,8 @@ class Subject:
                     warn(f"--{option.name} changes one input, and has no effect on a proof for all")
                 del values[option.name]
         reduction = Theorem.named(theorem.name, **values).reduction
-        definition = definition_of(reduction) or DEFINITIONS[theorem.name](**values)
+        definition = definition_of(reduction)
+        assert definition is not None
         return Subject(reduction, definition, theorem.name, values)
 
     @cached_property

@@ -31,8 +31,10 @@ def test_public_formulas(name, buyers, answer):
 
 
 def first_two_only(buyers, **changes):
+    of_two_buyers = k_buyer_sat.reduction(2)
+
     def to_solution(formula, outcome):
-        return k_buyer_sat.to_solution(formula, outcome, 2)
+        return of_two_buyers.to_solution(formula, outcome)
 
     return replace(k_buyer_sat.reduction(buyers), to_solution=to_solution, **changes)
 

@@ -11,6 +11,7 @@ from reductions.constructions import log_gap
 from tests.support import EXAMPLES, PUBLIC, needs_public, quietly
 from verify.certify import ceilings
 from verify.certify.all_inputs.log_gap import LogGapFamily
+from verify.certify.all_inputs.spaces import ClauseLists
 
 EASY, CONTRADICTION = Formula(2, [[1, 2], [-1]]), Formula(1, [[1], [-1]])
 EIGHT, FOUR = EXAMPLES / "eight-clauses.cnf", EXAMPLES / "four-clauses.cnf"
@@ -101,9 +102,9 @@ def test_a_variant_without_one_of_its_parts_is_refuted(buyers, change):
 
 @pytest.mark.parametrize(("levels", "buyers"), [(2, 1), (1, 2)])
 def test_the_model_values_bundles_as_the_code_does(levels, buyers):
-    family, random, seen = LogGapFamily(2, 2, levels, buyers), Random(0), set()
-    for formula in (family.random_instance(random) for _ in range(10)):
-        market, given = log_gap.market(formula, levels, buyers), family.known_input(formula)
+    family, random, seen = LogGapFamily(ClauseLists(2, 2), levels, buyers), Random(0), set()
+    for formula in (family.inputs.random_instance(random) for _ in range(10)):
+        market, given = log_gap.market(formula, levels, buyers), family.inputs.known_input(formula)
         for share in (0.5, 0.7, 0.8, 0.9) * 3:
             has = {item: random.random() < share for item in market.items}
             for name, valuation in market.buyers.items():

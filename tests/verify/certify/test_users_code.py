@@ -11,7 +11,6 @@ from markets.notions.agreement import AgreementTest
 from markets.notions.conditions import Condition
 from preselect import (
     Graph,
-    InputError,
     Market,
     Outcome,
     Partition,
@@ -159,5 +158,3 @@ def test_without_a_back_map_the_verdict_says_that_none_was_checked():
     assert "both" not in json.dumps(result.to_dict()["checks"])
     too_low = Reduction("subset-sum", THM23.market, THM23.to_outcome, target=lambda _: 1)
     assert certify(too_low, size=2).status == "refuted"
-    with pytest.raises(InputError, match="to_outcome must be a function"):
-        replace(THM23, to_outcome=None)

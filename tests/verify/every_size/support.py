@@ -10,14 +10,15 @@ from tests.support import EXAMPLES, ROOT
 from verify.every_size.obligations import obligations_of
 from verify.every_size.search import EFFORTS, justify
 
-IN_LOGIC = ROOT / "reductions" / "constructions" / "in_logic"
+BUILT_IN = ROOT / "reductions" / "constructions"
 FILES = {
-    "thm6": IN_LOGIC / "independent_set.py",
-    "thm9": IN_LOGIC / "one_buyer_sat.py",
-    "thm11": IN_LOGIC / "two_buyer_sat.py",
-    "thm23": IN_LOGIC / "subset_sum.py",
-    "k-buyers": IN_LOGIC / "k_buyer_sat.py",
-    "aef-units-revenue": IN_LOGIC / "cover_units_revenue.py",
+    "thm6": BUILT_IN / "independent_set.py",
+    "thm9": BUILT_IN / "one_buyer_sat.py",
+    "thm11": BUILT_IN / "two_buyer_sat.py",
+    "thm23": BUILT_IN / "subset_sum.py",
+    "k-buyers": BUILT_IN / "k_buyer_sat.py",
+    "aef-units-revenue": BUILT_IN / "cover_units_revenue.py",
+    "aef-units-welfare": BUILT_IN / "cover_units_welfare.py",
     "vertex_cover": EXAMPLES / "vertex_cover.py",
     "two_buyer_gap": EXAMPLES / "two_buyer_gap.py",
     "exact_cover_bids": EXAMPLES / "exact_cover_bids.py",

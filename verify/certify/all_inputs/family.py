@@ -1,114 +1,106 @@
-"""All inputs of one size, as terms.
-
-A family is a model of a reduction, not the code that runs. It is written with `smt`, so with a concrete
-input it evaluates to constants. That is how it is compared with the code.
-"""
+"""A reduction on all the inputs of one size, and the same derived from a reduction's terms."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Iterator, Sequence
+from copy import copy
 from random import Random
 from typing import Any
 
-from markets.problem import Problem
+from reductions.logic.definition import Definition
+from reductions.logic.maps import definition_of
+from reductions.logic.proofs import Block, Lemma, Proof
+from reductions.logic.terms import TRUE, And, Not, Or, Term, for_all
 from reductions.reduction import Reduction
-from verify.smt import terms as smt
-from verify.smt.prover import Prover
-from verify.smt.terms import Bool, Real, Script
-
-# The input's unknowns, and a solution's, by keys of the family's choosing.
-Input = Mapping[Any, Any]
-Solution = Mapping[int, Bool]
-CLAUSE_SHAPE = "each of one to three literals on distinct variables"
-
-
-def literal_holds(literal: int, solution: Solution) -> Bool:
-    """The condition that the literal is true under the assignment."""
-    return solution[literal] if literal > 0 else smt.negation(solution[-literal])
+from verify.certify.all_inputs.grounding import Grounding
+from verify.certify.all_inputs.spaces import Input, InputSpace
+from verify.every_size.kernel import Part
+from verify.every_size.obligations import obligations_of
+from verify.smt.terms import Bool, Script
 
 
 class Family(ABC):
-    """A model of a reduction on all the inputs of one size."""
+    """The two directions of a reduction, as conditions on an unknown input of one size."""
 
-    description: str
-    solution_keys: range
-    # What the two directions prove, besides `target`: the most that an input without a solution yields,
-    # and whether the backward direction takes in outcomes that are not stable.
-    gap: int | None = None
-    any_outcome = False
+    inputs: InputSpace
 
     @abstractmethod
-    def target(self, instance: Any, size: int | None) -> int:
-        """What the outcome of a solution is worth. `size` is that of a best solution, if they have one."""
-
-    @abstractmethod
-    def speaks_of(self, problem: Problem) -> bool:
-        """Whether the two directions, once proved, establish the claim for this pricing problem."""
-
-    @abstractmethod
-    def unknown_input(self, script: Script) -> Input:
-        """Declare an unknown input of this size in the script."""
-
-    @abstractmethod
-    def known_input(self, instance: Any) -> Input:
-        """A concrete input in the same form, with constants in place of the unknowns."""
-
-    @abstractmethod
-    def read_input(self, prover: Prover, given: Input) -> Any:
-        """The concrete input in Z3's last model."""
-
-    @abstractmethod
-    def random_instance(self, random: Random) -> Any:
-        """A random concrete input of this size."""
-
-    @abstractmethod
-    def input_size(self, given: Input) -> Real:
-        """The measure by which a counterexample is made small."""
-
-    @abstractmethod
-    def solves(self, given: Input, solution: Solution) -> Bool:
-        """The condition that the solution is a solution of the input."""
-
-    @abstractmethod
-    def forward_fault(self, script: Script, given: Input, solution: Solution) -> Bool:
-        """The condition that the solution's outcome is infeasible, unstable, or not worth the target."""
+    def forward_fault(self, script: Script, given: Input) -> Bool:
+        """The condition that some solution's outcome is infeasible, unstable, or not worth the target."""
 
     @abstractmethod
     def backward_fault(self, script: Script, given: Input) -> Bool:
         """The condition that some outcome is beyond the bound and does not map back to a solution."""
 
     @abstractmethod
-    def differences(
-        self, reduction: Reduction, instance: Any, solution: Solution, random: Random
-    ) -> Iterator[str]:
-        """Where the executable maps depart from this model, on one instance and a would-be solution."""
-
-    def executable_solution(self, solution: Solution) -> Any:
-        """A constant solution as the executable maps take it: by default, the set of keys that hold."""
-        return {key for key, holds in solution.items() if holds}
-
-    def random_solution(self, random: Random) -> Solution:
-        """A random truth value for each key, which need not be a solution."""
-        return {key: random.random() < 0.5 for key in self.solution_keys}
+    def differences(self, reduction: Reduction, instance: Any, random: Random) -> Iterator[str]:
+        """Where the code that runs departs from what these conditions say, on one instance."""
 
 
-@dataclass(frozen=True)
-class Scope:
-    """Families, smallest first, and the inputs that they cover, in words.
+def _preferences(entries: Sequence[Lemma | Block], prefers: Callable[[Any], Term]) -> Iterator[Term]:
+    """That nobody prefers the bundles which a proof names in its hints, for every element of its blocks."""
+    for entry in entries:
+        if isinstance(entry, Block):
+            yield for_all(entry.variables, And(*_preferences(entry.entries, prefers)))
+        else:
+            yield from (prefers(*hint.arguments) for hint in entry.hints if hint.name == "prefers")
 
-    Certificates store the `extent`. `symmetries` qualify it, and `notes` say what lies outside it.
+
+def _fault(part: Part, *further_hypotheses: Term) -> Term:
+    """That the part's hypotheses hold, and one of its conclusions does not."""
+    conclusions = [entry.claim for entry in part.entries if isinstance(entry, Lemma)]
+    return And(*part.hypotheses, *further_hypotheses, Not(And(*conclusions)))
+
+
+class Directions:
+    """What it is for a definition's claim to fail, in each direction.
+
+    They are the obligations of the proof for every size. Its lemmas are not used, and its premise is not
+    assumed. Its hints only say which rival bundles market envy-freeness is needed for.
     """
 
-    families: Sequence[Family]
-    extent: str
-    symmetries: Sequence[str] = ()
-    notes: Sequence[str] = ()
+    def __init__(self, definition: Definition) -> None:
+        self.definition = definition
+        bare = copy(definition)
+        bare.premise = TRUE
+        bare.lemmas = bare.forward = bare.backward = None
+        obligations = obligations_of(bare)
+        self.forward_fault = Or(
+            *(_fault(part) for part in obligations.steps if part not in obligations.problems)
+        )
+        faults = []
+        for part, problem in obligations.problems.items():
+            proof = Proof(problem=problem.key if problem else None)
+            if part.prefers and definition.backward:
+                definition.backward(proof, definition.unknown, definition.solution)
+            faults.append(_fault(part, *(_preferences(proof.entries, part.prefers) if part.prefers else ())))
+        self.backward_fault = Or(*faults)
 
 
-def formula_scope(families: Sequence[Family], extent: str) -> Scope:
-    """The scope of families whose inputs are formulas with clauses of `CLAUSE_SHAPE`."""
-    outside = (
-        "A formula with a tautology, a repeated literal, or a wide or empty clause is first converted to "
-        "that shape. The conversion is not in the model: certify such a formula itself."
-    )
-    return Scope(families, extent, ["up to the order of clauses and literals"], [outside])
+class TermFamily(Family):
+    """The directions of a reduction that is written in terms, written out for the inputs of one size."""
+
+    def __init__(self, directions: Directions, inputs: InputSpace) -> None:
+        self.directions = directions
+        self.inputs = inputs
+
+    def _written_out(self, fault: Term, script: Script, given: Input) -> Bool:
+        structure = self.inputs.structure(self.directions.definition.source, given)
+        condition: Bool = Grounding(script, structure).value(fault, {})
+        return condition
+
+    def forward_fault(self, script: Script, given: Input) -> Bool:
+        """The condition that the market is not well formed, or that some solution's outcome is wrong."""
+        return self._written_out(self.directions.forward_fault, script, given)
+
+    def backward_fault(self, script: Script, given: Input) -> Bool:
+        """The condition that some outcome is beyond the bound and does not map back to a solution."""
+        return self._written_out(self.directions.backward_fault, script, given)
+
+    def differences(self, reduction: Reduction, instance: Any, random: Random) -> Iterator[str]:
+        """The terms say nothing of names, which may clash, or of the conversion that comes before them."""
+        definition = self.directions.definition
+        reduction.market(instance)
+        if definition_of(reduction) is not definition:
+            yield "the maps or the claim"
+        if definition.conversion and definition.conversion.instance(instance) != instance:
+            yield definition.conversion.description

@@ -1,4 +1,8 @@
-"""The two directions of a reduction to a market of items, given its parts as terms."""
+"""The two directions of a reduction from SAT to revenue in a market of items, given a model of its parts.
+
+A model is not the code that runs. It is written with `smt`, so with a concrete input it evaluates to
+constants. That is how it is compared with the code.
+"""
 
 from abc import abstractmethod
 from collections.abc import Iterable, Iterator, Mapping
@@ -7,9 +11,12 @@ from random import Random
 from typing import Any, cast
 
 from markets.market import Market
-from markets.outcome import Outcome, admitted_buyers
+from markets.outcome import Outcome
+from markets.problem import Problem
+from reductions.ranges import Range
 from reductions.reduction import Reduction
-from verify.certify.all_inputs.family import Family, Input, Solution
+from verify.certify.all_inputs.family import Family
+from verify.certify.all_inputs.spaces import Input, Solution
 from verify.smt import terms as smt
 from verify.smt.terms import Bool, Real, Script
 
@@ -19,33 +26,30 @@ Has = Mapping[str, Bool]
 
 @dataclass(frozen=True)
 class OutcomeTerms:
-    """An outcome as terms. `share` is what each buyer is claimed both to pay and to receive."""
+    """An outcome for all buyers, as terms. `share` is what each is claimed both to pay and to receive."""
 
     bundles: Mapping[str, Has]
     prices: Mapping[str, Real]
     for_sale: Has
-    admitted: Mapping[str, Bool]
-    share: Mapping[str, Real]
+    share: Real
 
 
 class ItemFamily(Family):
     """A model of a reduction to distinct items. A subclass gives the valuations and the two maps.
 
-    `items` holds every item that the market of some input has. With `walrasian`, the forward direction also
-    shows that what is left unsold is free.
+    Attributes:
+        target: The revenue of a solution's outcome.
+        gap: The most revenue that an input without a solution yields.
     """
 
     items: list[str]
     buyers: list[str]
-    walrasian = False
+    target: int
+    gap: int
 
-    def input_size(self, given: Input) -> Real:
-        """The number of the input's Booleans that are true, such as its edges or its clauses."""
-        return smt.count(given.values())
-
-    def exists(self, given: Input, item: str) -> Bool:
-        """The condition that the market of this input has the item."""
-        return True
+    @abstractmethod
+    def speaks_of(self, problem: Problem) -> bool:
+        """Whether the two directions, once proved, establish the claim for this pricing problem."""
 
     @abstractmethod
     def value(self, given: Input, buyer: str, has: Has) -> Real:
@@ -60,12 +64,8 @@ class ItemFamily(Family):
         """The would-be solution that an allocation maps back to."""
 
     @abstractmethod
-    def wrongly_good(self, solves: Bool, back: Solution, values: list[Real], payments: list[Real]) -> Bool:
-        """The condition that an outcome is worth more than the solution that it maps back to allows."""
-
     def rivals(self, buyer: str, bundle: Has) -> Iterable[Has]:
         """The bundles that she is assumed not to prefer. With fewer, the backward direction is stronger."""
-        return ()
 
     def _has(self, bundle: Iterable[str]) -> Has:
         return dict.fromkeys(self.items, False) | dict.fromkeys(bundle, True)
@@ -78,8 +78,8 @@ class ItemFamily(Family):
             for item, price in prices.items()
         )
 
-    def _unknown_bundle(self, script: Script, given: Input) -> Has:
-        return {item: smt.both(script.boolean("has"), self.exists(given, item)) for item in self.items}
+    def _unknown_bundle(self, script: Script) -> Has:
+        return {item: script.boolean("has") for item in self.items}
 
     def _clash(self, bundles: Mapping[str, Has]) -> Bool:
         """The condition that some item is in two of the bundles."""
@@ -88,39 +88,31 @@ class ItemFamily(Family):
             smt.both(a[j], b[j]) for i, a in enumerate(listed) for b in listed[:i] for j in self.items
         )
 
-    def forward_fault(self, script: Script, given: Input, solution: Solution) -> Bool:
-        """The condition that the outcome is wrong. Market envy-freeness implies the agent kind."""
+    def forward_fault(self, script: Script, given: Input) -> Bool:
+        """The condition that the outcome of some solution is wrong."""
+        solution = {key: script.boolean("chosen") for key in self.inputs.solution_keys}
+        script.require(self.inputs.solves(given, solution))
         sale = self.forward(given, solution)
-        prices = {item: script.named("price", price) for item, price in sale.prices.items()}
-        rival = {j: smt.both(has, sale.for_sale[j]) for j, has in self._unknown_bundle(script, given).items()}
+        rival = {j: smt.both(has, sale.for_sale[j]) for j, has in self._unknown_bundle(script).items()}
         # True of any bundle. Without these bounds Z3 cannot reason about a sum until every item is decided.
         for has in rival.values():
             script.require(smt.equal(script.amount("taken"), smt.choose(has, 1)))
-        rival_cost = script.named("cost", self._cost(rival, prices))
-        faults = [self._clash(sale.bundles), smt.any_of(smt.below(price, 0) for price in prices.values())]
+        rival_cost = script.named("cost", self._cost(rival, sale.prices))
+        faults = [
+            self._clash(sale.bundles),
+            smt.any_of(smt.below(price, 0) for price in sale.prices.values()),
+        ]
         for buyer, bundle in sale.bundles.items():
-            value = self.value(given, buyer, bundle)
-            payment = self._cost(bundle, prices)
-            allowed = (
-                smt.both(self.exists(given, j), sale.for_sale[j], sale.admitted[buyer]) for j in self.items
-            )
-            faults += [
-                smt.both(bundle[j], smt.negation(may)) for j, may in zip(self.items, allowed, strict=True)
-            ]
-            faults += [smt.negation(smt.equal(amount, sale.share[buyer])) for amount in (value, payment)]
+            amounts = (self.value(given, buyer, bundle), self._cost(bundle, sale.prices))
+            faults += [smt.both(bundle[j], smt.negation(sale.for_sale[j])) for j in self.items]
+            faults += [smt.negation(smt.equal(amount, sale.share)) for amount in amounts]
             # By the line above her utility is 0.
-            faults.append(
-                smt.both(sale.admitted[buyer], smt.above(self.value(given, buyer, rival), rival_cost))
-            )
-        for item in self.items if self.walrasian else ():
-            unsold = smt.negation(smt.any_of(bundle[item] for bundle in sale.bundles.values()))
-            free = smt.both(sale.for_sale[item], smt.equal(prices[item], 0))
-            faults.append(smt.both(self.exists(given, item), unsold, smt.negation(free)))
+            faults.append(smt.above(self.value(given, buyer, rival), rival_cost))
         return smt.any_of(faults)
 
     def backward_fault(self, script: Script, given: Input) -> Bool:
         """The condition that an outcome maps back wrongly, though nobody prefers `rivals` or nothing."""
-        bundles = {buyer: self._unknown_bundle(script, given) for buyer in self.buyers}
+        bundles = {buyer: self._unknown_bundle(script) for buyer in self.buyers}
         prices = {item: script.amount("price") for item in self.items}
         script.require(smt.negation(self._clash(bundles)))
         values = [
@@ -132,42 +124,52 @@ class ItemFamily(Family):
             for rival in self.rivals(buyer, bundles[buyer]):
                 gain = smt.minus(self.value(given, buyer, rival), self._cost(rival, prices))
                 script.require(smt.at_least(smt.minus(value, payment), gain))
-        back = self.backward(given, bundles)
-        return self.wrongly_good(self.solves(given, back), back, values, payments)
+        solves = self.inputs.solves(given, self.backward(given, bundles))
+        return smt.both(smt.above(smt.add(payments), self.gap), smt.negation(solves))
 
-    def differences(
-        self, reduction: Reduction, instance: Any, solution: Solution, random: Random
-    ) -> Iterator[str]:
-        """Compare the items, the buyers, both maps and the valuations, near the solution's outcome."""
-        given = self.known_input(instance)
+    def differences(self, reduction: Reduction, instance: Any, random: Random) -> Iterator[str]:
+        """Compare the claim, the items and the buyers, and then the maps and the valuations."""
+        yield from self._claim_differences(reduction, instance)
         market = cast(Market, reduction.market(instance))
-        items = [item for item in self.items if self.exists(given, item)]
-        if sorted(market.items) != sorted(items) or list(market.buyers) != self.buyers or market.supply:
+        if sorted(market.items) != sorted(self.items) or list(market.buyers) != self.buyers or market.supply:
             yield "the items or the buyers"
             return
-        sale = self.forward(given, solution)
+        guess = {key: random.random() < 0.5 for key in self.inputs.solution_keys}
+        for assignment in filter(None, [guess, reduction.source_problem.solve(instance).solution]):
+            yield from self._differences_near(reduction, instance, market, assignment, random)
+
+    def _claim_differences(self, reduction: Reduction, instance: Any) -> Iterator[str]:
+        """Where the reduction claims what the two directions do not prove."""
+        gap = reduction.gap_for(instance)
+        if reduction.target_for(instance, None) != Range(self.target, self.target):
+            yield "the target"
+        if gap is not None and not self.gap <= gap < self.target:
+            yield "the gap"
+        if not all(map(self.speaks_of, reduction.pricing_problems)):
+            yield "the problems claimed"
+        if reduction.any_outcome:
+            yield "the claim about outcomes that are not stable"
+
+    def _differences_near(
+        self, reduction: Reduction, instance: Any, market: Market, assignment: Solution, random: Random
+    ) -> Iterator[str]:
+        """Compare both maps and the valuations, at and near the outcome of an assignment."""
+        given, items = self.inputs.known_input(instance), self.items
+        sale = self.forward(given, assignment)
         sold = {buyer: frozenset(j for j in items if bundle[j]) for buyer, bundle in sale.bundles.items()}
-        if self.solves(given, solution):
-            outcome = reduction.to_outcome(instance, self.executable_solution(solution))
-            expected = Outcome(sold, {j: sale.prices[j] for j in items if sale.for_sale[j]}, outcome.admitted)
-            if outcome != expected or admitted_buyers(market, outcome) != [
-                b for b in self.buyers if sale.admitted[b]
-            ]:
-                yield "the map from a solution to an outcome"
+        expected = Outcome(sold, {j: sale.prices[j] for j in items if sale.for_sale[j]})
+        if self.inputs.solves(given, assignment) and reduction.to_outcome(instance, assignment) != expected:
+            yield "the map from a solution to an outcome"
         for change in (0, 0.05, 0.2, 0.5):
             near = {
                 buyer: bundle ^ {j for j in items if random.random() < change}
                 for buyer, bundle in sold.items()
             }
-            back = self.executable_solution(
-                self.backward(given, {b: self._has(bundle) for b, bundle in near.items()})
-            )
+            back = self.backward(given, {buyer: self._has(bundle) for buyer, bundle in near.items()})
             if reduction.to_solution and reduction.to_solution(instance, Outcome(near, {})) != back:
                 yield "the map from an outcome to a solution"
             few = [frozenset(random.sample(items, min(size, len(items)))) for size in (1, 2, 3)]
             for bundle in (*near.values(), *few):
-                if any(
-                    market.buyers[b].value(bundle) != self.value(given, b, self._has(bundle))
-                    for b in self.buyers
-                ):
+                has = self._has(bundle)
+                if any(market.buyers[b].value(bundle) != self.value(given, b, has) for b in self.buyers):
                     yield "a valuation"

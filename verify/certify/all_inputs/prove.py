@@ -1,24 +1,20 @@
-"""Every input up to a size: proved at once where a reduction has a model, and otherwise one by one."""
+"""Every input up to a size: proved at once from the terms or a model, or else checked one by one."""
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 from typing import Any
 
+from reductions.logic.maps import definition_of
 from reductions.reduction import Reduction
 from reductions.registry import Theorem
 from runtime.errors import InputError
 from runtime.limits import Limits
-from verify.certify.all_inputs import (
-    independent_set,
-    k_buyer_sat,
-    log_gap,
-    one_buyer_sat,
-    subset_sum,
-    two_buyer_sat,
-)
 from verify.certify.all_inputs.comparison import compare_with_code
-from verify.certify.all_inputs.family import Family, Input, Scope
+from verify.certify.all_inputs.family import Directions, Family, TermFamily
+from verify.certify.all_inputs.log_gap import LogGapFamily
+from verify.certify.all_inputs.scopes import SCOPES, Scope
+from verify.certify.all_inputs.spaces import Input, InputSpace
 from verify.certify.findings import Findings, Step
 from verify.certify.many_inputs import certify_batch, listed
 from verify.certify.trials import trial
@@ -27,43 +23,53 @@ from verify.smt import terms as smt
 from verify.smt.prover import Prover
 from verify.smt.terms import Script
 
-# Each takes the size, the most clauses, and the reduction's options.
-MODELS: dict[str, Callable[..., Scope]] = {
-    "thm6": independent_set.scope,
-    "thm9": one_buyer_sat.scope,
-    "thm11": two_buyer_sat.scope,
-    "thm23": subset_sum.scope,
-    "k-buyers": k_buyer_sat.scope,
-    "log-gap": log_gap.scope,
-}
+# For a reduction that has no terms: its model, given the inputs of one size and the reduction's options.
+_MODELS: dict[str, Callable[..., Family]] = {"log-gap": LogGapFamily}
 MAX_SIZE = 12
 MAX_CLAUSES = 100
 _ONLY_A_MODEL = (
     "Z3's proofs are about a model: the construction written a second time, as terms. The code that runs, "
     "with its target, gap and problems, is compared with that model on sampled inputs only."
 )
+_THE_TERMS = (
+    "Z3's proofs are about the terms from which the code is compiled. The names of buyers and items, the "
+    "demand oracles and any claim of monotonicity are tested on sampled inputs only."
+)
+
+
+def families_of(theorem: Theorem, spaces: Sequence[InputSpace]) -> list[Family]:
+    """The reduction on the inputs of each size."""
+    definition = definition_of(theorem.reduction)
+    if definition is None:
+        return [_MODELS[theorem.name](inputs, **theorem.values) for inputs in spaces]
+    directions = Directions(definition)
+    return [TermFamily(directions, inputs) for inputs in spaces]
 
 
 def scope_of(theorem: Theorem, size: int, clauses: int) -> Scope:
-    """The inputs that `--all` covers. For a reduction without a model it has no families."""
+    """The inputs that `--all` covers. It has no spaces if they are to be checked one by one."""
     if not 1 <= size <= MAX_SIZE or not 1 <= clauses <= MAX_CLAUSES:
         raise InputError(f"the size must be from 1 to {MAX_SIZE}, and the clauses from 1 to {MAX_CLAUSES}")
     source = next(theorem.swept(size)).reduction.source_problem
-    if theorem.name in MODELS:
-        return MODELS[theorem.name](size, clauses, **theorem.values)
+    if theorem.name in SCOPES:
+        return SCOPES[theorem.name](size, clauses, **theorem.values)
     return Scope([], "every input of up to " + source.size_text.format(size))
 
 
 def certify_all(theorem: Theorem, size: int, limits: Limits, clauses: int = 8) -> Iterator[Step]:
-    """Certify a named reduction on every input up to the size: by its model, or else input by input."""
+    """Certify a named reduction on every input up to the size: all at once, or else input by input."""
     scope = scope_of(theorem, size, clauses)
     variants = list(theorem.swept(size))
     problems = ", ".join(variants[0].reduction.problems)
     yield Findings(claim=f"the reduction is right for {problems}, on {scope.extent}")
-    if scope.families:
-        covers = ", ".join([scope.extent, *scope.symmetries, "in a model of the construction"])
-        yield Findings(covers=covers, notes=(_ONLY_A_MODEL, *scope.notes))
-        yield from certify_families(theorem.reduction, scope.families, limits)
+    if scope.spaces:
+        is_model = theorem.name in _MODELS
+        covers = ", ".join([scope.extent, *scope.symmetries])
+        yield Findings(
+            covers=f"{covers}, in a model of the construction" if is_model else covers,
+            notes=(_ONLY_A_MODEL if is_model else _THE_TERMS, *scope.notes),
+        )
+        yield from certify_families(theorem.reduction, families_of(theorem, scope.spaces), limits)
         return
     covered = []
     for variant in variants:
@@ -76,7 +82,7 @@ def certify_all(theorem: Theorem, size: int, limits: Limits, clauses: int = 8) -
 
 
 def certify_families(reduction: Reduction, families: Sequence[Family], limits: Limits) -> Iterator[Step]:
-    """Prove both directions of each model, and then compare the models with the code."""
+    """Prove both directions of each family, and then compare the families with the code."""
     for family in families:
         for obligation, given in _directions(family):
             (check,), prover = obligation.attempt(limits)
@@ -91,23 +97,20 @@ def certify_families(reduction: Reduction, families: Sequence[Family], limits: L
 
 def _directions(family: Family) -> Iterator[tuple[Obligation, Input]]:
     """The obligations of the forward and the backward direction, each with its unknown input."""
-    script = Script()
-    given = family.unknown_input(script)
-    solution = {key: script.boolean("chosen") for key in family.solution_keys}
-    script.require(family.solves(given, solution))
-    statement = f"{family.description}: every solution maps to a stable outcome of the claimed value"
-    yield Obligation(statement, script, family.forward_fault(script, given, solution)), given
-    script = Script()
-    given = family.unknown_input(script)
-    statement = f"{family.description}: every outcome of such a value maps back to a solution"
-    yield Obligation(statement, script, family.backward_fault(script, given)), given
+    for statement, fault in (
+        ("every solution maps to a stable outcome of the claimed value", family.forward_fault),
+        ("every outcome of such a value maps back to a solution", family.backward_fault),
+    ):
+        script = Script()
+        given = family.inputs.unknown_input(script)
+        yield Obligation(f"{family.inputs.description}: {statement}", script, fault(script, given)), given
 
 
 def _counterexample(
     reduction: Reduction, family: Family, given: Input, prover: Prover, check: Check, limits: Limits
 ) -> Iterator[Step]:
-    """Report an input on which the model fails. It refutes the reduction only if the code fails too."""
-    failing, is_least = _failing_inputs(family, given, prover, limits)
+    """Report an input on which the proof fails. It refutes the reduction only if the code fails too."""
+    failing, is_least = _failing_inputs(family.inputs, given, prover, limits)
     for instance in reversed(failing):
         if failure := trial(reduction, instance, limits).refutation:
             least = is_least and instance is failing[-1]
@@ -117,24 +120,26 @@ def _counterexample(
             yield replace(check, detail=f"{remark}; the executable reduction fails on it as well: {cause}")
             return
     yield replace(
-        check, verdict="unknown", detail="the model fails, but the code was not seen to fail with it"
+        check, verdict="unknown", detail="the proof fails, but the code was not seen to fail with it"
     )
 
 
-def _failing_inputs(family: Family, given: Input, prover: Prover, limits: Limits) -> tuple[list[Any], bool]:
-    """Ever smaller inputs on which the model fails, and whether the last is a smallest.
+def _failing_inputs(
+    inputs: InputSpace, given: Input, prover: Prover, limits: Limits
+) -> tuple[list[Any], bool]:
+    """Ever smaller inputs on which the proof fails, and whether the last is a smallest.
 
     Inputs with no solution are preferred, since they break the theorem and not only a map.
     """
-    failing = [family.read_input(prover, given)]
-    keys = family.solution_keys
+    failing = [inputs.read_input(prover, given)]
+    keys = inputs.solution_keys
     solutions = (dict(zip(keys, values, strict=True)) for values in product((False, True), repeat=len(keys)))
-    unsolvable = smt.negation(smt.any_of(family.solves(given, solution) for solution in solutions))
+    unsolvable = smt.negation(smt.any_of(inputs.solves(given, solution) for solution in solutions))
     if prover.check(limits.at_most(20), unsolvable) == "sat":
         prover.script.require(unsolvable)
-    size = family.input_size(given)
+    size = inputs.input_size(given)
     answer = prover.check(limits)
     while answer == "sat":
-        failing.append(family.read_input(prover, given))
+        failing.append(inputs.read_input(prover, given))
         answer = prover.check(limits.at_most(20), smt.below(size, prover.value(size)))
     return failing, answer == "unsat"

@@ -14,7 +14,7 @@ from markets.outcome import AnyOutcome
 from markets.problem import Problem, Solution
 from reductions.registry import Theorem
 from reductions.sources import Solved
-from verify.certify.certificates.folder import FIRST_FORMAT, FORMAT, save
+from verify.certify.certificates.folder import FORMAT, save
 from verify.certify.findings import Findings
 from verify.evidence import Check
 
@@ -49,8 +49,7 @@ def save_solution(
     """Save the certificate of a solved market: the market, the outcome, and Z3's obligations."""
     bound = None if solution.infeasible else solution.bound
     amounts = {"tick": problem.tick, "value": solution.value, "bound": bound}
-    # The formats agree on this kind, and more releases can recheck the first.
-    fields = {"format": FIRST_FORMAT, "kind": "solution", "problem": problem.key, "status": solution.status}
+    fields = {"format": FORMAT, "kind": "solution", "problem": problem.key, "status": solution.status}
     written_amounts = {name: None if amount is None else written(amount) for name, amount in amounts.items()}
     save(path, fields | written_amounts, _market_files(market, solution.outcome), checks)
 

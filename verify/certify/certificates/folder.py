@@ -15,9 +15,10 @@ from markets.formats.source import PathLike, Source, open_source, require_size
 from runtime.errors import InputError, located, quoted
 from verify.evidence import Check
 
-# The second differs in how it encodes cover valuations, and holds only the options that a reduction has.
-FIRST_FORMAT = "certificate/1"
-FORMAT = "certificate/2"
+# A change to an encoding, or to the order or the wording of the checks, needs a new number. The claim of an
+# older certificate is proved afresh, so no old encoding has to be kept.
+FORMAT = "certificate/3"
+_OLDER_FORMATS = ("certificate/1", "certificate/2")
 # A proof for every size, which `verify/every_size/certificate.py` writes and reads.
 EVERY_SIZE_FORMAT = "every-size/1"
 MANIFEST = "manifest.json"
@@ -91,7 +92,7 @@ class Certificate:
             stated = manifest.fields(["format"], None)["format"].data
             if str(stated).startswith("every-size/"):
                 manifest.require_format(EVERY_SIZE_FORMAT)
-            elif stated != FIRST_FORMAT:
+            elif stated not in _OLDER_FORMATS:
                 manifest.require_format(FORMAT)
             listed = manifest.fields(["kind", "files"], None)["files"]
             checksums = {name: node.text() for name, node in listed.entries().items()}
@@ -101,9 +102,9 @@ class Certificate:
         return Certificate(Path(path), manifest, checksums)
 
     @property
-    def is_first_format(self) -> bool:
-        """Whether the format is certificate/1, whose obligations are stated in an older way."""
-        return self.field("format").text() == FIRST_FORMAT
+    def is_older(self) -> bool:
+        """Whether the format is an older one, whose obligations and log may be stated in another way."""
+        return self.field("format").text() in _OLDER_FORMATS
 
     def field(self, name: str) -> JsonNode:
         """A field of the manifest, which must be there."""

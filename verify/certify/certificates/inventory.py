@@ -4,12 +4,20 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import PurePath
 
-from runtime.errors import quoted
+import z3
+
+from runtime.errors import InputError, quoted
+from runtime.limits import Limits
 from verify.certify.certificates.contents import MARKET, OUTCOME, SOLUTION
 from verify.certify.certificates.folder import MANIFEST, Certificate, checksum, obligation_files
-from verify.evidence import Check
+from verify.evidence import Check, timed
+from verify.smt.prover import Prover
+from verify.smt.terms import Script
 
 _EVIDENCE = re.compile(r".*\.(smt2?|[dlf]rat|d?rup|proof)(\.(gz|xz|bz2|zip))?|input\.(cnf|col|txt)")
+_OBLIGATION = re.compile(r"obligation-\d+\.smt2")
+# Without quotes and colons, no further command on the line can name a file or set an option.
+_PLAIN_COMMAND = re.compile(r"\((declare-fun|define-fun|assert) [\w ().+*/<=>-]*")
 _PASSING = ("sampled", "checked", "proved")
 
 
@@ -36,7 +44,57 @@ def looks_like_evidence(path: str) -> bool:
     )
 
 
-def obligation_fault(certificate: Certificate, rebuilt: Sequence[Check]) -> str | None:
+def obligation_names(certificate: Certificate, rebuilt: Sequence[Check]) -> Collection[str]:
+    """The files that `stored_evidence` checks."""
+    if certificate.is_older:
+        return [name for name in certificate.checksums if _OBLIGATION.fullmatch(name)]
+    return obligation_files(rebuilt).keys()
+
+
+def stored_evidence(certificate: Certificate, rebuilt: Sequence[Check], limits: Limits) -> Iterator[Check]:
+    """Compare the stored obligations and the log with the checks just made. Times are not compared.
+
+    An older certificate's obligations are only run, and its log is not read. `notes_on` says so.
+    """
+    if certificate.is_older:
+        just_proved = {check.obligation for check in rebuilt}
+        for name in obligation_names(certificate, rebuilt):
+            text = certificate.text(name)
+            verdict = "proved" if text in just_proved else _verdict_on(name, text, limits)
+            yield Check(f"the stored {name} is unsatisfiable", "z3", verdict)
+        return
+    statement = "the stored obligations are the ones just rebuilt and proved"
+    yield timed(statement, "comparison", lambda: _obligation_fault(certificate, rebuilt))
+    verdict, detail = min(_log_faults(certificate, rebuilt), default=("proved", ""))
+    yield Check("the manifest's log states only what was checked", "comparison", verdict, detail=detail)
+
+
+def notes_on(certificate: Certificate) -> tuple[str, ...]:
+    """What a reader must know of how `stored_evidence` treats this certificate."""
+    if not certificate.is_older:
+        return ()
+    return (
+        f"The format {certificate.field('format').text()} is an older one, so the claim was proved afresh. "
+        "The stored obligations were only run, not compared with it, and the manifest's log was not checked.",
+    )
+
+
+def _verdict_on(name: str, text: str, limits: Limits) -> str:
+    """Run a stored obligation. It may only declare and assert, since SMT-LIB can also open files."""
+    lines = [line for line in text.splitlines() if line.strip() and not line.startswith(";")]
+    script = Script()
+    script.nonlinear = any(line.startswith("(set-logic QF_N") for line in lines)
+    script.lines = [line for line in lines if line != "(check-sat)" and not line.startswith("(set-logic ")]
+    if not all(map(_PLAIN_COMMAND.fullmatch, script.lines)):
+        raise InputError(f"{name} has more than declarations and assertions")
+    try:
+        answer = Prover(script).check(limits)
+    except z3.Z3Exception:
+        raise InputError(f"{name} is not well-formed SMT-LIB") from None
+    return {"unsat": "proved", "sat": "refuted"}.get(answer, "unknown")
+
+
+def _obligation_fault(certificate: Certificate, rebuilt: Sequence[Check]) -> str | None:
     """A message about the first stored obligation that differs from the rebuilt one, or None."""
     for name, check in obligation_files(rebuilt).items():
         if certificate.text(name) != check.obligation:
@@ -44,27 +102,17 @@ def obligation_fault(certificate: Certificate, rebuilt: Sequence[Check]) -> str 
     return None
 
 
-def log_check(certificate: Certificate, rebuilt: Sequence[Check], also_true: Collection[str]) -> Check:
-    """Check that each line of the manifest's log is a check that has just passed. Times are not compared."""
-    verdict, detail = min(_log_faults(certificate, rebuilt, also_true), default=("proved", ""))
-    return Check("the manifest's log states only what was checked", "comparison", verdict, detail=detail)
-
-
-def _log_faults(
-    certificate: Certificate, rebuilt: Sequence[Check], also_true: Collection[str]
-) -> Iterator[tuple[str, str]]:
+def _log_faults(certificate: Certificate, rebuilt: Sequence[Check]) -> Iterator[tuple[str, str]]:
     """A verdict and a message for each logged line that claims more than was just checked."""
     by_file = obligation_files(rebuilt)
     by_statement = {check.statement: check for check in rebuilt}
-    by_statement |= {check.logged_as: check for check in rebuilt if check.logged_as}
     for entry in certificate.field("checks").elements():
         fields = entry.fields(["statement", "engine", "verdict", "seconds"], ["file"])
         statement = fields["statement"].text()
         verdict = fields["verdict"].choice("verdict", _PASSING)
         check = by_file.get(fields["file"].text()) if "file" in fields else by_statement.get(statement)
-        if check is None or statement not in (check.statement, check.logged_as or None):
-            if "file" in fields or statement not in also_true:
-                yield "refuted", f"{entry.path}: {quoted(statement)} is not what was checked"
+        if check is None or statement != check.statement:
+            yield "refuted", f"{entry.path}: {quoted(statement)} is not what was checked"
         elif _PASSING.index(verdict) > _PASSING.index(check.verdict):
             # How far Z3 gets in listing allocations may depend on its version.
             refusal = "refuted" if verdict == "proved" else "unknown"

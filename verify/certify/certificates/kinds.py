@@ -32,10 +32,10 @@ from verify.certify.certificates.folder import Certificate
 from verify.certify.findings import Findings, Step
 from verify.certify.one_input import certify_case
 from verify.evidence import Check
-from verify.smt.encodings.gaps import Ceiling, optimum_obligation, outcome_kind
+from verify.smt.encodings.gaps import outcome_kind
 from verify.smt.methods.confirming import solution_checks
 
-# Every manifest of that format has both, whatever its reduction.
+# Every manifest of certificate/1 has both, whatever its reduction.
 _FIRST_FORMAT_OPTIONS = (OPTIONS["epsilon"], OPTIONS["complement"])
 
 
@@ -47,8 +47,6 @@ class CertificateReader:
     limits: Limits
     files: set[str] = field(default_factory=set)
     fields: list[str] = field(default_factory=list)
-    # Statements of the log in format certificate/1 that follow from the checks made now.
-    also_true: list[str] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
     def node(self, name: str) -> JsonNode:
@@ -108,6 +106,8 @@ def _solution(reader: CertificateReader) -> Iterator[Step]:
     solution = Solution(outcome, value, bound, infeasible=outcome is None and status == "infeasible")
     yield Findings(claim=_solution_claim(problem, solution))
     is_stated = (status, reader.amount("value")) == (solution.status, value)
+    # Where there is no outcome every bound is true, and the first release stated one.
+    is_stated &= not solution.infeasible or bound is None or reader.certificate.is_older
     says_something = solution.settled or outcome is not None or bound is not None
     yield _same("the manifest states the outcome's value and status", is_stated and says_something)
     if outcome is not None:
@@ -115,14 +115,7 @@ def _solution(reader: CertificateReader) -> Iterator[Step]:
         admitted = problem.preselection or len(admitted_buyers(market, outcome)) == len(market.buyers)
         verdict = "proved" if stable and admitted else "refuted"
         yield Check(f"the outcome solves {problem.key}", "exact checker", verdict)
-    checks = solution_checks(market, problem, solution, reader.limits)
-    if solution.infeasible and bound is not None:
-        reader.notes.append(
-            "The stored obligation shows only a bound. That there is no equilibrium was proved now."
-        )
-        yield from optimum_obligation(market, problem, Ceiling(bound)).discharge(reader.limits)
-        checks = (replace(check, obligation=None) for check in checks)
-    yield from checks
+    yield from solution_checks(market, problem, solution, reader.limits)
     answer = solution.status if value is None else f"{solution.status}, {problem.objective} {written(value)}"
     yield Findings(answer, covers=f"the problem {problem.key} on the stored market")
 
@@ -149,7 +142,8 @@ def _theorem(reader: CertificateReader) -> Theorem:
     reader.node("status").choice("status", ["certified"])
     declared = REDUCTIONS[name].options
     given = {}
-    for option in _FIRST_FORMAT_OPTIONS if reader.certificate.is_first_format else declared:
+    is_first_format = reader.certificate.field("format").data == "certificate/1"
+    for option in _FIRST_FORMAT_OPTIONS if is_first_format else declared:
         node = reader.node(option.name)
         value = node.flag() if option.metavar is None else node.data
         if option in declared or not option.harmless:
@@ -166,7 +160,7 @@ def _reduction(reader: CertificateReader) -> Iterator[Step]:
     reduction = theorem.reduction
     source = reduction.source_problem
     instance = theorem.reduced(reader.file(input_file(theorem), source.read_instance))
-    case = Case(reduction, instance, reader.limits, reader.certificate.is_first_format, for_certificate=True)
+    case = Case(reduction, instance, reader.limits, for_certificate=True)
     market = case.market
     yield _same(
         "the stored market is the one that the input reduces to",
@@ -185,12 +179,6 @@ def _reduction(reader: CertificateReader) -> Iterator[Step]:
     stored_solution = findings.solved is not None and findings.solved.solution == solution
     yield _same("the stored outcome is the solution's", reader.outcome(market) == rebuilt and stored_solution)
     yield _same("the manifest states this answer", str(reader.node("answer").data) == str(findings.answer))
-    if rebuilt and reader.certificate.is_first_format:
-        back = "that outcome maps back to a solution"
-        reader.also_true += [back, f"{back} of size {findings.answer}"]
-        for objective in Objective:
-            worth = f"{objective} {written(objective.of(market, rebuilt))}"
-            reader.also_true.append(f"from the market alone, there is an outcome with {worth}")
 
 
 def _all_inputs(reader: CertificateReader) -> Iterator[Step]:

@@ -1,7 +1,8 @@
 """Checking a certificate again, trusting no verdict and no encoding in it.
 
 The market and every obligation are rebuilt from the input and proved afresh. The stored ones must
-then be the same, since those are what a referee reads or gives to another solver.
+then be the same, since those are what a referee reads or gives to another solver. Those of an
+older format are only run.
 """
 
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ from runtime.errors import InputError
 from runtime.limits import Limits
 from verify.certify.case import LIMITS
 from verify.certify.certificates import inventory
-from verify.certify.certificates.folder import Certificate, obligation_files
+from verify.certify.certificates.folder import Certificate
 from verify.certify.certificates.kinds import KINDS, CertificateReader
 from verify.certify.findings import Findings, Step, until_failure
 from verify.certify.one_input import past_limit
@@ -40,14 +41,16 @@ def _steps(certificate: Certificate, limits: Limits) -> Iterator[Step]:
         else:
             findings = findings.merged(step)
         yield step
-    statement = "the stored obligations are the ones just rebuilt and proved"
-    yield timed(statement, "comparison", lambda: inventory.obligation_fault(certificate, checks))
-    unused = sorted(certificate.checksums.keys() - reader.files - obligation_files(checks).keys())
+    yield from inventory.stored_evidence(certificate, checks, limits)
+    unused = sorted(
+        certificate.checksums.keys() - {*reader.files, *inventory.obligation_names(certificate, checks)}
+    )
     yield _no_evidence("every listed obligation and proof was checked", unused, "has no part in this claim")
     certificate.manifest.fields(["format", "kind", "checks", "files", *reader.fields])
-    yield inventory.log_check(certificate, checks, reader.also_true)
     mentioned = [f"{name} is no part of the certificate, and was not read." for name in (*strays, *unused)]
-    yield Findings(notes=(*(findings.notes or ()), *reader.notes, *mentioned))
+    yield Findings(
+        notes=(*(findings.notes or ()), *reader.notes, *inventory.notes_on(certificate), *mentioned)
+    )
 
 
 def _no_evidence(statement: str, names: list[str], fault: str) -> Check:

@@ -15,7 +15,7 @@ from runtime.errors import InputError, located
 from runtime.limits import Limits
 from verify.certify.case import LIMITS, MapError, blaming_the_reduction, market_of
 from verify.certify.certificates import inventory
-from verify.certify.certificates.folder import FORMAT, Certificate, obligation_files, save
+from verify.certify.certificates.folder import FORMAT, Certificate, save
 from verify.certify.findings import Findings, Step, until_failure
 from verify.certify.inputs import applies
 from verify.certify.one_input import certify_input, past_limit
@@ -58,9 +58,7 @@ def _gather(
         for part in reduction.by_claim:
             for step in certify_input(part, instance, limits, for_certificate=True):
                 if isinstance(step, Check):
-                    evidence.checks.append(
-                        replace(step, statement=f"input {number}: {step.statement}", logged_as="")
-                    )
+                    evidence.checks.append(replace(step, statement=f"input {number}: {step.statement}"))
                     yield evidence.checks[-1]
                 elif step.claim:
                     claims.append(step.claim)
@@ -98,30 +96,27 @@ def _difference(certificate: Certificate, evidence: _Evidence) -> str | None:
     for name, text in evidence.files.items():
         if name.startswith("market") and certificate.text(name).splitlines() != text.splitlines():
             return f"{name} is not the market of its input"
-    if (
-        unused := certificate.checksums.keys()
-        - evidence.files.keys()
-        - obligation_files(evidence.checks).keys()
-    ):
+    used = {*evidence.files, *inventory.obligation_names(certificate, evidence.checks)}
+    if unused := certificate.checksums.keys() - used:
         return f"{min(unused)} has no part in this claim"
     for name in filter(inventory.looks_like_evidence, inventory.unlisted_files(certificate)):
         return f"{name} is not listed"
-    return inventory.obligation_fault(certificate, evidence.checks)
+    return None
 
 
 def _steps(certificate: Certificate, reduction: Reduction, limits: Limits) -> Iterator[Step]:
     yield timed("every file has its checksum", "sha256", lambda: inventory.changed_file(certificate))
     instances, evidence = list(_stored_inputs(certificate, reduction)), _Evidence()
     yield from _gather(reduction, instances, limits, evidence)
-    statement = "the stored claims, markets and obligations are the ones just rebuilt"
+    statement = "the stored claims and markets are the ones just rebuilt"
     yield timed(statement, "comparison", lambda: _difference(certificate, evidence))
-    yield inventory.log_check(certificate, evidence.checks, [])
+    yield from inventory.stored_evidence(certificate, evidence.checks, limits)
     covers = f"the {inputs(len(instances))} in the certificate"
     if reduction.to_solution is None:
         covers += ", with no back map checked"
     if any(check.verdict == "sampled" for check in evidence.checks):
         covers += ", with a map only sampled where the checks say so"
-    yield Findings(claim="; ".join(evidence.claims), covers=covers)
+    yield Findings(claim="; ".join(evidence.claims), covers=covers, notes=inventory.notes_on(certificate))
 
 
 def recheck(certificate: Certificate, reduction: Reduction, limits: Limits) -> Iterator[Step]:

@@ -15,7 +15,7 @@ from verify.smt.terms import Lemma, Term
 _MAX_PAIRED_OPTIONS = 4
 
 
-def cover_lemmas(outcome: UnknownItemOutcome, least_revenue: Fraction, with_clauses: bool) -> Iterator[Lemma]:
+def cover_lemmas(outcome: UnknownItemOutcome, least_revenue: Fraction) -> Iterator[Lemma]:
     """Guess lemmas for each rule with several groups, given that revenue is at least `least_revenue`."""
     if not outcome.problem.stability.all_are_rivals:
         return
@@ -27,7 +27,7 @@ def cover_lemmas(outcome: UnknownItemOutcome, least_revenue: Fraction, with_clau
             if len(rule.groups) > 1 and all(rule.groups):
                 pays_in_full = len(buyers) == 1 and rule.value == least_revenue
                 yield from _payment_lemmas(outcome, name, rule, pays_in_full)
-                if pays_in_full and with_clauses:
+                if pays_in_full:
                     yield from _clauses(outcome, name, rule, rules)
 
 

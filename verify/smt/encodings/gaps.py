@@ -2,7 +2,6 @@
 
 from dataclasses import dataclass, replace
 from fractions import Fraction
-from functools import partial
 
 from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
 from markets.money import ZERO, written
@@ -56,16 +55,14 @@ class Ceiling:
         return f"{'below' if self.strict else 'at most'} {written(self.limit)}"
 
 
-def unknown_outcome(
-    script: Script, market: AnyMarket, problem: Problem, may_factor: bool = True
-) -> UnknownOutcome:
+def unknown_outcome(script: Script, market: AnyMarket, problem: Problem) -> UnknownOutcome:
     """Declare an unknown stable outcome. It ranges over enough of them to include a best one."""
     THE_PAPERS_MODEL.require(market, problem, "Z3's encoding")
-    return for_kind(market, partial(_unknown_items, may_factor=may_factor), _unknown_units, script, problem)
+    return for_kind(market, _unknown_items, _unknown_units, script, problem)
 
 
-def _unknown_items(market: Market, script: Script, problem: Problem, may_factor: bool = True) -> EveryOutcome:
-    return UnknownItemOutcome(script, market, problem, may_factor)
+def _unknown_items(market: Market, script: Script, problem: Problem) -> EveryOutcome:
+    return UnknownItemOutcome(script, market, problem)
 
 
 def _all_units(market: MultiUnitMarket, script: Script, problem: Problem) -> EveryOutcome:
@@ -98,9 +95,7 @@ def _statement(problem: Problem, bound: Ceiling) -> str:
     return f"every {outcome_kind(problem)} has {problem.objective} {bound}"
 
 
-def _stable_within(
-    script: Script, outcome: UnknownOutcome, problem: Problem, bound: Ceiling, with_clauses: bool = True
-) -> Obligation:
+def _stable_within(script: Script, outcome: UnknownOutcome, problem: Problem, bound: Ceiling) -> Obligation:
     """The obligation that the unknown stable outcome is within the bound."""
     statement = _statement(problem, bound)
     if bound.limit is None:
@@ -108,17 +103,12 @@ def _stable_within(
     lemmas: list[Lemma] = []
     if isinstance(outcome, UnknownItemOutcome):
         least_revenue = bound.limit if problem.objective.counts_payments else ZERO
-        lemmas += cover_lemmas(outcome, least_revenue, with_clauses)
+        lemmas += cover_lemmas(outcome, least_revenue)
     return Obligation(statement, script, bound.is_broken_by(outcome.objective), lemmas, outcome.read)
 
 
-def optimum_obligation(
-    market: AnyMarket, problem: Problem, bound: Ceiling, with_clauses: bool = False
-) -> Obligation:
+def optimum_obligation(market: AnyMarket, problem: Problem, bound: Ceiling) -> Obligation:
     """The obligation that no stable outcome is beyond the bound.
-
-    `with_clauses` adds lemmas, and states shared groups once. Certificates of solutions, and all of
-    certificate/1, hold the obligation without it.
 
     Outside the paper's model, Z3 gets the notion's definition for each allocation, and gives no outcome.
     """
@@ -129,8 +119,8 @@ def optimum_obligation(
             for stable, worth in stable_values(script, market, problem)
         )
         return Obligation(_statement(problem, bound), script, smt.any_of(beyond))
-    outcome = unknown_outcome(script, market, problem, may_factor=with_clauses)
-    return _stable_within(script, outcome, problem, bound, with_clauses)
+    outcome = unknown_outcome(script, market, problem)
+    return _stable_within(script, outcome, problem, bound)
 
 
 def parts_obligation(market: AnyMarket, problem: Problem, bound: Ceiling) -> Obligation | None:

@@ -32,15 +32,13 @@ def _has_many_shared_rules(valuation: Valuation) -> bool:
 class UnknownItemOutcome(Holdings):
     """Unknown prices and bundles, required to be stable under the problem's notion.
 
-    With `may_factor`, groups that many rules of a cover share are stated once.
+    Groups that many rules of a cover share are stated once.
     """
 
-    def __init__(self, script: Script, market: Market, problem: Problem, may_factor: bool) -> None:
+    def __init__(self, script: Script, market: Market, problem: Problem) -> None:
         self.problem = problem
         self.factored = {
-            name
-            for name, valuation in market.buyers.items()
-            if may_factor and _has_many_shared_rules(valuation)
+            name for name, valuation in market.buyers.items() if _has_many_shared_rules(valuation)
         }
         self.price = {item: unknown_price(script, problem.tick) for item in market.items}
         self.prices = list(self.price.values())

@@ -54,7 +54,7 @@ def reach_bound(market: AnyMarket, problem: Problem, limits: Limits, start: Solu
     This is often far quicker than improving step by step, since so high a target allows strong lemmas.
     """
     if start.bound is not None:
-        obligation = optimum_obligation(market, problem, Ceiling(start.bound, strict=True), with_clauses=True)
+        obligation = optimum_obligation(market, problem, Ceiling(start.bound, strict=True))
         checks, prover = obligation.attempt(limits)
         if checks[-1].verdict == "refuted" and obligation.read:
             yield Solution(obligation.read(prover), method="z3")

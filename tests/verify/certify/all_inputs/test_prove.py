@@ -1,33 +1,27 @@
 """Proofs for every input of a size, and their tie to the reductions that run."""
 
-from fractions import Fraction
-from itertools import product
 from random import Random
 
 import pytest
 
 import preselect
-from markets.valuations.base import all_bundles
+from reductions.logic.domains import Sum
+from reductions.logic.evaluation import World
+from reductions.logic.maps import definition_of
+from reductions.logic.terms import If
 from reductions.registry import Theorem
 from reductions.sources import SOURCES
 from runtime.limits import Limits
-from tests.verify.certify.test_one_input import BROKEN
-from verify.certify.all_inputs.independent_set import GraphFamily
-from verify.certify.all_inputs.one_buyer_sat import OneBuyerFamily
+from tests.verify.every_size.support import variant
+from verify.certify.all_inputs.family import Directions, TermFamily
+from verify.certify.all_inputs.grounding import Grounding, Structure
 from verify.certify.all_inputs.prove import certify_families
-from verify.certify.all_inputs.subset_sum import TARGET, SubsetSumFamily
-from verify.certify.all_inputs.two_buyer_sat import TwoBuyerFamily
+from verify.certify.all_inputs.spaces import ClauseLists, ClauseSets, Graphs, SubsetSums
 from verify.certify.findings import Findings
 from verify.smt import terms as smt
 from verify.smt.prover import Prover
 
-HALF = Fraction(1, 2)
-FAMILIES = {
-    "thm6": GraphFamily(3),
-    "thm9": OneBuyerFamily(4, HALF),
-    "thm11": TwoBuyerFamily(2, 2),
-    "thm23": SubsetSumFamily(3),
-}
+SPACES = {"thm6": Graphs(3), "thm9": ClauseSets(4), "thm11": ClauseLists(2, 2), "thm23": SubsetSums(3)}
 
 
 @pytest.mark.slow
@@ -60,77 +54,86 @@ def _parts(formula):
     return market.items, market.buyers
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("theorem", ["thm6", "thm9", "thm11"])
-def test_the_terms_give_the_executable_value_of_every_bundle(theorem):
-    family, random = FAMILIES[theorem], Random(0)
-    for instance in (family.random_instance(random) for _ in range(12)):
-        market, given = Theorem.named(theorem).reduction.market(instance), family.known_input(instance)
-        for (name, valuation), bundle in product(market.buyers.items(), all_bundles(market.items)):
-            assert family.value(
-                given, name, {item: item in bundle for item in family.items}
-            ) == valuation.value(bundle)
+def fixing(unknown, known):
+    return [smt.apply("=", unknown[key], known[key]) for key in unknown]
 
 
-@pytest.mark.parametrize("theorem", FAMILIES)
+@pytest.mark.parametrize("theorem", SPACES)
 def test_the_unknown_input_ranges_over_the_instances_and_their_solutions(theorem):
-    family, random, source = FAMILIES[theorem], Random(1), Theorem.named(theorem).reduction.source_problem
+    space, random, source = SPACES[theorem], Random(1), Theorem.named(theorem).reduction.source_problem
     script = smt.Script()
-    unknown = family.unknown_input(script)
+    unknown = space.unknown_input(script)
     prover = Prover(script)
-    for instance in (family.random_instance(random) for _ in range(30)):
-        known, solution = family.known_input(instance), family.random_solution(random)
-        assert prover.check(Limits(), *(smt.apply("=", unknown[key], known[key]) for key in unknown)) == "sat"
-        assert family.known_input(family.read_input(prover, unknown)) == known
-        expected = source.is_solution(instance, family.executable_solution(solution))
-        assert prover.holds(family.solves(unknown, solution)) == family.solves(known, solution) == expected
+    for instance in (space.random_instance(random) for _ in range(30)):
+        known, solution = (
+            space.known_input(instance),
+            {key: random.random() < 0.5 for key in space.solution_keys},
+        )
+        assert prover.check(Limits(), *fixing(unknown, known)) == "sat"
+        assert space.known_input(space.read_input(prover, unknown)) == known
+        chosen = solution if source.name == "sat" else set(filter(solution.get, solution))
+        expected = source.is_solution(instance, chosen)
+        assert prover.holds(space.solves(unknown, solution)) == space.solves(known, solution) == expected
 
 
-def run(reduction, families):
-    steps = list(certify_families(reduction, families, Limits()))
+@pytest.mark.parametrize("theorem", SPACES)
+def test_terms_that_are_written_out_keep_their_values(theorem):
+    space, random, definition = SPACES[theorem], Random(2), definition_of(Theorem.named(theorem).reduction)
+    source, outcome, chosen = definition.source, definition.outcome, definition.chosen
+    rank = source.chooses.rank
+    amounts = [
+        outcome.revenue,
+        outcome.welfare,
+        If(source.is_solution(chosen), 1),
+        If(definition.market.well_formed(), 1),
+        1 / (Sum(source.chooses, rank, where=chosen) - 1),
+    ]
+    script = smt.Script()
+    unknown = space.unknown_input(script)
+    solution = {key: script.boolean("chosen") for key in space.solution_keys}
+    structure = space.structure(source, unknown)
+    grounding = Grounding(script, Structure(structure.sorts, {**structure.meanings, chosen: solution.get}))
+    written = [grounding.value(amount, {}) for amount in amounts]
+    prover = Prover(script)
+    for instance in (space.random_instance(random) for _ in range(12)):
+        picked = {key: random.random() < 0.5 for key in solution}
+        fixed = [*fixing(unknown, space.known_input(instance)), *fixing(solution, picked)]
+        assert prover.check(Limits(), *fixed) == "sat"
+        world = World(instance, {chosen: picked.get})
+        assert list(map(prover.value, written)) == list(map(world.value, amounts))
+
+
+def run(reduction, terms, space):
+    family = TermFamily(Directions(definition_of(terms)), space)
+    steps = list(certify_families(reduction, [family], Limits(workers=1)))
     found = [step.counterexample for step in steps if isinstance(step, Findings) and step.counterexample]
     return steps[-1].verdict, found[-1] if found else None
 
 
-class NoSizeCondition(TwoBuyerFamily):
-    def large_enough(self, has):
-        return True
-
-
-class OneUnitTooMany(SubsetSumFamily):
-    def units(self, given):
-        return smt.add([given[TARGET], 1])
-
-
-class OverchargedUnits(SubsetSumFamily):
-    price = 2
-
-
-class AnySupersetWillDo(GraphFamily):
-    def backward(self, given, bundles):
-        return {vertex: smt.any_of(bundles[str(vertex)].values()) for vertex in self.solution_keys}
+ONE_UNIT_TOO_MANY = ("MultiUnitMarket(S.target,", "MultiUnitMarket(S.target + 1,")
 
 
 @pytest.mark.parametrize(
-    ("theorem", "family"),
+    ("theorem", "change", "space"),
     [
-        ("thm11", NoSizeCondition(2, 1)),
-        ("thm23", OneUnitTooMany(2)),
-        ("thm23", OverchargedUnits(1)),
-        ("thm6", AnySupersetWillDo(3)),
+        ("thm11", (", at_least=half", ""), ClauseLists(2, 1)),
+        ("thm23", ONE_UNIT_TOO_MANY, SubsetSums(2)),
+        ("thm23", ("price=1", "price=2"), SubsetSums(1)),
+        ("thm6", ("outcome.value(vertex(v)) > 0", "outcome.share(vertex(v)).size > 0"), Graphs(3)),
     ],
 )
-def test_a_broken_model_proves_nothing_and_does_not_refute_the_code(theorem, family):
-    assert run(Theorem.named(theorem).reduction, [family]) == ("unknown", None)
+def test_broken_terms_prove_nothing_and_do_not_refute_other_code(theorem, change, space):
+    assert run(Theorem.named(theorem).reduction, variant(theorem, *change), space) == ("unknown", None)
 
 
-def test_a_broken_model_refutes_code_with_the_same_fault():
-    verdict, counterexample = run(BROKEN["thm23: one unit too many"], [OneUnitTooMany(1)])
-    assert (verdict, counterexample) == ("refuted", preselect.SubsetSum([2], 1))
+def test_broken_terms_are_refuted_with_a_smallest_input():
+    broken = variant("thm23", *ONE_UNIT_TOO_MANY)
+    assert run(broken, broken, SubsetSums(1)) == ("refuted", preselect.SubsetSum([2], 1))
 
 
-def test_the_result_says_that_a_model_was_proved():
+def test_the_result_says_whether_a_model_was_proved():
     result = preselect.certify("thm23", all=True, size=1)
-    assert result.status == "certified"
-    assert "in a model" in result.to_dict()["covers"]
+    assert (result.status, "model" in result.covers) == ("certified", False)
+    result = preselect.certify("log-gap", all=True, size=1, clauses=1, levels=1)
+    assert (result.status, "in a model" in result.covers) == ("certified", True)
     assert "compared with that model on sampled inputs only" in result.to_dict()["notes"][0]

@@ -11,7 +11,7 @@ import pytest
 
 import preselect
 from tests.support import EXAMPLES, ROOT, cli
-from verify.certify.certificates.folder import checksum
+from verify.certify.certificates.folder import FORMAT, checksum
 
 EDGE = preselect.Graph(2, [(1, 2)])
 MAKERS = {
@@ -101,8 +101,30 @@ def test_obligations_do_not_depend_on_the_hash_seed(originals, name):
     ids=lambda path: f"{path.parent.name}-{path.name}",
 )
 def test_stored_certificates_still_pass(folder):
-    """If an encoding changes, keep the old one for these, and raise the format's number."""
-    assert preselect.recheck(folder).status == "certified"
+    """If an encoding changes, raise the format's number, and add certificates of the new format."""
+    result = preselect.recheck(folder)
+    assert result.status == "certified"
+    is_older = folder.parent.name != FORMAT.replace("/", "-")
+    assert any("only run, not compared" in note for note in result.to_dict()["notes"]) == is_older
+
+
+OLDER_TAMPERINGS = {
+    "a satisfiable obligation": ("obligation-001.smt2", r"(?m)^\(assert .*\n", ""),
+    "an obligation that is not SMT-LIB": ("obligation-001.smt2", r"\(assert ", "(assert (no_such "),
+    "an obligation with a command": ("obligation-001.smt2", r"\(check-sat\)", '(assert true)(echo "x")'),
+    "the market": ("market.json", "7/2", "10/3"),
+    "the claim": ("manifest.json", '"1/2"', '"1"'),
+}
+
+
+@pytest.mark.parametrize("what", OLDER_TAMPERINGS)
+def test_a_false_part_of_an_older_certificate_is_rejected(tmp_path, what):
+    folder = shutil.copytree(ROOT / "tests" / "stored" / "certificate-2" / "thm9-unsat", tmp_path / "copy")
+    name, pattern, replacement = OLDER_TAMPERINGS[what]
+    changed, count = re.subn(pattern, replacement, (folder / name).read_text())
+    assert count
+    (folder / name).write_text(changed)
+    assert preselect.recheck(listed_afresh(folder)).status == "refuted"
 
 
 def tampered(originals, tmp_path, name, file, change):
@@ -150,7 +172,7 @@ TAMPERINGS = {
     "a solution's problem": ("solution", "manifest.json", swap("mef/revenue", "aef/revenue")),
     "the number of buyers": ("k-buyers", "manifest.json", swap('"buyers": 3', '"buyers": 4')),
     "an option of another reduction": ("k-buyers", "manifest.json", swap('"kind"', '"epsilon": 1, "kind"')),
-    "the format": ("k-buyers", "manifest.json", swap("certificate/2", "certificate/1")),
+    "the format": ("k-buyers", "manifest.json", swap("certificate/3", "certificate/1")),
     "the size of the cover": ("no-cover", "manifest.json", swap('"cover": 0', '"cover": 1')),
     "no size of the cover": ("no-cover", "manifest.json", swap('"cover": 0', '"cover": null')),
     "a wrong revenue": ("solution", "outcome.json", swap('"format"', '"revenue": "28", "format"')),

@@ -36,6 +36,13 @@ def certify(reduction, *inputs, **options):
     return preselect.certify(reduction, *inputs, size=1, samples=0, workers=1, **options)
 
 
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("users") / "mine"
+    certify(MINE, *INPUTS, out=folder)
+    return folder
+
+
 def test_it_is_saved_and_rechecked_with_the_reduction(tmp_path):
     assert certify(MINE, *INPUTS, out=tmp_path / "mine").status == "certified"
     assert list((tmp_path / "mine").glob("obligation-*.smt2"))
@@ -64,8 +71,8 @@ def test_nothing_is_saved_without_inputs_or_for_a_wrong_reduction(tmp_path):
         {"to_solution": None},
     ],
 )
-def test_another_reduction_is_refused(change):
-    assert preselect.recheck(STORED, reduction=replace(MINE, **change)).status == "refuted"
+def test_another_reduction_is_refused(change, saved):
+    assert preselect.recheck(saved, reduction=replace(MINE, **change)).status == "refuted"
 
 
 @pytest.mark.parametrize(
@@ -76,8 +83,8 @@ def test_another_reduction_is_refused(change):
         ("obligation-001.smt2", "(assert", "(assert false)(assert"),
     ],
 )
-def test_a_changed_certificate_is_refused(name, old, new, tmp_path):
-    folder = shutil.copytree(STORED, tmp_path / "mine")
+def test_a_changed_certificate_is_refused(name, old, new, saved, tmp_path):
+    folder = shutil.copytree(saved, tmp_path / "mine")
     assert old in (folder / name).read_text()
     (folder / name).write_text((folder / name).read_text().replace(old, new))
     manifest = json.loads((folder / "manifest.json").read_text())

@@ -69,7 +69,7 @@ def test_the_factored_encoding_has_the_true_optimum(monkeypatch, seed, problem):
     optimum = brute_optimum(market, problem).value
 
     def verdict(strict):
-        obligation = optimum_obligation(market, problem, Ceiling(optimum, strict), with_clauses=True)
+        obligation = optimum_obligation(market, problem, Ceiling(optimum, strict))
         assert "reaches_" in obligation.script.text("")
         return obligation.attempt(Limits())[0][-1].verdict
 

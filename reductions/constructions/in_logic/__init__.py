@@ -1,1 +1,0 @@
-"""The built-in reductions as terms, each with its proof for every size."""
