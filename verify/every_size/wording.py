@@ -165,12 +165,13 @@ def _claimed(claim: Claim, definition: Definition) -> str:
         upper = f"at most {high}" if claim.optimum.holds_high else f"below {high}"
         where = low if low == high and claim.optimum.holds_high else f"at least {low} and {upper}"
         return f"the optimum is {where}, where size is that of a best solution of {definition.source.name}"
+    is_solvable = f"the {definition.source.name} input has a solution"
+    if (bound := getattr(definition.source, "at_most", None)) is not None:
+        is_solvable += f" of size at most {text_of(bound)}"
     if claim.target is None:
-        return "a Walrasian equilibrium exists just if the input has a solution"
+        return f"a Walrasian equilibrium exists just if {is_solvable}"
     otherwise = "below that" if claim.gap is None else f"at most {text_of(claim.gap)}"
-    return (
-        f"the optimum is at least {text_of(claim.target)} if the input has a solution, and {otherwise} if not"
-    )
+    return f"the optimum is at least {text_of(claim.target)} if {is_solvable}, and {otherwise} if not"
 
 
 def claim_text(definition: Definition) -> str:

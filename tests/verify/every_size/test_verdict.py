@@ -29,7 +29,7 @@ def test_a_proof_covers_every_input():
     result = certify(variant("thm23"))
     assert (result.status, result.every_size, result.premise) == ("certified", True, None)
     assert result.covers == "every input"
-    assert "at least target if the input has a solution" in result.claim
+    assert "at least target if the subset-sum input has a solution" in result.claim
 
 
 def test_a_bounded_check_never_says_every_size():
