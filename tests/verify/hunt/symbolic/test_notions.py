@@ -52,7 +52,7 @@ def hunt(conjecture, market_class, buyers=2, items=2, define=DEFINE, **options):
 def test_published_results_are_proved(conjecture, market_class, assume):
     result = hunt(conjecture, market_class, items=3, assume=assume)
     assert result.status == "holds"
-    assert result.evidence[0].endswith("for all real values, with up to 2 buyers and 3 items.")
+    assert result.evidence[0].endswith(f"with up to 2 buyers and 3 items, satisfies {conjecture}.")
 
 
 @pytest.mark.parametrize("engine", ["auto", "symbolic"])
