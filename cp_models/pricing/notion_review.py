@@ -5,7 +5,7 @@ from itertools import chain, islice
 from cp_models.allocations import Options, allocations, winners_of
 from markets.market import AnyMarket, MultiUnitMarket, for_kind
 from markets.notions.amounts import Unknown
-from markets.notions.notion import Notion
+from markets.notions.notion import Notion, Run
 from markets.notions.sale import Charges, Sale, reads_budgets
 from runtime.errors import InputError, warn
 
@@ -13,28 +13,42 @@ _FROM_EACH_END = 100
 
 
 def review_notion(notion: Notion, market: AnyMarket) -> None:
-    """Refuse a notion that yields nothing for many allocations, and mention budgets that it ignores."""
+    """Refuse a notion that yields nothing or that keeps state, and mention budgets that it ignores."""
     view = notion.view_of(market)
     charges = Charges.unknown(view, notion.payments, Unknown.named)
     yielded = False
     options = for_kind(market, lambda _: None, _few_quantities)
     ends = (islice(allocations(market, options, order), _FROM_EACH_END) for order in (True, False))
     for shares in chain(*ends):
-        run = notion.run(view, Sale(charges, winners_of(market, shares), market.buyers))
+        sale = Sale(charges, winners_of(market, shares), market.buyers)
+        run = notion.run(view, sale)
         try:
-            for condition in run:
-                yielded = True
-                if condition is False:
-                    break
+            first, second = _count_conditions(run), _count_conditions(notion.run(view, sale))
         except InputError:
             # Whatever runs the notion next reports this, if it meets it too.
             return
+        if None not in (first, second) and first != second:
+            raise InputError(
+                f"{run.place()}: {notion} yields {first} conditions, and then {second} for the same sale. "
+                "A notion must not keep state between runs, or use up an iterator that is made outside it"
+            )
+        yielded = yielded or first != 0
         if yielded and (reads_budgets(view) or not market.budgets):
             return
     if not yielded and market.buyers:
         raise InputError(f"{run.place()}: {notion} yields no condition, so every outcome would be stable")
     if market.budgets and not reads_budgets(view):
         warn(f"some buyers have budgets, and {notion} does not seem to read `market.budgets`")
+
+
+def _count_conditions(run: Run) -> int | None:
+    """How many conditions the run yields, or None if it meets one that is false at any prices."""
+    count = 0
+    for condition in run:
+        if condition is False:
+            return None
+        count += 1
+    return count
 
 
 def _few_quantities(market: MultiUnitMarket) -> Options | None:

@@ -129,3 +129,17 @@ def test_a_fraction_that_the_hunt_follows_meets_floats_as_any_amount_does():
         assert (0.4 - amount, amount * 0.1, -amount) == (Fraction(1, 10), Fraction(3, 100), Fraction(-3, 10))
         with pytest.raises(InputError, match="rounded float"):
             amount * (1 / 3)
+
+
+def test_a_notion_that_uses_up_an_iterator_is_refused():
+    items = iter("ab")
+
+    @preselect.notion
+    def capped(market, sale):
+        yield from preselect.mef(market, sale)
+        for item in items:
+            yield sale.price(item) <= 2
+
+    market = preselect.Market("ab", {"A": preselect.Additive({"a": 6, "b": 1})})
+    with pytest.raises(preselect.InputError, match="must not keep state"):
+        preselect.solve(market, stability=capped, preselection=False)

@@ -21,7 +21,7 @@ from polytime import (
 )
 from reductions import registry
 from tests.mutants.in_algorithms import MUTANTS
-from tests.verify.certify.test_one_input import BROKEN
+from tests.verify.every_size.support import variant
 from verify.audit import examples, maximality
 from verify.audit.catalogue import CLAIMS
 
@@ -40,7 +40,8 @@ def test_the_whole_audit(tmp_path):
     assert all(row["evidence"] and row["statement"] and row["command"] for row in rows.values())
     for claim in ("thm10", "thm16", "thm17", "thm21", "thm24", "welfare-bound"):
         assert re.search(r"Proved: the (real code|repaired procedure)[^(]*\(every", rows[claim]["evidence"])
-    assert "in a model of the construction" in rows["thm9"]["evidence"]
+    assert "for every size" in rows["thm9"]["evidence"]
+    assert "in a model of the construction" in rows["log-gap"]["evidence"]
     assert "P ≠ NP" in rows["thm9"]["not_checked"]
     assert rows["thm24-printed"]["market"]["units"] == 9
     page = (tmp_path / "audit.html").read_text()
@@ -107,7 +108,10 @@ def test_a_grid_of_small_values_is_no_proof(monkeypatch):
 
 @pytest.mark.slow
 def test_a_planted_bug_in_a_reduction_flips_its_row(monkeypatch):
-    broken = replace(registry.REDUCTIONS["thm23"], build=lambda: BROKEN["thm23: values one too high"])
+    broken = replace(
+        registry.REDUCTIONS["thm23"],
+        build=lambda: variant("thm23", "Quantity(S.number(i), ", "Quantity(S.number(i), 1 + "),
+    )
     monkeypatch.setitem(registry.REDUCTIONS, "thm23", broken)
     assert preselect.audit(["thm23"]).statuses == {"thm23": "refuted"}
 
