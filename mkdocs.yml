@@ -83,6 +83,16 @@ nav:
       - CONTRIBUTING.md
   - The paper:
       - docs/paper/theorems.md
+      - The reductions:
+          - docs/paper/reductions/index.md
+          - docs/paper/reductions/thm6.md
+          - docs/paper/reductions/thm9.md
+          - docs/paper/reductions/thm11.md
+          - docs/paper/reductions/thm23.md
+          - docs/paper/reductions/k-buyers.md
+          - docs/paper/reductions/aef-units-revenue.md
+          - docs/paper/reductions/aef-units-welfare.md
+          - docs/paper/reductions/log-gap.md
       - docs/paper/errata.md
       - docs/paper/findings.md
       - docs/paper/gain-from-preselection.md

@@ -30,7 +30,7 @@ _EXPORTS = {
     "reductions.sources": "Solved SourceProblem",
     "reductions.sources.exact_cover": "ExactCover",
     "reductions.sources.formula": "Formula",
-    "reductions.sources.graph": "Graph",
+    "reductions.graph": "Graph",
     "reductions.sources.numbers": "SubsetSum",
     "reductions.sources.partition": "Partition",
     "verify.hunt.spaces.families": "Draw Family family",

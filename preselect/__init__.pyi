@@ -39,13 +39,13 @@ from preselect.api.reducing import reduce as reduce
 from preselect.api.result import Interrupted as Interrupted
 from preselect.api.solution import SolveResult as SolveResult
 from preselect.api.solving import solve as solve
+from reductions.graph import Graph as Graph
 from reductions.ranges import Range as Range
 from reductions.reduction import Reduction as Reduction
 from reductions.sources import Solved as Solved
 from reductions.sources import SourceProblem as SourceProblem
 from reductions.sources.exact_cover import ExactCover as ExactCover
 from reductions.sources.formula import Formula as Formula
-from reductions.sources.graph import Graph as Graph
 from reductions.sources.numbers import SubsetSum as SubsetSum
 from reductions.sources.partition import Partition as Partition
 from runtime.errors import InputError as InputError

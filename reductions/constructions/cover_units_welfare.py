@@ -8,6 +8,7 @@ room for k of those beside the edges.
 
 from markets import money
 from reductions.construction import Construction, Option, from_terms
+from reductions.graph import Graph
 from reductions.logic.definition import Definition
 from reductions.logic.domains import All, Count, Family, Sum
 from reductions.logic.markets import MultiUnitMarket, MultiUnitOutcome
@@ -16,7 +17,6 @@ from reductions.logic.sources import Chosen, Named, Parameter, VertexCover
 from reductions.logic.terms import If, Term
 from reductions.logic.valuations import Quantities
 from reductions.reduction import Reduction
-from reductions.sources.graph import Graph
 
 
 class _Construction:

@@ -5,6 +5,7 @@ leaves an isolated vertex wanting the empty bundle; here she gets an item of her
 """
 
 from reductions.construction import Construction, Option, from_terms
+from reductions.graph import Graph
 from reductions.logic.definition import Definition
 from reductions.logic.domains import All, Bundle, Family, Some
 from reductions.logic.markets import Market, Outcome
@@ -13,7 +14,6 @@ from reductions.logic.sources import Chosen, IndependentSet
 from reductions.logic.terms import If, Term, TermLike
 from reductions.logic.valuations import SingleMinded
 from reductions.reduction import Reduction
-from reductions.sources.graph import Graph
 
 
 def definition() -> Definition:

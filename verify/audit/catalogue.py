@@ -6,9 +6,9 @@ from functools import partial
 from markets.market import Market
 from markets.problem import Objective
 from markets.valuations import Table
+from reductions.graph import Graph
 from reductions.reduction import Reduction
 from reductions.registry import Theorem
-from reductions.sources.graph import Graph
 from verify.audit import examples, guarantees, maximality
 from verify.audit.claim import Claim, figures_of, for_all_inputs, for_every_size, on_small_inputs
 from verify.audit.hunted import algorithm, procedure, searched, statement

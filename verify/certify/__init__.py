@@ -6,7 +6,7 @@ Each check is a generator of steps, so that a time limit loses nothing that was 
 - `case` applies a reduction to one input, and `findings` holds what is learnt about it.
 - `one_input` certifies one input. It solves the source problem, and then calls the next four.
 - `forward` checks that every solution maps to a stable outcome that reaches the target.
-- `market_side` decides the market alone, through `ceilings`, `exact_solver` and `by_definition`.
+- `market_side` decides the market alone, through `upper_bounds`, `exact_solver` and `by_definition`.
 - `back_map` checks that every good outcome maps back, with `watching` and `price_samples`.
 - `side_claims` checks monotonicity and the demand oracles, and `drat` a proof of unsatisfiability.
 - `many_inputs` certifies a user's reduction. `copying` guards its arguments, `inputs` chooses the inputs, and

@@ -27,7 +27,7 @@ from verify.certify.price_samples import PriceSampler, admissions
 from verify.certify.watching import everything, watched
 from verify.evidence import Check
 from verify.smt import terms as smt
-from verify.smt.encodings.gaps import Ceiling, allocations_beyond, outcomes_beyond
+from verify.smt.encodings.gaps import UpperBound, allocations_beyond, outcomes_beyond
 from verify.smt.encodings.unknown import Reads, Unknown, UnknownPriced, answered
 from verify.smt.prover import Prover
 from verify.smt.terms import Bool
@@ -72,7 +72,9 @@ class _Falling(frozenset[str]):
         return iter(sorted(super().__iter__(), reverse=True))
 
 
-def back_map_steps(case: Case, size: int | None, bound: Ceiling, known: Sequence[Witness]) -> Iterator[Step]:
+def back_map_steps(
+    case: Case, size: int | None, bound: UpperBound, known: Sequence[Witness]
+) -> Iterator[Step]:
     """Check that every outcome beyond the bound maps back to a solution, of this `size` if one is given.
 
     The `known` outcomes are tried first, so that even the largest market is tried on some.
@@ -119,7 +121,7 @@ def _doubt_of_gap(case: Case, outcome: AnyOutcome) -> str | None:
 class _Search:
     """The search for an outcome on which the back map fails."""
 
-    def __init__(self, case: Case, size: int | None, bound: Ceiling) -> None:
+    def __init__(self, case: Case, size: int | None, bound: UpperBound) -> None:
         self.case = case
         self.size = size
         self.bound = bound

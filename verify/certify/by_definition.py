@@ -24,7 +24,7 @@ from runtime.errors import InputError, InternalError, LimitError
 from verify.certify.case import Case
 from verify.certify.watching import everything
 from verify.smt import terms as smt
-from verify.smt.encodings.gaps import Ceiling, allocations_beyond
+from verify.smt.encodings.gaps import UpperBound, allocations_beyond
 from verify.smt.encodings.unknown import Reads
 
 Allocation = Mapping[str, Share]
@@ -49,10 +49,10 @@ class Candidates:
     Iterating raises LimitError if the enumeration cannot be completed.
     """
 
-    def __init__(self, case: Case, problem: Problem, bound: Ceiling) -> None:
+    def __init__(self, case: Case, problem: Problem, bound: UpperBound) -> None:
         # A user's notion may charge a buyer more than her value, so there welfare says nothing of revenue.
         if problem.objective.counts_payments and not problem.stability.caps_payments_at_values:
-            bound = Ceiling(None)
+            bound = UpperBound(None)
         self.market = case.tabulated
         self.bound = bound
         self.limits = case.limits
@@ -97,7 +97,7 @@ class Candidates:
 class Outcomes:
     """Prices allocations by the notion's definition, to find the stable outcomes beyond a bound."""
 
-    def __init__(self, market: AnyMarket, problem: Problem, bound: Ceiling) -> None:
+    def __init__(self, market: AnyMarket, problem: Problem, bound: UpperBound) -> None:
         self.market = market
         self.problem = problem
         self.bound = bound
@@ -153,7 +153,7 @@ def require_admitted(case: Case, outcome: AnyOutcome) -> None:
             continue
         # A formula that is too large to make decides nothing either.
         with suppress(LimitError):
-            pricer = Outcomes(case.tabulated, problem, Ceiling(None)).pricer
+            pricer = Outcomes(case.tabulated, problem, UpperBound(None)).pricer
             if not pricer.of(outcome.allocation).admit(outcome):
                 error = InternalError if isinstance(problem.stability, Stability) else InputError
                 raise error(
@@ -162,7 +162,7 @@ def require_admitted(case: Case, outcome: AnyOutcome) -> None:
                 )
 
 
-def is_beyond(bound: Ceiling, supremum: Fraction, attained: bool) -> bool:
+def is_beyond(bound: UpperBound, supremum: Fraction, attained: bool) -> bool:
     """Whether some outcome is beyond the bound, given the supremum of the outcomes' worth."""
     return bool(bound.is_broken_by(supremum)) and (attained or supremum != bound.limit)
 

@@ -17,11 +17,11 @@ from typing import Any
 from markets.market import AnyMarket
 from markets.outcome import AnyOutcome
 from markets.rebuilding import rebuilt_market, rebuilt_outcome
+from reductions.graph import Graph
 from reductions.reduction import Reduction
 from reductions.sources import SOURCES, SourceProblem
 from reductions.sources.exact_cover import ExactCover
 from reductions.sources.formula import Formula
-from reductions.sources.graph import Graph
 from reductions.sources.numbers import SubsetSum
 from reductions.sources.partition import Partition
 

@@ -16,11 +16,11 @@ from reductions.ranges import Range
 from runtime.errors import InternalError
 from verify.certify.back_map import Witness
 from verify.certify.case import Case
-from verify.certify.ceilings import ask_solvers, ask_z3
 from verify.certify.exact_solver import optimise
 from verify.certify.findings import Findings, Step
+from verify.certify.upper_bounds import ask_solvers, ask_z3
 from verify.evidence import Check
-from verify.smt.encodings.gaps import Ceiling
+from verify.smt.encodings.gaps import UpperBound
 
 # Z3 has no counting argument, so with more buyers than this CP-SAT bounds the optimum in its place.
 _MAX_Z3_BUYERS = 20
@@ -28,7 +28,7 @@ _MAX_Z3_BUYERS = 20
 _CONFIRMING_SECONDS = 2
 
 
-def decide_market(case: Case, bound: Ceiling, is_yes: bool) -> Generator[Step, None, list[Witness]]:
+def decide_market(case: Case, bound: UpperBound, is_yes: bool) -> Generator[Step, None, list[Witness]]:
     """Search the market for an outcome beyond the bound, and return those that are found.
 
     There must be one if the input has a solution (`is_yes`), and none otherwise.
@@ -64,7 +64,7 @@ def decide_market(case: Case, bound: Ceiling, is_yes: bool) -> Generator[Step, N
     return found
 
 
-def _worth(case: Case, problem: Problem, bound: Ceiling, outcome: AnyOutcome) -> str:
+def _worth(case: Case, problem: Problem, bound: UpperBound, outcome: AnyOutcome) -> str:
     """What the outcome is worth, as part of a sentence."""
     amount = problem.objective.of(case.tabulated, outcome)
     short_of_a_supremum = "" if bound.is_broken_by(amount) else f", and others have {bound.beyond}"
@@ -77,7 +77,7 @@ def bound_market(case: Case, target: Range) -> Generator[Step, None, list[Witnes
     The exact solver finds the optimum, and Z3 confirms the upper end for small markets.
     """
     found: list[Witness] = []
-    bound = Ceiling(target.high, strict=not target.holds_high)
+    bound = UpperBound(target.high, strict=not target.holds_high)
     encoded = list(filter(case.is_encoded, case.bounded_problems))
     for problem in case.bounded_problems:
         if problem not in encoded:

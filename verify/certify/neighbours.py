@@ -7,7 +7,7 @@ from markets.market import AnyMarket, Market, MultiUnitMarket
 from markets.money import ZERO, total
 from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, value_received
 from markets.valuations import EMPTY
-from verify.smt.encodings.gaps import Ceiling
+from verify.smt.encodings.gaps import UpperBound
 
 _BUYERS_CHANGED = 6
 
@@ -17,14 +17,14 @@ def _some(buyers: list[str]) -> list[str]:
     return [*buyers[:1], *Random(0).sample(buyers[1:], min(len(buyers[1:]), _BUYERS_CHANGED - 1))]
 
 
-def _dispensable(market: AnyMarket, outcome: AnyOutcome, bound: Ceiling) -> list[str]:
+def _dispensable(market: AnyMarket, outcome: AnyOutcome, bound: UpperBound) -> list[str]:
     """Some winners without whom the welfare is still beyond the bound."""
     values = {name: value_received(market, outcome, name) for name in outcome.allocation}
     welfare = total(values.values())
     return _some([name for name, value in values.items() if bound.is_broken_by(welfare - value)])
 
 
-def item_neighbours(market: Market, outcome: Outcome, bound: Ceiling) -> Iterator[AnyOutcome]:
+def item_neighbours(market: Market, outcome: Outcome, bound: UpperBound) -> Iterator[AnyOutcome]:
     """Outcomes in which a winner's bundle is taken off sale, or a loser is given an unsold item.
 
     They may not be stable.
@@ -41,7 +41,7 @@ def item_neighbours(market: Market, outcome: Outcome, bound: Ceiling) -> Iterato
 
 
 def unit_neighbours(
-    market: MultiUnitMarket, outcome: MultiUnitOutcome, bound: Ceiling
+    market: MultiUnitMarket, outcome: MultiUnitOutcome, bound: UpperBound
 ) -> Iterator[AnyOutcome]:
     """Outcomes in which a winner is dropped, or a loser is given a spare unit. They may not be stable."""
     for winner in _dispensable(market, outcome, bound):

@@ -26,7 +26,7 @@ from verify.certify.forward import every_solution_steps, forward_checks
 from verify.certify.market_side import bound_market, decide_market
 from verify.certify.side_claims import side_checks
 from verify.evidence import Check, timed
-from verify.smt.encodings.gaps import Ceiling
+from verify.smt.encodings.gaps import UpperBound
 
 # The engine of a check that a size limit stopped.
 LIMIT = "limit"
@@ -92,14 +92,14 @@ def _steps(case: Case, stored: Solved | None) -> Iterator[Step]:
     yield from side_checks(case)
 
 
-def _bound_without_solution(case: Case, target: Range, gap: Fraction | None) -> Ceiling:
+def _bound_without_solution(case: Case, target: Range, gap: Fraction | None) -> UpperBound:
     """The most that an outcome may be worth unless it maps back to a solution."""
     if case.reduction.equilibrium:
-        return Ceiling(None)
-    return Ceiling(target.low, strict=True) if gap is None else Ceiling(gap)
+        return UpperBound(None)
+    return UpperBound(target.low, strict=True) if gap is None else UpperBound(gap)
 
 
-def _both_directions(case: Case, solution: Any, target: Range, bound: Ceiling) -> Iterator[Step]:
+def _both_directions(case: Case, solution: Any, target: Range, bound: UpperBound) -> Iterator[Step]:
     """The checks for an input that has a solution: the forward map, the market's side and the back map."""
     size = case.size_of(solution)
     with blaming_the_reduction():
@@ -169,7 +169,7 @@ def _source_check(case: Case, solved: Solved, size: int | None) -> Check:
     )
 
 
-def _claim(case: Case, is_yes: bool, size: int | None, target: Range, bound: Ceiling) -> str:
+def _claim(case: Case, is_yes: bool, size: int | None, target: Range, bound: UpperBound) -> str:
     """What the reduction claims of this input, as a sentence."""
     optimum = f"the optimum of {', '.join(problem.key for problem in case.problems)}"
     if size is not None:

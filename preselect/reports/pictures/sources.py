@@ -19,9 +19,9 @@ from preselect.reports.pictures.drawing import (
 from preselect.reports.pictures.lettering import INK, SIZE, SMALL, brief, shortened, text_width
 from preselect.reports.pictures.markets import draw_market
 from preselect.reports.pictures.sheet import MAX_ROWS, Mark, Row, Sheet, Style, draw_sheet
+from reductions.graph import Graph
 from reductions.sources.exact_cover import ExactCover
 from reductions.sources.formula import Formula
-from reductions.sources.graph import Graph
 from reductions.sources.numbers import SubsetSum
 from reductions.sources.partition import Partition
 

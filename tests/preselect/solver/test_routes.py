@@ -120,7 +120,7 @@ ENGINES = {
     "tree": lambda market, problem: REGISTRY["branch-and-cut/packing"].solve(market, problem),
     "pricing": lambda market, problem: price_allocation(market, problem, {}),
     "z3": lambda market, problem: gaps.unknown_outcome(gaps.Script(), market, problem),
-    "z3 beyond": lambda market, problem: gaps.outcomes_beyond(market, problem, gaps.Ceiling(Fraction(1))),
+    "z3 beyond": lambda market, problem: gaps.outcomes_beyond(market, problem, gaps.UpperBound(Fraction(1))),
     "z3 stable": lambda market, problem: envy.stability_obligation(
         market, no_sale(market), problem.stability
     ),

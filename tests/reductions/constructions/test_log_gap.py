@@ -9,7 +9,7 @@ import preselect
 from preselect import Cover, Formula, InputError, Market, Rule
 from reductions.constructions import log_gap
 from tests.support import EXAMPLES, PUBLIC, needs_public, quietly
-from verify.certify import ceilings
+from verify.certify import upper_bounds
 from verify.certify.all_inputs.log_gap import LogGapFamily
 from verify.certify.all_inputs.spaces import ClauseLists
 
@@ -39,8 +39,8 @@ def test_it_is_certified_and_the_certificate_rechecks(tmp_path, formula, levels,
 
 
 def test_no_solver_that_assumes_the_lemma_is_asked(monkeypatch):
-    monkeypatch.setattr(ceilings, "_HEAD_START_SECONDS", 0)
-    monkeypatch.setattr(ceilings, "_at_once", None)
+    monkeypatch.setattr(upper_bounds, "_HEAD_START_SECONDS", 0)
+    monkeypatch.setattr(upper_bounds, "_at_once", None)
     result = preselect.certify("log-gap", EIGHT, levels=1, workers=2)
     assert result.status == "certified"
 

@@ -30,7 +30,7 @@ from tests.support import EXAMPLES, quietly
 from tests.verify.certify.test_back_map import TRIVIAL
 from tests.verify.certify.test_coverage import certify
 from tests.verify.certify.test_one_input import THM6, THM23
-from verify.certify import by_definition, ceilings
+from verify.certify import by_definition, upper_bounds
 from verify.user_code import defined_in
 
 PATH = EXAMPLES / "conditional_partition.py"
@@ -158,7 +158,7 @@ def test_weights_are_heeded():
 
 @pytest.mark.parametrize("few", [0, 200], ids=["exact solver", "listing"])
 def test_a_supremum_is_not_reached(monkeypatch, few):
-    monkeypatch.setattr(ceilings, "_FEW_CANDIDATES", few)
+    monkeypatch.setattr(upper_bounds, "_FEW_CANDIDATES", few)
     market, barely_less = Market("a", {"Ann": Table({"a": 1})}), 1 - Fraction(1, 10**9)
     assert stays_below(market, gaining, "revenue/preselect", 1) == "certified"
     assert stays_below(market, gaining, "revenue/preselect", barely_less) == "refuted"

@@ -11,14 +11,14 @@ from tests.reductions.test_reduction import EQUILIBRIUM
 from tests.support import EXAMPLES
 from tests.verify.certify.test_coverage import COVER, certify
 from tests.verify.certify.test_one_input import BROKEN, THM23
-from verify.certify import ceilings
+from verify.certify import upper_bounds
 from verify.evidence import Check
 
 
 @pytest.fixture
 def stalled_z3(monkeypatch):
-    unknown = ceilings.Decision([Check("nothing is beyond", "z3", "unknown")])
-    monkeypatch.setattr(ceilings, "ask_z3", lambda *_: unknown)
+    unknown = upper_bounds.Decision([Check("nothing is beyond", "z3", "unknown")])
+    monkeypatch.setattr(upper_bounds, "ask_z3", lambda *_: unknown)
 
 
 @pytest.mark.parametrize(
@@ -47,7 +47,7 @@ def test_an_optimum_at_the_gap_is_within_it_and_one_at_the_target_is_not(stalled
 
 
 def test_where_both_give_up_nothing_is_certified(stalled_z3, monkeypatch):
-    monkeypatch.setattr(ceilings, "optimise", lambda *_: iter(()))
+    monkeypatch.setattr(upper_bounds, "optimise", lambda *_: iter(()))
     for instance in (SubsetSum([2], 2), SubsetSum([2], 1)):
         assert certify(THM23, instance).status == "unknown"
 
@@ -78,7 +78,7 @@ def test_the_highway_problem():
 
 
 def test_a_limit_of_the_exact_solver_leaves_the_market_to_z3(monkeypatch):
-    monkeypatch.setattr(ceilings, "_HEAD_START_SECONDS", 0)
-    monkeypatch.setattr(ceilings, "optimise", lambda *_: require_count(10**9, "items"))
+    monkeypatch.setattr(upper_bounds, "_HEAD_START_SECONDS", 0)
+    monkeypatch.setattr(upper_bounds, "optimise", lambda *_: require_count(10**9, "items"))
     check = certify(THM23, SubsetSum([2], 1)).checks[0]
     assert (check.engine, check.verdict) == ("z3", "proved")

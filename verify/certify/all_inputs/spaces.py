@@ -6,9 +6,9 @@ from itertools import combinations
 from random import Random
 from typing import Any
 
+from reductions.graph import Graph
 from reductions.logic import sources
 from reductions.sources.formula import Formula, possible_clauses
-from reductions.sources.graph import Graph
 from reductions.sources.numbers import SubsetSum
 from verify.certify.all_inputs.grounding import Structure
 from verify.smt import terms as smt

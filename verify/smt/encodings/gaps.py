@@ -33,7 +33,7 @@ _BY_PARTS = Premises(["mef/revenue/*"], ITEMS)
 
 
 @dataclass(frozen=True)
-class Ceiling:
+class UpperBound:
     """An upper bound on what outcomes are worth: at most `limit` or, if `strict`, below it.
 
     A limit of None claims that there is no outcome at all, so every outcome is beyond it.
@@ -89,13 +89,15 @@ def outcome_kind(problem: Problem) -> str:
     return kind
 
 
-def _statement(problem: Problem, bound: Ceiling) -> str:
+def _statement(problem: Problem, bound: UpperBound) -> str:
     if bound.limit is None:
         return f"there is no {outcome_kind(problem)}"
     return f"every {outcome_kind(problem)} has {problem.objective} {bound}"
 
 
-def _stable_within(script: Script, outcome: UnknownOutcome, problem: Problem, bound: Ceiling) -> Obligation:
+def _stable_within(
+    script: Script, outcome: UnknownOutcome, problem: Problem, bound: UpperBound
+) -> Obligation:
     """The obligation that the unknown stable outcome is within the bound."""
     statement = _statement(problem, bound)
     if bound.limit is None:
@@ -107,7 +109,7 @@ def _stable_within(script: Script, outcome: UnknownOutcome, problem: Problem, bo
     return Obligation(statement, script, bound.is_broken_by(outcome.objective), lemmas, outcome.read)
 
 
-def optimum_obligation(market: AnyMarket, problem: Problem, bound: Ceiling) -> Obligation:
+def optimum_obligation(market: AnyMarket, problem: Problem, bound: UpperBound) -> Obligation:
     """The obligation that no stable outcome is beyond the bound.
 
     Outside the paper's model, Z3 gets the notion's definition for each allocation, and gives no outcome.
@@ -123,7 +125,7 @@ def optimum_obligation(market: AnyMarket, problem: Problem, bound: Ceiling) -> O
     return _stable_within(script, outcome, problem, bound)
 
 
-def parts_obligation(market: AnyMarket, problem: Problem, bound: Ceiling) -> Obligation | None:
+def parts_obligation(market: AnyMarket, problem: Problem, bound: UpperBound) -> Obligation | None:
     """A far easier relaxation of `optimum_obligation`, whose counterexamples may be spurious.
 
     It is for market envy-free revenue from cover rules that share their groups. For anything else it is None.
@@ -139,7 +141,7 @@ def parts_obligation(market: AnyMarket, problem: Problem, bound: Ceiling) -> Obl
     return Obligation(_statement(problem, bound), script, goal, outcome.lemmas(), outcome.read)
 
 
-def allocation_obligation(market: AnyMarket, bound: Ceiling) -> Obligation:
+def allocation_obligation(market: AnyMarket, bound: UpperBound) -> Obligation:
     """The obligation that no outcome, stable or not, has welfare beyond the bound.
 
     Nor then has it such revenue, if nobody pays above her value.
@@ -149,19 +151,19 @@ def allocation_obligation(market: AnyMarket, bound: Ceiling) -> Obligation:
     return _all_within(script, for_kind(market, _best_items, _any_units, script), bound)
 
 
-def option_obligation(market: AnyMarket, bound: Ceiling) -> Obligation | None:
+def option_obligation(market: AnyMarket, bound: UpperBound) -> Obligation | None:
     """A far easier relaxation of `allocation_obligation`, for cover valuations. Otherwise None."""
     _ALLOCATIONS.require(market, Problem(), "Z3's encoding")
     return for_kind(market, _options_within, lambda *_: None, bound)
 
 
-def _options_within(market: Market, bound: Ceiling) -> Obligation | None:
+def _options_within(market: Market, bound: UpperBound) -> Obligation | None:
     script = Script()
     covers = covers_of(market)
     return _all_within(script, UnknownOptions(script, market, covers), bound) if covers else None
 
 
-def _all_within(script: Script, allocation: Unknown | UnknownOptions, bound: Ceiling) -> Obligation:
+def _all_within(script: Script, allocation: Unknown | UnknownOptions, bound: UpperBound) -> Obligation:
     """The obligation that neither the values nor any payments within them sum to beyond the bound."""
     values = list(allocation.value.values())
     payments = [script.amount("payment") for _ in values]
@@ -190,7 +192,7 @@ def _any_units(market: MultiUnitMarket, script: Script) -> Unknown:
     return UnknownQuantities(script, market, WINNER_DETERMINATION)
 
 
-def allocations_beyond(market: AnyMarket, bound: Ceiling) -> tuple[Obligation, Unknown]:
+def allocations_beyond(market: AnyMarket, bound: UpperBound) -> tuple[Obligation, Unknown]:
     """An obligation whose counterexamples are all the allocations with welfare beyond the bound."""
     _ALLOCATIONS.require(market, Problem(), "Z3's encoding")
     script = Script()
@@ -199,7 +201,9 @@ def allocations_beyond(market: AnyMarket, bound: Ceiling) -> tuple[Obligation, U
     return Obligation(f"every allocation has welfare {bound}", script, goal), allocation
 
 
-def outcomes_beyond(market: AnyMarket, problem: Problem, bound: Ceiling) -> tuple[Obligation, UnknownPriced]:
+def outcomes_beyond(
+    market: AnyMarket, problem: Problem, bound: UpperBound
+) -> tuple[Obligation, UnknownPriced]:
     """An obligation whose counterexamples are all the stable outcomes beyond the bound."""
     THE_PAPERS_MODEL.require(market, problem, "Z3's encoding")
     script = Script()

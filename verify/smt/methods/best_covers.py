@@ -12,7 +12,7 @@ from markets.money import ZERO
 from markets.outcome import Outcome, welfare
 from markets.problem import Problem, Solution
 from runtime.limits import Limits
-from verify.smt.encodings.gaps import Ceiling, option_obligation
+from verify.smt.encodings.gaps import UpperBound, option_obligation
 from verify.smt.encodings.options import covers_of
 
 
@@ -38,7 +38,7 @@ def price_best_covers(market: Market, problem: Problem, limits: Limits) -> Itera
 def _best_allocation(market: Market, limits: Limits) -> tuple[Outcome, Fraction | None]:
     """The best allocation found, and its welfare if Z3 proves that none has more."""
     best, value = Outcome({}, {}), ZERO
-    while obligation := option_obligation(market, Ceiling(value)):
+    while obligation := option_obligation(market, UpperBound(value)):
         (check,), prover = obligation.attempt(limits)
         if check.passed:
             return best, value

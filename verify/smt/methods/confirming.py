@@ -8,7 +8,7 @@ from markets.problem import Problem, Solution
 from runtime.limits import Limits
 from verify.evidence import Check
 from verify.smt.encodings.envy import stability_obligation, value_obligation
-from verify.smt.encodings.gaps import Ceiling, optimum_obligation
+from verify.smt.encodings.gaps import UpperBound, optimum_obligation
 
 
 def solution_checks(
@@ -26,5 +26,5 @@ def solution_checks(
         yield from value_obligation(market, outcome, problem.objective, solution.value).discharge(limits)
     if solution.infeasible or solution.bound is not None:
         # A bound from earlier in the search is true of an infeasible problem, but does not show that it is.
-        ceiling = Ceiling(None if solution.infeasible else solution.bound, strict=solution.unattained)
+        ceiling = UpperBound(None if solution.infeasible else solution.bound, strict=solution.unattained)
         yield from optimum_obligation(market, problem, ceiling).discharge(limits)

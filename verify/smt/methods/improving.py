@@ -8,7 +8,7 @@ from markets.money import ZERO
 from markets.problem import Problem, Solution
 from runtime.limits import Limits
 from verify.smt import terms as smt
-from verify.smt.encodings.gaps import Ceiling, optimum_obligation, unknown_outcome
+from verify.smt.encodings.gaps import UpperBound, optimum_obligation, unknown_outcome
 from verify.smt.prover import Prover
 from verify.smt.terms import Script
 
@@ -54,7 +54,7 @@ def reach_bound(market: AnyMarket, problem: Problem, limits: Limits, start: Solu
     This is often far quicker than improving step by step, since so high a target allows strong lemmas.
     """
     if start.bound is not None:
-        obligation = optimum_obligation(market, problem, Ceiling(start.bound, strict=True))
+        obligation = optimum_obligation(market, problem, UpperBound(start.bound, strict=True))
         checks, prover = obligation.attempt(limits)
         if checks[-1].verdict == "refuted" and obligation.read:
             yield Solution(obligation.read(prover), method="z3")

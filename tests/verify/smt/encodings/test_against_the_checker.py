@@ -23,7 +23,7 @@ from preselect import (
 from runtime.limits import Limits
 from verify.smt import terms as smt
 from verify.smt.encodings.envy import stability_obligation
-from verify.smt.encodings.gaps import Ceiling, allocation_obligation, optimum_obligation, unknown_outcome
+from verify.smt.encodings.gaps import UpperBound, allocation_obligation, optimum_obligation, unknown_outcome
 from verify.smt.prover import Prover
 
 MARKETS = {
@@ -78,11 +78,13 @@ def test_the_obligation_about_one_outcome_is_proved_just_if_it_is_stable(stabili
     ids=["items", "units", "by definition"],
 )
 def test_a_bound_is_proved_just_if_no_stable_outcome_is_beyond_it(market, problem, optimum):
-    assert verdict(optimum_obligation(market, problem, Ceiling(Fraction(optimum)))) == "proved"
-    assert verdict(optimum_obligation(market, problem, Ceiling(Fraction(optimum), strict=True))) == "refuted"
+    assert verdict(optimum_obligation(market, problem, UpperBound(Fraction(optimum)))) == "proved"
+    assert (
+        verdict(optimum_obligation(market, problem, UpperBound(Fraction(optimum), strict=True))) == "refuted"
+    )
 
 
 def test_every_copy_counts_towards_the_best_allocation():
     market = MARKETS["itemwise"]
-    assert verdict(allocation_obligation(market, Ceiling(Fraction(5)))) == "proved"
-    assert verdict(allocation_obligation(market, Ceiling(Fraction(5), strict=True))) == "refuted"
+    assert verdict(allocation_obligation(market, UpperBound(Fraction(5)))) == "proved"
+    assert verdict(allocation_obligation(market, UpperBound(Fraction(5), strict=True))) == "refuted"

@@ -17,7 +17,7 @@ from runtime.limits import Limits
 from tests.support import EXAMPLES, quietly
 from verify.smt.encodings import item_outcomes
 from verify.smt.encodings.bundles import KnownBundle, value_term
-from verify.smt.encodings.gaps import Ceiling, optimum_obligation, parts_obligation
+from verify.smt.encodings.gaps import UpperBound, optimum_obligation, parts_obligation
 from verify.smt.encodings.shared_rules import FactoredBundle, shares_groups
 from verify.smt.terms import Script
 
@@ -53,7 +53,7 @@ def test_a_bound_below_the_optimum_is_never_proved(seed):
     random, problem = Random(seed), Problem(preselection=seed % 4 < 2)
     market = Market(ITEMS, {f"b{buyer}": drawn_cover(random) for buyer in range(1 + seed % 2)})
     optimum = brute_optimum(market, problem).value
-    obligation = parts_obligation(market, problem, Ceiling(optimum, strict=True))
+    obligation = parts_obligation(market, problem, UpperBound(optimum, strict=True))
     checks, prover = obligation.attempt(Limits())
     assert checks[-1].verdict == "refuted"
     outcome = obligation.read(prover)
@@ -69,7 +69,7 @@ def test_the_factored_encoding_has_the_true_optimum(monkeypatch, seed, problem):
     optimum = brute_optimum(market, problem).value
 
     def verdict(strict):
-        obligation = optimum_obligation(market, problem, Ceiling(optimum, strict))
+        obligation = optimum_obligation(market, problem, UpperBound(optimum, strict))
         assert "reaches_" in obligation.script.text("")
         return obligation.attempt(Limits())[0][-1].verdict
 
@@ -80,7 +80,7 @@ def test_the_factored_encoding_has_the_true_optimum(monkeypatch, seed, problem):
 
 
 def test_other_problems_and_markets_get_no_relaxation():
-    cover, ceiling = drawn_cover(Random(0)), Ceiling(Fraction(1))
+    cover, ceiling = drawn_cover(Random(0)), UpperBound(Fraction(1))
     market = Market(ITEMS, {"b": cover})
     assert parts_obligation(market, Problem(), ceiling) is not None
     for problem in (Problem("aef"), Problem("we"), Problem("mef", "welfare"), Problem(tick=Fraction(1))):

@@ -21,7 +21,7 @@ from verify.certify.case import Case, SolverTimes
 from verify.certify.exact_solver import optimise
 from verify.evidence import Check, Obligation
 from verify.smt.encodings.gaps import (
-    Ceiling,
+    UpperBound,
     allocation_obligation,
     optimum_obligation,
     option_obligation,
@@ -56,7 +56,7 @@ class Decision:
 _Solvers = list[Callable[[Limits], Decision]]
 
 
-def _obligations(case: Case, problem: Problem, bound: Ceiling) -> Iterator[Obligation]:
+def _obligations(case: Case, problem: Problem, bound: UpperBound) -> Iterator[Obligation]:
     """Ways to state the question for Z3, the easiest first.
 
     The last is exact. An earlier one is a relaxation, whose counterexamples may be no outcomes of the market.
@@ -71,7 +71,7 @@ def _obligations(case: Case, problem: Problem, bound: Ceiling) -> Iterator[Oblig
     yield allocation_obligation(case.tabulated, bound)
 
 
-def ask_z3(case: Case, problem: Problem, bound: Ceiling, limits: Limits) -> Decision:
+def ask_z3(case: Case, problem: Problem, bound: UpperBound, limits: Limits) -> Decision:
     """Have Z3 decide whether an outcome is beyond the bound. An outcome that it finds is checked exactly."""
     for obligation in _obligations(case, problem, bound):
         checks, prover = obligation.attempt(limits)
@@ -84,7 +84,7 @@ def ask_z3(case: Case, problem: Problem, bound: Ceiling, limits: Limits) -> Deci
 
 
 def _answer(
-    problem: Problem, bound: Ceiling, engine: str, verdict: str, outcome: AnyOutcome | None = None
+    problem: Problem, bound: UpperBound, engine: str, verdict: str, outcome: AnyOutcome | None = None
 ) -> Decision:
     """An answer with one check, in the words that Z3's obligation would have."""
     if problem.ignores_stability:
@@ -96,7 +96,7 @@ def _answer(
     return Decision([Check(statement, engine, verdict)], outcome)
 
 
-def _ask_exact_solver(case: Case, problem: Problem, bound: Ceiling, limits: Limits) -> Decision:
+def _ask_exact_solver(case: Case, problem: Problem, bound: UpperBound, limits: Limits) -> Decision:
     """Run the exact solver until an outcome or a bound decides, which may be long before it is optimal."""
     for solution in optimise(case.tabulated, problem, limits):
         leaves_room = solution.bound is None or is_beyond(
@@ -113,7 +113,7 @@ def _ask_exact_solver(case: Case, problem: Problem, bound: Ceiling, limits: Limi
     return _answer(problem, bound, "cpsat", "unknown")
 
 
-def _ask_by_definition(case: Case, problem: Problem, bound: Ceiling) -> Decision:
+def _ask_by_definition(case: Case, problem: Problem, bound: UpperBound) -> Decision:
     """Price each allocation of enough welfare. If there are many, the exact solver takes over."""
     outcomes = None if problem.ignores_stability else Outcomes(case.tabulated, problem, bound)
     waiting = iter(Candidates(case, problem, bound))
@@ -141,7 +141,7 @@ def _ask_by_definition(case: Case, problem: Problem, bound: Ceiling) -> Decision
     raise LimitError("the market has too many allocations to price")
 
 
-def ask_solvers(case: Case, problem: Problem, bound: Ceiling) -> Decision:
+def ask_solvers(case: Case, problem: Problem, bound: UpperBound) -> Decision:
     """Decide whether an outcome is beyond the bound, by whichever solvers apply to the problem."""
     started = time.monotonic()
     ask = _race if case.is_encoded(problem) else _ask_by_definition
@@ -151,7 +151,7 @@ def ask_solvers(case: Case, problem: Problem, bound: Ceiling) -> Decision:
     return replace(answer, checks=[*lemmas, replace(check, seconds=seconds)])
 
 
-def _race(case: Case, problem: Problem, bound: Ceiling) -> Decision:
+def _race(case: Case, problem: Problem, bound: UpperBound) -> Decision:
     """Give one of Z3 and the exact solver a head start, then run both, and take the first answer."""
     # CP-SAT is weak on the logic of cover valuations, so there it is not worth taking turns with.
     covers = [valuation for valuation in case.market.buyers.values() if isinstance(valuation, Cover)]
