@@ -7,6 +7,7 @@ docs/how-it-works/worst-cases.md explains the method. Read the modules in this o
 
 - `task`, `search`: one task of the hunt, from its starts to its witness. `given` reads a user's own start.
 - `shapes`, `classes`, `starts`, `chance`: markets as vectors of floats, the classes, and where to begin.
+- `families`, `recording`: the same for a user's family, and following a user's code.
 - `goal`: the expression near one market, as linear forms in its terms.
 - `region`, `step`: the LP in the values, and a climb made of such steps.
 - `terms`, `price_systems`, `code_terms`: what each term adds to that LP.

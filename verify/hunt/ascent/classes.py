@@ -12,7 +12,7 @@ import numpy as np
 
 from markets.valuations import Bundle
 from verify.hunt.ascent.program import FAR, Program
-from verify.hunt.ascent.shapes import Shape, places_of
+from verify.hunt.ascent.shapes import ClassShape, Shape, places_of
 from verify.hunt.ascent.simplex import Floats
 from verify.hunt.spaces.classes import MONOTONE_CLASSES
 from verify.hunt.spaces.space import as_items
@@ -23,7 +23,7 @@ _TOLERANCE = 1e-8
 class _Buyer:
     """Writes linear forms in one buyer's values."""
 
-    def __init__(self, shape: Shape, buyer: int) -> None:
+    def __init__(self, shape: ClassShape, buyer: int) -> None:
         self._length = shape.length
         self.column = {as_items(key): shape.column[buyer, at] for key, at in places_of(shape.space).items()}
 
@@ -35,7 +35,7 @@ class _Buyer:
 
 
 def _buyers(shape: Shape) -> list[_Buyer]:
-    if shape.space.kind not in MONOTONE_CLASSES:
+    if not isinstance(shape, ClassShape) or shape.space.kind not in MONOTONE_CLASSES:
         return []
     return [_Buyer(shape, buyer) for buyer in range(shape.space.buyers)]
 
@@ -124,5 +124,7 @@ def _cheapest_cover(whole: Floats, parts: Floats, items: Floats, point: Floats) 
 
 def is_in_class(shape: Shape, point: Floats) -> bool:
     """Whether the point seems to be a market of the class."""
+    forms, strict = shape.conditions
     meets_rows = (rows_near(shape, point) @ point < _TOLERANCE).all()
+    meets_rows &= (forms @ point < _TOLERANCE * (1 - 2 * strict)).all()
     return bool(meets_rows and point.min() > -_TOLERANCE and not len(violated_rows(shape, point)))

@@ -8,6 +8,7 @@ from runtime.limits import Limits
 from verify.hunt.conjectures.arithmetic import Arithmetic
 from verify.hunt.conjectures.expression import Measure
 from verify.hunt.conjectures.statement import Measured, Statement
+from verify.hunt.spaces.families import FamilySpace
 from verify.hunt.spaces.space import Approach, Option, Space, Vectors, Witness
 from verify.hunt.symbolic.functions import UserFailure
 
@@ -15,7 +16,9 @@ from verify.hunt.symbolic.functions import UserFailure
 CHECKED_EPSILONS = (Fraction(1, 10**4), Fraction(1, 10**7), Fraction(1, 10**12))
 # How near to the limit the value must have come at the last of them.
 _NEAR = Fraction(1, 10**6)
+DRAWS = "draws"
 # By buyer and then by bundle, quantity or "budget": the pair (a, b) of an amount a + bε.
+# For a family, the draws that depend on ε are listed by name under DRAWS.
 Pattern = Mapping[str, Mapping[Option | str, tuple[Fraction, Fraction]]]
 
 
@@ -48,7 +51,8 @@ def without_idle_parts(witness: Witness, statement: Statement, limits: Limits) -
 
 
 def _smaller(witness: Witness) -> Iterator[tuple[Space, Vectors, Vectors]]:
-    if witness.approach is None:
+    # A family's draws mean something else at another size.
+    if witness.approach is None or isinstance(witness.space, FamilySpace):
         return
     space, base, slope = witness.space, witness.approach.base, witness.approach.slope
     if space.buyers > 1:
@@ -73,6 +77,11 @@ def pattern_of(witness: Witness) -> Pattern:
     """The witness's amounts other than 0, in terms of ε. It is empty if the witness has no ε."""
     if witness.approach is None:
         return {}
+    if isinstance(witness.space, FamilySpace):
+        drawn = zip(
+            witness.market.parameters, witness.approach.base[0], witness.approach.slope[0], strict=True
+        )
+        return {DRAWS: {name: (base, slope) for name, base, slope in drawn if slope}}
     keys: list[Option | str] = [*witness.space.keys, "budget"]
     buyers = zip(witness.space.names, witness.approach.base, witness.approach.slope, strict=True)
     return {

@@ -41,7 +41,7 @@ def given_market(market: AnyMarket, spaces: list[Space]) -> GivenMarket:
     _require_same_setting(market, space)
     vectors = []
     for name, valuation in market.buyers.items():
-        worths = {option: valuation.value(_as_in(market, space, option)) for option in space.options}
+        worths = {option: valuation.value(named_as_in(market, space, option)) for option in space.options}
         vector: list[Fraction] = [worths[key] for key in space.keys]
         if space.budgets:
             vector.append(market.budgets[name])
@@ -64,7 +64,7 @@ def _require_same_setting(market: AnyMarket, space: Space) -> None:
         raise InputError("with --budgets every buyer needs a budget, and without it none may have one")
 
 
-def _as_in(market: AnyMarket, space: Space, option: Option) -> Any:
+def named_as_in(market: AnyMarket, space: Space, option: Option) -> Any:
     """The space's bundle or quantity, in the market's names."""
     if isinstance(option, int):
         return option

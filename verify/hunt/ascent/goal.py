@@ -19,9 +19,11 @@ import numpy as np
 from markets.problem import Problem
 from verify.hunt.ascent.chance import Chance
 from verify.hunt.ascent.code_terms import CodeTerm, Paths
-from verify.hunt.ascent.shapes import Shape, Stuck
+from verify.hunt.ascent.families import FamilyShape
+from verify.hunt.ascent.program import Stuck
+from verify.hunt.ascent.shapes import Shape
 from verify.hunt.ascent.simplex import Floats
-from verify.hunt.ascent.terms import Margin, Optimum, RelaxedWelfare, Term, Welfare
+from verify.hunt.ascent.terms import Linear, Margin, Optimum, RelaxedWelfare, Term, Welfare
 from verify.hunt.conjectures.expression import (
     HAS_EQUILIBRIUM,
     LP_WELFARE,
@@ -29,6 +31,7 @@ from verify.hunt.conjectures.expression import (
     Exists,
     Expression,
     Measure,
+    Parameter,
     Worst,
 )
 from verify.hunt.conjectures.measures import problem_of
@@ -112,6 +115,8 @@ class Goal:
             return Margin(shape, problem_of(measure))
         if isinstance(measure, Problem | Worst):
             return Optimum(shape, problem_of(measure), -1.0 if isinstance(measure, Worst) else 1.0)
+        if isinstance(measure, Parameter) and isinstance(shape, FamilyShape):
+            return Linear(shape.parameter(measure.name))
         raise Stuck
 
     def preference(self, choice: object, ways: int) -> list[int]:
@@ -310,7 +315,7 @@ class _Reading:
 
     def _term(self, measure: Measure) -> Floats:
         if measure in ("n", "m"):
-            return self._constant(self._shape.space.buyers if measure == "n" else self._shape.space.size)
+            return self._constant(self._shape.layout.buyers if measure == "n" else self._shape.layout.size)
         index = self._goal.measures.index(measure)
         term = self._terms[index]
         if term is None:

@@ -13,7 +13,8 @@ from markets.notions.conditions import AllOf, AnyOf, Formula, Inequality, Terms
 from markets.notions.notion import Notion
 from markets.notions.sale import Charges, Sale
 from markets.problem import AnyStability, Stability
-from verify.hunt.ascent.shapes import Shape, Stuck, places_of, summed_over_buyers
+from verify.hunt.ascent.program import Stuck
+from verify.hunt.ascent.shapes import MOST_CLAUSES_BY_DEFINITION, Shape, places_of, summed_over_buyers
 from verify.hunt.ascent.simplex import Floats, Indices
 from verify.hunt.spaces.space import Option, Space, as_items
 
@@ -51,11 +52,10 @@ def price_system(shape: Shape, stability: AnyStability, preselection: bool) -> P
     """The system of a built-in notion, or of a user's."""
     if isinstance(stability, Stability):
         return _built_in(shape, stability, preselection)
-    system = _by_definition(shape.space, stability, preselection)
+    system = _by_definition(shape.layout, stability, preselection)
     if system is None:
         raise Stuck
-    columns = [buyer * shape.space.width + place for buyer, place in shape.entries] + [-1]
-    return replace(system, limits=system.limits[:, columns], welfare=system.welfare[:, columns])
+    return replace(system, limits=shape.from_layout(system.limits), welfare=shape.from_layout(system.welfare))
 
 
 def _built_in(shape: Shape, stability: Stability, preselection: bool) -> PriceSystem:
@@ -65,7 +65,7 @@ def _built_in(shape: Shape, stability: Stability, preselection: bool) -> PriceSy
     There is a clause for each buyer, what she wins, and a rival. Where the two are the same, the clause
     says that she can afford it.
     """
-    won, buyers = shape.allocations, shape.space.buyers
+    won, buyers = shape.allocations, shape.layout.buyers
     # Each buyer's choices: nothing, and then her bids, of which all buyers have equally many.
     choices = np.column_stack([np.full(buyers, -1), np.arange(len(shape.bids)).reshape(buyers, -1)])
     count = choices.shape[1]
@@ -79,7 +79,7 @@ def _built_in(shape: Shape, stability: Stability, preselection: bool) -> PriceSy
     applies = ~is_held
     if stability.only_sold_are_rivals:
         applies &= _is_sold(shape, choices)
-    if shape.space.budgets:
+    if shape.layout.budgets:
         applies |= is_held
         charges, limits, strict, lengths = _with_budgets(shape, held, rival, charges, limits)
     if preselection:
@@ -111,7 +111,7 @@ def _with_budgets(
     shape: Shape, held: Indices, rival: Indices, charges: Floats, limits: Floats
 ) -> tuple[Floats, Floats, Floats, Indices]:
     """Each clause gains the row "the rival costs more than her budget", unless that rival is nothing."""
-    budgets = np.repeat(np.eye(shape.length)[shape.budget_columns], len(held) // shape.space.buyers, axis=0)
+    budgets = np.repeat(shape.budgets, len(held) // shape.layout.buyers, axis=0)
     is_payment = (held == rival)[:, None]
     charges = np.stack([np.where(is_payment, shape.goods[held], charges), -shape.goods[rival]], axis=1)
     limits = np.stack([np.where(is_payment, budgets, limits), -budgets], axis=1)
@@ -126,6 +126,8 @@ def _by_definition(space: Space, notion: Notion, preselection: bool) -> PriceSys
 
     Its forms have every amount of the buyers' vectors. An unknown is a column: first the prices, then those.
     """
+    if space.allocation_count * space.buyers * len(space.options) > MOST_CLAUSES_BY_DEFINITION:
+        return None
     charged = space.names if notion.payments else list(space.copies)
     values = {
         name: _unknown_values(space, len(charged) + at * space.width) for at, name in enumerate(space.names)

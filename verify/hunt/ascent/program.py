@@ -19,6 +19,10 @@ _NEGLIGIBLE = 1e-11
 _NO_CONSTANT, _NO_BOUND = np.zeros(1), np.full(1, np.inf)
 
 
+class Stuck(Exception):
+    """The ascent cannot go on from this market. It tries another."""
+
+
 class _Loops:
     """Hands out the simplex method: interpreted at first, so that an easy hunt never waits for Numba."""
 

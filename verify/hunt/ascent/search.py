@@ -1,26 +1,38 @@
 """One task of the ascent: many climbs at one size, and the best of them as an exact witness."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
+from fractions import Fraction
 
 from runtime.limits import Limits
 from verify.hunt.ascent import starts
 from verify.hunt.ascent.chance import Chance
 from verify.hunt.ascent.exact import accepted
+from verify.hunt.ascent.families import shape_near
 from verify.hunt.ascent.goal import Goal, Position
+from verify.hunt.ascent.program import Stuck
 from verify.hunt.ascent.region import Kick
-from verify.hunt.ascent.shapes import MOST_ALLOCATIONS, as_point
+from verify.hunt.ascent.shapes import (
+    MOST_ALLOCATIONS,
+    MOST_CLAUSES,
+    MOST_CLAUSES_BY_DEFINITION,
+    ClassShape,
+    as_point,
+)
 from verify.hunt.ascent.starts import Start
 from verify.hunt.ascent.step import climb
 from verify.hunt.ascent.whole_numbers import candidates, rounded
 from verify.hunt.conjectures.expression import OutcomeTerm
 from verify.hunt.conjectures.statement import Statement
-from verify.hunt.spaces.space import CLASSES, Space, Vectors, Witness
+from verify.hunt.search import draws
+from verify.hunt.spaces.families import FamilySpace
+from verify.hunt.spaces.space import Space, Vectors, Witness
 
-# Limits on a size: the amounts of a market, the clauses of all allocations, and those of a user's notion.
 _MOST_AMOUNTS = 260
-_MOST_CLAUSES = 3_000_000
-_MOST_CLAUSES_BY_DEFINITION = 300_000
+# What it costs to follow a family on its draws.
+_EFFORT_A_RUN = 30
+_ROUND_DENOMINATOR = 24
 # A task whose first climbs all fail gives up.
 _FIRST_CLIMBS = 25
 # How the effort is divided among the kinds of start.
@@ -50,15 +62,16 @@ class Ascent:
 
 def applies(statement: Statement, space: Space) -> bool:
     """Whether the expression has a slope to climb, and the size is small enough to list its allocations."""
-    if space.kind not in CLASSES or not any(
-        _has_slope(statement, term) for term in statement.expression.measures
-    ):
+    if not any(_has_slope(statement, term) for term in statement.expression.measures):
         return False
+    # How large a family's markets are shows only when it is run.
+    if isinstance(space, FamilySpace):
+        return True
     bids = 1 if space.single_minded else len(space.options if space.kind == "additive" else space.keys)
     if space.buyers * (space.budgets + (1 if space.single_minded else len(space.keys))) > _MOST_AMOUNTS:
         return False
     if statement.notions:
-        return space.allocation_count * space.buyers * len(space.options) <= _MOST_CLAUSES_BY_DEFINITION
+        return space.allocation_count * space.buyers * len(space.options) <= MOST_CLAUSES_BY_DEFINITION
     allocations = min(space.allocation_count, (bids + 1) ** space.buyers)
     if space.kind == "unit-demand" and not space.unlimited and space.stock == 1:
         allocations = sum(
@@ -66,7 +79,7 @@ def applies(statement: Statement, space: Space) -> bool:
         )
     # Few sets of single-minded buyers can win together, and the shapes in which too many can are skipped.
     most = MOST_ALLOCATIONS * (64 if space.single_minded and not space.unlimited else 1)
-    return allocations <= most and min(allocations, MOST_ALLOCATIONS) * space.buyers * bids <= _MOST_CLAUSES
+    return allocations <= most and min(allocations, MOST_ALLOCATIONS) * space.buyers * bids <= MOST_CLAUSES
 
 
 def _has_slope(statement: Statement, term: object) -> bool:
@@ -94,14 +107,9 @@ def ascend(
     while goal.effort < effort and (climbs or tried < _FIRST_CLIMBS) and (best is None or best.objective):
         if not (is_in_time := limits.remaining > reserve):
             break
-        kind = min(spent, key=lambda kind: spent[kind] / _SHARES[kind])
-        if start and not tried:
-            begin, kick = Start.free(*as_point(space, start)), Kick()
-        else:
-            begin = _next_start(space, start, best, chance, kind)
-            kick = starts.random_kick(begin, chance)
+        kind = "mutated" if start else min(spent, key=lambda kind: spent[kind] / _SHARES[kind])
         before = goal.effort
-        reached = climb(goal, begin.shape, begin.point, begin.basis, chance, kick)
+        reached = _next_climb(goal, space, None if best else start, best, chance, kind)
         spent[kind] += goal.effort - before
         tried += 1
         climbs += reached is not None
@@ -116,11 +124,37 @@ def ascend(
 def _next_start(
     space: Space, given: Vectors | None, best: Position | None, chance: Chance, kind: str
 ) -> Start:
-    if best and (given or kind == "mutated"):
-        return starts.mutated_start(best.shape, best.point, chance)
+    """The `given` market itself, or else a start of this kind."""
+    if isinstance(space, FamilySpace):
+        shape = shape_near(space, given[0] if given else _next_row(space, best, chance, kind), chance)
+        return Start.free(shape, shape.point)
     if given:
-        return starts.mutated_start(*as_point(space, given), chance)
+        return Start.free(*as_point(space, given))
+    if kind == "mutated" and best and isinstance(best.shape, ClassShape):
+        return starts.mutated_start(best.shape, best.point, chance)
     return (starts.symmetric_start if kind == "symmetric" else starts.random_start)(space, chance)
+
+
+def _next_row(space: FamilySpace, best: Position | None, chance: Chance, kind: str) -> Sequence[Fraction]:
+    """A family has no symmetry that we know of. In its place, the best row is climbed along other draws."""
+    if best is None or kind == "random" or (kind == "symmetric" and chance.random() < 0.7):
+        return draws.random_run(space, chance).row
+    # A draw that stays fixed would carry an earlier step's ε into the witness, so the row is rounded.
+    (row,) = best.shape.vectors(rounded(best.point).base)
+    row = [drawn.limit_denominator(_ROUND_DENOMINATOR) for drawn in row]
+    return draws.neighbouring_run(space, row, chance).row if kind == "mutated" else row
+
+
+def _next_climb(
+    goal: Goal, space: Space, given: Vectors | None, best: Position | None, chance: Chance, kind: str
+) -> Position | None:
+    goal.effort += _EFFORT_A_RUN if isinstance(space, FamilySpace) else 1
+    try:
+        start = _next_start(space, given, best, chance, kind)
+    except Stuck:
+        return None
+    kick = Kick() if given else starts.random_kick(start, chance)
+    return climb(goal, start.shape, start.point, start.basis, chance, kick)
 
 
 def _rounded(position: Position) -> Vectors | None:
@@ -134,7 +168,7 @@ def _witness(goal: Goal, position: Position, chance: Chance, limits: Limits) -> 
     promised = min(position.height * (1 - _SLACK), position.height * (1 + _SLACK), position.height - _SLACK)
     best = None
     for candidate in [*simple, rounded(position.point)]:
-        base, slope = map(position.shape.vectors, (candidate.base, candidate.slope))
+        base, slope = position.shape.vectors(candidate.base), position.shape.rates(candidate.slope)
         witness = accepted(goal.statement, position.shape.space, base, slope)
         if witness and (witness.limit is None or witness.limit >= promised):
             return witness

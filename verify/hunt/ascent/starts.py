@@ -13,7 +13,7 @@ import numpy as np
 from markets.set_functions import DRAWS
 from verify.hunt.ascent.chance import Chance
 from verify.hunt.ascent.region import Kick
-from verify.hunt.ascent.shapes import Shape, places_of, shape_of
+from verify.hunt.ascent.shapes import ClassShape, Shape, places_of, shape_of
 from verify.hunt.ascent.simplex import Floats
 from verify.hunt.spaces.space import Option, Space, as_items
 
@@ -29,7 +29,7 @@ class Start:
     @staticmethod
     def free(shape: Shape, point: Floats) -> "Start":
         """A start from which every amount moves by itself."""
-        return Start(shape, point, np.eye(len(shape.entries)))
+        return Start(shape, point, np.eye(shape.length - 1))
 
 
 def random_start(space: Space, chance: Chance) -> Start:
@@ -72,7 +72,7 @@ def symmetric_start(space: Space, chance: Chance) -> Start:
     return Start(shape, np.append(basis @ averages, 1.0), basis)
 
 
-def mutated_start(shape: Shape, point: Floats, chance: Chance) -> Start:
+def mutated_start(shape: ClassShape, point: Floats, chance: Chance) -> Start:
     """The market with one buyer changed, or with some noise."""
     amounts, buyer = point[:-1].copy(), chance.randrange(shape.space.buyers)
     hers = shape.owners == buyer
@@ -101,7 +101,7 @@ def random_kick(start: Start, chance: Chance) -> Kick:
     if chance.random() < 0.4:
         return Kick()
     source = None
-    if chance.random() < 0.35:
+    if isinstance(start.shape, ClassShape) and chance.random() < 0.35:
         amounts = _unshaped_values(start.shape, chance)
         source = np.append(start.basis @ amounts[start.basis.argmax(axis=0)], 1.0)
     return Kick(chance.choice((0.0, 0.1, 0.4)), chance.choice((0.0, 0.1, 0.3)), source)
@@ -159,7 +159,7 @@ def _sizes_and_masks(space: Space) -> tuple[list[int], list[int]]:
     return sizes, [sum(1 << space.items.index(item) for item in as_items(key)) for key in keys]
 
 
-def _unshaped_values(shape: Shape, chance: Chance) -> Floats:
+def _unshaped_values(shape: ClassShape, chance: Chance) -> Floats:
     """Amounts that grow with the bundle's size, and are often sparse. They heed no class."""
     sizes = np.array(_sizes_and_masks(shape.space)[0])[[place for _, place in shape.entries]]
     density = 1 if shape.wants else chance.choice((1, 0.5, 0.25))
@@ -168,13 +168,13 @@ def _unshaped_values(shape: Shape, chance: Chance) -> Floats:
     return _with_rich_and_poor(shape, amounts, chance)
 
 
-def _with_rich_and_poor(shape: Shape, amounts: Floats, chance: Chance) -> Floats:
+def _with_rich_and_poor(shape: ClassShape, amounts: Floats, chance: Chance) -> Floats:
     wealth = chance.factors(shape.space.buyers, chance.choice((0, 0.3, 1)))
     scaled: Floats = amounts * wealth[shape.owners] + 1e-3
     return scaled
 
 
-def _drawn(shape: Shape, chance: Chance) -> Floats:
+def _drawn(shape: ClassShape, chance: Chance) -> Floats:
     """A random point, in the class or near it."""
     space = shape.space
     masks = np.array(_sizes_and_masks(space)[1][: space.width])

@@ -8,9 +8,9 @@ import numpy as np
 from verify.hunt.ascent import classes
 from verify.hunt.ascent.chance import Chance
 from verify.hunt.ascent.goal import Goal, Position, Quotient
-from verify.hunt.ascent.program import Program
+from verify.hunt.ascent.program import Program, Stuck
 from verify.hunt.ascent.region import EPSILON, Kick, Region
-from verify.hunt.ascent.shapes import Shape, Stuck
+from verify.hunt.ascent.shapes import Shape
 from verify.hunt.ascent.simplex import Floats
 
 # The largest value or budget, where the denominator is 1.
@@ -34,6 +34,8 @@ class Step:
         self.position = position
         self.region = region = Region(position.point, basis, chance, kick)
         region.require(classes.rows_near(position.shape, region.blurred))
+        forms, strictness = position.shape.conditions
+        region.require(forms, strict=strictness)
         region.separators.append(partial(self._keep_in_class, position.shape))
         for code in dict.fromkeys(position.paths):
             code.hold_path(region)
@@ -109,7 +111,6 @@ def climb(
 
     The start need not be in its class, since the first step leads into it. Only that step gets the kick.
     """
-    goal.effort += 1
     try:
         position = goal.position(shape, start)
     except Stuck:

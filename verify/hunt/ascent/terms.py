@@ -13,9 +13,9 @@ import numpy as np
 
 from markets.problem import Problem
 from verify.hunt.ascent.price_systems import price_system
-from verify.hunt.ascent.program import FAR, ClauseTable, Program
+from verify.hunt.ascent.program import FAR, ClauseTable, Program, Stuck
 from verify.hunt.ascent.region import Region
-from verify.hunt.ascent.shapes import Shape, Stuck
+from verify.hunt.ascent.shapes import Shape
 from verify.hunt.ascent.simplex import Floats, Indices
 
 # The room by which prices must meet a strict inequality. It is well below a step's ε.
@@ -101,8 +101,8 @@ class RelaxedWelfare(Term):
 
     def __init__(self, shape: Shape) -> None:
         self._worths = shape.worths[:-1]
-        self._uses = np.hstack([np.eye(shape.space.buyers)[shape.bidders], shape.goods[:-1]])
-        self._available = np.append(np.ones(shape.space.buyers), shape.supply)
+        self._uses = np.hstack([np.eye(shape.layout.buyers)[shape.bidders], shape.goods[:-1]])
+        self._available = np.append(np.ones(shape.layout.buyers), shape.supply)
 
     def _best_shares(self, worths: Floats) -> Floats:
         """The welfare of a best fractional allocation, as a linear form."""
@@ -133,6 +133,27 @@ class RelaxedWelfare(Term):
                 _require_at_most(region, welfare[None], variable)
 
         region.separators.append(separate)
+
+
+class Linear(Term):
+    """A term that is a linear form in the point, as a family's draw is."""
+
+    least = -FAR
+
+    def __init__(self, form: Floats) -> None:
+        self._form = form
+
+    def value(self, point: Floats) -> float:
+        """The form at this point."""
+        return float(self._form @ point)
+
+    def hold_at_least(self, region: Region, variable: int) -> None:
+        """One inequality says it."""
+        _require_at_most(region, -self._form[None], variable, -1)
+
+    def hold_at_most(self, region: Region, variable: int) -> None:
+        """One inequality says it."""
+        _require_at_most(region, self._form[None], variable)
 
 
 class _OverOutcomes(Term):

@@ -11,11 +11,11 @@ import numpy as np
 from runtime.limits import Limits
 from verify.hunt.ascent import classes
 from verify.hunt.ascent.chance import Chance
-from verify.hunt.ascent.code_terms import on_grid
 from verify.hunt.ascent.goal import Goal, Position, Quotient
-from verify.hunt.ascent.program import Program
+from verify.hunt.ascent.program import Program, Stuck
+from verify.hunt.ascent.recording import on_grid
 from verify.hunt.ascent.region import EPSILON, Kick
-from verify.hunt.ascent.shapes import Shape, Stuck
+from verify.hunt.ascent.shapes import Shape
 from verify.hunt.ascent.simplex import Floats
 from verify.hunt.ascent.step import LARGEST_AMOUNT, Step
 
@@ -32,7 +32,7 @@ _STEEPEST = 50
 
 @dataclass(frozen=True)
 class Candidate:
-    """The markets `base + ε · slope`, in the order of a shape's entries. An empty slope is 0."""
+    """The markets `base + ε · slope`, in the order of a point's amounts. An empty slope is 0."""
 
     base: Sequence[Fraction]
     slope: Sequence[Fraction] = ()
@@ -65,7 +65,7 @@ def candidates(goal: Goal, position: Position, chance: Chance, limits: Limits) -
     found: list[Candidate] = []
     for _ in range(_ATTEMPTS if position.objective else _ATTEMPTS // 2):
         with suppress(Stuck):
-            step = Step(position, np.eye(len(position.shape.entries)), chance, Kick())
+            step = Step(position, np.eye(position.shape.length - 1), chance, Kick())
             if position.objective is None:
                 found += _settling(step)
             else:

@@ -9,8 +9,9 @@ from tests.verify.hunt.ascent.support import statement_of
 from verify.hunt.ascent import classes, starts
 from verify.hunt.ascent.chance import Chance
 from verify.hunt.ascent.goal import Goal
+from verify.hunt.ascent.program import Stuck
 from verify.hunt.ascent.region import EPSILON, Kick
-from verify.hunt.ascent.shapes import Stuck, as_point
+from verify.hunt.ascent.shapes import as_point
 from verify.hunt.ascent.step import Step
 from verify.hunt.ascent.whole_numbers import rounded
 from verify.hunt.conjectures.statement import Measured
