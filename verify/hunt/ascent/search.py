@@ -21,7 +21,7 @@ from verify.hunt.ascent.shapes import (
     as_point,
 )
 from verify.hunt.ascent.starts import Start
-from verify.hunt.ascent.step import climb
+from verify.hunt.ascent.step import LARGEST_AMOUNT, climb
 from verify.hunt.ascent.whole_numbers import candidates, rounded
 from verify.hunt.conjectures.expression import OutcomeTerm
 from verify.hunt.conjectures.statement import Statement
@@ -50,13 +50,13 @@ class Ascent:
     Attributes:
         witness: A counterexample or, when maximising, the best market, as the exact terms have judged it.
         nearest: Without a witness, a market of the class that came near to being one.
-        climbs: How many climbs reached a market.
+        falls_short: Whether no climb got anywhere, or the best one was stopped by the size of its numbers.
         finished: Whether it ended before the time did.
     """
 
     witness: Witness | None
     nearest: Vectors | None
-    climbs: int
+    falls_short: bool
     finished: bool
 
 
@@ -101,10 +101,10 @@ def ascend(
     goal = Goal(statement, chance)
     reserve = min(_SECONDS_TO_FINISH, limits.remaining / 2)
     best: Position | None = None
-    tried = climbs = 0
+    tried = 0
     spent = dict.fromkeys(_SHARES, 0.0)
     is_in_time = True
-    while goal.effort < effort and (climbs or tried < _FIRST_CLIMBS) and (best is None or best.objective):
+    while goal.effort < effort and (best or tried < _FIRST_CLIMBS) and (best is None or best.objective):
         if not (is_in_time := limits.remaining > reserve):
             break
         kind = "mutated" if start else min(spent, key=lambda kind: spent[kind] / _SHARES[kind])
@@ -112,13 +112,13 @@ def ascend(
         reached = _next_climb(goal, space, None if best else start, best, chance, kind)
         spent[kind] += goal.effort - before
         tried += 1
-        climbs += reached is not None
         # A tie is taken, which lets the search drift along a plateau.
         if reached and reached.is_above(best, -1e-6):
             best = reached
     witness = _witness(goal, best, chance, limits) if best and best.stage == math.inf else None
     nearest = _rounded(best) if best and not witness else None
-    return Ascent(witness, nearest, climbs, is_in_time and not limits.expired)
+    falls_short = best is None or not (witness or nearest) or best.point.max() > 0.99 * LARGEST_AMOUNT
+    return Ascent(witness, nearest, falls_short, is_in_time and not limits.expired)
 
 
 def _next_start(
@@ -151,10 +151,11 @@ def _next_climb(
     goal.effort += _EFFORT_A_RUN if isinstance(space, FamilySpace) else 1
     try:
         start = _next_start(space, given, best, chance, kind)
-    except Stuck:
+        kick = Kick() if given else starts.random_kick(start, chance)
+        return climb(goal, start.shape, start.point, start.basis, chance, kick)
+    # An expression or a notion may have a constant that no float holds.
+    except (Stuck, OverflowError):
         return None
-    kick = Kick() if given else starts.random_kick(start, chance)
-    return climb(goal, start.shape, start.point, start.basis, chance, kick)
 
 
 def _rounded(position: Position) -> Vectors | None:

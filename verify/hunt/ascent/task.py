@@ -1,4 +1,4 @@
-"""The ascent as a task of a hunt, with a walk of the plain search where it gets nowhere."""
+"""The ascent as a task of a hunt, with a walk of the plain search where it falls short."""
 
 from dataclasses import replace
 from itertools import chain
@@ -26,7 +26,7 @@ def run_ascent(
     A task that `is_main` works harder than one that fills in the table of sizes.
     """
     statement = tested.statement
-    ascent = Ascent(None, None, 0, finished=True)
+    ascent = Ascent(None, None, falls_short=True, finished=True)
     if statement and applies(statement, space):
         effort = space.buyers * space.size * (_MAIN_EFFORT_A_PAIR if is_main else _EFFORT_A_PAIR)
         ascent = ascend(statement, space, seed, min(effort, _MOST_EFFORT), limits, start)
@@ -35,7 +35,7 @@ def run_ascent(
     trials = sampling.judged(space, filter(None, [start, ascent.nearest]), tested)
     if witness:
         trials = chain([(witness.vectors, (), Judgement(witness.detail, witness.value))], trials)
-    elif not ascent.climbs or not ascent.nearest:
+    if ascent.falls_short:
         trials = chain(trials, sampling.walk(space, tested, Random(seed), start))
     result = sampling.best_witness(space, trials, tested, limits)
     if witness and not (tested.maximising and result.witness and is_better(result.witness, witness)):

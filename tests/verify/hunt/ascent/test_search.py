@@ -29,6 +29,7 @@ def best_limit(statement, space, effort, goal, tasks=8):
         ("max_welfare - opt(mef, revenue, all)", "max_welfare == 3", Space("unit-demand", 2, 2), "1"),
         ("lp_welfare / max_welfare", "has_equilibrium", Space("general", 2, 2), "1"),
         ("lp_welfare / max_welfare", "not has_equilibrium", Space("general", 2, 2), "3/2"),
+        ("min(lp_welfare / max_welfare, 1.25) + abs(n - m)", "", Space("general", 2, 2), "5/4"),
     ],
 )
 def test_the_ascent_reaches_a_known_worst_case(text, assume, space, limit):
@@ -52,11 +53,19 @@ def test_a_true_conjecture_is_not_refuted():
     statement = statement_of("opt(mef, revenue, all) <= opt(mef, revenue, preselect)", is_condition=True)
     ascent = ascend(statement, Space("general", 2, 2), "0", 200, Limits())
     assert ascent.witness is None
-    assert ascent.climbs > 0
+    assert not ascent.falls_short
 
 
-def test_sharpening_finds_the_limit_near_a_market():
-    market = bids(TRIANGLE, ("ab", 236), ("bc", 240), ("ac", 251), ("abc", 300))
+@pytest.mark.parametrize("text", ["max_welfare <= 1000000", "max_welfare <= 1e400"])
+def test_it_says_when_the_numbers_are_beyond_it(text):
+    assert ascend(
+        statement_of(text, is_condition=True), Space("general", 2, 2), "0", 50, Limits()
+    ).falls_short
+
+
+@pytest.mark.parametrize("unit", [1, 10**400, Fraction(1, 10**9)], ids=["plain", "huge", "tiny"])
+def test_sharpening_finds_the_limit_near_a_market(unit):
+    market = bids(TRIANGLE, ("ab", 236 * unit), ("bc", 240 * unit), ("ac", 251 * unit), ("abc", 300 * unit))
     witness = sharpened(Witness(TRIANGLE, market, "", Fraction(300, 251)), statement_of(GAIN), Limits())
     assert witness.limit == Fraction(3, 2)
     assert max(map(max, witness.approach.base)) <= 3
