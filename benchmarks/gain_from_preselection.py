@@ -149,7 +149,8 @@ def _with_proof(cell: Cell, record: Record, seconds: int, workers: int) -> Recor
     return record | {"seconds": seconds, "bounds": record["bounds"] | bounds}
 
 
-def _verdict(cell: Cell, record: Record) -> str:
+def verdict(cell: Cell, record: Record) -> str:
+    """Whether the cell's gain is proved to be the greatest, or else what is proved."""
     if record["limit"] == "inf":
         return "there is no bound"
     bounds = {tuple(map(int, size.split())): Fraction(bound) for size, bound in record["bounds"].items()}
@@ -175,7 +176,7 @@ def page(records: Mapping[str, Record]) -> str:
             record = records[cell.key]
             number = witnesses.setdefault(tuple(sorted(record["buyers"])), len(witnesses) + 1)
             size, gain = "{} × {}".format(*SIZES[cell.kind]), record["limit"].replace("inf", "∞")
-            rows.append([cell.kind, cell.objective, size, gain, _verdict(cell, record), number])
+            rows.append([cell.kind, cell.objective, size, gain, verdict(cell, record), number])
         table = markdown_table(["class", "objective", "size", "gain", "greatest?", "witness"], rows)
         parts.append(f"## {title}\n\n{remark}\n\n{table.strip()}\n")
     parts.append(WITNESSES)
@@ -213,10 +214,10 @@ def main() -> None:
             found = cell.hunt(engine="search", tasks=_SEARCH_TASKS, workers=options.workers)
             records[cell.key] = _witness(found) | {"seconds": 0, "bounds": {}}
         record = records[cell.key]
-        if record["seconds"] < options.seconds and _verdict(cell, record).startswith("open"):
+        if record["seconds"] < options.seconds and verdict(cell, record).startswith("open"):
             record = records[cell.key] = _with_proof(cell, record, options.seconds, options.workers)
         _save(records)
-        print(f"{cell.key}: {record['limit']}, {_verdict(cell, record)}", flush=True)
+        print(f"{cell.key}: {record['limit']}, {verdict(cell, record)}", flush=True)
 
 
 if __name__ == "__main__":

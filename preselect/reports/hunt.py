@@ -13,7 +13,7 @@ from preselect.reports.figures import witness_figure
 from preselect.reports.markets import bundle_text, market_table, size_text
 from preselect.reports.outcomes import Checked, check_blocks, outcome_blocks
 from preselect.reports.sizes import SizeRecord, by_size_blocks
-from verify.hunt.ascent.exact import CHECKED_EPSILONS, Pattern
+from verify.hunt.ascent.exact import CHECKED_EPSILONS, DRAWS, Pattern
 from verify.hunt.conjectures.configuration_lp import Shares
 from verify.hunt.search.witnesses import Behind
 from verify.hunt.spaces.families import draws_text
@@ -95,14 +95,15 @@ def _market_blocks(market: AnyMarket, found: _Finding) -> Iterator[Block]:
 def _pattern_blocks(market: AnyMarket, found: _Finding) -> Iterator[Block]:
     """Yield the witness in terms of ε, and what was checked of its limit."""
     yield f"Witness, with {size_text(market)}, for a small ε > 0:"
-    rows = []
-    for name, amounts in found.pattern.items():
-        cells = (
-            f"{key if isinstance(key, str) else bundle_text(market, key, ', '.join)}: {with_epsilon(*pair)}"
-            for key, pair in amounts.items()
-        )
-        rows.append([name, type_name(market.buyers[name]), ", ".join(cells) or "all 0"])
-    yield Table(["buyer", "type", "values"], rows, caption=f"The values in a market with {size_text(market)}")
+    if found.parameters:
+        draws = {
+            **found.parameters,
+            **{name: with_epsilon(*pair) for name, pair in found.pattern[DRAWS].items()},
+        }
+        yield f"Its draws are {draws_text(draws)}. At ε = {amount(found.epsilon)} the market is:"
+        yield market_table(market)
+    else:
+        yield _pattern_table(market, found.pattern)
     if found.symmetry:
         yield found.symmetry
     *larger, least = (f"1e-{len(str(epsilon.denominator)) - 1}" for epsilon in CHECKED_EPSILONS)
@@ -111,6 +112,19 @@ def _pattern_blocks(market: AnyMarket, found: _Finding) -> Iterator[Block]:
         f"Those lines give the limit {readable(found.limit)} at ε = 0."
     )
     yield f"At ε = {amount(found.epsilon)} the value is {readable(found.value)}: {found.detail}."
+
+
+def _pattern_table(market: AnyMarket, pattern: Pattern) -> Table:
+    rows = []
+    for name, amounts in pattern.items():
+        cells = (
+            f"{key if isinstance(key, str) else bundle_text(market, key, ', '.join)}: {with_epsilon(*pair)}"
+            for key, pair in amounts.items()
+        )
+        rows.append([name, type_name(market.buyers[name]), ", ".join(cells) or "all 0"])
+    return Table(
+        ["buyer", "type", "values"], rows, caption=f"The values in a market with {size_text(market)}"
+    )
 
 
 def with_epsilon(base: Fraction, slope: Fraction) -> str:

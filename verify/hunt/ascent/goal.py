@@ -101,6 +101,8 @@ class Goal:
         self.measures = list(dict.fromkeys([MAX_WELFARE, *statement.measures]))
         # The work so far, in units of a round of cuts on a small market. It is the same on every machine.
         self.effort = 0.0
+        # Whether a product of terms has been replaced by its tangent, so that steps were only approximate.
+        self.took_tangents = False
         self._chance = chance
         self._preferences: dict[object, list[int]] = {}
         self.term = lru_cache(maxsize=32)(self._new_term)
@@ -299,6 +301,7 @@ class _Reading:
             return float(left[-1]) * right
         if not right[:-1].any():
             return float(right[-1]) * left
+        self._goal.took_tangents = True
         tangent = self._at(left) * right + self._at(right) * left
         if left[-1] or right[-1]:
             return tangent - self._constant(self._at(left) * self._at(right))

@@ -50,7 +50,8 @@ class Ascent:
     Attributes:
         witness: A counterexample or, when maximising, the best market, as the exact terms have judged it.
         nearest: Without a witness, a market of the class that came near to being one.
-        falls_short: Whether no climb got anywhere, or the best one was stopped by the size of its numbers.
+        falls_short: Whether a plain search might do better: no climb got anywhere, the best one was
+            stopped by the size of its numbers, or the steps were only approximate.
         finished: Whether it ended before the time did.
     """
 
@@ -117,7 +118,8 @@ def ascend(
             best = reached
     witness = _witness(goal, best, chance, limits) if best and best.stage == math.inf else None
     nearest = _rounded(best) if best and not witness else None
-    falls_short = best is None or not (witness or nearest) or best.point.max() > 0.99 * LARGEST_AMOUNT
+    is_cramped = best is not None and best.point.max() > 0.99 * LARGEST_AMOUNT
+    falls_short = not (witness or nearest) or is_cramped or goal.took_tangents
     return Ascent(witness, nearest, falls_short, is_in_time and not limits.expired)
 
 

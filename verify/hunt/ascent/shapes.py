@@ -181,7 +181,7 @@ def shape_of(space: Space, wants: tuple[int, ...] = ()) -> ClassShape:
 def as_point(space: Space, vectors: Vectors) -> tuple[ClassShape, Floats]:
     """An exact market's shape and point. Very large or small amounts are scaled, as the LPs need."""
     largest = max(map(max, vectors))
-    scale = largest if largest > 100 or 0 < 100 * largest < 1 else 1
+    scale = largest if largest > 200 or 0 < 100 * largest < 1 else 1
     wants: tuple[int, ...] = ()
     if space.single_minded:
         wants = tuple(max(range(len(space.keys)), key=vector.__getitem__) for vector in vectors)

@@ -35,7 +35,7 @@ def run_ascent(
     trials = sampling.judged(space, filter(None, [start, ascent.nearest]), tested)
     if witness:
         trials = chain([(witness.vectors, (), Judgement(witness.detail, witness.value))], trials)
-    if ascent.falls_short:
+    if ascent.falls_short and (tested.maximising or not witness):
         trials = chain(trials, sampling.walk(space, tested, Random(seed), start))
     result = sampling.best_witness(space, trials, tested, limits)
     if witness and not (tested.maximising and result.witness and is_better(result.witness, witness)):

@@ -41,6 +41,7 @@ def test_the_draws_are_climbed_to_a_limit():
 def test_a_strict_bound_is_kept_and_a_choice_is_searched():
     result = searched(two_bids)
     assert (result.limit, result.parameters) == (3, {"units": 3, "gap": result.epsilon})
+    assert "Its draws are units = 3, gap = ε." in str(result)
 
 
 def test_a_draw_is_a_term():
