@@ -19,11 +19,12 @@ from verify.user_code import defined_in, read_code
 
 
 def is_users(reduction: PathLike | Reduction) -> bool:
+    """Whether this is a `Reduction` or a .py file, and not the name of a built-in one."""
     return isinstance(reduction, Reduction) or os.fspath(reduction).endswith(".py")
 
 
 def users_reduction(given: PathLike | Reduction, options: Mapping[str, Any]) -> tuple[Reduction, str]:
-    """The reduction, and what to call it."""
+    """A user's reduction, loaded if it is a file, and what a report calls it. It takes no options."""
     chosen_options({}, options)
     if isinstance(given, Reduction):
         return given, "your reduction"
@@ -35,7 +36,7 @@ def users_reduction(given: PathLike | Reduction, options: Mapping[str, Any]) -> 
 
 
 def as_instance(given: Any, source: SourceProblem, options: ReadOptions) -> Any:
-    """From a file, or from a Python object."""
+    """An instance of the source problem, read from a file or accepted as a Python object."""
     if not isinstance(given, str | os.PathLike):
         return source.accept(given)
     opened = open_source(given, options)
@@ -49,6 +50,7 @@ def input_name(given: Any, number: int) -> str:
 
 
 def require_applicable(reduction: Reduction, instance: Any, name: str) -> None:
+    """Refuse a given input that the reduction is not meant for. `name` is what the message calls it."""
     with located(name):
         if not applies(reduction, instance):
             raise InputError("the reduction is not meant for this input, since its `applies` is false")

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import cast
 
 from markets.market import Market
 from markets.problem import Objective
@@ -29,7 +30,7 @@ def _market_as_printed(graph: Graph) -> Market:
     wanted = {
         v: [f"e{one}-{other}" for one, other in graph.edges if v in (one, other)] for v in graph.vertices
     }
-    items = _thm6().market(graph).items
+    items = cast(Market, _thm6().market(graph)).items
     return Market(
         items, {graph.label(v): Table([(bundle, 1)] if bundle else []) for v, bundle in wanted.items()}
     )

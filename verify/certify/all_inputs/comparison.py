@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from random import Random
 from typing import Any
 
@@ -16,6 +16,7 @@ from verify.evidence import Check
 
 _COMPARISONS = 150
 _FULL_TRIALS = 5
+_SEARCHED = 30
 
 
 def compare_with_code(reduction: Reduction, families: Sequence[Family], limits: Limits) -> Iterator[Step]:
@@ -26,11 +27,7 @@ def compare_with_code(reduction: Reduction, families: Sequence[Family], limits: 
     """
     started = time.monotonic()
     random = Random(0)
-    rounds = math.ceil(_COMPARISONS / len(families))
-    drawn = [(family, family.inputs.random_instance(random)) for family in families for _ in range(rounds)]
-    # A family forgets the order of an input's parts, on which the code might depend.
-    if reordered := reduction.source_problem.reordered:
-        drawn = [(family, reordered(instance, random)) for family, instance in drawn]
+    drawn = _drawn(reduction, families, random)
     differing: dict[Any, str] = {}
     for family, instance in drawn:
         if part := _first_difference(reduction, family, instance, random):
@@ -40,14 +37,39 @@ def compare_with_code(reduction: Reduction, families: Sequence[Family], limits: 
         yield Check(statement, "exact checker", "sampled", time.monotonic() - started)
         yield from _full_trials(reduction, [instance for _, instance in drawn], limits)
         return
-    for instance in _smallest_first(reduction, [*differing]):
-        if refutation := trial(reduction, instance, limits).refutation:
-            yield from shrunk(reduction, instance, refutation, limits)
-            return
+    if (yield from _first_refutation(reduction, _smallest_first(reduction, [*differing]), limits)):
+        return
     # A difference does not show the code wrong, but the proof is then not about it.
     first, *_ = differing.values()
     detail = f"they differ in {first}, though none of the {len(differing)} inputs concerned refutes the code"
     yield Check(statement, "exact checker", "unknown", time.monotonic() - started, detail)
+
+
+def look_for_a_fault(
+    reduction: Reduction, families: Sequence[Family], limits: Limits
+) -> Generator[Step, None, bool]:
+    """Certify the smallest of the sampled inputs one by one, and return whether one refutes the code."""
+    instances = _smallest_first(reduction, [one for _, one in _drawn(reduction, families, Random(0))])
+    return (yield from _first_refutation(reduction, instances[:_SEARCHED], limits))
+
+
+def _drawn(reduction: Reduction, families: Sequence[Family], random: Random) -> list[tuple[Family, Any]]:
+    rounds = math.ceil(_COMPARISONS / len(families))
+    drawn = [(family, family.inputs.random_instance(random)) for family in families for _ in range(rounds)]
+    # A family forgets the order of an input's parts, on which the code might depend.
+    if reordered := reduction.source_problem.reordered:
+        return [(family, reordered(instance, random)) for family, instance in drawn]
+    return drawn
+
+
+def _first_refutation(
+    reduction: Reduction, instances: Sequence[Any], limits: Limits
+) -> Generator[Step, None, bool]:
+    for instance in instances:
+        if refutation := trial(reduction, instance, limits).refutation:
+            yield from shrunk(reduction, instance, refutation, limits)
+            return True
+    return False
 
 
 def _smallest_first(reduction: Reduction, instances: Sequence[Any]) -> list[Any]:

@@ -197,7 +197,8 @@ class Grounding:
         chosen: Real = 0
         for count in range(1, most + 1):
             chosen = smt.choose(smt.equal(amount, count), Fraction(1, count), chosen)
-        return self._remembered(("amount", chosen), lambda: self._script.named("share", chosen))
+        named: Real = self._remembered(("amount", chosen), lambda: self._script.named("share", chosen))
+        return named
 
     def _largest_count(self, term: Term) -> int | None:
         """A bound on a term that by its form is a whole number of at least 0, or else None."""

@@ -1,6 +1,6 @@
 """Every input up to a size: proved at once from the terms or a model, or else checked one by one."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 from dataclasses import replace
 from itertools import product
 from typing import Any
@@ -10,7 +10,7 @@ from reductions.reduction import Reduction
 from reductions.registry import Theorem
 from runtime.errors import InputError
 from runtime.limits import Limits
-from verify.certify.all_inputs.comparison import compare_with_code
+from verify.certify.all_inputs.comparison import compare_with_code, look_for_a_fault
 from verify.certify.all_inputs.family import Directions, Family, TermFamily
 from verify.certify.all_inputs.log_gap import LogGapFamily
 from verify.certify.all_inputs.scopes import SCOPES, Scope
@@ -87,7 +87,11 @@ def certify_families(reduction: Reduction, families: Sequence[Family], limits: L
         for obligation, given in _directions(family):
             (check,), prover = obligation.attempt(limits)
             if check.verdict == "refuted":
-                yield from _counterexample(reduction, family, given, prover, check, limits)
+                is_refuted = yield from _counterexample(reduction, family, given, prover, check, limits)
+                # The proof asks more than the claim does, so its least failure need not be the code's.
+                if not is_refuted and not (yield from look_for_a_fault(reduction, families, limits)):
+                    detail = "the proof fails, but the code was not seen to fail with it"
+                    yield replace(check, verdict="unknown", detail=detail)
                 return
             yield check
             if not check.passed:
@@ -108,8 +112,8 @@ def _directions(family: Family) -> Iterator[tuple[Obligation, Input]]:
 
 def _counterexample(
     reduction: Reduction, family: Family, given: Input, prover: Prover, check: Check, limits: Limits
-) -> Iterator[Step]:
-    """Report an input on which the proof fails. It refutes the reduction only if the code fails too."""
+) -> Generator[Step, None, bool]:
+    """Report an input on which both the proof and the code fail, and return whether one was found."""
     failing, is_least = _failing_inputs(family.inputs, given, prover, limits)
     for instance in reversed(failing):
         if failure := trial(reduction, instance, limits).refutation:
@@ -118,10 +122,8 @@ def _counterexample(
             cause = failure.detail or failure.statement
             yield Findings(counterexample=instance)
             yield replace(check, detail=f"{remark}; the executable reduction fails on it as well: {cause}")
-            return
-    yield replace(
-        check, verdict="unknown", detail="the proof fails, but the code was not seen to fail with it"
-    )
+            return True
+    return False
 
 
 def _failing_inputs(
