@@ -16,22 +16,23 @@ from markets.problem import Problem
 
 Options = dict[str, list[int]]
 Values = Mapping[str, Sequence[tuple[int, Fraction]]]
-_FIRST_STAGE = 48
+FIRST_STAGE = 48
 
 
 def stages(
-    market: MultiUnitMarket, problem: Problem, incumbent: Incumbent, most: int
+    market: MultiUnitMarket, problem: Problem, incumbent: Incumbent, most: int, first_stage: int
 ) -> Iterator[tuple[Options, Fraction | None]]:
-    """Growing sets of sales, each with a bound on the outcomes that need another, or None for the last.
+    """Yield growing sets of sales, each with a bound on the outcomes that need another, or None for the last.
 
-    Yields nothing if there are over `most` sales.
+    The first set has `first_stage` sales, and each further one twice as many. Nothing is yielded if there are
+    over `most` sales.
     """
     values = _useful_sales(market, problem, most)
     if values is None:
         return
     bounds = (_revenue_bounds if problem.objective.counts_payments else _welfare_bounds)(values, market.units)
     ranked = sorted(bounds, key=lambda sale: sale[0], reverse=True)
-    size = _FIRST_STAGE
+    size = first_stage
     while True:
         ranked = [sale for sale in ranked if incumbent.value is None or sale[0] > incumbent.value]
         options: Options = {name: [] for name in market.buyers}

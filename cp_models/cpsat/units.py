@@ -14,7 +14,7 @@ from typing import Any
 from cp_models.cpsat.allocation import any_of, one_of
 from cp_models.cpsat.runner import maximise, new_model
 from cp_models.cpsat.unit_ranges import RangeSearch, suits_ranges
-from cp_models.cpsat.unit_stages import Options, stages
+from cp_models.cpsat.unit_stages import FIRST_STAGE, Options, stages
 from cp_models.cpsat.wide_sum import WideSum, add_at_most
 from cp_models.presolve.structure import UNITS_WITH_BUDGETS
 from cp_models.search.incumbent import Incumbent
@@ -30,7 +30,11 @@ LowerBound = tuple[Fraction, bool]
 
 
 def solve_units(
-    market: MultiUnitMarket, problem: Problem, limits: Limits, start: Solution | None = None
+    market: MultiUnitMarket,
+    problem: Problem,
+    limits: Limits,
+    start: Solution | None = None,
+    first_stage: int = FIRST_STAGE,
 ) -> Iterator[Solution]:
     """Yield ever better solutions for identical units, from models that include ever more sales.
 
@@ -41,7 +45,7 @@ def solve_units(
     if suits_ranges(market, problem):
         yield from RangeSearch(market, problem, incumbent, limits).solutions()
         return
-    for options, rest in stages(market, problem, incumbent, MAX_COMPARISONS):
+    for options, rest in stages(market, problem, incumbent, MAX_COMPARISONS, first_stage):
         rivals = _rivals(market, problem, options)
         if rivals is None:
             break

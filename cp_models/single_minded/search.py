@@ -79,8 +79,9 @@ class WinnerSearch(SharedTree[DiveVisit]):
     nodes_per_worker = 8
     seconds_alone = 0.15
 
-    def __init__(self, goal: BidGoal, limits: Limits) -> None:
+    def __init__(self, goal: BidGoal, limits: Limits, least_visits: int = _LEAST_VISITS) -> None:
         bids = goal.bids
+        self.least_visits = least_visits
         super().__init__(goal, limits, WinnerNode(goal.trivial_bound, bytes([OPEN]) * len(bids.values)))
         self.rows, self.scratch, self.tables = envy_rows(bids), new_scratch(bids), new_tables(bids)
         self.pseudo_costs = PseudoCosts(bids.values.astype(float))
@@ -96,7 +97,7 @@ class WinnerSearch(SharedTree[DiveVisit]):
     def visits_per_dive(self) -> int:
         """The number of nodes that the next dive may process."""
         affordable = _MOST_WORK // work_per_reoptimisation(self.model.bids)
-        return max(1, min(affordable, _LEAST_VISITS + len(self.queue) // _NODES_PER_VISIT))
+        return max(1, min(affordable, self.least_visits + len(self.queue) // _NODES_PER_VISIT))
 
     def _visit(self, node: WinnerNode) -> DiveVisit:
         return DiveVisit(node, self)

@@ -19,7 +19,7 @@ from cp_models.unit_demand.refining import halved, refined
 from markets.assignment import highest_prices
 
 
-class _Effort(NamedTuple):
+class Effort(NamedTuple):
     """How long to work on a node before branching.
 
     The softness is `heat` times the gap per buyer. A stall halves the heat or, at the `coolest`, branches.
@@ -33,7 +33,8 @@ class _Effort(NamedTuple):
 
 
 _MOST_SWEEPS = 30
-_AT_ROOT, _BELOW_ROOT = _Effort(0.5, 0.125, 6, 0.1), _Effort(0.2, 0.2, 2, 0.06)
+AT_ROOT = Effort(heat=0.5, coolest=0.125, patience=6, progress=0.1)
+BELOW_ROOT = Effort(heat=0.2, coolest=0.2, patience=2, progress=0.06)
 
 
 @dataclass(frozen=True, slots=True)
@@ -48,8 +49,9 @@ class CellNode:
 class CellVisit:
     """The processing of one node. Afterwards `children` is empty if the node was pruned."""
 
-    def __init__(self, node: CellNode, goal: UnitDemandGoal, brancher: Brancher) -> None:
+    def __init__(self, node: CellNode, goal: UnitDemandGoal, brancher: Brancher, effort: Effort) -> None:
         self.node, self.goal, self.brancher = node, goal, brancher
+        self.effort = effort
         self.bound = node.bound
         self.children: list[CellNode] = []
 
@@ -62,7 +64,7 @@ class CellVisit:
 
     def _tighten(self, grid: Grid) -> Iterator[None]:
         goal, bounds = self.goal, []
-        heat, coolest, patience, progress = _BELOW_ROOT if self.node.side else _AT_ROOT
+        heat, coolest, patience, progress = self.effort
         for round_ in count():
             gap, options = self.bound - goal.cutoff + 1, options_of(grid)
             if gap <= 0 or options is None:

@@ -9,7 +9,6 @@ import heapq
 import math
 from fractions import Fraction
 from itertools import count, pairwise
-from typing import NamedTuple
 
 import numpy as np
 
@@ -23,6 +22,7 @@ from cp_models.unit_demand.messages import SWEEPS, Beliefs, improve_messages
 from cp_models.unit_demand.options import options_of
 from cp_models.unit_demand.refining import halved, refined
 from cp_models.unit_demand.scope import LARGEST_SUM
+from cp_models.unit_demand.visit import AT_ROOT, BELOW_ROOT, Effort
 from markets.assignment import NOTHING, Integers, highest_prices
 from runtime.limits import Limits
 from verify.optimality.goal import Goal
@@ -35,19 +35,6 @@ _STEP_PER_SOFTNESS, _FINEST_STEP = 0.125, 2.0**-10
 # A cell's reduced cost counts as at most this many gaps, unless the cell is removed.
 _MOST_REDUCED_COST = 4
 _MOST_SWEEPS = 30
-
-
-class _Effort(NamedTuple):
-    """The softness is `heat` times the gap per buyer. A stall halves the heat, or ends at the `coolest`."""
-
-    heat: float
-    coolest: float
-    # It is a stall if this many rounds close less than this share of the gap.
-    patience: int
-    progress: float
-
-
-_AT_ROOT, _BELOW_ROOT = _Effort(0.5, 0.125, 6, 0.1), _Effort(0.2, 0.2, 2, 0.06)
 
 
 def search_cells(goal: Goal, limits: Limits) -> Search | None:
@@ -86,7 +73,7 @@ class _CellProver:
             *_, step, grid, side = heapq.heappop(queue)
             before = int(step.bound)
             grid = with_cells(grid, cells_among(grid, taking(grid, [side] if side else [])))
-            stalled = self._tighten(step, grid, _BELOW_ROOT if side else _AT_ROOT)
+            stalled = self._tighten(step, grid, BELOW_ROOT if side else AT_ROOT)
             if side:
                 self.brancher.record(side, max(0, before - max(int(step.bound), self.cutoff)))
             if stalled:
@@ -130,7 +117,7 @@ class _CellProver:
         )
         return with_cells(grid, cells_among(grid, grid.low <= grid.high))
 
-    def _tighten(self, step: Step, grid: Grid, effort: _Effort) -> tuple[Grid, Floats] | None:
+    def _tighten(self, step: Step, grid: Grid, effort: Effort) -> tuple[Grid, Floats] | None:
         """Lower a step's bound by rounds of messages. If it stalls, return the grid and its cells' chances.
 
         The checker's case is always within the grid, so whatever `narrow` removes, the checker removes too.

@@ -16,16 +16,11 @@ from runtime.limits import Limits
 def faults(market, tick=None):
     """The problems on which the staged search and exhaustive search disagree."""
     for problem in (replace(listed, tick=tick) for listed in TWELVE_PROBLEMS):
-        *_, last = states = list(solve_units(market, problem, Limits(workers=1)))
+        *_, last = states = list(solve_units(market, problem, Limits(workers=1), first_stage=1))
         best = brute_optimum(market, problem)
         too_low = any(state.bound is not None and state.bound < (best.value or 0) for state in states)
         if too_low or (last.status, last.value) != (best.status, best.value):
             yield problem.key
-
-
-@pytest.fixture(autouse=True)
-def one_sale_at_first(monkeypatch):
-    monkeypatch.setattr(unit_stages, "_FIRST_STAGE", 1)
 
 
 @pytest.mark.parametrize("seed", [0, *(pytest.param(seed, marks=pytest.mark.slow) for seed in range(1, 8))])

@@ -40,17 +40,16 @@ def goal_of(market, kind=BidGoal):
     return kind(market, ALL, Incumbent(market, ALL, ""), ONE_CORE)
 
 
-def dived(market):
-    return list(search.WinnerSearch(goal_of(market), ONE_CORE).run())
+def dived(market, **options):
+    return list(search.WinnerSearch(goal_of(market), ONE_CORE, **options).run())
 
 
 @pytest.mark.slow
 @pytest.mark.parametrize("visits", [1, 60])
-def test_the_dives_find_the_optimum_and_no_bound_is_below_it(visits, monkeypatch):
-    monkeypatch.setattr(search, "_LEAST_VISITS", visits)
+def test_the_dives_find_the_optimum_and_no_bound_is_below_it(visits):
     for seed in range(30):
         market = bid_market(seed, "unlimited", buyers=6, items=4, bids=1)
-        reaches(dived(market), by_listing(market, ALL))
+        reaches(dived(market, least_visits=visits), by_listing(market, ALL))
 
 
 @pytest.mark.slow

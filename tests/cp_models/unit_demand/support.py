@@ -33,8 +33,8 @@ def by_cuts(market):
     return final(TreeSearch(model_of_bids(market, ALL, ONE_CORE), ONE_CORE).run()).value
 
 
-def cell_search(market, limits=ONE_CORE, cutoff=None):
+def cell_search(market, limits=ONE_CORE, cutoff=None, **efforts):
     goal = UnitDemandGoal(market, 1, Incumbent(market, ALL, ""), limits)
     if cutoff is not None:
         goal.shared_cutoff = SimpleNamespace(value=int(cutoff))
-    return CellSearch(goal, limits)
+    return CellSearch(goal, limits, **efforts)

@@ -18,6 +18,8 @@ from tests.support import local_cluster
 
 pytestmark = pytest.mark.slow
 AT_ONCE = replace(UNIT_DEMAND_RACE, seconds_alone=0, head_start=0)
+STALLS_AT_ONCE = visit.Effort(heat=0.2, coolest=0.2, patience=1, progress=0.5)
+MUCH_BRANCHING = {"at_root": STALLS_AT_ONCE, "below_root": STALLS_AT_ONCE}
 TOPS = (3, 30, 10**6, 2**39)
 MARKET = market_of(random_values(3, 40, 15, 1000))
 
@@ -33,12 +35,6 @@ def without_heuristics(monkeypatch):
     monkeypatch.setattr(visit, "highest_prices", lambda *_: None)
 
 
-@pytest.fixture
-def much_branching(monkeypatch):
-    for effort in ("_AT_ROOT", "_BELOW_ROOT"):
-        monkeypatch.setattr(visit, effort, visit._Effort(0.2, 0.2, 1, 0.5))
-
-
 @pytest.mark.parametrize("seed", range(12))
 def test_the_optimum_survives_a_target_that_only_it_reaches(without_heuristics, seed):
     market = market_of(random_values(seed, 24, 10, TOPS[seed % 4]))
@@ -48,10 +44,11 @@ def test_the_optimum_survives_a_target_that_only_it_reaches(without_heuristics, 
 
 
 @pytest.mark.parametrize("seed", range(8))
-def test_branching_alone_finds_the_optimum(monkeypatch, without_heuristics, much_branching, seed):
+def test_branching_alone_finds_the_optimum(monkeypatch, without_heuristics, seed):
     monkeypatch.setattr(CellSearch, "max_open", 4)
     market = market_of(random_values(seed, 6, 3, TOPS[seed % 2]))
-    reaches(list(cell_search(market).run()), by_cuts(market))
+    search = cell_search(market, **MUCH_BRANCHING)
+    reaches(list(search.run()), by_cuts(market))
 
 
 @pytest.mark.parametrize(
@@ -69,16 +66,16 @@ def test_items_that_everyone_values_alike_are_searched_once():
     reaches(list(search.run()), by_cuts(market_of(values)))
 
 
-def test_threads_share_the_tree(much_branching, optimum):
-    search = cell_search(MARKET, Limits(workers=3))
+def test_threads_share_the_tree(optimum):
+    search = cell_search(MARKET, Limits(workers=3), **MUCH_BRANCHING)
     reaches(list(search.run()), optimum)
     assert search.brancher.branches > 5
 
 
-def test_a_cluster_shares_the_tree(much_branching, optimum):
+def test_a_cluster_shares_the_tree(optimum):
     pytest.importorskip("distributed")
     with local_cluster() as cluster:
-        search = cell_search(MARKET, Limits(workers=1, scheduler=cluster.scheduler_address))
+        search = cell_search(MARKET, Limits(workers=1, scheduler=cluster.scheduler_address), **MUCH_BRANCHING)
         reaches(list(search.run()), optimum)
 
 

@@ -67,7 +67,7 @@ def larger():
 def test_an_impatient_search_branches(monkeypatch, larger, worth_writing):
     market, optimum = larger
     monkeypatch.setattr(by_cells, "_WORTH_WRITING", worth_writing)
-    monkeypatch.setattr(by_cells, "_AT_ROOT", by_cells._Effort(0.5, 0.5, 1, 1))
+    monkeypatch.setattr(by_cells, "AT_ROOT", by_cells.Effort(0.5, 0.5, 1, 1))
     lines = unchecked_proof(market, Problem(), ON_CELLS)
     assert "cut" in commands(lines)
     assert verdict(market, lines) == f"mef/revenue/preselect optimal {optimum}"
@@ -86,14 +86,14 @@ def test_the_checker_closes_whatever_the_search_closes(monkeypatch):
         }
         weights = {name: random.choice(WEIGHTS) for name in buyers if seed % 3 == 0}
         market = Market(items, buyers, "unlimited", weights=weights)
-        for name in ("_AT_ROOT", "_BELOW_ROOT"):
-            monkeypatch.setattr(by_cells, name, by_cells._Effort(0.3, 0.3, 1 + seed % 2, 1))
+        for name in ("AT_ROOT", "BELOW_ROOT"):
+            monkeypatch.setattr(by_cells, name, by_cells.Effort(0.3, 0.3, 1 + seed % 2, 1))
         assert verdict(market, unchecked_proof(market, Problem(), ON_CELLS, Impatient(patience=200))), seed
 
 
 def test_a_search_cut_short_proves_an_interval(monkeypatch, larger):
     market, optimum = larger
-    monkeypatch.setattr(by_cells, "_AT_ROOT", by_cells._Effort(0.5, 0.5, 1, 1))
+    monkeypatch.setattr(by_cells, "AT_ROOT", by_cells.Effort(0.5, 0.5, 1, 1))
     proofs = (unchecked_proof(market, Problem(), ON_CELLS, Impatient(patience=n)) for n in range(0, 60, 3))
     said = {verdict(market, lines) for lines in proofs}
     assert all(is_true(one, optimum) for one in said)
