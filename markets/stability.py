@@ -13,10 +13,14 @@ from markets.notions.notion import Notion
 from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, admitted_buyers, by_kind, validate
 from markets.premises import BY_DEFINITION
 from markets.problem import AnyStability, Problem, Stability, stability_of
-from markets.valuations import EMPTY, Additive, Bundle, Prices, UnitDemand, Valuation
+from markets.valuations import EMPTY, Bundle, Prices, UnitDemand, Valuation
+from markets.valuations.affordable import affordable_demand
 from markets.valuations.base import all_bundles, cost
 from markets.valuations.itemwise import Itemwise
 from runtime.errors import InputError
+
+# With up to so many items for sale, a buyer with a budget is shown every bundle.
+_FEW_ITEMS = 8
 
 
 @dataclass(frozen=True)
@@ -170,11 +174,10 @@ def _best_candidates(valuation: Valuation, prices: Prices, budget: Fraction | No
     if budget is None or price <= budget:
         return [(demanded, valuation.value(demanded), price)]
     candidates: Iterable[Bundle] | None = valuation.bid_list()
-    if candidates is None:
-        is_additive = isinstance(valuation, Additive)
-        candidates = all_bundles(
-            [item for item in prices if not is_additive or valuation.value(frozenset([item]))]
-        )
+    if candidates is None and len(prices) <= _FEW_ITEMS:
+        candidates = all_bundles(list(prices))
+    elif candidates is None:
+        candidates = [affordable_demand(valuation, prices, budget)]
     priced = ((bundle, cost(bundle, prices)) for bundle in candidates)
     return (
         (bundle, valuation.value(bundle), price)

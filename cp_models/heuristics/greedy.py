@@ -1,20 +1,23 @@
-"""A quick allocation, and stable prices for most of it. It needs no solver, and proves nothing."""
+"""A primal heuristic that needs no solver: greedy set packing with local search, then stable prices."""
 
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
+from functools import partial
 from itertools import accumulate, chain
+from operator import itemgetter
 from random import Random
 
-from cp_models.presolve.structure import top_value
+from cp_models.presolve.structure import ADDITIVE, top_value
 from markets.market import Market
 from markets.money import ZERO, common_denominator, scaled, total
 from markets.outcome import Outcome
 from markets.premises import BUDGETS, ITEMS, NO_STABILITY, WEIGHTS, Buyers, Premises
 from markets.problem import Problem, Solution
 from markets.valuations import EMPTY, Bundle, Valuation
-from markets.valuations.base import best_offer, cost
+from markets.valuations.affordable import affordable_demand
+from markets.valuations.base import cost
 
 Allocation = Mapping[str, Bundle]
 _MOVES_PER_REPORT = 100
@@ -22,13 +25,8 @@ _MOVES_PER_REPORT = 100
 _PATIENCE = 10
 # A move may lose this share of the value of the bid that it forces in.
 _LOSS_ALLOWED = 0.15
-_KNOWN_DEMAND = Buyers(
-    "values that are written out, and bids from each buyer with a budget",
-    lambda market, _: (
-        not market.has_functions
-        and all(market.buyers[name].bid_list() is not None for name in market.budgets)
-    ),
-)
+_KNOWN_DEMAND = Buyers("values that are written out", lambda market, _: not market.has_functions)
+_ADDITIVE_WITH_BUDGETS = Premises(["mef|aef/*/*"], ITEMS, ADDITIVE, [BUDGETS, WEIGHTS])
 # An equilibrium among all buyers may not exist, and is no easier to find than the best one.
 GREEDY_PREMISES = Premises(
     ["mef|aef/*/*", "we/*/preselect", NO_STABILITY], ITEMS, _KNOWN_DEMAND, [BUDGETS, WEIGHTS], grid=True
@@ -36,9 +34,10 @@ GREEDY_PREMISES = Premises(
 
 
 def greedy_outcomes(market: Market, problem: Problem) -> Iterator[Solution]:
-    """Yield a first outcome at once. Then yield often, with or without one, while looking for a better.
+    """Yield a first outcome at once, and then better allocations as the local search finds them.
 
-    It yields nothing outside its premises.
+    Empty solutions are yielded in between, so that the caller can pause the search. Outside its premises it
+    yields nothing.
     """
     if not GREEDY_PREMISES.hold(market, problem):
         return
@@ -49,11 +48,35 @@ def greedy_outcomes(market: Market, problem: Problem) -> Iterator[Solution]:
             outcome = Outcome(allocation, dict.fromkeys(market.items, ZERO))
         else:
             outcome = _Sale(market, problem, allocation).stable()
+            if market.budgets and _ADDITIVE_WITH_BUDGETS.hold(market, problem):
+                outcome = max(outcome, _at_top_values(market), key=partial(problem.objective.of, market))
         yield Solution(outcome, method="greedy")
 
 
+def _at_top_values(market: Market) -> Outcome:
+    """Sell each item at its highest value to an additive buyer who has that value, while her budget lasts.
+
+    Nobody can gain from any bundle, so nobody envies. Prices that spread a budget over a large bundle would
+    be so low that everybody does.
+    """
+    left = dict(market.budgets)
+    allocation: dict[str, list[str]] = defaultdict(list)
+    values = {
+        item: {name: valuation.value(frozenset([item])) for name, valuation in market.buyers.items()}
+        for item in market.items
+    }
+    prices = {item: max(values[item].values()) for item in market.items}
+    for item, price in sorted(prices.items(), key=itemgetter(1), reverse=True):
+        takers = [name for name, value in values[item].items() if 0 < price == value <= left.get(name, value)]
+        for name in takers[: market.copies(item)]:
+            allocation[name].append(item)
+            if name in left:
+                left[name] -= price
+    return Outcome(allocation, prices)
+
+
 def _bids_of(market: Market, valuation: Valuation) -> Mapping[Bundle, Fraction]:
-    """A buyer without a list of bids offers what she demands at a few prices."""
+    """Return the buyer's bids. For a buyer without any, use the bundles that she demands at a few prices."""
     if (bids := valuation.bid_list()) is not None:
         return bids
     prices = (top_value(valuation) / 2**level for level in range(1, market.size.bit_length() + 3))
@@ -62,13 +85,13 @@ def _bids_of(market: Market, valuation: Valuation) -> Mapping[Bundle, Fraction]:
 
 
 class _Packing:
-    """Bids are numbered by falling value over the root of their size. Each uses its buyer and its items."""
+    """Set packing, in which a bid uses its buyer and its items. Bids are sorted by falling value / √size."""
 
     def __init__(self, market: Market) -> None:
         bids = [
             (name, bundle, value)
-            for name, own in market.buyers.items()
-            for bundle, value in _bids_of(market, own).items()
+            for name, valuation in market.buyers.items()
+            for bundle, value in _bids_of(market, valuation).items()
         ]
         scale = common_denominator(value for *_, value in bids)
         self.bids = [(name, bundle, scaled(value, scale)) for name, bundle, value in bids]
@@ -77,14 +100,16 @@ class _Packing:
         self.room += [1] * len(market.buyers)
         of_item = {item: index for index, item in enumerate(market.items)}
         of_buyer = {name: index for index, name in enumerate(market.buyers, market.size)}
-        self.uses = [sorted([of_buyer[name], *map(of_item.__getitem__, own)]) for name, own, _ in self.bids]
+        self.uses = [
+            sorted([of_buyer[name], *map(of_item.__getitem__, bundle)]) for name, bundle, _ in self.bids
+        ]
         self.holders: list[set[int]] = [set() for _ in self.room]
         self.full: set[int] = set()
         self.taken: set[int] = set()
         self.welfare = 0
 
     def ever_better(self) -> Iterator[Allocation | None]:
-        """Yields None while it has found nothing better."""
+        """Yield each better allocation, and None after each batch of moves that found none."""
         self._fill(range(len(self.bids)))
         best, reported, random, idle = set(self.taken), set[int](), Random(0), 0
         best_welfare, bidders = self.welfare, defaultdict[int, list[int]](list)
@@ -103,7 +128,7 @@ class _Packing:
                     best, best_welfare, idle = set(self.taken), self.welfare, 0
 
     def _force_in(self, bid: int, bidders: Mapping[int, list[int]], random: Random) -> None:
-        """Evict what is in its way and fill the gaps. That is undone if it loses much."""
+        """Take the bid, evict those in its way and fill the gaps. Undo the move if it loses much welfare."""
         if bid in self.taken:
             return
         before, evicted = self.welfare, []
@@ -156,7 +181,9 @@ class _Sale:
         self.prices = {item: self._price(holders) for item, holders in self.holders.items() if holders}
 
     def _price(self, holders: set[str]) -> Fraction:
-        """What they can all pay or, where some may as well go without, what earns the most."""
+        """Return the price that all holders can pay or, if some may go without, the one that earns the
+        most.
+        """
         rates = sorted(
             ((self.rate[name], self.market.weights.get(name, 1)) for name in holders), reverse=True
         )
@@ -176,28 +203,28 @@ class _Sale:
         return Outcome(self.allocation, self.prices, self.allocation if self.problem.preselection else None)
 
     def _clear(self) -> None:
-        """What is left over is free. Envious winners are left out, which may leave more over.
+        """Reach an equilibrium: make leftover items free and exclude envious winners, until none is left.
 
-        In the end, a loser is let in if what she wants is left over.
+        Then admit each loser whose demand is left over.
         """
         while True:
-            self.prices.update({item: ZERO for item in self.market.items if self._in_stock(item)})
+            self.prices.update({item: ZERO for item in self.market.items if self._has_spare_copy(item)})
             if not (envious := [name for name in self.allocation if self._envied(name) is not None]):
                 break
             for name in envious:
                 self._give(name, EMPTY)
         for name in self.market.buyers:
-            if (envied := self._envied(name)) and all(map(self._in_stock, envied)):
+            if (envied := self._envied(name)) and all(map(self._has_spare_copy, envied)):
                 self._give(name, envied)
 
     def _satisfy(self, name: str) -> list[str]:
-        """Returns the buyers who must be looked at again."""
+        """End one buyer's envy, and return the buyers who must be looked at again as a result."""
         if (self.problem.preselection and name not in self.allocation) or (
             envied := self._envied(name)
         ) is None:
             return []
         self._give(name, EMPTY)
-        if not (sold_out := [item for item in sorted(envied) if not self._in_stock(item)]):
+        if not (sold_out := [item for item in sorted(envied) if not self._has_spare_copy(item)]):
             self._give(name, envied)
             return []
         if self.problem.preselection:
@@ -210,15 +237,11 @@ class _Sale:
         return [*losers, name]
 
     def _envied(self, name: str) -> Bundle | None:
-        """What she would rather have. That may be nothing, as when her bundle is beyond her budget."""
-        valuation, own = self.market.buyers[name], self.allocation.get(name, EMPTY)
-        if name in self.market.budgets:
-            bids = (valuation.bid_list() or {}).items()
-            best = best_offer((bid for bid in bids if self._affords(name, bid[0])), self.prices)
-        else:
-            best = valuation.demand(self.prices)
-        had, could_have = (valuation.value(x) - total(map(self.prices.__getitem__, x)) for x in (own, best))
-        return best if could_have > had or not self._affords(name, own) else None
+        """The bundle that the buyer would rather have, which may be empty, or None if she is content."""
+        valuation, held = self.market.buyers[name], self.allocation.get(name, EMPTY)
+        best = affordable_demand(valuation, self.prices, self.market.budgets.get(name))
+        had, could_have = (valuation.value(x) - total(map(self.prices.__getitem__, x)) for x in (held, best))
+        return best if could_have > had or not self._affords(name, held) else None
 
     def _affords(self, name: str, bundle: Bundle) -> bool:
         return (
@@ -226,7 +249,7 @@ class _Sale:
             or (cost(bundle, self.prices) or ZERO) <= self.market.budgets[name]
         )
 
-    def _in_stock(self, item: str) -> bool:
+    def _has_spare_copy(self, item: str) -> bool:
         return len(self.holders[item]) != self.market.copies(item)
 
     def _give(self, name: str, bundle: Bundle) -> None:
