@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cp_models.lp.highs import Floats
-from cp_models.presolve.weights import whole_weights
+from cp_models.presolve.weights import weights_for_bids
 from cp_models.pricing.allocation import price_allocation
 from cp_models.search.best_first import Goal
 from cp_models.search.incumbent import Incumbent
@@ -79,7 +79,7 @@ class BidGoal(Goal):
         position = {item: index for index, item in enumerate(self.item_names)}
 
         values = [value for bid_list in lists.values() for value in bid_list.values()]
-        self.value_scale, (weights, weight_scale) = common_denominator(values), whole_weights(market)
+        self.value_scale, (weights, weight_scale) = common_denominator(values), weights_for_bids(market)
         first_bid = starts(np.array([len(bid_list) for bid_list in lists.values()]))
         bids = Bids(
             first_bid,

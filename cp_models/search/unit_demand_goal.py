@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from cp_models.presolve.weights import whole_weights
+from cp_models.presolve.weights import weights_for_unit_demand
 from cp_models.pricing.unit_demand import choices_at, equilibrium_on, revenue_of, stable_prices
 from cp_models.search.best_first import Goal
 from cp_models.search.incumbent import Incumbent
@@ -20,12 +20,13 @@ class UnitDemandGoal(Goal):
     """The goal of a search on unit-demand buyers, in single or unlimited supply.
 
     Some optimum has whole prices, and sells nothing below the lower bounds `floors`. Values and prices count
-    units of 1/`value_scale`. The objective multiplies them by whole `buyer_weights`.
+    units of 1/`value_scale`. The objective multiplies them by whole `buyer_weights`,
+    which may have been rounded up. The incumbent is valued by the true ones.
     """
 
     def __init__(self, market: Market, scale: int, incumbent: Incumbent, limits: Limits) -> None:
         self.market, self.value_scale, self.incumbent, self.limits = market, scale, incumbent, limits
-        weights, weight_scale = whole_weights(market)
+        weights, weight_scale = weights_for_unit_demand(market)
         self.buyer_weights: Integers = np.array(list(weights.values()))
         self.scale = scale * weight_scale
         position = {item: index for index, item in enumerate(market.items)}

@@ -10,6 +10,7 @@ from functools import cached_property, partial
 from itertools import chain
 
 from cp_models.engine import Task
+from cp_models.presolve.weights import weights_for_bids, whole_weights
 from cp_models.search.incumbent import Incumbent
 from markets.market import AnyMarket, Market, for_kind
 from markets.money import written
@@ -38,6 +39,8 @@ _MAX_TABULATED = 300_000
 
 @dataclass(frozen=True)
 class Proof:
+    """A proof that the standalone checker has passed, with the solution that it establishes."""
+
     content: bytes
     # The checker's last line.
     verdict: str
@@ -132,7 +135,12 @@ class _Job:
         # For single items, the cuts of the general search are the stronger ones.
         if self.problem.objective.counts_values or self.on_bids.model.is_unit_demand_revenue:
             return None
-        return self.goal_with("margins") if ENGINES["branch-and-cut/prices"].accepts(task) else None
+        if not ENGINES["branch-and-cut/prices"].accepts(task):
+            return None
+        # The checker reads the true weights, so it cannot follow a search that rounds them.
+        return (
+            self.goal_with("margins") if weights_for_bids(task.items) == whole_weights(task.items) else None
+        )
 
 
 # The options of the checker's model, and a search of that model.
