@@ -2,11 +2,15 @@
 
 import math
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from fractions import Fraction
 from functools import cache, partial
-from itertools import chain, combinations
+from heapq import heappop, heappush
+from itertools import chain, combinations, count, islice
+from operator import getitem
 from typing import TypeVar
 
 from markets.market import AnyMarket, Market, MultiUnitMarket
+from markets.money import common_denominator, scaled
 from markets.notions.sale import Share, goods_in, goods_of
 
 T = TypeVar("T")
@@ -24,6 +28,35 @@ def allocations(
         return _by_holders(market, most_sold_first)
     options = options or [market.bundles()] * len(market.buyers)
     return _by_options([shares[::-1] for shares in options] if most_sold_first else options, goods_of(market))
+
+
+def by_falling_worth(
+    market: AnyMarket, worths: Sequence[Mapping[Share, Fraction]]
+) -> Iterator[tuple[Fraction, Shares]]:
+    """Every allocation with the sum of its `worths`, which list each buyer's options. The highest is first.
+
+    It is a best-first search over the buyers, whose bound gives each later buyer her best option.
+    """
+    scale = common_denominator(amount for by_share in worths for amount in by_share.values())
+    ranked = [sorted(by_share, key=by_share.__getitem__, reverse=True) for by_share in worths]
+    whole = [{share: scaled(worth, scale) for share, worth in by_share.items()} for by_share in worths]
+    limited = {good: copies for good, copies in goods_of(market).items() if copies is not None}
+    heap: list[tuple[int, int, Shares, dict[str, int], Iterator[tuple[Shares, dict[str, int]]]]] = []
+    newest_first = count(0, -1)
+
+    def push_next(siblings: Iterator[tuple[Shares, dict[str, int]]]) -> None:
+        for given, left in islice(siblings, 1):
+            best_case = (*given, *(options[0] for options in ranked[len(given) :]))
+            heappush(heap, (-sum(map(getitem, whole, best_case)), next(newest_first), given, left, siblings))
+
+    push_next(iter([((), limited)]))
+    while heap:
+        negated_bound, _, given, left, siblings = heappop(heap)
+        push_next(siblings)
+        if len(given) == len(ranked):
+            yield Fraction(-negated_bound, scale), given
+        else:
+            push_next(_with_one_more(given, left, ranked[len(given)]))
 
 
 def winners_of(market: AnyMarket, shares: Sequence[Share]) -> dict[str, Share]:
@@ -113,6 +146,6 @@ def _with_one_more(
 ) -> Iterator[tuple[Shares, dict[str, int]]]:
     """Each way to serve the next buyer from the residual supply, with the supply that it leaves."""
     for option in options:
-        after = {good: left[good] - count for good, count in goods_in(option).items() if good in left}
+        after = {good: left[good] - taken for good, taken in goods_in(option).items() if good in left}
         if min(after.values(), default=0) >= 0:
             yield (*given, option), left | after

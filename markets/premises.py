@@ -125,5 +125,7 @@ TWELVE = ("*/*/*",)
 EVERY_PROBLEM = (*TWELVE, f"{USERS_NOTION}/*/*")
 # What the tuned engines, Z3's encodings and the proofs were written for.
 THE_PAPERS_MODEL = Premises(TWELVE, EVERY_SUPPLY, grid=True)
+# Any market of items, under the paper's three notions.
+ITEMS_WITH_FEATURES = Premises(TWELVE, ITEMS, features=(BUDGETS, WEIGHTS), grid=True)
 # What code that only runs a notion's definition can take.
 BY_DEFINITION = Premises(EVERY_PROBLEM, EVERY_SUPPLY, features=(BUDGETS, WEIGHTS), grid=True)

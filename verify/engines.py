@@ -5,6 +5,7 @@ The functions only start an engine, and import it on use.
 """
 
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -16,7 +17,9 @@ from markets.market import Market
 from markets.outcome import no_sale
 from markets.premises import (
     BUDGETS,
+    BY_DEFINITION,
     ITEMS,
+    ITEMS_WITH_FEATURES,
     ONE_BUYER,
     SINGLE,
     THE_PAPERS_MODEL,
@@ -36,9 +39,31 @@ if TYPE_CHECKING:
 
 # The Hungarian method keeps a dense matrix, of at most this many entries.
 _MAX_MATCHING = 4_000_000
+# So many small linear programs take about as long as handing one allocation's conditions to Z3.
+_LPS_BEFORE_Z3 = 20
 
 
 def _z3(task: Task) -> Iterator[Solution]:
+    if THE_PAPERS_MODEL.hold(task.market, task.problem):
+        return _z3_in_the_papers_model(task)
+    if ITEMS_WITH_FEATURES.hold(task.market, task.problem):
+        from verify.smt.methods.budgets import BudgetSearch
+
+        return task.kept(BudgetSearch).run(task.limits, task.best())
+    return (replace(solution, method="z3") for solution in _each_allocation(task, lps_before_z3=0))
+
+
+def _each_allocation(task: Task, lps_before_z3: int) -> Iterator[Solution]:
+    """Brute force, in which Z3 takes over the disjunctions of an allocation after so many linear programs."""
+    from cp_models.enumeration.brute import solve_brute
+    from verify.smt.methods.cells import CellSearch, Undecided
+
+    search = CellSearch(task.limits, lps_before_z3)
+    with suppress(Undecided):
+        yield from solve_brute(task.market, task.problem, None, task.options.may_sample, search.supremum)
+
+
+def _z3_in_the_papers_model(task: Task) -> Iterator[Solution]:
     from verify.smt.methods.improving import reach_bound, solve_with_z3
 
     market, limits, start = task.market.tabulated(), task.limits, task.best()
@@ -129,7 +154,8 @@ _SOLVED_BY_AN_EQUILIBRIUM = ("*/welfare/*", "we/revenue/*")
 
 ENGINES = Registry(
     *registry.ENGINES,
-    Engine("z3", _z3, [THE_PAPERS_MODEL], exact=True),
+    Engine("z3", _z3, [BY_DEFINITION], exact=True),
+    Engine("brute/z3", lambda task: _each_allocation(task, _LPS_BEFORE_Z3), [BY_DEFINITION], exact=True),
     Engine("z3/best-covers", _best_covers, [Premises(TWELVE, [SINGLE], _COVER_BUYERS, grid=True)]),
     Engine(
         "give-away",

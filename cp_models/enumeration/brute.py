@@ -6,23 +6,27 @@ notion may charge more than a buyer's value, and then there is no such bound on 
 """
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import replace
 from fractions import Fraction
 from itertools import islice
 from operator import getitem, itemgetter
 
-from cp_models.allocations import Options, Shares, allocations, most_allocations
+from cp_models.allocations import Options, Shares, allocations, by_falling_worth, most_allocations
+from cp_models.lp.disjunctive import supremum
 from cp_models.lp.program import Unbounded
-from cp_models.pricing.by_definition import Priced, Pricer, Rank, StablePrices
+from cp_models.pricing.by_definition import Maximiser, Priced, Pricer, Rank, StablePrices
 from markets.market import AnyMarket, MultiUnitMarket, for_kind
 from markets.money import common_denominator, scaled, total, written
 from markets.notions.sale import Share
+from markets.premises import UNLIMITED, supply_of
 from markets.problem import Problem, Solution, Stability, final
 from runtime.errors import InputError, LimitError
 
 MAX_ALLOCATIONS = 2_000_000
-_QUICKLY_SORTED, _BEFORE_SORTING = 50_000, 200
+# Up to so many allocations are sorted at once, in a few hundredths of a second. More are put in order lazily.
+_QUICKLY_SORTED = 10_000
+_BEFORE_SORTING = 200
 _SECONDS_PER_REPORT = 0.25
 # Up to this supply, it is quicker to compare every quantity than to run the definition for each buyer apart.
 _FEW_UNITS = 16
@@ -35,7 +39,11 @@ class TooManyAllocations(LimitError):
 
 
 def solve_brute(
-    market: AnyMarket, problem: Problem, options: Options | None = None, sample: bool = False
+    market: AnyMarket,
+    problem: Problem,
+    options: Options | None = None,
+    sample: bool = False,
+    maximiser: Maximiser = supremum,
 ) -> Iterator[Solution]:
     """Yield ever better solutions by enumerating the allocations.
 
@@ -46,17 +54,21 @@ def solve_brute(
             caller must know that they suffice.
         sample: Where allocations are too many, try them in no useful order and without a bound, instead of
             raising `TooManyAllocations`.
+        maximiser: What finds the best prices that meet an allocation's conditions.
     """
     options = options or _useful_quantities(market, problem)
     rivals = dict(zip(market.buyers, options, strict=True)).__getitem__ if options else None
     if for_kind(market, lambda _: False, _has_few_units):
         rivals = None
-    pricer, count = Pricer(market, problem, rivals), most_allocations(market, options)
+    pricer, count = Pricer(market, problem, rivals, maximiser), most_allocations(market, options)
     best: Priced | None = None
     reported = time.monotonic()
     for done, (upper_bound, shares) in enumerate(_ranked(market, problem, options, sample)):
         to_beat = (best.amount, best.attained) if best else None
         if to_beat and upper_bound is not None and (upper_bound, True) <= to_beat:
+            break
+        # In unlimited supply, all sales leave the same items unsold.
+        if pricer.refuted_unsold and supply_of(market) == UNLIMITED:
             break
         better = _better(pricer.of(shares), to_beat)
         if better or time.monotonic() > reported + _SECONDS_PER_REPORT:
@@ -95,17 +107,39 @@ def _ranked(
 ) -> Iterator[tuple[Fraction | None, Shares]]:
     """Every allocation, each with a bound on itself and on all that follow, if one is known."""
     count = most_allocations(market, options)
-    if sample and count > _QUICKLY_SORTED:
-        # Sorting takes long, so some come first, in case the time runs out.
-        unsorted = allocations(market, options, most_sold_first=True)
-        first = islice(unsorted, _BEFORE_SORTING if count <= MAX_ALLOCATIONS else None)
-        yield from ((None, shares) for shares in first)
-        if count > MAX_ALLOCATIONS:
-            return
-    # Without an upper bound, the allocations of high welfare are still the likeliest to be good.
+    if not sample:
+        _require_few(count)
     bound_of = _bound_on_a_sale(market, problem)
-    for worth, shares in _sorted(market, options, bound_of or _value(market)):
-        yield worth if bound_of else None, shares
+    if count <= _QUICKLY_SORTED:
+        # Without an upper bound, the allocations of high welfare are still the likeliest to be good.
+        for worth, shares in _sorted(market, options, bound_of or _value(market)):
+            yield worth if bound_of else None, shares
+        return
+    unsorted = ((None, shares) for shares in allocations(market, options, most_sold_first=True))
+    if bound_of is None or count > MAX_ALLOCATIONS:
+        yield from unsorted
+        return
+    # Those of the highest worth may all be unstable, so a few others come first, in case the time runs out.
+    yield from islice(unsorted, _BEFORE_SORTING if sample else 0)
+    options = options or [list(_all_shares(market))] * len(market.buyers)
+    worths = [
+        {share: bound_of(name, share) * market.weights.get(name, 1) for share in shares}
+        for name, shares in zip(market.buyers, options, strict=True)
+    ]
+    yield from by_falling_worth(market, worths)
+
+
+def _all_shares(market: AnyMarket) -> Iterable[Share]:
+    """Every bundle or quantity. One buyer may have more items than `Market.bundles` would list."""
+    alone = market.restricted_to(islice(market.buyers, 1))
+    return (share for (share,) in allocations(alone))
+
+
+def _require_few(count: int) -> None:
+    if count > MAX_ALLOCATIONS:
+        raise TooManyAllocations(
+            f"brute force stops at {MAX_ALLOCATIONS:,} allocations, and this market has more"
+        )
 
 
 def _better(prices: StablePrices, to_beat: Rank | None) -> Priced | None:
@@ -122,15 +156,18 @@ def _better(prices: StablePrices, to_beat: Rank | None) -> Priced | None:
                 f"{problem.stability} leaves revenue unbounded: nothing limits what is paid when {sold}. "
                 "Does it ask that a winner pay at most her value, or her budget?"
             ) from None
-    sales = prices.allocation.items()
-    welfare = total(market.buyers[name].value(share) * market.weights.get(name, 1) for name, share in sales)
-    if to_beat and welfare <= to_beat[0]:
+    if to_beat and _welfare(prices) <= to_beat[0]:
         return None
     try:
         priced = prices.highest_revenue()
     except Unbounded:
         priced = prices.least_prices()
-    return priced and Priced(priced.outcome, welfare, True)
+    return priced and Priced(priced.outcome, _welfare(prices), True)
+
+
+def _welfare(prices: StablePrices) -> Fraction:
+    market, sales = prices.market, prices.allocation.items()
+    return total(market.buyers[name].value(share) * market.weights.get(name, 1) for name, share in sales)
 
 
 def _found(market: AnyMarket, problem: Problem, best: Priced | None) -> Solution:
@@ -176,10 +213,7 @@ def _sorted(
     market: AnyMarket, options: Options | None, worth: Worth, rising: bool = False
 ) -> Iterator[tuple[Fraction, Shares]]:
     """Every allocation with the weighted sum of its sales' worths, the highest first."""
-    if most_allocations(market, options) > MAX_ALLOCATIONS:
-        raise TooManyAllocations(
-            f"brute force stops at {MAX_ALLOCATIONS:,} allocations, and this market has more"
-        )
+    _require_few(most_allocations(market, options))
     listed = list(allocations(market, options))
     worths = [
         {share: worth(name, share) * market.weights.get(name, 1) for share in set(shares)}

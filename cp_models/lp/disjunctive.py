@@ -20,7 +20,11 @@ _SHORTFALL = Fraction(1, 1000)
 
 @dataclass(frozen=True)
 class Supremum:
-    """`limit` has the value. Unless it is `attained`, the conditions hold only beside it, towards `inner`."""
+    """The supremum `value`, which the objective takes at the point `limit`.
+
+    Unless it is `attained`, `limit` violates a strict inequality. The conditions then hold at points
+    arbitrarily close to it, on the segment towards `inner`.
+    """
 
     value: Fraction
     attained: bool
@@ -29,14 +33,16 @@ class Supremum:
 
     @property
     def rank(self) -> tuple[Fraction, bool]:
+        """The key by which results are compared: at equal value, one that is attained is better."""
         return self.value, self.attained
 
     def meets(self, inequality: Inequality) -> bool:
+        """Whether the inequality holds at all points close enough to `limit` on the way to `inner`."""
         slack = inequality.slack(self.limit)
         return slack > 0 or (slack == 0 and inequality.holds(self.inner))
 
     def point(self, formula: Formula) -> Point:
-        """One that meets the conditions, and has the value or a little less."""
+        """Return a point that satisfies the formula, with the supremum's value or a little less."""
         step = _SHORTFALL
         while not self.attained:
             near = [x + step * (y - x) for x, y in zip(self.limit, self.inner, strict=True)]
@@ -70,11 +76,12 @@ class System:
                 self.inequalities[key] = new
 
     def stated_limit(self, terms: Terms) -> Constant | None:
-        """The limit that one inequality puts on exactly these terms, if there is one."""
+        """Return the right-hand side of the inequality on exactly these terms, if there is one."""
         found = self.inequalities.get(frozenset(terms.items()))
         return None if found is None else found.limit
 
     def cases(self, disjunction: AnyOf) -> Iterable["System"]:
+        """Yield one system for each part of the disjunction, in which that part is required."""
         for part in reversed(disjunction.parts):
             case = System(True)
             case.inequalities = dict(self.inequalities)
@@ -83,20 +90,35 @@ class System:
             yield case
 
 
+class TooManyCases(Exception):
+    """Branching on the disjunctions has used up the linear programs that it was allowed."""
+
+
 def supremum(
     objective: Sequence[int],
     system: System,
     tick: Fraction | None = None,
     to_beat: tuple[Fraction, bool] | None = None,
+    most_cases: float = math.inf,
 ) -> Supremum | None:
-    """None if no point meets the conditions, or if none has a `rank` above `to_beat`. Raises Unbounded."""
+    """Maximise the objective over the system, on a grid of step `tick` if one is given.
+
+    Return None if no point meets the conditions, or if none has a `rank` above `to_beat`. Raise `Unbounded`
+    if the objective has no upper bound, and `TooManyCases` if it would take more than `most_cases` programs.
+    """
     best, pending = None, [system]
     while pending:
+        if (most_cases := most_cases - 1) < 0:
+            raise TooManyCases
         case = pending.pop()
-        inequalities = [own for own in case.inequalities.values() if not _always_holds(own)]
+        inequalities = [
+            inequality for inequality in case.inequalities.values() if not _always_holds(inequality)
+        ]
         try:
             found = (
-                _on_grid(objective, inequalities, tick) if tick else _over(objective, inequalities, to_beat)
+                _on_grid(objective, inequalities, tick)
+                if tick
+                else _over_the_rationals(objective, inequalities, to_beat)
             )
         except Unbounded:
             if case.disjunctions:
@@ -125,7 +147,7 @@ def _row(terms: Terms, limit: Constant) -> Row:
 
 
 def _on_grid(objective: Sequence[int], inequalities: Sequence[Inequality], tick: Fraction) -> Supremum | None:
-    """In whole ticks, a strict inequality is a plain one with a lower limit."""
+    """Maximise over whole ticks, where a strict inequality is a weak one with a lower right-hand side."""
     rows = []
     for terms, limit, strict in inequalities:
         row = _row(terms, limit / tick)
@@ -137,17 +159,17 @@ def _on_grid(objective: Sequence[int], inequalities: Sequence[Inequality], tick:
     return Supremum(objective_at(program, point), True, point, point)
 
 
-def _over(
+def _over_the_rationals(
     objective: Sequence[int], inequalities: Sequence[Inequality], to_beat: tuple[Fraction, bool] | None
 ) -> Supremum | None:
-    """If strict inequalities leave any point, they leave the supremum as it is without their strictness."""
+    """Maximise over the rationals. If the strict system has a point, its closure has the same supremum."""
     closure = Program(objective, [_row(terms, limit) for terms, limit, _ in inequalities])
     if (limit := maximise(closure).point) is None:
         return None
     value = objective_at(closure, limit)
     if to_beat is not None and (value, True) <= to_beat:
         return None
-    if all(own.holds(limit) for own in inequalities if own.strict):
+    if all(inequality.holds(limit) for inequality in inequalities if inequality.strict):
         return Supremum(value, True, limit, limit)
     as_good = Inequality({column: -weight for column, weight in enumerate(objective) if weight}, -value)
     if (point := _inner_point(len(objective), [*inequalities, as_good])) is not None:
@@ -157,7 +179,7 @@ def _over(
 
 
 def _inner_point(columns: int, inequalities: Sequence[Inequality]) -> Point | None:
-    """A point that meets them, strict ones included. One more column holds the least slack of those."""
+    """Find a point that satisfies the strict inequalities too, by maximising their least slack."""
     rows = [_row({**terms, columns: 1} if strict else terms, limit) for terms, limit, strict in inequalities]
     point = maximise(Program([0] * columns + [1], [*rows, Row({columns: 1}, ONE)])).point
     return point[:columns] if point is not None and point[columns] > 0 else None

@@ -30,29 +30,60 @@ from markets.valuations.base import all_bundles
 Rivals = Callable[[str], Sequence[Share]]
 # An amount, and whether it is attained. Higher is better.
 Rank = tuple[Fraction, bool]
+# A function like `disjunctive.supremum`, of an objective, the conditions, a tick and a rank to beat.
+Maximiser = Callable[[Sequence[int], System, Fraction | None, Rank | None], Supremum | None]
 
 
 @dataclass(frozen=True)
 class Priced:
-    """The outcome has the `amount` that was sought or, if that is not `attained`, nearly so."""
+    """An outcome and the `amount` optimised. If that is not `attained`, the outcome only comes close."""
 
     outcome: AnyOutcome
     amount: Fraction
     attained: bool
 
 
+class _WatchedSale(Sale):
+    """A sale that notes whether the notion has asked for a bundle, a payment or the admitted buyers."""
+
+    was_asked_about_buyers = False
+
+    def bundle(self, name: str) -> Share:
+        self.was_asked_about_buyers = True
+        return super().bundle(name)
+
+    @property
+    def admitted(self) -> tuple[str, ...]:
+        self.was_asked_about_buyers = True
+        return self._admitted
+
+    @admitted.setter
+    def admitted(self, names: tuple[str, ...]) -> None:
+        self._admitted = names
+
+
 class Pricer:
     """Prices the allocations of one market under one problem.
 
     Its unknowns are the prices of the goods or, for a notion without prices, the buyers' payments. Each is a
-    column of a disjunctive linear program.
+    column of a disjunctive linear program, which the `maximiser` solves.
     """
 
-    def __init__(self, market: AnyMarket, problem: Problem, rivals: Rivals | None = None) -> None:
+    def __init__(
+        self,
+        market: AnyMarket,
+        problem: Problem,
+        rivals: Rivals | None = None,
+        maximiser: Maximiser = supremum,
+    ) -> None:
         BY_DEFINITION.require(market, problem)
         self.market = market
         self.problem = problem
         self.rivals = rivals
+        self.maximiser = maximiser
+        # The notion has refused a sale that leaves this unsold, without asking who gets what. It depends on
+        # the market and the sale alone, so it refuses every such sale.
+        self.refuted_unsold: set[Share] = set()
         self.notion = problem.stability.definition
         self.view = self.notion.view_of(market)
         charged = market.buyers if self.notion.payments else goods_of(market)
@@ -101,9 +132,12 @@ class StablePrices:
         scale = self.pricer.scale
         if to_beat is not None:
             to_beat = to_beat[0] * scale, to_beat[1]
-            if (ceiling := self._stated_ceiling(system)) is not None and (ceiling, True) <= to_beat:
+            if (upper_bound := self._stated_upper_bound(system)) is not None and (
+                upper_bound,
+                True,
+            ) <= to_beat:
                 return None
-        found = supremum(self._revenue, system, self.problem.tick, to_beat)
+        found = self.pricer.maximiser(self._revenue, system, self.problem.tick, to_beat)
         return self._priced(found, scale, formula, withheld)
 
     def lowest_revenue(self, to_beat: Rank | None = None) -> Priced | None:
@@ -134,8 +168,10 @@ class StablePrices:
         return is_true(self._formula(self._withheld()), holds)
 
     def _least(self, objective: Sequence[int], scale: int, to_beat: Rank | None) -> Priced | None:
+        """Minimise the objective over the stable prices, with every good on sale."""
         formula = self._formula(frozenset())
-        found = supremum([-weight for weight in objective], System(formula), self.problem.tick, to_beat)
+        negated = [-weight for weight in objective]
+        found = self.pricer.maximiser(negated, System(formula), self.problem.tick, to_beat)
         return self._priced(found, -scale, formula, frozenset())
 
     def _withheld(self) -> frozenset[str]:
@@ -157,7 +193,13 @@ class StablePrices:
                 self.market.bundles() if isinstance(self.market, MultiUnitMarket) else all_bundles(on_sale)
             )
             return self._among(bundles, self.admitted, withheld)
-        return pricer.notion.formula(pricer.view, Sale(pricer.charges, self.allocation, self.admitted))
+        sale = _WatchedSale(pricer.charges, self.allocation, self.admitted)
+        if pricer.refuted_unsold and sale.unsold in pricer.refuted_unsold:
+            return False
+        formula = pricer.notion.formula(pricer.view, sale)
+        if formula is False and not sale.was_asked_about_buyers:
+            pricer.refuted_unsold.add(sale.unsold)
+        return formula
 
     def _among(self, rivals: Iterable[Share], admitted: Sequence[str], withheld: frozenset[str]) -> Formula:
         """The conditions of a built-in notion, with only these bundles as rivals."""
@@ -179,14 +221,14 @@ class StablePrices:
                 objective[column] += count * self.pricer.weights[name]
         return objective
 
-    def _stated_ceiling(self, system: System) -> Fraction | None:
-        """An upper bound on revenue that needs no LP, if the notion limits each payment outright."""
-        ceiling: Constant = 0
+    def _stated_upper_bound(self, system: System) -> Fraction | None:
+        """Bound the revenue without an LP, if the notion states an upper bound on each payment."""
+        upper_bound: Constant = 0
         for name in self.allocation:
             if (limit := system.stated_limit(self._payment_terms(name))) is None:
                 return None
-            ceiling += limit * self.pricer.weights[name]
-        return Fraction(ceiling)
+            upper_bound += limit * self.pricer.weights[name]
+        return Fraction(upper_bound)
 
     def _priced(
         self, found: Supremum | None, scale: int, formula: Formula, withheld: frozenset[str]

@@ -8,11 +8,11 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from cp_models.engine import Task
+from cp_models.presolve.budgets import budgets_that_matter
 from cp_models.presolve.structure import (
     ADDITIVE,
     ITEMS_WITH_WEIGHTS,
     UNIT_DEMAND,
-    UNIT_DEMAND_WITH_BUDGETS,
     UNITS_WITH_BUDGETS,
     is_single_minded,
 )
@@ -21,7 +21,9 @@ from markets.premises import (
     BUDGETS,
     BY_DEFINITION,
     COPIES,
+    EVERY_SUPPLY,
     ITEMS,
+    ITEMS_WITH_FEATURES,
     ONE_BUYER,
     SINGLE,
     TWELVE,
@@ -120,7 +122,8 @@ PRICES_RACE = PricesRace(
 )
 PACKING_OR_PRICES = PackingOrPrices(first_nodes=60, many_priced=10, buyers_to_race=200, race=PRICES_RACE)
 TREE = presolve(
-    shortcuts.merge_alike_buyers, first_that_applies(UNIT_DEMAND_RACE, PACKING_OR_PRICES, PRICES_RACE)
+    shortcuts.merge_alike_buyers,
+    presolve(shortcuts.shrink_weights, first_that_applies(UNIT_DEMAND_RACE, PACKING_OR_PRICES, PRICES_RACE)),
 )
 # A tiny market needs no help from easier problems.
 EASIER_PROBLEMS = only_if(
@@ -169,7 +172,22 @@ SEARCH = until_settled(
     ),
 )
 
+SEARCH_WITH_BUDGETS = until_settled(
+    shortcuts.with_trivial_bound(GREEDY_START),
+    taking_turns(
+        Turn("z3", 0.6, [at_most(pairs=64)]),
+        Turn("cpsat", 0.6),
+        Turn("z3", 0.15, [_SMALL]),
+        Turn("z3", 0.6, [not_(accepted_by("cpsat"))]),
+        growth=3,
+    ),
+)
+
 _FEATURES = (BUDGETS, WEIGHTS)
+_HAVE_SLACK_BUDGETS = Buyers(
+    "some with a budget of at least her top value",
+    lambda market, _: len(budgets_that_matter(market)) < len(market.budgets),
+)
 _HAVE_FUNCTIONS = Buyers("some given as functions", lambda market, _: market.has_functions)
 _MATCHABLE = Buyers(
     "unit-demand, if the matrix fits",
@@ -198,6 +216,12 @@ ROUTES = (
         Premises(TWELVE, ITEMS, _HAVE_FUNCTIONS, _FEATURES, grid=True),
         "the values are the same",
         presolve(shortcuts.tabulate, follow_plan),
+    ),
+    Route(
+        "drops those budgets, and starts again",
+        Premises(TWELVE, EVERY_SUPPLY, _HAVE_SLACK_BUDGETS, _FEATURES, grid=True),
+        "she would neither pay nor envy a price above her value",
+        presolve(shortcuts.drop_slack_budgets, follow_plan),
     ),
     Route(
         "everything is free (`give-away`)",
@@ -289,21 +313,15 @@ ROUTES = (
         run("cpsat"),
     ),
     Route(
-        "`cpsat` on who buys which item, at whole prices",
-        UNIT_DEMAND_WITH_BUDGETS,
-        "stability is a system of difference constraints",
-        in_sequence(GREEDY_START, run("cpsat")),
+        "`z3` on who buys what, in turns with `cpsat` for unit-demand buyers",
+        ITEMS_WITH_FEATURES,
+        "their models",
+        SEARCH_WITH_BUDGETS,
     ),
     Route(
-        "every allocation of bids (`brute`)",
-        ENGINES["brute/bids"].premises[0],
-        "items beyond a bid cost 0, and can stay unsold",
-        in_sequence(GREEDY_START, shortcuts.brute_force("brute/bids")),
-    ),
-    Route(
-        "every allocation (`brute`)",
+        "every allocation (`brute`), with Z3 for conditions that have many cases",
         BY_DEFINITION,
         "the notion's definition alone",
-        in_sequence(GREEDY_START, shortcuts.brute_force("brute")),
+        shortcuts.brute_force("brute/z3"),
     ),
 )

@@ -6,12 +6,13 @@ from dataclasses import replace
 from fractions import Fraction
 
 from cp_models.engine import Task
+from cp_models.presolve.budgets import without_slack_budgets
 from cp_models.presolve.copies import SeparateCopies
 from cp_models.presolve.structure import FEW_ITEMS, UNIT_DEMAND, all_stick_to_bids, has_wide_range
-from cp_models.presolve.weights import MergedBuyers
+from cp_models.presolve.weights import LEAST_PRECISION, MergedBuyers
 from markets.guarantee import EXACT
 from markets.market import Market
-from markets.money import ZERO
+from markets.money import ONE, ZERO
 from markets.outcome import AnyOutcome, Outcome, no_sale
 from markets.premises import Buyers
 from markets.problem import WINNER_DETERMINATION, Objective, Problem, Solution, Stability, final
@@ -28,6 +29,11 @@ def _unchanged(solution: Solution) -> Solution:
 def tabulate(task: Task) -> Presolved:
     """Write each valuation that is a function out as a table."""
     return task.about(task.market.tabulated(), task.problem), _unchanged
+
+
+def drop_slack_budgets(task: Task) -> Presolved:
+    """Remove the budgets that cannot matter. Just the same outcomes are then stable."""
+    return task.about(without_slack_budgets(task.market), task.problem), _unchanged
 
 
 def drop_preselection(task: Task) -> Presolved:
@@ -56,6 +62,23 @@ def merge_alike_buyers(task: Task) -> Presolved:
         if merged.saves_buyers:
             return task.about(merged.market, task.problem, merged.start_from(task.best())), merged.apart
     return task, _unchanged
+
+
+def shrink_weights(task: Task) -> Presolved:
+    """Divide huge weights by a common factor. A search can then round them, as it does long fractions."""
+    market = task.items
+    factor = max(market.weights.values(), default=ZERO) // LEAST_PRECISION
+    if factor <= 1:
+        return task, _unchanged
+    factor = 1 << factor.bit_length()
+    weights = {name: market.weights.get(name, ONE) / factor for name in market.buyers}
+    shrunk = Market(market.items, market.buyers, market.supply, market.budgets, weights)
+
+    def restored(solution: Solution) -> Solution:
+        value, bound = (amount and amount * factor for amount in (solution.value, solution.bound))
+        return replace(solution, value=value, bound=bound)
+
+    return task.about(shrunk, task.problem, Solution(task.best().outcome)), restored
 
 
 def beyond_a_matching(problem: Problem) -> bool:

@@ -1,10 +1,11 @@
 """The best outcome and the best bound heard from any method, and the gate that an outcome must pass."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
+from functools import partial
 
-from cp_models.presolve.structure import top_value
+from cp_models.presolve.budgets import top_values
 from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
 from markets.money import ZERO, total
 from markets.outcome import admitted_buyers, no_sale
@@ -16,19 +17,21 @@ TRIVIAL_BOUND = "top-values"
 
 
 def trivial_bound(market: AnyMarket, problem: Problem) -> Fraction | None:
-    """The sum of the buyers' top values, which no welfare exceeds.
+    """The sum of the buyers' top values, which no welfare exceeds. For revenue from items, budgets cap them.
 
     It is None where that would need queries to a user's function, or a winner may pay more than her value.
     """
     if problem.objective.counts_payments and not problem.stability.caps_payments_at_values:
         return None
-    return for_kind(market, _item_bound, _unit_bound)
+    budgets = market.budgets if problem.objective.counts_payments else {}
+    return for_kind(market, partial(_item_bound, budgets=budgets), _unit_bound)
 
 
-def _item_bound(market: Market) -> Fraction | None:
+def _item_bound(market: Market, budgets: Mapping[str, Fraction]) -> Fraction | None:
     if market.has_functions:
         return None
-    return total(top_value(buyer) * market.weights.get(name, 1) for name, buyer in market.buyers.items())
+    tops = top_values(market).items()
+    return total(min(top, budgets.get(name, top)) * market.weights.get(name, 1) for name, top in tops)
 
 
 def _unit_bound(market: MultiUnitMarket) -> Fraction | None:

@@ -47,7 +47,7 @@ def test_an_engine_brackets_the_optimum(name):
 def test_no_engine_that_rests_on_a_theorem_is_offered_to_test_one():
     task = Task(MARKETS[-1], Problem())
     assert ENGINES["thm21"].accepts(task)
-    assert [engine.name for engine in ENGINES.free_of_theorems(task)] == ["cpsat", "brute", "z3"]
+    assert [engine.name for engine in ENGINES.free_of_theorems(task)] == ["cpsat", "brute", "z3", "brute/z3"]
 
 
 def test_the_engines_name_just_the_proof_writers_that_there_are():

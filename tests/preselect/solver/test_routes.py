@@ -61,18 +61,18 @@ def with_quotas(market):
     return changed
 
 
-def with_budgets(market):
+def with_budgets(market, budget=1):
     goods = (
         (market.items, market.buyers, market.supply)
         if isinstance(market, Market)
         else (market.units, market.buyers)
     )
-    return type(market)(*goods, budgets={"x": 1})
+    return type(market)(*goods, budgets={"x": budget})
 
 
 def test_the_examples_reach_every_route():
     problems = [*TWELVE_PROBLEMS, Problem(strange)]
-    markets = [*PLAIN, *map(with_budgets, PLAIN)]
+    markets = [*PLAIN, *map(with_budgets, PLAIN), with_budgets(PLAIN[-1], budget=1000)]
     assert {id(route_for(market, problem)) for market in markets for problem in problems} == set(
         map(id, ROUTES)
     )
@@ -82,7 +82,7 @@ def test_the_examples_reach_every_route():
 def test_an_unknown_notion_gets_the_listing_and_no_theorem(market):
     for problem in problems_of([strange]):
         assert [route.premises for route in ROUTES if route.premises.hold(market, problem)] == [BY_DEFINITION]
-        for name in METHODS.keys() - {"auto", "brute"}:
+        for name in METHODS.keys() - {"auto", "brute", "z3"}:
             with pytest.raises(Unsupported, match=f"method {name}: it needs"):
                 solve(market, problem, method=name)
 
@@ -104,7 +104,7 @@ def test_an_unknown_feature_is_refused_everywhere(market):
 
 def test_no_polynomial_method_or_lift_takes_budgets():
     for market in map(with_budgets, PLAIN):
-        for name in METHODS.keys() - {"auto", "brute", "cpsat"}:
+        for name in METHODS.keys() - {"auto", "brute", "cpsat", "z3"}:
             assert not any(
                 own.hold(market, problem) for own in METHODS[name].premises for problem in TWELVE_PROBLEMS
             )
