@@ -3,6 +3,7 @@
 import argparse
 import tempfile
 from collections.abc import Iterator
+from fractions import Fraction
 from itertools import chain
 from pathlib import Path
 
@@ -13,6 +14,7 @@ from markets.formats.atomic import write_file
 from markets.market import AnyMarket
 from markets.problem import Problem
 
+_LONGEST_VALUE = 24
 PARTS = ("stalls", "families", "formulas")
 STALLS = {
     "wide-range-additive.json": (),
@@ -29,6 +31,17 @@ STALLS = {
     "groups.json": ("--no-preselection",),
     "sharp-demand.json": ("--no-preselection",),
     "dense-1000.cats": ("--objective", "welfare", "--time-limit", "2"),
+    "slack-budget-12x6.csv": ("--valuation", "additive", "--supply", "unlimited"),
+    "slack-budget-40x40.csv": ("--valuation", "unit-demand"),
+    "budgets-4x4.json": ("--workers", "1"),
+    "budgets-additive.json": ("--stability", "we", "--no-preselection"),
+    "budgets-cover.json": ("--no-preselection",),
+    "budgets-unlimited.json": ("--stability", "aef"),
+    **dict.fromkeys(("weights-shares.csv", "../../cases/input/weights-tiny.csv"), ("--supply", "unlimited")),
+    "cycle.json": (
+        *("--define", "examples/posted_prices.py", "--stability", "static"),
+        *("--objective", "welfare", "--no-preselection"),
+    ),
 }
 FORMULAS = {"par8-1.cnf": 60, "uf250-01.cnf": 60, "uuf250-01.cnf": 600}
 
@@ -52,6 +65,8 @@ def row(label: str, *commands: tuple[object, ...]) -> list[object]:
     runs = [timed_preselect(*command, "--json") for command in commands]
     statuses = ", ".join(sorted({run.output["status"] for run in runs}))
     value = runs[0].output.get("value", "") if len(runs) == 1 else ""
+    if len(str(value)) > _LONGEST_VALUE:
+        value = f"about {float(Fraction(value)):.9g}"
     return [label, statuses, value, f"{max(run.seconds for run in runs):.1f}"]
 
 
@@ -61,6 +76,10 @@ def stall_rows(given: argparse.Namespace) -> Iterator[list[object]]:
         yield row(
             f"`{' '.join(['solve', name, *options])}`", ("solve", folder / name, "--time-limit", 10, *options)
         )
+    notion = ("--define", "examples/notions.py", "--stability", "neighbours")
+    checked = timed_preselect("check", folder / "thirty.json", folder / "thirty-out.json", *notion, "--json")
+    label = f"`check thirty.json thirty-out.json {' '.join(notion)}`"
+    yield [label, "stable" if checked.output["stable"] else "not stable", "", f"{checked.seconds:.1f}"]
     if given.baseline_python:
         mip = better_mip(given, folder / "sharp-demand.json", Problem(preselection=False), 60)
         label = f"the textbook MIP on {mip.solver}, for `sharp-demand.json`"

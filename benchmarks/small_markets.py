@@ -1,14 +1,17 @@
-"""Seeded markets of up to 12 buyers and 5 items, over all types, supplies and problems."""
+"""Seeded small markets: `small_case` in the paper's model, and `extended_case` one step outside it."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from fractions import Fraction
 from random import Random
 
+from benchmarks.timing import ROOT
+from cp_models.presolve.budgets import top_values
 from markets import set_functions
 from markets.market import AnyMarket, Market, MultiUnitMarket, Supply
 from markets.problem import TWELVE_PROBLEMS, Problem
 from markets.valuations import Additive, Cover, Quantity, Rule, Schedule, Table, UnitDemand, Valuation, Xor
+from preselect.api.notions import chosen_notion
 
 MOST_BUYERS, MOST_ITEMS = 12, 5
 # Turns a small whole number into a value.
@@ -27,6 +30,10 @@ SUPPLIES = ("single", "copies", "unlimited")
 ITEM_TYPES = ("unit-demand", "free-disposal", "additive", "single-minded", "xor", "table", "cover", "full")
 UNIT_TYPES = ("schedule", "quantity")
 TYPES = (*ITEM_TYPES, "mixed", *UNIT_TYPES)
+EXTENSIONS = ("budgets", "weights", "notion")
+# The most buyers and items of a market with budgets or weights, and of one under a notion from examples/.
+FEATURE_SIZE, NOTION_SIZE = (8, 6), (4, 4)
+NOTIONS = ("conditional", "endowed_2", "bundled", "neighbours", "pairwise", "fisher", "static")
 
 
 @dataclass(frozen=True)
@@ -37,10 +44,12 @@ class SmallCase:
     values: str
     market: AnyMarket
     problem: Problem
+    extension: str = ""
 
     def __str__(self) -> str:
         size = f"{len(self.market.buyers)} × {self.market.size}"
-        return f"seed {self.seed}: {self.type} {size}, {self.supply}, {self.values}, {self.problem.key}"
+        traits = [self.supply, self.values, *sorted(self.market.features), self.problem.key]
+        return f"seed {self.seed}: {self.type} {size}, {', '.join(traits)}"
 
 
 class _Buyers:
@@ -96,10 +105,16 @@ class _Buyers:
         return Quantity(self.random.randint(1, len(self.items)), self.amount(), self.random.random() < 0.5)
 
 
-def small_case(seed: int, most_buyers: int = MOST_BUYERS, most_items: int = MOST_ITEMS) -> SmallCase:
+def small_case(
+    seed: int,
+    most_buyers: int = MOST_BUYERS,
+    most_items: int = MOST_ITEMS,
+    types: Sequence[str] = TYPES,
+    supply_kinds: Sequence[str] = SUPPLIES,
+) -> SmallCase:
     """In half of the markets, and in all with `tied` values, the buyers are copies of a few."""
     random = Random(seed)
-    kind, supply, values = random.choice(TYPES), random.choice(SUPPLIES), random.choice(list(VALUES))
+    kind, supply, values = random.choice(types), random.choice(supply_kinds), random.choice(list(VALUES))
     problem = random.choice(TWELVE_PROBLEMS)
     count, items = random.randint(2, most_buyers), [f"g{j}" for j in range(random.randint(2, most_items))]
     buyers = _Buyers(random, items, values)
@@ -117,3 +132,52 @@ def small_case(seed: int, most_buyers: int = MOST_BUYERS, most_items: int = MOST
         "unlimited": "unlimited",
     }
     return SmallCase(seed, kind, supply, values, Market(items, named, supplies[supply]), problem)
+
+
+def extended_case(seed: int) -> SmallCase:
+    """A market with budgets, with weights, or under a notion from examples/. The three take turns."""
+    extension = EXTENSIONS[seed % len(EXTENSIONS)]
+    draw = {"budgets": _budgeted_case, "weights": _weighted_case, "notion": _notion_case}[extension]
+    return replace(draw(seed, Random(f"extension {seed}")), extension=extension)
+
+
+def _with_budgets(market: AnyMarket, random: Random, share_with_one: float = 0.75) -> AnyMarket:
+    """Each budget lies between 0 and a little above the buyer's top value, so that most can bind."""
+    budgets = {
+        name: top * random.randint(0, 12) // 10 if top >= 1 else top / 2
+        for name, top in top_values(market).items()
+        if random.random() < share_with_one
+    }
+    if isinstance(market, MultiUnitMarket):
+        return MultiUnitMarket(market.units, market.buyers, budgets)
+    return Market(market.items, market.buyers, market.supply, budgets, market.weights)
+
+
+def _budgeted_case(seed: int, random: Random) -> SmallCase:
+    case = small_case(seed, *FEATURE_SIZE)
+    return replace(case, market=_with_budgets(case.market, random))
+
+
+def _weighted_case(seed: int, random: Random) -> SmallCase:
+    """The weights are small counts, large counts or shares with 17 digits. One market in four has budgets."""
+    case = small_case(seed, *FEATURE_SIZE, [*ITEM_TYPES, "mixed"], ["unlimited"])
+    top, unit = random.choice([(5, 1), (5000, 1), (10**17, Fraction(1, 10**17))])
+    assert isinstance(case.market, Market)
+    weights = {name: random.randint(1, top) * Fraction(unit) for name in case.market.buyers}
+    market = Market(case.market.items, case.market.buyers, "unlimited", None, weights)
+    return replace(case, market=_with_budgets(market, random) if random.random() < 0.25 else market)
+
+
+def _notion_case(seed: int, random: Random) -> SmallCase:
+    """`fisher` needs every buyer to have a budget. `static` is about the welfare of unit-demand buyers."""
+    name = random.choice(NOTIONS)
+    if name == "static":
+        case = small_case(seed, 3, 3, ["unit-demand"], ["single"])
+        notion = chosen_notion(name, ROOT / "examples" / "posted_prices.py")
+        return replace(case, problem=Problem(notion, "welfare", preselection=False))
+    case = small_case(seed, *NOTION_SIZE, [*ITEM_TYPES, "mixed"])
+    notion = chosen_notion(name, ROOT / "examples" / "notions.py")
+    market = _with_budgets(case.market, random, share_with_one=1) if name == "fisher" else case.market
+    return replace(
+        case, market=market, problem=Problem(notion, case.problem.objective, case.problem.preselection)
+    )
