@@ -14,7 +14,7 @@ from cp_models.branch_and_cut.search import TreeSearch
 from cp_models.branch_and_cut.unit_demand import UnitDemandModel
 from cp_models.engine import Task
 from cp_models.presolve.structure import ITEMS_WITH_WEIGHTS, wants_one_item
-from cp_models.presolve.weights import whole_weights
+from cp_models.presolve.weights import rounded_weights, whole_weights
 from cp_models.search.bid_goal import BidGoal
 from cp_models.search.incumbent import Incumbent
 from cp_models.search.unit_demand_goal import UnitDemandGoal
@@ -47,18 +47,22 @@ def _as_integers(market: Market, _: Problem) -> _Integers:
     tops = {name: scaled(max(amounts), scale) for name, amounts in values.items()}
     weights = whole_weights(market)[0]
     if max([0, *weights.values(), *tops.values()]) >= MAX_VALUE:
-        return _Integers(1, [])
+        return _Integers(scale, [])
     return _Integers(scale, [top * weights[name] for name, top in tops.items()])
 
 
 def fits(task: Task, model: str) -> bool:
     """Whether the market's numbers and size fit the model of this name."""
-    stakes = task.kept(_as_integers).stakes
-    if model == "prices":
-        return 0 < sum(stakes) < _MAX_TOTAL
     if model == "unit-demand" and len(task.market.buyers) * task.market.size > _MAX_MATRIX:
         return False
-    return 0 < max(stakes, default=0) < MAX_VALUE
+    stakes = task.kept(_as_integers).stakes
+    if (0 < sum(stakes) < _MAX_TOTAL) if model == "prices" else (0 < max(stakes, default=0) < MAX_VALUE):
+        return True
+    return model != "packing" and task.kept(_fits_when_rounded)
+
+
+def _fits_when_rounded(market: Market, _: Problem) -> bool:
+    return bool(market.weights) and rounded_weights(market) is not None
 
 
 def _incumbent(task: Task, method: str) -> Incumbent:
