@@ -59,8 +59,8 @@ SWEEPS = {
         "Budgets, weights and users' notions",
         "A third of the markets have budgets and a third have weights, with up to {} buyers and {} items. "
         "The rest have\nup to {} buyers and {} items, under a notion from `examples/`. For `static`, they "
-        "are unit-demand markets of up to\n3 and 3. Types, supplies and values are as above. A market that is "
-        "refused stops the sweep.".format(*FEATURE_SIZE, *NOTION_SIZE),
+        "are unit-demand markets of up to\n3 and 3. Types, supplies and values are as above. A market that "
+        "is refused stops the sweep.".format(*FEATURE_SIZE, *NOTION_SIZE),
         extended_case,
         markets=1000,
         slow_seconds=3,
