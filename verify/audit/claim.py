@@ -32,6 +32,8 @@ class Trial:
     input: str | None = None
     # False for a search of markets: a grid of values 0 to 2 says little about all real values.
     conclusive: bool = True
+    # Whether the check has no bound on the size.
+    every_size: bool = False
 
 
 Test = Callable[[Limits], Iterable[Trial]]
@@ -91,7 +93,7 @@ def _trials(about: str, reduction: Reduction, steps: Iterable[Step], verdict: st
         extent = findings.covers or ""
         if findings.premise:
             extent += f"; the premise is {findings.premise}"
-        yield Trial(Check(about, "z3", verdict, seconds, extent))
+        yield Trial(Check(about, "z3", verdict, seconds, extent), every_size=bool(findings.every_size))
         yield from (Trial(Check(statement, "python", "sampled")) for statement in sampled)
     else:
         check = Check(
@@ -106,6 +108,8 @@ def for_every_size(name: str) -> Test:
     def test(limits: Limits) -> Iterator[Trial]:
         subject = Subject.named(Theorem.named(name))
         about = "both directions of the reduction, for every size"
+        if conversion := subject.definition.conversion:
+            about += f", after {conversion.description}, which is only tested"
         # The proof is about the code that runs, so the inputs of size 1 are enough to try first.
         return _trials(about, subject.reduction, prove(subject, limits, size=1), "proved")
 
