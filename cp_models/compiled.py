@@ -3,13 +3,17 @@
 Numba's own cache looks only at the file that holds a loop, although constants and loops from other files are
 compiled into it. It also trusts whatever a failed write has left. Some of these loops compute bounds, so
 old machine code could prove a false optimum. Hence the cache here.
+
+Compiling takes longer than many time limits, so `while_compiling` leaves it to a process of its own.
 """
 
 import hashlib
 import os
 import pickle
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from contextvars import ContextVar
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -20,9 +24,15 @@ from numba.core.runtime import rtsys
 from numba.extending import register_jitable
 
 from runtime.fingerprint import fingerprint
+from runtime.processes.detached import run_detached
 
 Loop = TypeVar("Loop", bound=Callable[..., Any])
 _SEAL_BYTES = hashlib.sha256().digest_size
+_may_compile = ContextVar("may_compile", default=True)
+
+
+class _NotOnDisk(Exception):
+    """A loop would have to be compiled, at a moment when it may only be loaded."""
 
 
 class _SealedCache(caching.NullCache):  # type: ignore[misc]
@@ -44,6 +54,8 @@ class _SealedCache(caching.NullCache):  # type: ignore[misc]
             content = file.read_bytes()
             if content == _sealed(origin, code := content[_SEAL_BYTES:]):
                 return store.rebuild(context, pickle.loads(code))
+        if not _may_compile.get():
+            raise _NotOnDisk
         return None
 
     def save_overload(self, signature: Any, result: Any) -> None:
@@ -51,11 +63,13 @@ class _SealedCache(caching.NullCache):  # type: ignore[misc]
             store = caching.CompileResultCacheImpl(self._loop)
             if store.check_cachable(result):
                 file, origin = self._entry(store, signature, result.codegen)
-                file.write_bytes(_sealed(origin, serialize.dumps(store.reduce(result))))
+                _write_whole(file, _sealed(origin, serialize.dumps(store.reduce(result))))
 
     def _entry(self, store: Any, signature: Any, generator: Any) -> tuple[Path, bytes]:
         """The file for this signature and processor, and all that its machine code depends on."""
-        variant = hashlib.sha256(repr((signature, generator.magic_tuple())).encode()).hexdigest()[:16]
+        # What is kept names our classes, so a run under private package names has files of its own.
+        kind = signature, generator.magic_tuple(), __name__, self._loop.__module__
+        variant = hashlib.sha256(repr(kind).encode()).hexdigest()[:16]
         name = f"{store.filename_base}.{variant}.sealed"
         return Path(store.locator.get_cache_path(), name), self._origin(name)
 
@@ -82,22 +96,77 @@ def _sealed(origin: bytes, code: bytes) -> bytes:
     return hashlib.sha256(origin + code).digest() + code
 
 
+def _write_whole(file: Path, content: bytes) -> None:
+    """Write the file so that a search in another process never reads a part of it."""
+    draft = file.with_suffix(f".{os.getpid()}.draft")
+    try:
+        draft.write_bytes(content)
+        draft.replace(file)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
 def compiled(loop: Loop, **options: Any) -> Loop:
-    """It runs without the interpreter's lock, and does not check its indices."""
+    """The loop in machine code, which runs without the interpreter's lock and does not check its indices."""
     dispatcher = numba.njit(nogil=True, error_model="numpy", no_cfunc_wrapper=True, **options)(loop)
-    # What is kept names our classes, so a run under another package name keeps nothing.
-    if __name__ == "cp_models.compiled":
-        dispatcher._cache = _SealedCache(loop)
+    dispatcher._cache = _SealedCache(loop)
     return cast(Loop, dispatcher)
 
 
 def is_on_disk(loop: Any) -> bool:
     """Whether a compiled loop is likely to start without the compiler."""
-    return isinstance(loop._cache, _SealedCache) and loop._cache.has_a_file()
+    return bool(loop._cache.has_a_file())
+
+
+def while_compiling(warm_up: Callable[[], object]) -> Iterator[None]:
+    """Yield now and then until the loops that `warm_up` runs are on disk, which is usually at once.
+
+    They are compiled by a process that outlives this one, so neither a time limit nor Ctrl-C loses the work.
+    If it fails, or there is nowhere to keep them, each loop is compiled here when it is first called.
+
+    Args:
+        warm_up: A function at the top of a module, which calls the loops on a tiny input.
+    """
+    if _runs_without_compiling(warm_up):
+        return
+    what = warm_up.__name__.replace("_", " ")
+    try:
+        folder = caching.CompileResultCacheImpl(warm_up).locator.get_cache_path()
+    except RuntimeError:
+        _announce(
+            f"Compiling {what}. To do so only once, set NUMBA_CACHE_DIR to a folder that you can write."
+        )
+        return
+    _announce(f"Compiling {what} in the background. This is done once, and takes up to half a minute.")
+    yield from run_detached(warm_up, Path(folder, f"{warm_up.__module__}.{warm_up.__name__}.lock"))
+
+
+def wait_for_compiler(warm_up: Callable[[], object]) -> None:
+    """`while_compiling`, for a caller that has nothing else to do meanwhile."""
+    for _ in while_compiling(warm_up):
+        pass
+
+
+def _runs_without_compiling(warm_up: Callable[[], object]) -> bool:
+    before = _may_compile.set(False)
+    try:
+        warm_up()
+    except _NotOnDisk:
+        return False
+    finally:
+        _may_compile.reset(before)
+    return True
+
+
+def _announce(message: str) -> None:
+    """Tell a user at a terminal, in place of any progress line. A program may have no standard error."""
+    with suppress(AttributeError, ValueError, OSError):
+        if sys.stderr.isatty():
+            print(f"\r\x1b[K{message}", file=sys.stderr, flush=True)
 
 
 def compiled_loosely(loop: Loop) -> Loop:
-    """For floats that only steer."""
+    """`compiled`, with freedom to reorder arithmetic. It is for floats that only steer a search."""
     return compiled(loop, fastmath=True)
 
 
@@ -110,5 +179,5 @@ def inner(loop: Loop, **options: Any) -> Loop:
 
 
 def inner_loosely(loop: Loop) -> Loop:
-    """For floats that only steer."""
+    """`inner`, with freedom to reorder arithmetic. It is for floats that only steer a search."""
     return inner(loop, fastmath=True)

@@ -5,7 +5,7 @@ These engines share one model of the market in integers, and prune against each 
 """
 
 import time
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from fractions import Fraction
 from functools import partial
@@ -47,6 +47,19 @@ def _alone(task: Task, name: str, tree: "TreeSearch", seconds: float) -> Iterato
     return map(tree.model.state, task.log.timed(name, bounds))
 
 
+def _once_compiled(
+    warm_up: Callable[[], None], goal: "BidGoal | UnitDemandGoal", search: "Bounds"
+) -> Iterator[int]:
+    """Run a search that has compiled loops. Until they are ready, yield the trivial bound: others go on."""
+    from cp_models.compiled import while_compiling
+
+    for _ in while_compiling(warm_up):
+        if goal.stopped:
+            return
+        yield goal.first_bound
+    yield from search()
+
+
 @dataclass(frozen=True)
 class UnitDemandRace:
     """Revenue from unit-demand buyers. Cuts do best where their wishes overlap, and price cells elsewhere.
@@ -65,6 +78,7 @@ class UnitDemandRace:
         """Yield ever better solutions, or nothing if the unit-demand model does not apply."""
         if not ENGINES[_UNIT_DEMAND].accepts(task):
             return
+        from cp_models import warm_ups
         from cp_models.heuristics.annealing import anneal_unit_demand
         from cp_models.search.shared_goal import race_for_goal
         from cp_models.unit_demand import scope
@@ -78,9 +92,13 @@ class UnitDemandRace:
         if scope.fits(goal):
             tree.limits = replace(limits, workers=max(1, limits.workers // 2))
             other_half = replace(limits, workers=-(-limits.workers // 2))
-            searches["price-cells"] = partial(_annealed_price_cells, goal, other_half)
+            cells = partial(_annealed_price_cells, goal, other_half)
+            searches["price-cells"] = partial(_once_compiled, warm_ups.price_cells, goal, cells)
         elif not goal.market.single_supply or goal.market.size >= self.items_to_anneal:
-            searches["annealing/unit-demand"] = partial(anneal_unit_demand, goal)
+            is_single = goal.market.single_supply
+            warm_up = warm_ups.annealing_on_offers if is_single else warm_ups.annealing_on_buyers
+            annealing = partial(anneal_unit_demand, goal)
+            searches["annealing/unit-demand"] = partial(_once_compiled, warm_up, goal, annealing)
         else:
             yield from task.log.timed(_UNIT_DEMAND, tree.run)
             return
@@ -137,28 +155,28 @@ class PricesRace:
             yield from task.log.timed(_PRICES, tree.run)
             return
         annealed = SharedInteger(0)
-        searches: dict[str, Bounds] = {
-            name: partial(_leaving_a_worker, exact, annealed)
-            for name, exact in self._exact(goal, tree).items()
-        }
+        searches = self._exact(goal, tree, annealed)
         searches["annealing/bids"] = partial(_anneal_and_tell, goal, annealed)
         yield from race_for_goal(goal, searches, tree.open_bound(), task.log, self.head_start)
 
-    def _exact(self, goal: "BidGoal", tree: "TreeSearch") -> dict[str, "SharedTree[Any]"]:
+    def _exact(self, goal: "BidGoal", tree: "TreeSearch", annealed: SharedInteger) -> dict[str, "Bounds"]:
         """The searches that are to prove the bound, by name."""
         from cp_models.single_minded import fits_dives
 
         bids_an_item = len(goal.bids.items) / len(goal.item_names)
         is_sparse = len(goal.names) > self.sparse_buyers and bids_an_item < self.sparse_bids_an_item
+        by_cuts: dict[str, Bounds] = {_PRICES: partial(_leaving_a_worker, tree, annealed)}
         if is_sparse or not fits_dives(goal):
-            return {_PRICES: tree}
+            return by_cuts
+        from cp_models import warm_ups
         from cp_models.compiled import is_on_disk
         from cp_models.single_minded.dive import dive
         from cp_models.single_minded.search import WinnerSearch
 
         # While the dives are being compiled, the tree must stand in for them.
-        searches: dict[str, SharedTree[Any]] = {} if is_on_disk(dive) else {_PRICES: tree}
-        searches["branch-and-bound"] = WinnerSearch(goal, tree.limits)
+        searches = {} if is_on_disk(dive) else by_cuts
+        dives = partial(_leaving_a_worker, WinnerSearch(goal, tree.limits), annealed)
+        searches["branch-and-bound"] = partial(_once_compiled, warm_ups.branch_and_bound, goal, dives)
         return searches
 
 
@@ -173,9 +191,10 @@ def _leaving_a_worker(search: "SharedTree[Any]", annealed: SharedInteger) -> Ite
 
 
 def _anneal_and_tell(goal: "BidGoal", annealed: SharedInteger) -> Iterator[int]:
+    from cp_models import warm_ups
     from cp_models.heuristics.annealing import anneal_bids
 
-    yield from anneal_bids(goal)
+    yield from _once_compiled(warm_ups.annealing_on_bids, goal, partial(anneal_bids, goal))
     annealed.value = 1
 
 

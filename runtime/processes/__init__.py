@@ -4,7 +4,8 @@ Solvers treat time limits as advice, and some cannot be interrupted at all. A ch
 safe, and spawned elsewhere. So work may be any closure, but must not count on sharing the parent's memory.
 
 This module has `supervised` and `side_by_side`, which most callers need. Then read `child.py` and
-`spawned.py`, the two kinds of child; `pools.py` and `cluster.py`, which share out tasks; and `interrupts.py`.
+`spawned.py`, the two kinds of child; `pools.py` and `cluster.py`, which share out tasks; `interrupts.py`;
+and `detached.py`, for work that must outlive its caller.
 """
 
 import mmap
