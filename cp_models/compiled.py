@@ -28,6 +28,7 @@ from runtime.processes.detached import run_detached
 
 Loop = TypeVar("Loop", bound=Callable[..., Any])
 _SEAL_BYTES = hashlib.sha256().digest_size
+_NOWHERE_TO_KEEP = "To do so only once, set NUMBA_CACHE_DIR to a folder that you can write"
 _may_compile = ContextVar("may_compile", default=True)
 
 
@@ -118,7 +119,7 @@ def is_on_disk(loop: Any) -> bool:
     return bool(loop._cache.has_a_file())
 
 
-def while_compiling(warm_up: Callable[[], object]) -> Iterator[None]:
+def while_compiling(warm_up: Callable[[], object], announce: bool = True) -> Iterator[None]:
     """Yield now and then until the loops that `warm_up` runs are on disk, which is usually at once.
 
     They are compiled by a process that outlives this one, so neither a time limit nor Ctrl-C loses the work.
@@ -126,19 +127,24 @@ def while_compiling(warm_up: Callable[[], object]) -> Iterator[None]:
 
     Args:
         warm_up: A function at the top of a module, which calls the loops on a tiny input.
+        announce: Whether to tell a user at a terminal.
     """
     if _runs_without_compiling(warm_up):
         return
-    what = warm_up.__name__.replace("_", " ")
+    folder = _folder_for(warm_up)
+    if announce:
+        cost = "This is done once, and takes up to half a minute" if folder else _NOWHERE_TO_KEEP
+        _announce(f"Compiling the loops for {warm_up.__name__.replace('_', ' ')}. {cost}.")
+    if folder:
+        yield from run_detached(warm_up, folder / f"{warm_up.__module__}.{warm_up.__name__}.lock")
+
+
+def _folder_for(function: Callable[[], object]) -> Path | None:
+    """Where Numba would keep this function, or None if no such place can be written."""
     try:
-        folder = caching.CompileResultCacheImpl(warm_up).locator.get_cache_path()
+        return Path(caching.CompileResultCacheImpl(function).locator.get_cache_path())
     except RuntimeError:
-        _announce(
-            f"Compiling {what}. To do so only once, set NUMBA_CACHE_DIR to a folder that you can write."
-        )
-        return
-    _announce(f"Compiling {what} in the background. This is done once, and takes up to half a minute.")
-    yield from run_detached(warm_up, Path(folder, f"{warm_up.__module__}.{warm_up.__name__}.lock"))
+        return None
 
 
 def wait_for_compiler(warm_up: Callable[[], object]) -> None:

@@ -55,7 +55,7 @@ def annealing_on_bids() -> None:
     """The annealer for bids on bundles."""
     from cp_models.heuristics.bid_annealing import BidAnnealer
 
-    next(BidAnnealer(_one_bid()).turns())
+    next(BidAnnealer(_one_bid()).time_slices())
 
 
 def branch_and_bound() -> None:

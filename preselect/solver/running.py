@@ -4,23 +4,28 @@ import math
 import time
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
+from decimal import Context
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from cp_models.engine import Engine, Log, Task
 from cp_models.presolve.structure import amounts_of
 from markets.market import Market, MultiUnitMarket, for_kind
-from markets.money import written
+from markets.premises import THE_PAPERS_MODEL
 from markets.problem import Solution
 from markets.valuations import Schedule
 from preselect.solver.tracker import Tracker
 from runtime.errors import located
 from runtime.limits import Limits
-from runtime.processes import supervised
+from runtime.processes import supervised, would_fork
 
 # The check of the final outcome takes about this long for each value. It gets at most this share of the time.
 _CHECK_SECONDS_A_VALUE = 4e-6
 _CHECK_SHARE = 1 / 3
+# Before a new interpreter is started, a market of at most so many values, and pairs of a buyer and an item,
+# is tried in this process for so long.
+_SMALL_MARKET = 2500
+_TRIAL_SECONDS = 0.2
 
 
 class Milestone(NamedTuple):
@@ -78,15 +83,33 @@ class Run:
     def search(self, progress: Callable[[str], None] | None) -> None:
         """Run the method until it ends or the time is up. Under a time limit it has a process of its own."""
         method, task = self.method, self.task
+        if task.limits.isolated and not would_fork() and _is_safe_to_try_here(method, task):
+            self._try_here(progress)
+            if self._tracker.best.settled:
+                return
         for solution, log in supervised(lambda: _reports(method, task), task.limits):
-            self._log = log
-            if solution is None:
-                self._finished = True
-                continue
-            self._tracker.update(solution)
-            self._note(self._tracker.best)
-            if progress and (line := _progress_line(self._tracker.best)):
-                progress(line)
+            self._record(solution, log, progress)
+
+    def _try_here(self, progress: Callable[[str], None] | None) -> None:
+        """Search in this process for a moment, which may save the second that a new interpreter takes."""
+        limits = replace(self.task.limits.at_most(_TRIAL_SECONDS), isolated=False, workers=1)
+        # A paused search cannot be sent to another process, so the trial keeps its own.
+        trial = self.task.about(self.task.market, self.task.problem, self.task.best()).within(limits)
+        for solution, log in supervised(lambda: _reports(self.method, trial), limits):
+            if solution is not None:
+                self._record(solution, log, progress)
+            if limits.expired:
+                return
+
+    def _record(self, solution: Solution | None, log: Log, progress: Callable[[str], None] | None) -> None:
+        self._log = log
+        if solution is None:
+            self._finished = True
+            return
+        self._tracker.update(solution)
+        self._note(self._tracker.best)
+        if progress and (line := _progress_line(self._tracker.best)):
+            progress(line)
 
     def solution(self) -> Solution:
         """The best solution, once the plain checker has passed it."""
@@ -127,9 +150,31 @@ def _reports(method: Engine, task: Task) -> Iterator[tuple[Solution | None, Log]
     yield None, task.log
 
 
+def _is_safe_to_try_here(method: Engine, task: Task) -> bool:
+    """Whether the search will stop by itself: it runs none of the user's code, and each step is short."""
+    market = task.market
+    return (
+        method.name == "auto"
+        and not (task.limits.scheduler or market.has_functions)
+        and THE_PAPERS_MODEL.hold(market, task.problem)
+        and len(market.buyers) * market.size <= _SMALL_MARKET
+        and for_kind(market, _item_values, _unit_values) <= _SMALL_MARKET
+    )
+
+
 def _progress_line(best: Solution) -> str:
-    figures = "" if best.value is None else f"best {written(best.value)}, bound {written(best.bound)}"
-    return "; ".join(filter(None, (figures, best.progress)))
+    figures = []
+    if best.value is not None:
+        figures.append(f"best {_short_decimal(best.value)}")
+    if best.value is not None and best.bound is not None:
+        figures.append(f"bound {_short_decimal(best.bound)}")
+        if best.bound > 0:
+            figures.append(f"gap {math.ceil((1 - best.value / best.bound) * 10_000) / 100:g}%")
+    return "; ".join(filter(None, (", ".join(figures), best.progress)))
+
+
+def _short_decimal(amount: Fraction) -> str:
+    return f"{Context(prec=7).divide(amount.numerator, amount.denominator):g}"
 
 
 def _leaving_time_to_check(task: Task) -> Limits:

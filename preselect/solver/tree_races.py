@@ -56,7 +56,7 @@ def _once_compiled(
     for _ in while_compiling(warm_up):
         if goal.stopped:
             return
-        yield goal.first_bound
+        yield goal.trivial_bound
     yield from search()
 
 
@@ -156,7 +156,10 @@ class PricesRace:
             return
         annealed = SharedInteger(0)
         searches = self._exact(goal, tree, annealed)
-        searches["annealing/bids"] = partial(_anneal_and_tell, goal, annealed)
+        annealing: Bounds = partial(_anneal_and_tell, goal, annealed)
+        if searches.keys() >= {_PRICES, "branch-and-bound"}:
+            annealing = partial(_after_the_dives_compile, goal, annealing)
+        searches["annealing/bids"] = annealing
         yield from race_for_goal(goal, searches, tree.open_bound(), task.log, self.head_start)
 
     def _exact(self, goal: "BidGoal", tree: "TreeSearch", annealed: SharedInteger) -> dict[str, "Bounds"]:
@@ -188,6 +191,15 @@ def _leaving_a_worker(search: "SharedTree[Any]", annealed: SharedInteger) -> Ite
     else:
         search.limits = replace(limits, workers=max(1, limits.workers - 1))
     yield from search.bounds()
+
+
+def _after_the_dives_compile(goal: "BidGoal", search: "Bounds") -> Iterator[int]:
+    """Hold back a search and its compiler, which would take cores from the tree and the dives' compiler."""
+    from cp_models import warm_ups
+    from cp_models.compiled import while_compiling
+
+    yield from (goal.trivial_bound for _ in while_compiling(warm_ups.branch_and_bound, announce=False))
+    yield from search()
 
 
 def _anneal_and_tell(goal: "BidGoal", annealed: SharedInteger) -> Iterator[int]:

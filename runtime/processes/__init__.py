@@ -39,16 +39,27 @@ def _has_other_threads() -> bool:
     return len(sys._current_frames()) > 1 + Child.idle_threads
 
 
-def start(work: Callable[[], Iterable[T]]) -> Child[T]:
-    """A child process that has begun on the work."""
+def _chosen_method() -> str:
+    """The start method that the user or the system asks for, or "" if that depends on the threads."""
     chosen = os.environ.get(START_METHOD) or ("" if _prefers_fork() else "spawn")
     if chosen:
         require_choice(START_METHOD, chosen, ("fork", "spawn"))
-    if hasattr(os, "fork") and (chosen == "fork" or not (chosen or _has_other_threads())):
+    return chosen
+
+
+def would_fork() -> bool:
+    """Whether a child started now would be a fork, which costs almost nothing, and not a new interpreter."""
+    chosen = _chosen_method()
+    return hasattr(os, "fork") and (chosen == "fork" or not (chosen or _has_other_threads()))
+
+
+def start(work: Callable[[], Iterable[T]]) -> Child[T]:
+    """A child process that has begun on the work."""
+    if would_fork():
         return Forked(work)
     from runtime.processes.spawned import Spawned
 
-    return Spawned(work, start_method=chosen)
+    return Spawned(work, start_method=_chosen_method())
 
 
 def supervised(work: Callable[[], Iterable[T]], limits: Limits) -> Iterator[T]:

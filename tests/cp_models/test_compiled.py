@@ -101,3 +101,51 @@ def test_a_change_in_another_file_and_a_limit_on_the_size_of_files(tmp_path):
         return done.stdout.strip() + done.stderr
 
     assert [run(1), run(1), run(2, largest_file=1024), run(2)] == ["1 0", "1 1", "2 0", "2 0"]
+
+
+LOOPS = """
+import os
+import pathlib
+
+from cp_models.compiled import compiled, while_compiling
+
+@compiled
+def double(number):
+    return 2 * number
+
+def doubling():
+    double(1)
+    if double.stats.cache_misses:
+        with pathlib.Path(__file__).with_name("compilers").open("a") as log:
+            print(os.getpid(), file=log)
+"""
+KILLED_WHILE_COMPILING = "next(while_compiling(doubling)); os.killpg(0, 9)"
+WAITING = "list(while_compiling(doubling)); print(double(4), len(double.stats.cache_hits))"
+
+
+@pytest.mark.slow
+def test_the_compiler_outlives_a_killed_search_and_the_next_run_shares_it(tmp_path):
+    (tmp_path / "loops.py").write_text(LOOPS)
+
+    def run(program):
+        command = [sys.executable, "-c", f"from loops import *; {program}"]
+        done = subprocess.run(command, cwd=tmp_path, capture_output=True, text=True, start_new_session=True)
+        return done.returncode, done.stdout + done.stderr
+
+    assert run(KILLED_WHILE_COMPILING) == (-9, "")
+    assert run(WAITING) == (0, "8 1\n")
+    assert len((tmp_path / "compilers").read_text().split()) == 1
+
+
+@pytest.mark.parametrize(("on_terminal", "lines"), [(True, 1), (False, 0)])
+def test_with_nowhere_to_keep_a_loop_it_is_compiled_in_place(monkeypatch, capsys, on_terminal, lines):
+    def nowhere(_):
+        raise RuntimeError("no locator available")
+
+    monkeypatch.setattr(numba.core.caching, "CompileResultCacheImpl", nowhere)
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: on_terminal)
+    loop = compiled(capped)
+    assert list(caching.while_compiling(lambda: loop(100))) == []
+    assert not loop.signatures
+    assert capsys.readouterr().err.count("NUMBA_CACHE_DIR") == lines
+    assert loop(100) == 7
