@@ -3,6 +3,7 @@
 The set of items on offer decides the revenue, which is the sum of its highest Walrasian prices.
 """
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -97,7 +98,7 @@ def _offer(
     _augment(state, buyer, tempted_by, would_have)
 
 
-@compiled
+@partial(compiled, inline="always")
 def _augment(state: Equilibrium, buyer: int, tempted_by: Integers, would_have: Integers) -> None:
     """Move each buyer on the augmenting path that starts at this one to the item that tempted her."""
     owner, _, item_of, worth = state
@@ -169,7 +170,7 @@ def _withhold(
             item_of[buyer], worth[buyer] = item, new_worth[item]
 
 
-@compiled
+@partial(compiled, inline="always")
 def _reprice(
     state: Equilibrium, by_buyer: Rows, gone: int, least_gain: float, size: int, mark: int, scratch: Integers
 ) -> int:

@@ -84,7 +84,7 @@ print(outer(), len(outer.stats.cache_hits))
 
 @pytest.mark.slow
 def test_a_change_in_another_file_and_a_limit_on_the_size_of_files(tmp_path):
-    for package in ("markets", "cp_models"):
+    for package in ("runtime", "markets", "cp_models"):
         shutil.copytree(ROOT / package, tmp_path / package, ignore=shutil.ignore_patterns("__pycache__"))
     (tmp_path / "outer.py").write_text(OUTER)
 

@@ -12,6 +12,8 @@ from itertools import count, pairwise
 
 import numpy as np
 
+from cp_models import warm_ups
+from cp_models.compiled import wait_for_compiler
 from cp_models.lp.highs import Floats
 from cp_models.pricing.unit_demand import choices_at
 from cp_models.sparse import owners, starts
@@ -45,6 +47,7 @@ def search_cells(goal: Goal, limits: Limits) -> Search | None:
     spare = LARGEST_SUM // (8 * len(model.choices) * (max(model.cap) + 1) * max(model.weights))
     if not spare or not any(model.cap):
         return None
+    wait_for_compiler(warm_ups.price_cells)
     # `narrow` counts money in parts of at most 2 / `spare`, and must see just the messages that we write.
     return _CellProver(goal, limits, _FINEST_STEP if spare * _FINEST_STEP >= 2 else 1).run()
 

@@ -9,6 +9,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cp_models import warm_ups
+from cp_models.compiled import wait_for_compiler
 from cp_models.search.bid_goal import BidGoal
 from cp_models.single_minded import fits_dives
 from cp_models.single_minded.bound import LOSES, NEW_WINNER, NO_BOUND, OPEN, WINS
@@ -44,6 +46,7 @@ def search_winners(market: Market, goal: Goal, limits: Limits) -> Search | None:
     """
     if not fits_dives(search := BidGoal(market, goal.problem, goal.incumbent, limits)):
         return None
+    wait_for_compiler(warm_ups.proofs_for_winners)
     root, lines = Step(EMPTY, None), list[str]()
     for line in _WinnerProver(goal, search).lines():
         if len(lines) >= _LINES_PER_PACK:

@@ -38,7 +38,7 @@ importing, solved = threading.Event(), threading.Event()
 
 class Slow:
     def find_spec(self, name, *_):
-        return ModuleSpec(name, self) if name == "cp_models.branch_and_cut.solve" else None
+        return ModuleSpec(name, self) if name == "cp_models.branch_and_cut.models" else None
     def create_module(self, spec):
         importing.set()
         solved.wait()
@@ -46,7 +46,7 @@ class Slow:
         pass
 
 sys.meta_path.insert(0, Slow())
-threading.Thread(target=__import__, args=["cp_models.branch_and_cut.solve"]).start()
+threading.Thread(target=__import__, args=["cp_models.branch_and_cut.models"]).start()
 importing.wait()
 print(preselect.solve(market, time_limit=100).status)
 solved.set()
