@@ -44,7 +44,7 @@ def main() -> None:
         options.out / "code-proofs.md",
         "# Times of proofs about code\n\n"
         "Written by `python -m benchmarks.code_proofs`. Each time is of a whole `hunt`, with every smaller\n"
-        "size and the second opinion. `holds` means proved for all real values.\n\n"
+        "size and the differential test. `holds` means proved for all real values.\n\n"
         + markdown_table(columns, rows(options.time_limit)),
     )
 
