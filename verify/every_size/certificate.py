@@ -95,9 +95,7 @@ def subject_of(certificate: Certificate, reduction: Reduction | None) -> Subject
     if reduction is not None:
         return Subject.of(reduction)
     with located(str(certificate.folder / MANIFEST)):
-        name = certificate.field("reduction")
-        options = {option: node.data for option, node in certificate.field("options").entries().items()}
-        return Subject.named(Theorem.named(name.choice("reduction", DEFINITIONS), **options))
+        return Subject.named(Theorem.named(certificate.field("reduction").choice("reduction", DEFINITIONS)))
 
 
 def _require_stated(fields: Mapping[str, JsonNode], expected: Mapping[str, Any]) -> None:
@@ -169,8 +167,6 @@ def _checks(
     if len(found) < 2:
         raise InputError("the witnesses are not two inputs with different answers that meet the premise")
     yield verdict.witness_check(found)
-    if subject.is_model:
-        yield verdict.model_check(subject, limits)
     for part, steps in obligations.steps.items():
         started = time.monotonic()
         for name, text in map(texts.__getitem__, steps):

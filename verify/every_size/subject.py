@@ -13,7 +13,7 @@ from runtime.errors import InputError, warn
 
 # The named reductions that are written in terms, and have a proof.
 DEFINITIONS = ("thm6", "thm9", "thm11", "thm23", "k-buyers", "aef-units-revenue", "aef-units-welfare")
-# A proof is for every value of an option. The checks on concrete inputs need one, if none is given.
+# A proof is for every value of an option. The checks on concrete inputs take its default, or else this.
 _USUAL_VALUES = {"buyers": 3, "cover": 1}
 
 
@@ -46,20 +46,18 @@ class Subject:
 
     @staticmethod
     def named(theorem: Theorem) -> "Subject":
-        """A built-in reduction."""
+        """A built-in reduction, with small values for its options."""
         if theorem.name not in DEFINITIONS:
             raise InputError(
                 f"{theorem.name} has no proof for every size; use --all --size N. "
                 f"Those that have one are {', '.join(DEFINITIONS)}"
             )
-        values = {
-            name: _USUAL_VALUES[name] if value is None else value for name, value in theorem.values.items()
-        }
+        values = {}
         for option in REDUCTIONS[theorem.name].options:
-            if option.transform:
-                if values[option.name]:
-                    warn(f"--{option.name} changes one input, and has no effect on a proof for all")
-                del values[option.name]
+            if theorem.values[option.name] != option.value_of(None):
+                warn(f"--{option.name} has no effect with --every-size, which covers every case")
+            if not option.transform:
+                values[option.name] = _USUAL_VALUES.get(option.name, option.value_of(None))
         reduction = Theorem.named(theorem.name, **values).reduction
         definition = definition_of(reduction)
         assert definition is not None
@@ -69,11 +67,6 @@ class Subject:
     def maps(self) -> Maps:
         """The functions that the terms compute."""
         return Maps(self.definition)
-
-    @property
-    def is_model(self) -> bool:
-        """Whether the terms only describe the code that runs, and are not that code."""
-        return definition_of(self.reduction) is not self.definition
 
     @property
     def within_premise(self) -> Reduction:

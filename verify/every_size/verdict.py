@@ -25,14 +25,15 @@ from verify.every_size.kernel import Step
 from verify.every_size.obligations import Obligations, obligations_of
 from verify.every_size.search import EFFORTS, Found, justify, rounds
 from verify.every_size.subject import Subject
-from verify.evidence import Check, timed
+from verify.evidence import Check
 from verify.user_code import describe_failure
 
 # The first bounded check goes up to the largest size that has no more inputs than this.
 _FIRST_INPUTS = 16
 # It only saves a hopeless search, so it is cut short if the markets are large.
 _FIRST_SECONDS = 20
-_COMPARED_INPUTS, _DIAGNOSED_INPUTS, _SAMPLES = 30, 200, 10
+_DIAGNOSED_INPUTS = 200
+_SAMPLES = 10
 
 
 @dataclass
@@ -70,8 +71,6 @@ def _notes(subject: Subject) -> Iterator[str]:
         yield f"The checks on concrete inputs ran with {settings}."
     if definition.conversion:
         yield f"The proof starts after {definition.conversion.description}, which is only tested."
-    if subject.is_model:
-        yield "The code that runs is written by hand, and is only compared with the terms that were proved."
     if definition.solution is None:
         yield "No back map was checked. The proof shows only that a solution exists."
     yield "Running times, and the hardness of the source problem, are not checked by machine."
@@ -84,8 +83,6 @@ def established(subject: Subject) -> Findings:
         covers += " that meets the premise"
     if values := wording.parameters(definition):
         covers += f", whatever the value of {' and '.join(values)}"
-    if subject.is_model:
-        covers += ", in a model of the construction"
     return Findings(covers=covers, notes=tuple(_notes(subject)), every_size=True)
 
 
@@ -104,23 +101,6 @@ def witness_check(found: Mapping[str, Any]) -> Check:
         else "no input was found that does"
     )
     return Check(statement, "evaluation", "unknown", detail=f"{met}; weaken the premise, or give such inputs")
-
-
-def model_check(subject: Subject, limits: Limits) -> Check:
-    """Compare hand-written code with the terms that describe it, on small inputs."""
-    code, terms, source = subject.reduction, subject.maps.reduction, subject.reduction.source_problem
-
-    def difference() -> str | None:
-        for instance in islice(witnesses.small_inputs(subject.maps, [], limits), _COMPARED_INPUTS):
-            if code.market(instance) != terms.market(instance):
-                return f"they differ on {_one_line(source, instance)}"
-        return None
-
-    check = timed(
-        "the code and its model build the same markets for small inputs", "comparison", difference, "sampled"
-    )
-    # That would be a fault of the model, and no counterexample to the reduction.
-    return check if check.passed else replace(check, verdict="unknown")
 
 
 def _bounded(
@@ -253,9 +233,8 @@ def prove(
 
     inputs = witnesses.small_inputs(subject.maps, instances, limits)
     proved = Proved(witnesses.with_different_answers(subject.maps, inputs))
-    checks = [witness_check(proved.witnesses), *([model_check(subject, limits)] if subject.is_model else [])]
-    yield from checks
-    if not all(check.passed for check in checks):
+    yield (check := witness_check(proved.witnesses))
+    if not check.passed:
         return
 
     failure = yield from search(subject, obligations, proved, instances, seed, limits)

@@ -8,10 +8,12 @@ import pytest
 
 import preselect
 from preselect import InputError, SubsetSum, logic
+from reductions.registry import Theorem
 from runtime.processes.child import START_METHOD
 from tests.support import EXAMPLES, ROOT, cli
 from tests.verify.every_size.support import FILES, changed_text, variant
-from verify.every_size.subject import DEFINITIONS
+from verify.every_size.subject import DEFINITIONS, Subject
+from verify.every_size.verdict import established
 
 slow = pytest.mark.slow
 NO_LEMMA = "proof.have(pays_one_for_each_unit, termwise(outcome.revenue <= outcome.sold))"
@@ -153,6 +155,12 @@ def test_what_has_no_terms_is_refused():
 def test_a_source_problem_of_ones_own_is_refused():
     with pytest.raises(InputError, match="cannot state a source problem of your own"):
         certify(variant("thm23", "S = SubsetSum()", "S = type('Mine', (SubsetSum,), {})()"))
+
+
+def test_an_option_changes_nothing_since_the_proof_covers_every_value():
+    with pytest.warns(preselect.InputWarning, match="--buyers has no effect"):
+        subject = Subject.named(Theorem.named("k-buyers", buyers=500))
+    assert established(subject).covers.endswith("whatever the value of |Buyer|")
 
 
 def test_an_error_in_a_proof_names_its_line():

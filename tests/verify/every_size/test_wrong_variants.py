@@ -78,6 +78,7 @@ REFUTED = {
     "partition_units: no premise": ("demand(i) <= P.total()", "True"),
     "partition_units: twice the supply": ("MultiUnitMarket(P.total(),", "MultiUnitMarket(2 * P.total(),"),
     "partition_units: price 0": ("price=1", "price=0"),
+    "aef-units-welfare: room for one more vertex": ("(m + K) * (L + n) + n,", "(m + K + 1) * (L + n) + n,"),
     "aef-units-revenue: a narrow range": ("below=low + self.L", "below=low + 1"),
     "aef-units-revenue: under mef": ('"aef/revenue/all"', '"mef/revenue/all"'),
 }
