@@ -3,14 +3,16 @@
 from collections.abc import Iterable
 from fractions import Fraction
 
-from markets.money import common_denominator, scaled, total
+from markets.money import ZERO, common_denominator, scaled, total
 from markets.valuations.base import EMPTY, Bundle, Prices, Valuation, all_bundles, best_offer, cost
 from markets.valuations.cover import Cover
-from markets.valuations.itemwise import Additive
+from markets.valuations.itemwise import Additive, UnitDemand
 
 
 def affordable_demand(valuation: Valuation, prices: Prices, budget: Fraction | None) -> Bundle:
     """A bundle of the highest utility among those that cost at most the budget. The prices are finite."""
+    if budget is not None and isinstance(valuation, UnitDemand):
+        return _best_item(valuation, prices, budget)
     demanded = valuation.demand(prices)
     if budget is None or total(prices[item] for item in demanded) <= budget:
         return demanded
@@ -19,6 +21,15 @@ def affordable_demand(valuation: Valuation, prices: Prices, budget: Fraction | N
     costs = ((bundle, cost(bundle, prices)) for bundle in _candidates(valuation, prices))
     affordable = (bundle for bundle, price in costs if price is not None and price <= budget)
     return best_offer(((bundle, valuation.value(bundle)) for bundle in affordable), prices)
+
+
+def _best_item(valuation: UnitDemand, prices: Prices, budget: Fraction) -> Bundle:
+    """Her values are read directly, which matters in a market of thousands of buyers."""
+    best, best_utility = EMPTY, ZERO
+    for item, value in valuation.values.items():
+        if item in prices and prices[item] <= budget and (utility := value - prices[item]) > best_utility:
+            best, best_utility = frozenset([item]), utility
+    return best
 
 
 def _candidates(valuation: Valuation, prices: Prices) -> Iterable[Bundle]:

@@ -8,7 +8,7 @@ import pytest
 from markets.stability import violations
 from markets.valuations.affordable import affordable_demand
 from markets.valuations.base import all_bundles, cost
-from preselect import Additive, Cover, Market, Outcome, Rule, Xor
+from preselect import Additive, Cover, Market, Outcome, Rule, UnitDemand, Xor
 
 ITEMS = "abcdef"
 
@@ -21,6 +21,7 @@ def test_no_affordable_bundle_is_better(seed):
     for valuation in (
         Additive({item: Fraction(random.randint(0, 18), 3) for item in ITEMS}),
         Xor({tuple(random.sample(ITEMS, 2)): random.randint(0, 12) for _ in range(4)}),
+        UnitDemand({item: random.randint(0, 6) for item in ITEMS}),
         Cover([Rule(9, ["ab", "cd"]), Rule(12, ["ef"], at_least=3), Rule(4, ["ace"])]),
     ):
         affordable = [bundle for bundle in all_bundles(list(prices)) if cost(bundle, prices) <= budget]
