@@ -9,7 +9,7 @@ from itertools import chain, combinations, count, islice
 from operator import getitem
 from typing import TypeVar
 
-from markets.market import AnyMarket, Market, MultiUnitMarket
+from markets.market import AnyMarket, Market, MultiUnitMarket, for_kind
 from markets.money import common_denominator, scaled
 from markets.notions.sale import Share, goods_in, goods_of
 
@@ -24,9 +24,8 @@ def allocations(
     market: AnyMarket, options: Options | None = None, most_sold_first: bool = False
 ) -> Iterator[Shares]:
     """Every allocation within the supply, or every one made of the given options."""
-    if isinstance(market, Market) and options is None:
-        return _by_holders(market, most_sold_first)
-    options = options or [market.bundles()] * len(market.buyers)
+    if options is None:
+        return for_kind(market, _by_holders, _by_quantities, most_sold_first)
     return _by_options([shares[::-1] for shares in options] if most_sold_first else options, goods_of(market))
 
 
@@ -66,13 +65,17 @@ def winners_of(market: AnyMarket, shares: Sequence[Share]) -> dict[str, Share]:
 
 def most_allocations(market: AnyMarket, options: Options | None = None) -> int:
     """An upper bound on the number of allocations that `allocations` yields."""
-    buyers = len(market.buyers)
-    if isinstance(market, MultiUnitMarket):
-        unrestricted = math.comb(market.units + buyers, buyers)
-    else:
-        sizes = (_numbers_of_holders(market, item) for item in market.items)
-        unrestricted = math.prod(sum(math.comb(buyers, size) for size in allowed) for allowed in sizes)
+    unrestricted = for_kind(market, _item_allocations, _unit_allocations)
     return unrestricted if options is None else min(unrestricted, math.prod(map(len, options)))
+
+
+def _item_allocations(market: Market) -> int:
+    sizes = (_numbers_of_holders(market, item) for item in market.items)
+    return math.prod(sum(math.comb(len(market.buyers), size) for size in allowed) for allowed in sizes)
+
+
+def _unit_allocations(market: MultiUnitMarket) -> int:
+    return math.comb(market.units + len(market.buyers), len(market.buyers))
 
 
 def quantity_splits(buyers: int, units: int) -> list[Shares]:
@@ -125,6 +128,10 @@ def _by_holders(market: Market, most_sold_first: bool) -> Iterator[Shares]:
             for buyer in group:
                 bundles[buyer].append(item)
         yield tuple(bundle_of(tuple(bundle)) for bundle in bundles)
+
+
+def _by_quantities(market: MultiUnitMarket, most_sold_first: bool) -> Iterator[Shares]:
+    return allocations(market, [market.bundles()] * len(market.buyers), most_sold_first)
 
 
 def _by_options(options: Options, supply: Mapping[str, int | None]) -> Iterator[Shares]:

@@ -17,8 +17,7 @@ from runtime.portfolio import Stopwatch
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
-class Options:
+class Options(NamedTuple):
     """The settings that only some engines read.
 
     Attributes:

@@ -13,7 +13,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from itertools import count, islice
-from typing import Generic, TypeVar
+from typing import Generic, NamedTuple, TypeVar
 
 from runtime.limits import Limits
 from runtime.processes import side_by_side
@@ -21,8 +21,7 @@ from runtime.processes import side_by_side
 T = TypeVar("T")
 
 
-@dataclass(frozen=True)
-class Lane(Generic[T]):
+class Lane(NamedTuple, Generic[T]):
     """A stream to interleave with others.
 
     Attributes:

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from cp_models.allocations import Shares
 from cp_models.lp.disjunctive import Supremum, System, supremum
-from markets.market import AnyMarket, MultiUnitMarket
+from markets.market import AnyMarket, MultiUnitMarket, for_kind
 from markets.money import common_denominator, scaled
 from markets.notions.amounts import Unknown
 from markets.notions.conditions import Constant, Formula, Inequality, all_of, is_true
@@ -189,8 +189,8 @@ class StablePrices:
             return all_of(self._among(*run, withheld) for run in runs)
         if self.problem.stability is Stability.MEF:
             on_sale = [good for good in pricer.column if good not in withheld]
-            bundles = (
-                self.market.bundles() if isinstance(self.market, MultiUnitMarket) else all_bundles(on_sale)
+            bundles: Iterable[Share] = for_kind(
+                self.market, lambda _: all_bundles(on_sale), MultiUnitMarket.bundles
             )
             return self._among(bundles, self.admitted, withheld)
         sale = _WatchedSale(pricer.charges, self.allocation, self.admitted)

@@ -209,7 +209,7 @@ def brute_force(name: str) -> Step:
     def step(task: Task) -> Iterator[Solution]:
         from cp_models.enumeration.brute import TooManyAllocations
 
-        options = replace(task.options, may_sample=task.limits.deadline < math.inf)
+        options = task.options._replace(may_sample=task.limits.deadline < math.inf)
         try:
             yield from ENGINES[name].solutions(replace(task, options=options))
         except TooManyAllocations as error:

@@ -6,9 +6,10 @@ from engines and from other steps. `runtime/portfolio.py` does the scheduling.
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from functools import partial
 from itertools import islice
+from typing import NamedTuple
 
 from cp_models.engine import Task
 from markets.problem import Solution
@@ -138,8 +139,7 @@ def racing(*steps: Step) -> Step:
     return raced
 
 
-@dataclass(frozen=True)
-class Turn:
+class Turn(NamedTuple):
     """One row of `taking_turns`. Of several rows with one name, only the first that applies counts.
 
     Attributes:
