@@ -1,0 +1,10 @@
+; preselect obligation/1. unsat proves: the outcome is market envy-free
+(set-logic QF_LIRA)
+(declare-fun price_1 () Real)
+(assert (>= price_1 0.0))
+(assert (= price_1 (/ 3.0 2.0)))
+(define-fun utility_2 () Real (- 3.0 (* 2.0 price_1)))
+(declare-fun quantity_3 () Int)
+(assert (and (>= (to_real quantity_3) 0.0) (<= (to_real quantity_3) 2.0)))
+(assert (> (- (ite (= (to_real quantity_3) 2.0) 3.0 0.0) (* (/ 3.0 2.0) (to_real quantity_3))) utility_2))
+(check-sat)
