@@ -21,6 +21,7 @@ if TYPE_CHECKING:
 
 VERDICTS = {
     "holds": "holds within the bounds",
+    "every-size": "holds for every size",
     "refuted": "refuted",
     "not-found": "no counterexample found",
     "unknown": "undecided",
@@ -28,16 +29,22 @@ VERDICTS = {
 GOOD = {"holds": True, "refuted": False}
 
 
+def _verdict(row: Row) -> str:
+    """The row's key in `VERDICTS`: its status, unless it was proved for every size."""
+    is_general = row.status == "holds" and all(trial.every_size for trial in row.trials)
+    return "every-size" if is_general else row.status
+
+
 def audit_document(rows: Sequence[Row], surprises: Sequence[Row]) -> Document:
     """An entry for each claim. The `surprises` are the rows whose verdict is not the documented one."""
-    counts = Counter(row.status for row in rows)
+    counts = Counter(map(_verdict, rows))
     blocks: list[Block] = [
         f"{counted(len(rows), 'claim')}: "
         + ", ".join(f"{n} {VERDICTS[s]}" for s, n in counts.items()).replace("holds", "hold")
         + ".",
         "Proved: by Z3 or exact arithmetic, for everything within the stated bounds. "
         "Checked in full: every case of a finite set. Sampled: seeded random cases. "
-        "The audit checks no claim for every size.",
+        "A claim holds for every size only where its entry says so.",
     ]
     if surprises:
         blocks.append("Not as documented: " + ", ".join(row.claim.id for row in surprises) + ".")
@@ -59,7 +66,7 @@ def _row_blocks(row: Row) -> Iterator[Block]:
     exact = (
         row.status == "holds" and claim.id.startswith("example") and row.trials[0].check.verdict == "proved"
     )
-    yield Entry(claim.title, "holds" if exact else VERDICTS[row.status], GOOD.get(row.status), details)
+    yield Entry(claim.title, "holds" if exact else VERDICTS[_verdict(row)], GOOD.get(row.status), details)
     if refutation and refutation.market is not None:
         yield from (f"Witness, with {size_text(refutation.market)}:", market_table(refutation.market))
     if refutation and refutation.input is not None:
