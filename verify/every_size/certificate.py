@@ -7,14 +7,12 @@ obligation afresh, requires the stored file to be the same, and has Z3 refute it
 
 import time
 from collections.abc import Iterator, Mapping, Sequence
-from fractions import Fraction
 from itertools import chain, islice
 from typing import Any
 
 from markets.formats.atomic import write_folder
 from markets.formats.json_node import JsonNode, json_text
 from markets.formats.source import PathLike
-from markets.money import written
 from reductions.reduction import Reduction
 from reductions.registry import Theorem
 from runtime.errors import InputError, located
@@ -51,9 +49,7 @@ def _witness_files(subject: Subject) -> list[str]:
 
 def _statement(subject: Subject) -> dict[str, Any]:
     stated = verdict.stated(subject)
-    options = {
-        name: written(one) if isinstance(one, Fraction) else one for name, one in subject.options.items()
-    }
+    options = {name: str(value) for name, value in subject.options.items()}
     return {
         "kind": KIND,
         "status": "certified",
