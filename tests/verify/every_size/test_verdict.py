@@ -123,7 +123,10 @@ def test_without_a_back_map_the_proof_exhibits_a_solution():
 @pytest.mark.parametrize(("welfare", "status"), [("S.target", "certified"), ("S.target + 1", "refuted")])
 def test_each_problem_may_have_its_own_target(welfare, status):
     targets = f"{{'mef/revenue/preselect': S.target, 'mef/welfare/preselect': {welfare}}}"
-    for_welfare = "proof.have(outcome.welfare == outcome.sold, termwise(outcome.welfare <= outcome.sold))"
+    for_welfare = (
+        "(proof.have(outcome.welfare <= S.total(chosen)), proof.have(All(buyer, lambda b: "
+        "outcome.value(b) == outcome.share(b)), termwise(outcome.welfare <= outcome.sold)))"
+    )
     lemma = f"{NO_LEMMA} if 'revenue' in proof.problem else {for_welfare}"
     change = f"problems=list({targets}), target={targets},"
     result = certify(variant("thm23", "target=S.target,", change, NO_LEMMA, lemma))
