@@ -42,7 +42,7 @@ def first_two_only(buyers, **changes):
 @pytest.mark.parametrize("buyers", [3, pytest.param(4, marks=slow)])
 @pytest.mark.parametrize("changes", [{}, {"any_outcome": False, "problems": ["mef/revenue/all"]}])
 def test_a_back_map_that_reads_only_the_first_two_buyers_is_refuted(buyers, changes):
-    result = preselect.certify(first_two_only(buyers, **changes), Formula(1, [[-1]]), size=0, samples=0)
+    result = preselect.certify(first_two_only(buyers, **changes), Formula(1, [[1]]), size=0, samples=0)
     assert (result.status, "maps back" in result.checks[-1].statement) == ("refuted", True)
 
 
