@@ -45,11 +45,12 @@ def budgets_that_matter(market: AnyMarket) -> dict[str, Fraction]:
 def without_slack_budgets(market: AnyMarket) -> AnyMarket:
     """The same market with only the `budgets_that_matter`."""
     budgets = budgets_that_matter(market)
-    return for_kind(
+    reduced: AnyMarket = for_kind(
         market,
         lambda items: Market(items.items, items.buyers, items.supply, budgets, items.weights),
         lambda units: MultiUnitMarket(units.units, units.buyers, budgets),
     )
+    return reduced
 
 
 def bundles_to_offer(market: Market, stability: AnyStability) -> dict[str, list[Bundle]] | None:

@@ -133,7 +133,7 @@ class BundleChoices:
         sold_out: Bool = False
         if copies is not None and copies <= len(self.takes):
             # For each k, the condition that at least k of the buyers so far hold the item.
-            reached: list[Bool] = [True] + [False] * (copies + 1)
+            reached: list[Bool] = [k == 0 for k in range(copies + 2)]
             for choices in self.takes.values():
                 has = smt.any_of(takes for bundle, takes in choices.items() if item in bundle)
                 has = script.named_condition("has", has)

@@ -45,7 +45,11 @@ def cell_around(point: Sequence[Fraction], system: System) -> System:
         true_parts = (part for part in formula.parts if is_true(part, lambda row: row.holds(point)))
         return decided(min(true_parts, key=_holds_prices_down))
 
-    return System(all_of(map(decided, [*system.inequalities.values(), *system.disjunctions])))
+    return System(all_of(map(decided, _conditions(system))))
+
+
+def _conditions(system: System) -> list[Formula]:
+    return [*system.inequalities.values(), *system.disjunctions]
 
 
 def _holds_prices_down(formula: Formula) -> bool:
@@ -85,8 +89,7 @@ class CellSearch:
         total = linear_term(dict(zip(self.unknowns, objective, strict=True)))
         best = None
         with self.prover.scope() as require:
-            conditions = [*system.inequalities.values(), *system.disjunctions]
-            require(smt.all_of(formula_term(condition, self._term) for condition in conditions))
+            require(smt.all_of(formula_term(condition, self._term) for condition in _conditions(system)))
             while True:
                 if to_beat is not None:
                     require(beats(total, to_beat))
