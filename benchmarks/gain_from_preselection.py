@@ -1,7 +1,7 @@
 """Make the manual's page on the greatest gain from preselection, with one search and one proof for each cell.
 
 Each cell is saved as soon as it is done, so the script can be stopped and run again. A later run with more
-`--seconds` tries again only the proofs that are still open.
+`--tasks` or `--seconds` tries again only the cells that are still open.
 """
 
 import argparse
@@ -70,15 +70,15 @@ No claim is made that any of it is new.
   did not finish, which says nothing of the literature. The gain is then only a lower bound, and the column
   adds the bounds that Z3 did prove.
 
-`python -m benchmarks.gain_from_preselection` makes this page. Z3 had up to {seconds} seconds for a cell, on
-part of one core, and `--seconds` gives it more. `benchmarks/gain_from_preselection.json` holds the markets.
+`python -m benchmarks.gain_from_preselection` makes this page. A cell had {tasks} tasks of search, and Z3 had
+{seconds} seconds on part of one core. `--tasks` and `--seconds` give the open cells more.
+`benchmarks/gain_from_preselection.json` holds the markets.
 """
 WITNESSES = """## The witnesses
 
 Each line is one buyer. Values of single items, without braces, are those of a unit-demand or an additive
 buyer, as the class says. A bare list gives the values of 1, 2, … units. What is not listed is worth 0.
 """
-_SEARCH_TASKS = 3
 Record = dict[str, Any]
 
 
@@ -138,11 +138,17 @@ def _witness(result: preselect.HuntResult) -> Record:
     return {name: fields[name] for name in ("limit", "value", "market")} | {"buyers": buyers}
 
 
+def _with_better_witness(record: Record, result: preselect.HuntResult) -> Record:
+    if result.market is None:
+        return record
+    found = _witness(result)
+    return record | found if "limit" not in record or _limit(found) > _limit(record) else record
+
+
 def _with_proof(cell: Cell, record: Record, seconds: int, workers: int) -> Record:
     """Z3 may find a better market on its way. What an earlier run has proved is kept."""
     result = cell.hunt(engine="symbolic", time_limit=seconds, workers=workers)
-    if result.market is not None and _limit(found := _witness(result)) > _limit(record):
-        record = record | found
+    record = _with_better_witness(record, result)
     bounds = {
         f"{size.buyers} {size.items}": str(size.bound) for size in result.by_size if size.bound is not None
     }
@@ -166,9 +172,18 @@ def verdict(cell: Cell, record: Record) -> str:
     return f"open; {proved}" if proved else "open"
 
 
+def _is_open(cell: Cell, record: Record) -> bool:
+    return verdict(cell, record).startswith("open")
+
+
+def _spent(records: Mapping[str, Record], effort: str) -> str:
+    amounts = sorted({record[effort] for record in records.values() if record[effort]}) or [0]
+    return f"{amounts[0]} to {amounts[-1]}" if len(amounts) > 1 else str(amounts[0])
+
+
 def page(records: Mapping[str, Record]) -> str:
     """The page's text, with the cells that are done."""
-    parts = [INTRODUCTION.format(seconds=max(record["seconds"] for record in records.values()))]
+    parts = [INTRODUCTION.format(tasks=_spent(records, "tasks"), seconds=_spent(records, "seconds"))]
     witnesses: dict[Sequence[str], int] = {}
     for notion, (title, remark) in NOTIONS.items():
         rows = []
@@ -202,20 +217,22 @@ def _save(records: Mapping[str, Record]) -> None:
 
 
 def main() -> None:
-    """Do the cells that are missing, and the open proofs that have had less time."""
+    """Do the cells that are missing, and the open ones that have had less effort."""
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seconds", type=int, default=10, help="the time limit of each cell's proof")
+    parser.add_argument("--tasks", type=int, default=3, help="the tasks of each cell's search")
     parser.add_argument("--workers", type=int, default=1)
     parser.add_argument("--only", default="", help="only the cells that have these words, such as 'mef xos'")
     options = parser.parse_args()
     records = load()
     for cell in (cell for cell in cells() if set(options.only.split()) <= set(cell.key.split())):
-        if cell.key not in records:
-            found = cell.hunt(engine="search", tasks=_SEARCH_TASKS, workers=options.workers)
-            records[cell.key] = _witness(found) | {"seconds": 0, "bounds": {}}
-        record = records[cell.key]
-        if record["seconds"] < options.seconds and verdict(cell, record).startswith("open"):
-            record = records[cell.key] = _with_proof(cell, record, options.seconds, options.workers)
+        record = records.get(cell.key, {"tasks": 0, "seconds": 0, "bounds": {}})
+        if "limit" not in record or (record["tasks"] < options.tasks and _is_open(cell, record)):
+            found = cell.hunt(engine="search", tasks=options.tasks, workers=options.workers)
+            record = _with_better_witness(record, found) | {"tasks": options.tasks}
+        if record["seconds"] < options.seconds and _is_open(cell, record):
+            record = _with_proof(cell, record, options.seconds, options.workers)
+        records[cell.key] = record
         _save(records)
         print(f"{cell.key}: {record['limit']}, {verdict(cell, record)}", flush=True)
 

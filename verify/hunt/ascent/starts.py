@@ -44,7 +44,9 @@ def symmetric_start(space: Space, chance: Chance) -> Start:
     # A long cycle can be filled in more ways than a short one, so it is drawn more often.
     orders = range(2, max(2, space.buyers if space.multi_unit else space.size) + 1)
     (order,) = chance.choices(orders, weights=orders)
-    next_buyer = _permutation(space.buyers, order, chance)
+    # Sometimes no buyer moves, and each treats some items alike. A single-minded one would want them all.
+    are_buyers_fixed = not (space.single_minded or space.multi_unit) and chance.random() < 0.25
+    next_buyer = _permutation(space.buyers, 1 if are_buyers_fixed else order, chance)
     next_item = dict(
         zip(space.items, _shuffled(_permutation(space.size, order, chance), chance), strict=True)
     )
