@@ -85,7 +85,7 @@ def test_cvc5_agrees_on_every_obligation(originals, name):
 
 
 def test_cvc5_can_say_no():
-    result = preselect.certify("thm9", EXAMPLES / "eight-clauses.cnf", epsilon=1)
+    result = preselect.certify("thm9", EXAMPLES / "eight-clauses.cnf", epsilon=1, workers=1)
     assert cvc5_answer(result.checks[-1].obligation) == "sat"
 
 
