@@ -27,11 +27,28 @@ class _Loops:
     """Hands out the simplex method: interpreted at first, so that an easy hunt never waits for Numba."""
 
     def __init__(self) -> None:
-        self._entries = 0
+        self.entries = 0
+        self.is_compiled = False
 
     def for_work(self, loop: Callable[..., Any], entries: int) -> Callable[..., Any]:
-        self._entries += entries
-        return loop if self._entries < _WORTH_COMPILING else _compiled()[loop]
+        self.entries += entries
+        if self.entries < _WORTH_COMPILING:
+            return loop
+        if not self.is_compiled:
+            from cp_models.compiled import wait_for_compiler
+
+            self.is_compiled = True
+            wait_for_compiler(the_ascent)
+        return _compiled()[loop]
+
+
+def the_ascent() -> None:
+    """Run both loops compiled, on a tiny input. Compiling is announced under this function's name."""
+    _loops.entries += _WORTH_COMPILING
+    _loops.is_compiled = True
+    Program(np.ones(1), np.zeros(1), np.ones(1)).solve()
+    table = ClauseTable(np.ones((1, 1)), np.arange(2), 1, has_margin=False)
+    table.explain(np.ones(1), np.arange(1), np.ones(1), 0.0)
 
 
 @cache
