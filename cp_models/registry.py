@@ -166,6 +166,15 @@ def _anneal_bids(task: Task) -> Iterator[Solution]:
     return map(goal.state, anneal_bids(goal))
 
 
+def _sub_mips(task: Task) -> Iterator[Solution]:
+    from cp_models.branch_and_cut.models import bid_goal
+    from cp_models.heuristics.sub_mips import solve_sub_mips
+
+    goal = bid_goal(task, "sub-mips")
+    return map(goal.state, solve_sub_mips(goal))
+
+
+_BIDS_REVENUE = Premises(["mef/revenue/*"], ITEMS, BIDS_SUFFICE, [WEIGHTS])
 _UNIT_DEMAND_REVENUE = Premises(["mef|aef/revenue/all"], [SINGLE, UNLIMITED], TAKE_ONE_ITEM, [WEIGHTS])
 _SINGLE_MINDED = every_buyer("single-minded", is_single_minded)
 
@@ -248,10 +257,6 @@ ENGINES = (
     Engine("greedy", lambda task: task.kept(greedy_outcomes), [GREEDY_PREMISES]),
     Engine("stock-dives", _stock_dives, [BIDS_WITH_COPIES]),
     Engine("annealing/unit-demand", _anneal_unit_demand, [_UNIT_DEMAND_REVENUE], _fits_model("unit-demand")),
-    Engine(
-        "annealing/bids",
-        _anneal_bids,
-        [Premises(["mef/revenue/*"], ITEMS, BIDS_SUFFICE, [WEIGHTS])],
-        _fits_model("prices"),
-    ),
+    Engine("annealing/bids", _anneal_bids, [_BIDS_REVENUE], _fits_model("prices")),
+    Engine("sub-mips", _sub_mips, [_BIDS_REVENUE], _fits_model("prices")),
 )

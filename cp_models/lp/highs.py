@@ -78,3 +78,29 @@ def basis_of(lp: Any) -> tuple[list[int], list[int]]:
     basis, basic = lp.getBasis(), highspy.HighsBasisStatus.kBasic
     columns = [index for index, status in enumerate(basis.col_status) if status == basic]
     return columns, [index for index, status in enumerate(basis.row_status) if status != basic]
+
+
+def set_bounds(lp: Any, lower: Floats, upper: Floats) -> None:
+    """Replace the bounds of every column."""
+    lp.changeColsBounds(len(lower), np.arange(len(lower), dtype=np.int32), lower, upper)
+
+
+def new_mip(lp: Any, whole_columns: int) -> Any:
+    """Copy the LP into a MIP whose first columns must be whole. It is set up for a short run."""
+    mip = highspy.Highs()
+    mip.setOptionValue("output_flag", False)
+    mip.setOptionValue("threads", 1)
+    # Restarts, strong branching and HiGHS's own sub-MIPs would take up all of a short run.
+    mip.setOptionValue("mip_allow_restart", False)
+    mip.setOptionValue("mip_pscost_minreliable", 0)
+    for heuristic in ("feasibility_jump", "rins", "rens", "root_reduced_cost"):
+        mip.setOptionValue(f"mip_heuristic_run_{heuristic}", False)
+    mip.passModel(lp.getLp())
+    columns = np.arange(whole_columns, dtype=np.int32)
+    mip.changeColsIntegrality(whole_columns, columns, np.ones(whole_columns, dtype=np.uint8))
+    return mip
+
+
+def suggest(mip: Any, values: Floats) -> None:
+    """Give the MIP a solution to start from, by the values of its first columns."""
+    mip.setSolution(len(values), np.arange(len(values), dtype=np.int32), values)
