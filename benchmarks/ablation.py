@@ -78,6 +78,9 @@ PARTS = {
         "cp_models.branch_and_cut.node._VISITS_PER_GOMORY", 10**9, ("single-minded double 640 preselect",)
     ),
     "annealing on bids": Part(f"{_ANNEALING}.anneal_bids", lambda *_: iter(()), ("bundles unlimited 80",)),
+    "sub-MIPs": Part(
+        "cp_models.heuristics.sub_mips.solve_sub_mips", lambda _: iter(()), ("monotone single 320 preselect",)
+    ),
     "mixing cuts": Part(f"{_UNIT_DEMAND}.UnitDemandModel.cuts", nothing, ("nearby single 60",)),
     "rough LPs at a large root": Part(
         f"{_UNIT_DEMAND}.UnitDemandModel.allows_low_accuracy", False, ("nearby single 640",)

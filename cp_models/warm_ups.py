@@ -47,8 +47,11 @@ def price_cells() -> None:
     annealing_on_buyers()
     grid = first_grid(_VALUES, _VALUES.min(axis=0))
     options = options_of(grid)
+    assert options is not None
     improve_messages(grid, options, 1, 1)
-    refined(narrow(grid, options, 0), 1, 0)
+    narrowed = narrow(grid, options, 0)
+    assert narrowed is not None
+    refined(narrowed, 1, 0)
 
 
 def annealing_on_bids() -> None:

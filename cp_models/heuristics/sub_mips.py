@@ -18,7 +18,7 @@ from cp_models.sparse import owners
 # With more bids, handing the model to HiGHS takes most of a step.
 _MOST_BIDS = 20_000
 # No call of HiGHS is longer than these, so Ctrl-C and a rival's proof are soon noticed.
-_SECONDS_FOR_THE_LP = 2.0
+_SECONDS_FOR_THE_LP = 1.0
 _SECONDS_A_STEP = 0.3
 # The number of bids that a step opens. It grows after a step that HiGHS finishes, and otherwise shrinks.
 _FIRST_SIZE = 80

@@ -5,7 +5,8 @@ docs/reference/algorithms.md shows the routes, and a test keeps the two the same
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from typing import NamedTuple
 
 from cp_models.engine import Task
 from cp_models.presolve.budgets import budgets_that_matter
@@ -70,8 +71,7 @@ from runtime.errors import Unsupported
 from verify.engines import ENGINES, matching_fits
 
 
-@dataclass(frozen=True)
-class Route:
+class Route(NamedTuple):
     """One way to the optimum.
 
     Attributes:
@@ -119,6 +119,8 @@ PRICES_RACE = PricesRace(
     items_to_compile=1200,
     sparse_buyers=100,
     sparse_bids_an_item=4,
+    buyers_for_sub_mips=150,
+    share_of_sub_mips=3,
 )
 PACKING_OR_PRICES = PackingOrPrices(first_nodes=60, many_priced=10, buyers_to_race=200, race=PRICES_RACE)
 TREE = presolve(

@@ -21,6 +21,7 @@ from runtime.processes import supervised, would_fork
 
 # The check of the final outcome takes about this long for each value. It gets at most this share of the time.
 _CHECK_SECONDS_A_VALUE = 4e-6
+_CHECK_SECONDS_WITH_BUDGETS = 2e-5
 _CHECK_SHARE = 1 / 3
 # Before a new interpreter is started, a market of at most so many values, and pairs of a buyer and an item,
 # is tried in this process for so long.
@@ -182,7 +183,8 @@ def _leaving_time_to_check(task: Task) -> Limits:
     limits = task.limits
     if limits.deadline == math.inf:
         return limits
-    needed = _CHECK_SECONDS_A_VALUE * for_kind(task.market, _item_values, _unit_values)
+    seconds_a_value = _CHECK_SECONDS_WITH_BUDGETS if task.market.budgets else _CHECK_SECONDS_A_VALUE
+    needed = seconds_a_value * for_kind(task.market, _item_values, _unit_values)
     return replace(limits, deadline=limits.deadline - min(needed, _CHECK_SHARE * limits.remaining))
 
 

@@ -117,7 +117,7 @@ def _annealed_price_cells(goal: "UnitDemandGoal", limits: Limits) -> Iterator[in
 
 @dataclass(frozen=True)
 class PricesRace:
-    """Bids on bundles, in the model with prices. For revenue, an annealer finds the outcomes.
+    """Bids on bundles, in the model with prices. For revenue, an annealer and sub-MIPs find the outcomes.
 
     For single-minded buyers in unlimited supply, the compiled `branch-and-bound` takes the tree's place.
 
@@ -128,6 +128,8 @@ class PricesRace:
         items_to_compile: The compiled simplex keeps a dense matrix, so it takes no more items than this.
         sparse_buyers: With more buyers than this,
         sparse_bids_an_item: and fewer bids on each item than this, cuts gain more than quick nodes.
+        buyers_for_sub_mips: In limited supply, from so many buyers on, sub-MIPs join the annealer,
+        share_of_sub_mips: and get so many times as much time as it does.
     """
 
     few_bids: int
@@ -136,6 +138,8 @@ class PricesRace:
     items_to_compile: int
     sparse_buyers: int
     sparse_bids_an_item: int
+    buyers_for_sub_mips: int
+    share_of_sub_mips: float
 
     def __call__(self, task: Task) -> Iterator[Solution]:
         """Yield ever better solutions, or nothing if the model with prices does not apply."""
@@ -159,8 +163,18 @@ class PricesRace:
         annealing: Bounds = partial(_anneal_and_tell, goal, annealed)
         if searches.keys() >= {_PRICES, "branch-and-bound"}:
             annealing = partial(_after_the_dives_compile, goal, annealing)
-        searches["annealing/bids"] = annealing
+        if goal.market.supply != "unlimited" and len(goal.names) >= self.buyers_for_sub_mips:
+            searches["sub-mips"] = partial(self._sub_mips_beside, goal, annealing)
+        else:
+            searches["annealing/bids"] = annealing
         yield from race_for_goal(goal, searches, tree.open_bound(), task.log, self.head_start)
+
+    def _sub_mips_beside(self, goal: "BidGoal", annealing: "Bounds") -> Iterator[int]:
+        """Interleave sub-MIPs with the annealer, whose outcomes they improve, until it ends."""
+        from cp_models.heuristics.sub_mips import solve_sub_mips
+
+        sub_mips = Lane(solve_sub_mips(goal), self.share_of_sub_mips, self.head_start, is_helper=True)
+        return (bound for _, bound in interleave([sub_mips, Lane(annealing())]))
 
     def _exact(self, goal: "BidGoal", tree: "TreeSearch", annealed: SharedInteger) -> dict[str, "Bounds"]:
         """The searches that are to prove the bound, by name."""
