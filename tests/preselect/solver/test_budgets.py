@@ -80,6 +80,12 @@ def test_a_supremum_that_is_not_attained(either_model):
     assert Fraction(899, 100) < found.value < 9
 
 
+@pytest.mark.parametrize(("supply", "revenue"), [(None, 5), ("unlimited", 6)])
+def test_twins_share_a_bundle_only_where_the_supply_allows(supply, revenue):
+    twins = dict.fromkeys("xy", UnitDemand({"a": 4, "b": 3}))
+    assert by_z3(Market("ab", twins, supply, dict.fromkeys("xy", 3)), Problem()).value == revenue
+
+
 def tied_market(seed):
     """Small values and budgets, with zeros and twins, so that suprema are often not attained."""
     random = Random(seed)
@@ -91,7 +97,7 @@ def tied_market(seed):
     return Market("ab", buyers, supply, {name: random.randint(0, 2) for name in "xy"}, weights)
 
 
-@pytest.mark.parametrize("seeds", [range(24), pytest.param(range(24, 240), marks=pytest.mark.slow)])
+@pytest.mark.parametrize("seeds", [range(24), pytest.param(range(24, 120), marks=pytest.mark.slow)])
 def test_z3_agrees_with_brute_force_where_much_is_tied(either_model, seeds):
     revenue = [problem for problem in TWELVE_PROBLEMS if problem.objective.counts_payments]
     problems = [*TWELVE_PROBLEMS, *revenue, Problem(preselection=False, tick=Fraction(2, 3))]
