@@ -14,6 +14,7 @@ from reductions.logic.terms import (
     TRUTH,
     Application,
     Binder,
+    Sealed,
     Sort,
     Term,
     TermLike,
@@ -27,7 +28,7 @@ from runtime.errors import InputError, quoted, require_choice
 _PROBLEMS = {problem.key: problem for problem in TWELVE_PROBLEMS}
 
 
-class Range:
+class Range(Sealed):
     """A range for `target(size)` to return: `Range(low, high)`, or `Range(low, below=high)`."""
 
     def __init__(self, low: TermLike, high: TermLike | None = None, *, below: TermLike | None = None) -> None:

@@ -4,6 +4,7 @@ A domain is a `Sort`, a tuple of Python constants, a `Family`, or a list of fami
 solver. The other domains are expanded here into a few cases, each with variables of plain sorts and a guard.
 """
 
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -22,6 +23,7 @@ from reductions.logic.terms import (
     Not,
     Or,
     Scalar,
+    Sealed,
     Sort,
     Term,
     TermLike,
@@ -33,7 +35,7 @@ from reductions.logic.terms import (
     instantiate,
     sum_over,
 )
-from runtime.errors import InputError
+from runtime.errors import InputError, quoted
 
 # A function of one argument for each domain. It is called with terms, constants and members.
 Body = Callable[..., TermLike]
@@ -42,7 +44,7 @@ Body = Callable[..., TermLike]
 Pattern = tuple[Any, ...]
 
 
-class Family:
+class Family(Sealed):
     """Buyers or items: one for each index that satisfies `where`. Call the family to get a member.
 
     Args:
@@ -65,6 +67,8 @@ class Family:
             raise InputError(
                 "a family's index runs through sorts and tuples of constants; `where` narrows it"
             )
+        if isinstance(name, str) and re.search(r"(?<!\})\}\d*\{(?!\{)", name):
+            raise InputError(f"the format {quoted(name)} needs a separator, or 1, 12 and 11, 2 get one name")
         self.name = name
         self.index = index
         self.exists = Function(where or (lambda *_: True), index, TRUTH)
@@ -314,7 +318,7 @@ def entry_for(table: Mapping[Family, Any], member: Member, missing: Any) -> Any:
     return entry(*member.index) if is_function else entry
 
 
-class Bundle:
+class Bundle(Sealed):
     """A set of items, or of buyers. `bundle(member)` is the condition that the member is in it.
 
     It is the union of its parts. A part is a member, a whole family, another bundle, a list of parts, or a

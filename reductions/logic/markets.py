@@ -22,6 +22,7 @@ from reductions.logic.terms import (
     And,
     If,
     Implies,
+    Sealed,
     Term,
     TermLike,
     as_term,
@@ -67,7 +68,7 @@ def _subset(
     return Function(bundle, [among], TRUTH)
 
 
-class AnyMarket(Generic[V]):
+class AnyMarket(Sealed, Generic[V]):
     """What the two kinds of market share: the families of `buyers`, and their `valuations` by case."""
 
     def __init__(self, buyers: Mapping[Family, Any], kind: type[V], features: Mapping[str, Any]) -> None:
@@ -173,7 +174,7 @@ class MultiUnitMarket(AnyMarket[UnitValuation]):
         return substitute(worth, {}, {self._held: lambda: whole_term(share, "a quantity")})
 
 
-class AnyOutcome:
+class AnyOutcome(Sealed):
     """What the two kinds of outcome share. `admitted(buyer)` says that the buyer is admitted."""
 
     market: Market | MultiUnitMarket

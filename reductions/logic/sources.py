@@ -10,7 +10,19 @@ from typing import Any, ClassVar
 
 from markets.money import Number, money, whole
 from reductions.logic.domains import All, Count, Some, Sum, Symbol
-from reductions.logic.terms import NUMBER, TRUE, And, If, Implies, Sort, Term, TermLike, as_term, is_whole
+from reductions.logic.terms import (
+    NUMBER,
+    TRUE,
+    And,
+    If,
+    Implies,
+    Sealed,
+    Sort,
+    Term,
+    TermLike,
+    as_term,
+    is_whole,
+)
 from reductions.sources import SOURCES, SourceProblem
 from reductions.sources.vertex_cover import cover_within
 from runtime.errors import InputError
@@ -79,23 +91,19 @@ def Named(name: str, amount: TermLike) -> Term:
     return symbol()
 
 
-class Source:
+class Source(Sealed):
     """A source problem. A solution is a subset of the sort `chooses`.
 
     Attributes:
         name: The problem's name in `preselect.Reduction`.
         direction: 1 if a greatest solution is sought, -1 if a least one, and 0 for a yes-or-no problem.
+        axioms: What is true of every instance.
     """
 
     name: ClassVar[str]
     direction = 0
     chooses: Sort
-    _axioms: Term = TRUE
-
-    @property
-    def axioms(self) -> Term:
-        """What is true of every instance. It cannot be set: an assumption is a premise, and is printed."""
-        return self._axioms
+    axioms: Term = TRUE
 
     @property
     def problem(self) -> SourceProblem:
@@ -191,7 +199,7 @@ class GraphSource(Source):
         def joins_two_vertices(edge: Term) -> Term:
             return Some(self.Vertex, self.Vertex, lambda u, v: And(u == tail(edge), v == head(edge), u != v))
 
-        self._axioms = All(self.Edge, joins_two_vertices)
+        self.axioms = All(self.Edge, joins_two_vertices)
         rank = self.Vertex.rank
         rank.axiom &= All(self.Edge, lambda edge: rank(tail(edge)) < rank(head(edge)))
 
@@ -253,7 +261,7 @@ class NumberSource(Source):
         self.number = Symbol(
             "number", [self.Position], NUMBER, lambda given: given.numbers.__getitem__, whole=True
         )
-        self._axioms = All(self.Position, lambda position: self.number(position) >= 1)
+        self.axioms = All(self.Position, lambda position: self.number(position) >= 1)
 
     def total(self, chosen: Callable[[Term], TermLike] = lambda _: True) -> Term:
         """The sum of the chosen numbers, or of all."""
@@ -268,7 +276,7 @@ class SubsetSum(NumberSource):
     def __init__(self) -> None:
         super().__init__()
         self.target = Symbol("target", [], NUMBER, lambda given: lambda: given.target, whole=True)()
-        self._axioms &= self.target >= 1
+        self.axioms &= self.target >= 1
 
     def is_solution(self, chosen: Chosen) -> Term:
         """That the chosen numbers add up to the target."""

@@ -4,6 +4,7 @@ A term is a truth value, a rational number, or an element of a sort. Terms are i
 build them fold constants and multiply out products, and each such step keeps the term's value.
 """
 
+import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from enum import Enum
 from fractions import Fraction
@@ -22,7 +23,25 @@ class Scalar(Enum):
 TRUTH, NUMBER = Scalar.TRUTH, Scalar.NUMBER
 
 
-class Sort:
+class Sealed:
+    """A class that only this package may extend, or assign attributes of.
+
+    The proof reads these objects through their methods, and the code that runs is built from their fields.
+    An override could change the one and not the other.
+    """
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        if cls.__module__.rpartition(".")[0] != __package__:
+            raise InputError(f"the logic cannot state a class of your own, such as {cls.__name__}")
+
+    def __setattr__(self, name: str, value: Any) -> None:
+        if sys._getframe(1).f_globals.get("__package__") != __package__:
+            raise InputError(f"{type(self).__name__}.{name} cannot be set; state an assumption as a premise")
+        super().__setattr__(name, value)
+
+
+class Sort(Sealed):
     """A finite set, which may be empty, such as the vertices. `elements(instance)` lists it in order."""
 
     def __init__(self, name: str, elements: Callable[[Any], Sequence[Any]]) -> None:

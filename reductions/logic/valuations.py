@@ -30,6 +30,7 @@ from reductions.logic.terms import (
     If,
     Implies,
     Or,
+    Sealed,
     Term,
     TermLike,
     add,
@@ -52,7 +53,7 @@ def at_most_one(items: list[Family], held: Held) -> Term:
     return All(items, items, lambda one, other: Implies(held(one) & held(other), one == other))
 
 
-class ItemValuation:
+class ItemValuation(Sealed):
     """A valuation of bundles. `families` are those of the items that it names."""
 
     families: Sequence[Family]
@@ -124,7 +125,7 @@ class UnitDemand(Itemwise):
         return If(at_most_one(items, held), self.total(items, held))
 
 
-class OneOf:
+class OneOf(Sealed):
     """A group of options, of which a bundle must contain one: `OneOf(F.Sign, lambda s: literal(v, s))`.
 
     Args:
@@ -144,7 +145,7 @@ class OneOf:
         return Or(*(for_some(case.variables, case.guard & condition(one)) for case, one in self.options))
 
 
-class Each:
+class Each(Sealed):
     """One group for each index in some domains: `Each(F.Variable, lambda v: OneOf(...))`.
 
     Args:
@@ -162,7 +163,7 @@ class Each:
         return given if isinstance(given, OneOf) else OneOf(lambda: given)
 
 
-class Rule:
+class Rule(Sealed):
     """A bundle is worth `value` if it meets every need and has `at_least` so many items.
 
     A need is an `Each`, a `OneOf`, or a bundle that is needed whole. As in `preselect.Rule`, no item may be
@@ -245,7 +246,7 @@ class Cover(ItemValuation):
         return And(*(rule.well_formed() for rule in self.rules))
 
 
-class UnitValuation:
+class UnitValuation(Sealed):
     """A valuation of identical units."""
 
     monotone = False

@@ -35,6 +35,7 @@ from verify.every_size.subject import DEFINITIONS, Subject
 from verify.evidence import Check, timed
 
 KIND = "every-size"
+_TRIED_INPUTS = 50
 _FIELDS = ["format", "kind", "status", "reduction", "options", "claim", "premise", "steps", "files"]
 _STEP_FIELDS = ["part", "goal", "facts", "rules", "opaque", "file"]
 
@@ -163,6 +164,9 @@ def _checks(
     if len(found) < 2:
         raise InputError("the witnesses are not two inputs with different answers that meet the premise")
     yield verdict.witness_check(found)
+    inputs = chain(found.values(), islice(witnesses.small_inputs(subject.maps, [], limits), _TRIED_INPUTS))
+    statement = "the maps run on small inputs without an error"
+    yield timed(statement, "python", lambda: witnesses.error_in_maps(subject.maps, inputs), "sampled")
     for part, steps in obligations.steps.items():
         started = time.monotonic()
         for name, text in map(texts.__getitem__, steps):

@@ -10,7 +10,6 @@ from functools import partial
 from typing import Any
 
 from markets.problem import WINNER_DETERMINATION, Objective, Problem, Stability
-from reductions.logic import sources
 from reductions.logic.definition import Claim, Definition, Range
 from reductions.logic.domains import All, Bundle, Function, Member, Some, Symbol
 from reductions.logic.markets import Market, MultiUnitOutcome, Outcome
@@ -20,14 +19,6 @@ from runtime.errors import InputError
 from verify.every_size.kernel import Part, Step, steps_of
 
 AnyOutcome = Outcome | MultiUnitOutcome
-_SOURCES = (
-    sources.Sat,
-    sources.IndependentSet,
-    sources.VertexCover,
-    sources.SubsetSum,
-    sources.Partition,
-    sources.ExactCover,
-)
 
 
 def is_feasible(outcome: AnyOutcome) -> Term:
@@ -249,10 +240,6 @@ class Obligations:
 
 def obligations_of(definition: Definition) -> Obligations:
     """Run the definition's proofs, which only write their lemmas down, and add the conclusions."""
-    if type(definition.source) not in _SOURCES:
-        raise InputError(
-            "the logic cannot state a source problem of your own; a premise can narrow one of the six"
-        )
     market = definition.market
     rival = (
         Symbol("rival", [market.items])

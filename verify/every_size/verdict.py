@@ -32,6 +32,8 @@ from verify.user_code import describe_failure
 _FIRST_INPUTS = 16
 # It only saves a hopeless search, so it is cut short if the markets are large.
 _FIRST_SECONDS = 20
+# After a step has failed, the author wants to see it soon.
+_FALLBACK_SECONDS = 45
 _DIAGNOSED_INPUTS = 200
 _SAMPLES = 10
 
@@ -73,6 +75,7 @@ def _notes(subject: Subject) -> Iterator[str]:
         yield f"The proof starts after {definition.conversion.description}, which is only tested."
     if definition.solution is None:
         yield "No back map was checked. The proof shows only that a solution exists."
+    yield "That no two buyers or items get one name is only tested."
     yield "Running times, and the hardness of the source problem, are not checked by machine."
 
 
@@ -198,7 +201,11 @@ def _look_for_a_fault(
     if failure.instance is not None and (refutation := trial(reduction, failure.instance, limits).refutation):
         yield from shrunk(reduction, failure.instance, refutation, limits)
     elif sizes[0] < sizes[1]:
-        yield from _bounded(subject, [], sizes[1], _SAMPLES, seed, limits)
+        allowed = limits.at_most(_FALLBACK_SECONDS)
+        is_refuted = yield from _bounded(subject, [], sizes[1], _SAMPLES, seed, allowed)
+        if allowed.expired and not is_refuted:
+            statement = f"no input up to size {sizes[1]} refutes the reduction"
+            yield Check(statement, "python", "unknown", detail=f"cut short; --size {sizes[1]} tries them all")
 
 
 def prove(

@@ -11,6 +11,7 @@ from typing import Any
 
 from reductions.logic.maps import Maps
 from runtime.limits import Limits
+from verify.user_code import describe_failure
 
 _LISTED_SIZE, _DRAWS = 4, 300
 
@@ -40,6 +41,21 @@ def answer_of(maps: Maps, given: Any) -> str:
     if source.size is not None:
         return f"with a best solution of size {source.size(solution)}"
     return "without a solution" if solution is None else "with a solution"
+
+
+def error_in_maps(maps: Maps, inputs: Iterable[Any]) -> str | None:
+    """Run the three maps on the inputs. Return the first error, such as two items with one name, or None."""
+    source = maps.definition.source.problem
+    for instance in inputs:
+        solution = source.solve(instance).solution
+        try:
+            maps.market(instance)
+            outcome = None if solution is None else maps.to_outcome(instance, solution)
+            if outcome is not None and maps.definition.solution:
+                maps.to_solution(instance, outcome)
+        except Exception as error:
+            return f"on {' / '.join(source.write(instance).splitlines())}: {describe_failure(error)}"
+    return None
 
 
 def with_different_answers(maps: Maps, inputs: Iterable[Any]) -> dict[str, Any]:

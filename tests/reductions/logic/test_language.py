@@ -146,8 +146,21 @@ def test_bundles_are_compared_by_their_members():
 
 
 def test_an_assumption_cannot_be_hidden_among_the_axioms():
-    with pytest.raises(AttributeError):
+    with pytest.raises(InputError, match="cannot be set"):
         G.axioms &= Some(G.Edge)
+
+
+@pytest.mark.parametrize("holder", [G, G.Vertex, item, MARKET, Bundle(item), VALUATIONS[0]])
+def test_no_part_can_be_assigned_to(holder):
+    with pytest.raises(InputError, match="cannot be set"):
+        holder.value = len
+
+
+def test_no_class_can_be_extended():
+    kinds = [one for one in map(vars(logic).get, logic.__all__) if isinstance(one, type)]
+    for kind in set(kinds) - {logic.Proof, logic.Term}:
+        with pytest.raises(InputError, match="a class of your own"):
+            type("Mine", (kind,), {})
 
 
 def test_two_members_may_not_have_one_name():
@@ -168,6 +181,7 @@ def test_two_members_may_not_have_one_name():
         (lambda: Count(G.Edge) + Some(G.Edge), "expected a number, got a truth value"),
         (lambda: All(G.Vertex, G.Edge, lambda v, e: v == e), "expected an element of Vertex"),
         (lambda: All(G.Edge, lambda e: item(e) == item(e)), r"expected \(an element of Vertex\)"),
+        (lambda: Family("e{0[0]}{0[1]}", G.Edge), "needs a separator"),
         (lambda: item(1), r"expected \(an element of Vertex\)"),
         (lambda: Count((1, True)), "distinct"),
         (lambda: Count([item, item]), "distinct families"),

@@ -70,6 +70,7 @@ def test_a_users_certificate_needs_her_file():
     [
         ("demand(i) <= P.total()", "demand(i) <= 2 * P.total()"),
         ("price=1", "price=2"),
+        ('f"a{position + 1}"', '"a"'),
         ("Quantity(demand(i), demand(i))", "Quantity(demand(i), 1)"),
         ("equilibrium=True", "target=P.total()"),
         ("outcome.sold == 2 * P.total())", "outcome.sold == 3 * P.total())"),

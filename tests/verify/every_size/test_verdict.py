@@ -156,7 +156,7 @@ def test_what_has_no_terms_is_refused():
 
 
 def test_a_source_problem_of_ones_own_is_refused():
-    with pytest.raises(InputError, match="cannot state a source problem of your own"):
+    with pytest.raises(InputError, match="cannot state a class of your own"):
         certify(variant("thm23", "S = SubsetSum()", "S = type('Mine', (SubsetSum,), {})()"))
 
 
