@@ -452,6 +452,9 @@ def _by_size(summary: Summary) -> tuple[SizeRecord, ...]:
         record = SizeRecord(space.buyers, space.size, None, None, summary.bounds.get(space), None)
         if best := summary.best.get(space):
             record = replace(record, value=best.value, limit=best.limit, market=best.market)
+            # A family that takes no sizes may still vary its size, and its space has only a label.
+            if summary.job.family and not summary.job.family.has_sizes:
+                record = replace(record, buyers=len(best.market.buyers), items=best.market.size)
         records.append(record)
     return tuple(records)
 

@@ -24,6 +24,7 @@ from runtime.limits import Limits
 from verify.hunt.concolic.formulas import sampled_formulas
 from verify.hunt.concolic.interpreters import HASH_SEEDS, MORE_HASH_SEEDS, Reloading, fresh_interpreters
 from verify.hunt.concolic.watch import at
+from verify.hunt.conjectures.expression import Parameter
 from verify.hunt.conjectures.properties import Judgement, Property
 from verify.hunt.conjectures.statement import Measured, Statement
 from verify.hunt.search import sampling
@@ -133,9 +134,11 @@ class _Test:
     def _judged(self) -> Iterator[sampling.Judged]:
         """Judge each trial. One in other forms follows the same market in the class's own type."""
         for number, (vectors, forms) in enumerate(self.trials):
-            market = self.space.market(vectors, forms)
             answers = _answers(self.statement, self.space, (vectors, forms), number)
             self._answers.append(answers)
+            if _is_rejected(self.space, vectors):
+                continue
+            market = self.space.market(vectors, forms)
             if not forms:
                 usual_answers = answers
                 # A notion's formulas are compared with its plain runs as they are made.
@@ -170,11 +173,18 @@ class _Test:
         origins = self.statement.origins
         changed = (name for name in origins if here.get(name) != there.get(name))
         name = next(changed, next(iter(origins)))
-        return (
+        cause = (
             f"{origins[name]}: {name} gives another result in a fresh interpreter, so it "
-            "depends on the order of a set, or on chance when it is loaded; one such market is "
-            + json.dumps(market_to_dict(self.space.market(*trial)))
+            "depends on the order of a set, or on chance when it is loaded"
         )
+        if _is_rejected(self.space, trial[0]):
+            return cause
+        return f"{cause}; one such market is {json.dumps(market_to_dict(self.space.market(*trial)))}"
+
+
+def _is_rejected(space: Space, vectors: Vectors) -> bool:
+    """Whether these are draws that a family rejects. It must reject them in every interpreter."""
+    return isinstance(space, FamilySpace) and not space.contains(vectors)
 
 
 def _tries_other_types(statement: Statement) -> bool:
@@ -190,7 +200,7 @@ def _answers(statement: Statement, space: Space, trial: Trial, number: int) -> A
         market = replace(space, family=statement.family).replay(vectors[0]).market
         if market is None:
             return None
-        answers[statement.family.name] = _amounts_of(market)
+        answers[statement.family.name] = _amounts_of(market, statement)
     else:
         market = space.market(vectors, forms)
     values = Measured(statement, market)
@@ -205,12 +215,13 @@ def _answers(statement: Statement, space: Space, trial: Trial, number: int) -> A
     return answers
 
 
-def _amounts_of(market: AnyMarket) -> object:
+def _amounts_of(market: AnyMarket, statement: Statement) -> object:
     """Return all that a proof knows of a family's market, without any object of the user's."""
     buyers: Mapping[str, Any] = market.buyers
     bundles = market.bundles()
     values = [(name, {bundle: buyer.value(bundle) for bundle in bundles}) for name, buyer in buyers.items()]
-    return values, list(goods_of(market).items()), dict(market.budgets)
+    draws = [term.of(market) for term in statement.measures if isinstance(term, Parameter)]
+    return values, list(goods_of(market).items()), dict(market.budgets), draws
 
 
 def _answers_afresh(

@@ -39,9 +39,12 @@ def _unit_bids(market: MultiUnitMarket) -> tuple[list[_Bid], dict[str, int | Non
 
 
 def best_shares(market: AnyMarket) -> Shares:
-    """Solve the configuration LP of a market exactly."""
+    """Solve the configuration LP of a market exactly.
+
+    A buyer has a weight only in unlimited supply, so it multiplies her values and uses up nothing.
+    """
     bids, supply = for_kind(market, _item_bids, _unit_bids)
-    bids = [bid for bid in bids if bid[2]]
+    bids = [(name, option, value * market.weights.get(name, ONE)) for name, option, value in bids if value]
     rows = [Row({j: 1 for j, bid in enumerate(bids) if bid[0] == name}, ONE) for name in market.buyers]
     used = [goods_in(option) for _, option, _ in bids]
     for good, copies in supply.items():

@@ -1,16 +1,18 @@
 """A look at the user's notions and family on a few random markets, to catch plain mistakes before a hunt."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from itertools import product
 from random import Random
+from types import CodeType
 
 from cp_models.pricing.notion_review import review_notion
-from runtime.errors import InputError, unknown
+from runtime.errors import unknown
 from verify.hunt.conjectures.expression import NAMES, Parameter
 from verify.hunt.conjectures.statement import Statement
 from verify.hunt.search import draws, sampling
 from verify.hunt.spaces.families import FAMILY, Family, FamilySpace
 from verify.hunt.spaces.space import Space
+from verify.hunt.symbolic.family_paths import require_unambiguous
 
 _RUNS_A_SIZE = 200
 
@@ -36,13 +38,21 @@ def _review_names(statement: Statement, spaces: Sequence[FamilySpace]) -> None:
         run = space.run(draws.random_source(random))
         drawn.update(run.parameters)
         has_market |= run.market is not None
-    for measure in statement.measures:
-        if isinstance(measure, str) and measure in drawn:
-            raise InputError(f"{measure} is a draw of the family, and another term too; rename the draw")
+    require_unambiguous(statement, drawn)
+    spelled_out = set(_strings_in(getattr(spaces[0].family.function, "__code__", None)))
     for name in wanted:
-        # If no run got as far as a market, the draw may yet come after an assumption that Z3 can meet.
-        if name not in drawn and has_market:
+        # The draw may yet come on a rare branch, or after an assumption that only Z3 can meet.
+        if name not in drawn and name not in spelled_out and has_market:
             raise unknown("name", name, [*NAMES, *statement.expression.defined, *drawn])
+
+
+def _strings_in(constant: object) -> Iterator[str]:
+    """Yield the string literals of compiled code, with those of the functions inside it."""
+    if isinstance(constant, str):
+        yield constant
+    elif isinstance(constant, CodeType):
+        for inner in constant.co_consts:
+            yield from _strings_in(inner)
 
 
 def size_of(family: Family) -> tuple[int, int]:

@@ -5,7 +5,7 @@ known paths, until there are none. Then the paths whose markets have the same bu
 the same worthless bundles, make up one subspace.
 """
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Container, Hashable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
@@ -41,6 +41,7 @@ T = TypeVar("T")
 Quotient = tuple[Real, Real]
 _MOST_ITEMS = 10
 _MOST_UNITS = 64
+_MOST_EXAMPLES = 200
 _TOO_LARGE = "the family's markets are too large for Z3"
 
 
@@ -154,6 +155,13 @@ def _declare(script: Script, declared: set[str], draws: _Draws, maxima: MaximaEn
             script.require(is_greatest(name, maxima[name]) if name in maxima else smt.at_least(name, 0))
 
 
+def require_unambiguous(statement: Statement, drawn: Container[str]) -> None:
+    """Raise InputError if the statement has a term, other than a draw, with the name of one that is drawn."""
+    for measure in statement.measures:
+        if isinstance(measure, str) and measure in drawn:
+            raise InputError(f"{measure} is a draw of the family, and another term too; rename the draw")
+
+
 class FamilyPaths:
     """Follows the statement's family down its paths, at the size of an inquiry and within its limits."""
 
@@ -164,6 +172,13 @@ class FamilyPaths:
         self._space = replace(inquiry.space, family=statement.family)
         self._reach = statement.reaches[statement.family.name]
         self._draws = _Draws()
+        self._rows: list[Sequence[Fraction]] = []
+
+    @property
+    def examples(self) -> list[Vectors]:
+        """A row on each path so far, rejected or not, or on evenly spaced paths if there are very many."""
+        step = 1 + len(self._rows) // _MOST_EXAMPLES
+        return [[row] for row in self._rows[::step]]
 
     def subspaces(self) -> Iterator["FamilySubspace"]:
         """Yield subspaces that together hold every market of the family. Raises Undecided if it cannot."""
@@ -176,6 +191,7 @@ class FamilyPaths:
             if (key := (layout.identity, worthless, drawn)) not in groups:
                 self._require_few_allocations(layout, worthless)
             groups.setdefault(key, (layout, []))[1].append(path)
+        require_unambiguous(self._statement, self._draws.unknowns)
         for layout, paths in groups.values():
             yield FamilySubspace(self._space, layout, paths, self._draws)
 
@@ -201,7 +217,8 @@ class FamilyPaths:
             return model_value(prover, name) if name in declared else ZERO
 
         while satisfiable(prover, self._inquiry):
-            layout, path = self._followed(self._space.run(proposed).row)
+            self._rows.append(self._space.run(proposed).row)
+            layout, path = self._followed(self._rows[-1])
             if path.condition in known:
                 raise Escaped(f"the family {self._space.family} does not keep to one path on the same draws")
             known.add(path.condition)

@@ -28,13 +28,20 @@ class StatementInquiry(Inquiry):
         self.uses_symmetry = uses_symmetry
         # What is known of the subspaces that are done.
         self.remarks = {Remark.VACUOUS}
-        self.examples: list[Vectors] = []
+        self._proposed: list[Vectors] = []
+        self._family_paths: FamilyPaths | None = None
+
+    @property
+    def examples(self) -> list[Vectors]:
+        """What the differential test should try: some of Z3's proposals, and each path of a family."""
+        return self._proposed + (self._family_paths.examples if self._family_paths else [])
 
     def questions(self) -> Iterator[OptimaQuestion]:
         """Yield a question about each of some subspaces, which together cover the space."""
         subspaces: Iterable[Subspace]
         if self.statement.family:
-            subspaces = FamilyPaths(self, self.statement).subspaces()
+            self._family_paths = FamilyPaths(self, self.statement)
+            subspaces = self._family_paths.subspaces()
         elif self.uses_symmetry and not self.statement.has_users_code and has_few_profiles(self.space):
             subspaces = profiles(self.space)
         else:
@@ -52,7 +59,7 @@ class StatementInquiry(Inquiry):
             self.remarks.remove(Remark.VACUOUS)
         if Remark.SKIPPED not in self.remarks and question.some_market_is_undefined():
             self.remarks.add(Remark.SKIPPED)
-        self.examples = [*self.examples, *question.examples][:_MOST_EXAMPLES]
+        self._proposed = [*self._proposed, *question.examples][:_MOST_EXAMPLES]
 
 
 class ConjectureInquiry(StatementInquiry):

@@ -221,3 +221,61 @@ def test_a_stored_witness_of_a_family_is_drawn_again_and_checked(tmp_path):
     state.write_text(json.dumps(saved))
     with pytest.raises(InputError, match="not a market of the task's class and size"):
         hunted("max_welfare < 3", "metric", **options)
+
+
+def test_a_weight_counts_in_every_term():
+    @family
+    def crowd(draw):
+        return Market(
+            "a", {"ann": Additive({"a": draw.amount("x", above=0)})}, "unlimited", weights={"ann": 3}
+        )
+
+    terms = "lp_welfare == max_welfare == worst(we, welfare, all) == opt(mef, revenue, all) == 3 * x"
+    assert hunted(terms, crowd, "search", tasks=1).status == "not-found"
+
+
+def test_the_row_by_size_has_the_size_of_its_market():
+    @family
+    def growing(draw):
+        return MultiUnitMarket(1 + 2 * (draw.amount("x") > 1000), {"ann": Quantity(1, 1)})
+
+    (row,) = preselect.hunt(maximize="m", family=growing, engine="symbolic", workers=1).by_size
+    assert (row.buyers, row.items, row.value, row.bound) == (1, 3, 3, 3)
+
+
+def test_a_draw_on_a_rare_branch_is_a_term_and_may_not_hide_another():
+    @family
+    def rare(draw):
+        if draw.amount("x") > 1000:
+            draw.amount("z", at_most=1)
+            draw.choice("m", [5])
+        return one_buyer(1)
+
+    assert hunted("z < 1", rare).parameters["z"] == 1
+    with pytest.raises(InputError, match="m is a draw of the family, and another term too"):
+        hunted("m == 1", rare)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    "step",
+    [
+        "draw.choice('k', [first()])",
+        "x == 12345 and draw.assume(first())",
+        "x == 12345 and draw.assume(not first())",
+    ],
+)
+def test_the_order_of_a_set_is_noticed_in_a_draw_and_on_a_rare_path(tmp_path, step):
+    (tmp_path / "ordered.py").write_text(
+        "from preselect import Market, Table, family\n"
+        "def first():\n"
+        "    return next(iter({'a', 'b'})) == 'a'\n"
+        "@family\n"
+        "def ordered(draw):\n"
+        "    x = draw.amount('x')\n"
+        f"    {step}\n"
+        "    return Market('a', {'ann': Table({'a': 1})})\n"
+    )
+    result = hunted("k <= 1" if "'k'" in step else "x >= 0", "ordered", define=tmp_path / "ordered.py")
+    assert result.status == "not-found"
+    assert "depends on the order of a set" in " ".join(result.evidence)
