@@ -48,7 +48,7 @@ class Paths:
         if answer.flaw:
             raise Stuck
         results = {measure: record.form_of(value) for measure, value in answer.values.items()}
-        return _Path(*record.path(), results)
+        return _Path(*record.inequalities(), results)
 
 
 class CodeTerm(Term):

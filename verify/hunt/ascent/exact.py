@@ -5,7 +5,7 @@ from dataclasses import replace
 from fractions import Fraction
 
 from runtime.limits import Limits
-from verify.hunt.conjectures.arithmetic import Arithmetic
+from verify.hunt.conjectures.arithmetic import Arithmetic, Comparison, Ratio, Truth
 from verify.hunt.conjectures.expression import Measure
 from verify.hunt.conjectures.statement import Measured, Statement
 from verify.hunt.spaces.families import FamilySpace
@@ -14,8 +14,6 @@ from verify.hunt.symbolic.functions import UserFailure
 
 # The witness is the market at the first of these, and the others check its limit.
 CHECKED_EPSILONS = (Fraction(1, 10**4), Fraction(1, 10**7), Fraction(1, 10**12))
-# How near to the limit the value must have come at the last of them.
-_NEAR = Fraction(1, 10**6)
 DRAWS = "draws"
 # By buyer and then by bundle, quantity or "budget": the pair (a, b) of an amount a + bε.
 # For a family, the draws that depend on ε are listed by name under DRAWS.
@@ -98,44 +96,86 @@ def along(base: Vectors, slope: Vectors, epsilon: Fraction) -> Vectors:
     ]
 
 
-def _judged(statement: Statement, space: Space, vectors: Vectors) -> tuple[Witness, Measured] | None:
+class _Terms(dict[Measure, Fraction]):
+    """The terms that an expression reads on a market, its draws included."""
+
+    def __init__(self, measured: Measured) -> None:
+        self._measured = measured
+
+    def __missing__(self, measure: Measure) -> Fraction:
+        self[measure] = self._measured[measure]
+        return self[measure]
+
+
+class _Noting(Arithmetic):
+    """Notes how each comparison comes out."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.outcomes: list[Truth] = []
+
+    def compare(self, comparison: Comparison, left: Ratio, right: Ratio) -> Truth:
+        self.outcomes.append(super().compare(comparison, left, right))
+        return self.outcomes[-1]
+
+
+class _AtZero(Arithmetic):
+    """Lets each comparison come out as it did at a small ε, since a tie at ε = 0 says nothing of the limit.
+
+    If one comes out otherwise at 0 and is no tie, then it `flips` at some ε that was not checked.
+    """
+
+    def __init__(self, outcomes: Sequence[Truth]) -> None:
+        super().__init__()
+        self._outcomes = iter(outcomes)
+        self.flips = False
+
+    def compare(self, comparison: Comparison, left: Ratio, right: Ratio) -> Truth:
+        here = super().compare(comparison, left, right)
+        nearby = next(self._outcomes, here)
+        is_tie = left.value is not None and left.value == right.value
+        self.flips |= nearby != here and not is_tie
+        return nearby
+
+
+def _judged(statement: Statement, space: Space, vectors: Vectors) -> tuple[Witness, _Terms] | None:
     if not space.contains(vectors):
         return None
-    terms = Measured(statement, space.market(vectors))
+    measured = Measured(statement, space.market(vectors))
+    terms = _Terms(measured)
     if statement.is_condition:
         is_refuted = statement.truth(terms, Arithmetic()).false
-        return (Witness(space, vectors, str(terms)), terms) if is_refuted else None
+        return (Witness(space, vectors, str(measured)), terms) if is_refuted else None
     ratio = statement.ratio(terms, Arithmetic())
     if ratio.is_finite or Fraction(ratio.top) > 0:
-        return Witness(space, vectors, str(terms), ratio.value), terms
+        return Witness(space, vectors, str(measured), ratio.value), terms
     return None
 
 
 def _limit(
-    statement: Statement, space: Space, base: Vectors, slope: Vectors, first: Mapping[Measure, Fraction]
+    statement: Statement, space: Space, base: Vectors, slope: Vectors, first: _Terms
 ) -> Fraction | None:
-    """The expression's value where each term's line meets ε = 0, if all terms are linear at the checked ε."""
-    readings, last_value = [first], None
+    """What the expression tends to along the terms' lines, if all terms are linear at the checked ε."""
+    readings = [first]
     for epsilon in CHECKED_EPSILONS[1:]:
         judged = _judged(statement, space, along(base, slope, epsilon))
         if judged is None or judged[1].keys() != first.keys():
             return None
         readings.append(judged[1])
-        last_value = judged[0].value
     at_zero = {}
     for measure in first:
         intercept = _intercept([reading[measure] for reading in readings])
         if intercept is None:
             return None
         at_zero[measure] = intercept
-    try:
-        limit = statement.expression.ratio(at_zero, Arithmetic()).value
-    except KeyError:
-        # At ε = 0 the expression takes another branch, and asks for a function that was never called.
+    nearby = _Noting()
+    far, near = statement.ratio(first, Arithmetic()).value, statement.ratio(readings[-1], nearby).value
+    arithmetic = _AtZero(nearby.outcomes)
+    limit = statement.ratio(at_zero, arithmetic).value
+    if arithmetic.flips or limit is None or far is None or near is None:
         return None
-    if limit is None or last_value is None or abs(limit - last_value) > _NEAR * (1 + abs(limit)):
-        return None
-    return limit
+    # A divisor that reaches 0 from below gives the wrong infinity, so the values must be seen to converge.
+    return limit if 1000 * abs(limit - near) <= abs(limit - far) else None
 
 
 def _intercept(values: Sequence[Fraction]) -> Fraction | None:

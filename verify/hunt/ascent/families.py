@@ -44,12 +44,12 @@ class FamilyShape(Shape):
                 for name, valuation in market.buyers.items()
             ]
             forms = np.array([[record.form_of(amount) for amount in vector] for vector in amounts])
-            self._parameters = {
-                name: record.form_of(drawn)
+            self._parameters: dict[str, Floats] = {
+                name: record.form_of(drawn + ZERO)
                 for name, drawn in market.parameters.items()
                 if isinstance(drawn, Fraction | int)
             }
-        self.conditions = record.path()
+        self.conditions = record.inequalities()
         self.products = [[int(name) for name in names if name.isdigit()] for names in sorted(record.products)]
         self.supply = supply_of(goods_of(market).values(), layout.buyers)
         self._has_layouts_supply = list(goods_of(market).values()) == list(layout.copies.values())
@@ -96,7 +96,8 @@ class FamilyShape(Shape):
         """Put in each value's form. A layout has the same supply of every item, which a family need not."""
         if not self._has_layouts_supply:
             raise Stuck
-        return forms @ self._expansion
+        expanded: Floats = forms @ self._expansion
+        return expanded
 
     def tracked_market(self, record: Record, point: Floats) -> AnyMarket:
         """Run the family again, on the point's draws."""

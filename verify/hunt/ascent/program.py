@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from runtime.limits import Limits
 from verify.hunt.ascent import simplex
 from verify.hunt.ascent.simplex import Cutoffs, Floats, Indices, Problems, SparseRows, Stack
 
@@ -49,6 +50,13 @@ def the_ascent() -> None:
     Program(np.ones(1), np.zeros(1), np.ones(1)).solve()
     table = ClauseTable(np.ones((1, 1)), np.arange(2), 1, has_margin=False)
     table.explain(np.ones(1), np.arange(1), np.ones(1), 0.0)
+
+
+def loads_in_time(limits: Limits) -> bool:
+    """Wait until the compiled loops are on disk, and say whether that left any of the time."""
+    from cp_models.compiled import while_compiling
+
+    return all(limits.remaining > 1 for _ in while_compiling(the_ascent))
 
 
 @cache

@@ -38,7 +38,7 @@ class LinearRecord(Record):
         self._strict: list[bool] = []
         self.products: set[tuple[str, ...]] = set()
 
-    def path(self) -> tuple[Floats, Floats]:
+    def inequalities(self) -> tuple[Floats, Floats]:
         """The forms, and for each whether it must be below 0."""
         return np.array(self._forms).reshape(-1, len(self._point)), np.array(self._strict, float)
 

@@ -5,6 +5,7 @@ from itertools import chain
 from random import Random
 
 from runtime.limits import Limits
+from verify.hunt.ascent.program import loads_in_time
 from verify.hunt.ascent.search import Ascent, applies, ascend
 from verify.hunt.conjectures.properties import Judgement, Property
 from verify.hunt.search import sampling
@@ -27,7 +28,11 @@ def run_ascent(
     """
     statement = tested.statement
     ascent = Ascent(None, None, falls_short=True, finished=True)
-    if statement and applies(statement, space):
+    can_climb = statement is not None and applies(statement, space)
+    if can_climb and start and not loads_in_time(limits):
+        # A task that is killed while it waits for the compiler would not even report its start.
+        ascent = replace(ascent, finished=False)
+    elif can_climb and statement:
         effort = space.buyers * space.size * (_MAIN_EFFORT_A_PAIR if is_main else _EFFORT_A_PAIR)
         ascent = ascend(statement, space, seed, min(effort, _MOST_EFFORT), limits, start)
     witness = ascent.witness

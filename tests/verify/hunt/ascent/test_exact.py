@@ -44,6 +44,23 @@ def test_no_limit_is_claimed_where_the_assumption_fails_for_a_small_epsilon():
     assert accepted(statement, ONE_BID, [[Fraction(1)]], [[Fraction(1)]]).approach is None
 
 
+@pytest.mark.parametrize(
+    ("text", "assume", "limit"),
+    [
+        ("(max_welfare <= 1) / 2 - max_welfare + 1000000", "max_welfare > 1", 999999),
+        ("((max_welfare <= 1) - max_welfare) / 10000000", "", Fraction(-1, 10**7)),
+        ("(max_welfare > 1) * (2 - max_welfare)", "", 1),
+        ("min(2 - max_welfare, 3 - 2 * max_welfare)", "", 1),
+        ("(max_welfare > 1.00000000000001) - max_welfare", "", None),
+        ("min(1 / (1 - max_welfare), 5)", "", None),
+        ("-max_welfare", "max_welfare > 1.00000000000001", None),
+    ],
+)
+def test_a_comparison_counts_as_it_does_just_above_zero(text, assume, limit):
+    witness = accepted(statement_of(text, assume), ONE_BID, [[Fraction(1)]], [[Fraction(1)]])
+    assert (witness.approach and witness.approach.limit) == limit
+
+
 def test_a_market_outside_the_class_or_one_that_refutes_nothing_is_no_witness():
     space, none = Space("submodular", 1, 2), [[Fraction(0)] * 3]
     statement = statement_of("max_welfare <= 2", is_condition=True)

@@ -46,6 +46,7 @@ def test_a_strict_bound_is_kept_and_a_choice_is_searched():
 
 def test_a_draw_is_a_term():
     assert searched(two_bids, assume="gap >= 1/2").value == 2
+    assert searched(two_bids, "gap").limit == 1
 
 
 @pytest.mark.slow

@@ -11,7 +11,10 @@ import pytest
 import preselect
 from preselect import Market, MultiUnitMarket, Schedule, Table
 from runtime.errors import InputError, InternalError
-from tests.verify.hunt.ascent.support import GAIN
+from runtime.limits import Limits
+from tests.verify.hunt.ascent.support import GAIN, TRIANGLE, TRIANGLE_BASE
+from verify.hunt.ascent.task import run_ascent
+from verify.hunt.conjectures.properties import quantity_to_maximise
 
 SMALL = {
     "maximize": GAIN,
@@ -88,6 +91,13 @@ def test_a_start_is_climbed_at_its_own_size():
     )
     assert result.limit == Fraction(3, 2)
     assert len(result.by_size) == 12
+
+
+def test_a_start_is_reported_even_if_the_compiler_takes_all_the_time(monkeypatch):
+    monkeypatch.setattr("verify.hunt.ascent.task.loads_in_time", lambda _: False)
+    tested = quantity_to_maximise(GAIN)
+    result = run_ascent(tested, TRIANGLE, "0", True, Limits.of(0), TRIANGLE_BASE)
+    assert (result.witness.vectors, result.finished) == (TRIANGLE_BASE, False)
 
 
 def test_a_function_that_cannot_be_followed_gets_the_plain_search_from_its_start():
