@@ -11,6 +11,7 @@ from verify.hunt.conjectures.statement import Measured, Statement
 from verify.hunt.spaces.families import FamilySpace
 from verify.hunt.spaces.space import Approach, Option, Space, Vectors, Witness
 from verify.hunt.symbolic.functions import UserFailure
+from verify.smt.terms import Real
 
 # The witness is the market at the first of these, and the others check its limit.
 CHECKED_EPSILONS = (Fraction(1, 10**4), Fraction(1, 10**7), Fraction(1, 10**12))
@@ -72,7 +73,7 @@ def limit_stands(witness: Witness, statement: Statement) -> bool:
 
 
 def pattern_of(witness: Witness) -> Pattern:
-    """The witness's amounts other than 0, in terms of ε. It is empty if the witness has no ε."""
+    """The witness's budgets, and its values other than 0, in terms of ε. It is empty without an ε."""
     if witness.approach is None:
         return {}
     if isinstance(witness.space, FamilySpace):
@@ -83,7 +84,7 @@ def pattern_of(witness: Witness) -> Pattern:
     keys: list[Option | str] = [*witness.space.keys, "budget"]
     buyers = zip(witness.space.names, witness.approach.base, witness.approach.slope, strict=True)
     return {
-        name: {key: (a, b) for key, a, b in zip(keys, base, slope, strict=False) if a or b}
+        name: {key: (a, b) for key, a, b in zip(keys, base, slope, strict=False) if a or b or key == "budget"}
         for name, base, slope in buyers
     }
 
@@ -123,6 +124,7 @@ class _AtZero(Arithmetic):
     """Lets each comparison come out as it did at a small ε, since a tie at ε = 0 says nothing of the limit.
 
     If one comes out otherwise at 0 and is no tie, then it `flips` at some ε that was not checked.
+    A division by 0 counts as a flip too.
     """
 
     def __init__(self, outcomes: Sequence[Truth]) -> None:
@@ -136,6 +138,11 @@ class _AtZero(Arithmetic):
         is_tie = left.value is not None and left.value == right.value
         self.flips |= nearby != here and not is_tie
         return nearby
+
+    def _ratio(self, top: Real, bottom: Real) -> Ratio:
+        # Every result passes here. A divisor of 0 has lost the side from which it came, and with it a sign.
+        self.flips |= bottom == 0
+        return super()._ratio(top, bottom)
 
 
 def _judged(statement: Statement, space: Space, vectors: Vectors) -> tuple[Witness, _Terms] | None:
@@ -174,7 +181,7 @@ def _limit(
     limit = statement.ratio(at_zero, arithmetic).value
     if arithmetic.flips or limit is None or far is None or near is None:
         return None
-    # A divisor that reaches 0 from below gives the wrong infinity, so the values must be seen to converge.
+    # As a last check, the values must be seen to converge.
     return limit if 1000 * abs(limit - near) <= abs(limit - far) else None
 
 

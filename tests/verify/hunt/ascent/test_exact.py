@@ -5,7 +5,7 @@ import pytest
 
 from runtime.limits import Limits
 from tests.verify.hunt.ascent.support import GAIN, TRIANGLE, TRIANGLE_BASE, TRIANGLE_SLOPE, bids, statement_of
-from verify.hunt.ascent.exact import accepted, limit_stands, without_idle_parts
+from verify.hunt.ascent.exact import accepted, limit_stands, pattern_of, without_idle_parts
 from verify.hunt.ascent.symmetry import symmetry_of
 from verify.hunt.spaces.space import Space, Witness
 
@@ -53,12 +53,19 @@ def test_no_limit_is_claimed_where_the_assumption_fails_for_a_small_epsilon():
         ("min(2 - max_welfare, 3 - 2 * max_welfare)", "", 1),
         ("(max_welfare > 1.00000000000001) - max_welfare", "", None),
         ("min(1 / (1 - max_welfare), 5)", "", None),
+        ("-1 / (1 / (max_welfare - 1) + 1 / (1 - max_welfare) + 1)", "", None),
         ("-max_welfare", "max_welfare > 1.00000000000001", None),
     ],
 )
 def test_a_comparison_counts_as_it_does_just_above_zero(text, assume, limit):
     witness = accepted(statement_of(text, assume), ONE_BID, [[Fraction(1)]], [[Fraction(1)]])
     assert (witness.approach and witness.approach.limit) == limit
+
+
+def test_a_pattern_shows_a_budget_of_zero():
+    space, one, zero = Space("multi-unit", 1, 1, budgets=True), Fraction(1), Fraction(0)
+    witness = accepted(statement_of("max_welfare"), space, [[one, zero]], [[-one, zero]])
+    assert pattern_of(witness) == {"b1": {1: (1, -1), "budget": (0, 0)}}
 
 
 def test_a_market_outside_the_class_or_one_that_refutes_nothing_is_no_witness():
