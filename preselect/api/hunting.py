@@ -101,7 +101,8 @@ class HuntResult(Result):
             has no ε. It rests on exact values at three small ε, at which every term is linear in ε.
         by_size: When maximising, the best market found and the proved bound, for each size.
         pattern: If the witness has an ε: each buyer's amounts as pairs (a, b), which mean a + bε. They are
-            keyed by a bundle, a quantity or "budget", and those that are 0 are left out.
+            keyed by a bundle, a quantity or "budget", and values of 0 are left out. For a family,
+            `pattern["draws"]` has the draws that depend on ε instead.
         epsilon: The value of ε in `market`, if it has one.
         symmetry: A sentence that names a symmetry of the witness, or "" if none was found.
     """

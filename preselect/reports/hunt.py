@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from fractions import Fraction
-from typing import Protocol
+from typing import Any, Protocol
 
 from markets.formats.market_json import type_name
 from markets.market import AnyMarket
@@ -96,7 +96,7 @@ def _pattern_blocks(market: AnyMarket, found: _Finding) -> Iterator[Block]:
     """Yield the witness in terms of ε, and what was checked of its limit."""
     yield f"Witness, with {size_text(market)}, for a small ε > 0:"
     if found.parameters:
-        draws = {
+        draws: dict[Any, object] = {
             **found.parameters,
             **{name: with_epsilon(*pair) for name, pair in found.pattern[DRAWS].items()},
         }
