@@ -273,7 +273,7 @@ def _certify_every_size(
     if out is not None:
         require_replaceable(out)
     keep = None if out is None else partial(save, out, subject)
-    steps = partial(prove, subject, limits, given, size, seed, keep)
+    steps = partial(prove, subject.with_its_obligations(), limits, given, size, seed, keep)
     result = _collect(CertifyResult(name, source), steps, limits, progress)
     if out is not None:
         _is_to_be_saved(result, out)
@@ -376,7 +376,8 @@ def _recheck_steps(
     if is_for_every_size:
         from verify.every_size import certificate as every_size
 
-        return partial(every_size.recheck, certificate, every_size.subject_of(certificate, given), limits)
+        subject = every_size.subject_of(certificate, given).with_its_obligations()
+        return partial(every_size.recheck, certificate, subject, limits)
     if given is not None:
         return partial(users.recheck, certificate, working_on_copies(given), limits)
     return partial(recheck_certificate, certificate, limits)

@@ -5,6 +5,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Iterator, Mapping
+from copy import copy
 from dataclasses import fields
 from functools import cached_property, partial
 from typing import Any
@@ -20,7 +21,7 @@ from reductions.logic.definition import Claim, Definition
 from reductions.logic.domains import Bundle, Count, Family, Member, Symbol, cases
 from reductions.logic.evaluation import World
 from reductions.logic.sources import ExactCover, Sat, Source
-from reductions.logic.terms import TRUE, Term
+from reductions.logic.terms import Term, is_constant
 from reductions.reduction import Reduction
 from reductions.sources import SOURCES
 from runtime.errors import InputError, quoted
@@ -174,6 +175,13 @@ def outcome_meanings(definition: Definition, outcome: AnyOutcome) -> dict[Symbol
     return {symbol: meanings[name] for name, symbol in definition.unknown_symbols.items()}
 
 
+def _proved_fields(reduction: Reduction) -> list[Any]:
+    """The fields that a proof speaks of. Lists and dictionaries can change, and so are copied."""
+    names = [field.name for field in fields(Reduction) if field.name not in ("notes", "applies")]
+    values = [getattr(reduction, name) for name in names]
+    return [copy(value) if isinstance(value, list | dict) else value for value in values]
+
+
 class Maps:
     """The functions that a definition's terms compute. `reduction` has them as an ordinary `Reduction`.
 
@@ -185,6 +193,7 @@ class Maps:
         self.definition = definition
         self._require = require
         self._compiled: dict[Any, Callable[[World], Any]] = {}
+        self.fields_as_made = _proved_fields(self.reduction)
 
     def world(self, given: Any, meanings: Mapping[Symbol, Callable[..., Any]] | None = None) -> World:
         """The input as the terms see it, which is after the conversion if there is one."""
@@ -247,6 +256,8 @@ class Maps:
         assert claim.optimum is not None
         world = self.world(given, {self.definition.size: lambda: size})
         low, high = self._value(claim.optimum.low, world), self._value(claim.optimum.high, world)
+        # No revenue or welfare is negative, so a lower bound below 0 says the same as 0.
+        low = max(low, 0)
         return ranges.Range(low, high) if claim.optimum.holds_high else ranges.Range(low, below=high)
 
     def _target(self, claim: Claim) -> Callable[..., Any] | None:
@@ -281,7 +292,7 @@ class Maps:
             any_outcome=definition.any_outcome,
             monotone=definition.monotone,
             equilibrium=definition.equilibrium,
-            applies=None if definition.premise is TRUE else self.applies,
+            applies=None if is_constant(definition.premise, True) else self.applies,
         )
 
 
@@ -293,6 +304,4 @@ def definition_of(reduction: Reduction) -> Definition | None:
     maps = getattr(reduction.market, "__self__", None)
     if not isinstance(maps, Maps):
         return None
-    names = [field.name for field in fields(Reduction) if field.name not in ("notes", "applies")]
-    is_unchanged = all(getattr(reduction, name) == getattr(maps.reduction, name) for name in names)
-    return maps.definition if is_unchanged else None
+    return maps.definition if _proved_fields(reduction) == maps.fields_as_made else None

@@ -149,7 +149,7 @@ class Variable(Term):
         self.free = frozenset([self])
 
 
-class Head:
+class Head(Sealed):
     """The name of a relation or a function. `domains.Symbol` adds what it takes and what it means."""
 
     def __init__(self, name: str, sort: Sort | Scalar, whole: bool) -> None:

@@ -28,7 +28,7 @@ from verify.certify.certificates.folder import (
 from verify.certify.findings import Step as Report
 from verify.every_size import verdict, witnesses, wording
 from verify.every_size.kernel import Step
-from verify.every_size.obligations import Obligations, obligations_of
+from verify.every_size.obligations import Obligations
 from verify.every_size.search import rounds
 from verify.every_size.smtlib import Justification, is_refuted, obligation
 from verify.every_size.subject import DEFINITIONS, Subject
@@ -178,8 +178,7 @@ def _checks(
 def recheck(certificate: Certificate, subject: Subject, limits: Limits) -> Iterator[Report]:
     """The checks and findings of a recheck. Only if all pass does it end with `every_size` true."""
     yield verdict.stated(subject)
-    with verdict.blaming_the_proof():
-        obligations = obligations_of(subject.definition)
+    obligations = subject.obligations
     try:
         for check in _checks(certificate, subject, obligations, limits):
             yield check

@@ -14,7 +14,7 @@ from typing import Any
 from markets.market import AnyMarket, Market
 from markets.money import written
 from markets.outcome import AnyOutcome, MultiUnitOutcome, Outcome, no_sale, validate
-from markets.problem import WINNER_DETERMINATION, Problem
+from markets.problem import Problem
 from markets.stability import is_stable
 from reductions.logic.domains import Symbol
 from reductions.logic.evaluation import World
@@ -118,7 +118,7 @@ def _is_acceptable(market: AnyMarket, outcome: AnyOutcome, problem: Problem) -> 
         validate(market, outcome)
     except InputError:
         return False
-    return problem is WINNER_DETERMINATION or is_stable(market, outcome, problem.stability)
+    return problem.ignores_stability or is_stable(market, outcome, problem.stability)
 
 
 def _outcomes(maps: Maps, given: Any, problem: Problem, random: Random) -> Iterator[_Setting]:

@@ -1,6 +1,7 @@
 """What is to be proved: a reduction, and the terms that it is written in."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -10,11 +11,22 @@ from reductions.logic.maps import Maps, definition_of
 from reductions.reduction import Reduction
 from reductions.registry import REDUCTIONS, Theorem
 from runtime.errors import InputError, warn
+from verify.every_size.obligations import Obligations, obligations_of
+from verify.user_code import describe_failure
 
 # The named reductions that are written in terms, and have a proof.
 DEFINITIONS = ("thm6", "thm9", "thm11", "thm23", "k-buyers", "aef-units-revenue", "aef-units-welfare")
 # A proof is for every value of an option. The checks on concrete inputs take its default, or else this.
 _USUAL_VALUES = {"buyers": 3, "cover": 1}
+
+
+@contextmanager
+def blaming_the_proof() -> Iterator[None]:
+    """An error in the functions that write a proof down is bad input, and is shown with its line."""
+    try:
+        yield
+    except Exception as error:
+        raise InputError(f"the proof cannot be read: {describe_failure(error)}") from None
 
 
 @dataclass(frozen=True)
@@ -62,6 +74,21 @@ class Subject:
         definition = definition_of(reduction)
         assert definition is not None
         return Subject(reduction, definition, theorem.name, values)
+
+    @cached_property
+    def obligations(self) -> Obligations:
+        """What must be proved."""
+        with blaming_the_proof():
+            return obligations_of(self.definition)
+
+    def with_its_obligations(self) -> "Subject":
+        """The subject itself, ready to be sent to another process.
+
+        A spawned process gets copies of the terms, but imports the proof's functions afresh, with sorts of
+        their own. So those functions must run here.
+        """
+        _ = self.obligations
+        return self
 
     @cached_property
     def maps(self) -> Maps:

@@ -5,7 +5,6 @@ Only a concrete input can refute a reduction. A proof that fails leaves the stat
 
 import time
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 from itertools import accumulate, islice
@@ -13,7 +12,6 @@ from typing import Any
 
 from markets.money import written
 from reductions.sources import SourceProblem
-from runtime.errors import InputError
 from runtime.limits import Limits
 from verify.certify.findings import Findings
 from verify.certify.findings import Step as Report
@@ -22,11 +20,10 @@ from verify.certify.many_inputs import Named, certify_many
 from verify.certify.trials import shrunk, trial
 from verify.every_size import diagnosis, witnesses, wording
 from verify.every_size.kernel import Step
-from verify.every_size.obligations import Obligations, obligations_of
+from verify.every_size.obligations import Obligations
 from verify.every_size.search import EFFORTS, Found, justify, rounds
-from verify.every_size.subject import Subject
+from verify.every_size.subject import Subject, blaming_the_proof
 from verify.evidence import Check
-from verify.user_code import describe_failure
 
 # The first bounded check goes up to the largest size that has no more inputs than this.
 _FIRST_INPUTS = 16
@@ -44,15 +41,6 @@ class Proved:
 
     witnesses: dict[str, Any] = field(default_factory=dict)
     steps: list[tuple[Step, Found]] = field(default_factory=list)
-
-
-@contextmanager
-def blaming_the_proof() -> Iterator[None]:
-    """An error in the functions that write a proof down is bad input, and is shown with its line."""
-    try:
-        yield
-    except Exception as error:
-        raise InputError(f"the proof cannot be read: {describe_failure(error)}") from None
 
 
 def stated(subject: Subject) -> Findings:
@@ -228,8 +216,8 @@ def prove(
         keep: A function that is called with the proof, if there is one.
     """
     yield stated(subject)
+    obligations = subject.obligations
     with blaming_the_proof():
-        obligations = obligations_of(subject.definition)
         for steps in obligations.steps.values():
             require_usable_hints(steps)
     source, instances = subject.reduction.source_problem, [instance for _, instance in given]

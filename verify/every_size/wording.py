@@ -185,6 +185,8 @@ def claim_text(definition: Definition) -> str:
     for word in definition.vocabulary:
         if (meaning := getattr(word, "definition", None)) is not None:
             sentences.append(f"{word.name} = {text_of(meaning)}")
+        elif isinstance(word, ParameterSymbol) and word.whole:
+            sentences.append(f"{word.name} is a whole number")
     return "; ".join(sentences)
 
 

@@ -167,7 +167,7 @@ def test_a_table_that_misses_a_row_gives_a_wrong_value():
 
 def test_an_index_keeps_the_work_linear():
     source, asked = IndependentSet(), []
-    source.tail.meaning = lambda _: lambda edge: asked.append(edge) or edge[0]
+    vars(source.tail)["meaning"] = lambda _: lambda edge: asked.append(edge) or edge[0]
     degrees = Sum(source.Vertex, lambda v: Count(source.Edge, lambda e: source.touches(v, e)))
     assert compiled(degrees)(World(Graph(200, [(v, v + 1) for v in range(1, 200)]))) == 2 * 199
     assert len(asked) < 10 * 199
