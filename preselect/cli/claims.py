@@ -117,11 +117,9 @@ def audit(
     """Test every result of the paper."""
 
     def work(run: Run) -> Result:
-        return preselect.audit(
-            only, html=html, time_limit=run.time_left, workers=workers, progress=run.progress
-        )
+        return preselect.audit(only, time_limit=run.time_left, workers=workers, progress=run.progress)
 
-    execute(work, as_json, time_limit)
+    execute(work, as_json, time_limit, Exports(html=html))
 
 
 COMMANDS = (hunt, audit)

@@ -1,4 +1,4 @@
-"""The files that a command writes beside its report: a picture, and LaTeX tables."""
+"""The files that a command writes beside its report: a picture, LaTeX tables and a web page."""
 
 import os
 from collections.abc import Sequence
@@ -9,8 +9,9 @@ from runtime.errors import InputError, require_choice
 
 
 class Exports(NamedTuple):
-    """What `--plot`, `--plot-kind` and `--latex` ask for.
+    """What `--plot`, `--plot-kind`, `--latex` and `--html` ask for.
 
+    They are written after the work, so that the time for drawing does not count against its time limit.
     `other_files` are those that the command reads or writes otherwise, which an export must not replace.
     """
 
@@ -18,12 +19,13 @@ class Exports(NamedTuple):
     plot_kind: str | None = None
     latex: str | None = None
     other_files: Sequence[str | None] = ()
+    html: str | None = None
 
     def review(self) -> None:
         """Raise an InputError for whatever can be known to fail before the work starts."""
         if self.plot is None and self.plot_kind is not None:
             raise InputError("--plot-kind chooses the picture for --plot FILE, which is missing")
-        if self.plot is None and self.latex is None:
+        if self.plot is None and self.latex is None and self.html is None:
             return
         from preselect.reports.plotting import KINDS, require_picture_file, require_writable
 
@@ -37,13 +39,18 @@ class Exports(NamedTuple):
         if self.latex is not None:
             require_writable(self.latex)
             _require_distinct(self.latex, [*self.other_files, self.plot])
+        if self.html is not None:
+            require_writable(self.html)
+            _require_distinct(self.html, [*self.other_files, self.plot, self.latex])
 
     def write(self, result: Result) -> None:
         """Write the files. Each is replaced only once its new content is whole."""
-        if self.latex is not None:
-            from markets.formats.atomic import write_file
+        from markets.formats.atomic import write_file
 
+        if self.latex is not None:
             write_file(self.latex, result.to_latex())
+        if self.html is not None:
+            write_file(self.html, result.to_html())
         if self.plot is not None:
             from preselect.reports.plotting import picture_of, save_picture
 

@@ -148,7 +148,6 @@ def compare(
             tick=tick,
             method=method,
             cross_check=cross_check,
-            html=html,
             notions=stability or None,
             define=define,
             time_limit=run.time_left,
@@ -156,8 +155,8 @@ def compare(
             progress=run.progress,
         )
 
-    other_files = [market.path, html, *(define or ())]
-    execute(work, as_json, time_limit, Exports(plot, plot_kind, latex, other_files))
+    other_files = [market.path, *(define or ())]
+    execute(work, as_json, time_limit, Exports(plot, plot_kind, latex, other_files, html))
 
 
 @reads_market

@@ -1,6 +1,7 @@
 """`--plot` and `--latex`, with and without Matplotlib, and the clearer flags."""
 
 import json
+import signal
 import subprocess
 import sys
 
@@ -8,6 +9,7 @@ import pytest
 from typer.testing import CliRunner
 
 import preselect
+from preselect.api.result import Result
 from preselect.cli import app
 from tests.support import EXAMPLES, ROOT
 
@@ -43,6 +45,21 @@ def test_the_files_are_written_and_the_answer_is_unchanged(tmp_path, arguments, 
     assert done.exit_code == status and json.loads(done.stdout)
     assert (tmp_path / "new" / "a.PDF").read_bytes().startswith(b"%PDF")
     assert r"\toprule" in (tmp_path / "a.tex").read_text()
+
+
+@pytest.mark.parametrize("arguments", [["compare", MARKET], ["audit", "--only", "example1", "--workers", 1]])
+def test_a_page_is_drawn_after_the_timer_has_stopped(tmp_path, monkeypatch, arguments):
+    # Otherwise a run that uses all its time is stopped while it draws, and loses its result.
+    monkeypatch.setattr(Result, "to_html", lambda _: f"timer {signal.getitimer(signal.ITIMER_REAL)}")
+    assert run(*arguments, "--html", tmp_path / "a.html", "--time-limit", 100).exit_code == 0
+    assert (tmp_path / "a.html").read_text() == "timer (0.0, 0.0)"
+
+
+def test_a_page_does_not_replace_the_market(tmp_path):
+    market = tmp_path / "market.json"
+    market.write_text(MARKET.read_text())
+    assert run("compare", market, "--html", market).exit_code == 2
+    assert market.read_text() == MARKET.read_text()
 
 
 def test_reduce_draws_the_input_beside_its_market(tmp_path):
