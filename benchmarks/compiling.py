@@ -5,6 +5,7 @@ import compileall
 from benchmarks.timing import ROOT
 from cp_models import warm_ups
 from runtime.packages import PACKAGES
+from verify.hunt.ascent.program import the_ascent
 
 
 def main() -> None:
@@ -16,6 +17,7 @@ def main() -> None:
     warm_ups.annealing_on_bids()
     warm_ups.branch_and_bound()
     warm_ups.proofs_for_winners()
+    the_ascent()
 
 
 if __name__ == "__main__":

@@ -22,7 +22,7 @@ from verify.engines import ENGINES
 EVERY_ENGINE = {**ENGINES, **METHODS}
 CHOSEN = [EVERY_ENGINE[name] for name in os.environ.get("MATRIX_ENGINES", ",".join(EVERY_ENGINE)).split(",")]
 # These would take too long on rich markets, and get more small ones instead.
-_SMALL_MARKETS_ONLY = {"brute", "brute/bids"}
+_SMALL_MARKETS_ONLY = {"brute", "brute/bids", "brute/z3"}
 # A heuristic may go on for ever, so only this many of its solutions are heard.
 _SOLUTIONS_OF_A_HEURISTIC = 4
 # CP-SAT prices the allocations that nearly tie one by one, and a rich market can have thousands.

@@ -82,7 +82,8 @@ def test_a_start_with_a_bundle_that_is_no_bid_is_not_merged():
     assert MergedBuyers(TWINS).start_from(Solution(Outcome({"x": ["b", "c"]}, {"b": 5, "c": 0}))) is None
 
 
-@pytest.mark.parametrize("weight", [10**13, Fraction(1, 10**30)])
-def test_weights_too_fine_for_the_tree_are_left_to_other_searches(weight):
+@pytest.mark.parametrize(("weight", "revenue"), [(10**13, 3 * 10**13 + 3), (Fraction(1, 10**30), 4)])
+def test_weights_too_fine_for_the_tree_are_rounded_with_a_valid_bound(weight, revenue):
     market = Market("a", {"x": Xor({"a": 3}), "y": Xor({"a": 4})}, "unlimited", weights={"x": weight})
-    assert by_tree(market, ALL) is None
+    solution = by_tree(market, ALL)
+    assert solution.value == revenue <= solution.bound

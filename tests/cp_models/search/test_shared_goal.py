@@ -71,8 +71,8 @@ def test_annealing_is_not_named_as_the_proof_even_if_it_answers_alone(workers):
 
     def annealing():
         goal.offer(np.array([0, 1]))
-        yield goal.first_bound
+        yield goal.trivial_bound
 
     searches = {"branch-and-cut/unit-demand": lambda: iter(()), "annealing/unit-demand": annealing}
-    found = final(race_for_goal(goal, searches, goal.first_bound, Stopwatch(), 0))
+    found = final(race_for_goal(goal, searches, goal.trivial_bound, Stopwatch(), 0))
     assert (found.status, found.source_of_bound, found.found_by) == ("optimal", "branch-and-cut", "annealing")
