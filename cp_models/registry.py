@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 from cp_models.engine import Engine, Size, Task
 from cp_models.heuristics.greedy import GREEDY_PREMISES, greedy_outcomes
+from cp_models.heuristics.one_price import ONE_PRICE_PREMISES, at_the_best_of_few_prices
 from cp_models.presolve.structure import (
     BIDS_SUFFICE,
     BIDS_WITH_COPIES,
@@ -255,6 +256,9 @@ ENGINES = (
         proof_writer="winners",
     ),
     Engine("greedy", lambda task: task.kept(greedy_outcomes), [GREEDY_PREMISES]),
+    Engine(
+        "greedy/units", lambda task: at_the_best_of_few_prices(task.units, task.problem), [ONE_PRICE_PREMISES]
+    ),
     Engine("stock-dives", _stock_dives, [BIDS_WITH_COPIES]),
     Engine("annealing/unit-demand", _anneal_unit_demand, [_UNIT_DEMAND_REVENUE], _fits_model("unit-demand")),
     Engine("annealing/bids", _anneal_bids, [_BIDS_REVENUE], _fits_model("prices")),

@@ -1,6 +1,7 @@
 """Primal heuristics. They may use floats, since every allocation that they suggest is priced exactly.
 
 - `greedy` needs no solver, and gives the first incumbent in most markets.
+- `one_price` does the same for a multi-unit market with budgets.
 - `lp_dives` dives on the LP of winner determination, for bids in limited supply.
 - `bid_beliefs` runs belief propagation for winner determination in single supply.
 - `sub_mips` has HiGHS's MIP solver search the neighbourhoods of the best outcome, for revenue from bids.

@@ -312,7 +312,7 @@ ROUTES = (
         "`cpsat` on the price's rank",
         UNITS_WITH_BUDGETS,
         "at the best price some buyer is indifferent, or spends her budget",
-        run("cpsat"),
+        until_settled(run("greedy/units"), run("cpsat")),
     ),
     Route(
         "`z3` on who buys what, in turns with `cpsat` for unit-demand buyers",

@@ -125,6 +125,18 @@ def test_forty_additive_items_get_an_outcome_and_a_bound_from_the_first_step():
     assert 0 < first.value <= first.bound == 500
 
 
+@pytest.mark.parametrize(("preselection", "revenue"), [(True, 8), (False, 5)])
+def test_units_get_an_outcome_from_the_first_step(preselection, revenue):
+    """At the price 2, only one of `x` and `y` can be served beside `z`, so the other must be left out."""
+    buyers = {"x": Quantity(3, 9), "y": Quantity(3, 9), "z": Quantity(1, 10)}
+    market = MultiUnitMarket(4, buyers, {"x": 6, "y": 6, "z": 5})
+    problem = Problem(preselection=preselection)
+    tracker = Tracker(market, problem)
+    tracker.update(next(matrix.EVERY_ENGINE["auto"].solve(market, problem, Limits(workers=1))))
+    first = tracker.checked()
+    assert (first.found_by, first.value) == ("greedy", revenue)
+
+
 @pytest.mark.parametrize("seed", range(12))
 def test_the_sweeps_markets_are_not_refused(seed):
     case = extended_case(seed)
