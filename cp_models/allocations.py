@@ -78,11 +78,6 @@ def _unit_allocations(market: MultiUnitMarket) -> int:
     return math.comb(market.units + len(market.buyers), len(market.buyers))
 
 
-def quantity_splits(buyers: int, units: int) -> list[Shares]:
-    """Every way to give at most `units` units to the buyers."""
-    return list(_by_options([range(units + 1)] * buyers, goods_of(MultiUnitMarket(units, {}))))
-
-
 def _numbers_of_holders(market: Market, item: str) -> range:
     buyers = len(market.buyers)
     return range(min(market.copies(item) or buyers, buyers) + 1)

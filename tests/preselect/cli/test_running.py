@@ -5,6 +5,7 @@ import io
 import json
 import os
 import pty
+import signal
 import subprocess
 import sys
 from html.parser import HTMLParser
@@ -13,7 +14,7 @@ import pytest
 
 import preselect
 from preselect import Additive, Market, Xor
-from tests.support import COMMAND, EXAMPLES, ROOT, cli, cli_json, parse
+from tests.support import COMMAND, EXAMPLES, ROOT, cli, cli_json, parse, started
 
 NAMES = ["<script>", "=1+1", "[bold]", "a_b&c", "x|y)", "[/]"]
 AWKWARD = Market(NAMES, {name: Additive({name: 3}) for name in NAMES})
@@ -170,25 +171,18 @@ def test_a_users_print_stays_out_of_the_json(tmp_path):
 
 @pytest.mark.slow
 def test_progress_shows_on_a_terminal_only(tmp_path):
-    (tmp_path / "slow.py").write_text(
-        "import time\ndef holds(market):\n    time.sleep(0.2)\n    return True\n"
-    )
-    arguments = [
-        "hunt",
-        str(tmp_path / "slow.py"),
-        "--buyers",
-        "1",
-        "--items",
-        "1",
-        "--time-limit",
-        "2",
-        "--json",
-    ]
+    (tmp_path / "true.py").write_text("def holds(market):\n    return True\n")
+    # Far more tasks than any machine finishes before the first line of progress.
+    arguments = ["hunt", tmp_path / "true.py", "--engine", "search", "--tasks", "20000", "--json"]
     screen, terminal = pty.openpty()
-    subprocess.run([*COMMAND, *arguments], cwd=ROOT, stdout=subprocess.DEVNULL, stderr=terminal)
+    process = started(*arguments, stdout=subprocess.DEVNULL, stderr=terminal)
     os.close(terminal)
-    assert b"tasks done" in os.read(screen, 4000)
-    assert cli(*arguments).stderr == ""
+    shown = b""
+    while b"tasks done" not in shown:
+        shown += os.read(screen, 4000)
+    process.send_signal(signal.SIGINT)
+    assert process.wait() == 130
+    assert cli(*arguments, "--time-limit", 2).stderr == ""
 
 
 def test_help_and_a_small_solve_load_no_solver():
