@@ -31,6 +31,7 @@ if TYPE_CHECKING:
 Gains = Mapping[str, Fraction | None]
 # A bound on the gain that is far beyond the bars would flatten them.
 _MAX_DRAWN_CEILING = 20
+_GAIN_COLUMN = 4
 _CHOICES_OF_BUYERS = {"preselect": "with preselection", "all": "all buyers admitted"}
 
 
@@ -43,8 +44,15 @@ def comparison_document(
     notes = list(_how_known(results, len(problems)))
     table = _optima_table(problems, results, gains)
     featured = problems[:2]
+    all_settled = sum(solved.solution.settled for solved in results.values()) == len(problems)
+    # An undecided optimum is a long text, and LaTeX wraps only the columns that are not numeric.
+    numeric = table.numeric if all_settled else [_GAIN_COLUMN]
     blocks: list[Block] = [
-        replace(table, caption=title, for_paper=lambda: replace(table, caption=title, notes=notes)),
+        replace(
+            table,
+            caption=title,
+            for_paper=lambda: replace(table, caption=title, notes=notes, numeric=numeric),
+        ),
         *notes,
     ]
     if featured:
@@ -56,7 +64,6 @@ def comparison_document(
             blocks += for_kind(market, lambda _: [], lambda units: [revenue_figure(units, results)])
         blocks += _gain_figures(market, gains)
     blocks += [market_appendix(market), Appendix("The outcomes", lambda: _outcomes(results, featured))]
-    all_settled = sum(solved.solution.settled for solved in results.values()) == len(problems)
     return Document(title, blocks, all_settled or None)
 
 

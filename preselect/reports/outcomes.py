@@ -190,8 +190,10 @@ def violation_sentence(market: AnyMarket, violation: Violation) -> str:
     return f"{what} left over at the price {amount(violation.price)}, which is not 0."
 
 
-def outcome_blocks(market: AnyMarket, outcome: AnyOutcome, caption: str = "An outcome") -> Iterator[Block]:
-    """Who is admitted, a table of what each gets, and the prices. LaTeX needs the `caption`."""
+def outcome_blocks(
+    market: AnyMarket, outcome: AnyOutcome, caption: str = "An outcome", notes: Sequence[str] = ()
+) -> Iterator[Block]:
+    """Who is admitted, a table of what each gets, and the prices. LaTeX adds the `caption` and `notes`."""
     admitted = admitted_buyers(market, outcome)
     yield f"Admitted: {listed(admitted)}. Left out: {listed(_left_out(market, outcome))}."
     winners_first = sorted(admitted, key=lambda name: name not in outcome.allocation)
@@ -202,7 +204,9 @@ def outcome_blocks(market: AnyMarket, outcome: AnyOutcome, caption: str = "An ou
     if rows:
         columns = _columns(market)
         numeric = range(2, len(columns))
-        yield Table(columns, rows, numeric, caption, for_paper=lambda: _paper_table(market, outcome, caption))
+        yield Table(
+            columns, rows, numeric, caption, for_paper=lambda: _paper_table(market, outcome, caption, notes)
+        )
     yield _prices_and_totals(market, outcome, listed)
 
 
@@ -219,7 +223,7 @@ def _buyer_figures(market: AnyMarket, outcome: AnyOutcome, name: str) -> list[st
     return [amount(value), amount(payment), amount(value - payment), *buyer_fields(market, name)]
 
 
-def _paper_table(market: AnyMarket, outcome: AnyOutcome, caption: str) -> Table:
+def _paper_table(market: AnyMarket, outcome: AnyOutcome, caption: str, notes: Sequence[str]) -> Table:
     """Every buyer in the market's order, with every bundle and every price in full."""
     left_out, rows = set(_left_out(market, outcome)), []
     for name in market.buyers:
@@ -229,8 +233,8 @@ def _paper_table(market: AnyMarket, outcome: AnyOutcome, caption: str) -> Table:
             bundle = bundle_text(market, outcome.allocation.get(name, 0), ", ".join)
             rows.append([name, bundle, *_buyer_figures(market, outcome, name)])
     columns = _columns(market)
-    notes = [_prices_and_totals(market, outcome, ", ".join)]
-    return Table(columns, rows, range(2, len(columns)), caption, notes)
+    prices = _prices_and_totals(market, outcome, ", ".join)
+    return Table(columns, rows, range(2, len(columns)), caption, [*notes, prices])
 
 
 def _prices_and_totals(market: AnyMarket, outcome: AnyOutcome, join: Join) -> str:
@@ -349,7 +353,10 @@ def _solution_figures(result: Solved) -> Iterator[Figure]:
 def solution_document(result: Solved) -> Document:
     """The report of `solve` and of `lift`."""
     found, title = result.solution, solution_title(result.problem, result.solution)
-    blocks: list[Block] = list(outcome_blocks(result.market, found.outcome, title)) if found.outcome else []
+    blocks: list[Block] = []
+    if found.outcome:
+        notes = [] if found.settled else [_bound_sentence(found)]
+        blocks += outcome_blocks(result.market, found.outcome, title, notes)
     if found.trace:
         blocks += ["Trace:", Code("\n".join(found.trace))]
     blocks += _how_known(result)

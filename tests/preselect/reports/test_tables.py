@@ -2,6 +2,7 @@
 
 import shutil
 import subprocess
+from dataclasses import replace
 from fractions import Fraction
 
 import pytest
@@ -63,6 +64,25 @@ def test_an_outcome_lists_every_buyer_and_says_what_is_proved():
     assert r"\toprule" in latex and "Optimal revenue: 3" in latex
     assert "not proved optimal" in preselect.solve(AWKWARD, method="thm10").to_latex()
     assert "No equilibrium exists" in preselect.solve(EXAMPLE1, "we", preselection=False).to_latex()
+
+
+def test_an_outcome_that_is_not_proved_is_typeset_with_its_bound():
+    market = Market("ab", {"Ann": Table({"a": 3}), "Bo": Table({"b": 2})})
+    latex = " ".join(preselect.solve(market, objective="welfare", method="thm10").to_latex().split())
+    assert "not proved optimal" in latex and "The optimum is at most" in latex
+    assert "The optimum is at most" not in preselect.solve(market).to_latex()
+
+
+@needs_tex
+def test_a_comparison_of_undecided_optima_stays_on_the_page(tmp_path):
+    compared = preselect.compare(EXAMPLE1)
+    undecided = {
+        key: replace(result, solution=replace(result.solution, bound=Fraction(10**6, 7)))
+        for key, result in compared.results.items()
+        if result.outcome
+    }
+    latex = replace(compared, results=undecided).to_latex()
+    assert "a gap of" in latex and "Overfull" not in compiled(tmp_path, latex)
 
 
 def test_latex_cuts_no_bundle_and_no_price_short():
