@@ -125,3 +125,10 @@ def test_a_million_allocations_are_not_listed_when_the_first_is_stable(monkeypat
     problem = Problem(chosen_notion("neighbours", EXAMPLES / "notions.py"), "welfare")
     last = list(islice(brute.solve_brute(market, problem), 3))[-1]
     assert (last.status, last.value) == ("optimal", 20)
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("supply", ["unlimited", {"a": 2}])
+def test_fisher_is_seen_to_read_budgets_where_nothing_can_sell_out(supply):
+    market = Market("a", ONE_ITEM.buyers, supply, {"x": 1})
+    assert preselect.solve(market, "fisher", define=EXAMPLES / "notions.py", workers=1).status == "infeasible"
