@@ -74,10 +74,9 @@ def pairwise(market, sale):
 @notion
 def fisher(market, sale):
     """Competitive equilibrium with budgets (Babaioff, Nisan, Talgam-Cohen): spare money is worthless."""
-    budgets = market.budgets
     yield not sale.unsold
     for name in sale.admitted:
-        value, budget = market.buyers[name].value, budgets[name]
+        value, budget = market.buyers[name].value, market.budgets[name]
         yield sale.payment(name) <= budget
         for other in market.bundles():
             yield (value(other) <= value(sale.bundle(name))) | (sale.cost(other) > budget)

@@ -17,6 +17,8 @@ def review_notion(notion: Notion, market: AnyMarket) -> None:
     view = notion.view_of(market)
     charges = Charges.unknown(view, notion.payments, Unknown.named)
     yielded = False
+    # A run that stops at a false condition may not have come to the budgets yet.
+    ran_to_the_end = False
     options = for_kind(market, lambda _: None, _few_quantities)
     ends = (islice(allocations(market, options, order), _FROM_EACH_END) for order in (True, False))
     for shares in chain(*ends):
@@ -33,11 +35,12 @@ def review_notion(notion: Notion, market: AnyMarket) -> None:
                 "A notion must not keep state between runs, or use up an iterator that is made outside it"
             )
         yielded = yielded or first != 0
+        ran_to_the_end = ran_to_the_end or first is not None
         if yielded and (reads_budgets(view) or not market.budgets):
             return
     if not yielded and market.buyers:
         raise InputError(f"{run.place()}: {notion} yields no condition, so every outcome would be stable")
-    if market.budgets and not reads_budgets(view):
+    if market.budgets and ran_to_the_end and not reads_budgets(view):
         warn(f"some buyers have budgets, and {notion} does not seem to read `market.budgets`")
 
 
