@@ -226,10 +226,10 @@ def report(rows: Sequence[Sequence[object]], given: argparse.Namespace) -> str:
 
 
 def rows_in(page: Path) -> dict[tuple[object, ...], Sequence[object]]:
-    """By class, supply and problem."""
+    """The rows of an earlier page with the same columns, by class, supply and problem."""
     lines = [line for line in page.read_text().splitlines() if line.startswith("|")] if page.exists() else []
     rows = ([text.strip() for text in line.split("|")[1:-1]] for line in lines[2:])
-    return {tuple(fields[:3]): fields for fields in rows}
+    return {tuple(fields[:3]): fields for fields in rows if len(fields) == len(COLUMNS)}
 
 
 def main() -> None:
