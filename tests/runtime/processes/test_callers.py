@@ -29,10 +29,11 @@ def run(script, start_method=""):
 
 
 # The other thread is in the middle of an import that the solver needs, as when both call `solve` at once.
+# The market is too large to be tried in the calling process, where it would simply wait for that import.
 IMPORTING_THREAD = """
 import sys, threading, preselect
 from importlib.machinery import ModuleSpec
-market = preselect.generate("bundles", 12, 12, seed=1)
+market = preselect.generate("bundles", 51, 51, seed=1)
 preselect.solve
 importing, solved = threading.Event(), threading.Event()
 
