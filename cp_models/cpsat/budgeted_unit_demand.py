@@ -37,6 +37,9 @@ Sales = frozenset[tuple[str, str]]
 Proposal = tuple[Sales, dict[str, int]]
 # CP-SAT can raise the prices of one allocation a unit at a time. After this many steps, an LP does it.
 _PATIENCE = 10
+# Without the LP, a cycle of conditions is refuted by raising its prices a unit at a time. So a lone worker
+# does without the LP only if prices have at most this many units.
+_NARROW_RANGE = 2**12
 
 
 def solve_budgeted_unit_demand(market: Market, problem: Problem, limits: Limits) -> Iterator[Solution]:
@@ -70,6 +73,7 @@ class _Search:
         widest = max(1, min(EXACT_RANGE, MAX_MAGNITUDE // (4 * len(amounts) + 1)))
         self.loose = top > widest * exact
         self.unit = top / widest if self.loose else exact
+        self.is_narrow = top <= _NARROW_RANGE * self.unit
 
     def _down(self, amount: Fraction) -> int:
         return math.floor(amount / self.unit)
@@ -212,11 +216,14 @@ class _Search:
 
     def run(self, limits: Limits) -> Iterator[Solution]:
         """Solve repeatedly for an objective above the incumbent's, until the model is infeasible."""
+        by_propagation = self.is_narrow or limits.workers > 1
         while True:
             if self.incumbent.value is not None:
                 self.model.add(self.objective > self._down(self.incumbent.value))
             times_proposed, last = Counter[Sales](), None
-            for last in maximise(self.model, self.objective, self._read, limits, by_propagation=True):
+            for last in maximise(
+                self.model, self.objective, self._read, limits, by_propagation=by_propagation
+            ):
                 if last.solution is None or last.bound is None:
                     yield self.incumbent.proved()
                     return
