@@ -111,7 +111,7 @@ def for_every_size(name: str) -> Test:
         if conversion := subject.definition.conversion:
             about += f", after {conversion.description}, which is only tested"
         # The proof is about the code that runs, so the inputs of size 1 are enough to try first.
-        return _trials(about, subject.reduction, prove(subject, limits, size=1), "proved")
+        return _trials(about, subject.reduction, prove(subject, limits, first_size=1), "proved")
 
     return test
 

@@ -203,6 +203,7 @@ def prove(
     size: int | None = None,
     seed: int = 0,
     keep: Callable[[Proved], None] | None = None,
+    first_size: int | None = None,
 ) -> Iterator[Report]:
     """The checks and findings of a proof for every size. Only a whole proof ends with `every_size` true.
 
@@ -214,6 +215,7 @@ def prove(
             to size 4 if that fails.
         seed: The seed of the search.
         keep: A function that is called with the proof, if there is one.
+        first_size: How far the check before the search goes, if that is not to follow from `size`.
     """
     yield stated(subject)
     obligations = subject.obligations
@@ -221,7 +223,8 @@ def prove(
         for steps in obligations.steps.values():
             require_usable_hints(steps)
     source, instances = subject.reduction.source_problem, [instance for _, instance in given]
-    first_size = _first_size(source) if size is None else size
+    if first_size is None:
+        first_size = _first_size(source) if size is None else size
     first_limits = limits.at_most(_FIRST_SECONDS) if size is None and not given else limits
     if (yield from _bounded(subject, given, first_size, 0, seed, first_limits)):
         return

@@ -46,7 +46,8 @@ def test_the_whole_audit(tmp_path):
     assert rows["thm24-printed"]["market"]["units"] == 9
     page = (tmp_path / "audit.html").read_text()
     assert page.count("<svg") == 4
-    assert "<script" not in page and "src=" not in page and "href=" not in page
+    # A chart refers to its own markers, and nothing else is linked.
+    assert "<script" not in page and "src=" not in page and not re.search('href="[^#]', page)
 
 
 def sells_nothing(market, *_):
