@@ -100,7 +100,7 @@ def with_more_supply(market):
         (oversold, "is sold twice"),
         (with_more_supply, "is sold twice"),
         (below_zero, "is negative"),
-        (changed_afterwards, "has a negative price"),
+        (changed_afterwards, "is negative"),
         (lambda _: Outcome({"b1": "a"}, {}), "has no finite price"),
         (lambda _: MultiUnitOutcome({"b1": 1}, 0), "multi-unit"),
     ],

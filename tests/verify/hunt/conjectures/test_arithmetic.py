@@ -105,7 +105,7 @@ TERMS = ("max_welfare", "opt(we, welfare, all)", "opt(mef, revenue, all)", "lp_w
 def test_no_proof_is_contradicted_by_listing_small_markets(tree, space):
     tested = conjecture(text(tree))
     try:
-        witness = tested.question(space, Limits.of(5, 1)).counterexample()
+        witness = tested.question(space, Limits.of(5, 1)).take_turn(None).witness
     except Undecided:
         return
     vectors = [own for own in product(map(Fraction, range(3)), repeat=len(space.keys)) if space.admits(own)]
