@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PYTEST := $(BIN)/pytest -q -n 2 --dist worksteal
 
-.PHONY: demo test test-all mutants lint docs benchmark
+.PHONY: demo test sweeps test-all mutants lint docs benchmark
 
 demo: .venv/.runtime
 	$(BIN)/preselect solve examples/example1.json
@@ -11,8 +11,11 @@ demo: .venv/.runtime
 test: .venv/.dev
 	$(PYTEST) -m "not slow"
 
-test-all: test
-	$(PYTEST) -m slow
+sweeps: .venv/.dev
+	$(PYTEST) -m "slow and not long"
+
+test-all: test sweeps
+	$(PYTEST) -m long
 
 mutants: .venv/.dev
 	$(BIN)/python -m tests.mutants.run $(ARGS)

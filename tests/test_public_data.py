@@ -10,7 +10,7 @@ from markets.formats.source import open_source
 from reductions.sources import SOURCES
 from tests.support import PUBLIC, needs_public, published, quietly
 
-pytestmark = [needs_public, pytest.mark.slow]
+pytestmark = [needs_public, pytest.mark.slow, pytest.mark.long]
 
 
 def test_every_instance_file_loads():

@@ -26,6 +26,7 @@ def test_theorem24_keeps_half_of_the_revenue(drawn):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize(
     "branch",
     [
@@ -47,6 +48,7 @@ def test_the_strategy_reaches_each_branch_of_theorem24(branch):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_strategy_breaks_the_printed_procedure():
     drawn = find(
         spread_outcome(), lambda pair: 2 * lift_as_printed(*pair).value < revenue(pair[1]), settings=SEARCH

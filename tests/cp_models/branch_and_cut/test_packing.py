@@ -12,7 +12,7 @@ from cp_models.engine import Task
 from cp_models.enumeration.brute import brute_optimum, max_welfare
 from cp_models.pricing import allocation as pricing
 from cp_models.pricing.by_definition import Pricer
-from markets.problem import Problem, final
+from markets.problem import WINNER_DETERMINATION, Problem, final
 from preselect import Market, Xor
 from preselect.solver.steps import run, until_settled
 from tests import strategies as some
@@ -25,7 +25,7 @@ from tests.support import solve, sweep_size
 def test_packing_tree_with_its_floors_and_withholding_branches(monkeypatch, seed):
     monkeypatch.setattr(packing.PackingModel, "explore", lambda *_: ())
     market = crowded(seed)
-    assert by_tree(market, None).value == max_welfare(market)
+    assert by_tree(market, WINNER_DETERMINATION).value == max_welfare(market)
     for problem in (
         Problem(),
         ALL,

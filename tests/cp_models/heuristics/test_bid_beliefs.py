@@ -19,4 +19,4 @@ def test_it_comes_close_to_the_best_welfare(family, size):
     taken = believed_allocation(parts, values, np.random.default_rng(0), ONE_CORE)
     used = [part for bid in np.flatnonzero(taken) for part in parts[bid]]
     assert len(used) == len(set(used))
-    assert values @ taken >= 0.97 * by_tree(market, None).value
+    assert values @ taken >= 0.97 * by_tree(market, WINNER_DETERMINATION).value

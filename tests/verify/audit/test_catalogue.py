@@ -29,6 +29,7 @@ ERRATA = {"thm6-printed", "thm24-printed", "example3-printed", "example5-printed
 
 
 @pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.timeout(1000)
 def test_the_whole_audit(tmp_path):
     result = preselect.audit(html=tmp_path / "audit.html")
@@ -94,6 +95,7 @@ def test_a_planted_bug_flips_its_row(monkeypatch, claim, owner, name, bug):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_audit_refutes_a_flipped_tie_in_the_real_code_of_theorem_24():
     (flipped,) = (mutant for mutant in MUTANTS if "ties go to the smaller" in mutant.name)
     assert flipped.verdict() == "refuted"

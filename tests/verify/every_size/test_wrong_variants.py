@@ -124,6 +124,7 @@ def remembered_answers(monkeypatch):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("name", FILES)
 def test_the_original_is_proved_with_the_same_effort(name):
     assert unproved_step(variant(name)) is None

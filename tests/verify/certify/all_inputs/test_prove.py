@@ -25,6 +25,7 @@ SPACES = {"thm6": Graphs(3), "thm9": ClauseSets(4), "thm11": ClauseLists(2, 2), 
 
 
 @pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("theorem", "size", "covers"),
     [
@@ -41,6 +42,7 @@ def test_every_input_of_a_size(theorem, size, covers):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_epsilon_of_one_is_refuted_with_a_smallest_formula():
     result = preselect.certify("thm9", all=True, size=4, epsilon=1)
     assert (result.status, len(result.counterexample.clauses)) == ("refuted", 2)

@@ -15,6 +15,7 @@ UNITS = {"market_class": "multi-unit", "buyers": 3, "items": 4}
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_printed_procedure_fails_and_the_repair_holds():
     printed = preselect.hunt("thm24-printed", buyers=3, items=9)
     assert (printed.status, len(printed.market.buyers), printed.market.units) == ("refuted", 3, 9)
@@ -63,6 +64,7 @@ def test_maximising_nears_the_ratio_of_claim20(engine, units):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_an_unbounded_expression_gets_no_bound():
     result = preselect.hunt(maximize="max_welfare", buyers=1, items=1)
     assert (result.status, result.bound) == ("not-found", None)

@@ -36,6 +36,7 @@ def file_of(tmp_path):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_greedy_is_a_2_approximation_for_submodular_buyers_and_no_better():
     assert preselect.hunt(conjecture="max_welfare <= 2 * greedy", **GREEDY).status == "holds"
     tighter = preselect.hunt(conjecture="max_welfare <= 19/10 * greedy", **GREEDY)
@@ -46,6 +47,7 @@ def test_greedy_is_a_2_approximation_for_submodular_buyers_and_no_better():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_greedy_has_no_ratio_for_monotone_buyers():
     arguments = ["hunt", "--define", "examples/greedy.py", "--class", "monotone"]
     assert cli_json(*arguments, "--maximize", "max_welfare / greedy")["value"] == "inf"
@@ -337,6 +339,7 @@ ORDINARY = {
 
 
 @pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("code", ORDINARY.values(), ids=ORDINARY)
 def test_ordinary_code_is_proved(file_of, code):
     result = preselect.hunt(conjecture="best == max_welfare", define=file_of(code), **PAIR | {"items": 2})

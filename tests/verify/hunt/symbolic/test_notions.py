@@ -40,6 +40,7 @@ def hunt(conjecture, market_class, buyers=2, items=2, define=DEFINE, **options):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("conjecture", "market_class", "assume"),
     [
@@ -176,6 +177,7 @@ def test_a_function_sees_the_budgets_as_unknowns():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 @given(descriptions, st.sampled_from([HIGHEST, LOWEST]), st.booleans(), st.integers(0, 1000))
 def test_what_is_learnt_from_one_market_is_true_of_others(description, sense, preselection, seed):
     """Z3 picks markets that meet the learnt condition, and the exact solver values them."""
@@ -212,6 +214,7 @@ def test_the_worst_outcome_of_a_known_market():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_the_command_line_saves_and_resumes_a_witness_with_budgets(tmp_path):
     state, out = tmp_path / "state.json", tmp_path / "witness.json"
     command = (
