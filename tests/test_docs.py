@@ -42,6 +42,8 @@ def comparable(text):
 @pytest.mark.parametrize("page", [page for page in PAGES if blocks(page, "console")], ids=page_id)
 def test_commands_print_what_is_shown(page, tmp_path):
     shutil.copytree(EXAMPLES, tmp_path / "examples")
+    (tmp_path / "verify").mkdir()
+    shutil.copy(ROOT / "verify" / "standalone.py", tmp_path / "verify")
     for block in blocks(page, "console"):
         for command, shown in re.findall(r"^\$ (.*)\n((?:(?!\$ ).*\n)*)", block, re.MULTILINE):
             done = subprocess.run(

@@ -29,6 +29,7 @@ def test_a_mutant_that_no_longer_applies_is_not_refuted():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize("module", MUTANTS_BY_MODULE)
 def test_the_first_bug_of_each_module_is_refuted(module):
     assert MUTANTS_BY_MODULE[module][0].verdict() == "refuted"

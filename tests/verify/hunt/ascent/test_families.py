@@ -50,6 +50,7 @@ def test_a_draw_is_a_term():
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_draws_that_are_multiplied_are_climbed_in_turn():
     result = searched(related, "max_welfare / opt(mef, revenue, all)", buyers=3, items=3)
     assert result.limit == Fraction(11, 6)

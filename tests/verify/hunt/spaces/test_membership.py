@@ -68,6 +68,7 @@ def test_z3_and_the_plain_test_agree_on_and_near_the_boundary(kind):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 @each_class
 def test_the_generator_reaches_every_small_member(kind):
     random, order = Random(0), (1, 2, 4, 3, 5, 6, 7)

@@ -57,6 +57,7 @@ def test_published_results_are_proved(conjecture, market_class, assume):
 
 
 @pytest.mark.parametrize("engine", ["auto", "symbolic"])
+@pytest.mark.slow
 def test_their_false_neighbours_are_refuted_by_small_markets(engine):
     def witness(conjecture, market_class="monotone", **options):
         result = hunt(conjecture, market_class, engine=engine, **options)
@@ -80,6 +81,7 @@ def test_their_false_neighbours_are_refuted_by_small_markets(engine):
 
 
 @pytest.mark.slow
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("conjecture", "market_class", "options", "status"),
     [
@@ -152,6 +154,7 @@ def test_a_notion_that_cannot_run_on_unknown_values_is_an_error(tmp_path, body, 
 
 
 @pytest.mark.slow
+@pytest.mark.long
 def test_an_algorithm_is_held_to_a_users_notion_and_to_budgets():
     def to_the_keenest(market):
         keenest = {
