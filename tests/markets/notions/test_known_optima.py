@@ -47,6 +47,7 @@ def test_each_optimum_is_found_and_its_outcome_passes(case):
 
 
 @each_case(6)
+@pytest.mark.long
 def test_listing_agrees_and_z3_confirms_the_bound(case):
     assert all(result.proved_by == ["brute", "z3"] for _, result in solved(case, method="brute", prove=True))
 

@@ -25,6 +25,7 @@ def test_every_case_is_present():
 
 
 @pytest.mark.parametrize("case", CASES)
+@pytest.mark.long
 def test_default_method_gives_all_twelve_and_z3_confirms(case):
     result = preselect.compare(case["market"], prove=True)
     assert result.optima == listed(case)

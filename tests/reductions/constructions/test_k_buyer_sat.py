@@ -25,6 +25,7 @@ def test_it_is_certified(formula, answer, buyers):
 @slow
 @needs_public
 @pytest.mark.parametrize(("name", "buyers", "answer"), [("uf20-01", 4, "sat"), ("uuf50-01", 3, "unsat")])
+@pytest.mark.long
 def test_public_formulas(name, buyers, answer):
     result = preselect.certify("k-buyers", PUBLIC / "cnf" / f"{name}.cnf", buyers=buyers)
     assert (result.status, result.answer) == ("certified", answer)

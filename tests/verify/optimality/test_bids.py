@@ -51,6 +51,7 @@ def test_the_tree_with_prices_finds_and_proves_the_optimum(supply, preselection)
 
 
 @pytest.mark.parametrize("seed", range(6))
+@pytest.mark.long
 def test_the_search_on_winners_agrees_with_the_tree(seed):
     """It is told that selling nothing is optimal, and must find out otherwise."""
     market = bidders(seed, 12, 6, 1, top=[3, 50, 10**6][seed % 3])

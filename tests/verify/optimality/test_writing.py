@@ -42,6 +42,7 @@ def test_the_reference_has_1464_problems():
 @pytest.mark.parametrize(
     "number", [pytest.param(n, marks=() if n % 15 == 0 else pytest.mark.slow) for n in range(len(CASES))]
 )
+@pytest.mark.long
 def test_reference_optima(number, tmp_path):
     for problem in TWELVE_PROBLEMS:
         optimum = CASES[number]["optima"][problem.key]
