@@ -201,7 +201,7 @@ MUTANTS = [
         on_rich_markets("sold-sets"),
         ("a small gain is pruned", "most_paid > self._to_beat", "most_paid > self._to_beat + 1"),
         ("copies earn once", "revenue_bounds += count * lost", "revenue_bounds += (count > 0) * lost"),
-        ("a copy must be worth more than the next", "(lost >= gained)", "(lost > gained)"),
+        ("a copy must be worth twice the next", "(lost >= gained)", "(lost >= 2 * gained)"),
     ),
     *bugs(
         "enumeration/brute",

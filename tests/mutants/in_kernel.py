@@ -3,7 +3,7 @@
 from tests.mutants.mutant import Mutant
 
 KERNEL = "pytest tests/verify/every_size/test_kernel.py"
-DEFINITIONS = "pytest tests/verify/every_size/test_obligations.py -k 'agree and (thm23 or cover)'"
+DEFINITIONS = "pytest tests/verify/every_size/test_obligations.py -k 'agree and (thm23 or thm6 or cover)'"
 PARTS = "pytest tests/verify/every_size/test_obligations.py -k 'not agree' -m 'not slow'"
 LANGUAGE = "pytest tests/reductions/logic/test_language.py"
 VERDICT = "pytest tests/verify/every_size/test_verdict.py -k premise_that_lacks"

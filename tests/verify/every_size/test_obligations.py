@@ -41,10 +41,19 @@ def rivals_of(market):
     return [quantity.__int__ for quantity in range(market.units + 2)]
 
 
+def everything_free(market):
+    """Each buyer takes her best bundle for nothing. Nobody is envious, but the supply may not suffice."""
+    best = {name: max(market.bundles(), key=buyer.value) for name, buyer in market.buyers.items()}
+    if isinstance(market, preselect.Market):
+        return preselect.Outcome(best, dict.fromkeys(market.items, 0))
+    return preselect.MultiUnitOutcome(best, 0)
+
+
 def outcomes_near(maps, instance, random):
     market, solution = maps.market(instance), SOURCES[maps.definition.source.name].solve(instance).solution
     start = no_sale(market) if solution is None else maps.to_outcome(instance, solution)
-    return [start, *(neighbour(market, start, random) for _ in range(sweep_size(8, 100)))]
+    neighbours = [neighbour(market, start, random) for _ in range(sweep_size(8, 100))]
+    return [start, everything_free(market), *neighbours]
 
 
 def rival_in(market):
