@@ -45,12 +45,14 @@ def budgets_that_matter(market: AnyMarket) -> dict[str, Fraction]:
 def without_slack_budgets(market: AnyMarket) -> AnyMarket:
     """The same market with only the `budgets_that_matter`."""
     budgets = budgets_that_matter(market)
-    reduced: AnyMarket = for_kind(
-        market,
-        lambda items: Market(items.items, items.buyers, items.supply, budgets, items.weights),
-        lambda units: MultiUnitMarket(units.units, units.buyers, budgets),
-    )
-    return reduced
+
+    def of_items(items: Market) -> AnyMarket:
+        return Market(items.items, items.buyers, items.supply, budgets, items.weights)
+
+    def of_units(units: MultiUnitMarket) -> AnyMarket:
+        return MultiUnitMarket(units.units, units.buyers, budgets)
+
+    return for_kind(market, of_items, of_units)
 
 
 def bundles_to_offer(market: Market, stability: AnyStability) -> dict[str, list[Bundle]] | None:

@@ -118,7 +118,7 @@ def ascend(
             best = reached
     witness = _witness(goal, best, chance, limits) if best and best.stage == math.inf else None
     nearest = _rounded(best) if best and not witness else None
-    is_cramped = best is not None and best.point.max() > 0.99 * LARGEST_AMOUNT
+    is_cramped = best is not None and float(best.point.max()) > 0.99 * LARGEST_AMOUNT
     falls_short = not (witness or nearest) or is_cramped or goal.took_tangents
     return Ascent(witness, nearest, falls_short, is_in_time and not limits.expired)
 

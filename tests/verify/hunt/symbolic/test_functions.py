@@ -193,7 +193,7 @@ REASONS = {
     "text": "is turned into text",
     "solve": "the solvers cannot be followed",
     "a library's random": "depends on chance",
-    "file": "open comes from io",
+    "file": "open comes from",
 }
 
 
